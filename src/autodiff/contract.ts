@@ -1,0 +1,83 @@
+/** Contraction on the tape. The derivative of a plan is another plan: its steps in reverse. */
+import { activeBackend } from "../backend/backend.ts";
+import { type Plan, perPlan, type Step } from "../backend/plan.ts";
+import * as plain from "../tensor/contract.ts";
+import { type Operand, tensorsOf } from "../tensor/network.ts";
+import { Tensor } from "../tensor/tensor.ts";
+import { isTracked, record } from "./tape.ts";
+
+/**
+ * The plan from the result's cotangent (its first input) to those of the wanted operands. Its other
+ * inputs are arrays of the forward plan, under the same numbers.
+ */
+function reverse(forward: Plan, wanted: readonly boolean[]): Plan {
+  const cotangent = (array: number): number => forward.arrays.length + array;
+  const sources = forward.inputs.filter((_, i) => wanted[i]);
+  const varies = new Set(sources);
+  const steps: Step[] = [];
+  for (const { left, right, result } of forward.steps) {
+    for (const [operand, other] of [
+      [left, right],
+      [right, left],
+    ]) {
+      if (!varies.has(operand)) continue;
+      varies.add(result);
+      steps.unshift({ left: cotangent(result), right: other, result: cotangent(operand) });
+    }
+  }
+  return {
+    extents: forward.extents,
+    arrays: [...forward.arrays, ...forward.arrays],
+    inputs: [cotangent(forward.outputs[0]), ...steps.map(({ right }) => right)],
+    outputs: sources.map(cotangent),
+    steps,
+  };
+}
+
+/** The forward plan, also giving out the intermediates that its reverse will read. */
+function keepingIntermediates(forward: Plan, tracked: readonly boolean[]): Plan {
+  const needed = reverse(forward, tracked).inputs.slice(1);
+  return {
+    ...forward,
+    outputs: [...forward.outputs, ...needed.filter((array) => !forward.inputs.includes(array))],
+  };
+}
+
+function cached(derive: (plan: Plan, mask: readonly boolean[]) => Plan): typeof derive {
+  const variantsOf = perPlan(() => new Map<string, Plan>());
+  return (plan, mask) => {
+    const [variants, key] = [variantsOf(plan), mask.join()];
+    if (!variants.has(key)) variants.set(key, derive(plan, mask));
+    return variants.get(key) as Plan;
+  };
+}
+
+const [reversePlan, recordingPlan] = [reverse, keepingIntermediates].map(cached);
+
+/**
+ * Contracts a network by named legs, in the cheapest order: `contract("a b, b c -> a c", x, y)`.
+ * Legs missing from the result are summed over, and `(a b)` in the result fuses two legs into one.
+ */
+export function contract(notation: string, ...operands: Operand[]): Tensor {
+  const tensors = tensorsOf(operands);
+  const tracked = tensors.map(isTracked);
+  if (!tracked.includes(true)) return plain.contract(notation, ...operands);
+
+  const contraction = plain.planContraction(notation, operands);
+  const forward = recordingPlan(contraction.plan, tracked);
+  const inputs = plain.planInputs(contraction, tensors);
+  const outputs = activeBackend().contractor(forward, inputs);
+  const [known, values] = [
+    [...forward.inputs, ...forward.outputs],
+    [...inputs, ...outputs],
+  ];
+  const result = new Tensor(contraction.shape, outputs[0], contraction.isComplex);
+  return record(tensors, [result], ([cotangent], wanted) => {
+    const backward = reversePlan(contraction.plan, wanted);
+    const saved = backward.inputs.slice(1).map((array) => values[known.indexOf(array)]);
+    const pulled = activeBackend().contractor(backward, [(cotangent as Tensor).data, ...saved]);
+    return tensors.map(({ shape, isComplex }, i) =>
+      wanted[i] ? new Tensor(shape, pulled.shift() as Float64Array, isComplex) : undefined,
+    );
+  })[0];
+}

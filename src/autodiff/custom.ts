@@ -1,0 +1,22 @@
+/** Operations whose derivative does not come from recording their insides. */
+import type { Tensor } from "../tensor/tensor.ts";
+import { evaluateSealed, linearize, orZeros, record, type TensorMap } from "./tape.ts";
+
+/**
+ * Applies `f` with a derivative rule of your own. `rule` gets the cotangents of the outputs, and
+ * returns those of the inputs.
+ */
+export function withRule(
+  f: TensorMap,
+  inputs: readonly Tensor[],
+  rule: (cotangents: readonly Tensor[], outputs: readonly Tensor[]) => readonly Tensor[],
+): readonly Tensor[] {
+  const outputs = evaluateSealed(f, inputs);
+  return record(inputs, outputs, (cotangents) => rule(orZeros(cotangents, outputs), outputs));
+}
+
+/** Applies `f` but keeps none of its intermediates: the reverse sweep runs it again. */
+export function recompute(f: TensorMap, inputs: readonly Tensor[]): readonly Tensor[] {
+  const outputs = evaluateSealed(f, inputs);
+  return record(inputs, outputs, (cotangents, wanted) => linearize(f, inputs).pullback(cotangents, wanted));
+}

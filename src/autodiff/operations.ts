@@ -1,0 +1,130 @@
+/** Arithmetic and reshaping, each with its derivative rule. */
+import { NumericalError } from "../errors.ts";
+import * as blocks from "../tensor/blocks.ts";
+import * as plain from "../tensor/elementwise.ts";
+import { type Shape, scalar, type Tensor } from "../tensor/tensor.ts";
+import { length } from "../tensor/vector.ts";
+import { contract } from "./contract.ts";
+import { recordRules } from "./tape.ts";
+
+const same = (cotangent: Tensor): Tensor => cotangent;
+
+export const add = (a: Tensor, b: Tensor): Tensor =>
+  recordRules([a, b], plain.addScaled(a, 1, b), same, same);
+
+export const subtract = (a: Tensor, b: Tensor): Tensor =>
+  recordRules([a, b], plain.addScaled(a, -1, b), same, (bar) => scale(bar, -1));
+
+/** The tensor times a constant. */
+export const scale = (t: Tensor, factor: number): Tensor =>
+  recordRules([t], plain.scale(t, factor), (bar) => scale(bar, factor));
+
+/** The product entry by entry. Either factor may be a scalar, of shape []. */
+export function multiply(a: Tensor, b: Tensor): Tensor {
+  const rule = (own: Tensor, other: Tensor) => (bar: Tensor) =>
+    own.shape.length < bar.shape.length ? inner(other, bar) : multiply(bar, conj(other));
+  return recordRules([a, b], plain.multiply(a, b), rule(a, b), rule(b, a));
+}
+
+/** The quotient entry by entry. Either operand may be a scalar, of shape []. */
+export const divide = (a: Tensor, b: Tensor): Tensor => multiply(a, power(b, -1));
+
+export const conj = (t: Tensor): Tensor => (t.isComplex ? recordRules([t], plain.conj(t), conj) : t);
+
+export const real = (t: Tensor): Tensor => (t.isComplex ? recordRules([t], plain.real(t), same) : t);
+
+export const imag = (t: Tensor): Tensor =>
+  recordRules([t], plain.imag(t), (bar) => multiply(bar, scalar(0, 1)));
+
+/** Σ conj(a)·b */
+export const inner = (a: Tensor, b: Tensor): Tensor =>
+  recordRules(
+    [a, b],
+    plain.inner(a, b),
+    (bar) => multiply(b, conj(bar)),
+    (bar) => multiply(a, bar),
+  );
+
+/** The Frobenius norm. Its derivative at zero is taken as zero. */
+export function norm(t: Tensor): Tensor {
+  const value = length(t.data);
+  return recordRules([t], scalar(value), (bar) => multiply(scale(t, value > 0 ? 1 / value : 0), bar));
+}
+
+/** The tensor divided by its norm, at any scale. */
+export function normalize(t: Tensor): Tensor {
+  const value = length(t.data);
+  if (!(value > 0 && Number.isFinite(value)))
+    throw new NumericalError(`cannot normalise a tensor whose norm is ${value}`);
+  const unit = plain.scale(t, 1 / value);
+  return recordRules([t], unit, (bar) =>
+    scale(plain.addScaled(bar, -inner(unit, bar).item(), unit), 1 / value),
+  );
+}
+
+const polar = (radius: number, angle: number): [number, number] => [
+  radius * Math.cos(angle),
+  radius * Math.sin(angle),
+];
+
+function analytic(t: Tensor, f: plain.EntryFunction, derivative: (value: Tensor) => Tensor): Tensor {
+  const value = plain.mapEntries(t, f);
+  return recordRules([t], value, (bar) => multiply(bar, conj(derivative(value))));
+}
+
+/** Each entry to a constant power. */
+export const power = (t: Tensor, exponent: number): Tensor =>
+  analytic(
+    t,
+    {
+      real: (x) => x ** exponent,
+      complex: (re, im) => polar(Math.hypot(re, im) ** exponent, exponent * Math.atan2(im, re)),
+    },
+    () => scale(exponent === 0 ? t : power(t, exponent - 1), exponent),
+  );
+
+/** The exponential of each entry. */
+export const exp = (t: Tensor): Tensor =>
+  analytic(t, { real: Math.exp, complex: (re, im) => polar(Math.exp(re), im) }, same);
+
+/** The natural logarithm of each entry. */
+export const log = (t: Tensor): Tensor =>
+  analytic(
+    t,
+    { real: Math.log, complex: (re, im) => [Math.log(Math.hypot(re, im)), Math.atan2(im, re)] },
+    () => power(t, -1),
+  );
+
+export const reshape = (t: Tensor, shape: Shape): Tensor =>
+  recordRules([t], blocks.reshape(t, shape), (bar) => reshape(bar, t.shape));
+
+/** The entries from `start` up to, but not including, `end` along one axis. */
+export const slice = (t: Tensor, axis: number, start: number, end: number): Tensor =>
+  recordRules([t], blocks.slice(t, axis, start, end), (bar) => pad(bar, axis, t.shape[axis], start));
+
+/** Lengthens one axis to `extent` with zeros, putting the old entries at `start`. */
+export const pad = (t: Tensor, axis: number, extent: number, start = 0): Tensor =>
+  recordRules([t], blocks.pad(t, axis, extent, start), (bar) =>
+    slice(bar, axis, start, start + t.shape[axis]),
+  );
+
+export function concatenate(parts: readonly Tensor[], axis: number): Tensor {
+  const joined = blocks.concatenate(parts, axis);
+  let offset = 0;
+  const rules = parts.map(({ shape }) => {
+    const start = offset;
+    offset += shape[axis];
+    return (bar: Tensor) => slice(bar, axis, start, start + shape[axis]);
+  });
+  return recordRules(parts, joined, ...rules);
+}
+
+/** The conjugate transpose of a matrix. */
+export const adjoint = (matrix: Tensor): Tensor => contract("i j -> j i", conj(matrix));
+
+export const hermitianPart = (matrix: Tensor): Tensor => scale(add(matrix, adjoint(matrix)), 0.5);
+
+export const matmul = (...matrices: Tensor[]): Tensor =>
+  contract(`${matrices.map((_, i) => `${i} ${i + 1}`).join(", ")} -> 0 ${matrices.length}`, ...matrices);
+
+export const trace = (matrix: Tensor): Tensor => contract("i i ->", matrix);

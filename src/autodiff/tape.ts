@@ -1,0 +1,185 @@
+/**
+ * The reverse-mode tape. The cotangent of a tensor z = x + iy is ∂f/∂x + i·∂f/∂y, so a gradient points
+ * uphill for real and complex tensors alike.
+ */
+import { InputError } from "../errors.ts";
+import { addScaled, real, toComplex } from "../tensor/elementwise.ts";
+import { formatShape, sameShape, scalar, Tensor, zerosLike } from "../tensor/tensor.ts";
+
+/** `undefined` stands for zero. */
+export type Cotangents = readonly (Tensor | undefined)[];
+
+/** Maps the cotangents of an operation's outputs to those of its inputs; unwanted ones may be left out. */
+export type Pullback = (cotangents: Cotangents, wanted: readonly boolean[]) => Cotangents;
+
+interface Entry {
+  readonly inputs: readonly Tensor[];
+  readonly outputs: readonly Tensor[];
+  readonly pullback: Pullback;
+}
+
+interface Tape {
+  readonly entries: Entry[];
+  /** The tensors that depend on the tape's inputs. */
+  readonly tracked: Set<Tensor>;
+  readonly outer: Tape | undefined;
+}
+
+let active: Tape | undefined;
+
+function using<T>(tape: Tape | undefined, action: () => T): T {
+  const before = active;
+  active = tape;
+  try {
+    return action();
+  } finally {
+    active = before;
+  }
+}
+
+/** Runs `action` unrecorded: what it computes counts as constant. */
+export const withoutTape = <T>(action: () => T): T => using(undefined, action);
+
+/** The same entries as a constant, through which no derivative flows. */
+export const detach = (t: Tensor): Tensor => new Tensor(t.shape, t.data, t.isComplex);
+
+export function isTracked(t: Tensor): boolean {
+  for (let tape = active?.outer; tape; tape = tape.outer) {
+    if (tape.tracked.has(t)) {
+      throw new InputError(
+        "an inner function uses a tensor that an outer one is differentiating; pass it as an argument",
+      );
+    }
+  }
+  return active?.tracked.has(t) ?? false;
+}
+
+/** Notes that `outputs` were computed from `inputs`, and returns them. They must be new objects. */
+export function record(
+  inputs: readonly Tensor[],
+  outputs: readonly Tensor[],
+  pullback: Pullback,
+): readonly Tensor[] {
+  if (active && inputs.filter(isTracked).length > 0) {
+    active.entries.push({ inputs, outputs, pullback });
+    for (const output of outputs) active.tracked.add(output);
+  }
+  return outputs;
+}
+
+/** `record` for an operation with one output, given one rule for each input. */
+export function recordRules(
+  inputs: readonly Tensor[],
+  output: Tensor,
+  ...rules: ((cotangent: Tensor) => Tensor)[]
+): Tensor {
+  if (!active) return output;
+  return record(inputs, [detach(output)], ([cotangent], wanted) =>
+    rules.map((rule, i) => (wanted[i] ? rule(cotangent as Tensor) : undefined)),
+  )[0];
+}
+
+export const orZeros = (cotangents: Cotangents, like: readonly Tensor[]): Tensor[] =>
+  like.map((t, i) => cotangents[i] ?? zerosLike(t));
+
+function sweep(
+  entries: readonly Entry[],
+  sources: readonly Tensor[],
+  seeds: Entry["outputs"],
+  cotangents: Cotangents,
+): Map<Tensor, Tensor> {
+  const relevant = new Set(sources);
+  for (const { inputs, outputs } of entries) {
+    if (inputs.some((input) => relevant.has(input))) for (const output of outputs) relevant.add(output);
+  }
+  const sums = new Map<Tensor, Tensor>();
+  const deposit = (target: Tensor, cotangent: Tensor | undefined): void => {
+    if (!cotangent || !relevant.has(target)) return;
+    if (!sameShape(cotangent.shape, target.shape)) {
+      throw new InputError(
+        `a derivative rule returned the shape ${formatShape(cotangent.shape)} for a tensor of shape ${formatShape(target.shape)}`,
+      );
+    }
+    const share = target.isComplex ? toComplex(cotangent) : real(cotangent);
+    const before = sums.get(target);
+    sums.set(target, before ? addScaled(before, 1, share) : share);
+  };
+
+  for (const [i, seed] of seeds.entries()) deposit(seed, cotangents[i]);
+  for (const { inputs, outputs, pullback } of entries.toReversed()) {
+    const arrived = outputs.map((output) => sums.get(output));
+    if (!arrived.some(Boolean)) continue;
+    for (const output of outputs) sums.delete(output);
+    const pulled = pullback(
+      arrived,
+      inputs.map((input) => relevant.has(input)),
+    );
+    for (const [i, input] of inputs.entries()) deposit(input, pulled[i]);
+  }
+  return sums;
+}
+
+export type TensorMap = (inputs: readonly Tensor[]) => readonly Tensor[];
+
+/** Runs `f` unrecorded, but refuses any tracked tensor that reaches it other than through `inputs`. */
+export const evaluateSealed = (f: TensorMap, inputs: readonly Tensor[]): Tensor[] =>
+  using({ entries: [], tracked: new Set(), outer: active }, () => f(inputs.map(detach))).map(detach);
+
+/** Runs `f` on a tape of its own. The pullback may be called many times, and skips unwanted branches. */
+export function linearize(
+  f: TensorMap,
+  at: readonly Tensor[],
+): { outputs: readonly Tensor[]; pullback: Pullback } {
+  const inputs = at.map(detach);
+  const tape: Tape = { entries: [], tracked: new Set(inputs), outer: active };
+  const outputs = using(tape, () => f(inputs));
+  return {
+    outputs,
+    pullback: (cotangents, wanted) =>
+      withoutTape(() => {
+        const sums = sweep(
+          tape.entries,
+          inputs.filter((_, i) => wanted[i]),
+          outputs,
+          cotangents,
+        );
+        return inputs.map((input) => sums.get(input));
+      }),
+  };
+}
+
+/** A function of one tensor, or of a list of them, that returns a tensor with one entry. */
+export type Functional<Point extends Tensor | readonly Tensor[]> = (point: Point) => Tensor;
+
+/** Lets code that is written for lists of tensors serve a single tensor too. */
+export function asList<Point extends Tensor | readonly Tensor[]>(
+  point: Point,
+): [readonly Tensor[], (list: readonly Tensor[]) => Point] {
+  return point instanceof Tensor ? [[point], (list) => list[0] as Point] : [point, (list) => list as Point];
+}
+
+/** The real part of `f` at `point`, and its gradient, which has the form of `point`. */
+export function valueAndGradient<Point extends Tensor | readonly Tensor[]>(
+  f: Functional<Point>,
+  point: Point,
+): { value: number; gradient: Point } {
+  const [inputs, toPoint] = asList(point);
+  if (inputs.some(isTracked)) throw new InputError("the tape does not take derivatives of gradients");
+  const { outputs, pullback } = linearize((list) => [f(toPoint(list))], inputs);
+  if (!(outputs[0] instanceof Tensor))
+    throw new InputError("a functional must return a tensor with one entry");
+  const value = outputs[0].item();
+  const seed = new Tensor(outputs[0].shape, scalar(1).data);
+  return {
+    value,
+    gradient: toPoint(
+      orZeros(
+        pullback(
+          [seed],
+          inputs.map(() => true),
+        ),
+        inputs,
+      ),
+    ),
+  };
+}

@@ -1,0 +1,91 @@
+import { availableParallelism } from "node:os";
+import { InputError, unknownName } from "../errors.ts";
+import { packagePath } from "../package.ts";
+import { findLapack } from "./find-lapack.ts";
+import type { Factorizer } from "./matrix.ts";
+import { loadKernel, nativeContractor } from "./native.ts";
+import type { Contractor } from "./plan.ts";
+import { portableContractor } from "./portable-contract.ts";
+import { portableFactorizer } from "./portable-factorize.ts";
+
+export const BACKENDS = ["native", "portable"] as const;
+export const MAX_THREADS = 256;
+/** More threads than this rarely pay at the usual sizes, and take a shared node from others. */
+const DEFAULT_THREAD_LIMIT = 8;
+
+export interface BackendOptions {
+  /** By default the native kernel if it is compiled, and the portable code if not. */
+  readonly backend?: (typeof BACKENDS)[number];
+  readonly threads?: number;
+}
+
+export interface BackendInfo {
+  readonly backend: (typeof BACKENDS)[number];
+  /** The kernel's vector instructions; null on the portable back end. */
+  readonly instructions: string | null;
+  /** The library that factorises; null for the portable code. */
+  readonly lapack: string | null;
+  readonly threads: number;
+  /** What to install for full speed; empty when nothing is missing. */
+  readonly hints: readonly string[];
+}
+
+interface Backend {
+  readonly contractor: Contractor;
+  readonly factorizer: Factorizer;
+  readonly info: BackendInfo;
+}
+
+const PORTABLE: Backend = {
+  contractor: portableContractor,
+  factorizer: portableFactorizer,
+  info: { backend: "portable", instructions: null, lapack: null, threads: 1, hints: [] },
+};
+
+function create({
+  backend,
+  threads = Math.min(availableParallelism(), DEFAULT_THREAD_LIMIT),
+}: BackendOptions): Backend {
+  if (backend !== undefined && !BACKENDS.includes(backend)) throw unknownName("back end", backend, BACKENDS);
+  if (!Number.isInteger(threads) || threads < 1 || threads > MAX_THREADS) {
+    throw new InputError(`threads must be a whole number from 1 to ${MAX_THREADS}, not ${threads}`);
+  }
+  if (backend === "portable") return PORTABLE;
+
+  const lapack = findLapack();
+  const factorizer = lapack?.factorizer ?? portableFactorizer;
+  const hints = lapack
+    ? []
+    : ["No LAPACK is in use, so factorisations are slow. Install OpenBLAS or SciPy, or set TAPEPS_LAPACK."];
+  const info = { ...PORTABLE.info, lapack: lapack?.path ?? null, hints };
+
+  const kernel = loadKernel();
+  if (typeof kernel === "string") {
+    const remedy = `Install a C++ compiler and run: node "${packagePath("scripts/build-kernel.js")}"`;
+    if (backend === "native")
+      throw new InputError(`the native kernel is not available: ${kernel}. ${remedy}`);
+    hints.push(`Contractions are slow without the native kernel: ${kernel}. ${remedy}`);
+    return { contractor: portableContractor, factorizer, info };
+  }
+  const instructions = process.env.TAPEPS_INSTRUCTIONS || kernel.instructionSets[0].name;
+  return {
+    contractor: nativeContractor(kernel, instructions, threads),
+    factorizer,
+    info: { ...info, backend: "native", instructions, threads },
+  };
+}
+
+let current: Backend | undefined;
+
+export function activeBackend(): Backend {
+  current ??= create({});
+  return current;
+}
+
+/** Chooses the back end for everything that follows in this process. */
+export function useBackend(options: BackendOptions = {}): BackendInfo {
+  current = create(options);
+  return current.info;
+}
+
+export const backendInfo = (): BackendInfo => activeBackend().info;

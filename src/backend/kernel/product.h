@@ -1,0 +1,52 @@
+// One pairwise contraction, seen as a batch of matrix products C = A·B whose rows, columns and depth
+// are reached through tables of offsets. No operand is ever transposed in memory.
+#pragma once
+
+#include <cstdint>
+
+namespace tapeps {
+
+using Index = std::int64_t;
+
+constexpr int kMaxLanes = 8;
+// A packed block of B, kDepthBlock × kVectorBlock vectors, fits in the second-level cache.
+constexpr Index kDepthBlock = 256;
+constexpr Index kVectorBlock = 24;
+
+// Where each value of a composite index lies in the three operands.
+struct Table {
+  Index size;
+  const Index *a, *b, *c;
+};
+
+// The columns that share one vector register.
+struct Lanes {
+  const Index *b, *c;
+  int count;
+  bool adjacentInB, adjacentInC;
+};
+
+// Vector number v holds the columns lanes[v % lanesSize], shifted by entry v / lanesSize of `outer`.
+struct Product {
+  const double *a, *b;
+  double* c;
+  Table batch, rows, depth, outer;
+  const Lanes* lanes;
+  Index lanesSize;
+};
+
+// A part of C that one thread computes alone, over the whole depth.
+struct Block {
+  Index batch, firstRow, endRow, firstVector, endVector;
+};
+
+// The inner loops for one instruction set. `scratch` holds a packed block and is aligned to 64 bytes.
+struct Tiles {
+  const char* name;
+  int lanes;
+  void (*multiply)(const Product&, const Block&, double* scratch);
+};
+
+extern const Tiles avx512, avx2, baseline;
+
+}  // namespace tapeps

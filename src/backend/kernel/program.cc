@@ -1,0 +1,140 @@
+// Turns each step of an encoded plan into offset tables, and shares its blocks among the threads.
+#include "program.h"
+
+#include <algorithm>
+#include <memory>
+
+#include "pool.h"
+
+namespace tapeps {
+namespace {
+
+// Below this many vector multiplications, a second thread costs more than it saves.
+constexpr Index kParallelWork = 60000;
+
+Index divideUp(Index a, Index b) { return (a + b - 1) / b; }
+
+// Memory that is kept between calls, because fresh pages cost as much as the arithmetic on them.
+class Arena {
+ public:
+  double* reserve(Index size) {
+    if (size > size_) {
+      size_ = 0;
+      memory_.reset();
+      memory_.reset(new Line[divideUp(size, 8)]);
+      size_ = size;
+    }
+    return reinterpret_cast<double*>(memory_.get());
+  }
+
+ private:
+  struct alignas(64) Line {
+    double values[8];
+  };
+  std::unique_ptr<Line[]> memory_;
+  Index size_ = 0;
+};
+
+struct Reader {
+  const double* cursor;
+  Index next() { return static_cast<Index>(*cursor++); }
+};
+
+class TableStore {
+ public:
+  // Reads a list of legs, fastest first, and lists the offsets of all their combinations.
+  Table read(Reader& reader) {
+    Index size = 1;
+    for (auto& offsets : offsets_) grow(offsets, 1)[0] = 0;
+    for (Index legs = reader.next(); legs > 0; --legs) {
+      const Index extent = reader.next();
+      for (auto& offsets : offsets_) {
+        const Index stride = reader.next();
+        Index* to = grow(offsets, size * extent);
+        for (Index i = 1; i < extent; ++i) {
+          for (Index j = 0; j < size; ++j) to[i * size + j] = to[j] + i * stride;
+        }
+      }
+      size *= extent;
+    }
+    return {size, offsets_[0].data(), offsets_[1].data(), offsets_[2].data()};
+  }
+
+ private:
+  static Index* grow(std::vector<Index>& offsets, Index size) {
+    if (static_cast<Index>(offsets.size()) < size) offsets.resize(size);
+    return offsets.data();
+  }
+  std::vector<Index> offsets_[3];
+};
+
+bool adjacent(const Index* offsets, int count) {
+  for (int i = 1; i < count; ++i) {
+    if (offsets[i] != offsets[0] + i) return false;
+  }
+  return true;
+}
+
+// Cuts the inner columns into vectors, none of which crosses a multiple of `run`.
+void cutIntoLanes(const Table& inner, Index run, int width, std::vector<Lanes>& lanes) {
+  lanes.clear();
+  for (Index column = 0; column < inner.size; column += lanes.back().count) {
+    const int count = std::min<Index>(width, run - column % run);
+    const Index *b = inner.b + column, *c = inner.c + column;
+    lanes.push_back({b, c, count, adjacent(b, count), adjacent(c, count)});
+  }
+}
+
+// The depth is never split, so every sum has one order whatever the number of threads.
+void multiply(const Product& p, const Tiles& tiles, int threads) {
+  const Index vectors = p.outer.size * p.lanesSize;
+  if (p.batch.size * p.rows.size * (p.depth.size + 8) * vectors < kParallelWork) threads = 1;
+  Index columnBlocks = divideUp(vectors, kVectorBlock), rowBlocks = 1;
+  if (threads > 1 && p.batch.size < 4 * threads) {
+    if (vectors >= 6 * threads || p.rows.size < 16 * threads) {
+      columnBlocks = std::min(vectors, divideUp(columnBlocks, threads) * threads);
+    } else {
+      rowBlocks = threads;
+    }
+  }
+  const Index blocks = p.batch.size * columnBlocks * rowBlocks;
+  const Index tasks = std::min<Index>(blocks, 8 * threads);
+  Pool::shared().run(tasks, threads, [&](Index task) {
+    thread_local Arena scratch;
+    double* packed = scratch.reserve(kDepthBlock * kVectorBlock * kMaxLanes);
+    for (Index block = blocks * task / tasks; block < blocks * (task + 1) / tasks; ++block) {
+      const Index row = block % rowBlocks, column = block / rowBlocks % columnBlocks;
+      tiles.multiply(p,
+                     {block / rowBlocks / columnBlocks, p.rows.size * row / rowBlocks,
+                      p.rows.size * (row + 1) / rowBlocks, vectors * column / columnBlocks,
+                      vectors * (column + 1) / columnBlocks},
+                     packed);
+    }
+  });
+}
+
+}  // namespace
+
+void runProgram(const double* program, const std::vector<double*>& buffers, const Tiles& tiles, int threads) {
+  thread_local Arena arena;
+  thread_local TableStore batch, rows, depth, outer, inner;
+  thread_local std::vector<Lanes> lanes;
+
+  Reader reader{program};
+  double* intermediates = arena.reserve(reader.next());
+  const auto operand = [&] {
+    const Index place = reader.next();
+    return place < 0 ? buffers[-1 - place] : intermediates + place;
+  };
+  for (Index steps = reader.next(); steps > 0; --steps) {
+    Product product{operand(),          operand(),          operand(), batch.read(reader), rows.read(reader),
+                    depth.read(reader), outer.read(reader), nullptr,   0};
+    const Table columns = inner.read(reader);
+    cutIntoLanes(columns, reader.next(), tiles.lanes, lanes);
+    product.lanes = lanes.data();
+    product.lanesSize = lanes.size();
+    multiply(product, tiles, threads);
+  }
+}
+
+}  // namespace tapeps

@@ -1,0 +1,167 @@
+// The register tiles. This file is compiled once per instruction set, with TILES naming the result.
+// It includes no standard templates: the linker could pick their AVX-512 copy for every caller.
+#include "product.h"
+
+#ifdef __AVX2__
+#include <immintrin.h>
+#endif
+
+#define UNROLL _Pragma("GCC unroll 8")
+#define QUOTE(name) #name
+#define NAME(name) QUOTE(name)
+
+namespace tapeps {
+namespace {
+
+#if defined(__AVX512F__)
+constexpr int kLanes = 8, kTileRows = 8;
+#elif defined(__AVX2__)
+constexpr int kLanes = 4, kTileRows = 4;
+#elif defined(__aarch64__)
+constexpr int kLanes = 2, kTileRows = 8;
+#else
+constexpr int kLanes = 2, kTileRows = 4;
+#endif
+constexpr int kTileVectors = 3;
+
+typedef double Vector __attribute__((vector_size(8 * kLanes), aligned(8), may_alias));
+
+// These two touch the first `count` lanes only.
+#if defined(__AVX512F__)
+inline Vector load(const double* from, int count) { return _mm512_maskz_loadu_pd((1u << count) - 1, from); }
+inline void store(double* to, int count, Vector value) { _mm512_mask_storeu_pd(to, (1u << count) - 1, value); }
+#elif defined(__AVX2__)
+inline __m256i mask(int count) {
+  return _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), _mm256_setr_epi64x(0, 1, 2, 3));
+}
+inline Vector load(const double* from, int count) { return _mm256_maskload_pd(from, mask(count)); }
+inline void store(double* to, int count, Vector value) {
+  if (count == kLanes) _mm256_storeu_pd(to, value);
+  else _mm256_maskstore_pd(to, mask(count), value);
+}
+#else
+inline Vector load(const double* from, int count) { return Vector{from[0], count > 1 ? from[1] : 0}; }
+inline void store(double* to, int count, Vector value) {
+  to[0] = value[0];
+  if (count > 1) to[1] = value[1];
+}
+#endif
+
+// One vector of columns, placed in B and C.
+struct Columns {
+  const Lanes* lanes;
+  const double* b;
+  double* c;
+};
+
+// What the tiles of one row of tiles have in common.
+struct Strip {
+  const double* a;
+  const Index *rowsInA, *rowsInC, *depthInA;
+  Index depth;
+  bool accumulate;
+};
+
+void pack(const Columns& columns, const Index* depthInB, Index depth, Vector* to, int stride) {
+  const Lanes lanes = *columns.lanes;
+  if (lanes.adjacentInB) {
+    const double* from = columns.b + lanes.b[0];
+    for (Index k = 0; k < depth; ++k) to[k * stride] = load(from + depthInB[k], lanes.count);
+    return;
+  }
+  // Spare lanes repeat the first column; they are never stored.
+  const double* from[kLanes];
+  for (int lane = 0; lane < kLanes; ++lane) from[lane] = columns.b + lanes.b[lane < lanes.count ? lane : 0];
+  for (Index k = 0; k < depth; ++k) {
+    Vector gathered;
+    UNROLL for (int lane = 0; lane < kLanes; ++lane) gathered[lane] = from[lane][depthInB[k]];
+    to[k * stride] = gathered;
+  }
+}
+
+__attribute__((noinline)) void scatter(const Strip& strip, int rows, const Columns& columns, const Vector* sums) {
+  const Lanes& lanes = *columns.lanes;
+  for (int i = 0; i < rows; ++i) {
+    double* row = columns.c + strip.rowsInC[i];
+    for (int lane = 0; lane < lanes.count; ++lane) {
+      row[lanes.c[lane]] = strip.accumulate ? row[lanes.c[lane]] + sums[i][lane] : sums[i][lane];
+    }
+  }
+}
+
+// Rows × Vectors sums stay in registers. A is read where it lies; B comes from the packed panel.
+template <int Rows, int Vectors>
+void tile(const Strip& strip, const Vector* panel, const Columns* columns) {
+  Vector sums[Vectors][Rows] = {};
+  const double* rows[Rows];
+  UNROLL for (int i = 0; i < Rows; ++i) rows[i] = strip.a + strip.rowsInA[i];
+  for (const Index *k = strip.depthInA, *end = k + strip.depth; k != end; ++k, panel += Vectors) {
+    UNROLL for (int i = 0; i < Rows; ++i) {
+      const double factor = rows[i][*k];
+      UNROLL for (int j = 0; j < Vectors; ++j) sums[j][i] += factor * panel[j];
+    }
+  }
+  UNROLL for (int j = 0; j < Vectors; ++j) {
+    const Lanes lanes = *columns[j].lanes;
+    if (lanes.adjacentInC) {
+      double* first = columns[j].c + lanes.c[0];
+      UNROLL for (int i = 0; i < Rows; ++i) {
+        double* to = first + strip.rowsInC[i];
+        store(to, lanes.count, strip.accumulate ? sums[j][i] + load(to, lanes.count) : sums[j][i]);
+      }
+    } else {
+      Vector spilled[Rows];
+      UNROLL for (int i = 0; i < Rows; ++i) spilled[i] = sums[j][i];
+      scatter(strip, Rows, columns[j], spilled);
+    }
+  }
+}
+
+using Tile = void (*)(const Strip&, const Vector*, const Columns*);
+
+template <int Rows = kTileRows>
+Tile tileFor(int rows, int vectors) {
+  if constexpr (Rows > 1) {
+    if (rows < Rows) return tileFor<Rows - 1>(rows, vectors);
+  }
+  return vectors == 3 ? tile<Rows, 3> : vectors == 2 ? tile<Rows, 2> : tile<Rows, 1>;
+}
+
+// The next piece of `remaining`: a full one, except that the last two are evened out.
+inline int piece(Index remaining, int full) {
+  return remaining <= full ? remaining : remaining < 2 * full ? (remaining + 1) / 2 : full;
+}
+
+void multiply(const Product& p, const Block& block, double* scratch) {
+  Columns columns[kVectorBlock];
+  const Index vectors = block.endVector - block.firstVector;
+  Index outer = block.firstVector / p.lanesSize, inner = block.firstVector % p.lanesSize;
+  for (Index v = 0; v < vectors; ++v) {
+    columns[v] = {p.lanes + inner, p.b + p.batch.b[block.batch] + p.outer.b[outer],
+                  p.c + p.batch.c[block.batch] + p.outer.c[outer]};
+    if (++inner == p.lanesSize) inner = 0, ++outer;
+  }
+
+  Vector* packed = reinterpret_cast<Vector*>(scratch);
+  for (Index k = 0, depth; k < p.depth.size; k += depth) {
+    depth = piece(p.depth.size - k, kDepthBlock);
+    for (int v = 0, width; v < vectors; v += width) {
+      width = piece(vectors - v, kTileVectors);
+      for (int j = 0; j < width; ++j) pack(columns[v + j], p.depth.b + k, depth, packed + v * depth + j, width);
+    }
+    for (Index row = block.firstRow, height; row < block.endRow; row += height) {
+      height = piece(block.endRow - row, kTileRows);
+      const Strip strip{p.a + p.batch.a[block.batch], p.rows.a + row, p.rows.c + row, p.depth.a + k, depth, k > 0};
+      for (int v = 0, width; v < vectors; v += width) {
+        width = piece(vectors - v, kTileVectors);
+        tileFor(height, width)(strip, packed + v * depth, columns + v);
+      }
+    }
+  }
+}
+
+}  // namespace
+
+const Tiles TILES = {NAME(TILES), kLanes, multiply};
+
+}  // namespace tapeps

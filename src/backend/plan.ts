@@ -1,0 +1,82 @@
+/** The legs of a real row-major array, slowest first. A leg that stands twice means a diagonal. */
+export type Legs = readonly number[];
+
+/** result = left · right, summed over the legs that `result` lacks. The fields number a plan's arrays. */
+export interface Step {
+  readonly left: number;
+  readonly right: number;
+  readonly result: number;
+}
+
+/** A network as a sequence of real pairwise contractions: all that a back end needs to know. */
+export interface Plan {
+  /** The extent of each leg. */
+  readonly extents: readonly number[];
+  readonly arrays: readonly Legs[];
+  readonly inputs: readonly number[];
+  readonly outputs: readonly number[];
+  readonly steps: readonly Step[];
+}
+
+/** Runs a plan on the data of its inputs, and returns that of its outputs. */
+export type Contractor = (plan: Plan, inputs: readonly Float64Array[]) => Float64Array[];
+
+/** A leg within one step, with its stride in each operand of C = A·B (0 where it is absent). */
+export interface Mode {
+  readonly extent: number;
+  readonly a: number;
+  readonly b: number;
+  readonly c: number;
+}
+
+/** A step as a batch of matrix products. Each list has its fastest mode first. */
+export interface MatrixProduct {
+  readonly batch: readonly Mode[];
+  readonly rows: readonly Mode[];
+  readonly columns: readonly Mode[];
+  readonly depth: readonly Mode[];
+}
+
+export const volume = (extents: readonly number[], legs: Legs): number =>
+  legs.reduce((product, leg) => product * extents[leg], 1);
+
+export const arraySize = (plan: Plan, array: number): number => volume(plan.extents, plan.arrays[array]);
+
+export const modeCount = (modes: readonly Mode[]): number =>
+  modes.reduce((product, mode) => product * mode.extent, 1);
+
+function strideOf(plan: Plan, array: number, leg: number): number {
+  const legs = plan.arrays[array];
+  return legs.reduce(
+    (stride, other, axis) => (other === leg ? stride + volume(plan.extents, legs.slice(axis + 1)) : stride),
+    0,
+  );
+}
+
+export function asMatrixProduct(plan: Plan, { left, right, result }: Step): MatrixProduct {
+  const modes = [...new Set([left, right, result].flatMap((array) => plan.arrays[array]))]
+    .filter((leg) => plan.extents[leg] > 1)
+    .map((leg) => ({
+      extent: plan.extents[leg],
+      a: strideOf(plan, left, leg),
+      b: strideOf(plan, right, leg),
+      c: strideOf(plan, result, leg),
+    }))
+    .sort((x, y) => x.c - y.c);
+  const larger = arraySize(plan, left) > arraySize(plan, right) ? "a" : "b";
+  return {
+    batch: modes.filter(({ a, b, c }) => c > 0 && a > 0 && b > 0),
+    rows: modes.filter(({ b, c }) => c > 0 && b === 0),
+    columns: modes.filter(({ a, b, c }) => c > 0 && a === 0 && b > 0),
+    depth: modes.filter(({ c }) => c === 0).sort((x, y) => x[larger] - y[larger]),
+  };
+}
+
+/** Remembers what a back end derives from a plan, for as long as the plan lives. */
+export function perPlan<T>(derive: (plan: Plan) => T): (plan: Plan) => T {
+  const derived = new WeakMap<Plan, T>();
+  return (plan) => {
+    if (!derived.has(plan)) derived.set(plan, derive(plan));
+    return derived.get(plan) as T;
+  };
+}

@@ -1,0 +1,132 @@
+/**
+ * CTMRG for one C4v-symmetric site, off the tape. The enlarged corner K is never decomposed: a block of
+ * vectors, a little wider than χ, follows its leading eigenvectors from step to step, and only K's
+ * projection onto that block is diagonalised.
+ */
+import { contract } from "../autodiff/contract.ts";
+import {
+  adjoint,
+  concatenate,
+  conj,
+  inner,
+  matmul,
+  norm,
+  normalize,
+  reshape,
+  scale,
+  slice,
+  subtract,
+} from "../autodiff/operations.ts";
+import { NumericalError } from "../errors.ts";
+import { eigh, qr, svd } from "../tensor/factorize.ts";
+import type { Operand } from "../tensor/network.ts";
+import { Random } from "../tensor/random.ts";
+import { diagonalMatrix, identity, type Tensor, tensor } from "../tensor/tensor.ts";
+import { grow, mirrorSymmetric } from "./c4v-move.ts";
+import { Cut } from "./cut.ts";
+import { notConverged } from "./environment.ts";
+
+export interface Rim {
+  /** The diagonal of the corner, falling in magnitude from 1. */
+  readonly spectrum: Tensor;
+  readonly edge: Tensor;
+  /** Orthonormal vectors [χ, site bond, width]. The first χ are the isometry that renormalises the rim. */
+  readonly block: Tensor;
+}
+
+export interface ConvergedRim extends Rim {
+  readonly steps: number;
+  readonly residual: number;
+  readonly truncationError: number;
+}
+
+/** A quarter wider than χ, in whole vector registers. A block of exactly χ converges several times slower. */
+export const blockWidth = (chi: number): number => 8 * Math.ceil((1.25 * chi) / 8);
+
+export function boundaryRim(boundary: Tensor): Rim {
+  const bond = boundary.size;
+  return {
+    spectrum: tensor([1], [1]),
+    edge: reshape(normalize(boundary), [1, bond, 1]),
+    block: reshape(identity(bond), [1, bond, bond]),
+  };
+}
+
+/** Orthonormalises the vectors, cut or filled up with random ones to the width that χ calls for. */
+function orthonormalBlock(vectors: Tensor, chi: number): Tensor {
+  const [rows, bond, present] = vectors.shape;
+  const width = Math.min(blockWidth(chi), rows * bond);
+  const filled =
+    present >= width
+      ? slice(vectors, 2, 0, width)
+      : concatenate([vectors, Random.seeded(width).tensor([rows, bond, width - present])], 2);
+  return reshape(qr(reshape(filled, [rows * bond, width])).q, [rows, bond, width]);
+}
+
+/** The isometry nearest to a matrix. */
+function polarFactor(matrix: Tensor): Tensor {
+  const { u, vh } = svd(matrix);
+  return matmul(u, vh);
+}
+
+/** How far two rims differ, when `transport` takes the bond of the first to that of the second. */
+function change(before: Rim, after: Rim, transport: Tensor): number {
+  const corner = contract("i a, a, j a -> i j", transport, before.spectrum, conj(transport));
+  const cornerChange = norm(subtract(corner, diagonalMatrix(after.spectrum.realParts()))).item();
+  // An edge counts as it stands between two corners.
+  const weights = diagonalMatrix(after.spectrum.realParts());
+  const [was, is] = [
+    [before.edge, matmul(weights, transport)],
+    [after.edge, weights],
+  ].map(([edge, side]) => contract("i a, a m b, j b -> i m j", side, edge, conj(side)));
+  const factor = inner(is, was).item() / inner(is, is).item();
+  return Math.max(cornerChange, norm(subtract(scale(was, 1 / factor), is)).item() / norm(is).item());
+}
+
+function step(rim: Rim, site: Operand, chi: number, cut: Cut): Omit<ConvergedRim, "steps"> {
+  const grown = grow(diagonalMatrix(rim.spectrum.realParts()), rim.edge, site, rim.block);
+  const ritz = eigh(contract("a m j, a m k -> j k", conj(rim.block), grown.corner));
+  const values = ritz.values.realParts();
+  if (values[0] === 0) throw new NumericalError("the network contracts to zero");
+  const count = cut.count(values);
+  const kept = slice(ritz.vectors, 1, 0, count);
+  const spectrum = tensor(
+    [count],
+    values.slice(0, count).map((value) => value / values[0]),
+  );
+  const edge = normalize(mirrorSymmetric(contract("j a, j m k, k b -> a m b", conj(kept), grown.edge, kept)));
+
+  // The block's first vectors stand for the old bond states, so their overlap with the new ones tells
+  // which is which. That carries the block over to the new bond, where it is K·block that goes on.
+  const transport = polarFactor(adjoint(slice(kept, 0, 0, rim.spectrum.size)));
+  const signs = diagonalMatrix(values.map((value) => (value < 0 ? -1 : 1) / Math.abs(values[0])));
+  const next = contract("i a, a m j, j k, k n -> i m n", transport, grown.corner, ritz.vectors, signs);
+  const after = { spectrum, edge, block: orthonormalBlock(next, chi) };
+
+  const images = contract("a m j, j k -> a m k", grown.corner, scale(kept, 1 / values[0]));
+  const ritzResidual = norm(
+    subtract(images, contract("a m j, j k, k -> a m k", rim.block, kept, spectrum)),
+  ).item();
+  const residual = Math.max(change(rim, after, transport), ritzResidual);
+  return { ...after, residual, truncationError: Math.abs((values[count] ?? 0) / values[0]) };
+}
+
+export function convergeRim(
+  start: Rim,
+  site: Operand,
+  chi: number,
+  tolerance: number,
+  maxSteps: number,
+): ConvergedRim {
+  const cut = new Cut(chi, start.spectrum.size === 1);
+  let rim = start;
+  let residual = Number.POSITIVE_INFINITY;
+  for (let steps = 1; steps <= maxSteps; steps++) {
+    const next = step(rim, site, chi, cut);
+    const hasWidened = next.block.shape[2] > rim.block.shape[2];
+    [rim, residual] = [next, next.residual];
+    if (residual <= tolerance && !hasWidened) return { ...next, steps };
+    cut.sharpen(residual / next.truncationError);
+  }
+  throw notConverged(chi, maxSteps, residual, tolerance);
+}

@@ -1,0 +1,61 @@
+/**
+ * The equation that a converged C4v rim solves, written with contractions alone. The isometry is one of
+ * its unknowns, so the derivative needs no eigendecomposition, and divides by no gap between kept values.
+ */
+import { contract } from "../autodiff/contract.ts";
+import { type FixedPointOptions, fixedPoint } from "../autodiff/fixed-point.ts";
+import {
+  add,
+  conj,
+  divide,
+  hermitianPart,
+  inner,
+  normalize,
+  real,
+  slice,
+  subtract,
+} from "../autodiff/operations.ts";
+import { toComplex } from "../tensor/elementwise.ts";
+import { type Operand, tensorsOf } from "../tensor/network.ts";
+import { diagonalMatrix, type Tensor, zerosLike } from "../tensor/tensor.ts";
+import type { Rim } from "./c4v-converge.ts";
+import { grow, mirrorSymmetric } from "./c4v-move.ts";
+import { withTensors } from "./layers.ts";
+
+/** The rim's corner and edge, as tensors that depend on the site on the tape. */
+export function differentiableRim(
+  rim: Rim,
+  site: Operand,
+  options: FixedPointOptions,
+): { corner: Tensor; edge: Tensor } {
+  const values = rim.spectrum.realParts();
+  const diagonal = normalize(diagonalMatrix(values));
+  const corner0 = rim.edge.isComplex ? toComplex(diagonal) : diagonal;
+  const isometry0 = slice(rim.block, 2, 0, values.length);
+
+  // The isometry is isometry0 + tilt/√|corner|. That scaling balances the linear solve.
+  const step = ([corner, edge, tilt]: readonly Tensor[], layers: readonly Tensor[]): Tensor[] => {
+    const length = Math.hypot(...values);
+    const toIsometry = diagonalMatrix(values.map((value) => Math.abs(value) ** -0.5));
+    const toTilt = diagonalMatrix(values.map((value) => (length * Math.abs(value) ** 0.5) / value));
+    const isometry = add(isometry0, contract("a m j, j k -> a m k", tilt, toIsometry));
+    const grown = grow(corner, edge, withTensors(site, layers), isometry);
+
+    const newCorner = hermitianPart(contract("a m j, a m k -> j k", conj(isometry), grown.corner));
+    const newEdge = mirrorSymmetric(grown.edge);
+    const growth = real(inner(corner0, newCorner));
+    const within = contract("a m j, b n j, b n k -> a m k", isometry0, conj(isometry0), grown.corner);
+    return [
+      divide(newCorner, growth),
+      divide(newEdge, real(inner(rim.edge, newEdge))),
+      contract("a m j, j k -> a m k", subtract(grown.corner, within), divide(toTilt, growth)),
+    ];
+  };
+  const [corner, edge] = fixedPoint(
+    step,
+    [corner0, rim.edge, zerosLike(isometry0)],
+    tensorsOf([site]),
+    options,
+  );
+  return { corner, edge };
+}

@@ -1,0 +1,66 @@
+import { NumericalError } from "../errors.ts";
+import type { Position } from "../model/term.ts";
+import type { Tensor } from "../tensor/tensor.ts";
+
+/**
+ * One site within the rest of the lattice. The rim's legs run clockwise: a corner is [in, out], an edge
+ * [in, towards the site, out].
+ *
+ *   corners[0] ── edges[0] ── corners[1]
+ *       │            ║            │
+ *   edges[3] ═════ site ═════ edges[1]
+ *       │            ║            │
+ *   corners[3] ── edges[2] ── corners[2]
+ *
+ * `sites[k]` is the site as seen with `edges[k]` on top, so a diagram for one side serves all four.
+ */
+export interface Surroundings {
+  readonly corners: readonly Tensor[];
+  readonly edges: readonly Tensor[];
+  readonly sites: readonly Tensor[];
+}
+
+/** The contraction of an infinite lattice of tensors. */
+export interface Environment {
+  /** The dimension in use: less than that asked for at low rank, or to keep a multiplet whole. */
+  readonly chi: number;
+  readonly steps: number;
+  /** How much the last step changed it. */
+  readonly residual: number;
+  /** The largest corner value left out, relative to the first. */
+  readonly truncationError: number;
+  /** The tensors around the site at [x, y]. */
+  around(position: Position): Surroundings;
+  /** @internal What a later contraction needs to start from this one. */
+  readonly warmStart: readonly Tensor[];
+}
+
+export interface EnvironmentOptions {
+  readonly chi: number;
+  /** The change per step at which the environment counts as converged. */
+  readonly tolerance?: number;
+  readonly maxSteps?: number;
+  /** An earlier environment of a similar tensor. */
+  readonly start?: Pick<Environment, "warmStart">;
+  /** The relative residual and the most steps of the gradient's linear solve. */
+  readonly solverTolerance?: number;
+  readonly solverSteps?: number;
+}
+
+export const ENVIRONMENT_DEFAULTS = {
+  tolerance: 1e-10,
+  maxSteps: 2000,
+  solverTolerance: 1e-9,
+  solverSteps: 1000,
+} as const;
+
+export const notConverged = (
+  chi: number,
+  steps: number,
+  residual: number,
+  tolerance: number,
+): NumericalError =>
+  new NumericalError(
+    `the environment at χ=${chi} did not converge: its residual is ${residual.toExponential(1)} after ${steps} steps, ` +
+      `and ${tolerance.toExponential(1)} is needed. Raise --environment-steps (in the library, environmentSteps or ctmrg's maxSteps), or change --chi`,
+  );

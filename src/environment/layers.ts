@@ -1,0 +1,32 @@
+/** A site of the network that is contracted: a classical model's one layer, or a ket with its bra. */
+import { conj, reshape } from "../autodiff/operations.ts";
+import { type Bundle, bundle, type Operand } from "../tensor/network.ts";
+import { identity, Tensor, tensor } from "../tensor/tensor.ts";
+
+/** Legs [up, left, down, right], each fusing the ket's bond with the bra's. */
+export const doubleLayer = (ket: Tensor, bra: Tensor = ket): Bundle =>
+  bundle("s u l d r, s U L D R -> (u U) (l L) (d D) (r R)", ket, conj(bra));
+
+/** The same with the physical legs left open, in front: [ket, bra, up, left, down, right]. */
+export const openLayer = (ket: Tensor): Bundle =>
+  bundle("s u l d r, S U L D R -> s S (u U) (l L) (d D) (r R)", ket, conj(ket));
+
+export const isClassical = (site: Tensor): boolean => site.shape.length === 4;
+
+export const layersOf = (site: Tensor): Operand => (isClassical(site) ? site : doubleLayer(site));
+
+/** The same operand made of other tensors. */
+export const withTensors = (operand: Operand, tensors: readonly Tensor[]): Operand =>
+  operand instanceof Tensor ? tensors[0] : { ...operand, tensors };
+
+/**
+ * What closes a bond of the given extent at the rim of the lattice. A ket is joined to its bra. A single
+ * layer gets uneven weights, so that an ordered phase picks one of its states.
+ */
+export const boundaryVector = (site: Tensor, extent: number): Tensor =>
+  isClassical(site)
+    ? tensor(
+        [extent],
+        Array.from({ length: extent }, (_, i) => 1 / (1 + i)),
+      )
+    : reshape(identity(extent), [extent ** 2]);

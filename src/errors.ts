@@ -1,0 +1,37 @@
+import { distance } from "fastest-levenshtein";
+
+/** Something the user gave cannot be used: an option, a file, a tensor's shape. */
+export class InputError extends Error {
+  override readonly name = "InputError";
+}
+
+/** A calculation did not reach a result that can be trusted. */
+export class NumericalError extends Error {
+  override readonly name = "NumericalError";
+}
+
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+/** Runs `action`, and puts `place` in front of the message of any InputError. */
+export function at<T>(place: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${place}: ${error.message}`) : error;
+  }
+}
+
+/** The user's text in quotes, short enough for a one-line message. */
+export const quote = (text: string): string =>
+  JSON.stringify(text.length > 60 ? `${text.slice(0, 57)}...` : text);
+
+/** The error for a name that is not among `known`, with the nearest one that is. */
+export function unknownName(kind: string, name: string, known: readonly string[]): InputError {
+  if (known.length === 0) return new InputError(`unknown ${kind} ${quote(name)}; there are none`);
+  const typed = name.slice(0, 60);
+  const remoteness = (candidate: string): number =>
+    4 * distance(typed.toLowerCase(), candidate.toLowerCase()) + distance(typed, candidate);
+  const nearest = known.reduce((best, next) => (remoteness(next) < remoteness(best) ? next : best));
+  const choices = known.length > 1 ? ` (known: ${known.join(", ")})` : "";
+  return new InputError(`unknown ${kind} ${quote(name)}; the nearest is "${nearest}"${choices}`);
+}

@@ -1,0 +1,51 @@
+/** The states of one lattice site, and the operators on them. */
+
+import { contract } from "../autodiff/contract.ts";
+import { add, adjoint, exp, multiply, real, scale, subtract } from "../autodiff/operations.ts";
+import { InputError, unknownName } from "../errors.ts";
+import { conj } from "../tensor/elementwise.ts";
+import { eigh } from "../tensor/factorize.ts";
+import { matrixOf, scalar, type Tensor } from "../tensor/tensor.ts";
+
+export interface SiteSpace {
+  readonly name: string;
+  readonly dimension: number;
+  readonly operators: ReadonlyMap<string, Tensor>;
+  /** Sx, Sy and Sz, where the site carries a spin. */
+  readonly spin?: readonly Tensor[];
+}
+
+const MAX_DIMENSION = 32;
+
+/** Index 0 is the highest Sz. */
+function spinSpace(name: string, dimension: number): SiteSpace {
+  const spin = (dimension - 1) / 2;
+  const Sz = matrixOf(dimension, dimension, (i, j) => (i === j ? spin - i : 0));
+  const Sp = matrixOf(dimension, dimension, (i, j) => (j === i + 1 ? Math.sqrt(j * (dimension - j)) : 0));
+  const Sm = adjoint(Sp);
+  const Sx = scale(add(Sp, Sm), 0.5);
+  const Sy = multiply(subtract(Sp, Sm), scalar(0, -0.5));
+  const pauli = dimension === 2 ? { X: scale(Sx, 2), Y: scale(Sy, 2), Z: scale(Sz, 2) } : {};
+  return {
+    name,
+    dimension,
+    operators: new Map(Object.entries({ Sx, Sy, Sz, Sp, Sm, ...pauli })),
+    spin: [Sx, Sy, Sz],
+  };
+}
+
+export function siteSpace(name: string): SiteSpace {
+  const match = /^spin-([1-9]\d*)(\/2)?$/.exec(name);
+  if (!match) throw unknownName("site", name, ["spin-1/2", "spin-1", "spin-3/2", "spin-2"]);
+  const dimension = Number(match[1]) * (match[2] ? 1 : 2) + 1;
+  if (dimension > MAX_DIMENSION)
+    throw new InputError(`${name} has ${dimension} states; the limit is ${MAX_DIMENSION}`);
+  return spinSpace(name, dimension);
+}
+
+/** exp(−i·angle·Sy), which is real. */
+export function turnAboutY(spin: readonly Tensor[], angle: number): Tensor {
+  const { values, vectors } = eigh(spin[1]);
+  const phases = exp(multiply(values, scalar(0, -angle)));
+  return real(contract("i k, k, j k -> i j", vectors, phases, conj(vectors)));
+}

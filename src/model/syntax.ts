@@ -1,0 +1,80 @@
+/** Parses the expressions of model files. They become trees that are walked, never code that is run. */
+import { createRequire } from "node:module";
+import { InputError, messageOf, quote } from "../errors.ts";
+
+export type Syntax =
+  | { readonly type: "Literal"; readonly value: unknown; readonly raw: string }
+  | { readonly type: "Identifier"; readonly name: string }
+  | { readonly type: "UnaryExpression"; readonly operator: string; readonly argument: Syntax }
+  | {
+      readonly type: "BinaryExpression";
+      readonly operator: string;
+      readonly left: Syntax;
+      readonly right: Syntax;
+    }
+  | { readonly type: "CallExpression"; readonly callee: Syntax; readonly arguments: readonly Syntax[] }
+  | {
+      readonly type: "MemberExpression";
+      readonly computed: boolean;
+      readonly object: Syntax;
+      readonly property: Syntax;
+    }
+  | {
+      readonly type:
+        | "Compound"
+        | "SequenceExpression"
+        | "ArrayExpression"
+        | "ConditionalExpression"
+        | "ThisExpression";
+    };
+
+const MAX_LENGTH = 4000;
+const MAX_DEPTH = 64;
+
+const jsep = createRequire(import.meta.url)("jsep") as (text: string) => Syntax;
+
+function checkSize(text: string): void {
+  let depth = 0;
+  for (const character of text) {
+    if ("([".includes(character) && ++depth > MAX_DEPTH) {
+      throw new InputError(`the expression is nested deeper than the limit of ${MAX_DEPTH}`);
+    }
+    if (")]".includes(character)) depth--;
+  }
+  if (text.length > MAX_LENGTH)
+    throw new InputError(`the expression has ${text.length} characters; the limit is ${MAX_LENGTH}`);
+  if (new RegExp(`([-+!~]\\s*){${MAX_DEPTH}}`).test(text)) {
+    throw new InputError(`the expression has more signs in a row than the limit of ${MAX_DEPTH}`);
+  }
+}
+
+/** Spells the signs that come with a formula pasted from a paper as the keyboard's. */
+export const plainSigns = (text: string): string =>
+  text
+    .replace(/[\u2212\u2010-\u2014]/g, "-")
+    .replace(/[\u00d7\u00b7\u22c5\u2217]/g, "*")
+    .replace(/[\u00a0\u2009\u202f]/g, " ");
+
+/**
+ * jsep reads -a^2 as (-a)^2 and forgets brackets. So a bracketed (-a) is first spelt (-1*a), and any
+ * sign that is then still on the base of a power belongs outside it, as on paper.
+ */
+export function signOutsidePower(node: Syntax): Syntax {
+  if (node.type !== "BinaryExpression" || node.operator !== "**" || node.left.type !== "UnaryExpression")
+    return node;
+  return { ...node.left, argument: { ...node, left: node.left.argument } };
+}
+
+export function parseExpression(text: string): Syntax {
+  checkSize(text);
+  try {
+    // As JavaScript's "exclusive or", ^ would bind more loosely than a sum.
+    return jsep(
+      plainSigns(text)
+        .replaceAll("^", "**")
+        .replace(/\(\s*-/g, "(-1*"),
+    );
+  } catch (error) {
+    throw new InputError(`cannot read ${quote(text)}: ${messageOf(error)}`);
+  }
+}

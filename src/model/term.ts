@@ -1,0 +1,64 @@
+/** Operators on a few lattice sites, and the ways to move and combine them. */
+import { contract } from "../autodiff/contract.ts";
+import { add, reshape } from "../autodiff/operations.ts";
+import { identity, type Tensor } from "../tensor/tensor.ts";
+
+/** A position on the square lattice: x runs right, y runs down. */
+export type Position = readonly [x: number, y: number];
+
+export interface Term {
+  readonly sites: readonly Position[];
+  /** A matrix on the sites' joint states, with the first site as the slowest index. */
+  readonly operator: Tensor;
+}
+
+export const samePosition = (a: Position, b: Position): boolean => a[0] === b[0] && a[1] === b[1];
+
+/** Row by row from the top left. */
+export const readingOrder = (a: Position, b: Position): number => a[1] - b[1] || a[0] - b[0];
+
+export const formatSites = (sites: readonly Position[]): string =>
+  sites.map(([x, y]) => `(${x}, ${y})`).join(" ");
+
+export const moved = ({ sites, operator }: Term, move: (site: Position) => Position): Term => ({
+  sites: sites.map(move),
+  operator,
+});
+
+/** A quarter turn clockwise. */
+export const quarterTurn = ([x, y]: Position): Position => [0 - y, x];
+
+/** The same term as a matrix on `sites`, which include its own in any order. */
+export function actingOn(term: Term, sites: readonly Position[], dimension: number): Term {
+  const own = term.sites.map((site) => sites.findIndex((other) => samePosition(site, other)));
+  const idle = [...sites.keys()].filter((i) => !own.includes(i));
+  const legs = (prefix: string, indices: readonly number[]): string =>
+    indices.map((i) => prefix + i).join(" ");
+  const inputs = [`${legs("out", own)} ${legs("in", own)}`, ...idle.map((i) => `out${i} in${i}`)];
+  const operator = contract(
+    `${inputs.join(", ")} -> (${legs("out", [...sites.keys()])}) (${legs("in", [...sites.keys()])})`,
+    reshape(
+      term.operator,
+      [...own, ...own].map(() => dimension),
+    ),
+    ...idle.map(() => identity(dimension)),
+  );
+  return { sites, operator };
+}
+
+/** The same term with its sites in reading order, shifted so that the first is the origin. */
+export function anchored(term: Term, dimension: number): Term {
+  const sorted = actingOn(term, term.sites.toSorted(readingOrder), dimension);
+  const [x0, y0] = sorted.sites[0];
+  return moved(sorted, ([x, y]) => [x - x0, y - y0]);
+}
+
+/** Adds up the terms that have the same sites in the same order. */
+export function gathered(terms: readonly Term[]): Term[] {
+  const sums = new Map<string, Term>();
+  for (const { sites, operator } of terms) {
+    const before = sums.get(formatSites(sites));
+    sums.set(formatSites(sites), { sites, operator: before ? add(before.operator, operator) : operator });
+  }
+  return [...sums.values()];
+}

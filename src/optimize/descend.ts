@@ -1,0 +1,79 @@
+import { dot, length, plus, times, type Vector } from "../tensor/vector.ts";
+import type { Method, Preconditioner, Secant } from "./directions.ts";
+import { lineSearch } from "./line-search.ts";
+
+export interface Point {
+  readonly position: Vector;
+  readonly value: number;
+  readonly gradient: Vector;
+}
+
+/** The function to minimise, as it looks from the current point. */
+export interface Landscape<P extends Point> {
+  /** May move the position a little, say to normalise it, or reject it by returning nothing. */
+  evaluate(position: Vector): P | undefined;
+  readonly precondition: Preconditioner;
+  /** How far the values can be off. */
+  readonly noise: number;
+  /** The longest move. */
+  readonly maxMove: number;
+}
+
+export interface Descent<P extends Point> {
+  readonly point: P;
+  readonly history: readonly Secant[];
+}
+
+/** With no history to give a scale, the first trial goes this fraction of the longest move. */
+const FIRST_MOVE = 0.25;
+
+function searchAlong<P extends Point>(
+  landscape: Landscape<P>,
+  from: P,
+  direction: Vector,
+  curvature: number,
+  firstStep: number,
+): P | undefined {
+  const slope = dot(from.gradient, direction);
+  if (!(slope < 0)) return undefined;
+  const sample = (step: number): { point: P; value: number; slope: number } | undefined => {
+    const point = landscape.evaluate(plus(from.position, step, direction));
+    return point && { point, value: point.value, slope: dot(point.gradient, direction) };
+  };
+  const maxStep = landscape.maxMove / length(direction);
+  return lineSearch(
+    sample,
+    { value: from.value, slope },
+    { firstStep, maxStep, curvature, noise: landscape.noise },
+  )?.point;
+}
+
+/** One iteration of any method. Returns nothing if even a fresh start downhill finds no lower point. */
+export function descend<P extends Point>(
+  landscape: Landscape<P>,
+  method: Method,
+  { point: from, history }: Descent<P>,
+): Descent<P> | undefined {
+  const extend = (past: readonly Secant[], point: P): Descent<P> => {
+    const secant = {
+      move: plus(point.position, -1, from.position),
+      change: plus(point.gradient, -1, from.gradient),
+    };
+    // Only a secant of positive curvature keeps the next direction downhill.
+    const curved = dot(secant.move, secant.change) > 1e-10 * length(secant.move) * length(secant.change);
+    return {
+      point,
+      history: curved ? [...past, secant].slice(-method.memory) : past.slice(0, method.memory - 1),
+    };
+  };
+
+  if (history.length > 0) {
+    const direction = method.direction(from.gradient, history, landscape.precondition);
+    const point = searchAlong(landscape, from, direction, method.curvature, 1);
+    if (point) return extend(history, point);
+  }
+  const downhill = landscape.precondition(times(-1, from.gradient));
+  const firstStep = Math.min(1, (FIRST_MOVE * landscape.maxMove) / length(downhill));
+  const point = searchAlong(landscape, from, downhill, method.curvature, firstStep);
+  return point && extend([], point);
+}

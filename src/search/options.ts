@@ -1,0 +1,124 @@
+/** Every option, with its range, default and help line. The library, the flags and run files share them. */
+import { z } from "zod";
+import { BACKENDS, MAX_THREADS } from "../backend/backend.ts";
+import { ENVIRONMENT_DEFAULTS } from "../environment/environment.ts";
+import { METHODS, type MethodName } from "../optimize/directions.ts";
+import { choice } from "../validate.ts";
+
+const count = z.int().min(1);
+
+const SECONDS: Record<string, number> = { "": 1, s: 1, m: 60, h: 3600, d: 86400 };
+
+function toSeconds(text: string): number {
+  if (/^\d+:\d\d:\d\d$/.test(text)) return text.split(":").reduce((sum, part) => 60 * sum + Number(part), 0);
+  if (!/^(\d+(\.\d+)?(?:[smhd]|$))+$/.test(text)) return Number.NaN;
+  return [...text.matchAll(/([\d.]+)([smhd]?)/g)].reduce(
+    (sum, [, amount, unit]) => sum + Number(amount) * SECONDS[unit],
+    0,
+  );
+}
+
+const DURATION = "must be a time such as 45s, 90m, 2h or 1:30:00";
+const duration = z
+  .union([z.number(), z.string()], DURATION)
+  .transform((time) => (typeof time === "string" ? toSeconds(time) : time))
+  .pipe(z.number(DURATION).min(0));
+
+const machine = {
+  backend: choice("back end", BACKENDS).optional().describe("native or portable"),
+  threads: count
+    .max(MAX_THREADS)
+    .optional()
+    .describe("threads of the native kernel (default: the cores, up to 8)"),
+};
+
+const effort = {
+  environmentSteps: count.default(ENVIRONMENT_DEFAULTS.maxSteps).describe("most CTMRG steps per environment"),
+  solverSteps: count.default(ENVIRONMENT_DEFAULTS.solverSteps).describe("most GMRES steps per gradient"),
+};
+
+const state = {
+  D: count.optional().describe("bond dimension (default: 2, or that of --init)"),
+  cell: choice("cell", ["c4v"]).optional().describe("unit cell (default: the model's)"),
+  contraction: choice("contraction", ["ctmrg"]).default("ctmrg").describe("how the lattice is contracted"),
+  init: z
+    .string()
+    .min(1)
+    .default("random")
+    .describe("random, or a state file, which is enlarged if D is larger"),
+  complex: z.boolean().default(false).describe("use complex tensors"),
+  seed: z
+    .int()
+    .min(0)
+    .max(2 ** 31 - 1)
+    .default(1)
+    .describe("seed of the random numbers"),
+};
+
+const session = {
+  maxIterations: z
+    .int()
+    .min(0)
+    .optional()
+    .describe("stop after this many iterations, counted across resumes"),
+  targetEnergy: z
+    .number()
+    .optional()
+    .describe("stop once the working and the confirmed energy are at or below this"),
+  timeLimit: duration.optional().describe("stop in time to save, as in 90m"),
+  saveEvery: duration.optional().describe("time between checkpoints (default: 30s)"),
+  out: z.string().min(1).optional().describe("the checkpoint file"),
+  force: z.boolean().default(false).describe("replace another run's file"),
+};
+
+const workingChi = count
+  .optional()
+  .describe("largest working environment dimension (default: chosen and raised as needed)");
+
+export const searchOptions = z.strictObject({
+  ...state,
+  chi: workingChi,
+  optimizer: choice("optimizer", Object.keys(METHODS) as MethodName[])
+    .default("lbfgs")
+    .describe("lbfgs or cg"),
+  gradientTolerance: z
+    .number()
+    .min(0)
+    .default(1e-7)
+    .describe("converged when the gradient's norm is below this"),
+  energyTolerance: z
+    .number()
+    .min(0)
+    .default(1e-7)
+    .describe("converged when ten iterations gain less than this"),
+  ...session,
+  ...effort,
+  ...machine,
+});
+
+export const resumeOptions = z.strictObject({
+  chi: workingChi,
+  ...session,
+  environmentSteps: effort.environmentSteps.unwrap().optional().describe("most CTMRG steps per environment"),
+  solverSteps: effort.solverSteps.unwrap().optional().describe("most GMRES steps per gradient"),
+  ...machine,
+});
+
+export const gradcheckOptions = z.strictObject({
+  ...state,
+  chi: count.optional().describe("environment dimension (default: 2D², at least 16)"),
+  directions: count.default(4).describe("how many random directions to try"),
+  tolerance: z.number().positive().default(1e-6).describe("the largest relative error that passes"),
+  ...effort,
+  ...machine,
+});
+
+export const measureOptions = z.strictObject({
+  chi: count.optional().describe("environment dimension (default: a checkpoint's checkChi, else 6D²)"),
+  cell: state.cell,
+  contraction: state.contraction,
+  environmentSteps: effort.environmentSteps,
+  ...machine,
+});
+
+export type Settings = z.output<typeof searchOptions> & { readonly D: number };

@@ -1,0 +1,26 @@
+/** The symmetry of a one-tensor state on the square lattice. */
+import { contract } from "../autodiff/contract.ts";
+import { add, conj, norm, reshape, scale, subtract } from "../autodiff/operations.ts";
+import { InputError } from "../errors.ts";
+import { formatShape, type Tensor } from "../tensor/tensor.ts";
+
+/**
+ * The part of a tensor [up, left, down, right], with or without a leading physical leg, that a quarter
+ * turn leaves alone and a mirror conjugates. Its real part has the symmetry A1, its imaginary part A2.
+ */
+export function symmetrize(site: Tensor): Tensor {
+  const bonds = site.shape.slice(-4);
+  if (![4, 5].includes(site.shape.length) || bonds.some((bond) => bond !== bonds[0])) {
+    throw new InputError(
+      `a C4v tensor has four equal bonds, after a physical leg if any; the shape ${formatShape(site.shape)} does not`,
+    );
+  }
+  const whole = reshape(site, [site.size / bonds[0] ** 4, ...bonds]);
+  const mirrored = add(whole, contract("s u l d r -> s u r d l", conj(whole)));
+  const halfTurned = add(mirrored, contract("s u l d r -> s d r u l", mirrored));
+  return reshape(scale(add(halfTurned, contract("s u l d r -> s r u l d", halfTurned)), 1 / 8), site.shape);
+}
+
+/** The size of the part that `symmetrize` removes, relative to the whole. */
+export const asymmetry = (site: Tensor): number =>
+  norm(subtract(site, symmetrize(site))).item() / norm(site).item();

@@ -1,0 +1,67 @@
+/** Operations that move entries without changing them. */
+import { InputError } from "../errors.ts";
+import { checkShape, formatShape, type Shape, sameShape, sizeOf, Tensor, zeros } from "./tensor.ts";
+
+export const reshape = (t: Tensor, shape: Shape): Tensor =>
+  new Tensor(checkShape(shape), t.data, t.isComplex);
+
+function checkRange(shape: Shape, axis: number, start: number, end: number): void {
+  if (Number.isInteger(start) && start >= 0 && start < end && end <= shape[axis]) return;
+  throw new InputError(
+    `the range ${start} to ${end} does not lie along axis ${axis} of the shape ${formatShape(shape)}`,
+  );
+}
+
+/** Copies `count` layers along `axis` between two tensors that agree on the other axes. */
+function copyLayers(
+  from: Tensor,
+  fromStart: number,
+  to: Tensor,
+  toStart: number,
+  axis: number,
+  count: number,
+): void {
+  const layer = sizeOf(from.shape.slice(axis + 1));
+  const [fromStride, toStride, run] = [from.shape[axis] * layer, to.shape[axis] * layer, count * layer];
+  const [source, target] = [from.data, to.data];
+  for (let i = fromStart * layer, j = toStart * layer; i < source.length; i += fromStride, j += toStride) {
+    if (run > 128) target.set(source.subarray(i, i + run), j);
+    else for (let k = 0; k < run; k++) target[j + k] = source[i + k];
+  }
+}
+
+/** The entries from `start` up to, but not including, `end` along one axis. */
+export function slice(t: Tensor, axis: number, start: number, end: number): Tensor {
+  checkRange(t.shape, axis, start, end);
+  if (end - start === t.shape[axis]) return t;
+  const result = zeros(t.shape.with(axis, end - start), t.isComplex);
+  copyLayers(t, start, result, 0, axis, end - start);
+  return result;
+}
+
+/** Lengthens one axis to `extent` with zeros, putting the old entries at `start`. */
+export function pad(t: Tensor, axis: number, extent: number, start = 0): Tensor {
+  const result = zeros(t.shape.with(axis, extent), t.isComplex);
+  checkRange(result.shape, axis, start, start + t.shape[axis]);
+  copyLayers(t, 0, result, start, axis, t.shape[axis]);
+  return result;
+}
+
+export function concatenate(parts: readonly Tensor[], axis: number): Tensor {
+  const extent = parts.reduce((sum, { shape }) => sum + shape[axis], 0);
+  const result = zeros(
+    parts[0].shape.with(axis, extent),
+    parts.some((part) => part.isComplex),
+  );
+  let start = 0;
+  for (const part of parts) {
+    if (!sameShape(part.shape.with(axis, extent), result.shape)) {
+      throw new InputError(
+        `cannot join the shapes ${parts.map(({ shape }) => formatShape(shape)).join(" and ")} along axis ${axis}`,
+      );
+    }
+    copyLayers(part, 0, result, start, axis, part.shape[axis]);
+    start += part.shape[axis];
+  }
+  return result;
+}

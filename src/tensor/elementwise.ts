@@ -1,0 +1,77 @@
+import { InputError } from "../errors.ts";
+import { formatShape, sameShape, scalar, Tensor, tensor, zeros } from "./tensor.ts";
+import { accumulate, dot, times } from "./vector.ts";
+
+const realView = (t: Tensor): Float64Array => t.data.subarray(0, t.size);
+/** Empty for a real tensor. */
+const imagView = (t: Tensor): Float64Array => t.data.subarray(t.size);
+
+function requireSameShape(action: string, a: Tensor, b: Tensor): void {
+  if (sameShape(a.shape, b.shape)) return;
+  throw new InputError(
+    `cannot ${action} tensors of shapes ${formatShape(a.shape)} and ${formatShape(b.shape)}`,
+  );
+}
+
+export const real = (t: Tensor): Tensor => new Tensor(t.shape, realView(t));
+
+export const imag = (t: Tensor): Tensor => new Tensor(t.shape, t.imagParts());
+
+export const toComplex = (t: Tensor): Tensor => (t.isComplex ? t : tensor(t.shape, t.data, t.imagParts()));
+
+export const conj = (t: Tensor): Tensor =>
+  t.isComplex ? tensor(t.shape, realView(t), times(-1, imagView(t))) : t;
+
+export const scale = (t: Tensor, factor: number): Tensor =>
+  new Tensor(t.shape, times(factor, t.data), t.isComplex);
+
+/** a + factor · b */
+export function addScaled(a: Tensor, factor: number, b: Tensor): Tensor {
+  requireSameShape("add", a, b);
+  const sum = zeros(a.shape, a.isComplex || b.isComplex);
+  sum.data.set(a.data);
+  accumulate(sum.data, factor, b.data);
+  return sum;
+}
+
+/** target += sign · x · y, where y is as long as x, or one number, or empty. */
+function addProduct(target: Float64Array, sign: number, x: Float64Array, y: Float64Array): void {
+  if (y.length === 1) accumulate(target, sign * y[0], x);
+  else for (let i = 0; i < Math.min(x.length, y.length); i++) target[i] += sign * x[i] * y[i];
+}
+
+/** The product entry by entry. Either factor may be a scalar, of shape []. */
+export function multiply(a: Tensor, b: Tensor): Tensor {
+  if (a.shape.length === 0 && b.shape.length > 0) return multiply(b, a);
+  if (b.shape.length > 0) requireSameShape("multiply", a, b);
+  const product = zeros(a.shape, a.isComplex || b.isComplex);
+  addProduct(realView(product), 1, realView(a), realView(b));
+  if (product.isComplex) {
+    addProduct(realView(product), -1, imagView(a), imagView(b));
+    addProduct(imagView(product), 1, realView(a), imagView(b));
+    addProduct(imagView(product), 1, imagView(a), realView(b));
+  }
+  return product;
+}
+
+/** Σ conj(a)·b */
+export function inner(a: Tensor, b: Tensor): Tensor {
+  requireSameShape("take the inner product of", a, b);
+  if (!a.isComplex && !b.isComplex) return scalar(dot(a.data, b.data));
+  const [x, y] = [toComplex(a), toComplex(b)];
+  return scalar(dot(x.data, y.data), dot(realView(x), imagView(y)) - dot(imagView(x), realView(y)));
+}
+
+/** A function of one number. For a complex argument it returns [real, imaginary]. */
+export interface EntryFunction {
+  real(x: number): number;
+  complex(re: number, im: number): readonly [number, number];
+}
+
+export function mapEntries(t: Tensor, f: EntryFunction): Tensor {
+  if (!t.isComplex) return new Tensor(t.shape, t.data.map(f.real));
+  const result = zeros(t.shape, true);
+  for (let i = 0, j = t.size; i < t.size; i++, j++)
+    [result.data[i], result.data[j]] = f.complex(t.data[i], t.data[j]);
+  return result;
+}

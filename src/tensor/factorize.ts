@@ -1,0 +1,94 @@
+/** Dense factorisations without the tape, with one convention for every back end. */
+import { activeBackend } from "../backend/backend.ts";
+import type { Matrix } from "../backend/matrix.ts";
+import { InputError, NumericalError } from "../errors.ts";
+import { contract } from "./contract.ts";
+import { addScaled, conj, scale } from "./elementwise.ts";
+import { formatShape, isFiniteTensor, Tensor, tensor } from "./tensor.ts";
+import { length, times } from "./vector.ts";
+
+/** Also brings a very large or small matrix near to norm 1: `unit` is the factor taken out. */
+function toMatrix(name: string, t: Tensor): { matrix: Matrix; unit: number } {
+  if (t.shape.length !== 2)
+    throw new InputError(`${name} needs a matrix, not the shape ${formatShape(t.shape)}`);
+  if (!isFiniteTensor(t)) throw new NumericalError(`${name} met a matrix with NaN or infinite entries`);
+  const norm = length(t.data);
+  const unit = norm > 1e30 || (norm < 1e-30 && norm > 1e-300) ? norm : 1;
+  const data = unit === 1 ? t.data : times(1 / unit, t.data);
+  return { matrix: { rows: t.shape[0], columns: t.shape[1], data, isComplex: t.isComplex }, unit };
+}
+
+const fromMatrix = ({ rows, columns, data, isComplex }: Matrix): Tensor =>
+  new Tensor([rows, columns], data, isComplex);
+
+/** A = Q·R, where the diagonal of R is not negative, which makes the factors unique at full rank. */
+export function qr(a: Tensor): { q: Tensor; r: Tensor } {
+  const { matrix, unit } = toMatrix("qr", a);
+  const { q, r } = activeBackend().factorizer.qr(matrix);
+  const signs = Float64Array.from({ length: r.rows }, (_, i) => (r.data[i * r.columns + i] < 0 ? -1 : 1));
+  for (let start = 0; start < q.data.length; start += q.columns) {
+    for (let j = 0; j < q.columns; j++) q.data[start + j] *= signs[j];
+  }
+  for (let i = 0; i < r.data.length; i++) r.data[i] *= unit * signs[Math.floor(i / r.columns) % r.rows];
+  return { q: fromMatrix(q), r: fromMatrix(r) };
+}
+
+/** A = U·diag(values)·Vh, with falling values. */
+export function svd(a: Tensor): { u: Tensor; values: Tensor; vh: Tensor } {
+  const { matrix, unit } = toMatrix("svd", a);
+  const { u, values, vh } = activeBackend().factorizer.svd(matrix);
+  return { u: fromMatrix(u), values: new Tensor([values.length], times(unit, values)), vh: fromMatrix(vh) };
+}
+
+/** The eigenpairs of the Hermitian part of A, by falling magnitude of the values. */
+export function eigh(a: Tensor): { values: Tensor; vectors: Tensor } {
+  if (a.shape.length !== 2 || a.shape[0] !== a.shape[1]) {
+    throw new InputError(`eigh needs a square matrix, not the shape ${formatShape(a.shape)}`);
+  }
+  const { matrix, unit } = toMatrix("eigh", scale(addScaled(a, 1, contract("i j -> j i", conj(a))), 0.5));
+  const { values, vectors } = activeBackend().factorizer.eigh(matrix);
+  const n = values.length;
+  const order = [...values.keys()].sort((i, j) => Math.abs(values[j]) - Math.abs(values[i]));
+  const sorted = new Float64Array(vectors.data.length);
+  for (let start = 0; start < sorted.length; start += n) {
+    for (let j = 0; j < n; j++) sorted[start + j] = vectors.data[start + order[j]];
+  }
+  return {
+    values: tensor(
+      [n],
+      order.map((i) => unit * values[i]),
+    ),
+    vectors: new Tensor([n, n], sorted, a.isComplex),
+  };
+}
+
+export interface Truncation {
+  /** The most values to keep. */
+  readonly keep?: number;
+  /** Values below this fraction of the largest are dropped. */
+  readonly cutoff?: number;
+}
+
+/** Neighbouring values that differ by less than this fraction of their size form a multiplet. */
+export const MULTIPLET_WIDTH = 1e-8;
+
+/**
+ * How many of `values`, which fall in magnitude, a truncation keeps. A multiplet at the cut is dropped
+ * whole, unless it is the leading one.
+ */
+export function keptCount(
+  values: ArrayLike<number>,
+  { keep = values.length, cutoff = 0 }: Truncation,
+  width: number = MULTIPLET_WIDTH,
+): number {
+  if (!Number.isInteger(keep) || keep < 1)
+    throw new InputError(`keep must be a positive whole number, not ${keep}`);
+  const size = (i: number): number => Math.abs(values[i] ?? 0);
+  let limit = Math.min(keep, values.length);
+  while (limit > 1 && size(limit - 1) < cutoff * size(0)) limit--;
+  if (size(limit) <= Number.EPSILON * size(0)) return limit;
+  let count = limit;
+  while (count > 0 && size(count - 1) - size(count) <= width * size(count - 1) + 4 * Number.EPSILON * size(0))
+    count--;
+  return count > 0 ? count : limit;
+}

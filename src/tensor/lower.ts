@@ -1,0 +1,101 @@
+/** Lowers a network of real and complex tensors to a plan of real pairwise steps. */
+import { type Legs, type Plan, type Step, volume } from "../backend/plan.ts";
+import type { Network } from "./network.ts";
+import { contractionOrder, type Tree } from "./order.ts";
+
+/** Entry [z, x, y] is the weight of part x times part y in part z of a product; 0 is real, 1 imaginary. */
+const COMPLEX_PRODUCT = Float64Array.of(1, 0, 0, -1, 0, 1, 1, 0);
+const ONE = Float64Array.of(1);
+/** A shorter run of adjacent entries leaves vector lanes empty. */
+const VECTOR_RUN = 8;
+
+export interface Lowered {
+  /** Its inputs are the network's operands, followed by the constants. */
+  readonly plan: Plan;
+  readonly constants: readonly Float64Array[];
+}
+
+/** An array of the plan. For a complex tensor, `part` is the leg that tells real from imaginary. */
+interface Value {
+  readonly array: number;
+  readonly part?: number;
+}
+
+/**
+ * Orders the legs of an intermediate. Where the larger operand ends in a long run of surviving legs,
+ * the result ends in it too, so that the kernel both loads and stores whole vectors.
+ */
+function layOut(
+  large: Legs,
+  small: Legs,
+  survives: (leg: number) => boolean,
+  extents: readonly number[],
+): Legs {
+  const cut = large.findLastIndex((leg) => !survives(leg) || small.includes(leg)) + 1;
+  const [head, tail] = [large.slice(0, cut).filter(survives), large.slice(cut)];
+  const fresh = small.filter((leg) => survives(leg) && !large.includes(leg));
+  if (volume(extents, tail) >= VECTOR_RUN) return [...new Set([...head, ...fresh, ...tail])];
+  const freshLast = volume(extents, fresh) >= VECTOR_RUN;
+  return [...new Set(freshLast ? [...head, ...tail, ...fresh] : [...fresh, ...head, ...tail])];
+}
+
+const leaves = (tree: Tree): number[] => (typeof tree === "number" ? [tree] : tree.flatMap(leaves));
+
+export function lower(network: Network): Lowered {
+  const open = network.axes.flat();
+  const extents = [...network.extents];
+  const arrays: Legs[] = [];
+  const inputs: number[] = [];
+  const constants: Float64Array[] = [];
+  const steps: Step[] = [];
+
+  const newPart = (): number => extents.push(2) - 1;
+  const input = (legs: Legs, constant?: Float64Array): number => {
+    if (constant) constants.push(constant);
+    inputs.push(arrays.length);
+    return arrays.push(legs) - 1;
+  };
+  const step = (left: number, right: number, legs: Legs): number => {
+    steps.push({ left, right, result: arrays.length });
+    return arrays.push(legs) - 1;
+  };
+
+  const multiply = (a: Value, b: Value, surviving: Legs, isLast: boolean): Value => {
+    const [large, small] = [a, b].sort(
+      (x, y) => volume(extents, arrays[y.array]) - volume(extents, arrays[x.array]),
+    );
+    let factor = small.array;
+    let part = large.part ?? small.part;
+    if (large.part !== undefined && small.part !== undefined) {
+      // The smaller factor becomes the real 2×2 matrix of its multiplication.
+      part = newPart();
+      const table = input([part, small.part, large.part], COMPLEX_PRODUCT);
+      const rest = new Set(arrays[factor].filter((leg) => leg !== small.part));
+      factor = step(table, factor, [part, large.part, ...rest]);
+    }
+    const kept = part === undefined ? surviving : [part, ...surviving];
+    const legs = isLast
+      ? kept
+      : layOut(arrays[large.array], arrays[factor], (leg) => kept.includes(leg), extents);
+    return { array: step(large.array, factor, legs), part };
+  };
+
+  const operands = network.operands.map(({ legs, isComplex }): Value => {
+    const part = isComplex ? newPart() : undefined;
+    return { array: input(part === undefined ? legs : [part, ...legs]), part };
+  });
+  const build = (tree: Tree, isLast: boolean): Value => {
+    if (typeof tree === "number")
+      return isLast ? multiply(operands[tree], { array: input([], ONE) }, open, true) : operands[tree];
+    const inside = leaves(tree);
+    const outside = network.operands.flatMap(({ legs }, i) => (inside.includes(i) ? [] : legs));
+    return multiply(build(tree[0], false), build(tree[1], false), [...open, ...outside], isLast);
+  };
+  const order = contractionOrder(
+    network.operands.map(({ legs }) => legs),
+    open,
+    extents,
+  );
+  const outputs = [build(order, true).array];
+  return { plan: { extents, arrays, inputs, outputs, steps }, constants };
+}

@@ -1,0 +1,117 @@
+/** Reads a contraction's notation, and resolves it against its operands into numbered legs. */
+import type { Legs } from "../backend/plan.ts";
+import { at, InputError } from "../errors.ts";
+import { formatShape, type Shape, sameShape, sizeOf, Tensor } from "./tensor.ts";
+
+/**
+ * A contraction that is not carried out yet. As an operand it acts as its result, but its tensors join
+ * the outer network one by one. So one diagram serves a single layer and a ket with its bra.
+ */
+export interface Bundle {
+  readonly notation: string;
+  readonly tensors: readonly Tensor[];
+  readonly shape: Shape;
+}
+
+export type Operand = Tensor | Bundle;
+
+export interface Network {
+  readonly extents: readonly number[];
+  readonly operands: readonly { readonly legs: Legs; readonly isComplex: boolean }[];
+  /** The legs that are fused into each axis of the result. */
+  readonly axes: readonly Legs[];
+}
+
+export const tensorsOf = (operands: readonly Operand[]): Tensor[] =>
+  operands.flatMap((operand) => (operand instanceof Tensor ? operand : operand.tensors));
+
+export const resultShape = ({ axes, extents }: Network): Shape =>
+  axes.map((legs) => sizeOf(legs.map((leg) => extents[leg])));
+
+export const bundle = (notation: string, ...tensors: Tensor[]): Bundle => ({
+  notation,
+  tensors,
+  shape: resultShape(resolve(notation, tensors)),
+});
+
+function parse(notation: string): { inputs: string[][]; axes: string[][] } {
+  const sides = notation.split("->");
+  if (sides.length !== 2 || /[()]/.test(sides[0]) || !/^[^(),]*(\([^(),]+\)[^(),]*)*$/.test(sides[1])) {
+    throw new InputError(`the notation must look like "a b, b c d -> a (c d)"`);
+  }
+  const names = (text: string): string[] => text.match(/[^\s()]+/g) ?? [];
+  const axes = (sides[1].match(/\([^)]*\)|[^\s()]+/g) ?? []).map(names);
+  const repeated = axes.flat().find((name, i, all) => all.indexOf(name) !== i);
+  if (repeated) throw new InputError(`the result has the leg ${repeated} twice`);
+  return { inputs: sides[0].split(",").map(names), axes };
+}
+
+/** The extents of the strands that make up each named leg: one, unless a bundle fuses several. */
+function strandExtents(
+  inputs: string[][],
+  operands: readonly Operand[],
+  inner: (Network | undefined)[],
+): Map<string, Shape> {
+  const strands = new Map<string, Shape>();
+  inputs.forEach((names, i) => {
+    const [{ shape }, network] = [operands[i], inner[i]];
+    if (names.length !== shape.length) {
+      throw new InputError(
+        `operand ${i + 1} has the shape ${formatShape(shape)}, but ${names.length} legs are named`,
+      );
+    }
+    names.forEach((name, axis) => {
+      const own = network?.axes[axis].map((leg) => network.extents[leg]) ?? [shape[axis]];
+      const known = strands.get(name) ?? own;
+      if (sizeOf(known) !== sizeOf(own) || (known.length > 1 && own.length > 1 && !sameShape(known, own))) {
+        throw new InputError(
+          `the leg ${name} has extent ${own.join("×")} on operand ${i + 1}, but ${known.join("×")} before`,
+        );
+      }
+      strands.set(name, own.length > known.length ? own : known);
+    });
+  });
+  return strands;
+}
+
+export const resolve = (notation: string, operands: readonly Operand[]): Network =>
+  at(`contract("${notation}")`, () => {
+    const { inputs, axes } = parse(notation);
+    if (inputs.length !== operands.length) {
+      throw new InputError(`${inputs.length} operands are named, but ${operands.length} are given`);
+    }
+    const inner = operands.map((operand) =>
+      operand instanceof Tensor ? undefined : resolve(operand.notation, operand.tensors),
+    );
+    const extents: number[] = [];
+    const newLeg = (extent: number): number => extents.push(extent) - 1;
+    const strands = new Map(
+      [...strandExtents(inputs, operands, inner)].map(([name, shape]) => [name, shape.map(newLeg)]),
+    );
+    const legsOf = (name: string): Legs => {
+      const legs = strands.get(name);
+      if (!legs) throw new InputError(`the result's leg ${name} is on no operand`);
+      return legs;
+    };
+
+    const unpack = (network: Network, names: string[]): Network["operands"] => {
+      const renamed: Legs[] = network.extents.map((extent) => [newLeg(extent)]);
+      network.axes.forEach((fused, axis) => {
+        const outer = legsOf(names[axis]);
+        for (const [n, leg] of fused.entries()) renamed[leg] = fused.length === 1 ? outer : [outer[n]];
+      });
+      return network.operands.map(({ legs, isComplex }) => ({
+        legs: legs.flatMap((leg) => renamed[leg]),
+        isComplex,
+      }));
+    };
+    return {
+      extents,
+      operands: operands.flatMap((operand, i) =>
+        operand instanceof Tensor
+          ? { legs: inputs[i].flatMap(legsOf), isComplex: operand.isComplex }
+          : unpack(inner[i] as Network, inputs[i]),
+      ),
+      axes: axes.map((names) => names.flatMap(legsOf)),
+    };
+  });

@@ -1,0 +1,37 @@
+import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
+import { xoroshiro128plus, xoroshiro128plusFromState } from "pure-rand/generator/xoroshiro128plus";
+import { type Shape, type Tensor, zeros } from "./tensor.ts";
+
+/** A seeded stream of random numbers whose position can be saved. */
+export class Random {
+  private constructor(private readonly generator: ReturnType<typeof xoroshiro128plus>) {}
+
+  static seeded(seed: number): Random {
+    const generator = xoroshiro128plus(seed);
+    // Without this, neighbouring seeds begin with nearly the same numbers.
+    generator.jump();
+    return new Random(generator);
+  }
+
+  static restore(state: readonly number[]): Random {
+    return new Random(xoroshiro128plusFromState(state));
+  }
+
+  get state(): readonly number[] {
+    return this.generator.getState();
+  }
+
+  /** Real and imaginary parts are uniform in [low, 1). */
+  tensor(shape: Shape, isComplex = false, low = -1): Tensor {
+    const result = zeros(shape, isComplex);
+    for (let i = 0; i < result.data.length; i++)
+      result.data[i] = low + (1 - low) * uniformFloat64(this.generator);
+    return result;
+  }
+}
+
+/** A tensor whose real and imaginary parts are uniform in [−1, 1). */
+export const randomTensor = (
+  shape: Shape,
+  options: { readonly seed?: number; readonly complex?: boolean } = {},
+): Tensor => Random.seeded(options.seed ?? 1).tensor(shape, options.complex);
