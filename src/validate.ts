@@ -10,6 +10,18 @@ export const choice = <const Name extends string>(
     error: ({ input }) => (input === undefined ? undefined : unknownName(kind, String(input), names).message),
   });
 
+/** Text that `read` converts, or refuses with an InputError. */
+export const readBy = <T>(read: (text: string) => T): z.ZodType<T, string> =>
+  z.string().transform((input, context) => {
+    try {
+      return read(input);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      context.issues.push({ code: "custom", message: error.message, input });
+      return z.NEVER;
+    }
+  });
+
 const TYPE_NAMES: Record<string, string> = {
   int: "a whole number",
   number: "a finite number",

@@ -24,7 +24,7 @@ import { Random } from "../tensor/random.ts";
 import { diagonalMatrix, identity, type Tensor, tensor } from "../tensor/tensor.ts";
 import { grow, mirrorSymmetric } from "./c4v-move.ts";
 import { Cut } from "./cut.ts";
-import { notConverged } from "./environment.ts";
+import { type Goal, notConverged } from "./environment.ts";
 
 export interface Rim {
   /** The diagonal of the corner, falling in magnitude from 1. */
@@ -111,13 +111,7 @@ function step(rim: Rim, site: Operand, chi: number, cut: Cut): Omit<ConvergedRim
   return { ...after, residual, truncationError: Math.abs((values[count] ?? 0) / values[0]) };
 }
 
-export function convergeRim(
-  start: Rim,
-  site: Operand,
-  chi: number,
-  tolerance: number,
-  maxSteps: number,
-): ConvergedRim {
+export function convergeRim(start: Rim, site: Operand, { chi, tolerance, maxSteps }: Goal): ConvergedRim {
   const cut = new Cut(chi, start.spectrum.size === 1);
   let rim = start;
   let residual = Number.POSITIVE_INFINITY;

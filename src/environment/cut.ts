@@ -20,17 +20,25 @@ export class Cut {
     this.width = isCold ? COLD_WIDTH : MULTIPLET_WIDTH;
   }
 
-  /** Keeping a multiplet can split it, and dropping it can mend it; such a cycle ends on its low side. */
   count(values: Float64Array): number {
-    const count = keptCount(values, { keep: this.limit, cutoff: CUTOFF }, this.width);
-    if (count < this.previous) {
-      const drop = `${this.previous} ${count}`;
-      const times = (this.drops.get(drop) ?? 0) + 1;
-      this.drops.set(drop, times);
-      if (times >= CYCLE) this.limit = count;
-    }
+    const truncation = { keep: this.limit, cutoff: CUTOFF };
+    const certain = keptCount(values, truncation);
+    const cautious = keptCount(values, truncation, this.width);
+    // A longer run of close values is a dense spectrum, not a multiplet.
+    const count = certain - cautious <= Math.max(4, certain / 8) ? cautious : certain;
+    if (count < this.previous) this.noteDrop(count, count === certain);
     this.previous = count;
     return count;
+  }
+
+  /** Keeping a multiplet can split it, and dropping it can mend it; such a cycle ends on its low side. */
+  private noteDrop(count: number, isCertain: boolean): void {
+    const drop = `${this.previous} ${count}`;
+    const times = (this.drops.get(drop) ?? 0) + 1;
+    this.drops.set(drop, times);
+    if (times < CYCLE) return;
+    if (isCertain) this.limit = count;
+    else this.width = Math.max(MULTIPLET_WIDTH, this.width / 10);
   }
 
   /** Tells multiplets apart more finely, now that the values at the cut have this relative uncertainty. */

@@ -1,4 +1,6 @@
+import type { FixedPointOptions } from "../autodiff/fixed-point.ts";
 import { NumericalError } from "../errors.ts";
+import type { Cell } from "../model/cell.ts";
 import type { Position } from "../model/term.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 
@@ -21,7 +23,14 @@ export interface Surroundings {
 }
 
 /** The contraction of an infinite lattice of tensors. */
-export interface Environment {
+export interface Environment extends Convergence {
+  /** @internal */
+  readonly cell: Cell;
+  /** The tensors around the site at [x, y]. */
+  around(position: Position): Surroundings;
+}
+
+export interface Convergence {
   /** The dimension in use: less than that asked for at low rank, or to keep a multiplet whole. */
   readonly chi: number;
   readonly steps: number;
@@ -29,8 +38,6 @@ export interface Environment {
   readonly residual: number;
   /** The largest corner value left out, relative to the first. */
   readonly truncationError: number;
-  /** The tensors around the site at [x, y]. */
-  around(position: Position): Surroundings;
   /** @internal What a later contraction needs to start from this one. */
   readonly warmStart: readonly Tensor[];
 }
@@ -41,15 +48,29 @@ export interface EnvironmentOptions {
   readonly tolerance?: number;
   readonly maxSteps?: number;
   /** An earlier environment of a similar tensor. */
-  readonly start?: Pick<Environment, "warmStart">;
+  readonly start?: Convergence;
   /** The relative residual and the most steps of the gradient's linear solve. */
   readonly solverTolerance?: number;
   readonly solverSteps?: number;
 }
 
+export interface Goal {
+  readonly chi: number;
+  readonly tolerance: number;
+  readonly maxSteps: number;
+}
+
+/** One way to contract the lattice, set up for given tensors. */
+export interface Scheme {
+  /** Finds the fixed point, off the tape. A `warmStart` that does not fit the tensors is ignored. */
+  converge(warmStart: readonly Tensor[] | undefined, goal: Goal): Convergence;
+  /** The surroundings of each place of the cell, which on a tape depend on the tensors. */
+  surround(convergence: Convergence, solver: FixedPointOptions): Surroundings[];
+}
+
 export const ENVIRONMENT_DEFAULTS = {
   tolerance: 1e-10,
-  maxSteps: 2000,
+  maxSteps: 5000,
   solverTolerance: 1e-9,
   solverSteps: 1000,
 } as const;

@@ -1,6 +1,7 @@
 /** What a model file may hold. */
 import { z } from "zod";
-import { choice } from "../validate.ts";
+import { choice, readBy } from "../validate.ts";
+import { parseCell } from "./cell.ts";
 import type { Position } from "./term.ts";
 
 /** The sites of the terms that `on` stands for, at one origin. */
@@ -29,13 +30,15 @@ const term = z
   })
   .refine(({ on, sites }) => (on === undefined) !== (sites === undefined), "give either `on` or `sites`");
 
+export const cellName = readBy((text) => parseCell(text).name);
+
 const turns = z.union([z.number(), z.string()], "must be a number or a formula");
 
 export const modelDefinition = z.strictObject({
   description: z.string().default(""),
   lattice: choice("lattice", ["square"]).default("square"),
   site: z.string(),
-  cell: choice("cell", ["c4v"]).default("c4v"),
+  cell: cellName.default("c4v"),
   spiral: z.tuple([turns, turns]).optional(),
   parameters: z.record(z.string(), z.number()).default({}),
   term: z.array(term).min(1),

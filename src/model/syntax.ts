@@ -48,12 +48,14 @@ function checkSize(text: string): void {
   }
 }
 
-/** Spells the signs that come with a formula pasted from a paper as the keyboard's. */
+/** Spells the signs that come with a formula pasted from a paper as the keyboard's, and 2×10⁻³ as 2e-3. */
 export const plainSigns = (text: string): string =>
   text
     .replace(/[\u2212\u2010-\u2014]/g, "-")
     .replace(/[\u00d7\u00b7\u22c5\u2217]/g, "*")
-    .replace(/[\u00a0\u2009\u202f]/g, " ");
+    .replace(/[\u00a0\u2009\u202f]/g, " ")
+    .replace(/[⁻⁺]?[⁰¹²³⁴-⁹]+/g, (power) => `^${power.normalize("NFKC").replace("\u2212", "-")}`)
+    .replace(/(?<![\w.^/*]\s*|[\w.])(\d+\.?\d*) ?\* ?10\^([-+]?\d+)(?![\d.^])/g, "$1e$2");
 
 /**
  * jsep reads -a^2 as (-a)^2 and forgets brackets. So a bracketed (-a) is first spelt (-1*a), and any

@@ -1,20 +1,16 @@
 /** The energy as the optimiser sees it: a function of one real vector. */
-import { contract } from "../autodiff/contract.ts";
-import { normalize, reshape } from "../autodiff/operations.ts";
 import { valueAndGradient } from "../autodiff/tape.ts";
 import { ctmrg } from "../environment/ctmrg.ts";
-import type { Environment } from "../environment/environment.ts";
+import type { Convergence } from "../environment/environment.ts";
 import { NumericalError } from "../errors.ts";
 import { energy } from "../measure/energy.ts";
-import { normMatrix } from "../measure/one-site.ts";
 import type { Model } from "../model/model.ts";
 import type { Landscape, Point } from "../optimize/descend.ts";
-import type { Preconditioner } from "../optimize/directions.ts";
-import { symmetrize } from "../state/c4v.ts";
-import { gmres } from "../tensor/gmres.ts";
-import type { Tensor } from "../tensor/tensor.ts";
-import { accumulate, flatten, length, times, unflatten, type Vector } from "../tensor/vector.ts";
+import type { Peps } from "../state/peps.ts";
+import { tidied } from "../state/start.ts";
+import { flatten, length, times, unflatten } from "../tensor/vector.ts";
 import type { Settings } from "./options.ts";
+import { preconditioner } from "./preconditioner.ts";
 
 export interface Problem {
   readonly model: Model;
@@ -23,72 +19,69 @@ export interface Problem {
 
 /** Its value and gradient are in units of the model's scale, so that no tolerance depends on units. */
 export interface StatePoint extends Point {
-  readonly sites: readonly Tensor[];
-  readonly environment: Pick<Environment, "warmStart">;
-  /** The preconditioner's matrix for each site. */
-  readonly metrics: readonly Tensor[];
-  /** CTMRG steps that its environment took. */
-  readonly steps: number;
+  readonly state: Peps;
+  /** The χ asked for, which the environment may not have needed in full. */
+  readonly chi: number;
+  readonly environment: Convergence;
+  /** To which its environment was converged. */
+  readonly tolerance: number;
 }
 
 const clamp = (x: number, low: number, high: number): number => Math.min(Math.max(x, low), high);
 
 /** Far from the minimum a rough gradient does, so the work per point follows the last gradient's norm. */
-const environmentTolerance = (gradientNorm: number): number =>
-  clamp(Number(process.env.ET ?? 1e-3) * gradientNorm, 1e-11, 1e-5);
-const solverTolerance = (gradientNorm: number): number =>
-  clamp(Number(process.env.ST ?? 1e-2) * gradientNorm, 1e-9, 1e-3);
+const environmentTolerance = (gradientNorm: number): number => clamp(1e-3 * gradientNorm, 1e-11, 1e-5);
+const solverTolerance = (gradientNorm: number): number => clamp(1e-2 * gradientNorm, 1e-9, 1e-3);
+
+/** The longest move of an iteration, for tensors of norm 1. */
+const MAX_MOVE = 0.5;
+
+/** An environment that takes far longer than that of a similar state belongs to a state gone wrong. */
+export const patienceNear = ({ environment }: StatePoint): number => 150 + 4 * environment.steps;
 
 interface Effort {
   readonly chi: number;
   readonly gradientNorm: number;
-  readonly start?: StatePoint["environment"];
-  readonly maxSteps?: number;
+  readonly start?: Convergence;
+  readonly patience?: number;
 }
 
-export function evaluate(
-  { model, settings }: Problem,
-  rough: readonly Tensor[],
-  { chi, gradientNorm, start, maxSteps }: Effort,
-): StatePoint {
-  const sites = rough.map((site) => normalize(symmetrize(site)));
+function evaluate({ model, settings }: Problem, rough: Peps, effort: Effort): StatePoint {
+  const { chi, gradientNorm, start, patience = Number.POSITIVE_INFINITY } = effort;
+  const state = tidied(rough);
   const options = {
     chi,
     start,
     tolerance: environmentTolerance(gradientNorm),
-    maxSteps: Math.min(maxSteps ?? Number.POSITIVE_INFINITY, settings.environmentSteps),
+    maxSteps: Math.min(patience, settings.environmentSteps),
     solverTolerance: solverTolerance(gradientNorm),
-    solverSteps: settings.solverSteps,
+    solverSteps: Math.min(patience, settings.solverSteps),
   };
-  let environment!: Environment;
-  const { value, gradient } = valueAndGradient(([site]) => {
-    environment = ctmrg(site, options);
-    return energy(model, environment);
-  }, sites);
+  let environment!: Convergence;
+  const { value, gradient } = valueAndGradient((sites) => {
+    const whole = ctmrg({ cell: state.cell, sites }, options);
+    const { around: _around, cell: _cell, ...convergence } = whole;
+    environment = convergence;
+    return energy(model, whole);
+  }, state.sites);
   return {
-    sites,
-    position: flatten(sites),
+    state,
+    chi,
+    position: flatten(state.sites),
     value: value / model.scale,
     gradient: times(1 / model.scale, flatten(gradient)),
-    environment: { warmStart: environment.warmStart },
-    metrics: [normMatrix(environment, [0, 0])],
-    steps: environment.steps,
+    environment,
+    tolerance: options.tolerance,
   };
 }
 
-/**
- * (N + δ)⁻¹, where N measures how much a change of one tensor changes the state (Zhang, Yang, Corboz,
- * Haegeman and Tang, "Accelerating two-dimensional tensor network optimization by preconditioning").
- */
-function preconditioner({ sites, metrics }: StatePoint, shift: number): Preconditioner {
-  const apply = (vector: Vector): Vector => {
-    const images = unflatten(vector, sites).map((part, i) =>
-      contract("i j, s j -> s i", metrics[i], reshape(part, [part.shape[0], metrics[i].shape[1]])),
-    );
-    return accumulate(flatten(images), shift, vector);
-  };
-  return (vector) =>
-    gmres(apply, vector, { tolerance: 1e-6, maxSteps: Number(process.env.PS ?? 30) }).solution;
+/** The first point of a descent, as exact as its own gradient calls for. */
+export function pointAt(problem: Problem, state: Peps, chi: number, start?: Convergence): StatePoint {
+  let point = evaluate(problem, state, { chi, gradientNorm: 1, start });
+  while (10 * environmentTolerance(length(point.gradient)) < point.tolerance) {
+    point = evaluate(problem, state, { chi, gradientNorm: length(point.gradient), start: point.environment });
+  }
+  return point;
 }
 
 export interface EnergyLandscape extends Landscape<StatePoint> {
@@ -96,33 +89,24 @@ export interface EnergyLandscape extends Landscape<StatePoint> {
 }
 
 /** `lastGain` is how much the iteration before lowered the value. */
-export function landscapeAt(
-  problem: Problem,
-  from: StatePoint,
-  chi: number,
-  lastGain: number,
-): EnergyLandscape {
+export function landscapeAt(problem: Problem, from: StatePoint, lastGain: number): EnergyLandscape {
   const gradientNorm = length(from.gradient);
   const trials: EnergyLandscape["trials"] = { count: 0 };
-  // A trial whose environment takes far longer than its neighbour's has gone too far.
-  const effort = { chi, gradientNorm, start: from.environment, maxSteps: 150 + 4 * from.steps };
+  const effort = { chi: from.chi, gradientNorm, start: from.environment, patience: patienceNear(from) };
   return {
     trials,
     evaluate(position) {
       trials.count++;
       try {
-        return evaluate(problem, unflatten(position, from.sites), effort);
+        return evaluate(problem, { ...from.state, sites: unflatten(position, from.state.sites) }, effort);
       } catch (error) {
         if (!(error instanceof NumericalError)) throw error;
         trials.failure = error;
         return undefined;
       }
     },
-    precondition: preconditioner(
-      from,
-      Math.max(gradientNorm ** 2, lastGain, Number(process.env.MD ?? 1e-12)),
-    ),
-    noise: 1e-14 + 0.01 * environmentTolerance(gradientNorm),
-    maxMove: Number(process.env.MM ?? 0.5),
+    precondition: preconditioner(from.state, from.environment, Math.max(gradientNorm ** 2, lastGain, 1e-12)),
+    noise: 1e-14 + 0.01 * from.tolerance,
+    maxMove: MAX_MOVE * Math.sqrt(from.state.sites.length),
   };
 }

@@ -2,7 +2,10 @@
 import { z } from "zod";
 import { BACKENDS, MAX_THREADS } from "../backend/backend.ts";
 import { ENVIRONMENT_DEFAULTS } from "../environment/environment.ts";
+import { cellName } from "../model/definition.ts";
 import { METHODS, type MethodName } from "../optimize/directions.ts";
+import type { Peps } from "../state/peps.ts";
+import { Tensor } from "../tensor/tensor.ts";
 import { choice } from "../validate.ts";
 
 const count = z.int().min(1);
@@ -37,13 +40,21 @@ const effort = {
   solverSteps: count.default(ENVIRONMENT_DEFAULTS.solverSteps).describe("most GMRES steps per gradient"),
 };
 
+export const NAMED_STARTS: readonly string[] = ["random"];
+
+const stateInMemory = z.custom<Peps>((value) => {
+  const { cell, sites } = (value ?? {}) as Partial<Peps>;
+  return typeof cell === "string" && Array.isArray(sites) && sites.every((site) => site instanceof Tensor);
+});
+
 const state = {
   D: count.optional().describe("bond dimension (default: 2, or that of --init)"),
-  cell: choice("cell", ["c4v"]).optional().describe("unit cell (default: the model's)"),
+  cell: cellName
+    .optional()
+    .describe("c4v, 1x1, checkerboard, WxH or rows as in AB/BA (default: the model's)"),
   contraction: choice("contraction", ["ctmrg"]).default("ctmrg").describe("how the lattice is contracted"),
   init: z
-    .string()
-    .min(1)
+    .union([z.string().min(1), stateInMemory], "must be random, a file's path or a state")
     .default("random")
     .describe("random, or a state file, which is enlarged if D is larger"),
   complex: z.boolean().default(false).describe("use complex tensors"),
@@ -78,6 +89,7 @@ const workingChi = count
 export const searchOptions = z.strictObject({
   ...state,
   chi: workingChi,
+  starts: count.optional().describe("short starts to try, keeping the best (default: by D; 1 from a file)"),
   optimizer: choice("optimizer", Object.keys(METHODS) as MethodName[])
     .default("lbfgs")
     .describe("lbfgs or cg"),
@@ -121,4 +133,16 @@ export const measureOptions = z.strictObject({
   ...machine,
 });
 
-export type Settings = z.output<typeof searchOptions> & { readonly D: number };
+export const exportOptions = z.strictObject({
+  out: z.string().min(1).describe("the file to write: .json (peps-torch) or .arrow"),
+  cell: state.cell,
+  force: z.boolean().default(false).describe("replace an existing file"),
+});
+
+/** What a run keeps in its checkpoint: the options, with every choice that was left open made. */
+export const settingsSchema = searchOptions
+  .omit({ timeLimit: true, out: true, force: true, backend: true, threads: true })
+  .extend({ init: z.string() })
+  .required({ D: true, cell: true, starts: true });
+
+export type Settings = z.output<typeof settingsSchema>;

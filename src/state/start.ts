@@ -1,21 +1,43 @@
 /** The tensors that a search starts from. */
-import { add, normalize, pad, scale } from "../autodiff/operations.ts";
+import { contract } from "../autodiff/contract.ts";
+import { add, conj, normalize, scale } from "../autodiff/operations.ts";
+import { parseCell } from "../model/cell.ts";
+import { eigh } from "../tensor/factorize.ts";
 import type { Random } from "../tensor/random.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { symmetrize } from "./c4v.ts";
+import type { Peps } from "./peps.ts";
 
-export const bondDimension = ({ shape }: Tensor): number => Math.max(...shape.slice(1));
+/** Each tensor with its cell's symmetry and norm 1. */
+export function tidied({ cell, sites }: Peps): Peps {
+  return { cell, sites: sites.map((site) => normalize(parseCell(cell).isC4v ? symmetrize(site) : site)) };
+}
 
 /** Positive entries give a state near a product state, whose environment converges at once. */
-export const randomSite = (physical: number, D: number, isComplex: boolean, random: Random): Tensor =>
-  normalize(symmetrize(random.tensor([physical, D, D, D, D], isComplex, 0)));
+export function randomState(
+  cell: string,
+  physical: number,
+  D: number,
+  isComplex: boolean,
+  random: Random,
+): Peps {
+  const sites = parseCell(cell).labels.map(() => random.tensor([physical, D, D, D, D], isComplex, 0));
+  return tidied({ cell, sites });
+}
 
-/** The same state, with its bonds filled up to D by zeros. */
-export const padded = (site: Tensor, D: number): Tensor =>
-  [1, 2, 3, 4].reduce((grown, axis) => pad(grown, axis, D), site);
+/** Adds noise of relative size `amount`. */
+export function nudged(state: Peps, amount: number, isComplex: boolean, random: Random): Peps {
+  const { cell, sites } = tidied(state);
+  const noise = tidied({ cell, sites: sites.map(({ shape }) => random.tensor(shape, isComplex)) });
+  return tidied({ cell, sites: sites.map((site, i) => add(site, scale(noise.sites[i], amount))) });
+}
 
-/** Adds noise of relative size `amount`. Unused bond states have no gradient, and stay unused without it. */
-export const nudged = (site: Tensor, amount: number, random: Random): Tensor =>
-  normalize(
-    add(normalize(site), scale(normalize(symmetrize(random.tensor(site.shape, site.isComplex))), amount)),
-  );
+function lacksRank(site: Tensor, leg: string): boolean {
+  const gram = contract(`s u l d r, ${"s u l d r".replace(leg, "x")} -> ${leg} x`, site, conj(site));
+  const weights = eigh(gram).values.realParts();
+  return Math.abs(weights[weights.length - 1]) < 1e-12 * weights[0];
+}
+
+/** Unused bond states have no gradient, so they stay unused unless the state is nudged. */
+export const hasUnusedBondStates = (state: Peps): boolean =>
+  tidied(state).sites.some((site) => [..."uldr"].some((leg) => lacksRank(site, leg)));

@@ -1,0 +1,102 @@
+/** States on disk, in any of the formats. */
+import { extname } from "node:path";
+import { at, InputError, unknownName } from "../errors.ts";
+import { parseCell } from "../model/cell.ts";
+import { buildModel, type Model } from "../model/model.ts";
+import { packageVersion } from "../package.ts";
+import { asymmetry } from "../state/c4v.ts";
+import { checkBonds, inCell, type Peps } from "../state/peps.ts";
+import { type Archive, decodeArchive, encodeArchive, isArrow } from "./archive.ts";
+import { readBytes, writeAtomically } from "./files.ts";
+import { lockFile } from "./lock.ts";
+import { readPepsTorch, writePepsTorch } from "./peps-torch.ts";
+import { decodeText } from "./text.ts";
+import { isSymmetric, tiled } from "./tiling.ts";
+
+export interface StateFile extends Peps {
+  /** The model that a checkpoint holds. */
+  readonly model?: Model;
+  /** @internal */
+  readonly archive?: Archive;
+}
+
+/** The rows `prefix`A, `prefix`B, … of a state. */
+export const siteRows = (prefix: string, { cell, sites }: Peps): [string, Peps["sites"][number]][] =>
+  parseCell(cell).labels.map((label, i) => [prefix + label, sites[i]]);
+
+export const stateInRows = (prefix: string, { tensors }: Archive, cell: string): Peps => ({
+  cell,
+  sites: parseCell(cell).labels.flatMap((label) => tensors.get(prefix + label) ?? []),
+});
+
+/** A checkpoint of a state and its model; `more` is what a search adds. */
+export function stateArchive(state: Peps, model: Model | undefined, more?: Archive): Archive {
+  const own = {
+    version: packageVersion(),
+    cell: state.cell,
+    model: model && { name: model.name, ...model.definition },
+  };
+  return {
+    tensors: new Map([...siteRows("site/", state), ...(more?.tensors ?? [])]),
+    metadata: { ...more?.metadata, ...own },
+  };
+}
+
+function fromArchive(archive: Archive): StateFile {
+  const { cell, model } = archive.metadata as { cell: string; model?: { name: string } };
+  const state = stateInRows("site/", archive, cell);
+  checkBonds(state);
+  if (!model) return { ...state, archive };
+  const { name, ...definition } = model;
+  return { ...state, archive, model: buildModel(name, definition) };
+}
+
+/** The same state on another cell; `c4v` takes only a tensor that has that symmetry. */
+export function onCell(state: Peps, cell: string): Peps {
+  checkBonds(state);
+  const moved = inCell(state, cell);
+  const [site] = moved.sites;
+  if (!parseCell(cell).isC4v || parseCell(state.cell).isC4v || isSymmetric(site)) return moved;
+  throw new InputError(
+    `its tensor is not C4v-symmetric (off by ${asymmetry(site).toExponential(1)}); use --cell 1x1`,
+  );
+}
+
+/** Reads a checkpoint or a peps-torch file. `cell` settles an ambiguous tiling, or enlarges the cell. */
+export function loadState(path: string, { cell }: { readonly cell?: string } = {}): StateFile {
+  const bytes = readBytes(path);
+  return at(path, () => {
+    const isCheckpoint = isArrow(bytes) || extname(path).toLowerCase() === ".arrow";
+    const file = isCheckpoint
+      ? fromArchive(decodeArchive(bytes))
+      : tiled(readPepsTorch(decodeText(bytes)), cell);
+    return cell ? { ...file, ...onCell(file, cell) } : file;
+  });
+}
+
+function encodeState(path: string, { cell, sites, model, archive }: StateFile): Uint8Array | string {
+  const extension = extname(path).toLowerCase();
+  if (extension === ".json") return writePepsTorch({ cell, sites });
+  if (extension !== ".arrow") throw unknownName("file type", extension, [".json", ".arrow"]);
+  const { options, records, result } =
+    archive?.metadata.cell === cell ? archive.metadata : ({} as Archive["metadata"]);
+  return encodeArchive(
+    stateArchive({ cell, sites }, model, { tensors: new Map(), metadata: { options, records, result } }),
+  );
+}
+
+/** Writes `.json` (peps-torch) or `.arrow` (a checkpoint without environment or optimiser history). */
+export function saveState(
+  path: string,
+  state: StateFile,
+  { force = false }: { readonly force?: boolean } = {},
+): void {
+  checkBonds(state);
+  const contents = at(path, () => encodeState(path, state));
+  const lock = lockFile(path, force);
+  try {
+    writeAtomically(path, contents);
+  } finally {
+    lock.release();
+  }
+}

@@ -1,0 +1,85 @@
+/** Decides how the tensors of an imported file tile the lattice. */
+import { InputError, quote } from "../errors.ts";
+import { type Cell, modulo, parseCell, positionsOf, rectangle, tensorAt } from "../model/cell.ts";
+import { samePosition } from "../model/term.ts";
+import { asymmetry } from "../state/c4v.ts";
+import { checkBonds, type Peps } from "../state/peps.ts";
+import type { Tensor } from "../tensor/tensor.ts";
+import type { Layout } from "./peps-torch.ts";
+
+const SYMMETRIC = 1e-8;
+
+const hasEqualBonds = ({ shape }: Tensor): boolean => shape.slice(1).every((bond) => bond === shape[1]);
+export const isSymmetric = (site: Tensor): boolean => hasEqualBonds(site) && asymmetry(site) < SYMMETRIC;
+
+/** The state whose rows hold the given tensors, by their numbers in the file. */
+function fromRows({ tensors }: Layout, rows: readonly (readonly number[])[]): Peps {
+  const order = [...new Set(rows.flat())];
+  const sites = order.map((i) => tensors[i]);
+  if (order.length === rows.flat().length && rows.every((row) => row.length === rows[0].length)) {
+    return { cell: `${rows[0].length}x${rows.length}`, sites };
+  }
+  const cell = rows
+    .map((row) => row.map((i) => String.fromCharCode(65 + order.indexOf(i))).join(""))
+    .join("/");
+  return { cell: cell === "AB/BA" ? "checkerboard" : cell, sites };
+}
+
+/** Puts each tensor where the file's map has it, and lets the cell repeat it. */
+function onCell({ tensors, names, positions }: Layout, cell: Cell): Peps | undefined {
+  const sites = cell.labels.map((_, index) => {
+    const here = [...positions.keys()].filter((i) => tensorAt(cell, positions[i]) === index);
+    return new Set(here.map((i) => names[i])).size === 1 ? tensors[here[0]] : undefined;
+  });
+  return sites.every((site) => site !== undefined) ? { cell: cell.name, sites } : undefined;
+}
+
+function bondsMatch(state: Peps): boolean {
+  try {
+    checkBonds(state);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function fromMap(layout: Layout): Peps {
+  const { width, height, positions, tensors } = layout;
+  const plain = parseCell(`${width}x${height}`);
+  const wrapped = positions.map(([x, y]) => [modulo(x, width), modulo(y, height)] as const);
+  const numbers = positionsOf(plain).map((position) =>
+    wrapped.findIndex((other) => samePosition(position, other)),
+  );
+  if (numbers.includes(-1) || positions.length > numbers.length) {
+    throw new InputError(`its map does not fill its ${plain.name} cell once; give the tiling with --cell`);
+  }
+  const stripes = { cell: plain.name, sites: numbers.map((i) => tensors[i]) };
+  if (Math.min(width, height) > 1 || numbers.length === 1) return stripes;
+
+  // A single row may repeat straight down, or shifted by one site as in a checkerboard.
+  const n = numbers.length;
+  const shifted = rectangle(1, n).map(([, y]) => numbers.map((_, x) => numbers[(x + y) % n]));
+  const readings = [stripes, fromRows(layout, shifted)].filter(bondsMatch);
+  const areAlike = tensors.every(
+    (t) =>
+      `${t.shape} ${t.realParts()} ${t.imagParts()}` ===
+      `${tensors[0].shape} ${tensors[0].realParts()} ${tensors[0].imagParts()}`,
+  );
+  if (readings.length < 2 || areAlike) return readings[0] ?? stripes;
+  throw new InputError(
+    `it does not say how its ${n} tensors tile the lattice; add ${readings.map(({ cell }) => `--cell ${cell}`).join(" or ")}`,
+  );
+}
+
+/** `cell` is the user's word on the tiling. One symmetric tensor is read as c4v. */
+export function tiled(layout: Layout, cell?: string): Peps {
+  const { tensors, names, pattern } = layout;
+  const empty = tensors.findIndex(
+    (site) => !site.realParts().some(Boolean) && !site.imagParts().some(Boolean),
+  );
+  if (empty >= 0) throw new InputError(`site ${quote(names[empty])}: all its entries are zero`);
+  const chosen = cell && !pattern && tensors.length > 1 ? onCell(layout, parseCell(cell)) : undefined;
+  const state = chosen ?? (pattern ? fromRows(layout, pattern) : fromMap(layout));
+  checkBonds(state);
+  return !pattern && tensors.length === 1 && isSymmetric(tensors[0]) ? { ...state, cell: "c4v" } : state;
+}

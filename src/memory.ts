@@ -1,0 +1,18 @@
+/** Refuses what cannot fit in memory, before anything is allocated. */
+import { totalmem } from "node:os";
+import { InputError } from "./errors.ts";
+
+const UNITS = ["MiB", "GiB", "TiB", "PiB", "EiB"];
+
+export function formatBytes(bytes: number): string {
+  const power = Math.min(Math.max(Math.floor(Math.log2(bytes) / 10) - 2, 0), UNITS.length - 1);
+  return `${Number((bytes / 1024 ** (power + 2)).toPrecision(3))} ${UNITS[power]}`;
+}
+
+export function requireMemory(bytes: number, subject: string, advice: string): void {
+  const available = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+  if (bytes <= available) return;
+  throw new InputError(
+    `${subject} would need about ${formatBytes(bytes)} of memory, and this machine has ${formatBytes(available)}; ${advice}`,
+  );
+}

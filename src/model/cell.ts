@@ -1,0 +1,110 @@
+/** Unit cells: which tensor stands where on the infinite square lattice. */
+import { InputError, quote, unknownName } from "../errors.ts";
+import type { Position } from "./term.ts";
+
+/** Numbers in rows, [y][x], repeated in both directions. */
+type Tiling = readonly (readonly number[])[];
+
+export interface Cell {
+  readonly name: string;
+  /** One tensor with the symmetry of the square. */
+  readonly isC4v: boolean;
+  /** The tensors' names. */
+  readonly labels: readonly string[];
+  readonly tensors: Tiling;
+  /**
+   * Positions from which the lattice looks the same are one place, and share an environment. A tensor
+   * has several places only if it stands among different neighbours, as in AAB.
+   */
+  readonly places: Tiling;
+  /** The first position of each place. */
+  readonly origins: readonly Position[];
+}
+
+const MAX_AREA = 1024;
+const NAMED: Record<string, string> = { c4v: "A", checkerboard: "AB/BA" };
+
+export const modulo = (n: number, period: number): number => ((n % period) + period) % period;
+
+const lookUp = (tiling: Tiling, [x, y]: Position): number =>
+  tiling[modulo(y, tiling.length)][modulo(x, tiling[0].length)];
+
+export const tensorAt = (cell: Cell, position: Position): number => lookUp(cell.tensors, position);
+export const placeAt = (cell: Cell, position: Position): number => lookUp(cell.places, position);
+
+/** The positions of a rectangle, in reading order. */
+export const rectangle = (width: number, height: number): Position[] =>
+  Array.from({ length: width * height }, (_, i) => [i % width, Math.floor(i / width)]);
+
+/** The rectangle that the cell repeats. */
+export const positionsOf = ({ tensors }: Cell): Position[] => rectangle(tensors[0].length, tensors.length);
+
+/** A to Z, then AA, AB and so on. */
+export const tensorLabel = (n: number): string =>
+  (n >= 26 ? tensorLabel(Math.floor(n / 26) - 1) : "") + String.fromCharCode(65 + (n % 26));
+
+function checkArea(width: number, height: number): void {
+  if (width * height > MAX_AREA) {
+    throw new InputError(`a cell of ${width}x${height} has more sites than the limit of ${MAX_AREA}`);
+  }
+}
+
+function labelledRows(name: string): string[][] {
+  const size = /^([1-9]\d*)x([1-9]\d*)$/.exec(name);
+  if (size) {
+    const [width, height] = [Number(size[1]), Number(size[2])];
+    checkArea(width, height);
+    return Array.from({ length: height }, (_, y) =>
+      Array.from({ length: width }, (_, x) => tensorLabel(y * width + x)),
+    );
+  }
+  const text = Object.hasOwn(NAMED, name) ? NAMED[name] : name;
+  if (!/^[A-Z]+(\/[A-Z]+)*$/.test(text)) {
+    throw unknownName("cell", name, ["c4v", "checkerboard", "1x1", "2x2", "AB/BA"]);
+  }
+  const rows = text.split("/").map((row) => [...row]);
+  if (rows.some((row) => row.length !== rows[0].length)) {
+    throw new InputError(`the rows of the cell ${quote(name)} differ in length`);
+  }
+  checkArea(rows[0].length, rows.length);
+  return rows;
+}
+
+function build(name: string): Cell {
+  const rows = labelledRows(name);
+  const labels = [...new Set(rows.flat())];
+  const tensors = rows.map((row) => row.map((label) => labels.indexOf(label)));
+  const positions = rectangle(rows[0].length, rows.length);
+  const lookAlike = (a: Position, b: Position): boolean =>
+    positions.every(
+      ([x, y]) => lookUp(tensors, [a[0] + x, a[1] + y]) === lookUp(tensors, [b[0] + x, b[1] + y]),
+    );
+  const origins: Position[] = [];
+  const places = tensors.map((row, y) =>
+    row.map((_, x) => {
+      const known = origins.findIndex((origin) => lookAlike(origin, [x, y]));
+      return known >= 0 ? known : origins.push([x, y]) - 1;
+    }),
+  );
+  return { name, isC4v: name === "c4v", labels, tensors, places, origins };
+}
+
+const cells = new Map<string, Cell>();
+
+/** Reads `c4v`, `checkerboard`, `WxH`, or rows such as `ABC/BCA/CAB`. */
+export function parseCell(text: string): Cell {
+  const name = text.trim().replace(/(?<=\d)\s*[×X*]\s*(?=\d)/, "x");
+  if (!cells.has(name)) cells.set(name, build(name));
+  return cells.get(name) as Cell;
+}
+
+const greatestDivisor = (a: number, b: number): number => (b === 0 ? a : greatestDivisor(b, a % b));
+
+/** The positions of the smallest rectangle that both cells repeat. */
+export function commonPositions(a: Cell, b: Cell): Position[] {
+  const multiple = (m: number, n: number): number => (m * n) / greatestDivisor(m, n);
+  return rectangle(
+    multiple(a.tensors[0].length, b.tensors[0].length),
+    multiple(a.tensors.length, b.tensors.length),
+  );
+}

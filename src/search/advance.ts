@@ -1,0 +1,127 @@
+/** One iteration of a search, with the checks and decisions that follow it. It depends on no clock. */
+import { NumericalError } from "../errors.ts";
+import { descend } from "../optimize/descend.ts";
+import { METHODS } from "../optimize/directions.ts";
+import { length } from "../tensor/vector.ts";
+import { better, candidateAt, confirm, errorOf, hasParted, PRECISE } from "./guard.ts";
+import { landscapeAt, type Problem, patienceNear } from "./objective.ts";
+import type { IterationRecord, Progress } from "./progress.ts";
+import { afterEnding, type Ending, nextChi } from "./stages.ts";
+
+/** The guard checks, and convergence is judged, over this many iterations. */
+const WINDOW = 10;
+/** Enough for a start to show which minimum it is bound for. */
+const START_ITERATIONS = 35;
+/** With a gradient below this, a line search that fails has met rounding, not an obstacle. */
+const FLAT = 1e-5;
+
+const stageRecords = ({ records, stageBegan }: Progress): readonly IterationRecord[] =>
+  records.slice(stageBegan);
+
+/** What the last `count` iterations at this χ gained, in units of the model's scale. */
+function gain({ model }: Problem, progress: Progress, count: number): number | undefined {
+  const records = stageRecords(progress).slice(-count - 1);
+  if (records.length <= count) return undefined;
+  return (records[0].workingEnergy - records[count].workingEnergy) / model.scale;
+}
+
+const isLastStage = (problem: Problem, progress: Progress): boolean =>
+  progress.start === null && !nextChi(problem, progress);
+
+function hasSettled(problem: Problem, progress: Progress): boolean {
+  const { model, settings } = problem;
+  if (length(progress.descent.point.gradient) <= settings.gradientTolerance) return true;
+  if (progress.start !== null && stageRecords(progress).length >= START_ITERATIONS) return true;
+  // Where a larger χ follows, nothing is won by descending below the error of this one.
+  const floor =
+    progress.best && !isLastStage(problem, progress) ? (0.1 * errorOf(progress.best)) / model.scale : 0;
+  return (
+    (gain(problem, progress, WINDOW) ?? Number.POSITIVE_INFINITY) < Math.max(settings.energyTolerance, floor)
+  );
+}
+
+function iterate(problem: Problem, progress: Progress): { next: Progress; ending?: Ending } {
+  const { point } = progress.descent;
+  const gradientNorm = length(point.gradient);
+  if (gradientNorm <= problem.settings.gradientTolerance)
+    return { next: progress, ending: { reason: "converged" } };
+
+  const landscape = landscapeAt(problem, point, gain(problem, progress, 1) ?? gradientNorm);
+  const descent = descend(landscape, METHODS[problem.settings.optimizer], progress.descent);
+  if (!descent) {
+    const cause =
+      landscape.trials.failure?.message ?? `the energy is not smooth at χ=${point.chi}. Raise --chi`;
+    const warning = `No step lowers the energy, though the gradient's norm is ${gradientNorm.toExponential(1)}: ${cause}.`;
+    return {
+      next: progress,
+      ending: gradientNorm < FLAT ? { reason: "converged" } : { reason: "stalled", warning },
+    };
+  }
+  const { state: _state, ...measured } = candidateAt(problem, descent.point);
+  const record = {
+    iteration: progress.records.length + 1,
+    start: progress.start,
+    ...measured,
+    evaluations: landscape.trials.count,
+    environmentSteps: descent.point.environment.steps,
+  };
+  const next = { ...progress, descent, records: [...progress.records, record] };
+  return { next, ending: hasSettled(problem, next) ? { reason: "converged" } : undefined };
+}
+
+/** Has the guard check the present state. `warning` is set if the descent must not go on from it. */
+export function check(
+  problem: Problem,
+  progress: Progress,
+  isPrecise: boolean,
+): { next: Progress; warning?: string } {
+  const { point } = progress.descent;
+  const checked = { ...progress, lastChecked: progress.records.length };
+  const advice = "The result is the best state before that. Raise --chi to go further.";
+  try {
+    const tolerance = isPrecise ? PRECISE : Math.max(point.tolerance, PRECISE);
+    const latest = confirm(
+      problem,
+      candidateAt(problem, point),
+      tolerance,
+      isPrecise ? undefined : 2 * patienceNear(point),
+    );
+    const { energy, workingEnergy, chi, checkChi } = latest;
+    const records = progress.records.map((record, i, all) =>
+      i === all.length - 1 && record.workingEnergy === workingEnergy
+        ? { ...record, energy, checkChi }
+        : record,
+    );
+    const next = { ...checked, records, best: better(problem, progress.best, latest) };
+    if (!hasParted(problem, progress.best, latest)) return { next };
+    const energies = `${workingEnergy.toFixed(7)} at χ=${chi}, but ${energy.toFixed(7)} at χ=${checkChi}`;
+    return { next, warning: `The search began to exploit the truncation: it reached ${energies}. ${advice}` };
+  } catch (error) {
+    if (!(error instanceof NumericalError)) throw error;
+    return { next: checked, warning: `A state could not be confirmed: ${error.message}. ${advice}` };
+  }
+}
+
+export function advance(problem: Problem, progress: Progress): Progress {
+  const { targetEnergy = Number.NEGATIVE_INFINITY } = problem.settings;
+  const { next: moved, ending } = iterate(problem, progress);
+  const { workingEnergy } = candidateAt(problem, moved.descent.point);
+  const sinceCheck = moved.records.length - moved.lastChecked;
+  // If the last check was of a state at the target too, and failed, the next can wait a little.
+  const hasMissed = (moved.best?.workingEnergy ?? Number.POSITIVE_INFINITY) <= targetEnergy;
+  const mayBeAtTarget =
+    workingEnergy <= targetEnergy && (!hasMissed || sinceCheck >= 3 || ending !== undefined);
+  if (!ending && !mayBeAtTarget && sinceCheck < WINDOW) return moved;
+
+  const { next, warning } = check(
+    problem,
+    moved,
+    mayBeAtTarget || (ending !== undefined && isLastStage(problem, moved)),
+  );
+  const { best } = next;
+  if (best?.tolerance === PRECISE && Math.max(best.energy, best.workingEnergy) <= targetEnergy) {
+    return { ...next, champion: undefined, end: { reason: "target-energy" } };
+  }
+  if (warning) return afterEnding(problem, next, { reason: "truncation", warning });
+  return ending ? afterEnding(problem, next, ending) : next;
+}

@@ -1,0 +1,137 @@
+/** Run files: a search's options, in stages that each start from the one before, with the values expected. */
+import { dirname, isAbsolute, join } from "node:path";
+import { z } from "zod";
+import { at } from "../errors.ts";
+import { readBytes } from "../io/files.ts";
+import { builtInModels, loadModel } from "../io/model-file.ts";
+import { decodeText, parseToml } from "../io/text.ts";
+import type { Model } from "../model/model.ts";
+import { validate } from "../validate.ts";
+import { type OptimizeOptions, optimize } from "./optimize.ts";
+import { NAMED_STARTS, searchOptions } from "./options.ts";
+import type { SearchResult } from "./result.ts";
+import type { SearchHooks } from "./run.ts";
+
+const bounds = z
+  .strictObject({ value: z.number(), within: z.number().min(0), atMost: z.number(), atLeast: z.number() })
+  .partial()
+  .refine(
+    ({ value, within }) => (value === undefined) === (within === undefined),
+    "`value` and `within` go together",
+  )
+  .refine((given) => Object.keys(given).length > 0, "give `value` and `within`, `atMost` or `atLeast`");
+
+const expectations = z
+  .strictObject({
+    energy: bounds,
+    energyError: bounds,
+    magnetization: bounds,
+    iterations: bounds,
+    seconds: bounds,
+  })
+  .partial();
+
+const stageFile = searchOptions.extend({
+  parameters: z.record(z.string(), z.number()).optional(),
+  expect: expectations.optional(),
+});
+
+const experimentFile = stageFile.extend({
+  description: z.string().optional(),
+  model: z.string(),
+  stage: z.array(stageFile).min(1).optional(),
+});
+
+type StageFile = z.input<typeof stageFile>;
+
+interface Stage {
+  readonly model: Model;
+  readonly options: OptimizeOptions;
+  readonly expect: z.output<typeof expectations>;
+}
+
+export interface ExperimentResult extends SearchResult {
+  /** The other keys are those of the last stage that ran. */
+  readonly stages: readonly SearchResult[];
+  /** One sentence for each expectation that was not met. */
+  readonly failures: readonly string[];
+  readonly passed: boolean;
+}
+
+export interface ExperimentOptions
+  extends Pick<OptimizeOptions, "out" | "force" | "backend" | "threads" | "seed">,
+    SearchHooks {
+  /** Called before each stage. What it returns overrides the stage's options. */
+  readonly onStage?: (model: Model, options: OptimizeOptions, number: number) => OptimizeOptions | undefined;
+}
+
+function readStages(path: string, overrides: OptimizeOptions): Stage[] {
+  const text = decodeText(readBytes(path));
+  const beside = (file: string): string => (isAbsolute(file) ? file : join(dirname(path), file));
+  return at(path, () => {
+    const contents = parseToml(text);
+    validate(experimentFile, contents);
+    // The file as written, since a stage's defaults must not override what the top of the file says.
+    const {
+      description: _description,
+      model,
+      stage: stages = [{}],
+      init,
+      expect,
+      ...shared
+    } = contents as z.input<typeof experimentFile>;
+    const { out } = { ...shared, ...overrides };
+    return stages.map((own: StageFile, i): Stage => {
+      const isLast = i === stages.length - 1;
+      const stageOut = isLast ? out : out?.replace(/(\.arrow)?$/, `-stage${i + 1}.arrow`);
+      const {
+        parameters,
+        expect: expected,
+        ...options
+      } = { ...shared, ...own, ...overrides, out: own.out ?? stageOut };
+      const start = own.init ?? (i === 0 ? init : undefined);
+      return {
+        model: loadModel(builtInModels().includes(model) || !/[./\\]/.test(model) ? model : beside(model), {
+          ...shared.parameters,
+          ...parameters,
+        }),
+        options: {
+          ...options,
+          init: typeof start === "string" && !NAMED_STARTS.includes(start) ? beside(start) : start,
+        },
+        expect: { ...(isLast && expect), ...expected },
+      };
+    });
+  });
+}
+
+function unmet(expect: Stage["expect"], result: SearchResult): string[] {
+  return Object.entries(expect).flatMap(([key, { value, within = 0, atMost, atLeast }]) => {
+    const found = result[key as keyof Stage["expect"]] ?? Number.NaN;
+    const complaints = [
+      value !== undefined && !(Math.abs(found - value) <= within) && `within ${within} of ${value}`,
+      atMost !== undefined && !(found <= atMost) && `at most ${atMost}`,
+      atLeast !== undefined && !(found >= atLeast) && `at least ${atLeast}`,
+    ];
+    return complaints.flatMap((complaint) => (complaint ? `${key} is ${found}, not ${complaint}` : []));
+  });
+}
+
+/** Runs the stages of a run file in turn. */
+export async function runExperiment(
+  path: string,
+  { onStage, ...given }: ExperimentOptions = {},
+): Promise<ExperimentResult> {
+  const overrides = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+  const stages: SearchResult[] = [];
+  const failures: string[] = [];
+  for (const [i, { model, options, expect }] of readStages(path, overrides).entries()) {
+    const continued = { ...options, init: options.init ?? stages.at(-1)?.state };
+    const result = await optimize(model, { ...continued, ...onStage?.(model, continued, i + 1) });
+    stages.push(result);
+    failures.push(...unmet(expect, result).map((failure) => `Stage ${i + 1}: ${failure}.`));
+    if (result.stopReason === "signal") break;
+  }
+  const last = stages[stages.length - 1];
+  return { ...last, stages, failures, passed: failures.length === 0 && last.stopReason !== "signal" };
+}

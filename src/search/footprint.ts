@@ -1,0 +1,35 @@
+/** How much memory a calculation takes at its peak. */
+import { requireMemory } from "../memory.ts";
+import { parseCell } from "../model/cell.ts";
+import type { Model } from "../model/model.ts";
+import { checkChiFor } from "./guard.ts";
+
+export interface Size {
+  readonly cell: string;
+  readonly D: number;
+  readonly chi: number;
+  readonly complex: boolean;
+}
+
+/** Node itself, and garbage that waits to be collected. */
+const OVERHEAD = 200 * 2 ** 20;
+
+/** The numbers held at once, where a slab is a corner grown by one site. */
+function numbers({ space }: Model, { cell: name, D, chi }: Size, withGradient: boolean): number {
+  const cell = parseCell(name);
+  const d = space.dimension;
+  const slab = (dimension: number): number => dimension ** 2 * D ** 4;
+  const measuring = (dimension: number): number => (2 + 2 * d + d * d) * slab(dimension);
+  if (!withGradient) return measuring(chi);
+  const moves = cell.isC4v ? 1 : 8 * cell.origins.length;
+  const tape = (4 + 2 * d) * slab(chi) * moves;
+  const krylovBasis = 60 * chi ** 2 * D ** 2 * moves;
+  const optimiser = cell.labels.length * (3 * D ** 8 + 200 * d * D ** 4);
+  return measuring(checkChiFor(chi)) + tape + krylovBasis + optimiser;
+}
+
+export const footprint = (model: Model, size: Size, withGradient: boolean): number =>
+  OVERHEAD + (size.complex ? 16 : 8) * numbers(model, size, withGradient);
+
+export const requireRoom = (model: Model, size: Size, withGradient: boolean): void =>
+  requireMemory(footprint(model, size, withGradient), `D=${size.D} with χ=${size.chi}`, "lower -D or --chi");

@@ -1,0 +1,80 @@
+/**
+ * The truncation guard. A good optimiser exploits the truncation of the environment, and then reaches
+ * energies that the state does not have. So only energies measured afresh at a larger χ count.
+ */
+import { ctmrg } from "../environment/ctmrg.ts";
+import { energy } from "../measure/energy.ts";
+import { magnetization } from "../measure/magnetization.ts";
+import type { Peps } from "../state/peps.ts";
+import { length } from "../tensor/vector.ts";
+import type { Problem, StatePoint } from "./objective.ts";
+
+export interface Candidate {
+  readonly state: Peps;
+  readonly chi: number;
+  readonly workingEnergy: number;
+  readonly gradientNorm: number;
+}
+
+export interface Confirmed extends Candidate {
+  readonly checkChi: number;
+  readonly energy: number;
+  readonly magnetization: number | null;
+  /** To which the fresh environment was converged. */
+  readonly tolerance: number;
+}
+
+/** The tolerance behind every energy that is reported. */
+export const PRECISE = 1e-9;
+
+/** Twice χ while that is cheap, and never less than one and a half times. */
+export const checkChiFor = (chi: number): number =>
+  Math.max(Math.ceil(1.5 * chi), Math.min(2 * chi, chi + 32));
+
+export const candidateAt = ({ model }: Problem, { state, chi, value, gradient }: StatePoint): Candidate => ({
+  state,
+  chi,
+  workingEnergy: value * model.scale,
+  gradientNorm: length(gradient) * model.scale,
+});
+
+export function confirm(
+  { model, settings }: Problem,
+  candidate: Candidate,
+  tolerance: number,
+  patience: number = Number.POSITIVE_INFINITY,
+): Confirmed {
+  const checkChi = checkChiFor(candidate.chi);
+  const maxSteps = Math.min(patience, settings.environmentSteps);
+  const environment = ctmrg(candidate.state, { chi: checkChi, tolerance, maxSteps });
+  return {
+    ...candidate,
+    checkChi,
+    energy: energy(model, environment).item(),
+    magnetization: magnetization(model, environment),
+    tolerance,
+  };
+}
+
+export const errorOf = ({ energy, workingEnergy }: Confirmed): number => Math.abs(energy - workingEnergy);
+
+/** The top of the error bar, so that a doubtful energy does not beat a sure one. */
+const score = (confirmed: Confirmed): number => confirmed.energy + errorOf(confirmed);
+
+/** What a rough environment leaves open. */
+const slack = ({ model }: Problem, { tolerance }: Confirmed): number => model.scale * tolerance;
+
+/** The better of two states. Where they cannot be told apart, the later one. */
+export function better(problem: Problem, earlier: Confirmed | undefined, later: Confirmed): Confirmed {
+  if (!earlier) return later;
+  // At a larger χ the same state may well get a higher energy, and that one is nearer the truth.
+  const allowance = slack(problem, earlier) + (later.chi > earlier.chi ? errorOf(earlier) : 0);
+  return score(later) <= score(earlier) + allowance ? later : earlier;
+}
+
+/** Whether the descent since `best` has lowered the working energy, but not the true one. */
+export function hasParted(problem: Problem, best: Confirmed | undefined, latest: Confirmed): boolean {
+  if (!best) return false;
+  const allowance = Math.max(errorOf(best), problem.model.scale * 1e-6, slack(problem, latest));
+  return score(latest) > score(best) + allowance;
+}

@@ -1,0 +1,67 @@
+import type { z } from "zod";
+import { ctmrg } from "../environment/ctmrg.ts";
+import { InputError } from "../errors.ts";
+import { loadState, onCell, type StateFile } from "../io/state-file.ts";
+import { energy } from "../measure/energy.ts";
+import { magnetization } from "../measure/magnetization.ts";
+import type { Model } from "../model/model.ts";
+import { bondDimension, isComplexState } from "../state/peps.ts";
+import { validate } from "../validate.ts";
+import { requireRoom } from "./footprint.ts";
+import { measureOptions } from "./options.ts";
+import type { Summary } from "./result.ts";
+import { applyMachine, asModel, requireFit } from "./setup.ts";
+
+export type MeasureOptions = z.input<typeof measureOptions> & {
+  /** By default the checkpoint's own. */
+  readonly model?: Model | string;
+};
+
+export interface Measurement {
+  readonly model: string;
+  readonly parameters: Readonly<Record<string, number>>;
+  readonly cell: string;
+  readonly D: number;
+  readonly chi: number;
+  /** Per lattice site. */
+  readonly energy: number;
+  readonly magnetization: number | null;
+  /** The largest corner value left out, relative to the first. */
+  readonly truncationError: number;
+  readonly seconds: number;
+  readonly warnings: readonly string[];
+}
+
+/** The energy and magnetisation of a state, or of the one in a file, from a fresh environment. */
+export function measure(
+  source: StateFile | string,
+  { model: chosen, ...rest }: MeasureOptions = {},
+): Measurement {
+  const began = performance.now();
+  const options = validate(measureOptions, rest);
+  applyMachine(options);
+  const file = typeof source === "string" ? loadState(source, options) : source;
+  const state = options.cell ? onCell(file, options.cell) : file;
+  const model = chosen ? asModel(chosen) : file.model;
+  if (!model) throw new InputError("the state does not say which model it belongs to; name one with --model");
+  requireFit(model, state);
+  const D = bondDimension(state);
+  const chi =
+    options.chi ??
+    (file.archive?.metadata.result as Summary | undefined)?.checkChi ??
+    Math.max(32, 6 * D * D);
+  requireRoom(model, { cell: state.cell, D, chi, complex: isComplexState(state) }, false);
+  const environment = ctmrg(state, { chi, maxSteps: options.environmentSteps });
+  return {
+    model: model.name,
+    parameters: model.parameters,
+    cell: state.cell,
+    D,
+    chi,
+    energy: energy(model, environment).item(),
+    magnetization: magnetization(model, environment),
+    truncationError: environment.truncationError,
+    seconds: (performance.now() - began) / 1000,
+    warnings: [],
+  };
+}

@@ -1,0 +1,89 @@
+/** The two ways into a search: from the start, and from a checkpoint. */
+import { resolve } from "node:path";
+import type { z } from "zod";
+import { InputError } from "../errors.ts";
+import { loadState } from "../io/state-file.ts";
+import type { Model } from "../model/model.ts";
+import { validate } from "../validate.ts";
+import { requireRoom } from "./footprint.ts";
+import type { Problem } from "./objective.ts";
+import { resumeOptions, type Settings, searchOptions, settingsSchema } from "./options.ts";
+import type { Progress } from "./progress.ts";
+import type { SearchResult } from "./result.ts";
+import { runSearch, type SearchHooks } from "./run.ts";
+import { applyMachine, asModel, chooseAnsatz, enlarged } from "./setup.ts";
+import { restoreProgress } from "./snapshot.ts";
+import { atChi, begin, firstChi, nextChi } from "./stages.ts";
+import { defaultStarts } from "./starts.ts";
+
+export type OptimizeOptions = z.input<typeof searchOptions> & SearchHooks;
+export type ResumeOptions = z.input<typeof resumeOptions> & SearchHooks;
+
+function problemOf(model: Model, settings: Settings): Problem {
+  requireRoom(model, { ...settings, chi: settings.chi ?? firstChi(settings) }, true);
+  return { model, settings };
+}
+
+/** Searches for the ground state of a model, given as such, by name or by path. */
+export async function optimize(
+  modelOrName: Model | string,
+  { onIteration, signal, ...rest }: OptimizeOptions = {},
+): Promise<SearchResult> {
+  const began = performance.now();
+  const { out, force, timeLimit, backend, threads, ...options } = validate(searchOptions, rest);
+  applyMachine({ backend, threads });
+  const model = asModel(modelOrName);
+  const ansatz = chooseAnsatz(model, options);
+  const { given, ...choices } = ansatz;
+  const init = typeof options.init === "string" ? options.init : "given";
+  const starts = options.starts ?? (given ? 1 : defaultStarts(ansatz.D));
+  const problem = problemOf(model, { ...options, ...choices, init, starts });
+  const sitting = { out, mayReplace: force, timeLimit, began, secondsBefore: 0, onIteration, signal };
+  return runSearch(problem, () => begin(problem, enlarged(ansatz)), sitting);
+}
+
+/** A run that has ended goes on only if it is given something new to do. */
+function underNewSettings(problem: Problem, progress: Progress, before: Settings): Progress {
+  const { chi, targetEnergy, environmentSteps, solverSteps } = problem.settings;
+  const present = progress.descent.point.chi;
+  const open = { ...progress, end: undefined };
+  if (chi && chi < present) return { ...atChi(problem, open, chi), best: undefined };
+  if (progress.end?.reason === "target-energy")
+    return targetEnergy === before.targetEnergy && chi === before.chi ? progress : open;
+  const larger = chi !== before.chi && nextChi(problem, open);
+  const triesHarder = environmentSteps > before.environmentSteps || solverSteps > before.solverSteps;
+  return progress.end && (larger || triesHarder) ? atChi(problem, open, larger || present) : progress;
+}
+
+/** Carries on the run in a checkpoint, exactly where it stopped. */
+export async function resume(
+  path: string,
+  { onIteration, signal, ...rest }: ResumeOptions = {},
+): Promise<SearchResult> {
+  const began = performance.now();
+  const { out = path, force, timeLimit, backend, threads, ...options } = validate(resumeOptions, rest);
+  applyMachine({ backend, threads });
+  const { model, archive, ...state } = loadState(path);
+  if (!model || !archive?.metadata.options) {
+    throw new InputError(
+      `${path} holds a state, but no run; start one with: tapeps optimize MODEL --init ${path}`,
+    );
+  }
+  const before = validate(settingsSchema, archive.metadata.options);
+  const progress = restoreProgress(archive);
+  const changes = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
+  const problem = problemOf(model, { ...before, ...(!progress && { starts: 1 }), ...changes });
+  const secondsBefore = Number(archive.metadata.seconds ?? 0);
+  const mayReplace = force || resolve(out) === resolve(path);
+  const prepare = (): Progress =>
+    progress ? underNewSettings(problem, progress, before) : begin(problem, state);
+  return runSearch(problem, prepare, {
+    out,
+    mayReplace,
+    timeLimit,
+    began,
+    secondsBefore,
+    onIteration,
+    signal,
+  });
+}

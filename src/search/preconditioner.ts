@@ -1,0 +1,35 @@
+import { contract } from "../autodiff/contract.ts";
+import { add, reshape } from "../autodiff/operations.ts";
+import { restoreEnvironment } from "../environment/ctmrg.ts";
+import type { Convergence } from "../environment/environment.ts";
+import { normMatrix } from "../measure/one-site.ts";
+import { tensorAt } from "../model/cell.ts";
+import type { Preconditioner } from "../optimize/directions.ts";
+import type { Peps } from "../state/peps.ts";
+import { gmres } from "../tensor/gmres.ts";
+import { accumulate, flatten, unflatten, type Vector } from "../tensor/vector.ts";
+
+/** A rough solve leaves out the directions that hardly change the state. */
+const SOLVER = { tolerance: 1e-6, maxSteps: 30 };
+
+/**
+ * (N + shift)⁻¹, where N measures how much a change of one tensor changes the state (Zhang et al.,
+ * "Accelerating two-dimensional tensor network optimization by preconditioning").
+ */
+export function preconditioner(state: Peps, convergence: Convergence, shift: number): Preconditioner {
+  const environment = restoreEnvironment(state, convergence);
+  const { cell } = environment;
+  const metrics = state.sites.map((_, index) =>
+    cell.origins
+      .filter((origin) => tensorAt(cell, origin) === index)
+      .map((origin) => normMatrix(environment, origin))
+      .reduce(add),
+  );
+  const apply = (vector: Vector): Vector => {
+    const images = unflatten(vector, state.sites).map((part, i) =>
+      contract("i j, s j -> s i", metrics[i], reshape(part, [part.shape[0], metrics[i].shape[1]])),
+    );
+    return accumulate(flatten(images), shift, vector);
+  };
+  return (vector) => gmres(apply, vector, SOLVER).solution;
+}

@@ -1,0 +1,90 @@
+/** What a search reports. */
+import { NumericalError } from "../errors.ts";
+import type { Peps } from "../state/peps.ts";
+import { check } from "./advance.ts";
+import { type Confirmed, confirm, errorOf, PRECISE } from "./guard.ts";
+import type { Problem } from "./objective.ts";
+import type { Progress, StopReason } from "./progress.ts";
+import { largestChi, leader } from "./stages.ts";
+
+export interface SearchResult {
+  readonly model: string;
+  readonly parameters: Readonly<Record<string, number>>;
+  readonly cell: string;
+  readonly D: number;
+  /** Per lattice site, confirmed at `checkChi`. */
+  readonly energy: number;
+  /** Its distance from `workingEnergy`. */
+  readonly energyError: number;
+  /** The minimised value, at `chi`. */
+  readonly workingEnergy: number;
+  readonly chi: number;
+  readonly checkChi: number;
+  /** The mean over sites of the length of ⟨S⟩; null without spins. */
+  readonly magnetization: number | null;
+  readonly iterations: number;
+  readonly gradientNorm: number;
+  readonly stopReason: StopReason;
+  /** Of the whole run, across resumes. */
+  readonly seconds: number;
+  /** Null if none was asked for, or if the last save failed. */
+  readonly checkpoint: string | null;
+  readonly warnings: readonly string[];
+  readonly state: Peps;
+}
+
+export type Summary = Omit<SearchResult, "state" | "seconds" | "checkpoint">;
+
+/** An error above this, in units of the model's scale, deserves a warning. */
+const LARGE_ERROR = 1e-3;
+
+/** The best state, with a precise energy. The progress stays as it is, so a resumed run is none the wiser. */
+function finalState(problem: Problem, progress: Progress): { best: Confirmed; warning?: string } {
+  const isFresh = progress.lastChecked === progress.records.length && progress.best;
+  const { next, warning } =
+    progress.end || isFresh
+      ? { next: progress, warning: progress.end?.warning }
+      : check(problem, progress, true);
+  const best = leader(problem, next);
+  if (!best)
+    throw new NumericalError(warning?.replace(/ The result is .*/, "") ?? "no state could be confirmed");
+  return {
+    best: best.tolerance <= PRECISE ? best : confirm(problem, best, PRECISE),
+    warning: next.start === null ? warning : undefined,
+  };
+}
+
+export function summarise(
+  problem: Problem,
+  progress: Progress,
+  stopReason: StopReason,
+): Summary & { state: Peps } {
+  const { model, settings } = problem;
+  const { best, warning } = finalState(problem, progress);
+  const { state, energy, workingEnergy, chi, checkChi, magnetization, gradientNorm } = best;
+  const energyError = errorOf(best);
+  const warnings = warning ? [warning] : [];
+  if (!warning && energyError > LARGE_ERROR * model.scale) {
+    const advice = chi < largestChi(settings) ? "Let the run go on" : "Raise --chi";
+    warnings.push(
+      `The energy moves by ${energyError.toExponential(1)} from χ=${chi} to χ=${checkChi}. ${advice}.`,
+    );
+  }
+  return {
+    model: model.name,
+    parameters: model.parameters,
+    cell: settings.cell,
+    D: settings.D,
+    energy,
+    energyError,
+    workingEnergy,
+    chi,
+    checkChi,
+    magnetization,
+    iterations: progress.records.length,
+    gradientNorm,
+    stopReason,
+    warnings,
+    state,
+  };
+}

@@ -1,0 +1,58 @@
+/** Turns a user's options into the choices that they leave open. */
+import { type BackendOptions, useBackend } from "../backend/backend.ts";
+import { at, InputError } from "../errors.ts";
+import { loadModel } from "../io/model-file.ts";
+import { loadState, onCell } from "../io/state-file.ts";
+import type { Model } from "../model/model.ts";
+import { bondDimension, isComplexState, type Peps, padded } from "../state/peps.ts";
+import { toComplex } from "../tensor/elementwise.ts";
+
+export const asModel = (model: Model | string): Model =>
+  typeof model === "string" ? loadModel(model) : model;
+
+/** Without either option, the back end that the caller has set stays. */
+export function applyMachine({ backend, threads }: BackendOptions): void {
+  if (backend || threads) useBackend({ backend, threads });
+}
+
+export function requireFit({ name, space }: Model, { sites: [{ shape }] }: Peps): void {
+  if (shape.length === 5 && shape[0] === space.dimension) return;
+  const found = shape.length === 5 ? shape[0] : "none";
+  throw new InputError(
+    `the model ${name} needs a physical dimension of ${space.dimension}, but the state has ${found}`,
+  );
+}
+
+interface StateOptions {
+  readonly init: string | Peps;
+  readonly D?: number;
+  readonly cell?: string;
+  readonly complex: boolean;
+}
+
+export interface Ansatz {
+  readonly D: number;
+  readonly cell: string;
+  readonly complex: boolean;
+  /** The user's own state, as it came. */
+  readonly given?: Peps;
+}
+
+export function chooseAnsatz(model: Model, { init, D, cell, complex }: StateOptions): Ansatz {
+  const needsComplex = complex || model.terms.some(({ operator }) => operator.isComplex);
+  if (init === "random") return { D: D ?? 2, cell: cell ?? model.definition.cell, complex: needsComplex };
+  const given = typeof init === "string" ? loadState(init, { cell }) : onCell(init, cell ?? init.cell);
+  const own = bondDimension(given);
+  at(typeof init === "string" ? init : "init", () => {
+    requireFit(model, given);
+    if (D && D < own) throw new InputError(`it has D=${own}, and cannot be shrunk to -D ${D}`);
+  });
+  return { D: D ?? own, cell: given.cell, complex: needsComplex || isComplexState(given), given };
+}
+
+/** The user's state in the ansatz's dimension and number type. Bonds are left uneven unless D grows. */
+export function enlarged({ D, complex, given }: Ansatz): Peps | undefined {
+  if (!given) return undefined;
+  const { cell, sites } = D > bondDimension(given) ? padded(given, D) : given;
+  return { cell, sites: complex ? sites.map(toComplex) : sites };
+}

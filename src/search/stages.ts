@@ -1,0 +1,119 @@
+/** The course of a search: short starts at a small χ, then the best of them carried on at growing χ. */
+import { NumericalError } from "../errors.ts";
+import type { Peps } from "../state/peps.ts";
+import { Random } from "../tensor/random.ts";
+import { better, type Confirmed, candidateAt, confirm, errorOf, PRECISE } from "./guard.ts";
+import { type Problem, pointAt, type StatePoint } from "./objective.ts";
+import type { Settings } from "./options.ts";
+import type { Progress } from "./progress.ts";
+import { needsNudge, startingState } from "./starts.ts";
+
+/** Why a descent at one χ has ended. */
+export interface Ending {
+  readonly reason: "converged" | "stalled" | "truncation";
+  readonly warning?: string;
+}
+
+/** An automatic χ is raised until the energy's error is below this, in units of the model's scale. */
+const TRUNCATION_GOAL = 1e-5;
+
+export const usualChi = (D: number): number => Math.max(16, 2 * D * D);
+export const firstChi = ({ D, chi }: Settings): number =>
+  Math.min(usualChi(D), chi ?? Number.POSITIVE_INFINITY);
+export const largestChi = ({ D, chi }: Settings): number => chi ?? Math.max(64, 8 * D * D);
+
+/** The next χ to work at, if the search should go on at a larger one. */
+export function nextChi(
+  { model, settings }: Problem,
+  { descent, best }: Progress,
+  mustRaise = false,
+): number | undefined {
+  const [{ chi }, limit] = [descent.point, largestChi(settings)];
+  const isEnough = !settings.chi && !mustRaise && best && errorOf(best) <= TRUNCATION_GOAL * model.scale;
+  if (chi >= limit || isEnough) return undefined;
+  const raised = Math.ceil((settings.chi ? 2 : 1.5) * chi);
+  return 1.25 * raised >= limit ? limit : raised;
+}
+
+type Carried = Pick<Progress, "records" | "random" | "start" | "best" | "champion">;
+
+function descendingFrom(point: StatePoint, { records, random, start, best, champion }: Carried): Progress {
+  const now = records.length;
+  return {
+    descent: { point, history: [] },
+    start,
+    best,
+    champion,
+    stageBegan: now,
+    lastChecked: now,
+    records,
+    random,
+  };
+}
+
+/** Goes on from the best state at another χ. If that is the present one, what it has learnt is kept. */
+export function atChi(problem: Problem, progress: Progress, chi: number): Progress {
+  const { best, descent } = progress;
+  const isPresent = !best || best.workingEnergy === candidateAt(problem, descent.point).workingEnergy;
+  if (!isPresent) return descendingFrom(pointAt(problem, best.state, chi), progress);
+  const point = pointAt(problem, descent.point.state, chi, descent.point.environment);
+  return { ...descendingFrom(point, progress), descent: { point, history: descent.history } };
+}
+
+/** Begins the short start of the given number, or a later one if its environment does not converge. */
+function nextStart(
+  problem: Problem,
+  carried: Carried,
+  number: number,
+  given?: Peps,
+): Progress | NumericalError {
+  const { starts } = problem.settings;
+  const random = Random.restore(carried.random);
+  const state = startingState(problem, number, random, given);
+  const drawn = { ...carried, best: undefined, random: random.state };
+  try {
+    const isOnly = starts === 1 && !carried.champion;
+    return descendingFrom(pointAt(problem, state, firstChi(problem.settings)), {
+      ...drawn,
+      start: isOnly ? null : number,
+    });
+  } catch (error) {
+    if (!(error instanceof NumericalError)) throw error;
+    return number < starts ? nextStart(problem, drawn, number + 1) : error;
+  }
+}
+
+/** `given` is the user's own state, in the run's cell and dimension. */
+export function begin(problem: Problem, given?: Peps): Progress {
+  const { settings } = problem;
+  // Noise spoils a given state at first, so the state as it came takes part in the contest.
+  let champion: Confirmed | undefined;
+  if (given && needsNudge(problem, given))
+    champion = confirm(problem, candidateAt(problem, pointAt(problem, given, firstChi(settings))), PRECISE);
+  const first = nextStart(
+    problem,
+    { records: [], random: Random.seeded(settings.seed).state, start: 1, champion },
+    1,
+    given,
+  );
+  if (first instanceof NumericalError) throw first;
+  return first;
+}
+
+/** The best confirmed state so far. */
+export const leader = (problem: Problem, { champion, best }: Progress): Confirmed | undefined =>
+  best ? better(problem, champion, best) : champion;
+
+function afterStart(problem: Problem, progress: Progress, number: number): Progress {
+  const champion = leader(problem, progress);
+  const next = number < problem.settings.starts && nextStart(problem, { ...progress, champion }, number + 1);
+  if (next && !(next instanceof NumericalError)) return next;
+  const chosen = { ...progress, start: null, best: champion, champion: undefined };
+  return atChi(problem, chosen, nextChi(problem, chosen) ?? progress.descent.point.chi);
+}
+
+export function afterEnding(problem: Problem, progress: Progress, ending: Ending): Progress {
+  if (progress.start !== null) return afterStart(problem, progress, progress.start);
+  const chi = nextChi(problem, progress, ending.reason === "truncation");
+  return chi ? atChi(problem, progress, chi) : { ...progress, end: ending };
+}

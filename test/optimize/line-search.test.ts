@@ -1,0 +1,77 @@
+import fc from "fast-check";
+import { expect, it, vi } from "vitest";
+import { type LineSearchOptions, lineSearch, type Sample } from "../../src/optimize/line-search.ts";
+
+type Line = (step: number) => Sample;
+
+const OPTIONS: LineSearchOptions = { firstStep: 1, maxStep: 1e6, curvature: 0.2, noise: 0 };
+const parabola: Line = (t) => ({ value: (t - 1) ** 2, slope: 2 * (t - 1) });
+
+const LINES: [string, Line][] = [
+  ["a parabola", parabola],
+  ["a quartic", (t) => ({ value: t ** 4 - t, slope: 4 * t ** 3 - 1 })],
+  ["a long tail", (t) => ({ value: -t / (t * t + 2), slope: (t * t - 2) / (t * t + 2) ** 2 })],
+  ["a concave start", (t) => ({ value: Math.cos(t + 0.3), slope: -Math.sin(t + 0.3) })],
+  ["an exponential wall", (t) => ({ value: Math.exp(t) - 3 * t, slope: Math.exp(t) - 3 })],
+];
+
+const firstSteps = fc.integer({ min: -200, max: 150 }).map((n) => 10 ** (n / 100));
+
+it.each(LINES)("meets the strong Wolfe conditions on %s", (_, line) => {
+  const origin = line(0);
+  const property = fc.property(firstSteps, fc.constantFrom(0.2, 0.9), (firstStep, curvature) => {
+    const step = lineSearch(line, origin, { ...OPTIONS, firstStep, curvature })?.step ?? Number.NaN;
+    expect(line(step).value).toBeLessThanOrEqual(origin.value + 1e-4 * step * origin.slope);
+    expect(Math.abs(line(step).slope)).toBeLessThanOrEqual(-curvature * origin.slope);
+  });
+  fc.assert(property, { numRuns: 200 });
+});
+
+it("takes one sample if the first step is good, and two on any parabola nearby", () => {
+  for (const [firstStep, count] of [
+    [1, 1],
+    [0.3, 2],
+    [4, 2],
+  ]) {
+    const line = vi.fn(parabola);
+    expect(lineSearch(line, parabola(0), { ...OPTIONS, firstStep })?.step).toBeCloseTo(1, 12);
+    expect(line).toHaveBeenCalledTimes(count);
+  }
+});
+
+it("follows the slope when the values are mostly noise", () => {
+  const property = fc.property(firstSteps, fc.nat(1000), (firstStep, phase) => {
+    const noisy: Line = (t) => ({
+      value: 1e-12 * parabola(t).value + 4e-10 * Math.sin(1e4 * t + phase),
+      slope: 1e-12 * parabola(t).slope,
+    });
+    const step = lineSearch(noisy, noisy(0), { ...OPTIONS, firstStep, noise: 1e-9 })?.step ?? Number.NaN;
+    expect(Math.abs(step - 1)).toBeLessThanOrEqual(0.2);
+  });
+  fc.assert(property);
+});
+
+it.each<[string, Sample | undefined]>([
+  ["rejected", undefined],
+  ["NaN", { value: Number.NaN, slope: 0 }],
+  ["infinitely low", { value: Number.NEGATIVE_INFINITY, slope: 0 }],
+])("backs away from steps that are %s", (_, bad) => {
+  const search = (limit: number): number =>
+    lineSearch((t) => (t > limit ? bad : parabola(t)), parabola(0), { ...OPTIONS, firstStep: 50 })?.step ??
+    Number.NaN;
+  expect(Math.abs(search(1.5) - 1)).toBeLessThanOrEqual(0.2);
+  // The minimum is out of reach, so a lower point short of the limit has to do.
+  expect(search(0.3)).toBeGreaterThan(0.15);
+  expect(search(0.3)).toBeLessThanOrEqual(0.3);
+});
+
+it("stops at the longest step", () => {
+  const ramp = vi.fn<Line>((t) => ({ value: -t, slope: -1 }));
+  expect(lineSearch(ramp, ramp(0), { ...OPTIONS, maxStep: 7 })?.step).toBe(7);
+  expect(Math.max(...ramp.mock.calls.flat())).toBe(7);
+});
+
+it("returns nothing if no step is allowed or lower", () => {
+  expect(lineSearch(() => undefined, parabola(0), OPTIONS)).toBeUndefined();
+  expect(lineSearch((t) => ({ value: 1 + t, slope: -2 }), parabola(0), OPTIONS)).toBeUndefined();
+});
