@@ -1,27 +1,15 @@
 // Compiles the contraction kernel into build/kernel.node. It needs a C++17 compiler and nothing else:
 // no Python, no make, no download. A failure is not fatal, since tapeps then runs on its portable code.
 import { execFile } from "node:child_process";
-import { createHash } from "node:crypto";
-import {
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
+import { mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
+import { root, unlessCurrent } from "./stamp.js";
 
-const script = fileURLToPath(import.meta.url);
-const sources = join(script, "../../src/backend/kernel");
-const build = join(script, "../../build");
+const sources = join(root, "src/backend/kernel");
+const build = join(root, "build");
 const addon = join(build, "kernel.node");
-const stampFile = join(build, "kernel.stamp");
 
 const words = (text = "") => text.split(/\s+/).filter(Boolean);
 const [compiler, ...compilerArguments] = words(process.env.CXX || "c++");
@@ -40,13 +28,6 @@ const instructionSets =
     : { baseline: [] };
 
 const compile = (...args) => promisify(execFile)(compiler, [...compilerArguments, ...flags, ...args]);
-
-function fingerprint() {
-  const hash = createHash("sha256").update(`${process.platform} ${process.arch} ${flags}`);
-  for (const file of [script, ...readdirSync(sources).map((name) => join(sources, name))])
-    hash.update(readFileSync(file));
-  return hash.digest("hex");
-}
 
 async function buildIn(folder) {
   const headers = createRequire(import.meta.url)("node-api-headers").include_dir;
@@ -71,19 +52,20 @@ async function buildIn(folder) {
   renameSync(join(folder, "kernel.node"), addon);
 }
 
-const stamp = fingerprint();
-if (!existsSync(addon) || !existsSync(stampFile) || readFileSync(stampFile, "utf8") !== stamp) {
-  mkdirSync(build, { recursive: true });
-  const folder = mkdtempSync(join(build, "objects-"));
-  try {
-    await buildIn(folder);
-    writeFileSync(stampFile, stamp);
-  } catch (error) {
-    // A kernel from other sources would misread the plans.
-    rmSync(addon, { force: true });
-    const reason = error.code === "ENOENT" ? `the compiler "${compiler}" was not found` : error.message;
-    console.error(`tapeps: the native kernel was not built, so the slower portable code will run: ${reason}`);
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
+const inputs = ["src/backend/kernel", "scripts/build-kernel.js"];
+try {
+  await unlessCurrent(
+    "build/kernel.stamp",
+    { inputs, setting: `${process.platform} ${process.arch} ${flags}` },
+    async () => {
+      // A kernel from other sources would misread the plans.
+      rmSync(build, { recursive: true, force: true });
+      mkdirSync(build);
+      const folder = mkdtempSync(join(build, "objects-"));
+      await buildIn(folder).finally(() => rmSync(folder, { recursive: true, force: true }));
+    },
+  );
+} catch (error) {
+  const reason = error.code === "ENOENT" ? `the compiler "${compiler}" was not found` : error.message;
+  console.error(`tapeps: the native kernel was not built, so the slower portable code will run: ${reason}`);
 }

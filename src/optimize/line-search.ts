@@ -70,8 +70,8 @@ export function lineSearch<S extends Sample>(
     if (high) {
       const width = high.step - low.step;
       step = low.step + width * clamp((interpolate(low, high, noise) - low.step) / width, 0.1, 0.9, 0.25);
-      // A bracket this narrow holds a jump, not a minimum.
-      if (best && Math.abs(width) < 0.2 * best.step) break;
+      // A bracket this narrow holds a jump, not a minimum, unless the slope turns within it.
+      if (best && Math.abs(width) < 0.2 * best.step && !(high.slope * width > 0)) break;
     } else {
       const guess = interpolate(before, low, noise);
       step = Math.min(guess > step ? clamp(guess, 1.2 * step, 8 * step, 4 * step) : 4 * step, maxStep);

@@ -8,7 +8,7 @@ import { decodeText, parseToml } from "../io/text.ts";
 import type { Model } from "../model/model.ts";
 import { validate } from "../validate.ts";
 import { type OptimizeOptions, optimize } from "./optimize.ts";
-import { NAMED_STARTS, searchOptions } from "./options.ts";
+import { NAMED_STARTS, type runOptions, searchOptions } from "./options.ts";
 import type { SearchResult } from "./result.ts";
 import type { SearchHooks } from "./run.ts";
 
@@ -58,9 +58,7 @@ export interface ExperimentResult extends SearchResult {
   readonly passed: boolean;
 }
 
-export interface ExperimentOptions
-  extends Pick<OptimizeOptions, "out" | "force" | "backend" | "threads" | "seed">,
-    SearchHooks {
+export interface ExperimentOptions extends z.input<typeof runOptions>, SearchHooks {
   /** Called before each stage. What it returns overrides the stage's options. */
   readonly onStage?: (model: Model, options: OptimizeOptions, number: number) => OptimizeOptions | undefined;
 }

@@ -139,6 +139,18 @@ export const exportOptions = z.strictObject({
   force: z.boolean().default(false).describe("replace an existing file"),
 });
 
+export const runOptions = searchOptions.pick({
+  seed: true,
+  out: true,
+  force: true,
+  backend: true,
+  threads: true,
+});
+
+export const machineOptions = z.strictObject(machine);
+
+export const infoOptions = machineOptions.extend({ cell: state.cell });
+
 /** What a run keeps in its checkpoint: the options, with every choice that was left open made. */
 export const settingsSchema = searchOptions
   .omit({ timeLimit: true, out: true, force: true, backend: true, threads: true })

@@ -1,0 +1,46 @@
+/** Runs the command as a process of its own, as a user would. */
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { packagePath } from "../../src/package.ts";
+import type { SearchResult } from "../../src/search/result.ts";
+
+export const COMMAND = packagePath("bin/tapeps.js");
+
+export interface Finished<Result> {
+  readonly status: number | null;
+  readonly result: Result;
+  /** Of the whole process. */
+  readonly seconds: number;
+  readonly mebibytes: number;
+}
+
+export function tapeps<Result = SearchResult>(...args: (string | number)[]): Finished<Result> {
+  const probe = new URL("peak-memory.js", import.meta.url).href;
+  const began = performance.now();
+  const { status, output } = spawnSync(
+    process.execPath,
+    ["--import", probe, COMMAND, ...args.map(String), "--json"],
+    {
+      encoding: "utf8",
+      stdio: ["ignore", "pipe", "pipe", "pipe"],
+      maxBuffer: 2 ** 28,
+    },
+  );
+  const [, json, log, peak] = output;
+  if (!json) throw new Error(`tapeps ${args.join(" ")} ended with status ${status}: ${log?.slice(-400)}`);
+  return {
+    status,
+    result: JSON.parse(json),
+    seconds: (performance.now() - began) / 1000,
+    mebibytes: Number(peak) / 2 ** 20,
+  };
+}
+
+/** A path in a folder that goes when this process ends. */
+export function scratchFile(name: string): string {
+  const folder = mkdtempSync(join(tmpdir(), "tapeps-"));
+  process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
+  return join(folder, name);
+}

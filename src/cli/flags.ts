@@ -1,0 +1,74 @@
+/** Command-line flags, made from the schemas that the library checks its options against. */
+import { type Command, Option } from "commander";
+import type { z } from "zod";
+import { InputError, quote } from "../errors.ts";
+import { readNumber } from "../io/text.ts";
+import { validate } from "../validate.ts";
+
+export type Flags = Readonly<Record<string, unknown>>;
+
+const flagOf = (key: string): string =>
+  key.length === 1 ? `-${key}` : `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+
+/** The type that a field asks for when it is given text. */
+function typeOf(field: z.ZodType): string {
+  const issue = field.safeParse("1").error?.issues[0];
+  return issue?.code === "invalid_type" ? issue.expected : "string";
+}
+
+const PLACEHOLDERS: Record<string, string> = {
+  out: "file",
+  init: "start",
+  timeLimit: "time",
+  saveEvery: "time",
+};
+
+export function addFlags(command: Command, schema: z.ZodObject): Command {
+  for (const [key, field] of Object.entries<z.ZodType>(schema.shape)) {
+    const type = typeOf(field);
+    const fallback: unknown = field.safeParse(undefined).data;
+    const placeholder =
+      type === "boolean" ? "" : ` <${PLACEHOLDERS[key] ?? (type === "string" ? "name" : "n")}>`;
+    const help = fallback ? `${field.description} (default: ${fallback})` : field.description;
+    command.addOption(new Option(flagOf(key) + placeholder, help));
+  }
+  return command;
+}
+
+/** The options that the user typed, checked here so that a fault is named by its flag. */
+export function readFlags<Schema extends z.ZodObject>(schema: Schema, flags: Flags): z.input<Schema> {
+  const entries = Object.entries<z.ZodType>(schema.shape).flatMap(([key, field]) => {
+    const given = flags[key];
+    if (given === undefined) return [];
+    const number = typeof given === "string" && typeOf(field) !== "string" ? readNumber(given) : Number.NaN;
+    return [[key, Number.isNaN(number) ? given : number]];
+  });
+  const options = Object.fromEntries(entries);
+  validate(schema, options, flagOf);
+  return options;
+}
+
+export const addParameterFlag = (command: Command): Command =>
+  command.option(
+    "-p, --parameter <name=value>",
+    "a model parameter; repeatable",
+    (text: string, before: readonly string[] = []) => [...before, text],
+  );
+
+export function readParameters({ parameter = [] }: Flags): Record<string, number> {
+  const parameters = new Map<string, number>();
+  for (const text of parameter as string[]) {
+    const [, name, digits] = /^\s*([^=]*[^=\s])\s*=(.*)$/s.exec(text) ?? [];
+    if (!name) throw new InputError(`-p: ${quote(text)} must look like NAME=VALUE`);
+    const value = readNumber(digits);
+    if (!Number.isFinite(value)) {
+      const advice = digits.includes(",")
+        ? "; write decimals with a point, and give each parameter its own -p"
+        : "";
+      throw new InputError(`-p ${name}: ${quote(digits)} is not a finite number${advice}`);
+    }
+    if (parameters.has(name)) throw new InputError(`-p ${name}: it is given twice`);
+    parameters.set(name, value);
+  }
+  return Object.fromEntries(parameters);
+}

@@ -1,0 +1,95 @@
+/** models and info. */
+import { useBackend } from "../backend/backend.ts";
+import { builtInModels, loadModel } from "../io/model-file.ts";
+import { loadState } from "../io/state-file.ts";
+import { packageVersion } from "../package.ts";
+import { machineOptions } from "../search/options.ts";
+import type { IterationRecord } from "../search/progress.ts";
+import type { Summary } from "../search/result.ts";
+import { bondDimension, isComplexState } from "../state/peps.ts";
+import { formatShape } from "../tensor/tensor.ts";
+import { type Flags, readFlags } from "./flags.ts";
+import { duration, print, type Row, small, table, title } from "./output.ts";
+
+export function modelsCommand(flags: Flags): number {
+  const models = builtInModels().map((name) => {
+    const { description, parameters, definition } = loadModel(name);
+    return { name, description, site: definition.site, cell: definition.cell, parameters };
+  });
+  const text = models.map((model) => `${title(model.name, model)}\n  ${model.description}`).join("\n");
+  print(flags, { models }, text);
+  return 0;
+}
+
+function machineInfo(flags: Flags): [object, Row[]] {
+  const info = { version: packageVersion(), ...useBackend(readFlags(machineOptions, flags)) };
+  return [
+    info,
+    [
+      ["tapeps", `${info.version}, on Node ${process.versions.node}`],
+      ["back end", info.backend],
+      ["vector instructions", info.instructions],
+      ["LAPACK", info.lapack ?? "none: portable code factorises"],
+      ["threads", info.threads],
+      ...info.hints.map((hint): Row => ["note", hint]),
+    ],
+  ];
+}
+
+interface StoredRun {
+  readonly format?: number;
+  readonly version?: string;
+  readonly options?: object;
+  readonly records?: readonly IterationRecord[];
+  readonly seconds?: number;
+  readonly result?: Summary;
+}
+
+function fileInfo(path: string, flags: Flags): [object, Row[]] {
+  const state = loadState(path, { cell: flags.cell as string | undefined });
+  const { model, archive, cell, sites } = state;
+  const { format, version, options, records, seconds, result }: StoredRun = archive?.metadata ?? {};
+  const last = records?.at(-1);
+  const facts = {
+    format,
+    version,
+    model: model?.name,
+    parameters: model?.parameters,
+    cell,
+    D: bondDimension(state),
+    complex: isComplexState(state),
+    shapes: sites.map(({ shape }) => shape),
+    iterations: records?.length,
+    seconds,
+    options,
+    lastIteration: last,
+    ...result,
+  };
+  return [
+    facts,
+    [
+      ["file", format ? `checkpoint of format ${format}, from tapeps ${version}` : "imported state"],
+      ["model", title(model?.name ?? "unknown", facts)],
+      ["tensors", `${facts.shapes.map(formatShape).join(" ")}, ${facts.complex ? "complex" : "real"}`],
+      [
+        "energy per site",
+        result &&
+          `${result.energy.toFixed(10)} ± ${small(result.energyError)}  (confirmed at χ=${result.checkChi})`,
+      ],
+      [
+        "last iteration",
+        last &&
+          `${last.iteration}, with the working energy ${last.workingEnergy.toFixed(10)} at χ=${last.chi}`,
+      ],
+      ["stopped", options && (result?.stopReason ?? "not yet, or killed")],
+      ["time", seconds && duration(seconds)],
+      ["options", options && JSON.stringify(options)],
+    ],
+  ];
+}
+
+export function infoCommand(path: string | undefined, flags: Flags): number {
+  const [facts, rows] = path === undefined ? machineInfo(flags) : fileInfo(path, flags);
+  print(flags, facts, table(rows));
+  return 0;
+}

@@ -1,0 +1,98 @@
+/** The commands, and the exit status of each kind of failure. */
+import { Command, CommanderError } from "commander";
+import { z } from "zod";
+import { InputError, NumericalError } from "../errors.ts";
+import { packageVersion } from "../package.ts";
+import * as schemas from "../search/options.ts";
+import { addFlags, addParameterFlag } from "./flags.ts";
+import { infoCommand, modelsCommand } from "./info-commands.ts";
+import { tell } from "./output.ts";
+import { optimizeCommand, resumeCommand, runCommand } from "./search-commands.ts";
+import { exportCommand, gradcheckCommand, measureCommand } from "./state-commands.ts";
+
+function program(finish: (status: number) => void): Command {
+  const root = new Command("tapeps")
+    .description("Ground states of quantum lattice models, as PEPS optimised by differentiable CTMRG")
+    .version(packageVersion())
+    .exitOverride()
+    .configureOutput({
+      outputError: (message) =>
+        tell(
+          message
+            .trimEnd()
+            .replace(/^error:/, "tapeps:")
+            .replace("\n", " "),
+        ),
+    });
+
+  const define = <Arguments extends unknown[]>(
+    usage: string,
+    description: string,
+    schema: z.ZodObject,
+    action: (...given: Arguments) => number | Promise<number>,
+  ): Command =>
+    addFlags(root.command(usage).description(description), schema)
+      .option("--json", "print the result as one JSON object")
+      .action(async (...given) => finish(await action(...(given as Arguments))));
+
+  const ofModel = [
+    define(
+      "optimize <model>",
+      "search for the ground state of a built-in model or a model file",
+      schemas.searchOptions,
+      optimizeCommand,
+    ),
+    define(
+      "gradcheck <model>",
+      "compare the tape's gradient with finite differences",
+      schemas.gradcheckOptions,
+      gradcheckCommand,
+    ),
+  ];
+  define("resume <checkpoint>", "carry a run on", schemas.resumeOptions, resumeCommand);
+  const ofState = [
+    define(
+      "measure <state>",
+      "energy and observables of a checkpoint or an imported state",
+      schemas.measureOptions,
+      measureCommand,
+    ),
+    define("export <state>", "write a state in another format", schemas.exportOptions, exportCommand),
+  ];
+  define(
+    "run <experiment>",
+    "run the stages of a TOML file, and check the values that it expects",
+    schemas.runOptions,
+    runCommand,
+  );
+  define("models", "list the built-in models and their parameters", z.object({}), modelsCommand);
+  define(
+    "info [state]",
+    "show the back end in use, or what a checkpoint holds",
+    schemas.infoOptions,
+    infoCommand,
+  );
+
+  for (const command of ofState)
+    command.option("--model <model>", "a built-in model or a model file (default: the checkpoint's)");
+  [...ofModel, ...ofState].forEach(addParameterFlag);
+  return root;
+}
+
+/** Runs a command line, and returns its exit status. */
+export async function main(args: readonly string[]): Promise<number> {
+  // A reader that has left, such as `head` or a closed terminal, must not end a run.
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+  let status = 0;
+  try {
+    await program((code) => {
+      status = code;
+    }).parseAsync(args, { from: "user" });
+    return status;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+    if (!(error instanceof InputError || error instanceof NumericalError)) throw error;
+    tell(`tapeps: ${error.message}`);
+    return error instanceof InputError ? 2 : 1;
+  }
+}

@@ -1,0 +1,28 @@
+/** What to try after a search. */
+import type { SearchResult } from "../search/result.ts";
+import { programName, shellWord, tell } from "./output.ts";
+
+/** `model` is the user's own words for it, where a new search could use them. */
+function suggestions(result: SearchResult, file: string, model?: string): [string, string][] {
+  const { stopReason, iterations, chi, checkChi, D } = result;
+  switch (stopReason) {
+    case "signal":
+    case "time-limit":
+      return [["carry on", `resume ${file}`]];
+    case "max-iterations":
+      return [["carry on", `resume ${file} --max-iterations ${Math.max(2 * iterations, 100)}`]];
+    case "truncation":
+    case "stalled":
+      return [["go on at a larger χ", `resume ${file} --chi ${2 * chi}`]];
+    default: {
+      const check: [string, string] = ["check at a larger χ", `measure ${file} --chi ${2 * checkChi}`];
+      return model ? [check, ["lower the energy", `optimize ${model} -D ${D + 1} --init ${file}`]] : [check];
+    }
+  }
+}
+
+export function tellNextStep(result: SearchResult, model?: readonly string[]): void {
+  if (!result.checkpoint) return;
+  const steps = suggestions(result, shellWord(result.checkpoint), model?.map(shellWord).join(" "));
+  tell(`\n${steps.map(([purpose, command]) => `To ${purpose}: ${programName()} ${command}`).join("\n")}`);
+}

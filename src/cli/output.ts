@@ -1,0 +1,51 @@
+/** Results go to standard output, and everything else to standard error. */
+import type { Flags } from "./flags.ts";
+
+export type Row = readonly [label: string, value: string | number | null | undefined];
+
+/** Text from a user's file must not steer the terminal. */
+export const printable = (text: string): string => text.replace(/(?!\n)\p{Cc}/gu, " ");
+
+export const tell = (line: string): void => void process.stderr.write(`${printable(line)}\n`);
+
+/** Two aligned columns. Rows without a value are left out. */
+export function table(rows: readonly Row[]): string {
+  const shown = rows.filter(([, value]) => value !== undefined && value !== null);
+  const width = Math.max(...shown.map(([label]) => label.length));
+  return shown.map(([label, value]) => `${label.padEnd(width)}  ${value}`.trimEnd()).join("\n");
+}
+
+export function print(flags: Flags, result: object, text: string): void {
+  const { warnings = [] } = result as { warnings?: readonly string[] };
+  process.stdout.write(`${flags.json ? JSON.stringify(result) : printable(text)}\n`);
+  for (const warning of warnings) tell(`Warning: ${warning}`);
+}
+
+export const small = (value: number): string => value.toExponential(1);
+
+export function duration(seconds: number): string {
+  if (seconds < 100) return `${seconds.toFixed(1)} s`;
+  return seconds < 6000 ? `${(seconds / 60).toFixed(1)} min` : `${(seconds / 3600).toFixed(1)} h`;
+}
+
+interface Subject {
+  readonly parameters?: Readonly<Record<string, number>>;
+  readonly cell?: string;
+  readonly D?: number;
+}
+
+export function title(model: string, { parameters = {}, cell, D }: Subject): string {
+  const values = Object.entries(parameters).map(([name, value]) => `${name}=${value}`);
+  const named = values.length > 0 ? `${model} (${values.join(", ")})` : model;
+  return [named, cell && `cell ${cell}`, D && `D=${D}`].filter(Boolean).join(", ");
+}
+
+/** One word of a command that can be pasted into a shell. */
+export const shellWord = (text: string): string =>
+  /^[\w./=+:,@%-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+
+/** How the user can call this program again. */
+export function programName(): string {
+  const { npm_lifecycle_event: script, npm_package_name: name } = process.env;
+  return script === "npx" || (script === "start" && name === "tapeps") ? "npx tapeps" : "tapeps";
+}

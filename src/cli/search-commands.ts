@@ -1,0 +1,54 @@
+/** optimize, resume and run. */
+import { loadModel } from "../io/model-file.ts";
+import { type ExperimentOptions, runExperiment } from "../search/experiment.ts";
+import { optimize, resume } from "../search/optimize.ts";
+import { resumeOptions, runOptions, searchOptions } from "../search/options.ts";
+import type { SearchResult } from "../search/result.ts";
+import { type Flags, readFlags, readParameters } from "./flags.ts";
+import { tellNextStep } from "./next-step.ts";
+import { print, table, tell, title } from "./output.ts";
+import { freshName, resultRows, statusOf, watch } from "./watch.ts";
+
+const withoutState = <Result extends SearchResult>({
+  state: _state,
+  ...rest
+}: Result): Omit<Result, "state"> => rest;
+
+function conclude(flags: Flags, result: SearchResult, signalStatus: number, model?: string[]): number {
+  print(flags, withoutState(result), table(resultRows(result)));
+  tellNextStep(result, model);
+  return statusOf(result, signalStatus);
+}
+
+export async function optimizeCommand(name: string, flags: Flags): Promise<number> {
+  const [options, parameters] = [readFlags(searchOptions, flags), readParameters(flags)];
+  const model = loadModel(name, parameters);
+  const out = options.out ?? freshName(model, options);
+  const { result, signalStatus } = await watch((hooks) => optimize(model, { ...options, ...hooks, out }));
+  const assignments = Object.entries(parameters).flatMap(([key, value]) => ["-p", `${key}=${value}`]);
+  return conclude(flags, result, signalStatus, [name, ...assignments]);
+}
+
+export async function resumeCommand(path: string, flags: Flags): Promise<number> {
+  const options = readFlags(resumeOptions, flags);
+  const { result, signalStatus } = await watch((hooks) => resume(path, { ...options, ...hooks }));
+  return conclude(flags, result, signalStatus);
+}
+
+export async function runCommand(path: string, flags: Flags): Promise<number> {
+  const options = readFlags(runOptions, flags);
+  const { result, signalStatus } = await watch((hooks, display) => {
+    const onStage: ExperimentOptions["onStage"] = (model, stage, number) => {
+      display.clear();
+      tell(`Stage ${number}: ${title(model.name, { ...stage, parameters: model.parameters })}`);
+      return { out: stage.out ?? freshName(model, stage) };
+    };
+    return runExperiment(path, { ...options, ...hooks, onStage });
+  });
+  const { stages, failures, passed } = result;
+  const verdict = passed ? "All expected values were met." : failures.join("\n");
+  const text = [...stages.map((stage) => table(resultRows(stage))), verdict].join("\n\n").trim();
+  print(flags, { ...withoutState(result), stages: stages.map(withoutState) }, text);
+  if (flags.json) failures.forEach(tell);
+  return statusOf(result, signalStatus) || (passed ? 0 : 1);
+}

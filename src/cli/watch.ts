@@ -1,0 +1,79 @@
+/** What every searching command shares: progress, signals, a file name, the result and the exit status. */
+import { constants } from "node:os";
+import { join } from "node:path";
+import { backendInfo } from "../backend/backend.ts";
+import { isTaken } from "../io/lock.ts";
+import type { Model } from "../model/model.ts";
+import type { SearchResult } from "../search/result.ts";
+import type { SearchHooks } from "../search/run.ts";
+import { type Display, openDisplay } from "./display.ts";
+import { duration, type Row, small, tell, title } from "./output.ts";
+
+export function tellHints(): void {
+  for (const hint of backendInfo().hints) tell(`Note: ${hint}`);
+}
+
+/** Runs a search with its progress shown. `signalStatus` is the exit status that a signal calls for. */
+export async function watch<Result>(
+  search: (hooks: SearchHooks, display: Display) => Promise<Result>,
+): Promise<{ result: Result; signalStatus: number }> {
+  const [display, controller] = [openDisplay(), new AbortController()];
+  let signalStatus = 0;
+  let isFirst = true;
+  for (const name of ["SIGINT", "SIGTERM"] as const) {
+    // A launcher such as npm passes on a signal that arrives directly too, so a second one must not kill.
+    process.on(name, () => {
+      signalStatus ||= 128 + constants.signals[name];
+      controller.abort();
+    });
+  }
+  const onIteration: SearchHooks["onIteration"] = (report) => {
+    if (isFirst) tellHints();
+    isFirst = false;
+    display.update(report);
+  };
+  try {
+    const result = await search({ onIteration, signal: controller.signal }, display);
+    return { result, signalStatus };
+  } finally {
+    display.clear();
+  }
+}
+
+interface Named {
+  readonly D?: number;
+  readonly chi?: number;
+  readonly cell?: string;
+  readonly seed?: number;
+}
+
+/** A name in checkpoints/ that describes the run, and that no other run has. */
+export function freshName({ name, parameters }: Model, { D, chi, cell, seed = 1 }: Named): string {
+  const values = Object.entries(parameters).map(([key, value]) => `${key}=${value}`);
+  const stem = [name, ...values, cell, D && `D${D}`, chi && `chi${chi}`, `seed${seed}`]
+    .filter(Boolean)
+    .join("_")
+    .replace(/[^\p{L}\d_=.+-]/gu, "-")
+    .slice(0, 100);
+  for (let copy = 1; ; copy++) {
+    const path = join("checkpoints", `${stem}${copy > 1 ? `_${copy}` : ""}.arrow`);
+    if (!isTaken(path)) return path;
+  }
+}
+
+export const resultRows = (result: Omit<SearchResult, "state">): Row[] => [
+  ["model", title(result.model, result)],
+  [
+    "energy per site",
+    `${result.energy.toFixed(10)} ± ${small(result.energyError)}  (confirmed at χ=${result.checkChi})`,
+  ],
+  ["working energy", `${result.workingEnergy.toFixed(10)}  (minimised at χ=${result.chi})`],
+  ["magnetization", result.magnetization?.toFixed(6)],
+  ["gradient norm", small(result.gradientNorm)],
+  ["stopped", `${result.stopReason}, after ${result.iterations} iterations and ${duration(result.seconds)}`],
+  ["checkpoint", result.checkpoint],
+];
+
+/** A run whose last save failed has lost work, which a script must be able to tell. */
+export const statusOf = ({ checkpoint, stopReason }: SearchResult, signalStatus: number): number =>
+  checkpoint === null ? 1 : stopReason === "signal" ? signalStatus : 0;

@@ -1,0 +1,45 @@
+/** The library. Every name here is a promise to keep; docs/library.md describes them. */
+export { checkGradient, type GradientCheck, type GradientCheckOptions } from "./autodiff/check.ts";
+export { contract } from "./autodiff/contract.ts";
+export { recompute, withRule } from "./autodiff/custom.ts";
+export { eigh, qr, svd } from "./autodiff/factorize.ts";
+export { type FixedPointOptions, fixedPoint } from "./autodiff/fixed-point.ts";
+export {
+  add,
+  conj,
+  divide,
+  exp,
+  imag,
+  inner,
+  log,
+  multiply,
+  norm,
+  normalize,
+  power,
+  real,
+  reshape,
+  scale,
+  slice,
+  subtract,
+} from "./autodiff/operations.ts";
+export { detach, valueAndGradient } from "./autodiff/tape.ts";
+export { type BackendInfo, type BackendOptions, backendInfo, useBackend } from "./backend/backend.ts";
+export { ctmrg } from "./environment/ctmrg.ts";
+export type { Environment, EnvironmentOptions } from "./environment/environment.ts";
+export { InputError, NumericalError } from "./errors.ts";
+export { builtInModels, loadModel } from "./io/model-file.ts";
+export { loadState, type StateFile, saveState } from "./io/state-file.ts";
+export { densityMatrix } from "./measure/density-matrix.ts";
+export { energy } from "./measure/energy.ts";
+export { expectation, logPartitionFunction } from "./measure/one-site.ts";
+export type { Model } from "./model/model.ts";
+export { type MinimizeOptions, type Minimum, minimize } from "./optimize/minimize.ts";
+export { type ExperimentOptions, type ExperimentResult, runExperiment } from "./search/experiment.ts";
+export { type GradcheckOptions, type GradcheckResult, gradcheck } from "./search/gradcheck.ts";
+export { type Measurement, type MeasureOptions, measure } from "./search/measure.ts";
+export { type OptimizeOptions, optimize, type ResumeOptions, resume } from "./search/optimize.ts";
+export type { SearchResult } from "./search/result.ts";
+export type { ProgressReport } from "./search/run.ts";
+export type { Peps } from "./state/peps.ts";
+export { randomTensor } from "./tensor/random.ts";
+export { type Tensor, tensor } from "./tensor/tensor.ts";
