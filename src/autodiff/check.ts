@@ -1,3 +1,4 @@
+import { InputError } from "../errors.ts";
 import { Random } from "../tensor/random.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { dot, flatten, length, plus, times, unflatten } from "../tensor/vector.ts";
@@ -54,6 +55,10 @@ export function checkGradient<Point extends Tensor | readonly Tensor[]>(
   point: Point,
   { directions = 4, step = 1e-3, seed = 1 }: GradientCheckOptions = {},
 ): GradientCheck {
+  if (!Number.isInteger(directions) || directions < 1)
+    throw new InputError(`directions must be a positive whole number, not ${directions}`);
+  if (!(step > 0 && Number.isFinite(step)))
+    throw new InputError(`step must be a positive number, not ${step}`);
   const [tensors, toPoint] = asList(point);
   const { value, gradient: gradientTensors } = valueAndGradient(f, point);
   const [origin, gradient] = [flatten(tensors), flatten(asList(gradientTensors)[0])];

@@ -5,6 +5,10 @@ import { checkShape, formatShape, type Shape, sameShape, sizeOf, Tensor, zeros }
 export const reshape = (t: Tensor, shape: Shape): Tensor =>
   new Tensor(checkShape(shape), t.data, t.isComplex);
 
+function checkAxis(shape: Shape, axis: number): void {
+  if (shape[axis] === undefined) throw new InputError(`the shape ${formatShape(shape)} has no axis ${axis}`);
+}
+
 function checkRange(shape: Shape, axis: number, start: number, end: number): void {
   if (Number.isInteger(start) && start >= 0 && start < end && end <= shape[axis]) return;
   throw new InputError(
@@ -41,6 +45,7 @@ export function slice(t: Tensor, axis: number, start: number, end: number): Tens
 
 /** Lengthens one axis to `extent` with zeros, putting the old entries at `start`. */
 export function pad(t: Tensor, axis: number, extent: number, start = 0): Tensor {
+  checkAxis(t.shape, axis);
   const result = zeros(t.shape.with(axis, extent), t.isComplex);
   checkRange(result.shape, axis, start, start + t.shape[axis]);
   copyLayers(t, 0, result, start, axis, t.shape[axis]);
@@ -48,6 +53,8 @@ export function pad(t: Tensor, axis: number, extent: number, start = 0): Tensor 
 }
 
 export function concatenate(parts: readonly Tensor[], axis: number): Tensor {
+  if (parts.length === 0) throw new InputError("cannot join an empty list of tensors");
+  for (const { shape } of parts) checkAxis(shape, axis);
   const extent = parts.reduce((sum, { shape }) => sum + shape[axis], 0);
   const result = zeros(
     parts[0].shape.with(axis, extent),

@@ -83,6 +83,7 @@ export function keptCount(
 ): number {
   if (!Number.isInteger(keep) || keep < 1)
     throw new InputError(`keep must be a positive whole number, not ${keep}`);
+  if (!(cutoff >= 0)) throw new InputError(`cutoff must be zero or more, not ${cutoff}`);
   const size = (i: number): number => Math.abs(values[i] ?? 0);
   let limit = Math.min(keep, values.length);
   while (limit > 1 && size(limit - 1) < cutoff * size(0)) limit--;
