@@ -100,6 +100,8 @@ function householder(a: Columns): Columns {
     a.reflect(v, j);
     for (const line of a.lines)
       a.multiply(line.subarray(head, head + a.parts), -Math.cos(angle), Math.sin(angle));
+    // The phase has made the diagonal real, but only up to rounding.
+    if (a.isComplex) a.lines[j][head + 1] = 0;
     return { v, angle };
   });
   const q = new Columns(a.rows, rank, a.isComplex).addToDiagonal(1);
