@@ -19,17 +19,24 @@ export interface GmresResult {
 
 type Operator = (x: Vector) => Vector;
 
-/** One Arnoldi cycle. Givens rotations keep its least-squares problem triangular. */
+/** Rounding up to this fraction of the right-hand side befalls well-posed systems too. */
+const HARMLESS_ROUNDING = 1e-12;
+
+/**
+ * One Arnoldi cycle. Givens rotations keep its least-squares problem triangular. `left` is the residual
+ * by their recurrence, and `rounding` is about how far that can be from the true one.
+ */
 function cycle(
   apply: Operator,
   start: Vector,
   goal: number,
   maxSteps: number,
-): { correction: Vector; left: number; steps: number } {
+): { correction: Vector; left: number; rounding: number; steps: number } {
   const rhs = [length(start)];
   const basis = [times(1 / rhs[0], start)];
   const columns: number[][] = [];
   const rotations: [number, number][] = [];
+  let gain = 0;
   for (let j = 0; j < maxSteps && Math.abs(rhs[j]) > goal; j++) {
     const next = apply(basis[j]).slice();
     const column = basis.map((vector) => {
@@ -48,6 +55,7 @@ function cycle(
     // The operator is singular on this space, or has returned NaN.
     if (!(pivot > 0)) break;
     const [cos, sin] = [column[j] / pivot, height / pivot];
+    gain = Math.max(gain, Math.hypot(...column, height));
     rotations.push([cos, sin]);
     columns.push(column.with(j, pivot));
     rhs.splice(j, 1, cos * rhs[j], -sin * rhs[j]);
@@ -55,12 +63,14 @@ function cycle(
   }
   const steps = columns.length;
   const correction = new Float64Array(start.length);
+  let rounding = 0;
   for (let j = steps - 1; j >= 0; j--) {
     const weight = rhs[j] / columns[j][j];
     for (let i = 0; i < j; i++) rhs[i] -= weight * columns[j][i];
     accumulate(correction, weight, basis[j]);
+    rounding += Number.EPSILON * gain * Math.abs(weight);
   }
-  return { correction, left: Math.abs(rhs[steps]), steps };
+  return { correction, left: Math.abs(rhs[steps]), rounding, steps };
 }
 
 /** Solves apply(x) = b by restarted GMRES. The operator need only be linear over the reals. */
@@ -71,12 +81,15 @@ export function gmres(
 ): GmresResult {
   const norm = length(b);
   const solution = new Float64Array(b.length);
-  let [left, steps] = [norm, 0];
+  const remainder = (): Vector => plus(b, -1, apply(solution));
+  let [left, rounding, steps] = [norm, 0, 0];
   while (left > tolerance * norm && steps < maxSteps) {
-    const start = steps === 0 ? b : plus(b, -1, apply(solution));
+    const start = steps === 0 ? b : remainder();
     const result = cycle(apply, start, tolerance * norm, Math.min(restart, maxSteps - steps));
     accumulate(solution, 1, result.correction);
-    left = result.left;
+    rounding += result.rounding;
+    // On a singular system the recurrence falls to zero while the solution blows up, so it is checked.
+    left = rounding > Math.max(tolerance, HARMLESS_ROUNDING) * norm ? length(remainder()) : result.left;
     steps += result.steps;
     if (result.steps === 0) break;
   }
