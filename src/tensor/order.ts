@@ -33,7 +33,11 @@ function cheapestTree(parts: readonly Part[], open: Legs, extents: readonly numb
 
   for (let set = 1; set <= all; set++) {
     for (const { extent, holders } of legs) if (holders & set && holders & ~set) sizes[set] *= extent;
-    if (withoutLowest(set) === 0) continue;
+    if (withoutLowest(set) === 0) {
+      // A leg summed on one operand alone is on only one array of its step, so it stands there for two.
+      for (const { extent, holders } of legs) if (holders === set) sizes[set] *= extent * extent;
+      continue;
+    }
     let best = Number.POSITIVE_INFINITY;
     for (let a = withoutLowest(set); a > 0; a = (a - 1) & withoutLowest(set)) {
       const b = set ^ a;
@@ -52,19 +56,23 @@ function cheapestTree(parts: readonly Part[], open: Legs, extents: readonly numb
   return treeOf(all);
 }
 
-/** Contracts the pair that frees the most memory, preferring pairs that share a leg. */
+/** Contracts the pair that frees the most memory, preferring pairs that share a leg, then less work. */
 function mergeGreedily(parts: readonly Part[], open: Legs, extents: readonly number[]): Part[] {
   const pairs = parts.flatMap((a, i) => parts.slice(0, i).map((b) => [a, b]));
   const joined = pairs.filter(([a, b]) => a.legs.some((leg) => b.legs.includes(leg)));
   const choices = (joined.length > 0 ? joined : pairs).map(([a, b]) => {
     const others = parts.filter((part) => part !== a && part !== b);
-    const legs = [...new Set([...a.legs, ...b.legs])].filter(
+    const touched = [...new Set([...a.legs, ...b.legs])];
+    const legs = touched.filter(
       (leg) => open.includes(leg) || others.some((other) => other.legs.includes(leg)),
     );
     const growth = volume(extents, legs) - volume(extents, a.legs) - volume(extents, b.legs);
-    return { growth, parts: [...others, { tree: [a.tree, b.tree] as const, legs }] };
+    const work = volume(extents, touched);
+    return { growth, work, parts: [...others, { tree: [a.tree, b.tree] as const, legs }] };
   });
-  return choices.reduce((best, choice) => (choice.growth < best.growth ? choice : best)).parts;
+  return choices.reduce((best, choice) =>
+    (choice.growth - best.growth || choice.work - best.work) < 0 ? choice : best,
+  ).parts;
 }
 
 export function contractionOrder(operands: readonly Legs[], open: Legs, extents: readonly number[]): Tree {
