@@ -5,7 +5,7 @@ import * as plain from "../tensor/elementwise.ts";
 import { type Shape, scalar, type Tensor } from "../tensor/tensor.ts";
 import { length } from "../tensor/vector.ts";
 import { contract } from "./contract.ts";
-import { recordRules } from "./tape.ts";
+import { detach, recordRules } from "./tape.ts";
 
 const same = (cotangent: Tensor): Tensor => cotangent;
 
@@ -19,15 +19,26 @@ export const subtract = (a: Tensor, b: Tensor): Tensor =>
 export const scale = (t: Tensor, factor: number): Tensor =>
   recordRules([t], plain.scale(t, factor), (bar) => scale(bar, factor));
 
+/** The cotangent of the factor `own` in a product with `other`. */
+const factorRule =
+  (own: Tensor, other: Tensor) =>
+  (bar: Tensor): Tensor =>
+    own.shape.length < bar.shape.length ? inner(other, bar) : multiply(bar, conj(other));
+
 /** The product entry by entry. Either factor may be a scalar, of shape []. */
 export function multiply(a: Tensor, b: Tensor): Tensor {
-  const rule = (own: Tensor, other: Tensor) => (bar: Tensor) =>
-    own.shape.length < bar.shape.length ? inner(other, bar) : multiply(bar, conj(other));
-  return recordRules([a, b], plain.multiply(a, b), rule(a, b), rule(b, a));
+  return recordRules([a, b], plain.multiply(a, b), factorRule(a, b), factorRule(b, a));
 }
 
 /** The quotient entry by entry. Either operand may be a scalar, of shape []. */
-export const divide = (a: Tensor, b: Tensor): Tensor => multiply(a, power(b, -1));
+export function divide(a: Tensor, b: Tensor): Tensor {
+  const inverse = power(detach(b), -1);
+  const quotient = plain.multiply(a, inverse);
+  // Going through the quotient avoids 1/b², which overflows long before the derivative does.
+  return recordRules([a, b], quotient, factorRule(a, inverse), (bar) =>
+    multiply(factorRule(b, quotient)(bar), scale(conj(inverse), -1)),
+  );
+}
 
 export const conj = (t: Tensor): Tensor => (t.isComplex ? recordRules([t], plain.conj(t), conj) : t);
 
