@@ -1,4 +1,5 @@
 /** Operations whose derivative does not come from recording their insides. */
+import { InputError } from "../errors.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { evaluateSealed, linearize, orZeros, record, type TensorMap } from "./tape.ts";
 
@@ -12,7 +13,12 @@ export function withRule(
   rule: (cotangents: readonly Tensor[], outputs: readonly Tensor[]) => readonly Tensor[],
 ): readonly Tensor[] {
   const outputs = evaluateSealed(f, inputs);
-  return record(inputs, outputs, (cotangents) => rule(orZeros(cotangents, outputs), outputs));
+  return record(inputs, outputs, (cotangents) => {
+    const pulled = rule(orZeros(cotangents, outputs), outputs);
+    if (pulled.length !== inputs.length)
+      throw new InputError(`a derivative rule returned ${pulled.length} tensors for ${inputs.length} inputs`);
+    return pulled;
+  });
 }
 
 /** Applies `f` but keeps none of its intermediates: the reverse sweep runs it again. */

@@ -1,13 +1,33 @@
-import { NumericalError } from "../errors.ts";
+import { InputError, NumericalError } from "../errors.ts";
 import { gmres } from "../tensor/gmres.ts";
-import type { Tensor } from "../tensor/tensor.ts";
+import { formatShape, sameShape, type Tensor } from "../tensor/tensor.ts";
 import { flatten, plus, unflatten, type Vector } from "../tensor/vector.ts";
-import { detach, linearize, orZeros, record } from "./tape.ts";
+import {
+  detach,
+  evaluateSealed,
+  isRecording,
+  isTracked,
+  linearize,
+  orZeros,
+  record,
+  type TensorMap,
+  underThisTape,
+} from "./tape.ts";
 
 export interface FixedPointOptions {
   /** The relative residual of the linear solve. */
   readonly tolerance?: number;
   readonly maxSteps?: number;
+}
+
+function checkImage(image: readonly Tensor[], solution: readonly Tensor[]): readonly Tensor[] {
+  if (image.length === solution.length && image.every(({ shape }, i) => sameShape(shape, solution[i].shape)))
+    return image;
+  const shapes = (list: readonly Tensor[]): string =>
+    list.map(({ shape }) => formatShape(shape)).join(" and ") || "nothing";
+  throw new InputError(
+    `the map of a fixed point must return the shapes of the solution, ${shapes(solution)}, not ${shapes(image)}`,
+  );
 }
 
 /**
@@ -23,11 +43,13 @@ export function fixedPoint(
   { tolerance = 1e-10, maxSteps = 1000 }: FixedPointOptions = {},
 ): readonly Tensor[] {
   const count = solution.length;
+  const point = [...solution, ...parameters];
+  const step: TensorMap = (all) => checkImage(map(all.slice(0, count), all.slice(count)), solution);
+  // No reverse sweep will come here, so a tracked tensor that the map captures would be lost in silence.
+  if (isRecording() && !parameters.some(isTracked)) evaluateSealed(step, point);
+  const linearizeStep = underThisTape(() => linearize(step, point));
   return record(parameters, solution.map(detach), (cotangents, wanted) => {
-    const { pullback } = linearize(
-      (all) => map(all.slice(0, count), all.slice(count)),
-      [...solution, ...parameters],
-    );
+    const { pullback } = linearizeStep();
     const ofSolution = solution.map(() => true);
     const apply = (y: Vector): Vector =>
       plus(y, -1, flatten(orZeros(pullback(unflatten(y, solution), ofSolution), solution)));

@@ -40,6 +40,15 @@ function using<T>(tape: Tape | undefined, action: () => T): T {
 /** Runs `action` unrecorded: what it computes counts as constant. */
 export const withoutTape = <T>(action: () => T): T => using(undefined, action);
 
+/** Whether anything is being differentiated here. */
+export const isRecording = (): boolean => (active?.tracked.size ?? 0) > 0;
+
+/** Puts `action` off, to run under the tape of this moment: a reverse sweep has none to check captures. */
+export function underThisTape<T>(action: () => T): () => T {
+  const tape = active;
+  return () => using(tape, action);
+}
+
 /** The same entries as a constant, through which no derivative flows. */
 export const detach = (t: Tensor): Tensor => new Tensor(t.shape, t.data, t.isComplex);
 
@@ -121,9 +130,17 @@ function sweep(
 
 export type TensorMap = (inputs: readonly Tensor[]) => readonly Tensor[];
 
+const runOn = (tape: Tape, f: TensorMap, inputs: readonly Tensor[]): readonly Tensor[] =>
+  using(tape, () => {
+    const outputs = f(inputs);
+    // A captured tensor that is returned as it is has met no operation that would refuse it.
+    for (const output of outputs) isTracked(output);
+    return outputs;
+  });
+
 /** Runs `f` unrecorded, but refuses any tracked tensor that reaches it other than through `inputs`. */
 export const evaluateSealed = (f: TensorMap, inputs: readonly Tensor[]): Tensor[] =>
-  using({ entries: [], tracked: new Set(), outer: active }, () => f(inputs.map(detach))).map(detach);
+  runOn({ entries: [], tracked: new Set(), outer: active }, f, inputs.map(detach)).map(detach);
 
 /** Runs `f` on a tape of its own. The pullback may be called many times, and skips unwanted branches. */
 export function linearize(
@@ -132,7 +149,7 @@ export function linearize(
 ): { outputs: readonly Tensor[]; pullback: Pullback } {
   const inputs = at.map(detach);
   const tape: Tape = { entries: [], tracked: new Set(inputs), outer: active };
-  const outputs = using(tape, () => f(inputs));
+  const outputs = runOn(tape, f, inputs);
   return {
     outputs,
     pullback: (cotangents, wanted) =>

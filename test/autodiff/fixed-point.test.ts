@@ -1,4 +1,5 @@
-import { expect, it } from "vitest";
+import { expect, it, vi } from "vitest";
+import { recompute } from "../../src/autodiff/custom.ts";
 import { type FixedPointOptions, fixedPoint } from "../../src/autodiff/fixed-point.ts";
 import { add, conj, divide, matmul, multiply, scale } from "../../src/autodiff/operations.ts";
 import { valueAndGradient, withoutTape } from "../../src/autodiff/tape.ts";
@@ -82,6 +83,16 @@ it("refuses a map whose result is not shaped as the solution", () => {
   for (const result of [[], [one, one], [tensor([1], [1])]]) {
     const attempt = (): unknown => valueAndGradient((a) => fixedPoint(() => result, [one], [a])[0], one);
     expect(attempt).toThrow("the map of a fixed point must return");
+  }
+});
+
+it("runs the map once for a gradient, also within recompute", () => {
+  const halving = vi.fn<Step>(([x], [b]) => [add(scale(x, 0.5), b)]);
+  const f = (p: readonly Tensor[]): readonly Tensor[] => fixedPoint(halving, [scalar(2)], p);
+  for (const g of [f, (p: readonly Tensor[]) => recompute(f, p)]) {
+    halving.mockClear();
+    expectClose(valueAndGradient((b) => g([b])[0], scalar(1)).gradient, scalar(2));
+    expect(halving).toHaveBeenCalledTimes(1);
   }
 });
 
