@@ -7,11 +7,12 @@ type Line = (step: number) => Sample;
 const OPTIONS: LineSearchOptions = { firstStep: 1, maxStep: 1e6, curvature: 0.2, noise: 0 };
 const parabola: Line = (t) => ({ value: (t - 1) ** 2, slope: 2 * (t - 1) });
 
+// Each has one valley: among many, a few samples can promise only a lower point.
 const LINES: [string, Line][] = [
   ["a parabola", parabola],
   ["a quartic", (t) => ({ value: t ** 4 - t, slope: 4 * t ** 3 - 1 })],
   ["a long tail", (t) => ({ value: -t / (t * t + 2), slope: (t * t - 2) / (t * t + 2) ** 2 })],
-  ["a concave start", (t) => ({ value: Math.cos(t + 0.3), slope: -Math.sin(t + 0.3) })],
+  ["a concave start", (t) => ({ value: t ** 4 / 32 - (t * t) / 2 - 0.3 * t, slope: t ** 3 / 8 - t - 0.3 })],
   ["an exponential wall", (t) => ({ value: Math.exp(t) - 3 * t, slope: Math.exp(t) - 3 })],
 ];
 
@@ -25,6 +26,11 @@ it.each(LINES)("meets the strong Wolfe conditions on %s", (_, line) => {
     expect(Math.abs(line(step).slope)).toBeLessThanOrEqual(-curvature * origin.slope);
   });
   fc.assert(property, { numRuns: 200 });
+});
+
+it("does not take a narrow bracket around a smooth minimum for a jump", () => {
+  const wave: Line = (t) => ({ value: Math.cos(t + 0.3), slope: -Math.sin(t + 0.3) });
+  expect(lineSearch(wave, wave(0), { ...OPTIONS, firstStep: 2.95 })?.step).toBeCloseTo(Math.PI - 0.3, 2);
 });
 
 it("takes one sample if the first step is good, and two on any parabola nearby", () => {
