@@ -22,6 +22,9 @@ import type { Rim } from "./c4v-converge.ts";
 import { grow, mirrorSymmetric } from "./c4v-move.ts";
 import { withTensors } from "./layers.ts";
 
+/** States with a smaller corner value are held still: they weigh nothing, and their response is rounding. */
+const FROZEN = 1e-8;
+
 /** The rim's corner and edge, as tensors that depend on the site on the tape. */
 export function differentiableRim(
   rim: Rim,
@@ -37,7 +40,9 @@ export function differentiableRim(
   const step = ([corner, edge, tilt]: readonly Tensor[], layers: readonly Tensor[]): Tensor[] => {
     const length = Math.hypot(...values);
     const toIsometry = diagonalMatrix(values.map((value) => Math.abs(value) ** -0.5));
-    const toTilt = diagonalMatrix(values.map((value) => (length * Math.abs(value) ** 0.5) / value));
+    const toTilt = diagonalMatrix(
+      values.map((value) => (Math.abs(value) < FROZEN ? 0 : (length * Math.abs(value) ** 0.5) / value)),
+    );
     const isometry = add(isometry0, contract("a m j, j k -> a m k", tilt, toIsometry));
     const grown = grow(corner, edge, withTensors(site, layers), isometry);
 

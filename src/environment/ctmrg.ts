@@ -12,6 +12,7 @@ import {
   type EnvironmentOptions,
   type Scheme,
 } from "./environment.ts";
+import { isClassical } from "./layers.ts";
 
 function schemeFor(state: Peps): { cell: Cell; scheme: Scheme } {
   const cell = checkBonds(state);
@@ -39,10 +40,11 @@ export function ctmrg(state: Tensor | Peps, options: EnvironmentOptions): Enviro
   const { solverTolerance = DEFAULTS.solverTolerance, solverSteps = DEFAULTS.solverSteps } = options;
   if (!Number.isInteger(chi) || chi < 1)
     throw new InputError(`chi must be a positive whole number, not ${chi}`);
-  const { cell, scheme } = schemeFor(state instanceof Tensor ? { cell: "c4v", sites: [state] } : state);
-  const convergence = withoutTape(() =>
-    scheme.converge(options.start?.warmStart, { chi, tolerance, maxSteps }),
-  );
+  const network = state instanceof Tensor ? { cell: "c4v", sites: [state] } : state;
+  const { cell, scheme } = schemeFor(network);
+  // A start from a classical model's disordered phase would stay symmetric in the ordered one.
+  const start = isClassical(network.sites[0]) ? undefined : options.start?.warmStart;
+  const convergence = withoutTape(() => scheme.converge(start, { chi, tolerance, maxSteps }));
   return assemble(cell, scheme, convergence, { tolerance: solverTolerance, maxSteps: solverSteps });
 }
 

@@ -47,7 +47,7 @@ export interface EnvironmentOptions {
   /** The change per step at which the environment counts as converged. */
   readonly tolerance?: number;
   readonly maxSteps?: number;
-  /** An earlier environment of a similar tensor. */
+  /** An earlier environment of a similar state. A classical network always starts afresh. */
   readonly start?: Convergence;
   /** The relative residual and the most steps of the gradient's linear solve. */
   readonly solverTolerance?: number;

@@ -84,6 +84,10 @@ export function pointAt(problem: Problem, state: Peps, chi: number, start?: Conv
   return point;
 }
 
+/** A user's state may be critical or symmetric, where a rough environment gives a wild gradient. */
+export const precisePointAt = (problem: Problem, state: Peps, chi: number): StatePoint =>
+  evaluate(problem, state, { chi, gradientNorm: 1e-6 });
+
 export interface EnergyLandscape extends Landscape<StatePoint> {
   readonly trials: { count: number; failure?: NumericalError };
 }

@@ -4,6 +4,7 @@ import type { z } from "zod";
 import { InputError } from "../errors.ts";
 import { loadState } from "../io/state-file.ts";
 import type { Model } from "../model/model.ts";
+import { bondDimension } from "../state/peps.ts";
 import { validate } from "../validate.ts";
 import { requireRoom } from "./footprint.ts";
 import type { Problem } from "./objective.ts";
@@ -36,7 +37,7 @@ export async function optimize(
   const ansatz = chooseAnsatz(model, options);
   const { given, ...choices } = ansatz;
   const init = typeof options.init === "string" ? options.init : "given";
-  const starts = options.starts ?? (given ? 1 : defaultStarts(ansatz.D));
+  const starts = options.starts ?? (given && bondDimension(given) === ansatz.D ? 1 : defaultStarts(ansatz.D));
   const problem = problemOf(model, { ...options, ...choices, init, starts });
   const sitting = { out, mayReplace: force, timeLimit, began, secondsBefore: 0, onIteration, signal };
   return runSearch(problem, () => begin(problem, enlarged(ansatz)), sitting);

@@ -89,7 +89,9 @@ const workingChi = count
 export const searchOptions = z.strictObject({
   ...state,
   chi: workingChi,
-  starts: count.optional().describe("short starts to try, keeping the best (default: by D; 1 from a file)"),
+  starts: count
+    .optional()
+    .describe("short starts to try, keeping the best (default: by D; 1 from a file of that D)"),
   optimizer: choice("optimizer", Object.keys(METHODS) as MethodName[])
     .default("lbfgs")
     .describe("lbfgs or cg"),

@@ -105,6 +105,7 @@ class Run {
     const confirmed = best && { energy: best.energy, energyError: errorOf(best) };
     this.sitting.onIteration?.({
       ...record,
+      start: problem.settings.starts > 1 ? record.start : null,
       starts: problem.settings.starts,
       seconds: this.seconds,
       best: confirmed,

@@ -3,7 +3,7 @@ import { NumericalError } from "../errors.ts";
 import type { Peps } from "../state/peps.ts";
 import { Random } from "../tensor/random.ts";
 import { better, type Confirmed, candidateAt, confirm, errorOf, PRECISE } from "./guard.ts";
-import { type Problem, pointAt, type StatePoint } from "./objective.ts";
+import { type Problem, pointAt, precisePointAt, type StatePoint } from "./objective.ts";
 import type { Settings } from "./options.ts";
 import type { Progress } from "./progress.ts";
 import { needsNudge, startingState } from "./starts.ts";
@@ -69,7 +69,7 @@ function nextStart(
 ): Progress | NumericalError {
   const { starts } = problem.settings;
   const random = Random.restore(carried.random);
-  const state = startingState(problem, number, random, given);
+  const state = startingState(problem, random, given);
   const drawn = { ...carried, best: undefined, random: random.state };
   try {
     const isOnly = starts === 1 && !carried.champion;
@@ -86,16 +86,13 @@ function nextStart(
 /** `given` is the user's own state, in the run's cell and dimension. */
 export function begin(problem: Problem, given?: Peps): Progress {
   const { settings } = problem;
+  const fresh = { records: [], random: Random.seeded(settings.seed).state, start: 1 };
+  const point = given && precisePointAt(problem, given, firstChi(settings));
+  if (point && !needsNudge(point))
+    return descendingFrom(point, { ...fresh, start: settings.starts > 1 ? 1 : null });
   // Noise spoils a given state at first, so the state as it came takes part in the contest.
-  let champion: Confirmed | undefined;
-  if (given && needsNudge(problem, given))
-    champion = confirm(problem, candidateAt(problem, pointAt(problem, given, firstChi(settings))), PRECISE);
-  const first = nextStart(
-    problem,
-    { records: [], random: Random.seeded(settings.seed).state, start: 1, champion },
-    1,
-    given,
-  );
+  const champion = point && confirm(problem, candidateAt(problem, point), PRECISE);
+  const first = nextStart(problem, { ...fresh, champion }, 1, given);
   if (first instanceof NumericalError) throw first;
   return first;
 }

@@ -22,6 +22,9 @@ type Operator = (x: Vector) => Vector;
 /** Rounding up to this fraction of the right-hand side befalls well-posed systems too. */
 const HARMLESS_ROUNDING = 1e-12;
 
+/** A residual that rounding keeps from falling further counts as converged, if it is below this. */
+const ROUNDING_FLOOR = 1e-5;
+
 /**
  * One Arnoldi cycle. Givens rotations keep its least-squares problem triangular. `left` is the residual
  * by their recurrence, and `rounding` is about how far that can be from the true one.
@@ -83,7 +86,9 @@ export function gmres(
   const solution = new Float64Array(b.length);
   const remainder = (): Vector => plus(b, -1, apply(solution));
   let [left, rounding, steps] = [norm, 0, 0];
-  while (left > tolerance * norm && steps < maxSteps) {
+  const isSolved = (): boolean =>
+    left <= Math.max(tolerance * norm, Math.min(1000 * rounding, ROUNDING_FLOOR * norm));
+  while (!isSolved() && steps < maxSteps) {
     const start = steps === 0 ? b : remainder();
     const result = cycle(apply, start, tolerance * norm, Math.min(restart, maxSteps - steps));
     accumulate(solution, 1, result.correction);
@@ -94,5 +99,5 @@ export function gmres(
     if (result.steps === 0) break;
   }
   const residual = norm === 0 ? 0 : left / norm;
-  return { solution, residual, steps, converged: residual <= tolerance };
+  return { solution, residual, steps, converged: isSolved() };
 }

@@ -26,6 +26,8 @@ class Pool {
     Job job{task, count, threads - 1};
     std::unique_lock<std::mutex> owner(owner_, std::defer_lock);
     if (threads < 2 || count < 2 || !owner.try_lock()) return job.work();
+    const auto began = Clock::now();
+    if (began < aloneUntil_) return job.work();
 
     for (; workers_ < job.helpers; ++workers_) std::thread(&Pool::serve, this, workers_).detach();
     job_ = &job;
@@ -36,10 +38,24 @@ class Pool {
     }
     job.work();
     job_ = nullptr;
-    while (visitors_ > 0) std::this_thread::yield();
+    awaitHelpers(began);
   }
 
  private:
+  using Clock = std::chrono::steady_clock;
+  static constexpr std::chrono::microseconds kLongWait{500};
+
+  // A helper that another process has pushed off its core holds everything up. On a machine that busy,
+  // working alone for a while is faster; the results are the same either way.
+  void awaitHelpers(Clock::time_point began) {
+    const auto finished = Clock::now();
+    while (visitors_ > 0) {
+      if (Clock::now() - finished > kLongWait) std::this_thread::yield();
+    }
+    const auto waited = Clock::now() - finished;
+    if (waited > kLongWait && waited > finished - began) aloneUntil_ = finished + 20 * waited;
+  }
+
   struct Job {
     const std::function<void(Index)>& task;
     Index count;
@@ -63,8 +79,8 @@ class Pool {
   }
 
   void awaitChange(std::uint64_t seen) {
-    const auto bedtime = std::chrono::steady_clock::now() + std::chrono::milliseconds(2);
-    while (generation_ == seen && std::chrono::steady_clock::now() < bedtime) std::this_thread::yield();
+    const auto bedtime = Clock::now() + std::chrono::milliseconds(2);
+    while (generation_ == seen && Clock::now() < bedtime) std::this_thread::yield();
     if (generation_ != seen) return;
     std::unique_lock<std::mutex> lock(sleep_);
     ++sleepers_;
@@ -77,6 +93,7 @@ class Pool {
   std::atomic<Job*> job_{nullptr};
   std::atomic<std::uint64_t> generation_{0};
   std::atomic<int> visitors_{0}, sleepers_{0};
+  Clock::time_point aloneUntil_;
   int workers_ = 0;
 };
 

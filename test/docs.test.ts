@@ -1,0 +1,105 @@
+/** The examples in the README and the manual, run as they stand. */
+import { execFileSync, execSync, spawnSync } from "node:child_process";
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, it } from "vitest";
+import * as library from "../src/index.ts";
+import { packagePath } from "../src/package.ts";
+import * as schemas from "../src/search/options.ts";
+import { onsager } from "./support/ising.ts";
+import { scratchPath } from "./support/scratch.ts";
+
+const read = (page: string): string => readFileSync(packagePath(page), "utf8");
+const blocks = (page: string, language: string): string[] =>
+  [...read(page).matchAll(new RegExp(`\`\`\`${language}\\n([^]*?)\`\`\``, "g"))].map(([, code]) => code);
+
+/** The numbers that an example prints, as a program that has the package installed. */
+function numbersFrom(code: string): number[] {
+  const script = scratchPath("example.mjs");
+  const cwd = dirname(script);
+  mkdirSync(join(cwd, "node_modules"));
+  symlinkSync(packagePath(""), join(cwd, "node_modules/tapeps"));
+  writeFileSync(script, code);
+  const output = execFileSync(process.execPath, [script], {
+    cwd,
+    encoding: "utf8",
+    stdio: "pipe",
+    env: { ...process.env, FORCE_COLOR: "0" },
+  });
+  return output
+    .replace(/\[.*\]/, "")
+    .trim()
+    .split(/\s+/)
+    .map(Number);
+}
+
+const [searchExample, functionalExample, isingExample] = blocks("docs/library.md", "js");
+
+it("runs the README's commands", () => {
+  const cwd = dirname(scratchPath("any"));
+  const commands = blocks("README.md", "sh")[1].replaceAll(
+    "npx tapeps",
+    `"${process.execPath}" "${packagePath("bin/tapeps.js")}"`,
+  );
+  expect(execSync(`set -e\n${commands}`, { cwd, encoding: "utf8", stdio: "pipe" })).toContain(
+    "energy per site  -0.6602310935",
+  );
+});
+
+it("runs the search example", () => {
+  const [found, measured] = numbersFrom(searchExample);
+  expect(found).toBeLessThan(-0.75);
+  expect(measured).toBeCloseTo(found, 9);
+});
+
+it("runs the functional example", () => {
+  const [start, relativeError, minimum] = numbersFrom(functionalExample);
+  expect(start).toBeCloseTo(-0.6602310935 + 2 * (0.3911237 ** 2 - 0.09) ** 2, 6);
+  expect(relativeError).toBeLessThan(1e-6);
+  expect(minimum).toBeLessThan(start - 1e-3);
+  expect(minimum).toBeGreaterThan(-0.6602310935);
+});
+
+it("runs the Ising example", () => {
+  const [logZ, energy] = numbersFrom(isingExample);
+  expect(logZ).toBeCloseTo(onsager(0.35).logZ, 9);
+  expect(energy).toBeCloseTo(-onsager(0.35).slope, 9);
+});
+
+it("runs the run file", async () => {
+  const path = scratchPath("run.toml");
+  writeFileSync(path, blocks("docs/commands.md", "toml")[0]);
+  expect(await library.runExperiment(path)).toMatchObject({ passed: true, D: 3 });
+});
+
+it.each(blocks("docs/models.md", "toml").map((text, i) => [i + 1, text] as const))(
+  "differentiates the model in example %d",
+  (_, text) => {
+    const path = scratchPath("own.toml");
+    writeFileSync(path, text);
+    expect(library.gradcheck(path, { chi: 6, directions: 1 }).passed).toBe(true);
+  },
+);
+
+it.skipIf(spawnSync("python3", ["-c", "import numpy, pyarrow"]).status !== 0)(
+  "reads a checkpoint with pyarrow",
+  async () => {
+    const out = scratchPath("run.arrow");
+    const { energy, state } = await library.optimize("heisenberg", { out, complex: true, maxIterations: 3 });
+    const script = `${blocks("docs/checkpoints.md", "python")[0]}\nprint(tensors["site/A"][0, 0, 0, 0, 1].real)`;
+    const output = execFileSync("python3", ["-c", script], { cwd: dirname(out), encoding: "utf8" });
+    expect(output).toBe(`(2, 2, 2, 2, 2) ${energy}\n${state.sites[0].realParts()[1]}\n`);
+  },
+);
+
+it("documents every export and every option", () => {
+  for (const name of Object.keys(library))
+    expect(read("docs/library.md")).toMatch(new RegExp(`\`${name}[\`(]`));
+  const keys = Object.values(schemas).flatMap((schema) =>
+    typeof schema === "object" && "shape" in schema ? Object.keys(schema.shape) : [],
+  );
+  for (const key of keys)
+    expect(read("docs/commands.md")).toContain(
+      `-${key.replace(/(?<=.)[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`,
+    );
+});

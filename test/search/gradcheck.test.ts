@@ -1,0 +1,44 @@
+import { expect, it } from "vitest";
+import {
+  checkGradient,
+  ctmrg,
+  energy,
+  gradcheck,
+  loadModel,
+  optimize,
+  scale,
+  type Tensor,
+  withRule,
+} from "../../src/index.ts";
+import { randomState } from "../../src/state/start.ts";
+import { Random } from "../../src/tensor/random.ts";
+
+it.each(
+  [2, 3, 4].flatMap((D) =>
+    [false, true].flatMap((complex) => [3, 2 * D * D].map((chi) => ({ D, chi, complex }))),
+  ),
+)("matches finite differences with %j", (options) => {
+  expect(gradcheck("heisenberg", { ...options, directions: 2 }).relativeError).toBeLessThan(1e-6);
+});
+
+it("matches them at an entangled state that χ truncates hard", async () => {
+  const { state: init } = await optimize("heisenberg", { D: 3, starts: 1, maxIterations: 12 });
+  expect(gradcheck("heisenberg", { init, chi: 5 }).relativeError).toBeLessThan(1e-6);
+});
+
+it("fails when a derivative rule is off by a thousandth", () => {
+  const model = loadModel("heisenberg");
+  const [site] = randomState("c4v", 2, 2, false, Random.seeded(1)).sites;
+  const errorWith = (factor: number): number => {
+    const doubled = (t: Tensor): Tensor =>
+      withRule(
+        ([x]) => [scale(x, 2)],
+        [t],
+        ([bar]) => [scale(bar, factor)],
+      )[0];
+    return checkGradient((t) => energy(model, ctmrg(doubled(t), { chi: 8, tolerance: 1e-13 })), site)
+      .relativeError;
+  };
+  expect(errorWith(2)).toBeLessThan(1e-6);
+  expect(errorWith(2.002)).toBeGreaterThan(1e-4);
+});

@@ -1,0 +1,86 @@
+import { describe, expect, it } from "vitest";
+import { loadModel, measure, optimize } from "../../src/index.ts";
+import { padded } from "../../src/state/peps.ts";
+import { hasPublishedStates, publishedState } from "../support/published.ts";
+
+/** Juraj Hasik's published state. */
+const BEST_D2 = -0.6602310935;
+
+describe.each(["lbfgs", "cg"] as const)("%s", (optimizer) => {
+  it.each([1, 2, 3])("finds the D=2 Heisenberg state from seed %d", async (seed) => {
+    const result = await optimize("heisenberg", { D: 2, chi: 16, optimizer, seed });
+    expect(result).toMatchObject({ stopReason: "converged", warnings: [], chi: 16, checkpoint: null });
+    expect(result.checkChi).toBeGreaterThanOrEqual(24);
+    expect(Math.abs(result.energy - BEST_D2)).toBeLessThan(1e-8);
+    expect(result.magnetization).toBeCloseTo(0.39112, 4);
+  });
+});
+
+it("finds it with complex tensors, and in any unit of energy", async () => {
+  expect((await optimize("heisenberg", { complex: true })).energy).toBeCloseTo(BEST_D2, 7);
+  for (const J of [1e-9, 1e9])
+    expect((await optimize(loadModel("heisenberg", { J }))).energy / J).toBeCloseTo(BEST_D2, 8);
+});
+
+it("finds it on the portable back end", async () => {
+  const { energy } = await optimize("heisenberg", { chi: 8, starts: 1, backend: "portable" });
+  await optimize("heisenberg", { D: 1, threads: 1 });
+  expect(energy).toBeCloseTo(BEST_D2, 6);
+});
+
+it("gives mean-field theory at D=1", async () => {
+  const { energy } = await optimize(loadModel("transverse-ising", { h: 3 }), { D: 1 });
+  expect(energy).toBeCloseTo(-2 - 3 ** 2 / 8, 10);
+});
+
+it("finds the AKLT state", async () => {
+  const { energy, magnetization } = await optimize("aklt", { D: 2 });
+  expect(Math.abs(energy)).toBeLessThan(1e-8);
+  expect(magnetization).toBeLessThan(1e-2);
+});
+
+it("leaves a D=2 optimum that is padded with zeros, and goes lower", async () => {
+  const init = padded((await optimize("heisenberg", { D: 2 })).state, 3);
+  expect(measure(init, { model: "heisenberg" }).energy).toBeCloseTo(BEST_D2, 8);
+  expect((await optimize("heisenberg", { init, maxIterations: 0 })).energy).toBeCloseTo(BEST_D2, 8);
+  expect((await optimize("heisenberg", { init, chi: 18, maxIterations: 35 })).energy).toBeLessThan(-0.665);
+});
+
+it("stops at a target only once the confirmed energy is there too", async () => {
+  const result = await optimize("heisenberg", { targetEnergy: -0.66 });
+  expect(result.stopReason).toBe("target-energy");
+  expect(Math.max(result.energy, result.workingEnergy)).toBeLessThanOrEqual(-0.66);
+  expect(result.energy).toBeGreaterThan(BEST_D2 + 1e-7);
+});
+
+it("raises χ by itself until the error is small", async () => {
+  const result = await optimize(loadModel("transverse-ising", { h: 3.04 }), { starts: 1 });
+  expect(result.energyError).toBeLessThan(1e-4);
+  expect(
+    measure(result.state, { model: loadModel("transverse-ising", { h: 3.04 }), chi: 64 }).energy,
+  ).toBeCloseTo(result.energy, 5);
+});
+
+it.each([1, 2])("reports no false energy where χ is far too small (seed %d)", async (seed) => {
+  const result = await optimize("heisenberg", { D: 4, chi: 8, maxIterations: 60, starts: 1, seed });
+  const truth = measure(result.state, { model: "heisenberg", chi: 40 }).energy;
+  expect(result.energy).toBeGreaterThan(-0.6694421);
+  expect(Math.abs(result.energy - truth)).toBeLessThan(3 * result.energyError);
+});
+
+describe.skipIf(!hasPublishedStates)("from a degenerate spectrum", () => {
+  it("stays at the AKLT state", async () => {
+    expect(
+      (await optimize("aklt", { init: publishedState("peps-torch/AKLT-S2_1x1.in") })).energy,
+    ).toBeCloseTo(0, 10);
+  });
+
+  it("descends from the RVB state", async () => {
+    const result = await optimize("heisenberg", {
+      init: publishedState("peps-torch/RVB_1x1.in"),
+      chi: 16,
+      maxIterations: 15,
+    });
+    expect(result.energy).toBeLessThan(-0.66);
+  });
+});
