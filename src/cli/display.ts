@@ -61,7 +61,11 @@ function liveDisplay(terminal: NodeJS.WriteStream): Display {
       ]);
       replace(text.split("\n"));
     },
-    clear: () => replace([]),
+    clear() {
+      replace([]);
+      // What follows is another stage, with a history of its own.
+      [gradients, drawn] = [[], Number.NEGATIVE_INFINITY];
+    },
   };
 }
 

@@ -40,6 +40,9 @@ export function readFlags<Schema extends z.ZodObject>(schema: Schema, flags: Fla
   const entries = Object.entries<z.ZodType>(schema.shape).flatMap(([key, field]) => {
     const given = flags[key];
     if (given === undefined) return [];
+    // Commander takes whatever follows as the value, so `--out --json` would write a file of that name.
+    if (typeof given === "string" && /^--[a-z]/.test(given))
+      throw new InputError(`${flagOf(key)}: its value is missing before ${quote(given)}`);
     const number = typeof given === "string" && typeOf(field) !== "string" ? readNumber(given) : Number.NaN;
     return [[key, Number.isNaN(number) ? given : number]];
   });

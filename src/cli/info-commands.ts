@@ -3,7 +3,7 @@ import { useBackend } from "../backend/backend.ts";
 import { builtInModels, loadModel } from "../io/model-file.ts";
 import { loadState } from "../io/state-file.ts";
 import { packageVersion } from "../package.ts";
-import { machineOptions } from "../search/options.ts";
+import { infoOptions, machineOptions } from "../search/options.ts";
 import type { IterationRecord } from "../search/progress.ts";
 import type { Summary } from "../search/result.ts";
 import { bondDimension, isComplexState } from "../state/peps.ts";
@@ -46,7 +46,7 @@ interface StoredRun {
 }
 
 function fileInfo(path: string, flags: Flags): [object, Row[]] {
-  const state = loadState(path, { cell: flags.cell as string | undefined });
+  const state = loadState(path, readFlags(infoOptions, flags));
   const { model, archive, cell, sites } = state;
   const { format, version, options, records, seconds, result }: StoredRun = archive?.metadata ?? {};
   const last = records?.at(-1);

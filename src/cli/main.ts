@@ -1,7 +1,9 @@
 /** The commands, and the exit status of each kind of failure. */
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { Command, CommanderError } from "commander";
 import { z } from "zod";
 import { InputError, NumericalError } from "../errors.ts";
+import { causeOf, codeOf } from "../io/files.ts";
 import { packageVersion } from "../package.ts";
 import * as schemas from "../search/options.ts";
 import { addFlags, addParameterFlag } from "./flags.ts";
@@ -79,10 +81,7 @@ function program(finish: (status: number) => void): Command {
   return root;
 }
 
-/** Runs a command line, and returns its exit status. */
-export async function main(args: readonly string[]): Promise<number> {
-  // A reader that has left, such as `head` or a closed terminal, must not end a run.
-  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+async function statusOf(args: readonly string[]): Promise<number> {
   let status = 0;
   try {
     await program((code) => {
@@ -95,4 +94,20 @@ export async function main(args: readonly string[]): Promise<number> {
     tell(`tapeps: ${error.message}`);
     return error instanceof InputError ? 2 : 1;
   }
+}
+
+/** Runs a command line, and returns its exit status. */
+export async function main(args: readonly string[]): Promise<number> {
+  // A reader that has left, such as `head` or a closed terminal, must not end a run.
+  let failure: Error | undefined;
+  process.stderr.on("error", () => {});
+  process.stdout.on("error", (error: Error) => {
+    if (!["EPIPE", "EIO"].includes(codeOf(error))) failure = error;
+  });
+  const status = await statusOf(args);
+  // But a result lost to a full disk is no success. Streams report that a turn later.
+  await nextTurn();
+  if (!failure) return status;
+  tell(`tapeps: cannot write the result to standard output: ${causeOf(failure)}`);
+  return status || 1;
 }

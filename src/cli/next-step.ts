@@ -23,6 +23,8 @@ function suggestions(result: SearchResult, file: string, model?: string): [strin
 
 export function tellNextStep(result: SearchResult, model?: readonly string[]): void {
   if (!result.checkpoint) return;
-  const steps = suggestions(result, shellWord(result.checkpoint), model?.map(shellWord).join(" "));
+  // A name that begins with a dash would be read as an option.
+  const file = shellWord(result.checkpoint.replace(/^-/, "./-"));
+  const steps = suggestions(result, file, model?.map(shellWord).join(" "));
   tell(`\n${steps.map(([purpose, command]) => `To ${purpose}: ${programName()} ${command}`).join("\n")}`);
 }

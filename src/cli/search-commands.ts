@@ -1,4 +1,5 @@
 /** optimize, resume and run. */
+import { InputError } from "../errors.ts";
 import { loadModel } from "../io/model-file.ts";
 import { type ExperimentOptions, runExperiment } from "../search/experiment.ts";
 import { optimize, resume } from "../search/optimize.ts";
@@ -14,6 +15,14 @@ const withoutState = <Result extends SearchResult>({
   ...rest
 }: Result): Omit<Result, "state"> => rest;
 
+/** `export` goes by the extension, so a user may expect that of a search too. */
+function checkpointName(out?: string): string | undefined {
+  if (!out || !/\.(json|npz)$/i.test(out)) return out;
+  throw new InputError(
+    `--out ${out}: a checkpoint is an Arrow file; name it .arrow, and convert it with \`tapeps export\``,
+  );
+}
+
 function conclude(flags: Flags, result: SearchResult, signalStatus: number, model?: string[]): number {
   print(flags, withoutState(result), table(resultRows(result)));
   tellNextStep(result, model);
@@ -23,7 +32,7 @@ function conclude(flags: Flags, result: SearchResult, signalStatus: number, mode
 export async function optimizeCommand(name: string, flags: Flags): Promise<number> {
   const [options, parameters] = [readFlags(searchOptions, flags), readParameters(flags)];
   const model = loadModel(name, parameters);
-  const out = options.out ?? freshName(model, options);
+  const out = checkpointName(options.out) ?? freshName(model, options);
   const { result, signalStatus } = await watch((hooks) => optimize(model, { ...options, ...hooks, out }));
   const assignments = Object.entries(parameters).flatMap(([key, value]) => ["-p", `${key}=${value}`]);
   return conclude(flags, result, signalStatus, [name, ...assignments]);
@@ -31,17 +40,19 @@ export async function optimizeCommand(name: string, flags: Flags): Promise<numbe
 
 export async function resumeCommand(path: string, flags: Flags): Promise<number> {
   const options = readFlags(resumeOptions, flags);
+  checkpointName(options.out);
   const { result, signalStatus } = await watch((hooks) => resume(path, { ...options, ...hooks }));
   return conclude(flags, result, signalStatus);
 }
 
 export async function runCommand(path: string, flags: Flags): Promise<number> {
   const options = readFlags(runOptions, flags);
+  checkpointName(options.out);
   const { result, signalStatus } = await watch((hooks, display) => {
     const onStage: ExperimentOptions["onStage"] = (model, stage, number) => {
       display.clear();
       tell(`Stage ${number}: ${title(model.name, { ...stage, parameters: model.parameters })}`);
-      return { out: stage.out ?? freshName(model, stage) };
+      return { out: checkpointName(stage.out) ?? freshName(model, stage) };
     };
     return runExperiment(path, { ...options, ...hooks, onStage });
   });

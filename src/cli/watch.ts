@@ -50,11 +50,22 @@ interface Named {
 /** A name in checkpoints/ that describes the run, and that no other run has. */
 export function freshName({ name, parameters }: Model, { D, chi, cell, seed = 1 }: Named): string {
   const values = Object.entries(parameters).map(([key, value]) => `${key}=${value}`);
-  const stem = [name, ...values, cell, D && `D${D}`, chi && `chi${chi}`, `seed${seed}`]
+  // File systems limit a name's bytes, not its letters. It is the model's part that is cut, to keep D and the seed.
+  const cut = (text: string, bytes: number): string =>
+    Buffer.from(text)
+      .subarray(0, bytes)
+      .toString()
+      .replace(/\ufffd$/, "");
+  const stem = [
+    cut([name, ...values].join("_"), 100),
+    cell?.slice(0, 40),
+    D && `D${D}`,
+    chi && `chi${chi}`,
+    `seed${seed}`,
+  ]
     .filter(Boolean)
     .join("_")
-    .replace(/[^\p{L}\d_=.+-]/gu, "-")
-    .slice(0, 100);
+    .replace(/[^\p{L}\d_=.+-]/gu, "-");
   for (let copy = 1; ; copy++) {
     const path = join("checkpoints", `${stem}${copy > 1 ? `_${copy}` : ""}.arrow`);
     if (!isTaken(path)) return path;

@@ -37,7 +37,10 @@ const PREFIX = "tapeps.";
 const BLANK = "0".repeat(64);
 const CHECKSUM_START = Buffer.from("\x47\0\0\0sha256:", "latin1");
 
-/** Arrow stores the metadata twice, at the head and in the footer. */
+/**
+ * Arrow may store the metadata twice, at the head and in the footer. Its JavaScript writer stores it only in
+ * the footer: the two places are then one, and format 1 hashes the zeros twice over.
+ */
 const checksumPlaces = (bytes: Buffer): number[] =>
   [bytes.indexOf(CHECKSUM_START), bytes.lastIndexOf(CHECKSUM_START)].map(
     (start) => start + CHECKSUM_START.length,
@@ -106,14 +109,21 @@ export function encodeArchive({ tensors, metadata }: Archive): Uint8Array {
   return bytes;
 }
 
-export const isArrow = (bytes: Buffer): boolean => bytes.toString("latin1", 0, MAGIC.length) === MAGIC;
+/** One wrong letter in the mark at either end is damage; more mean that the mark is missing. */
+const isMark = (bytes: Uint8Array): boolean =>
+  bytes.filter((byte, i) => byte === MAGIC.charCodeAt(i)).length >= MAGIC.length - 1;
+
+export const isArrow = (bytes: Buffer): boolean => isMark(bytes.subarray(0, MAGIC.length));
+
+/** A key between the zero bytes that Arrow puts around it, which no JSON text holds. */
+const storedKey = (name: string): string => `\0${PREFIX}${name}\0`;
 
 /**
  * The format versions that the file claims. Arrow's reader trusts every length that it meets, so it must
  * not see a file whose checksum is wrong; this looks for a short string of digits beside the key.
  */
 function claimedFormats(bytes: Buffer): number[] {
-  const key = `${PREFIX}format`;
+  const key = storedKey("format");
   return [bytes.indexOf(key), bytes.lastIndexOf(key)].map((place) => {
     const vicinity = bytes.toString("latin1", Math.max(0, place - 20), place + key.length + 16);
     return Number(/\0{3}(\d{1,6})\0/.exec(vicinity)?.[1]);
@@ -121,29 +131,31 @@ function claimedFormats(bytes: Buffer): number[] {
 }
 
 function requireIntact(bytes: Buffer): void {
-  const isOurs = bytes.includes(`${PREFIX}format`);
-  if (!isArrow(bytes) && !isOurs && bytes.length >= MAGIC.length)
-    throw new InputError("it is not an Arrow file, so not a checkpoint");
-  // One wrong letter in the closing mark is damage; more mean that the end is missing.
-  const matching = bytes
-    .subarray(MAGIC.length)
-    .subarray(-MAGIC.length)
-    .filter((byte, i) => byte === MAGIC.charCodeAt(i));
-  if (matching.length < MAGIC.length - 1)
+  if (!isArrow(bytes) && bytes.length >= MAGIC.length)
+    throw new InputError("it is not an Arrow IPC file, so not a checkpoint");
+  if (!isMark(bytes.subarray(MAGIC.length).subarray(-MAGIC.length)))
     throw new InputError(`the checkpoint is truncated: it breaks off after ${bytes.length} bytes`);
-  if (!isOurs)
+  // One damaged byte cannot spoil both keys.
+  if (!["format", "checksum"].some((name) => bytes.includes(storedKey(name))))
     throw new InputError(
       "it is a foreign Arrow file, not a tapeps checkpoint: its metadata has no tapeps.format",
     );
+  const checksum = checksumOf(bytes);
+  const isWhole = checksumPlaces(bytes).every(
+    (place) => bytes.toString("latin1", place, place + 64) === checksum,
+  );
   const format = Math.min(...claimedFormats(bytes));
   if (format > FORMAT) {
+    // A later format may have another kind of checksum; or the damage may have hit this very number.
+    const doubt = isWhole ? "" : ". If no later tapeps wrote it, it is corrupt";
     throw new InputError(
-      `the checkpoint has the later format version ${format}, and this tapeps reads up to ${FORMAT}; upgrade tapeps`,
+      `the checkpoint has the later format version ${format}, and this tapeps reads up to ${FORMAT}; upgrade tapeps${doubt}`,
     );
   }
-  const checksum = checksumOf(bytes);
-  if (!checksumPlaces(bytes).every((place) => bytes.toString("latin1", place, place + 64) === checksum)) {
-    throw new InputError("the checkpoint is corrupt: its checksum does not match its contents");
+  if (!isWhole) {
+    throw new InputError(
+      "the checkpoint is corrupt: its checksum does not match its contents, so it was damaged, or rewritten by another program",
+    );
   }
 }
 

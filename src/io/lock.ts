@@ -1,7 +1,6 @@
 /** Keeps two runs from writing one file. */
-import { existsSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import { existsSync, lstatSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
-import { resolve } from "node:path";
 import { InputError } from "../errors.ts";
 import { codeOf, onFile, prepareTarget } from "./files.ts";
 
@@ -13,6 +12,12 @@ export interface Lock {
 
 /** A process on another machine cannot be seen, so its lock holds for this long after its last iteration. */
 const REMOTE_LEASE_MINUTES = 10;
+
+/** How long a run may take between making its lock and signing it. */
+const SIGNING_MILLISECONDS = 500;
+
+const SIGNATURE = /^(\d+) (.*)\n$/;
+const ownSignature = (): string => `${process.pid} ${hostname()}\n`;
 
 const heldHere = new Set<string>();
 
@@ -26,9 +31,18 @@ function isRunning(pid: number): boolean {
   }
 }
 
+function signatureOn(lock: string): string {
+  const deadline = performance.now() + SIGNING_MILLISECONDS;
+  for (;;) {
+    const text = readFileSync(lock, "utf8");
+    if (SIGNATURE.test(text) || performance.now() > deadline) return text;
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
+  }
+}
+
 /** Who holds the lock, unless it was left behind by a run that was killed. */
 function holderOf(lock: string): string | undefined {
-  const [, pid, host] = /^(\d+) (.*)\n$/.exec(readFileSync(lock, "utf8")) ?? [];
+  const [, pid, host] = SIGNATURE.exec(signatureOn(lock)) ?? [];
   if (!pid) return undefined;
   const isAlive =
     host === hostname()
@@ -41,7 +55,7 @@ function holderOf(lock: string): string | undefined {
 
 function create(lock: string): boolean {
   try {
-    writeFileSync(lock, `${process.pid} ${hostname()}\n`, { flag: "wx" });
+    writeFileSync(lock, ownSignature(), { flag: "wx" });
     return true;
   } catch (error) {
     if (codeOf(error) === "EEXIST") return false;
@@ -50,26 +64,48 @@ function create(lock: string): boolean {
   }
 }
 
+/** Takes the lock, or else returns who holds it. */
+function acquire(lock: string): string | undefined {
+  while (!create(lock)) {
+    // Of two runs that find it abandoned, the slower would remove the new lock of the faster. So they take turns.
+    const turn = `${lock}~`;
+    const rival = acquire(turn);
+    if (rival) return rival;
+    try {
+      const holder = holderOf(lock);
+      if (holder) return holder;
+      rmSync(lock);
+    } catch (error) {
+      // Its holder may have finished just now.
+      if (codeOf(error) !== "ENOENT" || lstatSync(lock, { throwIfNoEntry: false })?.isSymbolicLink())
+        throw error;
+    } finally {
+      rmSync(turn, { force: true });
+    }
+  }
+  return undefined;
+}
+
 export const isTaken = (path: string): boolean => existsSync(path) || existsSync(`${path}.lock`);
 
 /** Reserves `path` for this run. Fails at once where it could not be written. */
 export function lockFile(path: string, mayReplace: boolean): Lock {
-  const lock = resolve(`${prepareTarget(path)}.lock`);
-  onFile("write", path, () => {
-    while (!create(lock)) {
-      const holder = holderOf(lock);
-      if (holder) {
-        throw new InputError(
-          `${path} is in use by another run (${holder}); choose another --out, or, if that run is gone, delete ${lock}`,
-        );
-      }
-      rmSync(lock, { force: true });
-    }
-  });
+  const lock = `${prepareTarget(path)}.lock`;
+  const holder = onFile("write", path, () => acquire(lock));
+  if (holder) {
+    throw new InputError(
+      `${path} is in use by another run (${holder}); choose another --out, or, if that run is gone, delete ${lock}`,
+    );
+  }
   heldHere.add(lock);
   const release = (): void => {
     heldHere.delete(lock);
-    rmSync(lock, { force: true });
+    try {
+      // Once the lease has run out, the lock may be another run's.
+      if (readFileSync(lock, "utf8") === ownSignature()) rmSync(lock);
+    } catch {
+      // A lock that stays counts as abandoned, and is no reason to lose the result.
+    }
   };
   if (!mayReplace && existsSync(path)) {
     release();

@@ -2,21 +2,25 @@ import { existsSync, readdirSync } from "node:fs";
 import { basename } from "node:path";
 import { at, unknownName } from "../errors.ts";
 import { buildModel, type Model } from "../model/model.ts";
+import { plainSigns } from "../model/syntax.ts";
 import { packagePath } from "../package.ts";
 import { readBytes } from "./files.ts";
 import { decodeText, parseToml } from "./text.ts";
 
 export const builtInModels = (): string[] =>
   readdirSync(packagePath("models"))
+    .filter((file) => /^[^.].*\.toml$/.test(file))
     .map((file) => basename(file, ".toml"))
     .sort();
 
 /** Loads a built-in model by name, or a model file by path, with the given values for its parameters. */
 export function loadModel(nameOrPath: string, parameters: Readonly<Record<string, number>> = {}): Model {
-  const isBuiltIn = builtInModels().includes(nameOrPath);
-  if (!isBuiltIn && !/[./\\]/.test(nameOrPath) && !existsSync(nameOrPath)) {
+  const builtIn = builtInModels().find((name) => name === plainSigns(nameOrPath));
+  if (!builtIn && !/[./\\]/.test(nameOrPath) && !existsSync(nameOrPath)) {
     throw unknownName("model", nameOrPath, builtInModels());
   }
-  const text = decodeText(readBytes(isBuiltIn ? packagePath(`models/${nameOrPath}.toml`) : nameOrPath));
-  return at(nameOrPath, () => buildModel(basename(nameOrPath, ".toml"), parseToml(text), parameters));
+  const text = decodeText(readBytes(builtIn ? packagePath(`models/${builtIn}.toml`) : nameOrPath));
+  return at(nameOrPath, () =>
+    buildModel(builtIn ?? basename(nameOrPath, ".toml"), parseToml(text), parameters),
+  );
 }

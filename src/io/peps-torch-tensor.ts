@@ -21,15 +21,29 @@ export const tensorEntry = z.object({
 type TensorEntry = z.output<typeof tensorEntry>;
 type Value = readonly [index: number, re: number, im: number];
 
-/** Tensors are copied a few times on their way in, and measuring takes far more. */
-const BYTES_PER_ENTRY = 16 * 8;
+/** Tensors are copied a few times on their way in. */
+const BYTES_PER_ENTRY = 8 * 8;
 
-function shapeOf({ dims, physDim, auxDim }: TensorEntry, rank: number): Shape {
-  const shape = dims ?? (physDim && auxDim ? [physDim, auxDim, auxDim, auxDim, auxDim] : undefined);
+/** Even at χ = D, measuring holds some ten corners, each grown by a site to D⁶ numbers. */
+const bytesToMeasure = (shape: Shape): number => 10 * 8 * sizeOf(shape.slice(1)) ** 1.5;
+
+const claimedShape = ({ dims, physDim, auxDim }: TensorEntry): Shape | undefined =>
+  dims ?? (physDim && auxDim ? [physDim, auxDim, auxDim, auxDim, auxDim] : undefined);
+
+/** Missing entries are zero, so a file of a few lines can claim any size. `count` tensors are made from these. */
+export function requireRoomFor(entries: readonly TensorEntry[], count: number): void {
+  const largest = entries
+    .map((entry) => claimedShape(entry) ?? [])
+    .reduce((a, b) => (sizeOf(b) > sizeOf(a) ? b : a), []);
+  const bytes = BYTES_PER_ENTRY * sizeOf(largest) * Math.max(count, entries.length) + bytesToMeasure(largest);
+  requireMemory(bytes, `a state of the shape ${formatShape(largest)}`, "check its dimensions");
+}
+
+function shapeOf(entry: TensorEntry, rank: number): Shape {
+  const shape = claimedShape(entry);
   if (!shape) throw new InputError("it needs dims, or physDim and auxDim");
   if (shape.length !== rank)
     throw new InputError(`its dims are ${formatShape(shape)}, not [physical, up, left, down, right]`);
-  requireMemory(BYTES_PER_ENTRY * sizeOf(shape), `the shape ${formatShape(shape)}`, "check its dimensions");
   return shape;
 }
 
@@ -41,7 +55,10 @@ function finite(word: string, whole: string): number {
 }
 
 function indexedValue(entry: string, shape: Shape): Value {
-  const words = plainSigns(entry).trim().split(/\s+/);
+  const words = plainSigns(entry)
+    .trim()
+    .replace(/ ?\* ?/g, "*")
+    .split(/\s+/);
   const [re, im = "0", extra] = words.slice(shape.length);
   if (re === undefined || extra !== undefined) {
     throw new InputError(
@@ -57,9 +74,14 @@ function indexedValue(entry: string, shape: Shape): Value {
 
 /** A number as Python prints it: 1.5, 2j or (1+2j). */
 function flatValue(entry: string, index: number): Value {
-  const text = plainSigns(entry).replace(/[()\s]/g, "");
+  // Only the spaces around a sign may go: "1 2" is not twelve.
+  const text = plainSigns(entry)
+    .trim()
+    .replace(/^\((.*)\)$/, "$1")
+    .replace(/ ?([-+]) ?/g, "$1")
+    .trim();
   if (!text.endsWith("j")) return [index, finite(text, entry), 0];
-  const split = Math.max(0, text.search(/(?<=[^eE])[-+]/));
+  const split = Math.max(0, text.search(/(?<=[^eE^])[-+]/));
   return [index, finite(text.slice(0, split) || "0", entry), finite(text.slice(split, -1), entry)];
 }
 
@@ -85,12 +107,15 @@ export function readTensor(entry: TensorEntry, rank: number): Tensor {
   return tensor(shape, real, entry.dtype === "complex128" || imag.some(Boolean) ? imag : undefined);
 }
 
+/** JavaScript prints −0 as 0. */
+const exactly = (value: number): string => (Object.is(value, -0) ? "-0.0" : String(value));
+
 export function writeTensor(site: Tensor): Record<string, unknown> {
   const { shape, isComplex } = site;
   const imag = site.imagParts();
   const entries = Array.from(site.realParts(), (re, flat) => {
     const indices = shape.map((size, axis) => Math.floor(flat / sizeOf(shape.slice(axis + 1))) % size);
-    return [...indices, re, ...(isComplex ? [imag[flat]] : [])].join(" ");
+    return [...indices, ...(isComplex ? [re, imag[flat]] : [re]).map(exactly)].join(" ");
   });
   const older = shape.slice(1).every((bond) => bond === shape[1])
     ? { physDim: shape[0], auxDim: shape[1] }

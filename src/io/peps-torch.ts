@@ -2,13 +2,17 @@
 import { z } from "zod";
 import { contract } from "../autodiff/contract.ts";
 import { add, multiply, scale } from "../autodiff/operations.ts";
-import { at, InputError, messageOf, quote, unknownName } from "../errors.ts";
+import { at, InputError, quote, unknownName } from "../errors.ts";
 import { parseCell, positionsOf, tensorAt } from "../model/cell.ts";
 import type { Position } from "../model/term.ts";
 import type { Peps } from "../state/peps.ts";
 import { scalar, type Tensor } from "../tensor/tensor.ts";
 import { validate } from "../validate.ts";
-import { readTensor, tensorEntry, writeTensor } from "./peps-torch-tensor.ts";
+import { readTensor, requireRoomFor, tensorEntry, writeTensor } from "./peps-torch-tensor.ts";
+import { parseJson } from "./text.ts";
+
+/** No cell has more. */
+const MAX_SITES = 1024;
 
 const id = z.union([z.string(), z.int().transform(String)], "must be a name");
 const extent = z.int().min(1);
@@ -19,8 +23,11 @@ const stateFile = z.object({
   lY: extent.optional(),
   sizeM: extent.optional(),
   sizeN: extent.optional(),
-  map: z.array(z.object({ siteId: id, x: z.int(), y: z.int() })).min(1),
-  pattern: z.array(z.array(id).min(1)).min(1).nullish(),
+  map: z
+    .array(z.object({ siteId: id, x: z.int(), y: z.int() }))
+    .min(1)
+    .max(MAX_SITES),
+  pattern: z.array(z.array(id).min(1).max(MAX_SITES)).min(1).max(MAX_SITES).nullish(),
   aux_ind_seq: z.array(z.int()).optional(),
   sites: z.array(tensorEntry.extend({ siteId: id })).optional(),
   coeffs: z.array(tensorEntry.extend({ siteId: id })).optional(),
@@ -44,8 +51,11 @@ export interface Layout {
   readonly pattern?: readonly (readonly number[])[];
 }
 
+const basisOf = (file: StateFile): StateFile["sym_tensors"] =>
+  file.sym_tensors ?? file.su2_tensors ?? file.elem_tensors;
+
 function linearCombination(file: StateFile, coefficients: z.output<typeof tensorEntry>): Tensor {
-  const entries = file.sym_tensors ?? file.su2_tensors ?? file.elem_tensors;
+  const entries = basisOf(file);
   if (!entries) throw new InputError("there are coeffs, but no sym_tensors, su2_tensors or elem_tensors");
   const weights = readTensor({ ...coefficients, dims: [entries.length] }, 1);
   const [re, im] = [weights.realParts(), weights.imagParts()];
@@ -57,27 +67,18 @@ function linearCombination(file: StateFile, coefficients: z.output<typeof tensor
     .reduce(add);
 }
 
-function reordered(site: Tensor, order: readonly number[] = [0, 1, 2, 3]): Tensor {
+function reordered(site: Tensor, order?: readonly number[]): Tensor {
+  if (!order) return site;
   if (order.toSorted().join() !== "0,1,2,3")
     throw new InputError("aux_ind_seq must hold 0, 1, 2 and 3, once each");
   return contract(`s 0 1 2 3 -> s ${order.join(" ")}`, site);
-}
-
-function parseJson(text: string): unknown {
-  try {
-    // Python writes these three bare, which JSON does not allow.
-    return JSON.parse(text.replace(/(?<=[[,:]\s{0,40})(NaN|-?Infinity)(?=\s*[\],}])/g, '"$1"'));
-  } catch (error) {
-    throw new InputError(
-      `it is neither a checkpoint nor valid JSON: ${messageOf(error).replace(/[^ -~]+/g, " ")}`,
-    );
-  }
 }
 
 export function readPepsTorch(text: string): Layout {
   const file = validate(stateFile, parseJson(text));
   const entries = file.sites ?? file.coeffs;
   if (!entries) throw new InputError("it has neither sites nor coeffs, so it is not a peps-torch state");
+  requireRoomFor(file.sites ?? basisOf(file) ?? [], file.map.length);
   const names = file.map.map(({ siteId }) => siteId);
   const tensors = names.map((name) => {
     const matches = entries.filter(({ siteId }) => siteId === name);
@@ -111,6 +112,8 @@ export function readPepsTorch(text: string): Layout {
 
 export function writePepsTorch({ cell: name, sites }: Peps): string {
   const cell = parseCell(name);
+  if (sites[0].shape.length !== 5)
+    throw new InputError("a peps-torch file needs tensors with a physical leg");
   const { labels, tensors } = cell;
   const map = labels.map((siteId, i) => {
     const [x, y] = positionsOf(cell).find((position) => tensorAt(cell, position) === i) as Position;

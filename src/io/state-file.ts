@@ -1,17 +1,19 @@
 /** States on disk, in any of the formats. */
 import { extname } from "node:path";
+import { z } from "zod";
 import { at, InputError, unknownName } from "../errors.ts";
 import { parseCell } from "../model/cell.ts";
 import { buildModel, type Model } from "../model/model.ts";
 import { packageVersion } from "../package.ts";
 import { asymmetry } from "../state/c4v.ts";
 import { checkBonds, inCell, type Peps } from "../state/peps.ts";
+import { validate } from "../validate.ts";
 import { type Archive, decodeArchive, encodeArchive, isArrow } from "./archive.ts";
 import { readBytes, writeAtomically } from "./files.ts";
 import { lockFile } from "./lock.ts";
 import { readPepsTorch, writePepsTorch } from "./peps-torch.ts";
 import { decodeText } from "./text.ts";
-import { isSymmetric, tiled } from "./tiling.ts";
+import { isSymmetric, requireUsable, tiled } from "./tiling.ts";
 
 export interface StateFile extends Peps {
   /** The model that a checkpoint holds. */
@@ -42,10 +44,17 @@ export function stateArchive(state: Peps, model: Model | undefined, more?: Archi
   };
 }
 
+function checkState(state: Peps): void {
+  const { labels } = checkBonds(state);
+  for (const [i, site] of state.sites.entries()) at(`tensor ${labels[i]}`, () => requireUsable(site));
+}
+
+const storedState = z.object({ cell: z.string(), model: z.looseObject({ name: z.string() }).optional() });
+
 function fromArchive(archive: Archive): StateFile {
-  const { cell, model } = archive.metadata as { cell: string; model?: { name: string } };
+  const { cell, model } = validate(storedState, archive.metadata);
   const state = stateInRows("site/", archive, cell);
-  checkBonds(state);
+  checkState(state);
   if (!model) return { ...state, archive };
   const { name, ...definition } = model;
   return { ...state, archive, model: buildModel(name, definition) };
@@ -91,7 +100,7 @@ export function saveState(
   state: StateFile,
   { force = false }: { readonly force?: boolean } = {},
 ): void {
-  checkBonds(state);
+  checkState(state);
   const contents = at(path, () => encodeState(path, state));
   const lock = lockFile(path, force);
   try {

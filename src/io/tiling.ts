@@ -1,16 +1,21 @@
 /** Decides how the tensors of an imported file tile the lattice. */
-import { InputError, quote } from "../errors.ts";
+import { at, InputError, quote } from "../errors.ts";
 import { type Cell, modulo, parseCell, positionsOf, rectangle, tensorAt } from "../model/cell.ts";
 import { samePosition } from "../model/term.ts";
 import { asymmetry } from "../state/c4v.ts";
 import { checkBonds, type Peps } from "../state/peps.ts";
-import type { Tensor } from "../tensor/tensor.ts";
+import { isFiniteTensor, type Tensor } from "../tensor/tensor.ts";
 import type { Layout } from "./peps-torch.ts";
 
 const SYMMETRIC = 1e-8;
 
 const hasEqualBonds = ({ shape }: Tensor): boolean => shape.slice(1).every((bond) => bond === shape[1]);
 export const isSymmetric = (site: Tensor): boolean => hasEqualBonds(site) && asymmetry(site) < SYMMETRIC;
+
+export function requireUsable(site: Tensor): void {
+  if (!isFiniteTensor(site)) throw new InputError("it holds NaN or an infinite number");
+  if (!site.data.some(Boolean)) throw new InputError("all its entries are zero");
+}
 
 /** The state whose rows hold the given tensors, by their numbers in the file. */
 function fromRows({ tensors }: Layout, rows: readonly (readonly number[])[]): Peps {
@@ -19,6 +24,8 @@ function fromRows({ tensors }: Layout, rows: readonly (readonly number[])[]): Pe
   if (order.length === rows.flat().length && rows.every((row) => row.length === rows[0].length)) {
     return { cell: `${rows[0].length}x${rows.length}`, sites };
   }
+  if (order.length > 26)
+    throw new InputError("a pattern that repeats tensors can hold at most 26 different ones");
   const cell = rows
     .map((row) => row.map((i) => String.fromCharCode(65 + order.indexOf(i))).join(""))
     .join("/");
@@ -74,10 +81,7 @@ function fromMap(layout: Layout): Peps {
 /** `cell` is the user's word on the tiling. One symmetric tensor is read as c4v. */
 export function tiled(layout: Layout, cell?: string): Peps {
   const { tensors, names, pattern } = layout;
-  const empty = tensors.findIndex(
-    (site) => !site.realParts().some(Boolean) && !site.imagParts().some(Boolean),
-  );
-  if (empty >= 0) throw new InputError(`site ${quote(names[empty])}: all its entries are zero`);
+  for (const [i, site] of tensors.entries()) at(`site ${quote(names[i])}`, () => requireUsable(site));
   const chosen = cell && !pattern && tensors.length > 1 ? onCell(layout, parseCell(cell)) : undefined;
   const state = chosen ?? (pattern ? fromRows(layout, pattern) : fromMap(layout));
   checkBonds(state);
