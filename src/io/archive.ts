@@ -37,24 +37,11 @@ const PREFIX = "tapeps.";
 const BLANK = "0".repeat(64);
 const CHECKSUM_START = Buffer.from("\x47\0\0\0sha256:", "latin1");
 
-/**
- * Arrow may store the metadata twice, at the head and in the footer. Its JavaScript writer stores it only in
- * the footer: the two places are then one, and format 1 hashes the zeros twice over.
- */
-const checksumPlaces = (bytes: Buffer): number[] =>
-  [bytes.indexOf(CHECKSUM_START), bytes.lastIndexOf(CHECKSUM_START)].map(
-    (start) => start + CHECKSUM_START.length,
-  );
+const checksumPlace = (bytes: Buffer): number => bytes.lastIndexOf(CHECKSUM_START) + CHECKSUM_START.length;
 
 function checksumOf(bytes: Buffer): string {
-  const [head, foot] = checksumPlaces(bytes);
-  const parts = [
-    bytes.subarray(0, head),
-    BLANK,
-    bytes.subarray(head + 64, foot),
-    BLANK,
-    bytes.subarray(foot + 64),
-  ];
+  const place = checksumPlace(bytes);
+  const parts = [bytes.subarray(0, place), BLANK, bytes.subarray(place + BLANK.length)];
   return parts.reduce((hash, part) => hash.update(part), createHash("sha256")).digest("hex");
 }
 
@@ -104,8 +91,7 @@ export function encodeArchive({ tensors, metadata }: Archive): Uint8Array {
   const rows = makeData({ type: new Struct(fields), length: all.length, children: Object.values(columns) });
   const encoded = tableToIPC(new Table(new RecordBatch(schema, rows)), "file");
   const bytes = Buffer.from(encoded.buffer, encoded.byteOffset, encoded.length);
-  const checksum = checksumOf(bytes);
-  for (const place of checksumPlaces(bytes)) bytes.write(checksum, place, "latin1");
+  bytes.write(checksumOf(bytes), checksumPlace(bytes), "latin1");
   return bytes;
 }
 
@@ -140,10 +126,8 @@ function requireIntact(bytes: Buffer): void {
     throw new InputError(
       "it is a foreign Arrow file, not a tapeps checkpoint: its metadata has no tapeps.format",
     );
-  const checksum = checksumOf(bytes);
-  const isWhole = checksumPlaces(bytes).every(
-    (place) => bytes.toString("latin1", place, place + 64) === checksum,
-  );
+  const place = checksumPlace(bytes);
+  const isWhole = bytes.toString("latin1", place, place + BLANK.length) === checksumOf(bytes);
   const format = Math.min(...claimedFormats(bytes));
   if (format > FORMAT) {
     // A later format may have another kind of checksum; or the damage may have hit this very number.

@@ -96,3 +96,17 @@ export function writeAtomically(path: string, contents: Uint8Array | string): vo
     // Not every file system can sync a folder.
   }
 }
+
+/** Returns a check that fails if another run has replaced the file since this call. */
+export function watchForChange(path: string): () => void {
+  const version = (): string =>
+    onFile("read", path, () => {
+      const { ino, mtimeMs } = statSync(path);
+      return `${ino} ${mtimeMs}`;
+    });
+  const before = version();
+  return () => {
+    if (version() !== before)
+      throw new InputError(`another run saved ${path} while it was being opened; try again`);
+  };
+}

@@ -6,6 +6,7 @@ import { InputError, unknownName } from "../errors.ts";
 import { conj } from "../tensor/elementwise.ts";
 import { eigh } from "../tensor/factorize.ts";
 import { matrixOf, scalar, type Tensor } from "../tensor/tensor.ts";
+import { plainSigns } from "./syntax.ts";
 
 export interface SiteSpace {
   readonly name: string;
@@ -35,7 +36,7 @@ function spinSpace(name: string, dimension: number): SiteSpace {
 }
 
 export function siteSpace(name: string): SiteSpace {
-  const match = /^spin-([1-9]\d*)(\/2)?$/.exec(name);
+  const match = /^spin-([1-9]\d*)(\/2)?$/.exec(plainSigns(name));
   if (!match) throw unknownName("site", name, ["spin-1/2", "spin-1", "spin-3/2", "spin-2"]);
   const dimension = Number(match[1]) * (match[2] ? 1 : 2) + 1;
   if (dimension > MAX_DIMENSION)

@@ -1,13 +1,14 @@
 /** Run files: a search's options, in stages that each start from the one before, with the values expected. */
-import { dirname, isAbsolute, join } from "node:path";
+import { dirname, isAbsolute, join, resolve } from "node:path";
 import { z } from "zod";
 import { at } from "../errors.ts";
 import { readBytes } from "../io/files.ts";
+import { lockFile } from "../io/lock.ts";
 import { builtInModels, loadModel } from "../io/model-file.ts";
 import { decodeText, parseToml } from "../io/text.ts";
 import type { Model } from "../model/model.ts";
 import { validate } from "../validate.ts";
-import { type OptimizeOptions, optimize } from "./optimize.ts";
+import { type OptimizeOptions, optimize, planSearch } from "./optimize.ts";
 import { NAMED_STARTS, type runOptions, searchOptions } from "./options.ts";
 import type { SearchResult } from "./result.ts";
 import type { SearchHooks } from "./run.ts";
@@ -103,6 +104,18 @@ function readStages(path: string, overrides: OptimizeOptions): Stage[] {
   });
 }
 
+/** A fault in a late stage must not wait for the early ones. A start that one of them will save is trusted. */
+function checkStages(stages: readonly Stage[]): void {
+  const saved = stages.flatMap(({ options: { out } }) => (out ? resolve(out) : []));
+  stages.forEach(({ model, options: { onIteration: _hook, signal: _signal, ...options } }, i) => {
+    at(`stage ${i + 1}`, () => {
+      const isToCome = typeof options.init === "string" && saved.includes(resolve(options.init));
+      const { sitting } = planSearch(model, isToCome ? { ...options, init: undefined } : options);
+      if (sitting.out) lockFile(sitting.out, sitting.mayReplace).release();
+    });
+  });
+}
+
 function unmet(expect: Stage["expect"], result: SearchResult): string[] {
   return Object.entries(expect).flatMap(([key, { value, within = 0, atMost, atLeast }]) => {
     const found = result[key as keyof Stage["expect"]] ?? Number.NaN;
@@ -123,7 +136,9 @@ export async function runExperiment(
   const overrides = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
   const stages: SearchResult[] = [];
   const failures: string[] = [];
-  for (const [i, { model, options, expect }] of readStages(path, overrides).entries()) {
+  const planned = readStages(path, overrides);
+  at(path, () => checkStages(planned));
+  for (const [i, { model, options, expect }] of planned.entries()) {
     const continued = { ...options, init: options.init ?? stages.at(-1)?.state };
     const result = await optimize(model, { ...continued, ...onStage?.(model, continued, i + 1) });
     stages.push(result);

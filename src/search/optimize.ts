@@ -2,6 +2,7 @@
 import { resolve } from "node:path";
 import type { z } from "zod";
 import { InputError } from "../errors.ts";
+import { watchForChange } from "../io/files.ts";
 import { loadState } from "../io/state-file.ts";
 import type { Model } from "../model/model.ts";
 import { bondDimension } from "../state/peps.ts";
@@ -11,8 +12,8 @@ import type { Problem } from "./objective.ts";
 import { resumeOptions, type Settings, searchOptions, settingsSchema } from "./options.ts";
 import type { Progress } from "./progress.ts";
 import type { SearchResult } from "./result.ts";
-import { runSearch, type SearchHooks } from "./run.ts";
-import { applyMachine, asModel, chooseAnsatz, enlarged } from "./setup.ts";
+import { runSearch, type SearchHooks, type Sitting } from "./run.ts";
+import { type Ansatz, applyMachine, asModel, chooseAnsatz, enlarged } from "./setup.ts";
 import { restoreProgress } from "./snapshot.ts";
 import { atChi, begin, firstChi, nextChi } from "./stages.ts";
 import { defaultStarts } from "./starts.ts";
@@ -25,22 +26,39 @@ function problemOf(model: Model, settings: Settings): Problem {
   return { model, settings };
 }
 
-/** Searches for the ground state of a model, given as such, by name or by path. */
-export async function optimize(
-  modelOrName: Model | string,
-  { onIteration, signal, ...rest }: OptimizeOptions = {},
-): Promise<SearchResult> {
-  const began = performance.now();
-  const { out, force, timeLimit, backend, threads, ...options } = validate(searchOptions, rest);
+interface SearchPlan {
+  readonly problem: Problem;
+  readonly ansatz: Ansatz;
+  readonly sitting: Pick<Sitting, "out" | "mayReplace" | "timeLimit">;
+}
+
+/** Checks the options, and makes the choices that they leave open. It calculates nothing yet. */
+export function planSearch(modelOrName: Model | string, given: z.input<typeof searchOptions>): SearchPlan {
+  const { out, force, timeLimit, backend, threads, ...options } = validate(searchOptions, given);
   applyMachine({ backend, threads });
   const model = asModel(modelOrName);
   const ansatz = chooseAnsatz(model, options);
-  const { given, ...choices } = ansatz;
+  const { given: state, ...choices } = ansatz;
   const init = typeof options.init === "string" ? options.init : "given";
-  const starts = options.starts ?? (given && bondDimension(given) === ansatz.D ? 1 : defaultStarts(ansatz.D));
+  const starts = options.starts ?? (state && bondDimension(state) === ansatz.D ? 1 : defaultStarts(ansatz.D));
   const problem = problemOf(model, { ...options, ...choices, init, starts });
-  const sitting = { out, mayReplace: force, timeLimit, began, secondsBefore: 0, onIteration, signal };
-  return runSearch(problem, () => begin(problem, enlarged(ansatz)), sitting);
+  return { problem, ansatz, sitting: { out, mayReplace: force, timeLimit } };
+}
+
+/** Searches for the ground state of a model, given as such, by name or by path. */
+export async function optimize(
+  modelOrName: Model | string,
+  { onIteration, signal, ...options }: OptimizeOptions = {},
+): Promise<SearchResult> {
+  const began = performance.now();
+  const { problem, ansatz, sitting } = planSearch(modelOrName, options);
+  return runSearch(problem, () => begin(problem, enlarged(ansatz)), {
+    ...sitting,
+    began,
+    secondsBefore: 0,
+    onIteration,
+    signal,
+  });
 }
 
 /** A run that has ended goes on only if it is given something new to do. */
@@ -64,6 +82,7 @@ export async function resume(
   const began = performance.now();
   const { out = path, force, timeLimit, backend, threads, ...options } = validate(resumeOptions, rest);
   applyMachine({ backend, threads });
+  const requireUnchanged = watchForChange(path);
   const { model, archive, ...state } = loadState(path);
   if (!model || !archive?.metadata.options) {
     throw new InputError(
@@ -76,8 +95,10 @@ export async function resume(
   const problem = problemOf(model, { ...before, ...(!progress && { starts: 1 }), ...changes });
   const secondsBefore = Number(archive.metadata.seconds ?? 0);
   const mayReplace = force || resolve(out) === resolve(path);
-  const prepare = (): Progress =>
-    progress ? underNewSettings(problem, progress, before) : begin(problem, state);
+  const prepare = (): Progress => {
+    requireUnchanged();
+    return progress ? underNewSettings(problem, progress, before) : begin(problem, state);
+  };
   return runSearch(problem, prepare, {
     out,
     mayReplace,

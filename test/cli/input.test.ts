@@ -24,8 +24,7 @@ describe.each(SAVED_AS)("files with %s", (_, saved) => {
   });
 });
 
-// siteSpace does not mend pasted signs.
-it.fails("reads a site's name with a pasted dash", async () => {
+it("reads a site's name with a pasted dash", async () => {
   await json(["optimize", write("m.toml", ISING.replace("spin-", "spin−")), "-D", "1"]);
 });
 

@@ -68,8 +68,7 @@ it.each([
   expect(said).toMatch(message);
 });
 
-// runExperiment checks a stage's size, start and file only when its turn comes.
-it.fails.each([
+it.each([
   ["a D that cannot fit", "D = 40"],
   ["a missing start", 'init = "none.json"'],
   ["a file that exists", 'out = "runs/run.toml"'],
