@@ -34,6 +34,7 @@ export { energy } from "./measure/energy.ts";
 export { expectation, logPartitionFunction } from "./measure/one-site.ts";
 export type { Model } from "./model/model.ts";
 export { type MinimizeOptions, type Minimum, minimize } from "./optimize/minimize.ts";
+export { type EvolveOptions, type EvolveResult, evolve } from "./search/evolve.ts";
 export { type ExperimentOptions, type ExperimentResult, runExperiment } from "./search/experiment.ts";
 export { type GradcheckOptions, type GradcheckResult, gradcheck } from "./search/gradcheck.ts";
 export { type Measurement, type MeasureOptions, measure } from "./search/measure.ts";

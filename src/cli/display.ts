@@ -1,28 +1,40 @@
 /** A search's progress: redrawn in place on a terminal, and one line per iteration in a log. */
 import { stripVTControlCharacters } from "node:util";
+import type { SweepReport } from "../search/evolve.ts";
 import type { ProgressReport } from "../search/run.ts";
 import { duration, small, table, tell } from "./output.ts";
 
 export interface Display {
-  update(report: ProgressReport): void;
+  update(report: ProgressReport | SweepReport): void;
   clear(): void;
 }
 
 const stageOf = ({ start, starts, chi }: ProgressReport): string =>
   start === null ? `χ=${chi}` : `χ=${chi}, start ${start} of ${starts}`;
 
+const sweepLine = ({ iteration, tau, change, seconds }: SweepReport): string =>
+  `sweep ${String(iteration).padStart(4)}  τ ${tau.toPrecision(2)}  change ${small(change)}  ${duration(seconds).padStart(8)}`;
+
+/** Sweeps are many and quick. */
+const SWEEPS_PER_LINE = 50;
+
+function iterationLine(report: ProgressReport): string {
+  const { iteration, workingEnergy, gradientNorm, seconds, energy, checkChi } = report;
+  const fields = [
+    `iteration ${String(iteration).padStart(3)}`,
+    `E ${workingEnergy.toFixed(10)}`,
+    `|g| ${small(gradientNorm)}`,
+    duration(seconds).padStart(8),
+    stageOf(report),
+    ...(energy === undefined ? [] : [`confirmed ${energy.toFixed(10)} at χ=${checkChi}`]),
+  ];
+  return fields.join("  ");
+}
+
 const logDisplay = (): Display => ({
   update(report) {
-    const { iteration, workingEnergy, gradientNorm, seconds, energy, checkChi } = report;
-    const fields = [
-      `iteration ${String(iteration).padStart(3)}`,
-      `E ${workingEnergy.toFixed(10)}`,
-      `|g| ${small(gradientNorm)}`,
-      duration(seconds).padStart(8),
-      stageOf(report),
-      ...(energy === undefined ? [] : [`confirmed ${energy.toFixed(10)} at χ=${checkChi}`]),
-    ];
-    tell(fields.join("  "));
+    if (!("tau" in report)) tell(iterationLine(report));
+    else if (report.iteration % SWEEPS_PER_LINE === 1) tell(sweepLine(report));
   },
   clear() {},
 });
@@ -49,10 +61,11 @@ function liveDisplay(terminal: NodeJS.WriteStream): Display {
   };
   return {
     update(report) {
-      const { iteration, workingEnergy, gradientNorm, seconds, best } = report;
-      gradients = [...gradients, gradientNorm].slice(-SPARKLINE_LENGTH);
+      if (!("tau" in report)) gradients = [...gradients, report.gradientNorm].slice(-SPARKLINE_LENGTH);
       if (performance.now() - drawn < REDRAW_MILLISECONDS) return;
       drawn = performance.now();
+      if ("tau" in report) return replace([sweepLine(report)]);
+      const { iteration, workingEnergy, gradientNorm, seconds, best } = report;
       const text = table([
         ["iteration", `${iteration}  (${stageOf(report)}, ${duration(seconds)})`],
         ["working energy", workingEnergy.toFixed(10)],

@@ -2,6 +2,7 @@
 import { useBackend } from "../backend/backend.ts";
 import { builtInModels, loadModel } from "../io/model-file.ts";
 import { loadState } from "../io/state-file.ts";
+import { defaultCell } from "../model/hamiltonian.ts";
 import { packageVersion } from "../package.ts";
 import { infoOptions, machineOptions } from "../search/options.ts";
 import type { IterationRecord } from "../search/progress.ts";
@@ -13,8 +14,9 @@ import { duration, print, type Row, small, table, title } from "./output.ts";
 
 export function modelsCommand(flags: Flags): number {
   const models = builtInModels().map((name) => {
-    const { description, parameters, definition } = loadModel(name);
-    return { name, description, site: definition.site, cell: definition.cell, parameters };
+    const model = loadModel(name);
+    const { description, parameters, definition } = model;
+    return { name, description, site: definition.site, cell: defaultCell(model), parameters };
   });
   const text = models.map((model) => `${title(model.name, model)}\n  ${model.description}`).join("\n");
   print(flags, { models }, text);

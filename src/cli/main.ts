@@ -9,7 +9,7 @@ import * as schemas from "../search/options.ts";
 import { addFlags, addParameterFlag } from "./flags.ts";
 import { infoCommand, modelsCommand } from "./info-commands.ts";
 import { tell } from "./output.ts";
-import { optimizeCommand, resumeCommand, runCommand } from "./search-commands.ts";
+import { evolveCommand, optimizeCommand, resumeCommand, runCommand } from "./search-commands.ts";
 import { exportCommand, gradcheckCommand, measureCommand } from "./state-commands.ts";
 
 function program(finish: (status: number) => void): Command {
@@ -44,6 +44,7 @@ function program(finish: (status: number) => void): Command {
       schemas.searchOptions,
       optimizeCommand,
     ),
+    define("evolve <model>", "evolve a state in imaginary time", schemas.evolveOptions, evolveCommand),
     define(
       "gradcheck <model>",
       "compare the tape's gradient with finite differences",

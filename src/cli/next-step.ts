@@ -21,10 +21,18 @@ function suggestions(result: SearchResult, file: string, model?: string): [strin
   }
 }
 
-export function tellNextStep(result: SearchResult, model?: readonly string[]): void {
-  if (!result.checkpoint) return;
-  // A name that begins with a dash would be read as an option.
-  const file = shellWord(result.checkpoint.replace(/^-/, "./-"));
-  const steps = suggestions(result, file, model?.map(shellWord).join(" "));
+/** A name that begins with a dash would be read as an option. */
+const fileWord = (path: string): string => shellWord(path.replace(/^-/, "./-"));
+
+const tellSteps = (steps: readonly [string, string][]): void =>
   tell(`\n${steps.map(([purpose, command]) => `To ${purpose}: ${programName()} ${command}`).join("\n")}`);
+
+export function tellNextStep(result: SearchResult, model?: readonly string[]): void {
+  if (result.checkpoint)
+    tellSteps(suggestions(result, fileWord(result.checkpoint), model?.map(shellWord).join(" ")));
 }
+
+export const tellStepAfterEvolving = (checkpoint: string, model: readonly string[]): void =>
+  tellSteps([
+    ["lower the energy", `optimize ${model.map(shellWord).join(" ")} --init ${fileWord(checkpoint)}`],
+  ]);

@@ -1,16 +1,17 @@
-/** optimize, resume and run. */
+/** optimize, evolve, resume and run. */
 import { InputError } from "../errors.ts";
 import { loadModel } from "../io/model-file.ts";
+import { type EvolveResult, evolve } from "../search/evolve.ts";
 import { type ExperimentOptions, runExperiment } from "../search/experiment.ts";
 import { optimize, resume } from "../search/optimize.ts";
-import { resumeOptions, runOptions, searchOptions } from "../search/options.ts";
+import { evolveOptions, resumeOptions, runOptions, searchOptions } from "../search/options.ts";
 import type { SearchResult } from "../search/result.ts";
 import { type Flags, readFlags, readParameters } from "./flags.ts";
-import { tellNextStep } from "./next-step.ts";
+import { tellNextStep, tellStepAfterEvolving } from "./next-step.ts";
 import { print, table, tell, title } from "./output.ts";
 import { freshName, resultRows, statusOf, watch } from "./watch.ts";
 
-const withoutState = <Result extends SearchResult>({
+const withoutState = <Result extends EvolveResult>({
   state: _state,
   ...rest
 }: Result): Omit<Result, "state"> => rest;
@@ -23,6 +24,11 @@ function checkpointName(out?: string): string | undefined {
   );
 }
 
+const modelWords = (name: string, parameters: Record<string, number>): string[] => [
+  name,
+  ...Object.entries(parameters).flatMap(([key, value]) => ["-p", `${key}=${value}`]),
+];
+
 function conclude(flags: Flags, result: SearchResult, signalStatus: number, model?: string[]): number {
   print(flags, withoutState(result), table(resultRows(result)));
   tellNextStep(result, model);
@@ -34,8 +40,17 @@ export async function optimizeCommand(name: string, flags: Flags): Promise<numbe
   const model = loadModel(name, parameters);
   const out = checkpointName(options.out) ?? freshName(model, options);
   const { result, signalStatus } = await watch((hooks) => optimize(model, { ...options, ...hooks, out }));
-  const assignments = Object.entries(parameters).flatMap(([key, value]) => ["-p", `${key}=${value}`]);
-  return conclude(flags, result, signalStatus, [name, ...assignments]);
+  return conclude(flags, result, signalStatus, modelWords(name, parameters));
+}
+
+export async function evolveCommand(name: string, flags: Flags): Promise<number> {
+  const [options, parameters] = [readFlags(evolveOptions, flags), readParameters(flags)];
+  const model = loadModel(name, parameters);
+  const out = checkpointName(options.out) ?? freshName({ ...model, name: `${model.name}_evolved` }, options);
+  const { result, signalStatus } = await watch((hooks) => evolve(model, { ...options, ...hooks, out }));
+  print(flags, withoutState(result), table(resultRows(result)));
+  tellStepAfterEvolving(out, modelWords(name, parameters));
+  return statusOf(result, signalStatus);
 }
 
 export async function resumeCommand(path: string, flags: Flags): Promise<number> {

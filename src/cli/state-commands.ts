@@ -2,12 +2,11 @@
 import { InputError } from "../errors.ts";
 import { loadModel } from "../io/model-file.ts";
 import { loadState, type StateFile, saveState } from "../io/state-file.ts";
-import { buildModel, type Model } from "../model/model.ts";
+import { buildModel } from "../model/model.ts";
 import { gradcheck } from "../search/gradcheck.ts";
 import { measure } from "../search/measure.ts";
 import { exportOptions, gradcheckOptions, measureOptions } from "../search/options.ts";
-import { requireFit } from "../search/setup.ts";
-import { bondDimension } from "../state/peps.ts";
+import { bondDimension, requireFit } from "../state/peps.ts";
 import { type Flags, readFlags, readParameters } from "./flags.ts";
 import { print, type Row, small, table, title } from "./output.ts";
 import { tellHints } from "./watch.ts";
@@ -35,23 +34,27 @@ export function gradcheckCommand(name: string, flags: Flags): number {
   return passed ? 0 : 1;
 }
 
-/** That of --model, or else the file's own; -p applies to either. */
-function chosenModel(flags: Flags, { model }: StateFile): Model | undefined {
+/** The state with the model of --model, or else the file's own; -p applies to either. */
+function stateAndModel(path: string, cell: string | undefined, flags: Flags): StateFile {
   const parameters = readParameters(flags);
-  if (typeof flags.model === "string") return loadModel(flags.model, parameters);
-  if (!model && flags.parameter)
+  if (typeof flags.model === "string") {
+    const model = loadModel(flags.model, parameters);
+    return { ...loadState(path, { cell, model }), model };
+  }
+  const { model: own, ...state } = loadState(path, { cell });
+  if (!own && flags.parameter)
     throw new InputError("-p needs a model, and the state has none; name one with --model");
-  return model && buildModel(model.name, model.definition, parameters);
+  return { ...state, model: own && buildModel(own.name, own.definition, parameters) };
 }
 
 export function measureCommand(path: string, flags: Flags): number {
   const options = readFlags(measureOptions, flags);
-  const state = loadState(path, options);
-  const result = measure(state, { ...options, model: chosenModel(flags, state) });
+  const result = measure(stateAndModel(path, options.cell, flags), options);
   const rows: Row[] = [
     ["model", title(result.model, result)],
     ["energy per site", `${result.energy.toFixed(10)}  (at χ=${result.chi})`],
     ["magnetization", result.magnetization?.toFixed(6)],
+    ["density", result.density?.toFixed(6)],
     ["truncation error", small(result.truncationError)],
   ];
   print(flags, result, table(rows));
@@ -61,12 +64,11 @@ export function measureCommand(path: string, flags: Flags): number {
 
 export function exportCommand(path: string, flags: Flags): number {
   const options = readFlags(exportOptions, flags);
-  const state = loadState(path, options);
-  const model = chosenModel(flags, state);
-  if (model) requireFit(model, state);
+  const state = stateAndModel(path, options.cell, flags);
+  if (state.model) requireFit(state.model, state);
   // A run's record says nothing about another model.
   const archive = flags.model || flags.parameter ? undefined : state.archive;
-  saveState(options.out, { ...state, model, archive }, options);
+  saveState(options.out, { ...state, archive }, options);
   print(flags, { out: options.out, cell: state.cell, D: bondDimension(state) }, `Wrote ${options.out}`);
   return 0;
 }

@@ -4,8 +4,7 @@ import { join } from "node:path";
 import { backendInfo } from "../backend/backend.ts";
 import { isTaken } from "../io/lock.ts";
 import type { Model } from "../model/model.ts";
-import type { SearchResult } from "../search/result.ts";
-import type { SearchHooks } from "../search/run.ts";
+import type { EvolveResult } from "../search/evolve.ts";
 import { type Display, openDisplay } from "./display.ts";
 import { duration, type Row, small, tell, title } from "./output.ts";
 
@@ -15,7 +14,10 @@ export function tellHints(): void {
 
 /** Runs a search with its progress shown. `signalStatus` is the exit status that a signal calls for. */
 export async function watch<Result>(
-  search: (hooks: SearchHooks, display: Display) => Promise<Result>,
+  search: (
+    hooks: { onIteration: Display["update"]; signal: AbortSignal },
+    display: Display,
+  ) => Promise<Result>,
 ): Promise<{ result: Result; signalStatus: number }> {
   const [display, controller] = [openDisplay(), new AbortController()];
   let signalStatus = 0;
@@ -27,7 +29,7 @@ export async function watch<Result>(
       controller.abort();
     });
   }
-  const onIteration: SearchHooks["onIteration"] = (report) => {
+  const onIteration: Display["update"] = (report) => {
     if (isFirst) tellHints();
     isFirst = false;
     display.update(report);
@@ -72,19 +74,20 @@ export function freshName({ name, parameters }: Model, { D, chi, cell, seed = 1 
   }
 }
 
-export const resultRows = (result: Omit<SearchResult, "state">): Row[] => [
+export const resultRows = (result: EvolveResult & { readonly gradientNorm?: number }): Row[] => [
   ["model", title(result.model, result)],
   [
     "energy per site",
     `${result.energy.toFixed(10)} ± ${small(result.energyError)}  (confirmed at χ=${result.checkChi})`,
   ],
-  ["working energy", `${result.workingEnergy.toFixed(10)}  (minimised at χ=${result.chi})`],
+  ["working energy", `${result.workingEnergy.toFixed(10)}  (at χ=${result.chi})`],
   ["magnetization", result.magnetization?.toFixed(6)],
-  ["gradient norm", small(result.gradientNorm)],
+  ["density", result.density?.toFixed(6)],
+  ["gradient norm", result.gradientNorm === undefined ? undefined : small(result.gradientNorm)],
   ["stopped", `${result.stopReason}, after ${result.iterations} iterations and ${duration(result.seconds)}`],
   ["checkpoint", result.checkpoint],
 ];
 
 /** A run whose last save failed has lost work, which a script must be able to tell. */
-export const statusOf = ({ checkpoint, stopReason }: SearchResult, signalStatus: number): number =>
+export const statusOf = ({ checkpoint, stopReason }: EvolveResult, signalStatus: number): number =>
   checkpoint === null ? 1 : stopReason === "signal" ? signalStatus : 0;

@@ -6,7 +6,6 @@
 import { contract } from "../autodiff/contract.ts";
 import {
   adjoint,
-  concatenate,
   conj,
   inner,
   matmul,
@@ -18,10 +17,10 @@ import {
   subtract,
 } from "../autodiff/operations.ts";
 import { NumericalError } from "../errors.ts";
-import { eigh, qr, svd } from "../tensor/factorize.ts";
+import { eigh } from "../tensor/factorize.ts";
 import type { Operand } from "../tensor/network.ts";
-import { Random } from "../tensor/random.ts";
 import { diagonalMatrix, identity, type Tensor, tensor } from "../tensor/tensor.ts";
+import { orthonormalBlock, polarFactor } from "./block.ts";
 import { grow, mirrorSymmetric } from "./c4v-move.ts";
 import { Cut } from "./cut.ts";
 import { type Goal, notConverged } from "./environment.ts";
@@ -40,9 +39,6 @@ export interface ConvergedRim extends Rim {
   readonly truncationError: number;
 }
 
-/** A quarter wider than χ, in whole vector registers. A block of exactly χ converges several times slower. */
-export const blockWidth = (chi: number): number => 8 * Math.ceil((1.25 * chi) / 8);
-
 export function boundaryRim(boundary: Tensor): Rim {
   const bond = boundary.size;
   return {
@@ -50,23 +46,6 @@ export function boundaryRim(boundary: Tensor): Rim {
     edge: reshape(normalize(boundary), [1, bond, 1]),
     block: reshape(identity(bond), [1, bond, bond]),
   };
-}
-
-/** Orthonormalises the vectors, cut or filled up with random ones to the width that χ calls for. */
-function orthonormalBlock(vectors: Tensor, chi: number): Tensor {
-  const [rows, bond, present] = vectors.shape;
-  const width = Math.min(blockWidth(chi), rows * bond);
-  const filled =
-    present >= width
-      ? slice(vectors, 2, 0, width)
-      : concatenate([vectors, Random.seeded(width).tensor([rows, bond, width - present])], 2);
-  return reshape(qr(reshape(filled, [rows * bond, width])).q, [rows, bond, width]);
-}
-
-/** The isometry nearest to a matrix. */
-function polarFactor(matrix: Tensor): Tensor {
-  const { u, vh } = svd(matrix);
-  return matmul(u, vh);
 }
 
 /** How far two rims differ, when `transport` takes the bond of the first to that of the second. */

@@ -44,7 +44,7 @@ export function differentiableRim(
       values.map((value) => (Math.abs(value) < FROZEN ? 0 : (length * Math.abs(value) ** 0.5) / value)),
     );
     const isometry = add(isometry0, contract("a m j, j k -> a m k", tilt, toIsometry));
-    const grown = grow(corner, edge, withTensors(site, layers), isometry);
+    const grown = grow(corner, edge, withTensors([site], layers)[0], isometry);
 
     const newCorner = hermitianPart(contract("a m j, a m k -> j k", conj(isometry), grown.corner));
     const newEdge = mirrorSymmetric(grown.edge);

@@ -5,6 +5,7 @@ import { type Cell, placeAt } from "../model/cell.ts";
 import { checkBonds, type Peps } from "../state/peps.ts";
 import { Tensor } from "../tensor/tensor.ts";
 import { c4vScheme } from "./c4v.ts";
+import { cellScheme } from "./cell.ts";
 import {
   type Convergence,
   ENVIRONMENT_DEFAULTS as DEFAULTS,
@@ -16,15 +17,14 @@ import { isClassical } from "./layers.ts";
 
 function schemeFor(state: Peps): { cell: Cell; scheme: Scheme } {
   const cell = checkBonds(state);
-  if (!cell.isC4v) throw new InputError(`the cell ${cell.name} cannot be contracted; c4v can`);
-  return { cell, scheme: c4vScheme(state.sites[0]) };
+  return { cell, scheme: cell.isC4v ? c4vScheme(state.sites[0]) : cellScheme(cell, state.sites) };
 }
 
 function assemble(
   cell: Cell,
   scheme: Scheme,
   convergence: Convergence,
-  solver: FixedPointOptions,
+  solver: Required<FixedPointOptions>,
 ): Environment {
   const places = scheme.surround(convergence, solver);
   return { ...convergence, cell, around: (position) => places[placeAt(cell, position)] };
@@ -51,5 +51,8 @@ export function ctmrg(state: Tensor | Peps, options: EnvironmentOptions): Enviro
 /** The environment that `ctmrg` gave for this state, without another step. */
 export function restoreEnvironment(state: Peps, convergence: Convergence): Environment {
   const { cell, scheme } = schemeFor(state);
-  return assemble(cell, scheme, convergence, {});
+  return assemble(cell, scheme, convergence, {
+    tolerance: DEFAULTS.solverTolerance,
+    maxSteps: DEFAULTS.solverSteps,
+  });
 }

@@ -38,6 +38,8 @@ export interface Convergence {
   readonly residual: number;
   /** The largest corner value left out, relative to the first. */
   readonly truncationError: number;
+  /** @internal Whether its bases keep turning, though nothing measurable changes. */
+  readonly drifts?: boolean;
   /** @internal What a later contraction needs to start from this one. */
   readonly warmStart: readonly Tensor[];
 }
@@ -65,7 +67,7 @@ export interface Scheme {
   /** Finds the fixed point, off the tape. A `warmStart` that does not fit the tensors is ignored. */
   converge(warmStart: readonly Tensor[] | undefined, goal: Goal): Convergence;
   /** The surroundings of each place of the cell, which on a tape depend on the tensors. */
-  surround(convergence: Convergence, solver: FixedPointOptions): Surroundings[];
+  surround(convergence: Convergence, solver: Required<FixedPointOptions>): Surroundings[];
 }
 
 export const ENVIRONMENT_DEFAULTS = {

@@ -15,9 +15,15 @@ export const isClassical = (site: Tensor): boolean => site.shape.length === 4;
 
 export const layersOf = (site: Tensor): Operand => (isClassical(site) ? site : doubleLayer(site));
 
-/** The same operand made of other tensors. */
-export const withTensors = (operand: Operand, tensors: readonly Tensor[]): Operand =>
-  operand instanceof Tensor ? tensors[0] : { ...operand, tensors };
+/** The same operands made of other tensors, which are listed as by `tensorsOf`. */
+export function withTensors(operands: readonly Operand[], tensors: readonly Tensor[]): Operand[] {
+  const rest = [...tensors];
+  return operands.map((operand) =>
+    operand instanceof Tensor
+      ? (rest.shift() as Tensor)
+      : { ...operand, tensors: rest.splice(0, operand.tensors.length) },
+  );
+}
 
 /**
  * What closes a bond of the given extent at the rim of the lattice. A ket is joined to its bra. A single

@@ -6,7 +6,7 @@ import { parseCell } from "../model/cell.ts";
 import { buildModel, type Model } from "../model/model.ts";
 import { packageVersion } from "../package.ts";
 import { asymmetry } from "../state/c4v.ts";
-import { checkBonds, inCell, type Peps } from "../state/peps.ts";
+import { checkBonds, inCell, type Peps, requireFit } from "../state/peps.ts";
 import { validate } from "../validate.ts";
 import { type Archive, decodeArchive, encodeArchive, isArrow } from "./archive.ts";
 import { readBytes, writeAtomically } from "./files.ts";
@@ -61,9 +61,10 @@ function fromArchive(archive: Archive): StateFile {
 }
 
 /** The same state on another cell; `c4v` takes only a tensor that has that symmetry. */
-export function onCell(state: Peps, cell: string): Peps {
+export function onCell(state: Peps, cell: string, model?: Model): Peps {
   checkBonds(state);
-  const moved = inCell(state, cell);
+  if (model) requireFit(model, state);
+  const moved = inCell(state, cell, model);
   const [site] = moved.sites;
   if (!parseCell(cell).isC4v || parseCell(state.cell).isC4v || isSymmetric(site)) return moved;
   throw new InputError(
@@ -71,15 +72,22 @@ export function onCell(state: Peps, cell: string): Peps {
   );
 }
 
-/** Reads a checkpoint or a peps-torch file. `cell` settles an ambiguous tiling, or enlarges the cell. */
-export function loadState(path: string, { cell }: { readonly cell?: string } = {}): StateFile {
+export interface LoadOptions {
+  /** Settles an ambiguous tiling, or enlarges the cell. */
+  readonly cell?: string;
+  /** Whose spiral applies when one tensor becomes several; by default a checkpoint's own. */
+  readonly model?: Model;
+}
+
+/** Reads a checkpoint or a peps-torch file. */
+export function loadState(path: string, { cell, model }: LoadOptions = {}): StateFile {
   const bytes = readBytes(path);
   return at(path, () => {
     const isCheckpoint = isArrow(bytes) || extname(path).toLowerCase() === ".arrow";
-    const file = isCheckpoint
+    const file: StateFile = isCheckpoint
       ? fromArchive(decodeArchive(bytes))
       : tiled(readPepsTorch(decodeText(bytes)), cell);
-    return cell ? { ...file, ...onCell(file, cell) } : file;
+    return cell ? { ...file, ...onCell(file, cell, model ?? file.model) } : file;
   });
 }
 

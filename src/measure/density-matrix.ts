@@ -1,62 +1,139 @@
+/** Reduced density matrices, from a rectangle of sites that is contracted column by column from both ends. */
 import { contract } from "../autodiff/contract.ts";
 import { divide, hermitianPart, trace } from "../autodiff/operations.ts";
-import type { Environment, Surroundings } from "../environment/environment.ts";
-import { isClassical, openLayer } from "../environment/layers.ts";
+import type { Environment } from "../environment/environment.ts";
+import { doubleLayer, isClassical, openLayer } from "../environment/layers.ts";
 import { InputError } from "../errors.ts";
-import { formatSites, type Position } from "../model/term.ts";
-import type { Tensor } from "../tensor/tensor.ts";
+import { placeAt } from "../model/cell.ts";
+import { type Patch, patchAround } from "../model/patches.ts";
+import { actingOn, formatSites, type Position, plus, samePosition, turnedBy } from "../model/term.ts";
+import type { Operand } from "../tensor/network.ts";
+import { identity, type Tensor } from "../tensor/tensor.ts";
 
-/**
- * A site with its physical legs open and three sides closed, seen with side `top` on top.
- *
- *   C ─ b ─ T ─ x
- *   a       ║ u
- *   T ═ l ═ A ═ r
- *   c       ║ d
- *   C ─ e ─ T ─ y
- */
-function half({ corners, edges, sites }: Surroundings, top: number): Tensor {
-  const [bottom, left] = [(top + 2) % 4, (top + 3) % 4];
-  return contract(
-    "y d e, e c, c l a, a b, b u x, s S u l d r -> s S y r x",
-    edges[bottom],
-    corners[left],
-    edges[left],
-    corners[top],
-    edges[top],
-    openLayer(sites[top]),
+type Column = readonly Position[];
+
+/** Operands, each with the names of its legs. */
+type Diagram = readonly (readonly [legs: string, operand: Operand])[];
+
+const closed = (diagram: Diagram, result: string): Tensor =>
+  contract(
+    `${diagram.map(([legs]) => legs).join(", ")} -> ${result}`,
+    ...diagram.map(([, operand]) => operand),
+  );
+
+/** The patch's columns, from left to right and each from the top down, when side `top` is on top. */
+function columnsOf({ corner, extent: [width, height] }: Patch, top: number): Column[] {
+  const start = plus(corner, [top === 1 || top === 2 ? width - 1 : 0, top >= 2 ? height - 1 : 0]);
+  const [across, down] = top % 2 === 0 ? [width, height] : [height, width];
+  return Array.from({ length: across }, (_, x) =>
+    Array.from({ length: down }, (_, y) => plus(start, turnedBy(top, [x, y]))),
   );
 }
 
-function oneSite(around: Surroundings): Tensor {
-  const { corners, edges } = around;
-  return contract("s S y r x, x a, a r b, b y -> s S", half(around, 0), corners[1], edges[1], corners[2]);
+const among = (sites: readonly Position[], position: Position): boolean =>
+  sites.some((site) => samePosition(site, position));
+
+/**
+ * The left rim and the first `count` columns, as [kets, bras, y, r0, r1, …, x]. Only `open` sites keep
+ * their physical legs.
+ *
+ *   C ──── T ─ … ─ x
+ *   v0     ║ u0
+ *   T ═ l0 A ═ … ═ r0
+ *   v1     ║ u1
+ *   T ═ l1 A ═ … ═ r1
+ *   v2     ║ u2
+ *   C ──── T ─ … ─ y
+ */
+function half(
+  { around }: Environment,
+  columns: readonly Column[],
+  count: number,
+  top: number,
+  open: readonly Position[],
+): Tensor {
+  const [bottom, left] = [(top + 2) % 4, (top + 3) % 4];
+  const height = columns[0].length;
+  const rows = (name: string): string => columns[0].map((_, i) => name + i).join(" ");
+  const front = `p P y ${rows("l")} x`;
+  const rim: Diagram = [
+    ["p P", identity(1)],
+    ["v0 x", around(columns[0][0]).corners[top]],
+    ...columns[0].map((site, i) => [`v${i + 1} l${i} v${i}`, around(site).edges[left]] as const),
+    [`y v${height}`, around(columns[0][height - 1]).corners[left]],
+  ];
+  if (count === 0) return closed(rim, front);
+  // The planner does best with a whole network, as long as that is small.
+  let sofar: Diagram = height > 2 ? [[front, closed(rim, front)]] : rim;
+  for (const column of columns.slice(0, count)) {
+    const sites = column.map((position, i) => {
+      const [ket, bonds] = [around(position).sites[top], `u${i} l${i} u${i + 1} r${i}`];
+      return among(open, position)
+        ? ([`s${i} S${i} ${bonds}`, openLayer(ket)] as const)
+        : ([bonds, doubleLayer(ket)] as const);
+    });
+    const edges: Diagram = [
+      ["x u0 X", around(column[0]).edges[top]],
+      [`Y u${height} y`, around(column[height - 1]).edges[bottom]],
+    ];
+    const physical = (name: string): string =>
+      column.flatMap((position, i) => (among(open, position) ? name + i : [])).join(" ");
+    sofar = [
+      [
+        front,
+        closed([...sofar, ...sites, ...edges], `(p ${physical("s")}) (P ${physical("S")}) Y ${rows("r")} X`),
+      ],
+    ];
+  }
+  return sofar[0][1] as Tensor;
 }
 
-/** `top` is the side that is on top when the first site is seen to the left of the second. */
-function bond(first: Surroundings, second: Surroundings, top: number): Tensor {
-  const left = half(first, top);
-  const opposite = (top + 2) % 4;
-  const isSymmetric = first === second && first.edges[top] === first.edges[opposite];
-  return contract("s S y r x, t T x r y -> (s t) (S T)", left, isSymmetric ? left : half(second, opposite));
+/** Lays the patch on its long side, or so that each half has as few open sites as possible. */
+function bestTop(patch: Patch, sites: readonly Position[]): number {
+  const [width, height] = patch.extent;
+  if (width !== height) return width > height ? 0 : 1;
+  const imbalance = (top: number): number =>
+    Math.abs(2 * columnsOf(patch, top)[0].filter((position) => among(sites, position)).length - sites.length);
+  return imbalance(1) < imbalance(0) ? 1 : 0;
 }
 
-const NEIGHBOURS = ["1,0", "0,1", "-1,0", "0,-1"];
+export type DensityOf = (sites: readonly Position[], patch?: Patch) => Tensor;
 
-function unnormalised(environment: Environment, sites: readonly Position[]): Tensor {
-  const [first, second] = sites.map((site) => environment.around(site));
-  if (first && isClassical(first.sites[0]))
-    throw new InputError("a classical network has no density matrix; see expectation");
-  if (sites.length === 1) return oneSite(first);
-  const top =
-    sites.length === 2 ? NEIGHBOURS.indexOf(`${sites[1][0] - sites[0][0]},${sites[1][1] - sites[0][1]}`) : -1;
-  if (top < 0)
-    throw new InputError(`the sites ${formatSites(sites)} are neither one site nor nearest neighbours`);
-  return bond(first, second, top);
+/** Gives density matrices, and computes only once the halves that they share. Use it on one tape only. */
+export function densities(environment: Environment): DensityOf {
+  const { cell, around } = environment;
+  const [site] = around([0, 0]).sites;
+  if (isClassical(site)) throw new InputError("a classical network has no density matrix; see expectation");
+  const halves = new Map<string, Tensor>();
+
+  return (sites, patch = patchAround(sites)) => {
+    const first = bestTop(patch, sites);
+    const [left, right] = [first, first + 2].map((top, isRight) => {
+      const columns = columnsOf(patch, top);
+      const count = (columns.length + 1 - isRight) >> 1;
+      const inside = columns.slice(0, count).flat();
+      const key = `${cell.isC4v || top} ${placeAt(cell, columns[0][0])} ${columns[0].length} ${inside.map((position) => among(sites, position))}`;
+      if (!halves.has(key)) halves.set(key, half(environment, columns, count, top, sites));
+      return { tensor: halves.get(key) as Tensor, open: inside.filter((position) => among(sites, position)) };
+    });
+    const seam = left.tensor.shape.slice(3, -1).map((_, i) => `r${i}`);
+    const notation = `s S y ${seam.join(" ")} x, t T x ${seam.toReversed().join(" ")} y -> (s t) (S T)`;
+    const weights = {
+      sites: [...left.open, ...right.open],
+      operator: contract(notation, left.tensor, right.tensor),
+    };
+    const { operator } = actingOn(weights, sites, site.shape[0]);
+    return hermitianPart(divide(operator, trace(operator)));
+  };
 }
 
-/** The reduced density matrix of a site or of two neighbours, with the first site as the slowest index. */
+/** The reduced density matrix of some sites, with the first as the slowest index. */
 export function densityMatrix(environment: Environment, sites: readonly Position[]): Tensor {
-  const weights = unnormalised(environment, sites);
-  return hermitianPart(divide(weights, trace(weights)));
+  const areSites =
+    sites.length > 0 && sites.every((site) => site.length === 2 && site.every(Number.isInteger));
+  if (!areSites || new Set(sites.map(String)).size < sites.length)
+    throw new InputError(
+      `a density matrix needs different sites [x, y], not ${formatSites(sites) || "none"}`,
+    );
+  return densities(environment)(sites);
 }

@@ -1,10 +1,20 @@
 /** Quantities that need only the rim around one site. */
 import { contract } from "../autodiff/contract.ts";
-import { add, conj, divide, hermitianPart, log, norm, reshape, subtract } from "../autodiff/operations.ts";
+import {
+  add,
+  conj,
+  divide,
+  hermitianPart,
+  log,
+  norm,
+  reshape,
+  scale,
+  subtract,
+} from "../autodiff/operations.ts";
 import type { Environment, Surroundings } from "../environment/environment.ts";
 import { isClassical } from "../environment/layers.ts";
 import { InputError } from "../errors.ts";
-import type { Position } from "../model/term.ts";
+import { type Position, plus, turnedBy } from "../model/term.ts";
 import type { Operand } from "../tensor/network.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 
@@ -23,36 +33,56 @@ const filled = (around: Surroundings, site: Operand): Tensor =>
   contract(`${RIM}, u l d r ->`, ...rimOf(around), site);
 
 /** The mean of a classical observable, given as the site's tensor with the observable inserted. */
-export function expectation(environment: Environment, insertion: Tensor): Tensor {
-  const around = environment.around([0, 0]);
+export function expectation(
+  environment: Environment,
+  insertion: Tensor,
+  position: Position = [0, 0],
+): Tensor {
+  const around = environment.around(position);
   if (!isClassical(around.sites[0]))
     throw new InputError("expectation is for classical networks; a state has a densityMatrix");
   return divide(filled(around, insertion), filled(around, around.sites[0]));
 }
 
-/** ln Z per site of a classical network: what one site adds, less what its row and its column add. */
-export function logPartitionFunction(environment: Environment): Tensor {
-  const around = environment.around([0, 0]);
-  if (!isClassical(around.sites[0])) throw new InputError("logPartitionFunction is for classical networks");
-  const { corners, edges } = around;
+/** What the site at `position` adds to ln Z: its own patch and one without sites, less its row's and its column's. */
+function logWeight({ around }: Environment, position: Position): Tensor {
   const strip = (top: number): Tensor => {
-    const [first, second, third, fourth] = [0, 1, 2, 3].map((side) => corners[(top + side) % 4]);
+    const [upper, lower] = [around(plus(position, turnedBy(top, [0, 1]))), around(position)];
     return contract(
       "a b, b m c, c e, e g, g m h, h a ->",
-      first,
-      edges[top],
-      second,
-      third,
-      edges[top + 2],
-      fourth,
+      upper.corners[top],
+      upper.edges[top],
+      upper.corners[top + 1],
+      lower.corners[top + 2],
+      lower.edges[top + 2],
+      lower.corners[(top + 3) % 4],
     );
   };
-  const logSize = (t: Tensor): Tensor => log(norm(t));
-  const gained = add(
-    logSize(filled(around, around.sites[0])),
-    logSize(contract("a b, b c, c e, e a ->", ...corners)),
+  const diagonal: Position[] = [
+    [1, 1],
+    [0, 1],
+    [0, 0],
+    [1, 0],
+  ];
+  const point = contract(
+    "a b, b c, c e, e a ->",
+    ...diagonal.map((step, side) => around(plus(position, step)).corners[side]),
   );
-  return subtract(gained, add(logSize(strip(0)), logSize(strip(1))));
+  const [whole, none, row, column] = [
+    filled(around(position), around(position).sites[0]),
+    point,
+    strip(0),
+    strip(1),
+  ].map((t) => log(norm(t)));
+  return subtract(add(whole, none), add(row, column));
+}
+
+/** ln Z per site of a classical network. */
+export function logPartitionFunction(environment: Environment): Tensor {
+  if (!isClassical(environment.around([0, 0]).sites[0]))
+    throw new InputError("logPartitionFunction is for classical networks");
+  const { origins } = environment.cell;
+  return scale(origins.map((origin) => logWeight(environment, origin)).reduce(add), 1 / origins.length);
 }
 
 /** The matrix N [bra bonds, ket bonds] of the state's norm as a function of one site A, with ⟨A|N|A⟩ = 1. */

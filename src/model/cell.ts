@@ -36,8 +36,13 @@ export const placeAt = (cell: Cell, position: Position): number => lookUp(cell.p
 export const rectangle = (width: number, height: number): Position[] =>
   Array.from({ length: width * height }, (_, i) => [i % width, Math.floor(i / width)]);
 
-/** The rectangle that the cell repeats. */
-export const positionsOf = ({ tensors }: Cell): Position[] => rectangle(tensors[0].length, tensors.length);
+/** The width and height of the rectangle that the cell repeats. */
+export const periodOf = ({ tensors }: Cell): Position => [tensors[0].length, tensors.length];
+
+export const positionsOf = (cell: Cell): Position[] => rectangle(...periodOf(cell));
+
+/** The first position from which the lattice looks the same. */
+export const originOf = (cell: Cell, position: Position): Position => cell.origins[placeAt(cell, position)];
 
 /** A to Z, then AA, AB and so on. */
 export const tensorLabel = (n: number): string =>
@@ -100,11 +105,9 @@ export function parseCell(text: string): Cell {
 
 const greatestDivisor = (a: number, b: number): number => (b === 0 ? a : greatestDivisor(b, a % b));
 
-/** The positions of the smallest rectangle that both cells repeat. */
-export function commonPositions(a: Cell, b: Cell): Position[] {
-  const multiple = (m: number, n: number): number => (m * n) / greatestDivisor(m, n);
-  return rectangle(
-    multiple(a.tensors[0].length, b.tensors[0].length),
-    multiple(a.tensors.length, b.tensors.length),
-  );
+/** The width and height of the smallest rectangle that both repeat. */
+export function commonPeriod(a: Position, b: Position): Position {
+  const [width, height] = [0, 1].map((axis) => (a[axis] * b[axis]) / greatestDivisor(a[axis], b[axis]));
+  checkArea(width, height);
+  return [width, height];
 }

@@ -2,46 +2,44 @@
 import { z } from "zod";
 import { choice, readBy } from "../validate.ts";
 import { parseCell } from "./cell.ts";
-import type { Position } from "./term.ts";
+import { LATTICES, PLACEMENTS } from "./lattice.ts";
 
-/** The sites of the terms that `on` stands for, at one origin. */
-export const PLACEMENTS = {
-  site: [[[0, 0]]],
-  nn: [
-    [
-      [0, 0],
-      [1, 0],
-    ],
-    [
-      [0, 0],
-      [0, 1],
-    ],
-  ],
-} as const satisfies Record<string, readonly (readonly Position[])[]>;
+const offset = z.array(z.int()).min(2).max(3);
 
 const term = z
   .strictObject({
-    on: choice("placement", Object.keys(PLACEMENTS) as (keyof typeof PLACEMENTS)[]).optional(),
-    sites: z
-      .array(z.tuple([z.int(), z.int()]))
-      .min(1)
-      .optional(),
+    on: choice("placement", PLACEMENTS).optional(),
+    sites: z.array(offset).min(1).optional(),
+    where: z.string().optional(),
     operator: z.string(),
   })
   .refine(({ on, sites }) => (on === undefined) !== (sites === undefined), "give either `on` or `sites`");
 
 export const cellName = readBy((text) => parseCell(text).name);
 
-const turns = z.union([z.number(), z.string()], "must be a number or a formula");
+const formula = z.union([z.number(), z.string()], "must be a number or a formula");
+const point = z.tuple([z.number(), z.number()]);
+
+export const latticeName = choice("lattice", Object.keys(LATTICES) as (keyof typeof LATTICES)[]);
+export const latticeTable = z.strictObject({
+  vectors: z.tuple([point, point]),
+  basis: z
+    .array(point)
+    .min(1)
+    .default([[0, 0]]),
+});
 
 export const modelDefinition = z.strictObject({
   description: z.string().default(""),
-  lattice: choice("lattice", ["square"]).default("square"),
+  /** Checked as a name or as a table, whichever it is, since a union's complaint would name neither fault. */
+  lattice: z.unknown().default("square"),
   site: z.string(),
-  cell: cellName.default("c4v"),
-  spiral: z.tuple([turns, turns]).optional(),
+  cutoff: formula.optional(),
+  cell: cellName.optional(),
+  spiral: z.tuple([formula, formula]).optional(),
   parameters: z.record(z.string(), z.number()).default({}),
   term: z.array(term).min(1),
 });
 
 export type ModelDefinition = z.output<typeof modelDefinition>;
+export type TermDefinition = z.output<typeof term>;

@@ -1,13 +1,12 @@
-import { contract } from "../autodiff/contract.ts";
-import { adjoint, matmul } from "../autodiff/operations.ts";
 import { at, InputError, quote, unknownName } from "../errors.ts";
-import { identity, type Tensor } from "../tensor/tensor.ts";
 import { validate } from "../validate.ts";
-import { type ModelDefinition, modelDefinition, PLACEMENTS } from "./definition.ts";
-import { evaluateNumber, evaluateOperator, realIfPossible, reservedNames } from "./expression.ts";
-import { type SiteSpace, siteSpace, turnAboutY } from "./site-space.ts";
-import { energyScale, requireC4v, requireHermitian, requireSameHamiltonian } from "./symmetry.ts";
-import { formatSites, type Position, type Term } from "./term.ts";
+import { latticeName, latticeTable, type ModelDefinition, modelDefinition } from "./definition.ts";
+import { evaluateNumber, requireSmallEnough, reservedNames } from "./expression.ts";
+import { LATTICES, type Lattice } from "./lattice.ts";
+import { type PeriodicTerms, placedTerms } from "./placement.ts";
+import { type SiteSpace, siteSpace } from "./site-space.ts";
+import { adjointTerm, changeUnder, energyScale } from "./symmetry.ts";
+import type { Position } from "./term.ts";
 
 /** A Hamiltonian on a lattice, with values for its parameters. */
 export interface Model {
@@ -17,28 +16,23 @@ export interface Model {
   /** @internal All that is needed to build the model again. */
   readonly definition: ModelDefinition;
   /** @internal */
+  readonly lattice: Lattice;
+  /** @internal Of one lattice site. */
   readonly space: SiteSpace;
-  /** @internal The terms at one origin, in the frame of the spiral. */
-  readonly terms: readonly Term[];
+  /** @internal Of a tensor's physical leg, which holds all basis sites. */
+  readonly dimension: number;
+  /** @internal For the physical spins. */
+  readonly hamiltonian: PeriodicTerms;
+  /** @internal The angle by which the spiral turns per step in x and in y. */
+  readonly spiral?: Position;
   /** @internal The size of a typical energy per site, which tolerances are relative to. */
   readonly scale: number;
 }
 
 type Parameters = Readonly<Record<string, number>>;
 
-function withParameters(
-  definition: ModelDefinition,
-  space: SiteSpace,
-  overrides: Parameters,
-): ModelDefinition {
+function withParameters(definition: ModelDefinition, overrides: Parameters): ModelDefinition {
   const declared = Object.keys(definition.parameters);
-  for (const name of declared) {
-    if (!/^[\p{L}_][\p{L}\d_]*$/u.test(name) || reservedNames(space).includes(name)) {
-      throw new InputError(
-        `parameters: ${quote(name)} cannot name a parameter; use letters and digits, and not an operator's or a function's name`,
-      );
-    }
-  }
   for (const [name, value] of Object.entries(overrides)) {
     if (!declared.includes(name)) throw unknownName("parameter", name, declared);
     if (!Number.isFinite(value))
@@ -47,78 +41,49 @@ function withParameters(
   return { ...definition, parameters: { ...definition.parameters, ...overrides } };
 }
 
-function checkSites(sites: readonly Position[]): void {
-  const [[x, y], [x1, y1] = [x + 1, y]] = sites;
-  if (sites.length > 2 || Math.abs(x1 - x) + Math.abs(y1 - y) !== 1) {
-    throw new InputError(`${formatSites(sites)} is neither one site nor a pair of nearest neighbours`);
-  }
-}
-
-function physicalTerms({ term: terms, parameters }: ModelDefinition, space: SiteSpace): Term[] {
-  const numbers = new Map(Object.entries(parameters));
-  return terms.flatMap(({ on, sites: given = [], operator: formula }, i) =>
-    at(`term ${i + 1}`, () => {
-      const placements: readonly (readonly Position[])[] = on ? PLACEMENTS[on] : [given];
-      placements.forEach(checkSites);
-      const operator = evaluateOperator(formula, numbers, space, placements[0].length);
-      return placements.map((sites) => ({ sites, operator }));
-    }),
-  );
-}
-
-/** The term as it acts on spins that are each turned about y by their own angle. */
-function turned(
-  { sites, operator }: Term,
-  spin: readonly Tensor[],
-  angleAt: (site: Position) => number,
-): Term {
-  const frame = sites.reduce(
-    (joint, site) => contract("a A, s S -> (a s) (A S)", joint, turnAboutY(spin, angleAt(site))),
-    identity(1),
-  );
-  return { sites, operator: realIfPossible(matmul(adjoint(frame), operator, frame)) };
-}
-
-function inSpiralFrame(
-  terms: readonly Term[],
-  { spiral, parameters }: ModelDefinition,
-  { spin, dimension }: SiteSpace,
-): readonly Term[] {
-  if (!spiral) return terms;
-  if (!spin) throw new InputError("only spins can be turned");
-  const numbers = new Map(Object.entries(parameters));
-  const [qx, qy] = spiral.map(
-    (turns) => 2 * Math.PI * (typeof turns === "string" ? evaluateNumber(turns, numbers) : turns),
-  );
-  for (const angle of [qx, qy]) {
-    const shifted = terms.map((term) => turned(term, spin, () => angle));
-    requireSameHamiltonian(
-      terms,
-      shifted,
-      dimension,
-      `one tensor cannot describe this spiral, since turning all spins about y by ${((angle * 180) / Math.PI).toPrecision(3)}° changes the Hamiltonian`,
+function checkParameterNames({ parameters, term }: ModelDefinition, space: SiteSpace): void {
+  const taken = [...reservedNames(space), ...(term.some(({ where }) => where) ? ["x", "y"] : [])];
+  for (const name of Object.keys(parameters)) {
+    if (/^[\p{L}_][\p{L}\d_]*$/u.test(name) && !taken.includes(name)) continue;
+    throw new InputError(
+      `parameters: ${quote(name)} cannot name a parameter; use letters and digits, and none of ${taken.join(", ")}`,
     );
   }
-  return terms.map((term) => turned(term, spin, ([x, y]) => qx * x + qy * y));
+}
+
+function latticeOf(given: unknown): Lattice {
+  const lattice =
+    typeof given === "string" ? LATTICES[validate(latticeName, given)] : validate(latticeTable, given);
+  const [a, b] = lattice.vectors;
+  if (a[0] * b[1] === a[1] * b[0]) throw new InputError("its vectors are parallel");
+  return lattice;
 }
 
 /** Builds a model from the contents of a model file. */
 export function buildModel(name: string, contents: unknown, overrides: Parameters = {}): Model {
-  const declared = validate(modelDefinition, contents);
-  const space = at("site", () => siteSpace(declared.site));
-  const definition = withParameters(declared, space, overrides);
-  const physical = physicalTerms(definition, space);
-  requireHermitian(physical, space.dimension);
-  const terms = at("spiral", () => inSpiralFrame(physical, definition, space));
-  requireC4v(terms, space.dimension);
-  const { description, parameters } = definition;
-  return {
-    name,
-    description,
-    parameters,
-    definition,
-    space,
-    terms,
-    scale: energyScale(terms, space.dimension),
-  };
+  const definition = withParameters(validate(modelDefinition, contents), overrides);
+  const { description, parameters, cutoff } = definition;
+  const numbers = new Map(Object.entries(parameters));
+  const number = (formula: string | number): number =>
+    typeof formula === "string" ? evaluateNumber(formula, numbers) : formula;
+
+  const lattice = at("lattice", () => latticeOf(definition.lattice));
+  const most = at("cutoff", () => (cutoff === undefined ? undefined : number(cutoff)));
+  const space = at("site", () => siteSpace(definition.site, most));
+  at("lattice", () => requireSmallEnough(space, lattice.basis.length));
+  checkParameterNames(definition, space);
+  const dimension = space.dimension ** lattice.basis.length;
+
+  const hamiltonian = placedTerms(definition.term, { lattice, space, numbers });
+  const change = changeUnder(hamiltonian, dimension, adjointTerm);
+  if (change) throw new InputError(`the Hamiltonian is not Hermitian; hc(…) adds a conjugate ${change}`);
+
+  const spiral = at("spiral", (): Position | undefined => {
+    if (!definition.spiral) return undefined;
+    if (!space.spin) throw new InputError("only spins can be turned");
+    const [qx, qy] = definition.spiral.map(number);
+    return [2 * Math.PI * qx, 2 * Math.PI * qy];
+  });
+  const scale = energyScale(hamiltonian, dimension) / lattice.basis.length;
+  return { name, description, parameters, definition, lattice, space, dimension, hamiltonian, spiral, scale };
 }

@@ -35,9 +35,24 @@ function spinSpace(name: string, dimension: number): SiteSpace {
   };
 }
 
-export function siteSpace(name: string): SiteSpace {
+const USUAL_CUTOFF = 3;
+
+/** Index n has n bosons. */
+function bosonSpace(cutoff: number): SiteSpace {
+  if (!Number.isInteger(cutoff) || cutoff < 1 || cutoff >= MAX_DIMENSION)
+    throw new InputError(`its cutoff must be a whole number from 1 to ${MAX_DIMENSION - 1}, not ${cutoff}`);
+  const dimension = cutoff + 1;
+  const b = matrixOf(dimension, dimension, (i, j) => (j === i + 1 ? Math.sqrt(j) : 0));
+  const n = matrixOf(dimension, dimension, (i, j) => (i === j ? i : 0));
+  return { name: "boson", dimension, operators: new Map(Object.entries({ b, bdag: adjoint(b), n })) };
+}
+
+/** `cutoff` is the most bosons on a site. */
+export function siteSpace(name: string, cutoff?: number): SiteSpace {
+  if (name === "boson") return bosonSpace(cutoff ?? USUAL_CUTOFF);
   const match = /^spin-([1-9]\d*)(\/2)?$/.exec(plainSigns(name));
-  if (!match) throw unknownName("site", name, ["spin-1/2", "spin-1", "spin-3/2", "spin-2"]);
+  if (!match) throw unknownName("site", name, ["spin-1/2", "spin-1", "spin-3/2", "spin-2", "boson"]);
+  if (cutoff !== undefined) throw new InputError("only bosons have a cutoff");
   const dimension = Number(match[1]) * (match[2] ? 1 : 2) + 1;
   if (dimension > MAX_DIMENSION)
     throw new InputError(`${name} has ${dimension} states; the limit is ${MAX_DIMENSION}`);

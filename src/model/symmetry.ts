@@ -1,11 +1,23 @@
 /**
- * Compares Hamiltonians that are sums of terms over all origins. One Hamiltonian can be written as many
- * sums, say with a field on the sites or shared among the bonds, so each is first put in a unique form.
+ * Compares Hamiltonians that are periodic sums of terms. One Hamiltonian can be written as many sums, say
+ * with a field on the sites or shared among the bonds, so each is first put in a unique form.
  */
 import { contract } from "../autodiff/contract.ts";
 import { adjoint, conj, norm, reshape, scale, subtract } from "../autodiff/operations.ts";
-import { InputError } from "../errors.ts";
-import { actingOn, anchored, formatSites, gathered, moved, quarterTurn, type Term } from "./term.ts";
+import { type Cell, modulo, periodOf, placeAt, positionsOf } from "./cell.ts";
+import type { PeriodicTerms } from "./placement.ts";
+import {
+  actingOn,
+  formatSites,
+  gathered,
+  minus,
+  moved,
+  type Position,
+  quarterTurn,
+  shifted,
+  sorted,
+  type Term,
+} from "./term.ts";
 
 const TOLERANCE = 1e-10;
 
@@ -24,54 +36,63 @@ function connectedParts(term: Term, dimension: number, first = 0): Term[] {
   return [...connectedParts(traceless, dimension, first + 1), ...connectedParts(mean, dimension, first)];
 }
 
-function uniqueForm(terms: readonly Term[], dimension: number): Term[] {
+function uniqueForm({ terms, period }: PeriodicTerms, dimension: number): Term[] {
+  const intoPeriod = (part: Term): Term => {
+    const [[x, y]] = part.sites;
+    return shifted(part, minus([modulo(x, period[0]), modulo(y, period[1])], [x, y]));
+  };
   const parts = terms.flatMap((term) => connectedParts(term, dimension));
-  return gathered(parts.map((part) => (part.sites.length > 0 ? anchored(part, dimension) : part)));
+  return gathered(parts.map((part) => (part.sites.length > 0 ? intoPeriod(sorted(part, dimension)) : part)));
 }
 
 /** The root mean square of a term's eigenvalues. */
 const strength = ({ operator }: Term): number => norm(operator).item() / Math.sqrt(operator.shape[0]);
 
-/** Leaves out the constant part, which no search can change. */
-export function energyScale(terms: readonly Term[], dimension: number): number {
-  const varying = uniqueForm(terms, dimension).filter(({ sites }) => sites.length > 0);
-  return varying.reduce((sum, part) => sum + strength(part), 0) || 1;
+/** Per tensor. It leaves out the constant part, which no search can change. */
+export function energyScale(sum: PeriodicTerms, dimension: number): number {
+  const varying = uniqueForm(sum, dimension).filter(({ sites }) => sites.length > 0);
+  return varying.reduce((total, part) => total + strength(part), 0) / (sum.period[0] * sum.period[1]) || 1;
 }
 
-export function requireSameHamiltonian(
-  terms: readonly Term[],
-  others: readonly Term[],
+/** Says where the Hamiltonian differs from its image, or returns nothing if it does not. */
+export function changeUnder(
+  { terms, period }: PeriodicTerms,
   dimension: number,
-  complaint: string,
-): void {
+  image: (term: Term) => Term,
+): string | undefined {
   const size = terms.reduce((sum, term) => sum + strength(term), 0);
-  const negated = others.map(({ sites, operator }) => ({ sites, operator: scale(operator, -1) }));
-  const difference = uniqueForm([...terms, ...negated], dimension).find(
+  const negated = terms.map(image).map(({ sites, operator }) => ({ sites, operator: scale(operator, -1) }));
+  const difference = uniqueForm({ terms: [...terms, ...negated], period }, dimension).find(
     (part) => strength(part) > TOLERANCE * size,
   );
-  if (!difference) return;
-  const place = difference.sites.length > 0 ? `part on ${formatSites(difference.sites)}` : "constant part";
-  throw new InputError(`${complaint} (see its ${place})`);
-}
-
-export function requireHermitian(terms: readonly Term[], dimension: number): void {
-  const adjoints = terms.map(({ sites, operator }) => ({ sites, operator: adjoint(operator) }));
-  requireSameHamiltonian(
-    terms,
-    adjoints,
-    dimension,
-    "the Hamiltonian is not Hermitian; hc(…) adds a conjugate",
+  return (
+    difference &&
+    `(see its ${difference.sites.length > 0 ? `part on ${formatSites(difference.sites)}` : "constant part"})`
   );
 }
 
-/** A C4v tensor is unchanged by a quarter turn, and by a mirror together with complex conjugation. */
-export function requireC4v(terms: readonly Term[], dimension: number): void {
-  const complaint = (operation: string): string =>
-    `the cell c4v assumes a symmetry that the Hamiltonian lacks: ${operation} changes it`;
-  const rotated = terms.map((term) => moved(term, quarterTurn));
-  requireSameHamiltonian(terms, rotated, dimension, complaint("a quarter turn of the lattice"));
-  const mirrored = terms.map(({ sites, operator }) =>
-    moved({ sites, operator: conj(operator) }, ([x, y]) => [0 - x, y]),
-  );
-  requireSameHamiltonian(terms, mirrored, dimension, complaint("a mirror with complex conjugation"));
+export const adjointTerm = ({ sites, operator }: Term): Term => ({ sites, operator: adjoint(operator) });
+
+/** A C4v state is unchanged by a mirror together with complex conjugation. */
+export const mirroredTerm = ({ sites, operator }: Term): Term =>
+  moved({ sites, operator: conj(operator) }, ([x, y]) => [0 - x, y]);
+
+/** Names a symmetry of the cell that changes the Hamiltonian, if there is one. */
+export function brokenSymmetry(sum: PeriodicTerms, dimension: number, cell: Cell): string | undefined {
+  const [width, height] = periodOf(cell);
+  const shifts: Position[] = [
+    [width, 0],
+    [0, height],
+    ...positionsOf(cell).filter((position) => placeAt(cell, position) === 0),
+  ];
+  for (const shift of shifts.filter(([x, y]) => x % sum.period[0] !== 0 || y % sum.period[1] !== 0)) {
+    const change = changeUnder(sum, dimension, (term) => shifted(term, shift));
+    if (change) return `a shift by ${formatSites([shift])} changes it ${change}`;
+  }
+  if (!cell.isC4v) return undefined;
+  const uniform: PeriodicTerms = { terms: sum.terms, period: [1, 1] };
+  const turn = changeUnder(uniform, dimension, (term) => moved(term, quarterTurn));
+  if (turn) return `a quarter turn of the lattice changes it ${turn}`;
+  const mirror = changeUnder(uniform, dimension, mirroredTerm);
+  return mirror && `a mirror with complex conjugation changes it ${mirror}`;
 }

@@ -25,8 +25,26 @@ export const moved = ({ sites, operator }: Term, move: (site: Position) => Posit
   operator,
 });
 
+export const plus = (a: Position, b: Position): Position => [a[0] + b[0], a[1] + b[1]];
+export const minus = (a: Position, b: Position): Position => [a[0] - b[0], a[1] - b[1]];
+
+export const shifted = (term: Term, offset: Position): Term => moved(term, (site) => plus(site, offset));
+
+/** The top left corner of the smallest rectangle around the sites. */
+export const cornerOf = (sites: readonly Position[]): Position => [
+  Math.min(...sites.map(([x]) => x)),
+  Math.min(...sites.map(([, y]) => y)),
+];
+
+/** The width and height of that rectangle. */
+export const extentOf = (sites: readonly Position[]): Position =>
+  minus([1 + Math.max(...sites.map(([x]) => x)), 1 + Math.max(...sites.map(([, y]) => y))], cornerOf(sites));
+
 /** A quarter turn clockwise. */
 export const quarterTurn = ([x, y]: Position): Position => [0 - y, x];
+
+export const turnedBy = (quarters: number, position: Position): Position =>
+  quarters === 0 ? position : turnedBy(quarters - 1, quarterTurn(position));
 
 /** The same term as a matrix on `sites`, which include its own in any order. */
 export function actingOn(term: Term, sites: readonly Position[], dimension: number): Term {
@@ -46,12 +64,9 @@ export function actingOn(term: Term, sites: readonly Position[], dimension: numb
   return { sites, operator };
 }
 
-/** The same term with its sites in reading order, shifted so that the first is the origin. */
-export function anchored(term: Term, dimension: number): Term {
-  const sorted = actingOn(term, term.sites.toSorted(readingOrder), dimension);
-  const [x0, y0] = sorted.sites[0];
-  return moved(sorted, ([x, y]) => [x - x0, y - y0]);
-}
+/** The same term with its sites in reading order. */
+export const sorted = (term: Term, dimension: number): Term =>
+  actingOn(term, term.sites.toSorted(readingOrder), dimension);
 
 /** Adds up the terms that have the same sites in the same order. */
 export function gathered(terms: readonly Term[]): Term[] {

@@ -1,4 +1,5 @@
 /** How much memory a calculation takes at its peak. */
+import { energyTerms } from "../measure/energy.ts";
 import { requireMemory } from "../memory.ts";
 import { parseCell } from "../model/cell.ts";
 import type { Model } from "../model/model.ts";
@@ -15,14 +16,20 @@ export interface Size {
 const OVERHEAD = 200 * 2 ** 20;
 
 /** The numbers held at once, where a slab is a corner grown by one site. */
-function numbers({ space }: Model, { cell: name, D, chi }: Size, withGradient: boolean): number {
+function numbers(model: Model, { cell: name, D, chi }: Size, withGradient: boolean): number {
   const cell = parseCell(name);
-  const d = space.dimension;
+  const d = model.dimension;
   const slab = (dimension: number): number => dimension ** 2 * D ** 4;
-  const measuring = (dimension: number): number => (2 + 2 * d + d * d) * slab(dimension);
-  if (!withGradient) return measuring(chi);
   const moves = cell.isC4v ? 1 : 8 * cell.origins.length;
-  const tape = (4 + 2 * d) * slab(chi) * moves;
+  // The two halves of each term's patch, in slabs.
+  const halves = energyTerms(model, cell).reduce(
+    (sum, { sites, extent }) =>
+      sum + 2 * d ** (2 * Math.ceil(sites.length / 2)) * D ** (2 * Math.min(...extent) - 4),
+    0,
+  );
+  const measuring = (dimension: number): number => (1 + moves + 2 * d + d * d + halves) * slab(dimension);
+  if (!withGradient) return measuring(chi);
+  const tape = ((4 + 2 * d) * moves + 2 * halves) * slab(chi);
   const krylovBasis = 60 * chi ** 2 * D ** 2 * moves;
   const optimiser = cell.labels.length * (3 * D ** 8 + 200 * d * D ** 4);
   return measuring(checkChiFor(chi)) + tape + krylovBasis + optimiser;

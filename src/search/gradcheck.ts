@@ -3,7 +3,7 @@ import { checkGradient, type GradientCheck } from "../autodiff/check.ts";
 import { ctmrg } from "../environment/ctmrg.ts";
 import { energy } from "../measure/energy.ts";
 import type { Model } from "../model/model.ts";
-import { randomState, tidied } from "../state/start.ts";
+import { tidied } from "../state/start.ts";
 import { Random } from "../tensor/random.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { validate } from "../validate.ts";
@@ -11,6 +11,7 @@ import { requireRoom } from "./footprint.ts";
 import { gradcheckOptions } from "./options.ts";
 import { applyMachine, asModel, chooseAnsatz, enlarged } from "./setup.ts";
 import { usualChi } from "./stages.ts";
+import { freshState } from "./starts.ts";
 
 export type GradcheckOptions = z.input<typeof gradcheckOptions>;
 
@@ -40,9 +41,8 @@ export function gradcheck(modelOrName: Model | string, given: GradcheckOptions =
   const { cell, D, complex } = ansatz;
   const { chi = usualChi(D), tolerance, seed, directions, solverSteps } = options;
   requireRoom(model, { cell, D, chi, complex }, true);
-  const state = tidied(
-    enlarged(ansatz) ?? randomState(cell, model.space.dimension, D, complex, Random.seeded(seed)),
-  );
+  const init = options.init === "simple-update" ? options.init : "random";
+  const state = tidied(enlarged(ansatz) ?? freshState(model, { ...ansatz, init }, 1, Random.seeded(seed)));
 
   const effort = { ...EXACT, chi, solverSteps, maxSteps: options.environmentSteps };
   const start = ctmrg(state, effort);

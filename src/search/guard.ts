@@ -4,7 +4,7 @@
  */
 import { ctmrg } from "../environment/ctmrg.ts";
 import { energy } from "../measure/energy.ts";
-import { magnetization } from "../measure/magnetization.ts";
+import { type Moments, moments } from "../measure/moments.ts";
 import type { Peps } from "../state/peps.ts";
 import { length } from "../tensor/vector.ts";
 import type { Problem, StatePoint } from "./objective.ts";
@@ -16,10 +16,9 @@ export interface Candidate {
   readonly gradientNorm: number;
 }
 
-export interface Confirmed extends Candidate {
+export interface Confirmed extends Candidate, Moments {
   readonly checkChi: number;
   readonly energy: number;
-  readonly magnetization: number | null;
   /** To which the fresh environment was converged. */
   readonly tolerance: number;
 }
@@ -51,7 +50,7 @@ export function confirm(
     ...candidate,
     checkChi,
     energy: energy(model, environment).item(),
-    magnetization: magnetization(model, environment),
+    ...moments(model, environment),
     tolerance,
   };
 }

@@ -3,21 +3,21 @@ import { ctmrg } from "../environment/ctmrg.ts";
 import { InputError } from "../errors.ts";
 import { loadState, onCell, type StateFile } from "../io/state-file.ts";
 import { energy } from "../measure/energy.ts";
-import { magnetization } from "../measure/magnetization.ts";
+import { type Moments, moments } from "../measure/moments.ts";
 import type { Model } from "../model/model.ts";
-import { bondDimension, isComplexState } from "../state/peps.ts";
+import { bondDimension, isComplexState, requireFit } from "../state/peps.ts";
 import { validate } from "../validate.ts";
 import { requireRoom } from "./footprint.ts";
 import { measureOptions } from "./options.ts";
 import type { Summary } from "./result.ts";
-import { applyMachine, asModel, requireFit } from "./setup.ts";
+import { applyMachine, asModel } from "./setup.ts";
 
 export type MeasureOptions = z.input<typeof measureOptions> & {
   /** By default the checkpoint's own. */
   readonly model?: Model | string;
 };
 
-export interface Measurement {
+export interface Measurement extends Moments {
   readonly model: string;
   readonly parameters: Readonly<Record<string, number>>;
   readonly cell: string;
@@ -25,7 +25,6 @@ export interface Measurement {
   readonly chi: number;
   /** Per lattice site. */
   readonly energy: number;
-  readonly magnetization: number | null;
   /** The largest corner value left out, relative to the first. */
   readonly truncationError: number;
   readonly seconds: number;
@@ -40,9 +39,11 @@ export function measure(
   const began = performance.now();
   const options = validate(measureOptions, rest);
   applyMachine(options);
-  const file = typeof source === "string" ? loadState(source, options) : source;
-  const state = options.cell ? onCell(file, options.cell) : file;
-  const model = chosen ? asModel(chosen) : file.model;
+  const { cell } = options;
+  const named = chosen ? asModel(chosen) : undefined;
+  const file = typeof source === "string" ? loadState(source, { cell, model: named }) : source;
+  const model = named ?? file.model;
+  const state = cell ? onCell(file, cell, model) : file;
   if (!model) throw new InputError("the state does not say which model it belongs to; name one with --model");
   requireFit(model, state);
   const D = bondDimension(state);
@@ -59,7 +60,7 @@ export function measure(
     D,
     chi,
     energy: energy(model, environment).item(),
-    magnetization: magnetization(model, environment),
+    ...moments(model, environment),
     truncationError: environment.truncationError,
     seconds: (performance.now() - began) / 1000,
     warnings: [],

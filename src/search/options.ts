@@ -40,7 +40,7 @@ const effort = {
   solverSteps: count.default(ENVIRONMENT_DEFAULTS.solverSteps).describe("most GMRES steps per gradient"),
 };
 
-export const NAMED_STARTS: readonly string[] = ["random"];
+export const NAMED_STARTS: readonly string[] = ["auto", "random", "simple-update"];
 
 const stateInMemory = z.custom<Peps>((value) => {
   const { cell, sites } = (value ?? {}) as Partial<Peps>;
@@ -54,9 +54,9 @@ const state = {
     .describe("c4v, 1x1, checkerboard, WxH or rows as in AB/BA (default: the model's)"),
   contraction: choice("contraction", ["ctmrg"]).default("ctmrg").describe("how the lattice is contracted"),
   init: z
-    .union([z.string().min(1), stateInMemory], "must be random, a file's path or a state")
-    .default("random")
-    .describe("random, or a state file, which is enlarged if D is larger"),
+    .union([z.string().min(1), stateInMemory], "must be random, simple-update, a file's path or a state")
+    .default("auto")
+    .describe("random, simple-update, or a state file, which is enlarged if D is larger"),
   complex: z.boolean().default(false).describe("use complex tensors"),
   seed: z
     .int()
@@ -115,6 +115,24 @@ export const resumeOptions = z.strictObject({
   ...session,
   environmentSteps: effort.environmentSteps.unwrap().optional().describe("most CTMRG steps per environment"),
   solverSteps: effort.solverSteps.unwrap().optional().describe("most GMRES steps per gradient"),
+  ...machine,
+});
+
+export const evolveOptions = z.strictObject({
+  update: choice("update", ["simple"]).default("simple").describe("how a bond is truncated after a gate"),
+  tau: z
+    .number()
+    .positive()
+    .optional()
+    .describe("the last time step (default: 0.01 over the size of the Hamiltonian)"),
+  ...state,
+  init: state.init.describe("random, or a state file, which is enlarged if D is larger"),
+  chi: count.optional().describe("environment dimension for the energy (default: 2D², at least 16)"),
+  maxIterations: session.maxIterations.describe("stop after this many sweeps"),
+  timeLimit: duration.optional().describe("stop sweeping after this time, as in 90m"),
+  out: session.out,
+  force: session.force,
+  environmentSteps: effort.environmentSteps,
   ...machine,
 });
 

@@ -1,5 +1,7 @@
 /** What a search reports. */
 import { NumericalError } from "../errors.ts";
+import type { Moments } from "../measure/moments.ts";
+import type { Model } from "../model/model.ts";
 import type { Peps } from "../state/peps.ts";
 import { check } from "./advance.ts";
 import { type Confirmed, confirm, errorOf, PRECISE } from "./guard.ts";
@@ -7,7 +9,7 @@ import type { Problem } from "./objective.ts";
 import type { Progress, StopReason } from "./progress.ts";
 import { largestChi, leader } from "./stages.ts";
 
-export interface SearchResult {
+export interface SearchResult extends Moments {
   readonly model: string;
   readonly parameters: Readonly<Record<string, number>>;
   readonly cell: string;
@@ -20,8 +22,6 @@ export interface SearchResult {
   readonly workingEnergy: number;
   readonly chi: number;
   readonly checkChi: number;
-  /** The mean over sites of the length of ⟨S⟩; null without spins. */
-  readonly magnetization: number | null;
   readonly iterations: number;
   readonly gradientNorm: number;
   readonly stopReason: StopReason;
@@ -37,6 +37,15 @@ export type Summary = Omit<SearchResult, "state" | "seconds" | "checkpoint">;
 
 /** An error above this, in units of the model's scale, deserves a warning. */
 const LARGE_ERROR = 1e-3;
+
+export const largeErrorWarnings = (
+  { scale }: Model,
+  { energyError, chi, checkChi }: Pick<SearchResult, "energyError" | "chi" | "checkChi">,
+  advice: string,
+): string[] =>
+  energyError > LARGE_ERROR * scale
+    ? [`The energy moves by ${energyError.toExponential(1)} from χ=${chi} to χ=${checkChi}. ${advice}.`]
+    : [];
 
 /** The best state, with a precise energy. The progress stays as it is, so a resumed run is none the wiser. */
 function finalState(problem: Problem, progress: Progress): { best: Confirmed; warning?: string } {
@@ -61,15 +70,10 @@ export function summarise(
 ): Summary & { state: Peps } {
   const { model, settings } = problem;
   const { best, warning } = finalState(problem, progress);
-  const { state, energy, workingEnergy, chi, checkChi, magnetization, gradientNorm } = best;
+  const { state, energy, workingEnergy, chi, checkChi, magnetization, density, gradientNorm } = best;
   const energyError = errorOf(best);
-  const warnings = warning ? [warning] : [];
-  if (!warning && energyError > LARGE_ERROR * model.scale) {
-    const advice = chi < largestChi(settings) ? "Let the run go on" : "Raise --chi";
-    warnings.push(
-      `The energy moves by ${energyError.toExponential(1)} from χ=${chi} to χ=${checkChi}. ${advice}.`,
-    );
-  }
+  const advice = chi < largestChi(settings) ? "Let the run go on" : "Raise --chi";
+  const warnings = warning ? [warning] : largeErrorWarnings(model, { energyError, chi, checkChi }, advice);
   return {
     model: model.name,
     parameters: model.parameters,
@@ -81,6 +85,7 @@ export function summarise(
     chi,
     checkChi,
     magnetization,
+    density,
     iterations: progress.records.length,
     gradientNorm,
     stopReason,

@@ -38,7 +38,7 @@ export interface Sitting extends SearchHooks {
   readonly secondsBefore: number;
 }
 
-const SAVE_EVERY = 30;
+export const SAVE_EVERY = 30;
 
 class Run {
   /** The longest that one iteration has taken, with its checks. */

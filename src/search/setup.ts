@@ -3,9 +3,11 @@ import { type BackendOptions, useBackend } from "../backend/backend.ts";
 import { at, InputError } from "../errors.ts";
 import { loadModel } from "../io/model-file.ts";
 import { loadState, onCell } from "../io/state-file.ts";
+import { defaultCell } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
-import { bondDimension, isComplexState, type Peps, padded } from "../state/peps.ts";
+import { bondDimension, isComplexState, type Peps, padded, requireFit } from "../state/peps.ts";
 import { toComplex } from "../tensor/elementwise.ts";
+import { NAMED_STARTS } from "./options.ts";
 
 export const asModel = (model: Model | string): Model =>
   typeof model === "string" ? loadModel(model) : model;
@@ -13,14 +15,6 @@ export const asModel = (model: Model | string): Model =>
 /** Without either option, the back end that the caller has set stays. */
 export function applyMachine({ backend, threads }: BackendOptions): void {
   if (backend || threads) useBackend({ backend, threads });
-}
-
-export function requireFit({ name, space }: Model, { sites: [{ shape }] }: Peps): void {
-  if (shape.length === 5 && shape[0] === space.dimension) return;
-  const found = shape.length === 5 ? shape[0] : "none";
-  throw new InputError(
-    `the model ${name} needs a physical dimension of ${space.dimension}, but the state has ${found}`,
-  );
 }
 
 interface StateOptions {
@@ -39,9 +33,11 @@ export interface Ansatz {
 }
 
 export function chooseAnsatz(model: Model, { init, D, cell, complex }: StateOptions): Ansatz {
-  const needsComplex = complex || model.terms.some(({ operator }) => operator.isComplex);
-  if (init === "random") return { D: D ?? 2, cell: cell ?? model.definition.cell, complex: needsComplex };
-  const given = typeof init === "string" ? loadState(init, { cell }) : onCell(init, cell ?? init.cell);
+  const needsComplex = complex || model.hamiltonian.terms.some(({ operator }) => operator.isComplex);
+  if (typeof init === "string" && NAMED_STARTS.includes(init))
+    return { D: D ?? 2, cell: cell ?? defaultCell(model), complex: needsComplex };
+  const given =
+    typeof init === "string" ? loadState(init, { cell, model }) : onCell(init, cell ?? init.cell, model);
   const own = bondDimension(given);
   at(typeof init === "string" ? init : "init", () => {
     requireFit(model, given);

@@ -6,7 +6,7 @@ import { better, type Confirmed, candidateAt, confirm, errorOf, PRECISE } from "
 import { type Problem, pointAt, precisePointAt, type StatePoint } from "./objective.ts";
 import type { Settings } from "./options.ts";
 import type { Progress } from "./progress.ts";
-import { needsNudge, startingState } from "./starts.ts";
+import { freshState, needsNudge, nudgedState } from "./starts.ts";
 
 /** Why a descent at one χ has ended. */
 export interface Ending {
@@ -69,7 +69,9 @@ function nextStart(
 ): Progress | NumericalError {
   const { starts } = problem.settings;
   const random = Random.restore(carried.random);
-  const state = startingState(problem, random, given);
+  const state = given
+    ? nudgedState(given, random)
+    : freshState(problem.model, problem.settings, number, random);
   const drawn = { ...carried, best: undefined, random: random.state };
   try {
     const isOnly = starts === 1 && !carried.champion;

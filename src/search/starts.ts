@@ -1,11 +1,14 @@
 /** Where each of a search's short starts begins. */
-import type { Peps } from "../state/peps.ts";
-import { hasUnusedBondStates, nudged, randomState } from "../state/start.ts";
+import { simpleUpdate } from "../evolve/simple-update.ts";
+import type { Model } from "../model/model.ts";
+import { isComplexState, type Peps } from "../state/peps.ts";
+import { hasUnusedBondStates, nearProductState, nudged, randomState } from "../state/start.ts";
 import type { Random } from "../tensor/random.ts";
 import { length } from "../tensor/vector.ts";
-import type { Problem, StatePoint } from "./objective.ts";
+import type { StatePoint } from "./objective.ts";
+import type { Settings } from "./options.ts";
 
-/** Noise that only gives a real state an imaginary part. */
+/** Noise that leaves a state in its valley. */
 const NUDGE = 0.02;
 /** Less noise than this leaves new bond states in a shallow valley beside the old minimum. */
 const SHOVE = 0.2;
@@ -23,14 +26,30 @@ const lacksImaginaryPart = ({ sites }: Peps): boolean =>
 export const needsNudge = ({ state, gradient }: StatePoint): boolean =>
   length(gradient) < STATIONARY || hasUnusedBondStates(state) || lacksImaginaryPart(state);
 
-/** A given state with noise on it, or else a random one. */
-export function startingState({ model, settings }: Problem, random: Random, given?: Peps): Peps {
-  const { cell, D, complex } = settings;
-  if (!given) return randomState(cell, model.space.dimension, D, complex, random);
-  return nudged(
-    given,
-    lacksImaginaryPart(given) && !hasUnusedBondStates(given) ? NUDGE : SHOVE,
-    complex,
-    random,
-  );
+/** A few long time steps, since the search does the rest. */
+function evolved(model: Model, start: Peps): Peps {
+  let state = start;
+  const taus = [0.3, 0.1].map((tau) => tau / model.scale);
+  for (const sweep of simpleUpdate(model, start, { taus, tolerance: 1e-3, maxSweeps: 30 }))
+    state = sweep.state;
+  return state;
+}
+
+/** The state of one of the short starts that have none given. */
+export function freshState(
+  model: Model,
+  { init, cell, D, complex }: Pick<Settings, "init" | "cell" | "D" | "complex">,
+  number: number,
+  random: Random,
+): Peps {
+  // Random tensors on a larger cell are far from any order, but the simple update can miss the best one.
+  const evolves = init === "simple-update" || (init !== "random" && cell !== "c4v" && number % 2 === 1);
+  if (!evolves) return randomState(cell, model.dimension, D, complex, random);
+  const state = evolved(model, nearProductState(cell, model.dimension, D, complex, random));
+  return hasUnusedBondStates(state) ? nudged(state, NUDGE, complex, random) : state;
+}
+
+export function nudgedState(given: Peps, random: Random): Peps {
+  const amount = lacksImaginaryPart(given) && !hasUnusedBondStates(given) ? NUDGE : SHOVE;
+  return nudged(given, amount, isComplexState(given), random);
 }

@@ -1,9 +1,12 @@
 /** A state of the infinite lattice: a cell and its tensors. */
-import { pad } from "../autodiff/operations.ts";
+import { contract } from "../autodiff/contract.ts";
+import { norm, pad, scale, subtract } from "../autodiff/operations.ts";
 import { InputError } from "../errors.ts";
-import { type Cell, commonPositions, parseCell, tensorAt } from "../model/cell.ts";
-import type { Position } from "../model/term.ts";
-import { formatShape, type Tensor } from "../tensor/tensor.ts";
+import { type Cell, commonPeriod, parseCell, periodOf, rectangle, tensorAt } from "../model/cell.ts";
+import type { Model } from "../model/model.ts";
+import { frameAt, usesSpiral } from "../model/spiral.ts";
+import { type Position, plus } from "../model/term.ts";
+import { formatShape, sameShape, type Tensor } from "../tensor/tensor.ts";
 
 export interface Peps {
   /** `c4v`, `checkerboard`, `WxH`, or rows such as `ABC/BCA/CAB`. */
@@ -22,6 +25,14 @@ export const padded = ({ cell, sites }: Peps, D: number): Peps => ({
   cell,
   sites: sites.map((site) => [1, 2, 3, 4].reduce((grown, axis) => pad(grown, axis, D), site)),
 });
+
+export function requireFit({ name, dimension }: Model, { sites: [{ shape }] }: Peps): void {
+  if (shape.length === 5 && shape[0] === dimension) return;
+  const found = shape.length === 5 ? shape[0] : "none";
+  throw new InputError(
+    `the model ${name} needs a physical dimension of ${dimension}, but the state has ${found}`,
+  );
+}
 
 /** Throws unless the tensors fill the cell, and neighbours agree on their bonds. */
 export function checkBonds({ cell: name, sites }: Peps): Cell {
@@ -52,16 +63,27 @@ export function checkBonds({ cell: name, sites }: Peps): Cell {
   return cell;
 }
 
-/** The same state on a cell that is a multiple of its own. */
-export function inCell(state: Peps, name: string): Peps {
+/** Whether two tensors are equal up to their sign, which a full turn of a spin changes. */
+const areAlike = (a: Tensor, b: Tensor): boolean =>
+  a === b ||
+  (sameShape(a.shape, b.shape) &&
+    [1, -1].some((sign) => norm(subtract(a, scale(b, sign))).item() < 1e-10 * norm(a).item()));
+
+/** The same state on a cell that is a multiple of its own. One tensor leaves the frame of the model's spiral. */
+export function inCell(state: Peps, name: string, model?: Model): Peps {
   const [from, to] = [parseCell(state.cell), parseCell(name)];
+  const spiral = model && usesSpiral(model, from) && !usesSpiral(model, to) ? model : undefined;
   const sites: Tensor[] = [];
-  for (const position of commonPositions(from, to)) {
-    const [site, index] = [state.sites[tensorAt(from, position)], tensorAt(to, position)];
-    if (sites[index] && sites[index] !== site) {
-      throw new InputError(`a state on the cell ${from.name} does not fit the cell ${to.name}`);
+  // One more row and column show whether the spiral repeats with the cell.
+  for (const position of rectangle(...plus(commonPeriod(periodOf(from), periodOf(to)), [1, 1]))) {
+    const [own, index] = [state.sites[tensorAt(from, position)], tensorAt(to, position)];
+    const site = spiral ? contract("s t, t u l d r -> s u l d r", frameAt(spiral, position), own) : own;
+    sites[index] ??= site;
+    if (!areAlike(sites[index], site)) {
+      throw new InputError(
+        `a state on the cell ${from.name}${spiral ? ", with the model's spiral," : ""} does not fit the cell ${to.name}`,
+      );
     }
-    sites[index] = site;
   }
   return { cell: to.name, sites };
 }

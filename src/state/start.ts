@@ -6,7 +6,7 @@ import { eigh } from "../tensor/factorize.ts";
 import type { Random } from "../tensor/random.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { symmetrize } from "./c4v.ts";
-import type { Peps } from "./peps.ts";
+import { type Peps, padded } from "./peps.ts";
 
 /** Each tensor with its cell's symmetry and norm 1. */
 export function tidied({ cell, sites }: Peps): Peps {
@@ -23,6 +23,18 @@ export function randomState(
 ): Peps {
   const sites = parseCell(cell).labels.map(() => random.tensor([physical, D, D, D, D], isComplex, 0));
   return tidied({ cell, sites });
+}
+
+/** A product state of random site vectors, with just enough noise to give every bond its full rank. */
+export function nearProductState(
+  cell: string,
+  physical: number,
+  D: number,
+  isComplex: boolean,
+  random: Random,
+): Peps {
+  const sites = parseCell(cell).labels.map(() => random.tensor([physical, 1, 1, 1, 1], isComplex));
+  return nudged(padded({ cell, sites }, D), 0.1, isComplex, random);
 }
 
 /** Adds noise of relative size `amount`. */

@@ -1,0 +1,116 @@
+/** Repeats the step on any cell until the environment stands still. */
+import { contract } from "../autodiff/contract.ts";
+import { divide, inner, multiply, norm, normalize, reshape, subtract } from "../autodiff/operations.ts";
+import { Random } from "../tensor/random.ts";
+import { identity, sameShape, type Tensor } from "../tensor/tensor.ts";
+import { orthonormalBlock } from "./block.ts";
+import { acrossCut, type CellRim, type Network, sideFrom } from "./cell-move.ts";
+import { type CellState, step } from "./cell-step.ts";
+import { Cut } from "./cut.ts";
+import { type Convergence, type Goal, notConverged } from "./environment.ts";
+
+/** Entries that have not settled this many steps after all that can be measured has, never will. */
+const DRIFT_STEPS = 10;
+/** Entries that move by less than this only jitter with rounding. */
+const JITTER = 1e-9;
+
+/** `boundaries` holds, for each side, what closes its site's top leg. */
+export function boundaryState(
+  { cell, sites }: Network,
+  boundaries: readonly Tensor[],
+  chi: number,
+): CellState {
+  const units = sites.map(() => identity(1));
+  return {
+    corners: units,
+    edges: boundaries.map((boundary) => reshape(normalize(boundary), [1, boundary.size, 1])),
+    blocks: sites.map((_, side) =>
+      orthonormalBlock(Random.seeded(1).tensor([1, sites[acrossCut(cell, side)].shape[3], 1]), chi),
+    ),
+    gauges: units,
+  };
+}
+
+/** The distance between the directions of two tensors. */
+function apart(before: Tensor, after: Tensor): number {
+  if (!sameShape(before.shape, after.shape)) return Number.POSITIVE_INFINITY;
+  const fitted = multiply(after, divide(inner(after, before), inner(after, after)));
+  return norm(subtract(before, fitted)).item() / norm(before).item();
+}
+
+/** An edge counts as it stands between two corners. */
+const weighted = ({ cell }: Network, corners: readonly Tensor[], edge: Tensor, side: number): Tensor =>
+  contract("i a, a m b, b j -> i m j", corners[side], edge, corners[sideFrom(cell, side, 0, 0, 1)]);
+
+function entryChange(network: Network, before: CellState, after: CellState, tolerance: number): number {
+  if (before.blocks.some(({ shape }, side) => !sameShape(shape, after.blocks[side].shape)))
+    return Number.POSITIVE_INFINITY;
+  const ofCorners = Math.max(...after.corners.map((corner, side) => apart(before.corners[side], corner)));
+  if (ofCorners > tolerance) return ofCorners;
+  const ofEdges = after.edges.map((edge, side) =>
+    apart(
+      weighted(network, after.corners, before.edges[side], side),
+      weighted(network, after.corners, edge, side),
+    ),
+  );
+  return Math.max(ofCorners, ...ofEdges);
+}
+
+/** What the lattice looks like from each bond. No choice of the environment's bases changes that. */
+function bondViews(network: Network, { corners, edges }: CellRim): Tensor[] {
+  const halves = edges.map((edge, side) => weighted(network, corners, edge, side));
+  return halves.map((half, side) =>
+    contract("i m j, j n i -> m n", half, halves[sideFrom(network.cell, side, 0, -1, 2)]),
+  );
+}
+
+const spectrumChange = (before: Float64Array | undefined, after: Float64Array, count: number): number =>
+  after
+    .subarray(0, count)
+    .reduce((most, value, i) => Math.max(most, Math.abs(value - (before?.[i] ?? 0))), 0);
+
+export function convergeCell(
+  network: Network,
+  start: CellState,
+  { chi, tolerance, maxSteps }: Goal,
+): CellState & Omit<Convergence, "warmStart"> {
+  const cuts = start.gauges.map(({ shape }) => new Cut(chi, shape[0] === 1));
+  let state: CellState & { spectra?: Float64Array[] } = start;
+  let residual = Number.POSITIVE_INFINITY;
+  let views: Tensor[] = [];
+  let settled: number[] = [];
+  for (let steps = 1; steps <= maxSteps; steps++) {
+    const next = step(network, state, chi, (values, side) => cuts[side].count(values));
+    const counts = next.gauges.map(({ shape }) => shape[0]);
+    const errors = next.spectra.map((values, side) => values[counts[side]] ?? 0);
+    const ofSpectra = Math.max(
+      ...next.spectra.map((values, side) => spectrumChange(state.spectra?.[side], values, counts[side])),
+    );
+    const ofEntries = entryChange(network, state, next, tolerance);
+    [state, residual] = [next, ofEntries];
+
+    const oldViews = views;
+    views = ofEntries > tolerance && ofSpectra <= tolerance ? bondViews(network, next) : [];
+    const ofViews = Math.max(
+      ...views.map((view, side) => (oldViews[side] ? apart(oldViews[side], view) : 1)),
+    );
+    settled = views.length > 0 && ofViews <= tolerance ? [...settled, ofEntries] : [];
+    const isStuck = ofEntries >= 0.5 * (settled.at(-DRIFT_STEPS) ?? Number.NaN);
+    if (ofEntries <= tolerance || isStuck) {
+      const { spectra: _spectra, ...tensors } = next;
+      const truncationError = Math.sqrt(Math.max(...errors));
+      const drifts = isStuck && ofEntries > JITTER;
+      return {
+        ...tensors,
+        chi: Math.max(...counts),
+        steps,
+        residual: isStuck ? ofViews : ofEntries,
+        truncationError,
+        drifts,
+      };
+    }
+    for (const [side, cut] of cuts.entries())
+      cut.sharpen(Math.min(ofEntries, ofSpectra) / Math.sqrt(errors[side]));
+  }
+  throw notConverged(chi, maxSteps, residual, tolerance);
+}

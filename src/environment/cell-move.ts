@@ -1,0 +1,93 @@
+/**
+ * The CTMRG move on any cell. It renormalises all bonds at once, and is written for the top side: each
+ * place has four sides, and side k sees the lattice turned so that its edge is on top.
+ *
+ * The cut of a side lies between its enlarged corner L and the next one clockwise, R.
+ *
+ *   C ── T ─┬─ T ── C
+ *   │    ║  ┆  ║    │          L · P̃·P · R  ≈  L · R
+ *   T ══ A ═╪═ A ══ T
+ *   │    ║     ║    │
+ */
+import { contract } from "../autodiff/contract.ts";
+import { reshape } from "../autodiff/operations.ts";
+import { type Cell, modulo, placeAt } from "../model/cell.ts";
+import { plus, turnedBy } from "../model/term.ts";
+import type { Operand } from "../tensor/network.ts";
+import type { Tensor } from "../tensor/tensor.ts";
+
+/** The lists hold one tensor per side, at 4·place + k. */
+export interface CellRim {
+  readonly corners: readonly Tensor[];
+  readonly edges: readonly Tensor[];
+}
+
+export interface Network {
+  readonly cell: Cell;
+  /** The site of each side, turned with it. */
+  readonly sites: readonly Operand[];
+}
+
+/** The side that lies `right` and `down` from this one as it sees the lattice, then `turns` further clockwise. */
+export function sideFrom(cell: Cell, side: number, right: number, down: number, turns = 0): number {
+  const position = plus(cell.origins[side >> 2], turnedBy(side & 3, [right, down]));
+  return 4 * placeAt(cell, position) + modulo(side + turns, 4);
+}
+
+/** The side whose enlarged corner is R at this side's cut. */
+export const acrossCut = (cell: Cell, side: number): number => sideFrom(cell, side, 1, 0, 1);
+
+/**
+ * As matrices, whose legs run clockwise.
+ *
+ *   C ─ b ─ T ─ x
+ *   a       ║ u
+ *   T ═ l ═ A ═ r
+ *   y       ║ d
+ */
+export const enlargedCorners = ({ cell, sites }: Network, { corners, edges }: CellRim): Tensor[] =>
+  sites.map((site, side) =>
+    contract(
+      "y l a, a b, b u x, u l d r -> (y d) (x r)",
+      edges[sideFrom(cell, side, 0, 0, -1)],
+      corners[side],
+      edges[side],
+      site,
+    ),
+  );
+
+export interface Projectors {
+  /** P, which closes the right of L. */
+  readonly right: Tensor;
+  /** P̃, which closes the left of R. */
+  readonly left: Tensor;
+  /** L·P */
+  readonly closedCorner: Tensor;
+}
+
+/**
+ * Each side takes over the grown tensors of the side above it, or above and to the left.
+ *
+ *       ┌ a ─ T ─ b ┐
+ *   i ─ P̃     ║ u   P ─ j
+ *       └ l ═ A ═ r ┘
+ *             ║ d
+ */
+export function renormalised(
+  { cell, sites }: Network,
+  { edges }: CellRim,
+  cuts: readonly Projectors[],
+): CellRim {
+  const corner = (side: number): Tensor =>
+    contract("i n, n j -> i j", cuts[sideFrom(cell, side, 0, 1, -1)].left, cuts[side].closedCorner);
+  const edge = (side: number): Tensor => {
+    const [[a, , b], [, l, , r]] = [edges[side].shape, sites[side].shape];
+    const [{ left }, { right }] = [cuts[sideFrom(cell, side, -1, 0)], cuts[side]];
+    const [before, after] = [reshape(left, [left.shape[0], a, l]), reshape(right, [b, r, right.shape[1]])];
+    return contract("i a l, a u b, u l d r, b r j -> i d j", before, edges[side], sites[side], after);
+  };
+  return {
+    corners: sites.map((_, side) => corner(sideFrom(cell, side, -1, -1))),
+    edges: sites.map((_, side) => edge(sideFrom(cell, side, 0, -1))),
+  };
+}

@@ -1,0 +1,164 @@
+/**
+ * One CTMRG step on any cell. L·R is never formed or decomposed: at each cut, a block of vectors follows
+ * its leading right singular vectors from step to step. The step can run on the tape.
+ */
+import { contract } from "../autodiff/contract.ts";
+import { qr, svd } from "../autodiff/factorize.ts";
+import {
+  add,
+  adjoint,
+  conj,
+  divide,
+  inner,
+  matmul,
+  multiply,
+  norm,
+  normalize,
+  reshape,
+  slice,
+  subtract,
+} from "../autodiff/operations.ts";
+import { detach, isTracked } from "../autodiff/tape.ts";
+import { NumericalError } from "../errors.ts";
+import { diagonalMatrix, identity, matrixOf, sameShape, type Tensor } from "../tensor/tensor.ts";
+import { orthonormalBlock, polarFactor } from "./block.ts";
+import {
+  acrossCut,
+  type CellRim,
+  enlargedCorners,
+  type Network,
+  type Projectors,
+  renormalised,
+  sideFrom,
+} from "./cell-move.ts";
+
+export interface CellState extends CellRim {
+  /** Orthonormal vectors [χ, site bond, width]. The first are the singular vectors that the last step kept. */
+  readonly blocks: readonly Tensor[];
+  /** The unitary from those to the bond's basis, which is held still so that tensors converge entry by entry. */
+  readonly gauges: readonly Tensor[];
+}
+
+export const packed = ({ corners, edges, blocks, gauges }: CellState): Tensor[] => [
+  ...corners,
+  ...edges,
+  ...blocks,
+  ...gauges,
+];
+
+export function unpacked(tensors: readonly Tensor[]): CellState {
+  const [corners, edges, blocks, gauges] = quarters(tensors);
+  return { corners, edges, blocks, gauges };
+}
+
+export const quarters = (list: readonly Tensor[]): Tensor[][] =>
+  [0, 1, 2, 3].map((n) => list.slice((n * list.length) / 4, ((n + 1) * list.length) / 4));
+
+/** How many of its singular values a cut keeps. */
+export type Keep = (values: Float64Array, side: number) => number;
+
+/** L·R·block = basis·u·s·vh */
+export interface Decomposition extends Record<"basis" | "u" | "s" | "vh" | "rightImage" | "image", Tensor> {
+  readonly values: Float64Array;
+}
+
+export function decompose(left: Tensor, right: Tensor, block: Tensor): Decomposition {
+  const rightImage = matmul(right, reshape(block, [right.shape[1], block.shape[2]]));
+  const image = matmul(left, rightImage);
+  const { q: basis, r } = qr(image);
+  const { values, ...factors } = svd(r);
+  if (!(values.data[0] > 0)) throw new NumericalError("the network contracts to zero");
+  return { ...factors, basis, rightImage, image, values: values.realParts() };
+}
+
+/** The isometry from the old bond's basis to the kept vectors, by their overlap (orthogonal Procrustes). */
+export function transportOf({ vh }: Decomposition, count: number, gauge: Tensor): Tensor {
+  const overlap = slice(slice(detach(vh), 0, 0, count), 1, 0, gauge.shape[0]);
+  return polarFactor(matmul(overlap, gauge));
+}
+
+/** s^(−1/2). Within a multiplet s changes off its diagonal too, so on the tape this is linear in all of s. */
+function inverseRoot({ s, values }: Decomposition, count: number): Tensor {
+  const root = diagonalMatrix(values.slice(0, count).map((value) => value ** -0.5));
+  if (!isTracked(s)) return root;
+  const kept = slice(slice(s, 0, 0, count), 1, 0, count);
+  return add(
+    root,
+    multiply(
+      subtract(kept, detach(kept)),
+      matrixOf(count, count, (i) => -0.5 * values[i] ** -1.5),
+    ),
+  );
+}
+
+interface CutResult extends Projectors {
+  readonly values: Float64Array;
+  readonly gauge: Tensor;
+  /** Set where the bond has changed its dimension, and so has a new basis. */
+  readonly transport?: Tensor;
+  /** The next block, before it is orthonormalised. */
+  readonly vectors: Tensor;
+}
+
+function project(
+  left: Tensor,
+  right: Tensor,
+  block: Tensor,
+  oldGauge: Tensor,
+  keep: (values: Float64Array) => number,
+): CutResult {
+  const parts = decompose(left, right, block);
+  const { basis, u, vh, values } = parts;
+  const count = keep(values);
+  const transport = transportOf(parts, count, oldGauge);
+  const isSameSize = count === oldGauge.shape[0];
+  const gauge = isSameSize ? transport : identity(count);
+  const root = matmul(inverseRoot(parts, count), gauge);
+  const toKept = matmul(adjoint(slice(vh, 0, 0, count)), root);
+  const leftImage = contract("n k, n m -> k m", conj(basis), left);
+  const vectors = contract("j k, j m, m n -> n k", conj(detach(u)), leftImage, right);
+  return {
+    right: matmul(parts.rightImage, toKept),
+    left: matmul(adjoint(matmul(slice(u, 1, 0, count), root)), leftImage),
+    closedCorner: matmul(parts.image, toKept),
+    values: values.map((value) => value / values[0]),
+    gauge,
+    transport: isSameSize ? undefined : transport,
+    vectors: reshape(conj(vectors), block.shape.with(2, vectors.shape[1])),
+  };
+}
+
+/** With norm 1, and the phase of the tensor that it replaces. */
+function alignedWith(old: Tensor, grown: Tensor): Tensor {
+  const unit = normalize(grown);
+  const overlap = sameShape(old.shape, unit.shape) && inner(detach(unit), detach(old));
+  return overlap && norm(overlap).item() > 0 ? multiply(unit, divide(overlap, norm(overlap))) : unit;
+}
+
+export function step(
+  network: Network,
+  state: CellState,
+  chi: number,
+  keep: Keep,
+): CellState & { spectra: Float64Array[] } {
+  const { cell } = network;
+  const enlarged = enlargedCorners(network, state);
+  const cuts = enlarged.map((left, side) =>
+    project(left, enlarged[acrossCut(cell, side)], state.blocks[side], state.gauges[side], (values) =>
+      keep(values, side),
+    ),
+  );
+  const { corners, edges } = renormalised(network, state, cuts);
+  const blocks = cuts.map(({ vectors }, side) => {
+    // A block's first leg is the far bond of R's top edge.
+    const { transport } = cuts[sideFrom(cell, acrossCut(cell, side), 0, -1)];
+    return orthonormalBlock(transport ? contract("i a, a m k -> i m k", transport, vectors) : vectors, chi);
+  });
+  return {
+    corners: corners.map((corner, side) => alignedWith(state.corners[side], corner)),
+    edges: edges.map((edge, side) => alignedWith(state.edges[side], edge)),
+    blocks,
+    gauges: cuts.map(({ gauge }) => gauge),
+    spectra: cuts.map(({ values }) => values),
+  };
+}

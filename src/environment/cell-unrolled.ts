@@ -1,0 +1,49 @@
+/**
+ * The gradient of an environment whose bases keep turning, so that it has no fixed point entry by entry.
+ * It takes further steps on the tape, as many as it needs to forget where they began.
+ */
+import { recompute } from "../autodiff/custom.ts";
+import type { FixedPointOptions } from "../autodiff/fixed-point.ts";
+import { add, normalize, scale } from "../autodiff/operations.ts";
+import { withoutTape } from "../autodiff/tape.ts";
+import { tensorsOf } from "../tensor/network.ts";
+import { Random } from "../tensor/random.ts";
+import type { Tensor } from "../tensor/tensor.ts";
+import { convergeCell } from "./cell-converge.ts";
+import type { CellRim, Network } from "./cell-move.ts";
+import { type CellState, packed, step, unpacked } from "./cell-step.ts";
+import { withTensors } from "./layers.ts";
+
+const DISTURBANCE = 1e-3;
+
+function stepsToForget(
+  network: Network,
+  state: CellState,
+  chi: number,
+  { tolerance, maxSteps }: Required<FixedPointOptions>,
+): number {
+  const random = Random.seeded(1);
+  const disturbed = (edge: Tensor): Tensor =>
+    add(edge, scale(normalize(random.tensor(edge.shape)), DISTURBANCE));
+  const goal = { chi, tolerance: Math.max(DISTURBANCE * tolerance, 1e-12), maxSteps };
+  return withoutTape(() => convergeCell(network, { ...state, edges: state.edges.map(disturbed) }, goal))
+    .steps;
+}
+
+export function unrolledRim(
+  network: Network,
+  state: CellState,
+  options: Required<FixedPointOptions>,
+): CellRim {
+  const counts = state.gauges.map(({ shape }) => shape[0]);
+  const chi = Math.max(...counts);
+  const layers = tensorsOf(network.sites);
+  const onward = (inputs: readonly Tensor[]): Tensor[] => {
+    const now = { ...network, sites: withTensors(network.sites, inputs) };
+    return packed(step(now, unpacked(inputs.slice(layers.length)), chi, (_, side) => counts[side]));
+  };
+  let tensors: readonly Tensor[] = packed(state);
+  for (let left = stepsToForget(network, state, chi, options); left > 0; left--)
+    tensors = recompute(onward, [...layers, ...tensors]);
+  return unpacked(tensors);
+}

@@ -1,0 +1,63 @@
+/** A model as the tensors of one cell see it. */
+import { norm, scale } from "../autodiff/operations.ts";
+import { InputError } from "../errors.ts";
+import { type Cell, commonPeriod, parseCell, periodOf, rectangle } from "./cell.ts";
+import type { Model } from "./model.ts";
+import type { PeriodicTerms } from "./placement.ts";
+import { inFrame, usesSpiral } from "./spiral.ts";
+import { brokenSymmetry, changeUnder } from "./symmetry.ts";
+import { type Position, shifted, type Term } from "./term.ts";
+
+const inFrameOf = (model: Model, cell: Cell): PeriodicTerms => ({
+  period: model.hamiltonian.period,
+  terms: model.hamiltonian.terms.map((term) => (usesSpiral(model, cell) ? inFrame(model, term) : term)),
+});
+
+/** Why the cell cannot describe the model, if so. */
+function misfit(model: Model, cell: Cell): string | undefined {
+  const { hamiltonian, dimension, spiral = [0, 0] } = model;
+  const steps: Position[] = usesSpiral(model, cell)
+    ? [
+        [1, 0],
+        [0, 1],
+      ]
+    : [];
+  for (const [axis, step] of steps.entries()) {
+    const change = changeUnder(hamiltonian, dimension, (term) => inFrame(model, term, () => step));
+    const degrees = ((spiral[axis] * 180) / Math.PI).toPrecision(3);
+    if (change)
+      return `one tensor cannot describe this spiral, since turning all spins about y by ${degrees}° changes the Hamiltonian ${change}`;
+  }
+  const broken = brokenSymmetry(inFrameOf(model, cell), dimension, cell);
+  return broken && `the cell ${cell.name} assumes a symmetry that the Hamiltonian lacks: ${broken}`;
+}
+
+/** Without a spiral, one tensor could not describe an antiferromagnet. */
+function smallestFit(model: Model): string {
+  const names = [...(model.spiral ? ["c4v", "1x1"] : []), "checkerboard"];
+  return (
+    names.find((name) => !misfit(model, parseCell(name))) ??
+    commonPeriod(model.hamiltonian.period, [2, 2]).join("x")
+  );
+}
+
+export const defaultCell = (model: Model): string => model.definition.cell ?? smallestFit(model);
+
+export function requireSymmetry(model: Model, cell: Cell): void {
+  const reason = misfit(model, cell);
+  if (reason) throw new InputError(`${model.name}: ${reason}; --cell ${smallestFit(model)} would fit`);
+}
+
+/** The terms whose means, in a state on this cell, add up to the energy per lattice site. */
+export function termsOn(model: Model, cell: Cell): Term[] {
+  requireSymmetry(model, cell);
+  const { period, terms } = inFrameOf(model, cell);
+  const [width, height] = commonPeriod(period, periodOf(cell));
+  const weight = 1 / (width * height * model.lattice.basis.length);
+  const present = terms.filter(({ operator }) => norm(operator).item() > 0);
+  return rectangle(width / period[0], height / period[1]).flatMap(([i, j]) =>
+    present.map(({ sites, operator }) =>
+      shifted({ sites, operator: scale(operator, weight) }, [i * period[0], j * period[1]]),
+    ),
+  );
+}

@@ -1,0 +1,107 @@
+/** Sorts a Hamiltonian's terms onto the rectangles of sites on which they are measured or applied. */
+import { norm, scale } from "../autodiff/operations.ts";
+import { type Cell, originOf, rectangle } from "./cell.ts";
+import { mirroredTerm } from "./symmetry.ts";
+import {
+  actingOn,
+  cornerOf,
+  extentOf,
+  formatSites,
+  gathered,
+  minus,
+  moved,
+  type Position,
+  plus,
+  samePosition,
+  shifted,
+  sorted,
+  type Term,
+  turnedBy,
+} from "./term.ts";
+
+export interface Patch {
+  /** Its top left site. */
+  readonly corner: Position;
+  /** Its width and height. */
+  readonly extent: Position;
+}
+
+export interface PatchTerm extends Term, Patch {}
+
+export const BONDS: readonly Position[] = [
+  [2, 1],
+  [1, 2],
+];
+const BLOCK: Position = [2, 2];
+
+export const patchAround = (sites: readonly Position[]): Patch => ({
+  corner: cornerOf(sites),
+  extent: extentOf(sites),
+});
+
+/** If any term needs a 2×2 block, all that fit are measured on one, so that their errors are alike. */
+export const usualExtents = (terms: readonly Term[]): readonly Position[] =>
+  terms.some(({ sites }) => samePosition(extentOf(sites), BLOCK)) ? [BLOCK] : BONDS;
+
+/** Equal shares on all patches that hold the term, so that no direction is favoured. */
+function shared({ sites, operator }: Term, extents: readonly Position[]): PatchTerm[] {
+  const own = patchAround(sites);
+  const holders = extents.flatMap((extent) => {
+    const [slackX, slackY] = minus(extent, own.extent);
+    if (slackX < 0 || slackY < 0) return [];
+    return rectangle(slackX + 1, slackY + 1).map((shift) => ({ corner: minus(own.corner, shift), extent }));
+  });
+  const patches = holders.length > 0 ? holders : [own];
+  return patches.map((patch) => ({ ...patch, sites, operator: scale(operator, 1 / patches.length) }));
+}
+
+function nearOrigin(term: PatchTerm, cell: Cell, dimension: number): PatchTerm {
+  const corner = originOf(cell, term.corner);
+  return { ...sorted(shifted(term, minus(corner, term.corner)), dimension), corner, extent: term.extent };
+}
+
+/** The term turned and mirrored in all eight ways, which a C4v state cannot tell apart. */
+function images(term: PatchTerm): PatchTerm[] {
+  const corners = { ...term, sites: [term.corner, plus(term.corner, minus(term.extent, [1, 1]))] };
+  return [(same: Term): Term => same, mirroredTerm].flatMap((mirror) =>
+    [0, 1, 2, 3].map((quarters) => {
+      const image = (of: Term): Term => moved(mirror(of), (site) => turnedBy(quarters, site));
+      return { ...image(term), ...patchAround(image(corners).sites) };
+    }),
+  );
+}
+
+/** Terms on few sites join one on more, where there is one, and so need no density matrix of their own. */
+function merged(terms: readonly Term[], dimension: number): Term[] {
+  const largestFirst = terms.toSorted((a, b) => b.sites.length - a.sites.length);
+  const covers = (host: Term, { sites }: Term): boolean =>
+    sites.every((site) => host.sites.some((own) => samePosition(own, site)));
+  return gathered(
+    terms.map((term) =>
+      actingOn(term, (largestFirst.find((host) => covers(host, term)) as Term).sites, dimension),
+    ),
+  );
+}
+
+/** As few terms as possible with the same sum of means, each on a patch of one of the extents if it fits. */
+export function onPatches(
+  terms: readonly Term[],
+  cell: Cell,
+  dimension: number,
+  extents: readonly Position[],
+): PatchTerm[] {
+  const order = ({ extent, sites }: PatchTerm): string => `${extent[1]} ${formatSites(sites)}`;
+  const groups = new Map<string, PatchTerm[]>();
+  for (const share of gathered(terms).flatMap((term) => shared(term, extents))) {
+    const term = (cell.isC4v ? images(share) : [share])
+      .map((image) => nearOrigin(image, cell, dimension))
+      .reduce((first, next) => (order(next) < order(first) ? next : first));
+    const key = `${term.corner} ${term.extent}`;
+    groups.set(key, [...(groups.get(key) ?? []), term]);
+  }
+  return [...groups.values()].flatMap((group) =>
+    merged(group, dimension)
+      .filter(({ operator }) => norm(operator).item() > 0)
+      .map((term) => ({ ...group[0], ...term })),
+  );
+}

@@ -1,0 +1,111 @@
+/** Puts a model file's terms on the lattice: as operators on whole tensors, at the origins that `where` picks. */
+import { at, InputError } from "../errors.ts";
+import { commonPeriod, modulo, rectangle } from "./cell.ts";
+import type { TermDefinition } from "./definition.ts";
+import { evaluateNumber, evaluateOperator, requireSmallEnough } from "./expression.ts";
+import { type Lattice, placements, type Site } from "./lattice.ts";
+import type { SiteSpace } from "./site-space.ts";
+import { actingOn, extentOf, formatSites, type Position, samePosition, shifted, type Term } from "./term.ts";
+
+/** The terms whose origins lie in one rectangle, which repeats. */
+export interface PeriodicTerms {
+  readonly period: Position;
+  readonly terms: readonly Term[];
+}
+
+export interface Setting {
+  readonly lattice: Lattice;
+  readonly space: SiteSpace;
+  readonly numbers: ReadonlyMap<string, number>;
+}
+
+const MAX_PERIOD = 16;
+/** The cost of a term grows exponentially with the shorter side of the rectangle around it. */
+const MAX_EXTENT = { shorter: 4, longer: 16 };
+
+function checkedSites(offsets: readonly (readonly number[])[], { basis }: Lattice): Site[] {
+  const sites = offsets.map(([x, y, b]): Site => {
+    if (b === undefined && basis.length > 1)
+      throw new InputError(`the site [${x}, ${y}] needs a third entry, the number of its basis site`);
+    if (b !== undefined && !basis[b])
+      throw new InputError(`there is no basis site ${b}; they are numbered 0 to ${basis.length - 1}`);
+    return [x, y, b ?? 0];
+  });
+  if (new Set(sites.map(String)).size < sites.length) throw new InputError("it lists a site twice");
+  return sites;
+}
+
+function checkReach(positions: readonly Position[]): void {
+  const [shorter, longer] = extentOf(positions).toSorted((a, b) => a - b);
+  if (shorter > MAX_EXTENT.shorter || longer > MAX_EXTENT.longer) {
+    throw new InputError(
+      `${formatSites(positions)} reaches too far: a term must fit in ${MAX_EXTENT.longer}x${MAX_EXTENT.shorter} sites`,
+    );
+  }
+  if (positions.length > 2 && shorter > 1 && longer > 2) {
+    throw new InputError(
+      `${formatSites(positions)}: more than two sites must lie in a 2x2 block, or on a line`,
+    );
+  }
+}
+
+/** The operator on `sites` as one on all the sites of their tensors. */
+function onTensors(sites: readonly Site[], operator: Term["operator"], { lattice, space }: Setting): Term {
+  const all = sites.map(([x, y]): Position => [x, y]);
+  const positions = all.filter(
+    (position, i) => all.findIndex((other) => samePosition(position, other)) === i,
+  );
+  checkReach(positions);
+  const count = lattice.basis.length;
+  requireSmallEnough(space, count * positions.length);
+  // For the moment, a position is a basis site's number and its tensor's.
+  const own = sites.map(
+    ([, , b], i): Position => [b, positions.findIndex((other) => samePosition(all[i], other))],
+  );
+  const whole = actingOn({ sites: own, operator }, rectangle(count, positions.length), space.dimension);
+  return { sites: positions, operator: whole.operator };
+}
+
+interface Pattern {
+  readonly period: Position;
+  holdsAt(origin: Position): boolean;
+}
+
+function patternOf(where: string | undefined, numbers: Setting["numbers"]): Pattern {
+  if (where === undefined) return { period: [1, 1], holdsAt: () => true };
+  const valueAt = ([x, y]: Position): boolean =>
+    evaluateNumber(where, new Map([...numbers, ["x", x], ["y", y]])) !== 0;
+  // Two of the longest periods, on both sides of the origin.
+  const size = 2 * MAX_PERIOD;
+  const window = rectangle(size, size);
+  const values = window.map(([x, y]) => valueAt([x - MAX_PERIOD, y - MAX_PERIOD]));
+  const [width, height] = [1, size].map((stride, axis) => {
+    for (let period = 1; period <= MAX_PERIOD; period++) {
+      if (window.every((position, i) => position[axis] < period || values[i] === values[i - period * stride]))
+        return period;
+    }
+    throw new InputError(`it must repeat within ${MAX_PERIOD} sites, as (x + y) % 2 == 0 does`);
+  });
+  const holdsAt = ([x, y]: Position): boolean =>
+    values[(MAX_PERIOD + modulo(y, height)) * size + MAX_PERIOD + modulo(x, width)];
+  return { period: [width, height], holdsAt };
+}
+
+export function placedTerms(definitions: readonly TermDefinition[], setting: Setting): PeriodicTerms {
+  const { lattice, space, numbers } = setting;
+  const groups = definitions.map(({ on, sites = [], where, operator: formula }, i) =>
+    at(`term ${i + 1}`, () => {
+      const lists = on ? placements(lattice, on) : [checkedSites(sites, lattice)];
+      const operator = evaluateOperator(formula, numbers, space, lists[0].length);
+      const terms = lists.map((list) => onTensors(list, operator, setting));
+      return { terms, ...at("where", () => patternOf(where, numbers)) };
+    }),
+  );
+  const period = groups.map((group) => group.period).reduce(commonPeriod);
+  const terms = groups.flatMap(({ terms, holdsAt }) =>
+    rectangle(...period)
+      .filter(holdsAt)
+      .flatMap((origin) => terms.map((term) => shifted(term, origin))),
+  );
+  return { period, terms };
+}

@@ -1,0 +1,147 @@
+/** A whole run of imaginary-time evolution, with its energy confirmed as that of a search is. */
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { z } from "zod";
+import { ctmrg } from "../environment/ctmrg.ts";
+import { simpleUpdate } from "../evolve/simple-update.ts";
+import { encodeArchive } from "../io/archive.ts";
+import { writeAtomically } from "../io/files.ts";
+import { lockFile } from "../io/lock.ts";
+import { stateArchive } from "../io/state-file.ts";
+import { energy } from "../measure/energy.ts";
+import { moments } from "../measure/moments.ts";
+import type { Model } from "../model/model.ts";
+import type { Peps } from "../state/peps.ts";
+import { nearProductState } from "../state/start.ts";
+import { Random } from "../tensor/random.ts";
+import { validate } from "../validate.ts";
+import { requireRoom } from "./footprint.ts";
+import { checkChiFor, PRECISE } from "./guard.ts";
+import { evolveOptions } from "./options.ts";
+import type { StopReason } from "./progress.ts";
+import { largeErrorWarnings, type SearchResult } from "./result.ts";
+import { SAVE_EVERY } from "./run.ts";
+import { applyMachine, asModel, chooseAnsatz, enlarged } from "./setup.ts";
+import { usualChi } from "./stages.ts";
+
+export interface SweepReport {
+  readonly iteration: number;
+  readonly tau: number;
+  /** How fast the state still changes. */
+  readonly change: number;
+  readonly seconds: number;
+}
+
+export type EvolveOptions = z.input<typeof evolveOptions> & {
+  readonly onIteration?: (report: SweepReport) => void;
+  readonly signal?: AbortSignal;
+};
+
+export type EvolveResult = Omit<SearchResult, "gradientNorm">;
+
+const SETTLED = 1e-5;
+const SWEEPS_PER_STEP = 2000;
+
+/** Falling by thirds to `last`, since long steps get near the fixed point sooner. */
+const timeSteps = (last: number, { scale }: Model): number[] =>
+  [27, 9, 3, 1].map((n) => n * last).filter((tau) => tau === last || tau * scale < 0.3);
+
+/** Evolves a state in imaginary time, and measures the result. */
+export async function evolve(
+  modelOrName: Model | string,
+  { onIteration, signal, ...given }: EvolveOptions = {},
+): Promise<EvolveResult> {
+  const began = performance.now();
+  const elapsed = (): number => (performance.now() - began) / 1000;
+  const options = validate(evolveOptions, given);
+  applyMachine(options);
+  const model = asModel(modelOrName);
+  const ansatz = chooseAnsatz(model, options);
+  const { cell, D, complex } = ansatz;
+  const {
+    chi = usualChi(D),
+    tau = 0.01 / model.scale,
+    out,
+    maxIterations,
+    timeLimit = Number.POSITIVE_INFINITY,
+  } = options;
+  const checkChi = checkChiFor(chi);
+  requireRoom(model, { cell, D, chi: checkChi, complex }, false);
+
+  const lock = out ? lockFile(out, options.force) : undefined;
+  try {
+    let state: Peps =
+      enlarged(ansatz) ?? nearProductState(cell, model.dimension, D, complex, Random.seeded(options.seed));
+    let [iterations, change, lastSave] = [0, 0, 0];
+    const save = (result?: object): void => {
+      if (out)
+        writeAtomically(
+          out,
+          encodeArchive(stateArchive(state, model, { tensors: new Map(), metadata: { result } })),
+        );
+      lastSave = elapsed();
+    };
+    const limit = (): StopReason | undefined =>
+      signal?.aborted
+        ? "signal"
+        : iterations === maxIterations
+          ? "max-iterations"
+          : elapsed() > timeLimit
+            ? "time-limit"
+            : undefined;
+
+    save();
+    for (const sweep of limit()
+      ? []
+      : simpleUpdate(model, state, {
+          taus: timeSteps(tau, model),
+          tolerance: SETTLED,
+          maxSweeps: SWEEPS_PER_STEP,
+        })) {
+      [state, change] = [sweep.state, sweep.change];
+      onIteration?.({ iteration: ++iterations, tau: sweep.tau, change, seconds: elapsed() });
+      if (elapsed() - lastSave > SAVE_EVERY) save();
+      lock?.refresh();
+      await nextTurn();
+      if (limit()) break;
+    }
+    const stopReason = limit() ?? (change <= SETTLED ? "converged" : "stalled");
+    // Measuring may fail, or be cut short.
+    save();
+
+    const [working, check] = [chi, checkChi].map((size) =>
+      ctmrg(state, { chi: size, tolerance: PRECISE, maxSteps: options.environmentSteps }),
+    );
+    const [workingEnergy, confirmed] = [working, check].map((environment) =>
+      energy(model, environment).item(),
+    );
+    const measured = {
+      energy: confirmed,
+      energyError: Math.abs(confirmed - workingEnergy),
+      workingEnergy,
+      chi,
+      checkChi,
+    };
+    const unsettled =
+      stopReason === "stalled"
+        ? [
+            `The state still changes at a rate of ${change.toExponential(1)}. Lower --tau, or go on with --init.`,
+          ]
+        : [];
+    const warnings = [...unsettled, ...largeErrorWarnings(model, measured, "Raise --chi")];
+    const result = {
+      model: model.name,
+      parameters: model.parameters,
+      cell,
+      D,
+      ...measured,
+      ...moments(model, check),
+      iterations,
+      stopReason,
+      warnings,
+    };
+    save(result);
+    return { ...result, state, seconds: elapsed(), checkpoint: out ?? null };
+  } finally {
+    lock?.release();
+  }
+}
