@@ -1,11 +1,4 @@
 #!/usr/bin/env node
-import { existsSync } from "node:fs";
+import { loadCommand } from "./load.js";
 
-const entry = new URL("../dist/cli/main.js", import.meta.url);
-if (existsSync(entry)) {
-  const { main } = await import(entry);
-  process.exitCode = await main(process.argv.slice(2));
-} else {
-  console.error("tapeps: it has not been built; run `npm run build` in its folder");
-  process.exitCode = 1;
-}
+process.exitCode = await loadCommand().main(process.argv.slice(2));

@@ -1,5 +1,5 @@
 /** Checks data from users against a schema, and words the first fault with its place. */
-import { z } from "zod";
+import * as z from "zod";
 import { InputError, quote, unknownName } from "./errors.ts";
 
 export const choice = <const Name extends string>(

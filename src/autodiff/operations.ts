@@ -135,7 +135,11 @@ export const adjoint = (matrix: Tensor): Tensor => contract("i j -> j i", conj(m
 
 export const hermitianPart = (matrix: Tensor): Tensor => scale(add(matrix, adjoint(matrix)), 0.5);
 
-export const matmul = (...matrices: Tensor[]): Tensor =>
-  contract(`${matrices.map((_, i) => `${i} ${i + 1}`).join(", ")} -> 0 ${matrices.length}`, ...matrices);
+const chains: string[] = [];
+
+export function matmul(...matrices: Tensor[]): Tensor {
+  chains[matrices.length] ??= `${matrices.map((_, i) => `${i} ${i + 1}`).join(", ")} -> 0 ${matrices.length}`;
+  return contract(chains[matrices.length], ...matrices);
+}
 
 export const trace = (matrix: Tensor): Tensor => contract("i i ->", matrix);

@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
 import { NumericalError } from "../errors.ts";
+import { allocate } from "./allocate.ts";
 import {
   clearLowerTriangle,
   type Factorizer,
@@ -9,7 +10,7 @@ import {
 } from "./matrix.ts";
 
 /** Fortran takes everything by reference: a number stands for an INTEGER, a string for a CHARACTER. */
-type Argument = number | string | Float64Array | Int32Array;
+type Argument = number | string | Float64Array;
 /** Calls a routine with its final INFO argument added, and returns INFO. */
 type Call = (routine: string, ...args: Argument[]) => number;
 type ForeignFunction = (...args: unknown[]) => unknown;
@@ -84,17 +85,24 @@ function check(routine: string, info: number): void {
   if (info !== 0) throw new NumericalError(`LAPACK's ${routine} failed with INFO = ${info}`);
 }
 
+const integerBuffer = (size: number): Float64Array => allocate(Math.ceil(size / 2));
+
 /** Loads a shared library as a Factorizer; throws if it is not a LAPACK. */
 export function openLapack(path: string): Factorizer {
   const call = fortranCaller(loadSingleThreaded(path));
-  const buffer = ({ isComplex }: Matrix, size: number): Float64Array =>
-    new Float64Array(isComplex ? 2 * size : size);
+  const buffer = ({ isComplex }: Matrix, size: number): Float64Array => allocate(isComplex ? 2 * size : size);
 
+  const workSizes = new Map<string, number>();
   /** Asks a routine how much WORK it wants, then runs it. `rest` is what follows WORK and LWORK. */
   const run = (matrix: Matrix, routine: string, args: Argument[], rest: Argument[] = []): number => {
-    const wanted = new Float64Array(2);
-    check(routine, call(routine, ...args, wanted, -1, ...rest));
-    return call(routine, ...args, buffer(matrix, wanted[0]), wanted[0], ...rest);
+    const key = `${routine} ${matrix.rows} ${matrix.columns}`;
+    if (!workSizes.has(key)) {
+      const wanted = allocate(2);
+      check(routine, call(routine, ...args, wanted, -1, ...rest));
+      workSizes.set(key, wanted[0]);
+    }
+    const size = workSizes.get(key) as number;
+    return call(routine, ...args, buffer(matrix, size), size, ...rest);
   };
 
   return {
@@ -112,18 +120,12 @@ export function openLapack(path: string): Factorizer {
     svd(matrix) {
       const { rows, columns, isComplex } = matrix;
       const rank = Math.min(rows, columns);
-      const [u, values, vh] = [
-        buffer(matrix, rows * rank),
-        new Float64Array(rank),
-        buffer(matrix, rank * columns),
-      ];
+      const [u, values, vh] = [buffer(matrix, rows * rank), allocate(rank), buffer(matrix, rank * columns)];
       const args = (): Argument[] => [rows, columns, toColumnMajor(matrix), rows, values, u, rows, vh, rank];
       const type = isComplex ? "z" : "d";
-      const realWork = isComplex
-        ? [new Float64Array(rank * (5 * rank + 2 * Math.max(rows, columns) + 7))]
-        : [];
+      const realWork = isComplex ? [allocate(rank * (5 * rank + 2 * Math.max(rows, columns) + 7))] : [];
       // Divide and conquer is faster, but now and then fails where QR iteration does not.
-      if (run(matrix, `${type}gesdd`, ["S", ...args()], [...realWork, new Int32Array(8 * rank)]) !== 0) {
+      if (run(matrix, `${type}gesdd`, ["S", ...args()], [...realWork, integerBuffer(8 * rank)]) !== 0) {
         check(`${type}gesvd`, run(matrix, `${type}gesvd`, ["S", "S", ...args()], realWork));
       }
       return {
@@ -135,11 +137,11 @@ export function openLapack(path: string): Factorizer {
 
     eigh(matrix) {
       const { rows: n, isComplex } = matrix;
-      const [a, values] = [toColumnMajor(matrix), new Float64Array(n)];
+      const [a, values] = [toColumnMajor(matrix), allocate(n)];
       const routine = isComplex ? "zheevd" : "dsyevd";
       const size = 1 + 64 * n + 2 * n * n;
-      const realWork = isComplex ? [new Float64Array(size), size] : [];
-      const work = [buffer(matrix, size), size, ...realWork, new Int32Array(3 + 5 * n), 3 + 5 * n];
+      const realWork = isComplex ? [allocate(size), size] : [];
+      const work = [buffer(matrix, size), size, ...realWork, integerBuffer(3 + 5 * n), 3 + 5 * n];
       check(routine, call(routine, "V", "L", n, a, n, values, ...work));
       return { values, vectors: fromColumnMajor(a, n, n, isComplex) };
     },

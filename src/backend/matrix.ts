@@ -1,3 +1,5 @@
+import { allocate } from "./allocate.ts";
+
 /** A row-major matrix. A complex one holds all real parts, then all imaginary parts. */
 export interface Matrix {
   readonly rows: number;
@@ -19,7 +21,7 @@ export interface Factorizer {
 /** The matrix column after column, each complex entry as two adjacent numbers: Fortran's layout. */
 export function toColumnMajor({ rows, columns, data, isComplex }: Matrix): Float64Array {
   const parts = isComplex ? 2 : 1;
-  const result = new Float64Array(data.length);
+  const result = allocate(data.length);
   for (let part = 0, from = 0; part < parts; part++) {
     for (let i = 0; i < rows; i++) {
       for (let j = 0; j < columns; j++) result[(j * rows + i) * parts + part] = data[from++];
@@ -37,7 +39,7 @@ export function fromColumnMajor(
   height: number = rows,
 ): Matrix {
   const parts = isComplex ? 2 : 1;
-  const data = new Float64Array(rows * columns * parts);
+  const data = allocate(rows * columns * parts);
   for (let part = 0, to = 0; part < parts; part++) {
     for (let i = 0; i < rows; i++) {
       for (let j = 0; j < columns; j++) data[to++] = source[(j * height + i) * parts + part];

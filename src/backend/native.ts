@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { at, messageOf, unknownName } from "../errors.ts";
 import { packagePath } from "../package.ts";
+import { allocate, allocateZeros } from "./allocate.ts";
 import { encode } from "./encode.ts";
 import { arraySize, type Contractor, perPlan } from "./plan.ts";
 
@@ -28,10 +29,18 @@ export function nativeContractor(kernel: Kernel, instructions: string, threads: 
   at("TAPEPS_INSTRUCTIONS", () => {
     if (set < 0) throw unknownName("instruction set", instructions, names);
   });
-  const programOf = perPlan((plan) => encode(plan, kernel.instructionSets[set].lanes));
+  const prepared = perPlan((plan) => ({
+    program: encode(plan, kernel.instructionSets[set].lanes),
+    // Of an output with a repeated leg, only the diagonal is written.
+    outputs: plan.outputs.map((array) => ({
+      size: arraySize(plan, array),
+      isDiagonal: new Set(plan.arrays[array]).size < plan.arrays[array].length,
+    })),
+  }));
   return (plan, inputs) => {
-    const outputs = plan.outputs.map((array) => new Float64Array(arraySize(plan, array)));
-    kernel.run(programOf(plan), [...inputs, ...outputs], set, threads);
-    return outputs;
+    const { program, outputs } = prepared(plan);
+    const results = outputs.map(({ size, isDiagonal }) => (isDiagonal ? allocateZeros : allocate)(size));
+    kernel.run(program, [...inputs, ...results], set, threads);
+    return results;
   };
 }

@@ -1,6 +1,6 @@
 /** Command-line flags, made from the schemas that the library checks its options against. */
 import { type Command, Option } from "commander";
-import type { z } from "zod";
+import type * as z from "zod";
 import { InputError, quote } from "../errors.ts";
 import { readNumber } from "../io/text.ts";
 import { validate } from "../validate.ts";

@@ -1,7 +1,7 @@
 /** The commands, and the exit status of each kind of failure. */
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Command, CommanderError } from "commander";
-import { z } from "zod";
+import * as z from "zod";
 import { InputError, NumericalError } from "../errors.ts";
 import { causeOf, codeOf } from "../io/files.ts";
 import { packageVersion } from "../package.ts";

@@ -1,7 +1,6 @@
 /** The block of vectors that follows an enlarged corner's leading ones from step to step. */
 import { qr } from "../autodiff/factorize.ts";
-import { concatenate, matmul, reshape, slice } from "../autodiff/operations.ts";
-import { svd } from "../tensor/factorize.ts";
+import { concatenate, reshape, slice } from "../autodiff/operations.ts";
 import { Random } from "../tensor/random.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 
@@ -17,10 +16,4 @@ export function orthonormalBlock(vectors: Tensor, chi: number): Tensor {
       ? slice(vectors, 2, 0, width)
       : concatenate([vectors, Random.seeded(width).tensor([rows, bond, width - present])], 2);
   return reshape(qr(reshape(filled, [rows * bond, width])).q, [rows, bond, width]);
-}
-
-/** The isometry nearest to a matrix, as a constant. */
-export function polarFactor(matrix: Tensor): Tensor {
-  const { u, vh } = svd(matrix);
-  return matmul(u, vh);
 }

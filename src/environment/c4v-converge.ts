@@ -17,10 +17,10 @@ import {
   subtract,
 } from "../autodiff/operations.ts";
 import { NumericalError } from "../errors.ts";
-import { eigh } from "../tensor/factorize.ts";
+import { eigh, polarFactor } from "../tensor/factorize.ts";
 import type { Operand } from "../tensor/network.ts";
 import { diagonalMatrix, identity, type Tensor, tensor } from "../tensor/tensor.ts";
-import { orthonormalBlock, polarFactor } from "./block.ts";
+import { orthonormalBlock } from "./block.ts";
 import { grow, mirrorSymmetric } from "./c4v-move.ts";
 import { Cut } from "./cut.ts";
 import { type Goal, notConverged } from "./environment.ts";

@@ -20,8 +20,9 @@ import {
 } from "../autodiff/operations.ts";
 import { detach, isTracked } from "../autodiff/tape.ts";
 import { NumericalError } from "../errors.ts";
+import { polarFactor } from "../tensor/factorize.ts";
 import { diagonalMatrix, identity, matrixOf, sameShape, type Tensor } from "../tensor/tensor.ts";
-import { orthonormalBlock, polarFactor } from "./block.ts";
+import { orthonormalBlock } from "./block.ts";
 import {
   acrossCut,
   type CellRim,

@@ -1,6 +1,7 @@
 /** A site of the network that is contracted: a classical model's one layer, or a ket with its bra. */
 import { conj, reshape } from "../autodiff/operations.ts";
-import { type Bundle, bundle, type Operand } from "../tensor/network.ts";
+import { bundle } from "../tensor/contract.ts";
+import type { Bundle, Operand } from "../tensor/network.ts";
 import { identity, Tensor, tensor } from "../tensor/tensor.ts";
 
 /** Legs [up, left, down, right], each fusing the ket's bond with the bra's. */

@@ -2,7 +2,7 @@
 import { contract } from "../autodiff/contract.ts";
 import { qr, svd } from "../autodiff/factorize.ts";
 import { adjoint, conj, matmul, normalize, power, reshape } from "../autodiff/operations.ts";
-import { polarFactor } from "../environment/block.ts";
+import { polarFactor } from "../tensor/factorize.ts";
 import { diagonalMatrix, identity, type Tensor } from "../tensor/tensor.ts";
 
 /** Bond values below this fraction of the first are dropped. */

@@ -1,5 +1,5 @@
 /** One tensor of a peps-torch file: a list of entries with their indices, or a flat list. */
-import { z } from "zod";
+import * as z from "zod";
 import { InputError, quote } from "../errors.ts";
 import { requireMemory } from "../memory.ts";
 import { plainSigns } from "../model/syntax.ts";

@@ -1,5 +1,5 @@
 /** States in the JSON format of Juraj Hasik's peps-torch. */
-import { z } from "zod";
+import * as z from "zod";
 import { contract } from "../autodiff/contract.ts";
 import { add, multiply, scale } from "../autodiff/operations.ts";
 import { at, InputError, quote, unknownName } from "../errors.ts";

@@ -1,6 +1,6 @@
 /** States on disk, in any of the formats. */
 import { extname } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { at, InputError, unknownName } from "../errors.ts";
 import { parseCell } from "../model/cell.ts";
 import { buildModel, type Model } from "../model/model.ts";

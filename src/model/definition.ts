@@ -1,5 +1,5 @@
 /** What a model file may hold. */
-import { z } from "zod";
+import * as z from "zod";
 import { choice, readBy } from "../validate.ts";
 import { parseCell } from "./cell.ts";
 import { LATTICES, PLACEMENTS } from "./lattice.ts";

@@ -1,6 +1,6 @@
 /** A whole run of imaginary-time evolution, with its energy confirmed as that of a search is. */
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { z } from "zod";
+import type * as z from "zod";
 import { ctmrg } from "../environment/ctmrg.ts";
 import { simpleUpdate } from "../evolve/simple-update.ts";
 import { encodeArchive } from "../io/archive.ts";

@@ -1,6 +1,6 @@
 /** Run files: a search's options, in stages that each start from the one before, with the values expected. */
 import { dirname, isAbsolute, join, resolve } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { at } from "../errors.ts";
 import { readBytes } from "../io/files.ts";
 import { lockFile } from "../io/lock.ts";

@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import { checkGradient, type GradientCheck } from "../autodiff/check.ts";
 import { ctmrg } from "../environment/ctmrg.ts";
 import { energy } from "../measure/energy.ts";

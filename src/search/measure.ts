@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import { ctmrg } from "../environment/ctmrg.ts";
 import { InputError } from "../errors.ts";
 import { loadState, onCell, type StateFile } from "../io/state-file.ts";

@@ -1,6 +1,6 @@
 /** The two ways into a search: from the start, and from a checkpoint. */
 import { resolve } from "node:path";
-import type { z } from "zod";
+import type * as z from "zod";
 import { InputError } from "../errors.ts";
 import { watchForChange } from "../io/files.ts";
 import { loadState } from "../io/state-file.ts";

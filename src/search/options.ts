@@ -1,5 +1,5 @@
 /** Every option, with its range, default and help line. The library, the flags and run files share them. */
-import { z } from "zod";
+import * as z from "zod";
 import { BACKENDS, MAX_THREADS } from "../backend/backend.ts";
 import { ENVIRONMENT_DEFAULTS } from "../environment/environment.ts";
 import { cellName } from "../model/definition.ts";

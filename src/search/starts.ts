@@ -45,8 +45,13 @@ export function freshState(
   // Random tensors on a larger cell are far from any order, but the simple update can miss the best one.
   const evolves = init === "simple-update" || (init !== "random" && cell !== "c4v" && number % 2 === 1);
   if (!evolves) return randomState(cell, model.dimension, D, complex, random);
-  const state = evolved(model, nearProductState(cell, model.dimension, D, complex, random));
-  return hasUnusedBondStates(state) ? nudged(state, NUDGE, complex, random) : state;
+  // The update's fixed point has all the model's symmetries, and can be a saddle for that reason.
+  return nudged(
+    evolved(model, nearProductState(cell, model.dimension, D, complex, random)),
+    NUDGE,
+    complex,
+    random,
+  );
 }
 
 export function nudgedState(given: Peps, random: Random): Peps {

@@ -1,4 +1,5 @@
 /** Operations that move entries without changing them. */
+import { allocate } from "../backend/allocate.ts";
 import { InputError } from "../errors.ts";
 import { checkShape, formatShape, type Shape, sameShape, sizeOf, Tensor, zeros } from "./tensor.ts";
 
@@ -38,7 +39,11 @@ function copyLayers(
 export function slice(t: Tensor, axis: number, start: number, end: number): Tensor {
   checkRange(t.shape, axis, start, end);
   if (end - start === t.shape[axis]) return t;
-  const result = zeros(t.shape.with(axis, end - start), t.isComplex);
+  const result = new Tensor(
+    t.shape.with(axis, end - start),
+    allocate((t.data.length / t.shape[axis]) * (end - start)),
+    t.isComplex,
+  );
   copyLayers(t, start, result, 0, axis, end - start);
   return result;
 }

@@ -1,6 +1,6 @@
 import { activeBackend } from "../backend/backend.ts";
 import { type Lowered, lower } from "./lower.ts";
-import { type Operand, resolve, resultShape, tensorsOf } from "./network.ts";
+import { type Bundle, type Operand, resolve, resultShape, tensorsOf } from "./network.ts";
 import { type Shape, Tensor } from "./tensor.ts";
 
 export interface Contraction extends Lowered {
@@ -8,33 +8,54 @@ export interface Contraction extends Lowered {
   readonly isComplex: boolean;
 }
 
+/** A tree with one level for each notation, number type and extent, which is quicker than a key built of them. */
+interface Node {
+  readonly children: Map<string | number | boolean, Node>;
+  contraction?: Contraction;
+  shape?: Shape;
+}
+
 /** χ changes as an environment grows, so a long run keeps meeting new shapes. */
 const CACHE_LIMIT = 20_000;
-const cache = new Map<string, Contraction>();
+const root: Node = { children: new Map() };
+let planned = 0;
 
-function signature(notation: string, operands: readonly Operand[]): string {
-  let key = notation;
-  for (const operand of operands) {
-    key +=
-      operand instanceof Tensor
-        ? `${operand.isComplex ? "|c" : "|"}${operand.shape}`
-        : `{${signature(operand.notation, operand.tensors)}}`;
+function child({ children }: Node, key: string | number | boolean): Node {
+  let node = children.get(key);
+  if (!node) {
+    node = { children: new Map() };
+    children.set(key, node);
   }
-  return key;
+  return node;
+}
+
+function nodeOf(parent: Node, notation: string, operands: readonly Operand[]): Node {
+  let node = child(parent, notation);
+  for (const operand of operands) {
+    if (operand instanceof Tensor) {
+      node = child(node, operand.isComplex);
+      for (const extent of operand.shape) node = child(node, extent);
+    } else node = child(nodeOf(node, operand.notation, operand.tensors), "");
+  }
+  return node;
 }
 
 /** Plans a network once for each set of shapes. */
 export function planContraction(notation: string, operands: readonly Operand[]): Contraction {
-  const key = signature(notation, operands);
-  let contraction = cache.get(key);
-  if (!contraction) {
+  const node = nodeOf(root, notation, operands);
+  if (!node.contraction) {
     const network = resolve(notation, operands);
     const isComplex = network.operands.some((operand) => operand.isComplex);
-    contraction = { ...lower(network), shape: resultShape(network), isComplex };
-    if (cache.size >= CACHE_LIMIT) cache.clear();
-    cache.set(key, contraction);
+    node.contraction = { ...lower(network), shape: resultShape(network), isComplex };
+    if (++planned % CACHE_LIMIT === 0) root.children.clear();
   }
-  return contraction;
+  return node.contraction;
+}
+
+export function bundle(notation: string, ...tensors: Tensor[]): Bundle {
+  const node = nodeOf(root, notation, tensors);
+  node.shape ??= resultShape(resolve(notation, tensors));
+  return { notation, tensors, shape: node.shape };
 }
 
 export const planInputs = ({ constants }: Contraction, tensors: readonly Tensor[]): Float64Array[] => [

@@ -1,6 +1,6 @@
 import { InputError } from "../errors.ts";
 import { formatShape, sameShape, scalar, Tensor, tensor, zeros } from "./tensor.ts";
-import { accumulate, dot, times } from "./vector.ts";
+import { accumulate, dot, plus, times } from "./vector.ts";
 
 const realView = (t: Tensor): Float64Array => t.data.subarray(0, t.size);
 /** Empty for a real tensor. */
@@ -28,7 +28,8 @@ export const scale = (t: Tensor, factor: number): Tensor =>
 /** a + factor · b */
 export function addScaled(a: Tensor, factor: number, b: Tensor): Tensor {
   requireSameShape("add", a, b);
-  const sum = zeros(a.shape, a.isComplex || b.isComplex);
+  if (a.isComplex === b.isComplex) return new Tensor(a.shape, plus(a.data, factor, b.data), a.isComplex);
+  const sum = zeros(a.shape, true);
   sum.data.set(a.data);
   accumulate(sum.data, factor, b.data);
   return sum;
@@ -44,6 +45,7 @@ function addProduct(target: Float64Array, sign: number, x: Float64Array, y: Floa
 export function multiply(a: Tensor, b: Tensor): Tensor {
   if (a.shape.length === 0 && b.shape.length > 0) return multiply(b, a);
   if (b.shape.length > 0) requireSameShape("multiply", a, b);
+  if (b.size === 1 && !b.isComplex) return scale(a, b.data[0]);
   const product = zeros(a.shape, a.isComplex || b.isComplex);
   addProduct(realView(product), 1, realView(a), realView(b));
   if (product.isComplex) {

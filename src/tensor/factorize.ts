@@ -1,9 +1,11 @@
 /** Dense factorisations without the tape, with one convention for every back end. */
+import { allocate } from "../backend/allocate.ts";
 import { activeBackend } from "../backend/backend.ts";
 import type { Matrix } from "../backend/matrix.ts";
 import { InputError, NumericalError } from "../errors.ts";
 import { contract } from "./contract.ts";
 import { addScaled, conj, scale } from "./elementwise.ts";
+import { gramPolar, gramQr } from "./gram.ts";
 import { formatShape, isFiniteTensor, Tensor, tensor } from "./tensor.ts";
 import { length, times } from "./vector.ts";
 
@@ -23,6 +25,8 @@ const fromMatrix = ({ rows, columns, data, isComplex }: Matrix): Tensor =>
 
 /** A = Q·R, where the diagonal of R is not negative, which makes the factors unique at full rank. */
 export function qr(a: Tensor): { q: Tensor; r: Tensor } {
+  const quick = a.shape.length === 2 && gramQr(a);
+  if (quick) return quick;
   const { matrix, unit } = toMatrix("qr", a);
   const { q, r } = activeBackend().factorizer.qr(matrix);
   const signs = Float64Array.from({ length: r.rows }, (_, i) => (r.data[i * r.columns + i] < 0 ? -1 : 1));
@@ -40,6 +44,14 @@ export function svd(a: Tensor): { u: Tensor; values: Tensor; vh: Tensor } {
   return { u: fromMatrix(u), values: new Tensor([values.length], times(unit, values)), vh: fromMatrix(vh) };
 }
 
+/** The isometry nearest to a matrix. */
+export function polarFactor(a: Tensor): Tensor {
+  const quick = gramPolar(a);
+  if (quick) return quick;
+  const { u, vh } = svd(a);
+  return contract("i j, j k -> i k", u, vh);
+}
+
 /** The eigenpairs of the Hermitian part of A, by falling magnitude of the values. */
 export function eigh(a: Tensor): { values: Tensor; vectors: Tensor } {
   if (a.shape.length !== 2 || a.shape[0] !== a.shape[1]) {
@@ -49,7 +61,7 @@ export function eigh(a: Tensor): { values: Tensor; vectors: Tensor } {
   const { values, vectors } = activeBackend().factorizer.eigh(matrix);
   const n = values.length;
   const order = [...values.keys()].sort((i, j) => Math.abs(values[j]) - Math.abs(values[i]));
-  const sorted = new Float64Array(vectors.data.length);
+  const sorted = allocate(vectors.data.length);
   for (let start = 0; start < sorted.length; start += n) {
     for (let j = 0; j < n; j++) sorted[start + j] = vectors.data[start + order[j]];
   }

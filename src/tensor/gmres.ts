@@ -1,3 +1,4 @@
+import { copyOf } from "../backend/allocate.ts";
 import { accumulate, dot, length, plus, times, type Vector } from "./vector.ts";
 
 export interface GmresOptions {
@@ -41,7 +42,7 @@ function cycle(
   const rotations: [number, number][] = [];
   let gain = 0;
   for (let j = 0; j < maxSteps && Math.abs(rhs[j]) > goal; j++) {
-    const next = apply(basis[j]).slice();
+    const next = copyOf(apply(basis[j]));
     const column = basis.map((vector) => {
       const overlap = dot(vector, next);
       accumulate(next, -overlap, vector);

@@ -22,17 +22,17 @@ export interface Network {
   readonly axes: readonly Legs[];
 }
 
-export const tensorsOf = (operands: readonly Operand[]): Tensor[] =>
-  operands.flatMap((operand) => (operand instanceof Tensor ? operand : operand.tensors));
+export function tensorsOf(operands: readonly Operand[]): Tensor[] {
+  const tensors: Tensor[] = [];
+  for (const operand of operands) {
+    if (operand instanceof Tensor) tensors.push(operand);
+    else tensors.push(...operand.tensors);
+  }
+  return tensors;
+}
 
 export const resultShape = ({ axes, extents }: Network): Shape =>
   axes.map((legs) => sizeOf(legs.map((leg) => extents[leg])));
-
-export const bundle = (notation: string, ...tensors: Tensor[]): Bundle => ({
-  notation,
-  tensors,
-  shape: resultShape(resolve(notation, tensors)),
-});
 
 function parse(notation: string): { inputs: string[][]; axes: string[][] } {
   const sides = notation.split("->");

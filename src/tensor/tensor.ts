@@ -1,8 +1,13 @@
+import { allocate, allocateZeros } from "../backend/allocate.ts";
 import { InputError } from "../errors.ts";
 
 export type Shape = readonly number[];
 
-export const sizeOf = (shape: Shape): number => shape.reduce((product, extent) => product * extent, 1);
+export function sizeOf(shape: Shape): number {
+  let size = 1;
+  for (let axis = 0; axis < shape.length; axis++) size *= shape[axis];
+  return size;
+}
 
 export const sameShape = (a: Shape, b: Shape): boolean =>
   a.length === b.length && a.every((extent, axis) => extent === b[axis]);
@@ -60,7 +65,7 @@ export function tensor(shape: Shape, real: ArrayLike<number>, imag?: ArrayLike<n
   if (imag && imag.length !== real.length) {
     throw new InputError(`there are ${real.length} real parts but ${imag.length} imaginary parts`);
   }
-  const data = new Float64Array(real.length + (imag?.length ?? 0));
+  const data = allocate(real.length + (imag?.length ?? 0));
   data.set(real);
   if (imag) data.set(imag, real.length);
   return new Tensor(checkShape(shape), data, imag !== undefined);
@@ -70,7 +75,7 @@ export const scalar = (real: number, imag?: number): Tensor =>
   tensor([], [real], imag === undefined ? undefined : [imag]);
 
 export const zeros = (shape: Shape, isComplex = false): Tensor =>
-  new Tensor(checkShape(shape), new Float64Array(sizeOf(shape) * (isComplex ? 2 : 1)), isComplex);
+  new Tensor(checkShape(shape), allocateZeros(sizeOf(shape) * (isComplex ? 2 : 1)), isComplex);
 
 export const zerosLike = ({ shape, isComplex }: Tensor): Tensor => zeros(shape, isComplex);
 
@@ -86,10 +91,13 @@ export function matrixOf(
   return result;
 }
 
-export const diagonalMatrix = (values: ArrayLike<number>): Tensor =>
-  matrixOf(values.length, values.length, (i, j) => (i === j ? values[i] : 0));
+export function diagonalMatrix(values: ArrayLike<number>): Tensor {
+  const result = zeros([values.length, values.length]);
+  for (let i = 0; i < values.length; i++) result.data[i * (values.length + 1)] = values[i];
+  return result;
+}
 
-export const identity = (size: number): Tensor => matrixOf(size, size, (i, j) => (i === j ? 1 : 0));
+export const identity = (size: number): Tensor => diagonalMatrix(allocate(size).fill(1));
 
 export function isFiniteTensor({ data }: Tensor): boolean {
   let poison = 0;

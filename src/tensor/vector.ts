@@ -1,10 +1,11 @@
 /** Lists of tensors as real vectors, for the solvers that know nothing of shapes. */
+import { allocate } from "../backend/allocate.ts";
 import { Tensor } from "./tensor.ts";
 
 export type Vector = Float64Array;
 
 export function flatten(tensors: readonly Tensor[]): Vector {
-  const vector = new Float64Array(tensors.reduce((sum, { data }) => sum + data.length, 0));
+  const vector = allocate(tensors.reduce((sum, { data }) => sum + data.length, 0));
   let offset = 0;
   for (const { data } of tensors) {
     vector.set(data, offset);
@@ -56,10 +57,14 @@ export function accumulate(target: Vector, factor: number, x: Vector): Vector {
 }
 
 /** x + factor · y */
-export const plus = (x: Vector, factor: number, y: Vector): Vector => accumulate(x.slice(), factor, y);
+export function plus(x: Vector, factor: number, y: Vector): Vector {
+  const result = allocate(x.length);
+  for (let i = 0; i < x.length; i++) result[i] = x[i] + factor * y[i];
+  return result;
+}
 
 export function times(factor: number, x: Vector): Vector {
-  const result = new Float64Array(x.length);
+  const result = allocate(x.length);
   for (let i = 0; i < x.length; i++) result[i] = factor * x[i];
   return result;
 }

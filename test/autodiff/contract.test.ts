@@ -3,7 +3,7 @@ import { beforeEach, describe, it } from "vitest";
 import { contract } from "../../src/autodiff/contract.ts";
 import { conj, inner } from "../../src/autodiff/operations.ts";
 import { linearize } from "../../src/autodiff/tape.ts";
-import { bundle } from "../../src/tensor/network.ts";
+import { bundle } from "../../src/tensor/contract.ts";
 import { randomTensor } from "../../src/tensor/random.ts";
 import { scalar } from "../../src/tensor/tensor.ts";
 import { CONTRACTORS } from "../support/backends.ts";

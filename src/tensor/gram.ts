@@ -1,0 +1,74 @@
+/** Factorisations of well-conditioned real matrices from their Gram matrix, at the speed of contractions. */
+import { allocateZeros } from "../backend/allocate.ts";
+import { contract } from "./contract.ts";
+import { Tensor } from "./tensor.ts";
+import { dot } from "./vector.ts";
+
+/** Columns lose their orthogonality by the rounding error times the square of the condition number. */
+const ONE_PASS = 1e2;
+const TWO_PASSES = 1e12;
+
+interface Triangles {
+  readonly r: Tensor;
+  readonly inverse: Tensor;
+  /** About the squared condition number of the columns, once each has length 1. */
+  readonly condition: number;
+}
+
+function cholesky({ shape: [n], data: gram }: Tensor): Triangles {
+  const [r, inverse] = [allocateZeros(n * n), allocateZeros(n * n)];
+  for (let i = 0; i < n; i++) {
+    for (let j = i; j < n; j++) r[i * n + j] = gram[i * n + j];
+    for (let k = 0; k < i; k++) {
+      const factor = r[k * n + i];
+      for (let j = i; j < n; j++) r[i * n + j] -= factor * r[k * n + j];
+    }
+    const reciprocal = r[i * n + i] ** -0.5;
+    for (let j = i; j < n; j++) r[i * n + j] *= reciprocal;
+  }
+  let condition = 0;
+  for (let i = n - 1; i >= 0; i--) {
+    const reciprocal = 1 / r[i * n + i];
+    inverse[i * n + i] = reciprocal;
+    for (let k = i + 1; k < n; k++) {
+      const factor = r[i * n + k] * reciprocal;
+      for (let j = k; j < n; j++) inverse[i * n + j] -= factor * inverse[k * n + j];
+    }
+    let squares = 0;
+    for (let j = i; j < n; j++) squares += inverse[i * n + j] ** 2;
+    condition = Math.max(condition, squares * gram[i * n + i]);
+  }
+  return { r: new Tensor([n, n], r), inverse: new Tensor([n, n], inverse), condition };
+}
+
+const product = (a: Tensor, b: Tensor): Tensor => contract("i j, j k -> i k", a, b);
+const gramOf = (a: Tensor): Tensor => contract("n i, n j -> i j", a, a);
+
+/** A = Q·R by Cholesky's method, or nothing where that would be inaccurate. */
+export function gramQr(a: Tensor): { q: Tensor; r: Tensor } | undefined {
+  if (a.isComplex || a.shape[0] < a.shape[1]) return undefined;
+  const first = cholesky(gramOf(a));
+  if (!(first.condition < TWO_PASSES)) return undefined;
+  const q = product(a, first.inverse);
+  if (first.condition < ONE_PASS) return { q, r: first.r };
+  const second = cholesky(gramOf(q));
+  return second.condition < ONE_PASS
+    ? { q: product(q, second.inverse), r: product(second.r, first.r) }
+    : undefined;
+}
+
+/** The orthogonal matrix nearest to a square one, by Newton–Schulz iteration; nothing unless it is near already. */
+export function gramPolar(a: Tensor): Tensor | undefined {
+  const [n, columns] = a.shape;
+  if (a.isComplex || n !== columns) return undefined;
+  for (let current = a; ; ) {
+    const { data } = gramOf(current);
+    for (let i = 0; i < n; i++) data[i * n + i] -= 1;
+    const squaredError = dot(data, data);
+    if (!(squaredError < 0.8)) return undefined;
+    for (let i = 0; i < data.length; i++) data[i] *= -0.5;
+    for (let i = 0; i < n; i++) data[i * n + i] += 1;
+    current = product(current, new Tensor([n, n], data));
+    if (squaredError < 1e-15) return current;
+  }
+}
