@@ -20,10 +20,11 @@ import { NumericalError } from "../errors.ts";
 import { eigh, polarFactor } from "../tensor/factorize.ts";
 import type { Operand } from "../tensor/network.ts";
 import { diagonalMatrix, identity, type Tensor, tensor } from "../tensor/tensor.ts";
+import { transient } from "../tensor/transient.ts";
 import { orthonormalBlock } from "./block.ts";
 import { grow, mirrorSymmetric } from "./c4v-move.ts";
 import { Cut } from "./cut.ts";
-import { type Goal, notConverged } from "./environment.ts";
+import { type Goal, notConverged, stepsAtLeast } from "./environment.ts";
 
 export interface Rim {
   /** The diagonal of the corner, falling in magnitude from 1. */
@@ -62,7 +63,13 @@ function change(before: Rim, after: Rim, transport: Tensor): number {
   return Math.max(cornerChange, norm(subtract(scale(was, 1 / factor), is)).item() / norm(is).item());
 }
 
-function step(rim: Rim, site: Operand, chi: number, cut: Cut): Omit<ConvergedRim, "steps"> {
+function step(
+  rim: Rim,
+  site: Operand,
+  chi: number,
+  cut: Cut,
+  isJudged: boolean,
+): Omit<ConvergedRim, "steps"> {
   const grown = grow(diagonalMatrix(rim.spectrum.realParts()), rim.edge, site, rim.block);
   const ritz = eigh(contract("a m j, a m k -> j k", conj(rim.block), grown.corner));
   const values = ritz.values.realParts();
@@ -81,25 +88,29 @@ function step(rim: Rim, site: Operand, chi: number, cut: Cut): Omit<ConvergedRim
   const signs = diagonalMatrix(values.map((value) => (value < 0 ? -1 : 1) / Math.abs(values[0])));
   const next = contract("i a, a m j, j k, k n -> i m n", transport, grown.corner, ritz.vectors, signs);
   const after = { spectrum, edge, block: orthonormalBlock(next, chi) };
+  const truncationError = Math.abs((values[count] ?? 0) / values[0]);
+  if (!isJudged) return { ...after, residual: Number.POSITIVE_INFINITY, truncationError };
 
   const images = contract("a m j, j k -> a m k", grown.corner, scale(kept, 1 / values[0]));
   const ritzResidual = norm(
     subtract(images, contract("a m j, j k, k -> a m k", rim.block, kept, spectrum)),
   ).item();
   const residual = Math.max(change(rim, after, transport), ritzResidual);
-  return { ...after, residual, truncationError: Math.abs((values[count] ?? 0) / values[0]) };
+  return { ...after, residual, truncationError };
 }
 
 export function convergeRim(start: Rim, site: Operand, { chi, tolerance, maxSteps }: Goal): ConvergedRim {
   const cut = new Cut(chi, start.spectrum.size === 1);
   let rim = start;
   let residual = Number.POSITIVE_INFINITY;
-  for (let steps = 1; steps <= maxSteps; steps++) {
-    const next = step(rim, site, chi, cut);
+  for (let steps = 1, due = 1; steps <= maxSteps; steps++) {
+    const isJudged = steps >= due || steps === maxSteps;
+    const next = transient(() => step(rim, site, chi, cut, isJudged));
     const hasWidened = next.block.shape[2] > rim.block.shape[2];
     [rim, residual] = [next, next.residual];
     if (residual <= tolerance && !hasWidened) return { ...next, steps };
     cut.sharpen(residual / next.truncationError);
+    if (isJudged) due = steps + (cut.isSharp ? stepsAtLeast(residual, tolerance) : 1);
   }
   throw notConverged(chi, maxSteps, residual, tolerance);
 }

@@ -3,6 +3,7 @@ import { contract } from "../autodiff/contract.ts";
 import { divide, inner, multiply, norm, normalize, reshape, subtract } from "../autodiff/operations.ts";
 import { Random } from "../tensor/random.ts";
 import { identity, sameShape, type Tensor } from "../tensor/tensor.ts";
+import { transient } from "../tensor/transient.ts";
 import { orthonormalBlock } from "./block.ts";
 import { acrossCut, type CellRim, type Network, sideFrom } from "./cell-move.ts";
 import { type CellState, step } from "./cell-step.ts";
@@ -80,13 +81,13 @@ export function convergeCell(
   let views: Tensor[] = [];
   let settled: number[] = [];
   for (let steps = 1; steps <= maxSteps; steps++) {
-    const next = step(network, state, chi, (values, side) => cuts[side].count(values));
+    const next = transient(() => step(network, state, chi, (values, side) => cuts[side].count(values)));
     const counts = next.gauges.map(({ shape }) => shape[0]);
     const errors = next.spectra.map((values, side) => values[counts[side]] ?? 0);
     const ofSpectra = Math.max(
       ...next.spectra.map((values, side) => spectrumChange(state.spectra?.[side], values, counts[side])),
     );
-    const ofEntries = entryChange(network, state, next, tolerance);
+    const ofEntries = transient(() => entryChange(network, state, next, tolerance));
     [state, residual] = [next, ofEntries];
 
     const oldViews = views;

@@ -41,6 +41,10 @@ export class Cut {
     else this.width = Math.max(MULTIPLET_WIDTH, this.width / 10);
   }
 
+  get isSharp(): boolean {
+    return this.width < COLD_WIDTH / 100;
+  }
+
   /** Tells multiplets apart more finely, now that the values at the cut have this relative uncertainty. */
   sharpen(uncertainty: number): void {
     if (10 * uncertainty < this.width) this.width = Math.max(MULTIPLET_WIDTH, 10 * uncertainty);

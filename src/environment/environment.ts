@@ -77,6 +77,12 @@ export const ENVIRONMENT_DEFAULTS = {
   solverSteps: 1000,
 } as const;
 
+/** Judging a step costs a good part of one, and the residual seldom falls by more than this per step. */
+const FASTEST = 4;
+
+export const stepsAtLeast = (residual: number, tolerance: number): number =>
+  Math.min(Math.floor(Math.log(residual / tolerance) / Math.log(FASTEST)), 8);
+
 export const notConverged = (
   chi: number,
   steps: number,

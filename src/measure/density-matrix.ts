@@ -88,13 +88,31 @@ function half(
   return sofar[0][1] as Tensor;
 }
 
-/** Lays the patch on its long side, or so that each half has as few open sites as possible. */
-function bestTop(patch: Patch, sites: readonly Position[]): number {
+/** How unevenly the open sites fall on the two sides of a seam after `count` columns. */
+const imbalance = (columns: readonly Column[], count: number, open: readonly Position[]): number =>
+  Math.abs(
+    2 *
+      columns
+        .slice(0, count)
+        .flat()
+        .filter((position) => among(open, position)).length -
+      open.length,
+  );
+
+/** Each open site multiplies a half's cost by d², so they are shared out; among equals, the middle is best. */
+function bestSeam(columns: readonly Column[], open: readonly Position[]): number {
+  const cost = (count: number): number =>
+    imbalance(columns, count, open) + Math.abs(count / columns.length - 0.5);
+  return columns
+    .map((_, i) => i + 1)
+    .reduce((best, count) => (count < columns.length && cost(count) < cost(best) ? count : best));
+}
+
+/** Lays the patch on its long side, and a square one so that its open sites can be shared out. */
+function bestTop(patch: Patch, open: readonly Position[]): number {
   const [width, height] = patch.extent;
   if (width !== height) return width > height ? 0 : 1;
-  const imbalance = (top: number): number =>
-    Math.abs(2 * columnsOf(patch, top)[0].filter((position) => among(sites, position)).length - sites.length);
-  return imbalance(1) < imbalance(0) ? 1 : 0;
+  return imbalance(columnsOf(patch, 1), 1, open) < imbalance(columnsOf(patch, 0), 1, open) ? 1 : 0;
 }
 
 export type DensityOf = (sites: readonly Position[], patch?: Patch) => Tensor;
@@ -108,9 +126,10 @@ export function densities(environment: Environment): DensityOf {
 
   return (sites, patch = patchAround(sites)) => {
     const first = bestTop(patch, sites);
+    const seamAt = bestSeam(columnsOf(patch, first), sites);
     const [left, right] = [first, first + 2].map((top, isRight) => {
       const columns = columnsOf(patch, top);
-      const count = (columns.length + 1 - isRight) >> 1;
+      const count = isRight ? columns.length - seamAt : seamAt;
       const inside = columns.slice(0, count).flat();
       const key = `${cell.isC4v || top} ${placeAt(cell, columns[0][0])} ${columns[0].length} ${inside.map((position) => among(sites, position))}`;
       if (!halves.has(key)) halves.set(key, half(environment, columns, count, top, sites));

@@ -7,24 +7,31 @@ import { termsOn } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { onPatches, type PatchTerm, usualExtents } from "../model/patches.ts";
 import { formatShape, scalar, type Tensor } from "../tensor/tensor.ts";
-import { densities } from "./density-matrix.ts";
+import { type DensityOf, densities } from "./density-matrix.ts";
 
-const known = new WeakMap<Model, Map<Cell, PatchTerm[]>>();
+/** Remembers what is derived from a model on a cell. */
+export function perCell<T>(derive: (model: Model, cell: Cell) => T): typeof derive {
+  const known = new WeakMap<Model, Map<Cell, T>>();
+  return (model, cell) => {
+    const byCell = known.get(model) ?? new Map<Cell, T>();
+    known.set(model, byCell);
+    if (!byCell.has(cell)) byCell.set(cell, derive(model, cell));
+    return byCell.get(cell) as T;
+  };
+}
 
 /** What the energy of a state on this cell is made of. */
-export function energyTerms(model: Model, cell: Cell): PatchTerm[] {
-  const byCell = known.get(model) ?? new Map<Cell, PatchTerm[]>();
-  known.set(model, byCell);
-  if (!byCell.has(cell)) {
-    const terms = termsOn(model, cell);
-    byCell.set(cell, onPatches(terms, cell, model.dimension, usualExtents(terms)));
-  }
-  return byCell.get(cell) as PatchTerm[];
-}
+export const energyTerms = perCell((model, cell): PatchTerm[] => {
+  const terms = termsOn(model, cell);
+  return onPatches(terms, cell, model.dimension, usualExtents(terms));
+});
 
 /** tr(ρ·operator), for a Hermitian operator. */
 export const mean = (density: Tensor, operator: Tensor): Tensor =>
   real(contract("i j, j i ->", density, operator));
+
+export const total = (densityOf: DensityOf, terms: readonly PatchTerm[]): Tensor =>
+  terms.map((term) => mean(densityOf(term.sites, term), term.operator)).reduce(add, scalar(0));
 
 /** The energy per lattice site of the state whose environment is given. */
 export function energy(model: Model, environment: Environment): Tensor {
@@ -34,8 +41,5 @@ export function energy(model: Model, environment: Environment): Tensor {
       `the model ${model.name} needs a tensor [${model.dimension}, up, left, down, right], not ${formatShape(shape)}`,
     );
   }
-  const densityOf = densities(environment);
-  return energyTerms(model, environment.cell)
-    .map((term) => mean(densityOf(term.sites, term), term.operator))
-    .reduce(add, scalar(0));
+  return total(densities(environment), energyTerms(model, environment.cell));
 }

@@ -1,9 +1,9 @@
 import { contract } from "../autodiff/contract.ts";
 import { reshape } from "../autodiff/operations.ts";
-import type { Environment } from "../environment/environment.ts";
+import type { Cell } from "../model/cell.ts";
 import type { Model } from "../model/model.ts";
 import type { Tensor } from "../tensor/tensor.ts";
-import { densities } from "./density-matrix.ts";
+import type { DensityOf } from "./density-matrix.ts";
 import { mean } from "./energy.ts";
 
 /** Means over the lattice's sites, which a spiral does not change. */
@@ -17,10 +17,10 @@ export interface Moments {
 /** The density matrix of each lattice site in the cell. */
 function siteDensities(
   { space: { dimension }, lattice: { basis } }: Model,
-  environment: Environment,
+  cell: Cell,
+  densityOf: DensityOf,
 ): Tensor[] {
-  const densityOf = densities(environment);
-  return environment.cell.origins.flatMap((origin) => {
+  return cell.origins.flatMap((origin) => {
     const whole = densityOf([origin]);
     return basis.map((_, b) => {
       const split = [dimension ** b, dimension, dimension ** (basis.length - b - 1)];
@@ -29,8 +29,8 @@ function siteDensities(
   });
 }
 
-export function moments(model: Model, environment: Environment): Moments {
-  const sites = siteDensities(model, environment);
+export function moments(model: Model, cell: Cell, densityOf: DensityOf): Moments {
+  const sites = siteDensities(model, cell, densityOf);
   const average = (of: (density: Tensor) => number): number =>
     sites.reduce((sum, density) => sum + of(density), 0) / sites.length;
   const [spin, number] = [model.space.spin, model.space.operators.get("n")];

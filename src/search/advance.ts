@@ -6,12 +6,13 @@ import { length } from "../tensor/vector.ts";
 import { better, candidateAt, confirm, errorOf, hasParted, PRECISE } from "./guard.ts";
 import { landscapeAt, type Problem, patienceNear } from "./objective.ts";
 import type { IterationRecord, Progress } from "./progress.ts";
-import { afterEnding, type Ending, nextChi } from "./stages.ts";
+import { afterEnding, type Ending, nextChi, withBestStart } from "./stages.ts";
 
 /** The guard checks, and convergence is judged, over this many iterations. */
 const WINDOW = 10;
-/** Enough for a start to show which minimum it is bound for. */
-const START_ITERATIONS = 35;
+/** A start has shown which minimum it is bound for once a window gains less than this, or after so many iterations. */
+const START_GAIN = 5e-5;
+const START_ITERATIONS = 60;
 /** With a gradient below this, a line search that fails has met rounding, not an obstacle. */
 const FLAT = 1e-5;
 
@@ -36,7 +37,8 @@ function hasSettled(problem: Problem, progress: Progress): boolean {
   const floor =
     progress.best && !isLastStage(problem, progress) ? (0.1 * errorOf(progress.best)) / model.scale : 0;
   return (
-    (gain(problem, progress, WINDOW) ?? Number.POSITIVE_INFINITY) < Math.max(settings.energyTolerance, floor)
+    (gain(problem, progress, WINDOW) ?? Number.POSITIVE_INFINITY) <
+    Math.max(settings.energyTolerance, floor, progress.start === null ? 0 : START_GAIN)
   );
 }
 
@@ -122,6 +124,9 @@ export function advance(problem: Problem, progress: Progress): Progress {
   if (best?.tolerance === PRECISE && Math.max(best.energy, best.workingEnergy) <= targetEnergy) {
     return { ...next, champion: undefined, end: { reason: "target-energy" } };
   }
+  // Only the working energy falls short, so what is lacking is a larger χ, not another start.
+  if (best && best.energy <= targetEnergy && best.workingEnergy > targetEnergy && nextChi(problem, next))
+    return withBestStart(problem, next);
   if (warning) return afterEnding(problem, next, { reason: "truncation", warning });
   return ending ? afterEnding(problem, next, ending) : next;
 }

@@ -8,17 +8,17 @@ import { writeAtomically } from "../io/files.ts";
 import { lockFile } from "../io/lock.ts";
 import { stateArchive } from "../io/state-file.ts";
 import { energy } from "../measure/energy.ts";
-import { moments } from "../measure/moments.ts";
+import { observe } from "../measure/observe.ts";
 import type { Model } from "../model/model.ts";
 import type { Peps } from "../state/peps.ts";
-import { nearProductState } from "../state/start.ts";
+import { noisyProductState } from "../state/start.ts";
 import { Random } from "../tensor/random.ts";
 import { validate } from "../validate.ts";
 import { requireRoom } from "./footprint.ts";
 import { checkChiFor, PRECISE } from "./guard.ts";
 import { evolveOptions } from "./options.ts";
 import type { StopReason } from "./progress.ts";
-import { largeErrorWarnings, type SearchResult } from "./result.ts";
+import { faultWarnings, largeErrorWarnings, type SearchResult } from "./result.ts";
 import { SAVE_EVERY } from "./run.ts";
 import { applyMachine, asModel, chooseAnsatz, enlarged } from "./setup.ts";
 import { usualChi } from "./stages.ts";
@@ -70,7 +70,7 @@ export async function evolve(
   const lock = out ? lockFile(out, options.force) : undefined;
   try {
     let state: Peps =
-      enlarged(ansatz) ?? nearProductState(cell, model.dimension, D, complex, Random.seeded(options.seed));
+      enlarged(ansatz) ?? noisyProductState(cell, model.dimension, D, complex, Random.seeded(options.seed));
     let [iterations, change, lastSave] = [0, 0, 0];
     const save = (result?: object): void => {
       if (out)
@@ -111,12 +111,10 @@ export async function evolve(
     const [working, check] = [chi, checkChi].map((size) =>
       ctmrg(state, { chi: size, tolerance: PRECISE, maxSteps: options.environmentSteps }),
     );
-    const [workingEnergy, confirmed] = [working, check].map((environment) =>
-      energy(model, environment).item(),
-    );
+    const [workingEnergy, { fault, ...observed }] = [energy(model, working).item(), observe(model, check)];
     const measured = {
-      energy: confirmed,
-      energyError: Math.abs(confirmed - workingEnergy),
+      ...observed,
+      energyError: Math.abs(observed.energy - workingEnergy),
       workingEnergy,
       chi,
       checkChi,
@@ -127,14 +125,17 @@ export async function evolve(
             `The state still changes at a rate of ${change.toExponential(1)}. Lower --tau, or go on with --init.`,
           ]
         : [];
-    const warnings = [...unsettled, ...largeErrorWarnings(model, measured, "Raise --chi")];
+    const warnings = [
+      ...unsettled,
+      ...faultWarnings(fault),
+      ...largeErrorWarnings(model, measured, "Raise --chi"),
+    ];
     const result = {
       model: model.name,
       parameters: model.parameters,
       cell,
       D,
       ...measured,
-      ...moments(model, check),
       iterations,
       stopReason,
       warnings,

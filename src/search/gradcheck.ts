@@ -42,7 +42,9 @@ export function gradcheck(modelOrName: Model | string, given: GradcheckOptions =
   const { chi = usualChi(D), tolerance, seed, directions, solverSteps } = options;
   requireRoom(model, { cell, D, chi, complex }, true);
   const init = options.init === "simple-update" ? options.init : "random";
-  const state = tidied(enlarged(ansatz) ?? freshState(model, { ...ansatz, init }, 1, Random.seeded(seed)));
+  const state = tidied(
+    enlarged(ansatz) ?? freshState(model, { ...ansatz, init, starts: 1 }, 1, Random.seeded(seed)),
+  );
 
   const effort = { ...EXACT, chi, solverSteps, maxSteps: options.environmentSteps };
   const start = ctmrg(state, effort);

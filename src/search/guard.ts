@@ -3,8 +3,9 @@
  * energies that the state does not have. So only energies measured afresh at a larger χ count.
  */
 import { ctmrg } from "../environment/ctmrg.ts";
-import { energy } from "../measure/energy.ts";
-import { type Moments, moments } from "../measure/moments.ts";
+import { NumericalError } from "../errors.ts";
+import type { Moments } from "../measure/moments.ts";
+import { observe } from "../measure/observe.ts";
 import type { Peps } from "../state/peps.ts";
 import { length } from "../tensor/vector.ts";
 import type { Problem, StatePoint } from "./objective.ts";
@@ -46,22 +47,19 @@ export function confirm(
   const checkChi = checkChiFor(candidate.chi);
   const maxSteps = Math.min(patience, settings.environmentSteps);
   const environment = ctmrg(candidate.state, { chi: checkChi, tolerance, maxSteps });
-  return {
-    ...candidate,
-    checkChi,
-    energy: energy(model, environment).item(),
-    ...moments(model, environment),
-    tolerance,
-  };
+  const { fault, ...observed } = observe(model, environment);
+  if (fault) throw new NumericalError(fault);
+  return { ...candidate, checkChi, ...observed, tolerance };
 }
 
 export const errorOf = ({ energy, workingEnergy }: Confirmed): number => Math.abs(energy - workingEnergy);
 
-/** The top of the error bar, so that a doubtful energy does not beat a sure one. */
-const score = (confirmed: Confirmed): number => confirmed.energy + errorOf(confirmed);
+/** So that a doubtful energy does not beat a sure one, whichever way it has moved. */
+const score = (confirmed: Confirmed): number =>
+  Math.max(confirmed.energy, confirmed.workingEnergy) + errorOf(confirmed);
 
 /** What a rough environment leaves open. */
-const slack = ({ model }: Problem, { tolerance }: Confirmed): number => model.scale * tolerance;
+const slack = ({ model }: Problem, { tolerance }: Confirmed): number => 0.1 * model.scale * tolerance;
 
 /** The better of two states. Where they cannot be told apart, the later one. */
 export function better(problem: Problem, earlier: Confirmed | undefined, later: Confirmed): Confirmed {

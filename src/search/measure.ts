@@ -2,14 +2,14 @@ import type * as z from "zod";
 import { ctmrg } from "../environment/ctmrg.ts";
 import { InputError } from "../errors.ts";
 import { loadState, onCell, type StateFile } from "../io/state-file.ts";
-import { energy } from "../measure/energy.ts";
-import { type Moments, moments } from "../measure/moments.ts";
+import type { Moments } from "../measure/moments.ts";
+import { observe } from "../measure/observe.ts";
 import type { Model } from "../model/model.ts";
 import { bondDimension, isComplexState, requireFit } from "../state/peps.ts";
 import { validate } from "../validate.ts";
 import { requireRoom } from "./footprint.ts";
 import { measureOptions } from "./options.ts";
-import type { Summary } from "./result.ts";
+import { faultWarnings, type Summary } from "./result.ts";
 import { applyMachine, asModel } from "./setup.ts";
 
 export type MeasureOptions = z.input<typeof measureOptions> & {
@@ -53,16 +53,16 @@ export function measure(
     Math.max(32, 6 * D * D);
   requireRoom(model, { cell: state.cell, D, chi, complex: isComplexState(state) }, false);
   const environment = ctmrg(state, { chi, maxSteps: options.environmentSteps });
+  const { fault, ...observed } = observe(model, environment);
   return {
     model: model.name,
     parameters: model.parameters,
     cell: state.cell,
     D,
     chi,
-    energy: energy(model, environment).item(),
-    ...moments(model, environment),
+    ...observed,
     truncationError: environment.truncationError,
     seconds: (performance.now() - began) / 1000,
-    warnings: [],
+    warnings: faultWarnings(fault),
   };
 }

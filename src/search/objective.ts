@@ -30,8 +30,8 @@ export interface StatePoint extends Point {
 const clamp = (x: number, low: number, high: number): number => Math.min(Math.max(x, low), high);
 
 /** Far from the minimum a rough gradient does, so the work per point follows the last gradient's norm. */
-const environmentTolerance = (gradientNorm: number): number => clamp(1e-3 * gradientNorm, 1e-11, 1e-5);
-const solverTolerance = (gradientNorm: number): number => clamp(1e-2 * gradientNorm, 1e-9, 1e-3);
+const environmentTolerance = (gradientNorm: number): number => clamp(1e-2 * gradientNorm, 1e-11, 1e-4);
+const solverTolerance = (gradientNorm: number): number => clamp(1e-1 * gradientNorm, 1e-9, 3e-3);
 
 /** The longest move of an iteration, for tensors of norm 1. */
 const MAX_MOVE = 0.5;
@@ -76,10 +76,21 @@ function evaluate({ model, settings }: Problem, rough: Peps, effort: Effort): St
 }
 
 /** The first point of a descent, as exact as its own gradient calls for. */
-export function pointAt(problem: Problem, state: Peps, chi: number, start?: Convergence): StatePoint {
-  let point = evaluate(problem, state, { chi, gradientNorm: 1, start });
+export function pointAt(
+  problem: Problem,
+  state: Peps,
+  chi: number,
+  start?: Convergence,
+  patience?: number,
+): StatePoint {
+  let point = evaluate(problem, state, { chi, gradientNorm: 1, start, patience });
   while (10 * environmentTolerance(length(point.gradient)) < point.tolerance) {
-    point = evaluate(problem, state, { chi, gradientNorm: length(point.gradient), start: point.environment });
+    point = evaluate(problem, state, {
+      chi,
+      gradientNorm: length(point.gradient),
+      start: point.environment,
+      patience,
+    });
   }
   return point;
 }

@@ -38,6 +38,9 @@ export type Summary = Omit<SearchResult, "state" | "seconds" | "checkpoint">;
 /** An error above this, in units of the model's scale, deserves a warning. */
 const LARGE_ERROR = 1e-3;
 
+export const faultWarnings = (fault?: string): string[] =>
+  fault ? [`This energy cannot be trusted: ${fault}. Try a larger --cell.`] : [];
+
 export const largeErrorWarnings = (
   { scale }: Model,
   { energyError, chi, checkChi }: Pick<SearchResult, "energyError" | "chi" | "checkChi">,

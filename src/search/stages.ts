@@ -17,9 +17,13 @@ export interface Ending {
 /** An automatic χ is raised until the energy's error is below this, in units of the model's scale. */
 const TRUNCATION_GOAL = 1e-5;
 
+/** An environment that takes more steps than this is not worth the wait while other starts are to come. */
+const START_PATIENCE = 300;
+
 export const usualChi = (D: number): number => Math.max(16, 2 * D * D);
+/** The first iterations are far from the minimum, so at a large D a smaller χ than usual does. */
 export const firstChi = ({ D, chi }: Settings): number =>
-  Math.min(usualChi(D), chi ?? Number.POSITIVE_INFINITY);
+  Math.min(usualChi(D), Math.max(24, 8 * Math.ceil((1.5 * D * D) / 8)), chi ?? Number.POSITIVE_INFINITY);
 export const largestChi = ({ D, chi }: Settings): number => chi ?? Math.max(64, 8 * D * D);
 
 /** The next χ to work at, if the search should go on at a larger one. */
@@ -75,10 +79,19 @@ function nextStart(
   const drawn = { ...carried, best: undefined, random: random.state };
   try {
     const isOnly = starts === 1 && !carried.champion;
-    return descendingFrom(pointAt(problem, state, firstChi(problem.settings)), {
-      ...drawn,
-      start: isOnly ? null : number,
-    });
+    return descendingFrom(
+      pointAt(
+        problem,
+        state,
+        firstChi(problem.settings),
+        undefined,
+        number < starts ? START_PATIENCE : undefined,
+      ),
+      {
+        ...drawn,
+        start: isOnly ? null : number,
+      },
+    );
   } catch (error) {
     if (!(error instanceof NumericalError)) throw error;
     return number < starts ? nextStart(problem, drawn, number + 1) : error;
@@ -103,12 +116,16 @@ export function begin(problem: Problem, given?: Peps): Progress {
 export const leader = (problem: Problem, { champion, best }: Progress): Confirmed | undefined =>
   best ? better(problem, champion, best) : champion;
 
+/** Ends the short starts, and goes on from the best state of all. */
+export function withBestStart(problem: Problem, progress: Progress): Progress {
+  const chosen = { ...progress, start: null, best: leader(problem, progress), champion: undefined };
+  return atChi(problem, chosen, nextChi(problem, chosen) ?? progress.descent.point.chi);
+}
+
 function afterStart(problem: Problem, progress: Progress, number: number): Progress {
   const champion = leader(problem, progress);
   const next = number < problem.settings.starts && nextStart(problem, { ...progress, champion }, number + 1);
-  if (next && !(next instanceof NumericalError)) return next;
-  const chosen = { ...progress, start: null, best: champion, champion: undefined };
-  return atChi(problem, chosen, nextChi(problem, chosen) ?? progress.descent.point.chi);
+  return next && !(next instanceof NumericalError) ? next : withBestStart(problem, progress);
 }
 
 export function afterEnding(problem: Problem, progress: Progress, ending: Ending): Progress {

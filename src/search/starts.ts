@@ -2,7 +2,7 @@
 import { simpleUpdate } from "../evolve/simple-update.ts";
 import type { Model } from "../model/model.ts";
 import { isComplexState, type Peps } from "../state/peps.ts";
-import { hasUnusedBondStates, nearProductState, nudged, randomState } from "../state/start.ts";
+import { hasUnusedBondStates, noisyProductState, nudged, randomState } from "../state/start.ts";
 import type { Random } from "../tensor/random.ts";
 import { length } from "../tensor/vector.ts";
 import type { StatePoint } from "./objective.ts";
@@ -35,23 +35,25 @@ function evolved(model: Model, start: Peps): Peps {
   return state;
 }
 
-/** The state of one of the short starts that have none given. */
+/**
+ * The state of one of the short starts that have none given. Positive entries are the safest, so a lone start
+ * has them. But they pass through the minima of each smaller D, and strong noise of either sign finds lower ones.
+ */
 export function freshState(
   model: Model,
-  { init, cell, D, complex }: Pick<Settings, "init" | "cell" | "D" | "complex">,
+  { init, cell, D, complex, starts }: Pick<Settings, "init" | "cell" | "D" | "complex" | "starts">,
   number: number,
   random: Random,
 ): Peps {
+  const noisy = (noise?: number): Peps => noisyProductState(cell, model.dimension, D, complex, random, noise);
   // Random tensors on a larger cell are far from any order, but the simple update can miss the best one.
-  const evolves = init === "simple-update" || (init !== "random" && cell !== "c4v" && number % 2 === 1);
-  if (!evolves) return randomState(cell, model.dimension, D, complex, random);
-  // The update's fixed point has all the model's symmetries, and can be a saddle for that reason.
-  return nudged(
-    evolved(model, nearProductState(cell, model.dimension, D, complex, random)),
-    NUDGE,
-    complex,
-    random,
-  );
+  if (init === "simple-update" || (init !== "random" && cell !== "c4v" && number % 2 === 1)) {
+    // The update's fixed point has all the model's symmetries, and can be a saddle for that reason.
+    return nudged(evolved(model, noisy()), NUDGE, complex, random);
+  }
+  if (D <= 2 || starts === 1 || number % 4 === 2)
+    return randomState(cell, model.dimension, D, complex, random);
+  return noisy(number % 4 === 1 ? 1.5 : 2.5);
 }
 
 export function nudgedState(given: Peps, random: Random): Peps {

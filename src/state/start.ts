@@ -25,16 +25,17 @@ export function randomState(
   return tidied({ cell, sites });
 }
 
-/** A product state of random site vectors, with just enough noise to give every bond its full rank. */
-export function nearProductState(
+/** A product state of random site vectors, with noise of the given relative size on all entries. */
+export function noisyProductState(
   cell: string,
   physical: number,
   D: number,
   isComplex: boolean,
   random: Random,
+  noise = 0.1,
 ): Peps {
   const sites = parseCell(cell).labels.map(() => random.tensor([physical, 1, 1, 1, 1], isComplex));
-  return nudged(padded({ cell, sites }, D), 0.1, isComplex, random);
+  return nudged(padded({ cell, sites }, D), noise, isComplex, random);
 }
 
 /** Adds noise of relative size `amount`. */

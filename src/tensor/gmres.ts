@@ -1,4 +1,4 @@
-import { copyOf } from "../backend/allocate.ts";
+import { copyOf, inScratch } from "../backend/allocate.ts";
 import { accumulate, dot, length, plus, times, type Vector } from "./vector.ts";
 
 export interface GmresOptions {
@@ -42,7 +42,7 @@ function cycle(
   const rotations: [number, number][] = [];
   let gain = 0;
   for (let j = 0; j < maxSteps && Math.abs(rhs[j]) > goal; j++) {
-    const next = copyOf(apply(basis[j]));
+    const next = inScratch(() => apply(basis[j]), copyOf);
     const column = basis.map((vector) => {
       const overlap = dot(vector, next);
       accumulate(next, -overlap, vector);
@@ -77,7 +77,7 @@ function cycle(
   return { correction, left: Math.abs(rhs[steps]), rounding, steps };
 }
 
-/** Solves apply(x) = b by restarted GMRES. The operator need only be linear over the reals. */
+/** Solves apply(x) = b by restarted GMRES. The operator need only be linear over the reals, and must keep nothing that it computes. */
 export function gmres(
   apply: Operator,
   b: Vector,

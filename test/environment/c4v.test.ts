@@ -12,7 +12,7 @@ import {
   tensor,
   valueAndGradient,
 } from "../../src/index.ts";
-import { moments } from "../../src/measure/moments.ts";
+import { observe } from "../../src/measure/observe.ts";
 import { padded } from "../../src/state/peps.ts";
 import { randomState } from "../../src/state/start.ts";
 import { Random } from "../../src/tensor/random.ts";
@@ -86,7 +86,7 @@ describe.skipIf(!hasPublishedStates)("published states", () => {
     const { value, gradient } = valueAndGradient((t) => energy(aklt, ctmrg(t, { chi })), site);
     expect(value).toBeCloseTo(0, 12);
     expect(isFiniteTensor(gradient)).toBe(true);
-    expect(moments(aklt, ctmrg(site, { chi })).magnetization).toBeCloseTo(0, 7);
+    expect(observe(aklt, ctmrg(site, { chi })).magnetization).toBeCloseTo(0, 7);
   });
 
   it.each([12, 13, 14, 15, 16, 17, 18])("the RVB state converges at χ=%d", (chi) => {
@@ -96,6 +96,6 @@ describe.skipIf(!hasPublishedStates)("published states", () => {
       energyAt(16)(load("peps-torch/RVB_1x1.in").sites[0]).item(),
       2,
     );
-    expect(moments(heisenberg, environment).magnetization).toBeLessThan(1e-3);
+    expect(observe(heisenberg, environment).magnetization).toBeLessThan(1e-3);
   });
 });

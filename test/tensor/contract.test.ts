@@ -1,9 +1,8 @@
 import fc from "fast-check";
 import { beforeEach, describe, expect, it } from "vitest";
 import { InputError } from "../../src/errors.ts";
-import { contract } from "../../src/tensor/contract.ts";
+import { bundle, contract } from "../../src/tensor/contract.ts";
 import { conj } from "../../src/tensor/elementwise.ts";
-import { bundle } from "../../src/tensor/contract.ts";
 import { randomTensor } from "../../src/tensor/random.ts";
 import { type Shape, type Tensor, tensor, zeros } from "../../src/tensor/tensor.ts";
 import { CONTRACTORS } from "../support/backends.ts";

@@ -1,0 +1,13 @@
+import { copyOf, inScratch } from "../backend/allocate.ts";
+import { Tensor } from "./tensor.ts";
+
+function copied(value: unknown): unknown {
+  if (value instanceof Tensor) return new Tensor(value.shape, copyOf(value.data), value.isComplex);
+  if (value instanceof Float64Array) return copyOf(value);
+  if (Array.isArray(value)) return value.map(copied);
+  if (typeof value !== "object" || value === null) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, entry]) => [key, copied(entry)]));
+}
+
+/** Runs a step of a loop, off the tape, of which only the result lives on: tensors in plain lists and records. */
+export const transient = <T>(step: () => T): T => inScratch(step, copied as (result: T) => T);
