@@ -5,9 +5,6 @@ import { adjoint, conj, matmul, normalize, power, reshape } from "../autodiff/op
 import { polarFactor } from "../tensor/factorize.ts";
 import { diagonalMatrix, identity, type Tensor } from "../tensor/tensor.ts";
 
-/** Bond values below this fraction of the first are dropped. */
-const CUTOFF = 1e-10;
-
 const through = (before: Tensor, tensor: Tensor): Tensor =>
   contract("i a, a x s b -> i x s b", before, tensor);
 const into = (tensor: Tensor, after: Tensor): Tensor => contract("a x s b, b j -> a x s j", tensor, after);
@@ -25,11 +22,12 @@ function rightCanonical(row: readonly Tensor[]): Tensor[] {
 
 /**
  * Each bond keeps its dimension, with the root of its singular values on either side; `roots` holds those.
- * Its basis is turned onto the old one, so that a small step changes the tensors little.
+ * Values below `cutoff` times the first are dropped. Its basis is turned onto the old one, so that a small step changes the tensors little.
  */
 export function applyChain(
   row: readonly Tensor[],
   chain: readonly Tensor[],
+  cutoff: number,
 ): { row: Tensor[]; roots: Tensor[] } {
   const grown = rightCanonical(
     row.map((tensor, i) => contract("a x s b, k t s n -> (a k) x t (b n)", tensor, chain[i])),
@@ -41,7 +39,7 @@ export function applyChain(
     if (i === row.length - 1) return { row: [...result, through(toBalanced, centre)], roots };
     const { u, s, vh, values } = svd(contract("a x s b -> (a x s) b", centre), {
       keep: old.shape[3],
-      cutoff: CUTOFF,
+      cutoff,
     });
     const [root, inverseRoot] = [0.5, -0.5].map((exponent) =>
       diagonalMatrix(power(normalize(values), exponent).realParts()),

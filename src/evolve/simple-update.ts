@@ -21,6 +21,12 @@ import { identity, type Tensor, tensor } from "../tensor/tensor.ts";
 import { applyChain } from "./chain.ts";
 import { type Gate, gatesOf } from "./gates.ts";
 
+/**
+ * A bond state is dropped when it weighs this much less than one that a gate creates. It would otherwise live on
+ * in closed loops, which the weights do not see but which slow every contraction.
+ */
+const FAINT = 3e-3;
+
 const LEGS = ["u", "l", "d", "r"];
 const STEPS: readonly Position[] = [
   [0, -1],
@@ -121,7 +127,7 @@ class SimpleUpdate {
     };
   }
 
-  apply({ path, chain, repeats }: Gate): void {
+  apply({ path, chain, repeats }: Gate, cutoff: number): void {
     const legTo = (i: number, j: number): number | undefined =>
       path[j] && STEPS.findIndex((step) => samePosition(step, minus(path[j], path[i])));
     const indices = path.map((position) => tensorAt(this.cell, position));
@@ -129,6 +135,7 @@ class SimpleUpdate {
     const { row, roots } = applyChain(
       parts.map(({ core }) => core),
       chain,
+      cutoff,
     );
     const before = [...this.sites];
     parts.forEach(({ core, restore }, i) => {
@@ -179,7 +186,7 @@ export function* simpleUpdate(
       sweeps++
     ) {
       const before = update.invariants;
-      for (const gate of [...gates, ...gates.toReversed()]) update.apply(gate);
+      for (const gate of [...gates, ...gates.toReversed()]) update.apply(gate, FAINT * tau * model.scale);
       const moves = update.invariants.map((now, i) => norm(subtract(now, before[i])).item());
       change = Math.max(...moves) / (tau * model.scale);
       yield { state: update.state, tau, change };

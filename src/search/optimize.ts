@@ -16,7 +16,7 @@ import { runSearch, type SearchHooks, type Sitting } from "./run.ts";
 import { type Ansatz, applyMachine, asModel, chooseAnsatz, enlarged } from "./setup.ts";
 import { restoreProgress } from "./snapshot.ts";
 import { atChi, begin, firstChi, nextChi } from "./stages.ts";
-import { defaultStarts } from "./starts.ts";
+import { defaultStarts, mostStarts } from "./starts.ts";
 
 export type OptimizeOptions = z.input<typeof searchOptions> & SearchHooks;
 export type ResumeOptions = z.input<typeof resumeOptions> & SearchHooks;
@@ -40,8 +40,12 @@ export function planSearch(modelOrName: Model | string, given: z.input<typeof se
   const ansatz = chooseAnsatz(model, options);
   const { given: state, ...choices } = ansatz;
   const init = typeof options.init === "string" ? options.init : "given";
-  const starts = options.starts ?? (state && bondDimension(state) === ansatz.D ? 1 : defaultStarts(ansatz.D));
-  const problem = problemOf(model, { ...options, ...choices, init, starts });
+  const asked = options.starts ?? (state && bondDimension(state) === ansatz.D ? 1 : undefined);
+  const starts = {
+    starts: asked ?? defaultStarts(ansatz.D, ansatz.cell),
+    mostStarts: asked ?? mostStarts(ansatz.D, ansatz.cell),
+  };
+  const problem = problemOf(model, { ...options, ...choices, init, ...starts });
   return { problem, ansatz, sitting: { out, mayReplace: force, timeLimit } };
 }
 
@@ -92,7 +96,7 @@ export async function resume(
   const before = validate(settingsSchema, archive.metadata.options);
   const progress = restoreProgress(archive);
   const changes = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
-  const problem = problemOf(model, { ...before, ...(!progress && { starts: 1 }), ...changes });
+  const problem = problemOf(model, { ...before, ...(!progress && { starts: 1, mostStarts: 1 }), ...changes });
   const secondsBefore = Number(archive.metadata.seconds ?? 0);
   const mayReplace = force || resolve(out) === resolve(path);
   const prepare = (): Progress => {

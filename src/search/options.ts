@@ -174,7 +174,7 @@ export const infoOptions = machineOptions.extend({ cell: state.cell });
 /** What a run keeps in its checkpoint: the options, with every choice that was left open made. */
 export const settingsSchema = searchOptions
   .omit({ timeLimit: true, out: true, force: true, backend: true, threads: true })
-  .extend({ init: z.string() })
+  .extend({ init: z.string(), mostStarts: count.optional() })
   .required({ D: true, cell: true, starts: true });
 
 export type Settings = z.output<typeof settingsSchema>;

@@ -15,7 +15,7 @@ import { snapshot } from "./snapshot.ts";
 import { leader } from "./stages.ts";
 
 export interface ProgressReport extends IterationRecord {
-  /** How many short starts there are. */
+  /** How many short starts are planned so far. */
   readonly starts: number;
   readonly seconds: number;
   /** The best confirmed state so far. */
@@ -106,7 +106,7 @@ class Run {
     this.sitting.onIteration?.({
       ...record,
       start: problem.settings.starts > 1 ? record.start : null,
-      starts: problem.settings.starts,
+      starts: Math.max(problem.settings.starts, record.start ?? 0),
       seconds: this.seconds,
       best: confirmed,
     });

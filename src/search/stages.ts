@@ -6,7 +6,7 @@ import { better, type Confirmed, candidateAt, confirm, errorOf, PRECISE } from "
 import { type Problem, pointAt, precisePointAt, type StatePoint } from "./objective.ts";
 import type { Settings } from "./options.ts";
 import type { Progress } from "./progress.ts";
-import { freshState, needsNudge, nudgedState } from "./starts.ts";
+import { freshState, needsNudge, nudgedState, wantsMoreStarts } from "./starts.ts";
 
 /** Why a descent at one χ has ended. */
 export interface Ending {
@@ -17,7 +17,7 @@ export interface Ending {
 /** An automatic χ is raised until the energy's error is below this, in units of the model's scale. */
 const TRUNCATION_GOAL = 1e-5;
 
-/** An environment that takes more steps than this is not worth the wait while other starts are to come. */
+/** An environment that takes more steps than this is not worth the wait while there are other starts. */
 const START_PATIENCE = 300;
 
 export const usualChi = (D: number): number => Math.max(16, 2 * D * D);
@@ -76,17 +76,12 @@ function nextStart(
   const state = given
     ? nudgedState(given, random)
     : freshState(problem.model, problem.settings, number, random);
+  const isLast = number >= starts && !carried.champion;
   const drawn = { ...carried, best: undefined, random: random.state };
   try {
     const isOnly = starts === 1 && !carried.champion;
     return descendingFrom(
-      pointAt(
-        problem,
-        state,
-        firstChi(problem.settings),
-        undefined,
-        number < starts ? START_PATIENCE : undefined,
-      ),
+      pointAt(problem, state, firstChi(problem.settings), undefined, isLast ? undefined : START_PATIENCE),
       {
         ...drawn,
         start: isOnly ? null : number,
@@ -94,7 +89,7 @@ function nextStart(
     );
   } catch (error) {
     if (!(error instanceof NumericalError)) throw error;
-    return number < starts ? nextStart(problem, drawn, number + 1) : error;
+    return wantsMoreStarts(problem, carried.records, number) ? nextStart(problem, drawn, number + 1) : error;
   }
 }
 
@@ -124,7 +119,9 @@ export function withBestStart(problem: Problem, progress: Progress): Progress {
 
 function afterStart(problem: Problem, progress: Progress, number: number): Progress {
   const champion = leader(problem, progress);
-  const next = number < problem.settings.starts && nextStart(problem, { ...progress, champion }, number + 1);
+  const next =
+    wantsMoreStarts(problem, progress.records, number) &&
+    nextStart(problem, { ...progress, champion }, number + 1);
   return next && !(next instanceof NumericalError) ? next : withBestStart(problem, progress);
 }
 

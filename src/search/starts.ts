@@ -5,8 +5,9 @@ import { isComplexState, type Peps } from "../state/peps.ts";
 import { hasUnusedBondStates, noisyProductState, nudged, randomState } from "../state/start.ts";
 import type { Random } from "../tensor/random.ts";
 import { length } from "../tensor/vector.ts";
-import type { StatePoint } from "./objective.ts";
+import type { Problem, StatePoint } from "./objective.ts";
 import type { Settings } from "./options.ts";
+import type { IterationRecord } from "./progress.ts";
 
 /** Noise that leaves a state in its valley. */
 const NUDGE = 0.02;
@@ -14,7 +15,30 @@ const NUDGE = 0.02;
 const SHOVE = 0.2;
 
 /** At D=3, a third of all starts end in a poor minimum. Larger D has fewer, and each start costs more. */
-export const defaultStarts = (D: number): number => [2, 2, 5, 2][D - 1] ?? 1;
+export const defaultStarts = (D: number, cell: string): number =>
+  D <= 2 ? (cell === "c4v" ? 2 : 3) : ([5, 2][D - 3] ?? 1);
+
+/** Up to D=2 starts are cheap, so a landscape that shows many minima gets more of them. */
+export const mostStarts = (D: number, cell: string): number => (D <= 2 ? 24 : defaultStarts(D, cell));
+
+/** Starts that end further apart than this, in units of the model's scale, have found different minima. */
+const DIFFERENT = 2e-5;
+
+/** Whether the starts so far leave a fair chance of a minimum not yet seen. */
+export function wantsMoreStarts(
+  { model, settings }: Problem,
+  records: readonly IterationRecord[],
+  done: number,
+): boolean {
+  if (done >= (settings.mostStarts ?? settings.starts)) return false;
+  const endings = [
+    ...new Map(records.map(({ start, workingEnergy }) => [start, workingEnergy])).values(),
+  ].sort((a, b) => a - b);
+  const minima = endings.filter(
+    (energy, i) => i === 0 || energy - endings[i - 1] > DIFFERENT * model.scale,
+  ).length;
+  return done < Math.max(settings.starts, minima ** 2 + 1);
+}
 
 /** With a gradient below this, a given state may be a saddle that its symmetry holds it on. */
 const STATIONARY = 1e-9;
@@ -47,12 +71,13 @@ export function freshState(
 ): Peps {
   const noisy = (noise?: number): Peps => noisyProductState(cell, model.dimension, D, complex, random, noise);
   // Random tensors on a larger cell are far from any order, but the simple update can miss the best one.
-  if (init === "simple-update" || (init !== "random" && cell !== "c4v" && number % 2 === 1)) {
+  if (init === "simple-update" || (init !== "random" && cell !== "c4v" && number % 4 === 1)) {
     // The update's fixed point has all the model's symmetries, and can be a saddle for that reason.
     return nudged(evolved(model, noisy()), NUDGE, complex, random);
   }
-  if (D <= 2 || starts === 1 || number % 4 === 2)
-    return randomState(cell, model.dimension, D, complex, random);
+  const positive = (lowest?: number): Peps => randomState(cell, model.dimension, D, complex, random, lowest);
+  if (starts === 1 || number % 4 === 2) return positive();
+  if (D <= 2) return positive(number === 1 ? 0 : -0.5);
   return noisy(number % 4 === 1 ? 1.5 : 2.5);
 }
 

@@ -13,15 +13,16 @@ export function tidied({ cell, sites }: Peps): Peps {
   return { cell, sites: sites.map((site) => normalize(parseCell(cell).isC4v ? symmetrize(site) : site)) };
 }
 
-/** Positive entries give a state near a product state, whose environment converges at once. */
+/** Entries from `lowest` to 1. Positive ones give a state near a product state, whose environment converges at once. */
 export function randomState(
   cell: string,
   physical: number,
   D: number,
   isComplex: boolean,
   random: Random,
+  lowest = 0,
 ): Peps {
-  const sites = parseCell(cell).labels.map(() => random.tensor([physical, D, D, D, D], isComplex, 0));
+  const sites = parseCell(cell).labels.map(() => random.tensor([physical, D, D, D, D], isComplex, lowest));
   return tidied({ cell, sites });
 }
 
