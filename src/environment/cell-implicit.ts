@@ -32,7 +32,7 @@ import { type CellState, decompose, quarters, transportOf } from "./cell-step.ts
 import { withTensors } from "./layers.ts";
 
 /** States with a smaller singular value are held still: they weigh nothing, and their response is rounding. */
-const FROZEN = 1e-11;
+const FROZEN = 1e-9;
 
 /** How U and V lean out of their spaces at the fixed point, times √s, which balances the linear solve. */
 type Tilts = readonly [left: Tensor, right: Tensor];

@@ -5,7 +5,7 @@ import { at, InputError, unknownName } from "../errors.ts";
 import { parseCell } from "../model/cell.ts";
 import { buildModel, type Model } from "../model/model.ts";
 import { packageVersion } from "../package.ts";
-import { asymmetry } from "../state/c4v.ts";
+import { asymmetry, isSymmetric } from "../state/c4v.ts";
 import { checkBonds, inCell, type Peps, requireFit } from "../state/peps.ts";
 import { validate } from "../validate.ts";
 import { type Archive, decodeArchive, encodeArchive, isArrow } from "./archive.ts";
@@ -13,7 +13,7 @@ import { readBytes, writeAtomically } from "./files.ts";
 import { lockFile } from "./lock.ts";
 import { readPepsTorch, writePepsTorch } from "./peps-torch.ts";
 import { decodeText } from "./text.ts";
-import { isSymmetric, requireUsable, tiled } from "./tiling.ts";
+import { requireUsable, tiled } from "./tiling.ts";
 
 export interface StateFile extends Peps {
   /** The model that a checkpoint holds. */

@@ -2,15 +2,10 @@
 import { at, InputError, quote } from "../errors.ts";
 import { type Cell, modulo, parseCell, positionsOf, rectangle, tensorAt } from "../model/cell.ts";
 import { samePosition } from "../model/term.ts";
-import { asymmetry } from "../state/c4v.ts";
+import { isSymmetric } from "../state/c4v.ts";
 import { checkBonds, type Peps } from "../state/peps.ts";
 import { isFiniteTensor, type Tensor } from "../tensor/tensor.ts";
 import type { Layout } from "./peps-torch.ts";
-
-const SYMMETRIC = 1e-8;
-
-const hasEqualBonds = ({ shape }: Tensor): boolean => shape.slice(1).every((bond) => bond === shape[1]);
-export const isSymmetric = (site: Tensor): boolean => hasEqualBonds(site) && asymmetry(site) < SYMMETRIC;
 
 export function requireUsable(site: Tensor): void {
   if (!isFiniteTensor(site)) throw new InputError("it holds NaN or an infinite number");

@@ -79,6 +79,8 @@ function patternOf(where: string | undefined, numbers: Setting["numbers"]): Patt
   const size = 2 * MAX_PERIOD;
   const window = rectangle(size, size);
   const values = window.map(([x, y]) => valueAt([x - MAX_PERIOD, y - MAX_PERIOD]));
+  if (!values.includes(true))
+    throw new InputError(`it holds nowhere within ${MAX_PERIOD} sites of the origin`);
   const [width, height] = [1, size].map((stride, axis) => {
     for (let period = 1; period <= MAX_PERIOD; period++) {
       if (window.every((position, i) => position[axis] < period || values[i] === values[i - period * stride]))

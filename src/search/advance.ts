@@ -4,9 +4,9 @@ import { descend } from "../optimize/descend.ts";
 import { METHODS } from "../optimize/directions.ts";
 import { length } from "../tensor/vector.ts";
 import { better, candidateAt, confirm, errorOf, hasParted, PRECISE } from "./guard.ts";
-import { landscapeAt, type Problem, patienceNear } from "./objective.ts";
+import { landscapeAt, type Problem } from "./objective.ts";
 import type { IterationRecord, Progress } from "./progress.ts";
-import { afterEnding, type Ending, nextChi, withBestStart } from "./stages.ts";
+import { afterEnding, type Ending, nextChi, START_PATIENCE, withBestStart } from "./stages.ts";
 
 /** The guard checks, and convergence is judged, over this many iterations. */
 const WINDOW = 10;
@@ -33,14 +33,22 @@ function hasSettled(problem: Problem, progress: Progress): boolean {
   const { model, settings } = problem;
   if (length(progress.descent.point.gradient) <= settings.gradientTolerance) return true;
   if (progress.start !== null && stageRecords(progress).length >= START_ITERATIONS) return true;
-  // Where a larger χ follows, nothing is won by descending below the error of this one.
-  const floor =
-    progress.best && !isLastStage(problem, progress) ? (0.1 * errorOf(progress.best)) / model.scale : 0;
+  // Little is won by descending far below the error of this χ, and nothing where a larger one follows.
+  const floor = progress.best
+    ? ((isLastStage(problem, progress) ? 0.01 : 0.1) * errorOf(progress.best)) / model.scale
+    : 0;
   return (
     (gain(problem, progress, WINDOW) ?? Number.POSITIVE_INFINITY) <
     Math.max(settings.energyTolerance, floor, progress.start === null ? 0 : START_GAIN)
   );
 }
+
+/** An environment that takes far more steps than that of a similar state belongs to a state gone wrong. */
+const patience = ({ start, descent }: Progress): number =>
+  Math.min(
+    150 + 4 * descent.point.environment.steps,
+    start === null ? Number.POSITIVE_INFINITY : START_PATIENCE,
+  );
 
 function iterate(problem: Problem, progress: Progress): { next: Progress; ending?: Ending } {
   const { point } = progress.descent;
@@ -48,7 +56,12 @@ function iterate(problem: Problem, progress: Progress): { next: Progress; ending
   if (gradientNorm <= problem.settings.gradientTolerance)
     return { next: progress, ending: { reason: "converged" } };
 
-  const landscape = landscapeAt(problem, point, gain(problem, progress, 1) ?? gradientNorm);
+  const landscape = landscapeAt(
+    problem,
+    point,
+    gain(problem, progress, 1) ?? gradientNorm,
+    patience(progress),
+  );
   const descent = descend(landscape, METHODS[problem.settings.optimizer], progress.descent);
   if (!descent) {
     const cause =
@@ -86,7 +99,7 @@ export function check(
       problem,
       candidateAt(problem, point),
       tolerance,
-      isPrecise ? undefined : 2 * patienceNear(point),
+      isPrecise ? undefined : 2 * patience(progress),
     );
     const { energy, workingEnergy, chi, checkChi } = latest;
     const records = progress.records.map((record, i, all) =>

@@ -36,8 +36,7 @@ const solverTolerance = (gradientNorm: number): number => clamp(1e-1 * gradientN
 /** The longest move of an iteration, for tensors of norm 1. */
 const MAX_MOVE = 0.5;
 
-/** An environment that takes far longer than that of a similar state belongs to a state gone wrong. */
-export const patienceNear = ({ environment }: StatePoint): number => 150 + 4 * environment.steps;
+const MAX_FAILURES = 5;
 
 interface Effort {
   readonly chi: number;
@@ -104,19 +103,28 @@ export interface EnergyLandscape extends Landscape<StatePoint> {
 }
 
 /** `lastGain` is how much the iteration before lowered the value. */
-export function landscapeAt(problem: Problem, from: StatePoint, lastGain: number): EnergyLandscape {
+export function landscapeAt(
+  problem: Problem,
+  from: StatePoint,
+  lastGain: number,
+  patience: number,
+): EnergyLandscape {
   const gradientNorm = length(from.gradient);
   const trials: EnergyLandscape["trials"] = { count: 0 };
-  const effort = { chi: from.chi, gradientNorm, start: from.environment, patience: patienceNear(from) };
+  let failures = 0;
+  const effort = { chi: from.chi, gradientNorm, start: from.environment, patience };
   return {
     trials,
     evaluate(position) {
+      // Where so many environments fail, shorter steps fare no better.
+      if (failures >= MAX_FAILURES) return undefined;
       trials.count++;
       try {
         return evaluate(problem, { ...from.state, sites: unflatten(position, from.state.sites) }, effort);
       } catch (error) {
         if (!(error instanceof NumericalError)) throw error;
         trials.failure = error;
+        failures++;
         return undefined;
       }
     },

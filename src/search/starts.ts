@@ -1,6 +1,7 @@
 /** Where each of a search's short starts begins. */
 import { simpleUpdate } from "../evolve/simple-update.ts";
 import type { Model } from "../model/model.ts";
+import { isSymmetric } from "../state/c4v.ts";
 import { isComplexState, type Peps } from "../state/peps.ts";
 import { hasUnusedBondStates, noisyProductState, nudged, randomState } from "../state/start.ts";
 import type { Random } from "../tensor/random.ts";
@@ -19,7 +20,7 @@ export const defaultStarts = (D: number, cell: string): number =>
   D <= 2 ? (cell === "c4v" ? 2 : 3) : ([5, 2][D - 3] ?? 1);
 
 /** Up to D=2 starts are cheap, so a landscape that shows many minima gets more of them. */
-export const mostStarts = (D: number, cell: string): number => (D <= 2 ? 24 : defaultStarts(D, cell));
+export const mostStarts = (D: number, cell: string): number => (D <= 2 ? 16 : defaultStarts(D, cell));
 
 /** Starts that end further apart than this, in units of the model's scale, have found different minima. */
 const DIFFERENT = 2e-5;
@@ -46,9 +47,15 @@ const STATIONARY = 1e-9;
 const lacksImaginaryPart = ({ sites }: Peps): boolean =>
   sites.every((site) => site.isComplex && !site.imagParts().some(Boolean));
 
+/** The gradient keeps a symmetry, so a state from the cell c4v would never use the freedom of another. */
+const isTooSymmetric = ({ cell, sites }: Peps): boolean => cell !== "c4v" && sites.every(isSymmetric);
+
 /** Whether the search could not make full use of the state as it is. */
 export const needsNudge = ({ state, gradient }: StatePoint): boolean =>
-  length(gradient) < STATIONARY || hasUnusedBondStates(state) || lacksImaginaryPart(state);
+  isTooSymmetric(state) ||
+  length(gradient) < STATIONARY ||
+  hasUnusedBondStates(state) ||
+  lacksImaginaryPart(state);
 
 /** A few long time steps, since the search does the rest. */
 function evolved(model: Model, start: Peps): Peps {
@@ -82,6 +89,7 @@ export function freshState(
 }
 
 export function nudgedState(given: Peps, random: Random): Peps {
-  const amount = lacksImaginaryPart(given) && !hasUnusedBondStates(given) ? NUDGE : SHOVE;
+  const amount =
+    (lacksImaginaryPart(given) || isTooSymmetric(given)) && !hasUnusedBondStates(given) ? NUDGE : SHOVE;
   return nudged(given, amount, isComplexState(given), random);
 }

@@ -24,3 +24,6 @@ export function symmetrize(site: Tensor): Tensor {
 /** The size of the part that `symmetrize` removes, relative to the whole. */
 export const asymmetry = (site: Tensor): number =>
   norm(subtract(site, symmetrize(site))).item() / norm(site).item();
+
+export const isSymmetric = (site: Tensor): boolean =>
+  site.shape.slice(1).every((bond) => bond === site.shape[1]) && asymmetry(site) < 1e-8;

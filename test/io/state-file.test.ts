@@ -15,7 +15,11 @@ it("keeps the whole model in a checkpoint, whatever the file is called", () => {
   saveState("a.arrow", { ...product(1, 2), model });
   const read = loadState(write("copy.bak", readFileSync("a.arrow")));
   expect(read).toMatchObject(product(1, 2));
-  expect(read.model).toMatchObject({ name: "xxz", definition: model.definition, terms: model.hamiltonian });
+  expect(read.model).toMatchObject({
+    name: "xxz",
+    definition: model.definition,
+    hamiltonian: model.hamiltonian,
+  });
 });
 
 it("knows a checkpoint under another name even if its first byte is damaged", () => {

@@ -12,6 +12,7 @@ import {
 } from "../../src/index.ts";
 import { randomState } from "../../src/state/start.ts";
 import { Random } from "../../src/tensor/random.ts";
+import { modelOf } from "../support/states.ts";
 
 it.each(
   [2, 3, 4].flatMap((D) =>
@@ -41,4 +42,18 @@ it("fails when a derivative rule is off by a thousandth", () => {
   };
   expect(errorWith(2)).toBeLessThan(1e-6);
   expect(errorWith(2.002)).toBeGreaterThan(1e-4);
+});
+
+const FRUSTRATED = modelOf([
+  { on: "nn", operator: "dot(S[0], S[1])" },
+  { on: "nnn", operator: "0.5 * dot(S[0], S[1])" },
+  { on: "plaquette", operator: "0.3 * (cycle(0, 1, 2, 3) + cycle(3, 2, 1, 0))" },
+]);
+
+it.each(
+  ["c4v", "1x1", "checkerboard", "2x2", "3x2"].flatMap((cell) =>
+    [false, true].map((complex) => ({ cell, complex })),
+  ),
+)("matches finite differences with diagonal and plaquette terms and %j", (options) => {
+  expect(gradcheck(FRUSTRATED, { ...options, chi: 5, directions: 1 }).relativeError).toBeLessThan(1e-6);
 });

@@ -28,6 +28,30 @@ it("finds it on the portable back end", async () => {
   expect(energy).toBeCloseTo(BEST_D2, 6);
 });
 
+it("goes below the symmetric state on a checkerboard, from that state as a start", async () => {
+  const { state: init } = await optimize("heisenberg", { chi: 8, maxIterations: 5 });
+  expect(measure(init, { model: "heisenberg", cell: "checkerboard" }).energy).toBeLessThan(-0.66);
+  // The examples of PEPSKit and variPEPS agree on −0.6625143.
+  const result = await optimize("heisenberg", { init, cell: "checkerboard", chi: 8, targetEnergy: -0.6625 });
+  expect(result.energy).toBeCloseTo(-0.6625143, 4);
+});
+
+it("finds the dimer phase of the Shastry-Sutherland model", async () => {
+  const result = await optimize(loadModel("shastry-sutherland", { Jp: 0.5 }), { chi: 4, starts: 1 });
+  expect(result.energy).toBeCloseTo(-0.375, 10);
+});
+
+it("finds a Mott insulator, near second-order perturbation theory", async () => {
+  const { energy, density } = await optimize(loadModel("bose-hubbard", { t: 0.01, nmax: 2 }), {
+    D: 3,
+    chi: 4,
+    starts: 1,
+    maxIterations: 15,
+  });
+  expect((energy + 0.4) / (-8 * 0.01 ** 2)).toBeCloseTo(1, 1);
+  expect(density).toBeCloseTo(1, 5);
+});
+
 it("gives mean-field theory at D=1", async () => {
   const { energy } = await optimize(loadModel("transverse-ising", { h: 3 }), { D: 1 });
   expect(energy).toBeCloseTo(-2 - 3 ** 2 / 8, 10);

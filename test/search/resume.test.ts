@@ -12,6 +12,7 @@ function contents(path: string): unknown {
 it.each<OptimizeOptions>([
   { D: 2, chi: 16, maxIterations: 40 },
   { D: 2, chi: 24, optimizer: "cg", complex: true, starts: 1, maxIterations: 16 },
+  { cell: "checkerboard", chi: 4, maxIterations: 25 },
   { D: 3, chi: 6, starts: 2, maxIterations: 50 },
 ])("ends bit for bit as the unbroken run, when stopped at every iteration: %j", async (options) => {
   const [whole, broken] = [scratchPath("whole.arrow"), scratchPath("broken.arrow")];
