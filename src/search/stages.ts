@@ -18,7 +18,7 @@ export interface Ending {
 const TRUNCATION_GOAL = 1e-5;
 
 /** An environment that takes more steps than this is not worth the wait while there are other starts. */
-export const START_PATIENCE = 250;
+export const START_PATIENCE = 100;
 
 export const usualChi = (D: number): number => Math.max(16, 2 * D * D);
 /** The first iterations are far from the minimum, so at a large D a smaller χ than usual does. */
