@@ -9,8 +9,12 @@ export function formatBytes(bytes: number): string {
   return `${Number((bytes / 1024 ** (power + 2)).toPrecision(3))} ${UNITS[power]}`;
 }
 
+/** The machine's, or the limit of this process's container or job. */
+export const availableMemory = (): number =>
+  Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+
 export function requireMemory(bytes: number, subject: string, advice: string): void {
-  const available = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+  const available = availableMemory();
   if (bytes <= available) return;
   throw new InputError(
     `${subject} would need about ${formatBytes(bytes)} of memory, and this machine has ${formatBytes(available)}; ${advice}`,

@@ -14,6 +14,7 @@ export interface Finished<Result> {
   /** Of the whole process. */
   readonly seconds: number;
   readonly mebibytes: number;
+  readonly log: string;
 }
 
 export function tapeps<Result = SearchResult>(...args: (string | number)[]): Finished<Result> {
@@ -33,14 +34,14 @@ export function tapeps<Result = SearchResult>(...args: (string | number)[]): Fin
   return {
     status,
     result: JSON.parse(json),
+    log: log ?? "",
     seconds: (performance.now() - began) / 1000,
     mebibytes: Number(peak) / 2 ** 20,
   };
 }
 
-/** A path in a folder that goes when this process ends. */
-export function scratchFile(name: string): string {
-  const folder = mkdtempSync(join(tmpdir(), "tapeps-"));
-  process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
-  return join(folder, name);
-}
+const scratch = mkdtempSync(join(tmpdir(), "tapeps-"));
+process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
+
+/** A path in a new folder that goes when this process ends. */
+export const scratchFile = (name: string): string => join(mkdtempSync(join(scratch, "run-")), name);

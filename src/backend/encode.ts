@@ -1,14 +1,16 @@
 /**
  * Writes a plan as the list of numbers that the native kernel reads:
  *
- *   program = arena size, number of steps, step…
+ *   program = arena size, number of stages, stage…
+ *   stage   = number of slices, size of one slice's local memory, number of steps, step…
  *   step    = place of A, B and C; the batch, rows, depth, outer and inner columns; run
+ *   place   = buffer of the call (inputs, then outputs), or ARENA or LOCAL; offset; stride per slice
  *   modes   = their number, then for each its extent and its stride in A, B and C
- *
- * A place is an offset in the arena, or −1 − i for buffer i of the call (inputs, then outputs).
  */
-import { arraySize, asMatrixProduct, type Mode, modeCount, type Plan, type Step } from "./plan.ts";
+import { arraySize, asMatrixProduct, type Mode, modeCount, type Plan, type Step, strideOf } from "./plan.ts";
+import { type Stage, stagesOf } from "./stages.ts";
 
+const [ARENA, LOCAL] = [-1, -2];
 /** The inner columns get a table of their own; this many keep it and the outer table both short. */
 const INNER_COLUMNS = 64;
 const CACHE_LINE = 8;
@@ -32,8 +34,8 @@ function adjacentColumns(columns: readonly Mode[], operand: "b" | "c"): number {
 }
 
 /** Lays the vector lanes along the free legs of the step's right operand, and estimates the cost. */
-function arrange(plan: Plan, step: Step, lanes: number): Arrangement {
-  const { batch, rows, depth, columns: byResult } = asMatrixProduct(plan, step);
+function arrange(plan: Plan, step: Step, lanes: number, slicedLeg?: number): Arrangement {
+  const { batch, rows, depth, columns: byResult } = asMatrixProduct(plan, step, slicedLeg);
   const storesVectors = 2 * adjacentColumns(byResult, "c") >= lanes;
   const columns = storesVectors ? byResult : byResult.toSorted((x, y) => x.b - y.b);
   let split = 0;
@@ -56,39 +58,86 @@ function arrange(plan: Plan, step: Step, lanes: number): Arrangement {
   };
 }
 
-/** Gives each intermediate the lowest place in the arena that no live array holds. */
-function placeArrays(plan: Plan): { places: Map<number, number>; arenaSize: number } {
-  const places = new Map([...plan.inputs, ...plan.outputs].map((array, buffer) => [array, -1 - buffer]));
+const inLines = (size: number): number => Math.ceil(size / CACHE_LINE) * CACHE_LINE;
+
+/** Gives each array that `stages` make the lowest offset that no live one holds, except for those to `skip`. */
+function placeArrays(
+  plan: Plan,
+  stages: readonly (readonly Step[])[],
+  skip: (array: number) => boolean,
+): { offsets: Map<number, number>; size: number } {
+  const offsets = new Map<number, number>();
   let live: { array: number; start: number; end: number }[] = [];
-  let arenaSize = 0;
-  plan.steps.forEach(({ result }, now) => {
-    const rest = plan.steps.slice(now);
+  let size = 0;
+  stages.forEach((steps, now) => {
+    const rest = stages.slice(now).flat();
     live = live.filter(({ array }) => rest.some(({ left, right }) => left === array || right === array));
-    if (places.has(result)) return;
-    const size = Math.ceil(arraySize(plan, result) / CACHE_LINE) * CACHE_LINE;
-    let start = 0;
-    for (const held of live.sort((x, y) => x.start - y.start)) {
-      if (start + size > held.start) start = held.end;
+    for (const { result } of steps.filter((step) => !skip(step.result))) {
+      const length = inLines(arraySize(plan, result));
+      let start = 0;
+      for (const held of live.sort((x, y) => x.start - y.start)) {
+        if (start + length > held.start) start = held.end;
+      }
+      live.push({ array: result, start, end: start + length });
+      offsets.set(result, start);
+      size = Math.max(size, start + length);
     }
-    live.push({ array: result, start, end: start + size });
-    places.set(result, start);
-    arenaSize = Math.max(arenaSize, start + size);
   });
-  return { places, arenaSize };
+  return { offsets, size };
+}
+
+function encodeStage(
+  whole: Plan,
+  { steps, leg, locals }: Stage,
+  arena: ReadonlyMap<number, number>,
+  lanes: number,
+): number[] {
+  const plan = {
+    ...whole,
+    arrays: whole.arrays.map((legs, array) =>
+      locals.includes(array) ? legs.filter((other) => other !== leg) : legs,
+    ),
+  };
+  const local = placeArrays(
+    plan,
+    steps.map((step) => [step]),
+    (array) => !locals.includes(array),
+  );
+  const buffers = [...plan.inputs, ...plan.outputs];
+  const placeOf = (array: number): number[] => {
+    const stride = leg === undefined ? 0 : strideOf(plan, array, leg);
+    if (buffers.includes(array)) return [buffers.lastIndexOf(array), 0, stride];
+    return locals.includes(array)
+      ? [LOCAL, local.offsets.get(array) as number, 0]
+      : [ARENA, arena.get(array) as number, stride];
+  };
+  const encoded = steps.flatMap(({ left, right, result }) => {
+    const straight = arrange(plan, { left, right, result }, lanes, leg);
+    const swapped = arrange(plan, { left: right, right: left, result }, lanes, leg);
+    const { step, groups, run } = straight.cycles <= swapped.cycles ? straight : swapped;
+    return [
+      ...[step.left, step.right, step.result].flatMap(placeOf),
+      ...groups.flatMap((modes) => [
+        modes.length,
+        ...modes.flatMap(({ extent, a, b, c }) => [extent, a, b, c]),
+      ]),
+      run,
+    ];
+  });
+  return [leg === undefined ? 1 : plan.extents[leg], local.size, steps.length, ...encoded];
 }
 
 export function encode(plan: Plan, lanes: number): Float64Array {
-  const { places, arenaSize } = placeArrays(plan);
-  const program = [arenaSize, plan.steps.length];
-  for (const { left, right, result } of plan.steps) {
-    const straight = arrange(plan, { left, right, result }, lanes);
-    const swapped = arrange(plan, { left: right, right: left, result }, lanes);
-    const { step, groups, run } = straight.cycles <= swapped.cycles ? straight : swapped;
-    for (const array of [step.left, step.right, step.result]) program.push(places.get(array) as number);
-    for (const modes of groups) {
-      program.push(modes.length, ...modes.flatMap(({ extent, a, b, c }) => [extent, a, b, c]));
-    }
-    program.push(run);
-  }
-  return Float64Array.from(program);
+  const stages = stagesOf(plan);
+  const elsewhere = [...plan.outputs, ...stages.flatMap(({ locals }) => locals)];
+  const { offsets, size } = placeArrays(
+    plan,
+    stages.map(({ steps }) => steps),
+    (array) => elsewhere.includes(array),
+  );
+  return Float64Array.from([
+    size,
+    stages.length,
+    ...stages.flatMap((stage) => encodeStage(plan, stage, offsets, lanes)),
+  ]);
 }

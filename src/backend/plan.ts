@@ -45,7 +45,7 @@ export const arraySize = (plan: Plan, array: number): number => volume(plan.exte
 export const modeCount = (modes: readonly Mode[]): number =>
   modes.reduce((product, mode) => product * mode.extent, 1);
 
-function strideOf(plan: Plan, array: number, leg: number): number {
+export function strideOf(plan: Plan, array: number, leg: number): number {
   const legs = plan.arrays[array];
   return legs.reduce(
     (stride, other, axis) => (other === leg ? stride + volume(plan.extents, legs.slice(axis + 1)) : stride),
@@ -53,9 +53,10 @@ function strideOf(plan: Plan, array: number, leg: number): number {
   );
 }
 
-export function asMatrixProduct(plan: Plan, { left, right, result }: Step): MatrixProduct {
+/** `fixedLeg`, if given, is held at one value. */
+export function asMatrixProduct(plan: Plan, { left, right, result }: Step, fixedLeg?: number): MatrixProduct {
   const modes = [...new Set([left, right, result].flatMap((array) => plan.arrays[array]))]
-    .filter((leg) => plan.extents[leg] > 1)
+    .filter((leg) => plan.extents[leg] > 1 && leg !== fixedLeg)
     .map((leg) => ({
       extent: plan.extents[leg],
       a: strideOf(plan, left, leg),

@@ -47,7 +47,9 @@ export async function evolveCommand(name: string, flags: Flags): Promise<number>
   const [options, parameters] = [readFlags(evolveOptions, flags), readParameters(flags)];
   const model = loadModel(name, parameters);
   const out = checkpointName(options.out) ?? freshName({ ...model, name: `${model.name}_evolved` }, options);
-  const { result, signalStatus } = await watch((hooks) => evolve(model, { ...options, ...hooks, out }));
+  const { result, signalStatus } = await watch(({ onIteration, signal }) =>
+    evolve(model, { ...options, onIteration, signal, out }),
+  );
   print(flags, withoutState(result), table(resultRows(result)));
   tellStepAfterEvolving(out, modelWords(name, parameters));
   return statusOf(result, signalStatus);

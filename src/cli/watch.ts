@@ -3,10 +3,14 @@ import { constants } from "node:os";
 import { join } from "node:path";
 import { backendInfo } from "../backend/backend.ts";
 import { isTaken } from "../io/lock.ts";
+import { formatBytes } from "../memory.ts";
 import type { Model } from "../model/model.ts";
 import type { EvolveResult } from "../search/evolve.ts";
 import { type Display, openDisplay } from "./display.ts";
 import { duration, type Row, small, tell, title } from "./output.ts";
+
+/** Node alone takes a good part of this. */
+const NOTABLE_BYTES = 2 ** 28;
 
 export function tellHints(): void {
   for (const hint of backendInfo().hints) tell(`Note: ${hint}`);
@@ -15,7 +19,11 @@ export function tellHints(): void {
 /** Runs a search with its progress shown. `signalStatus` is the exit status that a signal calls for. */
 export async function watch<Result>(
   search: (
-    hooks: { onIteration: Display["update"]; signal: AbortSignal },
+    hooks: {
+      onIteration: Display["update"];
+      signal: AbortSignal;
+      onEstimate(chi: number, bytes: number): void;
+    },
     display: Display,
   ) => Promise<Result>,
 ): Promise<{ result: Result; signalStatus: number }> {
@@ -34,8 +42,12 @@ export async function watch<Result>(
     isFirst = false;
     display.update(report);
   };
+  const onEstimate = (chi: number, bytes: number): void => {
+    display.clear();
+    if (bytes > NOTABLE_BYTES) tell(`This needs about ${formatBytes(bytes)} of memory at χ=${chi}.`);
+  };
   try {
-    const result = await search({ onIteration, signal: controller.signal }, display);
+    const result = await search({ onIteration, onEstimate, signal: controller.signal }, display);
     return { result, signalStatus };
   } finally {
     display.clear();

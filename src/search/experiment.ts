@@ -107,13 +107,15 @@ function readStages(path: string, overrides: OptimizeOptions): Stage[] {
 /** A fault in a late stage must not wait for the early ones. A start that one of them will save is trusted. */
 function checkStages(stages: readonly Stage[]): void {
   const saved = stages.flatMap(({ options: { out } }) => (out ? resolve(out) : []));
-  stages.forEach(({ model, options: { onIteration: _hook, signal: _signal, ...options } }, i) => {
-    at(`stage ${i + 1}`, () => {
-      const isToCome = typeof options.init === "string" && saved.includes(resolve(options.init));
-      const { sitting } = planSearch(model, isToCome ? { ...options, init: undefined } : options);
-      if (sitting.out) lockFile(sitting.out, sitting.mayReplace).release();
-    });
-  });
+  stages.forEach(
+    ({ model, options: { onIteration: _hook, signal: _signal, onEstimate: _estimate, ...options } }, i) => {
+      at(`stage ${i + 1}`, () => {
+        const isToCome = typeof options.init === "string" && saved.includes(resolve(options.init));
+        const { sitting } = planSearch(model, isToCome ? { ...options, init: undefined } : options);
+        if (sitting.out) lockFile(sitting.out, sitting.mayReplace).release();
+      });
+    },
+  );
 }
 
 function unmet(expect: Stage["expect"], result: SearchResult): string[] {

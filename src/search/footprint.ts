@@ -1,6 +1,6 @@
 /** How much memory a calculation takes at its peak. */
 import { energyTerms } from "../measure/energy.ts";
-import { requireMemory } from "../memory.ts";
+import { availableMemory, requireMemory } from "../memory.ts";
 import { parseCell } from "../model/cell.ts";
 import type { Model } from "../model/model.ts";
 import { checkChiFor } from "./guard.ts";
@@ -37,6 +37,9 @@ function numbers(model: Model, { cell: name, D, chi }: Size, withGradient: boole
 
 export const footprint = (model: Model, size: Size, withGradient: boolean): number =>
   OVERHEAD + (size.complex ? 16 : 8) * numbers(model, size, withGradient);
+
+export const hasRoom = (model: Model, size: Size): boolean =>
+  footprint(model, size, true) <= availableMemory();
 
 export const requireRoom = (model: Model, size: Size, withGradient: boolean): void =>
   requireMemory(footprint(model, size, withGradient), `D=${size.D} with χ=${size.chi}`, "lower -D or --chi");

@@ -52,7 +52,7 @@ export function planSearch(modelOrName: Model | string, given: z.input<typeof se
 /** Searches for the ground state of a model, given as such, by name or by path. */
 export async function optimize(
   modelOrName: Model | string,
-  { onIteration, signal, ...options }: OptimizeOptions = {},
+  { onIteration, signal, onEstimate, ...options }: OptimizeOptions = {},
 ): Promise<SearchResult> {
   const began = performance.now();
   const { problem, ansatz, sitting } = planSearch(modelOrName, options);
@@ -62,6 +62,7 @@ export async function optimize(
     secondsBefore: 0,
     onIteration,
     signal,
+    onEstimate,
   });
 }
 
@@ -81,7 +82,7 @@ function underNewSettings(problem: Problem, progress: Progress, before: Settings
 /** Carries on the run in a checkpoint, exactly where it stopped. */
 export async function resume(
   path: string,
-  { onIteration, signal, ...rest }: ResumeOptions = {},
+  { onIteration, signal, onEstimate, ...rest }: ResumeOptions = {},
 ): Promise<SearchResult> {
   const began = performance.now();
   const { out = path, force, timeLimit, backend, threads, ...options } = validate(resumeOptions, rest);
@@ -111,5 +112,6 @@ export async function resume(
     secondsBefore,
     onIteration,
     signal,
+    onEstimate,
   });
 }

@@ -7,12 +7,13 @@ import { lockFile } from "../io/lock.ts";
 import { stateArchive } from "../io/state-file.ts";
 import type { Peps } from "../state/peps.ts";
 import { advance } from "./advance.ts";
+import { footprint } from "./footprint.ts";
 import { errorOf } from "./guard.ts";
 import type { Problem } from "./objective.ts";
 import type { IterationRecord, Progress, StopReason } from "./progress.ts";
 import { type SearchResult, type Summary, summarise } from "./result.ts";
 import { snapshot } from "./snapshot.ts";
-import { leader } from "./stages.ts";
+import { firstChi, leader } from "./stages.ts";
 
 export interface ProgressReport extends IterationRecord {
   /** How many short starts are planned so far. */
@@ -27,6 +28,8 @@ export interface SearchHooks {
   readonly onIteration?: (report: ProgressReport) => void;
   /** Stops the search, with its checkpoint saved, at the end of the iteration that is running. */
   readonly signal?: AbortSignal;
+  /** @internal Called before the run, and before each stage that goes beyond the χ of the last call. */
+  readonly onEstimate?: (chi: number, bytes: number) => void;
 }
 
 export interface Sitting extends SearchHooks {
@@ -50,6 +53,7 @@ class Run {
     private readonly problem: Problem,
     private progress: Progress,
     private readonly sitting: Sitting,
+    private readonly announce: (chi: number) => void,
   ) {
     this.longestStep = this.elapsed;
   }
@@ -96,6 +100,7 @@ class Run {
   private step(): void {
     const { problem } = this;
     const [before, count] = [this.elapsed, this.progress.records.length];
+    this.announce(this.progress.descent.point.chi);
     this.progress = advance(problem, this.progress);
     this.longestStep = Math.max(this.longestStep, this.elapsed - before);
     if (count === 0 || this.elapsed - this.lastSave >= (problem.settings.saveEvery ?? SAVE_EVERY))
@@ -141,8 +146,15 @@ export async function runSearch(
   sitting: Sitting,
 ): Promise<SearchResult> {
   const lock = sitting.out ? lockFile(sitting.out, sitting.mayReplace) : undefined;
+  const { model, settings } = problem;
+  let announced = 0;
+  const announce = (chi: number): void => {
+    if (chi > announced) sitting.onEstimate?.(chi, footprint(model, { ...settings, chi }, true));
+    announced = Math.max(announced, chi);
+  };
   try {
-    return await new Run(problem, prepare(), sitting).toEnd(() => lock?.refresh());
+    announce(settings.chi ?? firstChi(settings));
+    return await new Run(problem, prepare(), sitting, announce).toEnd(() => lock?.refresh());
   } finally {
     lock?.release();
   }

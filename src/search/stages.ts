@@ -2,6 +2,7 @@
 import { NumericalError } from "../errors.ts";
 import type { Peps } from "../state/peps.ts";
 import { Random } from "../tensor/random.ts";
+import { hasRoom } from "./footprint.ts";
 import { better, type Confirmed, candidateAt, confirm, errorOf, PRECISE } from "./guard.ts";
 import { type Problem, pointAt, precisePointAt, type StatePoint } from "./objective.ts";
 import type { Settings } from "./options.ts";
@@ -36,7 +37,8 @@ export function nextChi(
   const isEnough = !settings.chi && !mustRaise && best && errorOf(best) <= TRUNCATION_GOAL * model.scale;
   if (chi >= limit || isEnough) return undefined;
   const raised = Math.ceil((settings.chi ? 2 : 1.5) * chi);
-  return 1.25 * raised >= limit ? limit : raised;
+  const next = 1.25 * raised >= limit ? limit : raised;
+  return hasRoom(model, { ...settings, chi: next }) ? next : undefined;
 }
 
 type Carried = Pick<Progress, "records" | "random" | "start" | "best" | "champion">;

@@ -1,8 +1,9 @@
-/** Factorisations of well-conditioned real matrices from their Gram matrix, at the speed of contractions. */
+/** Factorisations of well-conditioned matrices from their Gram matrix, at the speed of contractions. */
 import { allocateZeros } from "../backend/allocate.ts";
 import { contract } from "./contract.ts";
+import { conj } from "./elementwise.ts";
 import { Tensor } from "./tensor.ts";
-import { dot } from "./vector.ts";
+import { dot, times } from "./vector.ts";
 
 /** Columns lose their orthogonality by the rounding error times the square of the condition number. */
 const ONE_PASS = 1e2;
@@ -15,7 +16,7 @@ interface Triangles {
   readonly condition: number;
 }
 
-function cholesky({ shape: [n], data: gram }: Tensor): Triangles {
+function realCholesky({ shape: [n], data: gram }: Tensor): Triangles {
   const [r, inverse] = [allocateZeros(n * n), allocateZeros(n * n)];
   for (let i = 0; i < n; i++) {
     for (let j = i; j < n; j++) r[i * n + j] = gram[i * n + j];
@@ -41,12 +42,30 @@ function cholesky({ shape: [n], data: gram }: Tensor): Triangles {
   return { r: new Tensor([n, n], r), inverse: new Tensor([n, n], inverse), condition };
 }
 
+/** The number a + ib acts on (real, imaginary) as the matrix [[a, −b], [b, a]]. */
+const AS_MATRIX = new Tensor([2, 2, 2], Float64Array.of(1, 0, 0, 1, 0, -1, 1, 0));
+
+function cholesky(gram: Tensor): Triangles {
+  if (!gram.isComplex) return realCholesky(gram);
+  const [n] = gram.shape;
+  const { r, inverse, condition } = realCholesky(
+    contract("p i j, p x y -> (i x) (j y)", new Tensor([2, n, n], gram.data), AS_MATRIX),
+  );
+  const [complexR, complexInverse] = [r, inverse].map(({ data }) => {
+    const twice = contract("i x j y, p x y -> p i j", new Tensor([n, 2, n, 2], data), AS_MATRIX);
+    // The diagonal is real, but for rounding.
+    for (let i = 0; i < n; i++) twice.data[n * n + i * (n + 1)] = 0;
+    return new Tensor([n, n], times(0.5, twice.data), true);
+  });
+  return { r: complexR, inverse: complexInverse, condition };
+}
+
 const product = (a: Tensor, b: Tensor): Tensor => contract("i j, j k -> i k", a, b);
-const gramOf = (a: Tensor): Tensor => contract("n i, n j -> i j", a, a);
+const gramOf = (a: Tensor): Tensor => contract("n i, n j -> i j", conj(a), a);
 
 /** A = Q·R by Cholesky's method, or nothing where that would be inaccurate. */
 export function gramQr(a: Tensor): { q: Tensor; r: Tensor } | undefined {
-  if (a.isComplex || a.shape[0] < a.shape[1]) return undefined;
+  if (a.shape[0] < a.shape[1]) return undefined;
   const first = cholesky(gramOf(a));
   if (!(first.condition < TWO_PASSES)) return undefined;
   const q = product(a, first.inverse);
@@ -57,10 +76,10 @@ export function gramQr(a: Tensor): { q: Tensor; r: Tensor } | undefined {
     : undefined;
 }
 
-/** The orthogonal matrix nearest to a square one, by Newton–Schulz iteration; nothing unless it is near already. */
+/** The unitary matrix nearest to a square one, by Newton–Schulz iteration; nothing unless it is near already. */
 export function gramPolar(a: Tensor): Tensor | undefined {
   const [n, columns] = a.shape;
-  if (a.isComplex || n !== columns) return undefined;
+  if (n !== columns) return undefined;
   for (let current = a; ; ) {
     const { data } = gramOf(current);
     for (let i = 0; i < n; i++) data[i * n + i] -= 1;
@@ -68,7 +87,7 @@ export function gramPolar(a: Tensor): Tensor | undefined {
     if (!(squaredError < 0.8)) return undefined;
     for (let i = 0; i < data.length; i++) data[i] *= -0.5;
     for (let i = 0; i < n; i++) data[i * n + i] += 1;
-    current = product(current, new Tensor([n, n], data));
+    current = product(current, new Tensor([n, n], data, a.isComplex));
     if (squaredError < 1e-15) return current;
   }
 }

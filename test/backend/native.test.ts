@@ -1,6 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { useBackend } from "../../src/backend/backend.ts";
-import { contract } from "../../src/tensor/contract.ts";
+import { stagesOf } from "../../src/backend/stages.ts";
+import { doubleLayer } from "../../src/environment/layers.ts";
+import { norm, contract as onTape, randomTensor, type Tensor, valueAndGradient } from "../../src/index.ts";
+import { contract, planContraction } from "../../src/tensor/contract.ts";
 import { INSTRUCTION_SETS, useNative } from "../support/backends.ts";
 import { expectClose } from "../support/compare.ts";
 import { einsum } from "../support/einsum.ts";
@@ -53,4 +56,41 @@ it.each(INSTRUCTION_SETS)("%s leaves no trace of one contraction in the next", (
   contract(notation, ...poisoned);
   expect(first.realParts()).toEqual(entries);
   expectClose(contract(notation, ...tensors), first, 0);
+});
+
+describe.each([false, true])("a network that is sliced (complex: %s)", (complex) => {
+  const notation = "b l j, b u x, u l d r, x r k -> j d k";
+  const shapes = [
+    [29, 9, 31],
+    [29, 9, 27],
+    [2, 3, 3, 3, 3],
+    [27, 9, 33],
+  ];
+  const tensors = shapes.map((shape, seed) => randomTensor(shape, { seed, complex }));
+  const operands = ([first, edge, site, last]: readonly Tensor[]) => [first, edge, doubleLayer(site), last];
+  const results = (): Tensor[] => [
+    contract(notation, ...operands(tensors)),
+    ...valueAndGradient((all) => norm(onTape(notation, ...operands(all))), tensors).gradient,
+    valueAndGradient((edge) => norm(onTape(notation, ...operands(tensors.with(1, edge)))), tensors[1])
+      .gradient,
+  ];
+  useBackend({ backend: "portable" });
+  const expected = results();
+
+  it.each(INSTRUCTION_SETS)(
+    "and its derivatives match the portable code with %s, on any number of threads",
+    (set) => {
+      expect(
+        stagesOf(planContraction(notation, operands(tensors)).plan).some(({ locals }) => locals.length > 0),
+      ).toBe(true);
+      const [single, shared] = [1, 3].map((threads) => {
+        useNative(set, threads);
+        return results();
+      });
+      for (const [i, result] of single.entries()) {
+        expectClose(result, expected[i]);
+        expectClose(shared[i], result, 0);
+      }
+    },
+  );
 });

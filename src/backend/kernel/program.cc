@@ -1,7 +1,8 @@
-// Turns each step of an encoded plan into offset tables, and shares its blocks among the threads.
+// Turns each step of an encoded plan into offset tables, and shares its blocks or slices among the threads.
 #include "program.h"
 
 #include <algorithm>
+#include <deque>
 #include <memory>
 
 #include "pool.h"
@@ -113,27 +114,65 @@ void multiply(const Product& p, const Tiles& tiles, int threads) {
   });
 }
 
+constexpr Index kArena = -1, kLocal = -2;
+
+// Where an operand lies for each slice. A local one has no base: each thread brings its own.
+struct Place {
+  double* base;
+  Index offset, stride;
+
+  double* of(Index slice, double* local) const { return (base ? base : local) + offset + slice * stride; }
+};
+
+class Step {
+ public:
+  void read(Reader& reader, const std::vector<double*>& buffers, double* arena, int width) {
+    for (Place& place : places_) {
+      const Index home = reader.next();
+      place = {home == kArena ? arena : home == kLocal ? nullptr : buffers[home], reader.next(), reader.next()};
+    }
+    product_ = {nullptr, nullptr, nullptr, batch_.read(reader), rows_.read(reader),
+                depth_.read(reader), outer_.read(reader), nullptr, 0};
+    const Table columns = inner_.read(reader);
+    cutIntoLanes(columns, reader.next(), width, lanes_);
+    product_.lanes = lanes_.data();
+    product_.lanesSize = lanes_.size();
+  }
+
+  Product of(Index slice, double* local) const {
+    Product product = product_;
+    product.a = places_[0].of(slice, local);
+    product.b = places_[1].of(slice, local);
+    product.c = places_[2].of(slice, local);
+    return product;
+  }
+
+ private:
+  Place places_[3];
+  TableStore batch_, rows_, depth_, outer_, inner_;
+  std::vector<Lanes> lanes_;
+  Product product_;
+};
+
 }  // namespace
 
 void runProgram(const double* program, const std::vector<double*>& buffers, const Tiles& tiles, int threads) {
   thread_local Arena arena;
-  thread_local TableStore batch, rows, depth, outer, inner;
-  thread_local std::vector<Lanes> lanes;
+  thread_local std::deque<Step> store;
+  // The workers must see this thread's steps, not their own.
+  std::deque<Step>& steps = store;
 
   Reader reader{program};
   double* intermediates = arena.reserve(reader.next());
-  const auto operand = [&] {
-    const Index place = reader.next();
-    return place < 0 ? buffers[-1 - place] : intermediates + place;
-  };
-  for (Index steps = reader.next(); steps > 0; --steps) {
-    Product product{operand(),          operand(),          operand(), batch.read(reader), rows.read(reader),
-                    depth.read(reader), outer.read(reader), nullptr,   0};
-    const Table columns = inner.read(reader);
-    cutIntoLanes(columns, reader.next(), tiles.lanes, lanes);
-    product.lanes = lanes.data();
-    product.lanesSize = lanes.size();
-    multiply(product, tiles, threads);
+  for (Index stages = reader.next(); stages > 0; --stages) {
+    const Index slices = reader.next(), localSize = reader.next(), count = reader.next();
+    if (static_cast<Index>(steps.size()) < count) steps.resize(count);
+    for (Index i = 0; i < count; ++i) steps[i].read(reader, buffers, intermediates, tiles.lanes);
+    Pool::shared().run(slices, threads, [&](Index slice) {
+      thread_local Arena locals;
+      double* local = locals.reserve(localSize);
+      for (Index i = 0; i < count; ++i) multiply(steps[i].of(slice, local), tiles, slices > 1 ? 1 : threads);
+    });
   }
 }
 

@@ -1,0 +1,47 @@
+/** `npm run bench -- --help`. Run it on an idle machine. */
+import { writeFileSync } from "node:fs";
+import { cpus } from "node:os";
+import { Argument, Command } from "commander";
+import { backendInfo } from "../../src/index.ts";
+import { benchKernel } from "./kernel.ts";
+import { benchOptimizers } from "./optimizers.ts";
+import { pepsTorch, qrctm } from "./peers.ts";
+import { benchScaling } from "./scaling.ts";
+import { compare, WORKLOADS } from "./workloads.ts";
+
+const PARTS = [...WORKLOADS.map(({ name }) => name), "kernel", "optimizers", "scaling"];
+
+const command = new Command("npm run bench --")
+  .addArgument(new Argument("[parts...]", "what to measure (default: all)").choices(PARTS))
+  .option("--qrctm <folder>", "a clone of qiyang-ustc/QRCTM, to time beside tapeps")
+  .option("--peps-torch <folder>", "a clone of jurajHasik/peps-torch; both need torch, scipy and opt_einsum")
+  .option("--seeds <n>", "seeds for tapeps", Number, 10)
+  .option("--peer-seeds <n>", "seeds for each peer", Number, 3)
+  .option("--traces <file>", "save energy against time as JSON, for plot.py")
+  .parse();
+const options = command.opts<{
+  qrctm?: string;
+  pepsTorch?: string;
+  seeds: number;
+  peerSeeds: number;
+  traces?: string;
+}>();
+const wants = (part: string): boolean => command.args.length === 0 || command.args.includes(part);
+
+const { threads, instructions } = backendInfo();
+console.log(`${cpus()[0].model}, ${threads} threads, ${instructions}, Node ${process.versions.node}`);
+const peers = [
+  ...(options.qrctm ? [qrctm(options.qrctm)] : []),
+  ...(options.pepsTorch ? [pepsTorch(options.pepsTorch)] : []),
+];
+const contests = [];
+for (const workload of WORKLOADS.filter(({ name }) => wants(name))) {
+  contests.push({
+    ...workload,
+    runs: Object.fromEntries(await compare(workload, { ...options, peers, threads })),
+  });
+}
+if (options.traces) writeFileSync(options.traces, JSON.stringify(contests));
+if (wants("scaling")) await benchScaling(threads);
+if (wants("kernel")) benchKernel(threads);
+if (wants("optimizers")) benchOptimizers();
