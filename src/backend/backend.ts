@@ -7,8 +7,10 @@ import { loadKernel, nativeContractor } from "./native.ts";
 import type { Contractor } from "./plan.ts";
 import { portableContractor } from "./portable-contract.ts";
 import { portableFactorizer } from "./portable-factorize.ts";
+import { tensorFlowContractor } from "./tensorflow.ts";
+import { loadTensorFlow } from "./tensorflow-binding.ts";
 
-export const BACKENDS = ["native", "portable"] as const;
+export const BACKENDS = ["native", "portable", "tensorflow"] as const;
 export const MAX_THREADS = 256;
 /** More threads than this rarely pay at the usual sizes, and take a shared node from others. */
 const DEFAULT_THREAD_LIMIT = 8;
@@ -21,8 +23,10 @@ export interface BackendOptions {
 
 export interface BackendInfo {
   readonly backend: (typeof BACKENDS)[number];
-  /** The kernel's vector instructions; null on the portable back end. */
+  /** The kernel's vector instructions; null on the other back ends. */
   readonly instructions: string | null;
+  /** Whether a GPU contracts; only the tensorflow back end has this. */
+  readonly gpu?: boolean;
   /** The library that factorises; null for the portable code. */
   readonly lapack: string | null;
   readonly threads: number;
@@ -58,6 +62,15 @@ function create({
     ? []
     : ["No LAPACK is in use, so factorisations are slow. Install OpenBLAS or SciPy, or set TAPEPS_LAPACK."];
   const info = { ...PORTABLE.info, lapack: lapack?.path ?? null, hints };
+
+  if (backend === "tensorflow") {
+    const { binding, threads: started } = loadTensorFlow(threads);
+    return {
+      contractor: tensorFlowContractor(binding),
+      factorizer,
+      info: { ...info, backend, gpu: binding.isUsingGpuDevice(), threads: started },
+    };
+  }
 
   const kernel = loadKernel();
   if (typeof kernel === "string") {

@@ -30,6 +30,7 @@ function machineInfo(flags: Flags): [object, Row[]] {
     [
       ["tapeps", `${info.version}, on Node ${process.versions.node}`],
       ["back end", info.backend],
+      ["GPU", info.gpu === undefined ? null : info.gpu ? "in use" : "none: TensorFlow runs on the CPU"],
       ["vector instructions", info.instructions],
       ["LAPACK", info.lapack ?? "none: portable code factorises"],
       ["threads", info.threads],

@@ -28,7 +28,7 @@ const duration = z
   .pipe(z.number(DURATION).min(0));
 
 const machine = {
-  backend: choice("back end", BACKENDS).optional().describe("native or portable"),
+  backend: choice("back end", BACKENDS).optional().describe("native, portable or tensorflow"),
   threads: count
     .max(MAX_THREADS)
     .optional()

@@ -2,6 +2,7 @@ import { vi } from "vitest";
 import { useBackend } from "../../src/backend/backend.ts";
 import { findLapack } from "../../src/backend/find-lapack.ts";
 import { loadKernel } from "../../src/backend/native.ts";
+import { isTensorFlowInstalled } from "../../src/backend/tensorflow-binding.ts";
 
 export interface BackendChoice {
   readonly name: string;
@@ -21,11 +22,14 @@ export function useNative(instructions: string, threads: number): void {
 
 const portable: BackendChoice = { name: "portable", use: () => void useBackend({ backend: "portable" }) };
 
+export const useTensorFlow = (): void => void useBackend({ backend: "tensorflow", threads: 2 });
+
 export const CONTRACTORS: readonly BackendChoice[] = [
   portable,
   ...INSTRUCTION_SETS.flatMap((set) =>
     [1, 2].map((threads) => ({ name: `${set}, threads: ${threads}`, use: () => useNative(set, threads) })),
   ),
+  ...(isTensorFlowInstalled() ? [{ name: "tensorflow", use: useTensorFlow }] : []),
 ];
 
 export const FACTORIZERS: readonly BackendChoice[] = [

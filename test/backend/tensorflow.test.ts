@@ -1,0 +1,193 @@
+/** `npm run test:tensorflow` sets the package up, and runs this with the property tests of CONTRACTORS. */
+import { execFileSync, spawnSync } from "node:child_process";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import fc from "fast-check";
+import { beforeAll, beforeEach, describe, expect, it } from "vitest";
+import { activeBackend, backendInfo, useBackend } from "../../src/backend/backend.ts";
+import { arraySize, type Legs, type Plan } from "../../src/backend/plan.ts";
+import { portableContractor } from "../../src/backend/portable-contract.ts";
+import { tensorFlowContractor } from "../../src/backend/tensorflow.ts";
+import { type Binding, isTensorFlowInstalled, loadTensorFlow } from "../../src/backend/tensorflow-binding.ts";
+import { einsumProgram } from "../../src/backend/tensorflow-program.ts";
+import {
+  ctmrg,
+  energy,
+  loadModel,
+  norm,
+  randomTensor,
+  subtract,
+  tensor,
+  valueAndGradient,
+} from "../../src/index.ts";
+import { packagePath } from "../../src/package.ts";
+import { randomState } from "../../src/state/start.ts";
+import { Random } from "../../src/tensor/random.ts";
+import { INSTRUCTION_SETS, useTensorFlow } from "../support/backends.ts";
+import { refusal } from "../support/command.ts";
+import { expectClose } from "../support/compare.ts";
+import { scratchPath } from "../support/scratch.ts";
+import { someState } from "../support/states.ts";
+
+const oneStep = (extents: readonly number[], ...arrays: Legs[]): Plan => ({
+  extents,
+  arrays,
+  inputs: [0, 1],
+  outputs: [2],
+  steps: [{ left: 0, right: 1, result: 2 }],
+});
+
+/** Array 2 is used twice and is an output, and the last step squares an array. */
+const chain = (extents: readonly number[], arrays: readonly Legs[]): Plan => ({
+  extents,
+  arrays,
+  inputs: [0, 1],
+  outputs: [5, 2],
+  steps: [
+    { left: 0, right: 1, result: 2 },
+    { left: 2, right: 0, result: 3 },
+    { left: 3, right: 2, result: 4 },
+    { left: 4, right: 4, result: 5 },
+  ],
+});
+
+/** Views at an odd place in larger buffers. */
+const inputsFor = (plan: Plan): Float64Array[] =>
+  plan.inputs.map((array) =>
+    randomTensor([arraySize(plan, array) + 5], { seed: array }).data.subarray(3, -2),
+  );
+
+function expectAsPortable(plan: Plan): void {
+  const inputs = inputsFor(plan);
+  const [actual, expected] = [activeBackend().contractor, portableContractor].map((run) =>
+    run(plan, inputs).map((data) => tensor([data.length], data)),
+  );
+  for (const [i, output] of expected.entries())
+    expectClose(actual[i], output, 1e-12, 1 + norm(output).item());
+  expect(inputs).toEqual(inputsFor(plan));
+}
+
+const command = (line: string, env: NodeJS.ProcessEnv = {}) =>
+  spawnSync(process.execPath, [packagePath("bin/tapeps.js"), ...line.split(" "), "--backend", "tensorflow"], {
+    encoding: "utf8",
+    env: { ...process.env, ...env },
+  });
+
+// The command runs from dist/, which must not be stale.
+beforeAll(() => void execFileSync(process.execPath, [packagePath("scripts/build.js")]), 120_000);
+
+it("gives tensorflow merged legs, and none of extent 1", () => {
+  const { calls } = einsumProgram(oneStep([2, 3, 1, 5, 7, 11], [0, 1, 3, 2, 4], [5, 3, 4], [2, 5, 0, 1]));
+  expect(calls).toMatchObject([
+    { equation: "ab,cb->ca", operands: [{ shape: [6, 35] }, { shape: [11, 35] }], spent: [0, 1] },
+  ]);
+});
+
+describe.skipIf(isTensorFlowInstalled())("without the tensorflow package", () => {
+  it("says how to install it, and keeps the current back end", async () => {
+    const before = useBackend({ backend: "portable" });
+    expect(await refusal("info --backend tensorflow")).toMatch(
+      /is not installed.*npm install .*@tensorflow\/tfjs-node-gpu/,
+    );
+    expect(backendInfo()).toBe(before);
+  });
+
+  it("says why a broken copy does not load", () => {
+    const modules = scratchPath("node_modules");
+    const folder = join(modules, "@tensorflow/tfjs-node-gpu");
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(join(folder, "index.js"), 'throw new Error("no binding\\nmore")');
+    const { status, stdout, stderr } = command("info", { NODE_PATH: modules });
+    expect({ status, stdout }).toEqual({ status: 2, stdout: "" });
+    expect(stderr).toMatch(/^tapeps: .*does not load \(no binding\).*npm rebuild.*\n$/);
+  });
+});
+
+describe.runIf(isTensorFlowInstalled())("the tensorflow back end", () => {
+  beforeEach(useTensorFlow);
+
+  it("runs random plans with diagonals, broadcasts, scalars and shared arrays", () => {
+    const extents = fc.array(fc.integer({ min: 1, max: 3 }), { minLength: 5, maxLength: 5 });
+    const arrays = fc.array(fc.array(fc.nat(4), { maxLength: 6 }), { minLength: 6, maxLength: 6 });
+    fc.assert(
+      fc.property(fc.tuple(extents, arrays), (parts) => expectAsPortable(chain(...parts))),
+      { numRuns: 300 },
+    );
+  });
+
+  const many = [...Array(14).keys()];
+  const [even, odd] = [0, 1].map((parity) => many.filter((leg) => leg % 2 === parity));
+  const twos = many.map(() => 2);
+  it.each<[string, Plan]>([
+    ["a permutation", oneStep(twos, many, [], many.toReversed())],
+    ["a product", oneStep(twos, many, odd.toReversed(), even.toReversed())],
+    ["diagonals", oneStep(twos, [...even, ...even.toReversed()], [], [...even.toReversed(), ...even])],
+    ["a broadcast", oneStep(twos, even, [], many)],
+  ])("runs %s of rank 14", (_, plan) => expectAsPortable(plan));
+
+  it("downloads only outputs, and frees tensors as it goes, even after a failure", () => {
+    const { binding } = loadTensorFlow(2);
+    const before = binding.getNumOfTensors();
+    let [peak, downloads] = [0, 0];
+    const watched: Binding = Object.create(binding, {
+      tensorDataSync: {
+        value: (id: number) => {
+          [peak, downloads] = [Math.max(peak, binding.getNumOfTensors() - before), downloads + 1];
+          return binding.tensorDataSync(id);
+        },
+      },
+    });
+    const plan = chain(
+      [2, 3, 4],
+      [
+        [0, 1],
+        [1, 2],
+        [0, 2],
+        [2, 1, 1],
+        [1, 0],
+        [0, 2],
+      ],
+    );
+    const run = tensorFlowContractor(watched);
+    run(plan, inputsFor(plan));
+    // Two outputs, each as doubles and as bits.
+    expect({ peak, downloads }).toEqual({ peak: 4, downloads: 2 });
+    expect(() => run(plan, [new Float64Array(6), new Float64Array(5)])).toThrow(/reshape/i);
+    expect(binding.getNumOfTensors()).toBe(before);
+  });
+
+  it.runIf(INSTRUCTION_SETS.length > 0).for([
+    ["c4v", "real"],
+    ["c4v", "complex"],
+    ["checkerboard", "real"],
+    ["checkerboard", "complex"],
+  ])("has the native energy and gradient on %s, %s", ([cell, type]) => {
+    const isComplex = type === "complex";
+    const { sites } =
+      cell === "c4v"
+        ? randomState(cell, 2, 3, isComplex, Random.seeded(1), -0.3)
+        : someState(cell, 2, isComplex);
+    const model = loadModel("heisenberg");
+    const [native, actual] = (["native", "tensorflow"] as const).map((backend) => {
+      useBackend({ backend, threads: 2 });
+      return valueAndGradient(
+        (list) => energy(model, ctmrg({ cell, sites: list }, { chi: 12, tolerance: 1e-12 })),
+        sites,
+      );
+    });
+    const energyError = Math.abs(actual.value - native.value);
+    const gradientError = Math.max(
+      ...native.gradient.map(
+        (part, i) => norm(subtract(actual.gradient[i], part)).item() / norm(part).item(),
+      ),
+    );
+    console.log(`${cell}, ${type}: energy off by ${energyError}, gradient by ${gradientError} of its norm`);
+    expect(Math.max(energyError, gradientError)).toBeLessThan(1e-10);
+  });
+
+  it("keeps standard output for results, however much TensorFlow logs", () => {
+    const { stdout } = command("info --threads 1 --json", { TF_CPP_MIN_LOG_LEVEL: "0" });
+    expect(JSON.parse(stdout)).toMatchObject({ backend: "tensorflow", gpu: backendInfo().gpu, threads: 1 });
+    expect(command("info").stdout).toMatch(/back end +tensorflow\nGPU +(in use|none)/);
+  });
+});
