@@ -54,9 +54,18 @@ export function confirm(
 
 export const errorOf = ({ energy, workingEnergy }: Confirmed): number => Math.abs(energy - workingEnergy);
 
-/** So that a doubtful energy does not beat a sure one, whichever way it has moved. */
-const score = (confirmed: Confirmed): number =>
-  Math.max(confirmed.energy, confirmed.workingEnergy) + errorOf(confirmed);
+/** An energy that falls by less than this at the larger χ, in units of the model's scale, is converging as usual. */
+const USUAL_FALL = 1e-3;
+
+/**
+ * The energy with its error counted against it, so that a doubtful one does not beat a sure one. A small fall
+ * counts little: the best states are the most entangled, and a small χ does them the least justice.
+ */
+function score({ model }: Problem, confirmed: Confirmed): number {
+  const error = errorOf(confirmed);
+  const hasFallen = confirmed.energy < confirmed.workingEnergy;
+  return confirmed.energy + error * (hasFallen ? Math.min(0.1 + error / (USUAL_FALL * model.scale), 2) : 1);
+}
 
 /** What a rough environment leaves open. */
 const slack = ({ model }: Problem, { tolerance }: Confirmed): number => 0.1 * model.scale * tolerance;
@@ -66,12 +75,12 @@ export function better(problem: Problem, earlier: Confirmed | undefined, later: 
   if (!earlier) return later;
   // At a larger χ the same state may well get a higher energy, and that one is nearer the truth.
   const allowance = slack(problem, earlier) + (later.chi > earlier.chi ? errorOf(earlier) : 0);
-  return score(later) <= score(earlier) + allowance ? later : earlier;
+  return score(problem, later) <= score(problem, earlier) + allowance ? later : earlier;
 }
 
 /** Whether the descent since `best` has lowered the working energy, but not the true one. */
 export function hasParted(problem: Problem, best: Confirmed | undefined, latest: Confirmed): boolean {
   if (!best) return false;
   const allowance = Math.max(errorOf(best), problem.model.scale * 1e-6, slack(problem, latest));
-  return score(latest) > score(best) + allowance;
+  return score(problem, latest) > score(problem, best) + allowance;
 }
