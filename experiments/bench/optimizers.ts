@@ -99,7 +99,7 @@ export function benchOptimizers(): void {
     const results = Object.entries(OPTIMIZERS).map(([name, optimizer]) => {
       const counts = SEEDS.map((seed) => evaluations(optimizer, problem, seed));
       const hits = counts.filter(Number.isFinite);
-      return `${name} ${median(hits)}${hits.length < counts.length ? ` (${counts.length - hits.length} missed)` : ""}`;
+      return `${name} ${median(hits) || "never"}${hits.length < counts.length ? ` (${counts.length - hits.length} missed)` : ""}`;
     });
     console.log(`  ${problem.name.padEnd(18)} ${results.join(", ")}`);
   }

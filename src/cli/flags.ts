@@ -63,7 +63,10 @@ export function readParameters({ parameter = [] }: Flags): Record<string, number
   for (const text of parameter as string[]) {
     const [, name, digits] = /^\s*([^=]*[^=\s])\s*=(.*)$/s.exec(text) ?? [];
     if (!name) throw new InputError(`-p: ${quote(text)} must look like NAME=VALUE`);
-    const value = readNumber(digits);
+    const value = digits
+      .split("/")
+      .map(readNumber)
+      .reduce((quotient, divisor) => quotient / divisor);
     if (!Number.isFinite(value)) {
       const advice = digits.includes(",")
         ? "; write decimals with a point, and give each parameter its own -p"

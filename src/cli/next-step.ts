@@ -1,10 +1,11 @@
 /** What to try after a search. */
 import type { SearchResult } from "../search/result.ts";
+import { isComplexState } from "../state/peps.ts";
 import { programName, shellWord, tell } from "./output.ts";
 
 /** `model` is the user's own words for it, where a new search could use them. */
 function suggestions(result: SearchResult, file: string, model?: string): [string, string][] {
-  const { stopReason, iterations, chi, checkChi, D } = result;
+  const { stopReason, iterations, chi, checkChi, D, cell, state } = result;
   switch (stopReason) {
     case "signal":
     case "time-limit":
@@ -16,7 +17,15 @@ function suggestions(result: SearchResult, file: string, model?: string): [strin
       return [["go on at a larger χ", `resume ${file} --chi ${2 * chi}`]];
     default: {
       const check: [string, string] = ["check at a larger χ", `measure ${file} --chi ${2 * checkChi}`];
-      return model ? [check, ["lower the energy", `optimize ${model} -D ${D + 1} --init ${file}`]] : [check];
+      if (!model) return [check];
+      const steps: [string, string][] = [
+        check,
+        ["lower the energy", `optimize ${model} -D ${D + 1} --init ${file}`],
+      ];
+      if (cell === "c4v") steps.push(["try without the symmetry", `optimize ${model} -D ${D} --cell 1x1`]);
+      else if (!isComplexState(state))
+        steps.push(["try complex tensors", `optimize ${model} -D ${D} --cell ${cell} --complex`]);
+      return steps;
     }
   }
 }

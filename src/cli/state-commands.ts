@@ -1,11 +1,12 @@
 /** gradcheck, measure and export. */
 import { InputError } from "../errors.ts";
 import { loadModel } from "../io/model-file.ts";
-import { loadState, type StateFile, saveState } from "../io/state-file.ts";
+import { loadState, type StateFile, saveState, underModel } from "../io/state-file.ts";
 import { buildModel } from "../model/model.ts";
 import { gradcheck } from "../search/gradcheck.ts";
 import { measure } from "../search/measure.ts";
 import { exportOptions, gradcheckOptions, measureOptions } from "../search/options.ts";
+import { applyMachine } from "../search/setup.ts";
 import { bondDimension, requireFit } from "../state/peps.ts";
 import { type Flags, readFlags, readParameters } from "./flags.ts";
 import { print, type Row, small, table, title } from "./output.ts";
@@ -39,12 +40,13 @@ function stateAndModel(path: string, cell: string | undefined, flags: Flags): St
   const parameters = readParameters(flags);
   if (typeof flags.model === "string") {
     const model = loadModel(flags.model, parameters);
-    return { ...loadState(path, { cell, model }), model };
+    return underModel(loadState(path, { cell, model }), model);
   }
-  const { model: own, ...state } = loadState(path, { cell });
-  if (!own && flags.parameter)
+  const state = loadState(path, { cell });
+  if (state.model) return underModel(state, buildModel(state.model.name, state.model.definition, parameters));
+  if (flags.parameter)
     throw new InputError("-p needs a model, and the state has none; name one with --model");
-  return { ...state, model: own && buildModel(own.name, own.definition, parameters) };
+  return state;
 }
 
 export function measureCommand(path: string, flags: Flags): number {
@@ -64,6 +66,7 @@ export function measureCommand(path: string, flags: Flags): number {
 
 export function exportCommand(path: string, flags: Flags): number {
   const options = readFlags(exportOptions, flags);
+  applyMachine(options);
   const state = stateAndModel(path, options.cell, flags);
   if (state.model) requireFit(state.model, state);
   // A run's record says nothing about another model.

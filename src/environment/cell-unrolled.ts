@@ -6,6 +6,7 @@ import { recompute } from "../autodiff/custom.ts";
 import type { FixedPointOptions } from "../autodiff/fixed-point.ts";
 import { add, normalize, scale } from "../autodiff/operations.ts";
 import { withoutTape } from "../autodiff/tape.ts";
+import { NumericalError } from "../errors.ts";
 import { tensorsOf } from "../tensor/network.ts";
 import { Random } from "../tensor/random.ts";
 import type { Tensor } from "../tensor/tensor.ts";
@@ -26,8 +27,17 @@ function stepsToForget(
   const disturbed = (edge: Tensor): Tensor =>
     add(edge, scale(normalize(random.tensor(edge.shape)), DISTURBANCE));
   const goal = { chi, tolerance: Math.max(DISTURBANCE * tolerance, 1e-12), maxSteps };
-  return withoutTape(() => convergeCell(network, { ...state, edges: state.edges.map(disturbed) }, goal))
-    .steps;
+  try {
+    return withoutTape(() => convergeCell(network, { ...state, edges: state.edges.map(disturbed) }, goal))
+      .steps;
+  } catch (error) {
+    if (!(error instanceof NumericalError)) throw error;
+    const residual = /residual is (\S+)/.exec(error.message)?.[1];
+    throw new NumericalError(
+      `the gradient did not converge: a disturbed environment still has the residual ${residual} after ${maxSteps} steps. ` +
+        "Raise --solver-steps; but if that residual is large, the state needs a larger --cell, or --complex",
+    );
+  }
 }
 
 export function unrolledRim(

@@ -36,8 +36,13 @@ function assemble(
  * c4v, and only its symmetric part counts. On a tape, the result is differentiated through its fixed point.
  */
 export function ctmrg(state: Tensor | Peps, options: EnvironmentOptions): Environment {
-  const { chi, tolerance = DEFAULTS.tolerance, maxSteps = DEFAULTS.maxSteps } = options;
-  const { solverTolerance = DEFAULTS.solverTolerance, solverSteps = DEFAULTS.solverSteps } = options;
+  const {
+    chi,
+    tolerance = DEFAULTS.tolerance,
+    maxSteps = DEFAULTS.maxSteps,
+    solverTolerance = DEFAULTS.solverTolerance,
+    solverSteps = DEFAULTS.solverSteps,
+  } = { ...options };
   if (!Number.isInteger(chi) || chi < 1)
     throw new InputError(`chi must be a positive whole number, not ${chi}`);
   const network = state instanceof Tensor ? { cell: "c4v", sites: [state] } : state;

@@ -91,5 +91,5 @@ export const notConverged = (
 ): NumericalError =>
   new NumericalError(
     `the environment at χ=${chi} did not converge: its residual is ${residual.toExponential(1)} after ${steps} steps, ` +
-      `and ${tolerance.toExponential(1)} is needed. Raise --environment-steps (in the library, environmentSteps or ctmrg's maxSteps), or change --chi`,
+      `and ${tolerance.toExponential(1)} is needed. Raise --environment-steps (in the library, environmentSteps or ctmrg's maxSteps), or change --chi. A state whose order its tensors cannot hold needs a larger --cell, or --complex`,
   );

@@ -99,7 +99,7 @@ export function encodeArchive({ tensors, metadata }: Archive): Uint8Array {
 const isMark = (bytes: Uint8Array): boolean =>
   bytes.filter((byte, i) => byte === MAGIC.charCodeAt(i)).length >= MAGIC.length - 1;
 
-export const isArrow = (bytes: Buffer): boolean => isMark(bytes.subarray(0, MAGIC.length));
+export const isArrow = (bytes: Uint8Array): boolean => isMark(bytes.subarray(0, MAGIC.length));
 
 /** A key between the zero bytes that Arrow puts around it, which no JSON text holds. */
 const storedKey = (name: string): string => `\0${PREFIX}${name}\0`;
@@ -143,8 +143,8 @@ function requireIntact(bytes: Buffer): void {
   }
 }
 
-export function decodeArchive(bytes: Buffer): Archive {
-  requireIntact(bytes);
+export function decodeArchive(bytes: Uint8Array): Archive {
+  requireIntact(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
   const table = tableFromIPC(bytes);
   const tensors = new Map<string, Tensor>();
   for (const row of table) {

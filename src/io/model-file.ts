@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from "node:fs";
 import { basename } from "node:path";
-import { at, unknownName } from "../errors.ts";
+import { at, InputError, unknownName } from "../errors.ts";
 import { buildModel, type Model } from "../model/model.ts";
 import { plainSigns } from "../model/syntax.ts";
 import { packagePath } from "../package.ts";
@@ -15,6 +15,8 @@ export const builtInModels = (): string[] =>
 
 /** Loads a built-in model by name, or a model file by path, with the given values for its parameters. */
 export function loadModel(nameOrPath: string, parameters: Readonly<Record<string, number>> = {}): Model {
+  if (typeof nameOrPath !== "string")
+    throw new InputError("loadModel needs a built-in model's name, or a file's path");
   const builtIn = builtInModels().find((name) => name === plainSigns(nameOrPath));
   if (!builtIn && !/[./\\]/.test(nameOrPath) && !existsSync(nameOrPath)) {
     throw unknownName("model", nameOrPath, builtInModels());

@@ -4,6 +4,7 @@ import * as z from "zod";
 import { at, InputError, unknownName } from "../errors.ts";
 import { parseCell } from "../model/cell.ts";
 import { buildModel, type Model } from "../model/model.ts";
+import { cellOfSpiral, haveSameSpiral } from "../model/spiral.ts";
 import { packageVersion } from "../package.ts";
 import { asymmetry, isSymmetric } from "../state/c4v.ts";
 import { checkBonds, inCell, type Peps, requireFit } from "../state/peps.ts";
@@ -60,11 +61,20 @@ function fromArchive(archive: Archive): StateFile {
   return { ...state, archive, model: buildModel(name, definition) };
 }
 
-/** The same state on another cell; `c4v` takes only a tensor that has that symmetry. */
-export function onCell(state: Peps, cell: string, model?: Model): Peps {
+/**
+ * The same state on another cell; `c4v` takes only a tensor that has that symmetry. One tensor is in the frame
+ * of its own model's spiral, or of `model`'s if it has none.
+ */
+export function onCell(state: StateFile, cell: string, model?: Model): Peps {
+  const frame = state.model ?? model;
+  if (!frame && checkBonds(state).labels.length === 1 && parseCell(cell).labels.length > 1) {
+    throw new InputError(
+      "one tensor is held in the frame of a model's spiral; to enlarge its cell, name the model with --model",
+    );
+  }
   checkBonds(state);
-  if (model) requireFit(model, state);
-  const moved = inCell(state, cell, model);
+  if (frame) requireFit(frame, state);
+  const moved = inCell(state, cell, frame);
   const [site] = moved.sites;
   if (!parseCell(cell).isC4v || parseCell(state.cell).isC4v || isSymmetric(site)) return moved;
   throw new InputError(
@@ -72,10 +82,22 @@ export function onCell(state: Peps, cell: string, model?: Model): Peps {
   );
 }
 
+/** The same physical state, for a model whose spiral may differ from that of the state's own. */
+export function underModel(state: StateFile, model: Model): StateFile {
+  const { model: own } = state;
+  if (!own || checkBonds(state).labels.length > 1 || haveSameSpiral(own, model)) return { ...state, model };
+  const cell = cellOfSpiral(own);
+  if (!cell)
+    throw new InputError(
+      `the state's spiral fits no cell, so it needs a model with the same spiral, which ${model.name} lacks`,
+    );
+  return { ...state, ...onCell(state, cell), model };
+}
+
 export interface LoadOptions {
   /** Settles an ambiguous tiling, or enlarges the cell. */
   readonly cell?: string;
-  /** Whose spiral applies when one tensor becomes several; by default a checkpoint's own. */
+  /** Whose spiral applies when one tensor becomes several, unless the file has a model of its own. */
   readonly model?: Model;
 }
 
@@ -87,7 +109,7 @@ export function loadState(path: string, { cell, model }: LoadOptions = {}): Stat
     const file: StateFile = isCheckpoint
       ? fromArchive(decodeArchive(bytes))
       : tiled(readPepsTorch(decodeText(bytes)), cell);
-    return cell ? { ...file, ...onCell(file, cell, model ?? file.model) } : file;
+    return cell ? { ...file, ...onCell(file, cell, model) } : file;
   });
 }
 

@@ -35,6 +35,7 @@ export const total = (densityOf: DensityOf, terms: readonly PatchTerm[]): Tensor
 
 /** The energy per lattice site of the state whose environment is given. */
 export function energy(model: Model, environment: Environment): Tensor {
+  if (!model?.hamiltonian) throw new InputError("energy needs a model as loadModel gives it");
   const { shape } = environment.around([0, 0]).sites[0];
   if (shape.length !== 5 || shape[0] !== model.dimension) {
     throw new InputError(

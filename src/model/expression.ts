@@ -67,6 +67,8 @@ function identifier(name: string, scope: Scope): Value {
   const known = scope.numbers.has(name) ? scalar(scope.numbers.get(name) as number) : CONSTANTS.get(name);
   if (known) return known;
   const operators = operatorNames(scope.sites?.space);
+  if (name === "x" || name === "y")
+    throw new InputError(`${name} is known only in \`where\`; give each coupling a term of its own`);
   if (!operators.includes(name))
     throw unknownName("name", name, [...scope.numbers.keys(), ...operators, ...CONSTANTS.keys()]);
   if (scope.sites?.count !== 1) throw new InputError(`${name} needs a site, as in ${name}[0]`);

@@ -32,9 +32,9 @@ function misfit(model: Model, cell: Cell): string | undefined {
   return broken && `the cell ${cell.name} assumes a symmetry that the Hamiltonian lacks: ${broken}`;
 }
 
-/** Without a spiral, one tensor could not describe an antiferromagnet. */
+/** Without a spiral, one tensor could not describe an antiferromagnet; and c4v suits too few models to be assumed. */
 function smallestFit(model: Model): string {
-  const names = [...(model.spiral ? ["c4v", "1x1"] : []), "checkerboard"];
+  const names = [...(model.spiral ? ["1x1"] : []), "checkerboard"];
   return (
     names.find((name) => !misfit(model, parseCell(name))) ??
     commonPeriod(model.hamiltonian.period, [2, 2]).join("x")

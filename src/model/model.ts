@@ -82,6 +82,8 @@ export function buildModel(name: string, contents: unknown, overrides: Parameter
     if (!definition.spiral) return undefined;
     if (!space.spin) throw new InputError("only spins can be turned");
     const [qx, qy] = definition.spiral.map(number);
+    if (Math.max(Math.abs(qx), Math.abs(qy)) > 1)
+      throw new InputError("it counts in full turns from -1 to 1, not in radians; Néel order is [0.5, 0.5]");
     return [2 * Math.PI * qx, 2 * Math.PI * qy];
   });
   const scale = energyScale(hamiltonian, dimension) / lattice.basis.length;

@@ -11,6 +11,22 @@ import { realIfPossible } from "./values.ts";
 export const usesSpiral = ({ spiral }: Model, cell: Cell): boolean =>
   spiral !== undefined && cell.labels.length === 1;
 
+const MAX_TURN_LENGTH = 32;
+const isWhole = (turns: number): boolean => Math.abs(turns - Math.round(turns)) < 1e-9;
+
+export const haveSameSpiral = (a: Model, b: Model): boolean =>
+  [0, 1].every((axis) => isWhole(((a.spiral?.[axis] ?? 0) - (b.spiral?.[axis] ?? 0)) / (2 * Math.PI)));
+
+/** The smallest cell of several tensors with which the spiral repeats, if there is one. */
+export function cellOfSpiral({ spiral = [0, 0] }: Model): string | undefined {
+  const lengths = Array.from({ length: MAX_TURN_LENGTH }, (_, i) => i + 1);
+  const [width, height] = spiral.map((angle) =>
+    lengths.find((length) => isWhole((length * angle) / (2 * Math.PI))),
+  );
+  if (!width || !height) return undefined;
+  return width === height && width <= 2 ? "checkerboard" : `${width}x${height}`;
+}
+
 const together = (factors: readonly Tensor[]): Tensor =>
   factors.reduce((joint, factor) => contract("a A, s S -> (a s) (A S)", joint, factor), identity(1));
 

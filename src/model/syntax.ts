@@ -69,6 +69,8 @@ export function signOutsidePower(node: Syntax): Syntax {
 
 export function parseExpression(text: string): Syntax {
   checkSize(text);
+  if (/\bh\.c\./i.test(text))
+    throw new InputError(`cannot read ${quote(text)}: write the conjugate out, as in A + hc(A)`);
   try {
     // As JavaScript's "exclusive or", ^ would bind more loosely than a sum.
     return jsep(

@@ -121,6 +121,11 @@ export const FUNCTIONS = new Map<string, Operation>(
     exp: (a) => exp(number(a)),
     sin: onReal(Math.sin),
     cos: onReal(Math.cos),
+    tan: onReal(Math.tan),
+    asin: onReal(Math.asin),
+    acos: onReal(Math.acos),
+    atan: onReal(Math.atan),
+    log: onReal(Math.log),
     abs: onReal(Math.abs),
   } satisfies Record<string, Operation>),
 );

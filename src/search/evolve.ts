@@ -42,8 +42,10 @@ const SETTLED = 1e-5;
 const SWEEPS_PER_STEP = 2000;
 
 /** Falling by thirds to `last`, since long steps get near the fixed point sooner. */
-const timeSteps = (last: number, { scale }: Model): number[] =>
-  [27, 9, 3, 1].map((n) => n * last).filter((tau) => tau === last || tau * scale < 0.3);
+const timeSteps = (last: number, model: Model): number[] => [
+  ...(3 * last * model.scale < 0.3 ? timeSteps(3 * last, model) : []),
+  last,
+];
 
 /** Evolves a state in imaginary time, and measures the result. */
 export async function evolve(
@@ -122,7 +124,7 @@ export async function evolve(
     const unsettled =
       stopReason === "stalled"
         ? [
-            `The state still changes at a rate of ${change.toExponential(1)}. Lower --tau, or go on with --init.`,
+            `The state still changes at a rate of ${change.toExponential(1)}. Go on from it with --init, or try another --tau.`,
           ]
         : [];
     const warnings = [
@@ -141,7 +143,7 @@ export async function evolve(
       warnings,
     };
     save(result);
-    return { ...result, state, seconds: elapsed(), checkpoint: out ?? null };
+    return { ...result, state: { ...state, model }, seconds: elapsed(), checkpoint: out ?? null };
   } finally {
     lock?.release();
   }

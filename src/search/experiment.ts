@@ -5,8 +5,11 @@ import { at } from "../errors.ts";
 import { readBytes } from "../io/files.ts";
 import { lockFile } from "../io/lock.ts";
 import { builtInModels, loadModel } from "../io/model-file.ts";
+import type { StateFile } from "../io/state-file.ts";
 import { decodeText, parseToml } from "../io/text.ts";
 import type { Model } from "../model/model.ts";
+import { randomState } from "../state/start.ts";
+import { Random } from "../tensor/random.ts";
 import { validate } from "../validate.ts";
 import { type OptimizeOptions, optimize, planSearch } from "./optimize.ts";
 import { NAMED_STARTS, type runOptions, searchOptions } from "./options.ts";
@@ -107,11 +110,17 @@ function readStages(path: string, overrides: OptimizeOptions): Stage[] {
 /** A fault in a late stage must not wait for the early ones. A start that one of them will save is trusted. */
 function checkStages(stages: readonly Stage[]): void {
   const saved = stages.flatMap(({ options: { out } }) => (out ? resolve(out) : []));
+  // It stands for the state that the stage before will give.
+  let before: StateFile | undefined;
   stages.forEach(
     ({ model, options: { onIteration: _hook, signal: _signal, onEstimate: _estimate, ...options } }, i) => {
       at(`stage ${i + 1}`, () => {
         const isToCome = typeof options.init === "string" && saved.includes(resolve(options.init));
-        const { sitting } = planSearch(model, isToCome ? { ...options, init: undefined } : options);
+        const { sitting, ansatz } = planSearch(model, {
+          ...options,
+          init: isToCome ? undefined : (options.init ?? before),
+        });
+        before = { ...randomState(ansatz.cell, model.dimension, ansatz.D, false, Random.seeded(1)), model };
         if (sitting.out) lockFile(sitting.out, sitting.mayReplace).release();
       });
     },

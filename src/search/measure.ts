@@ -1,11 +1,11 @@
 import type * as z from "zod";
 import { ctmrg } from "../environment/ctmrg.ts";
 import { InputError } from "../errors.ts";
-import { loadState, onCell, type StateFile } from "../io/state-file.ts";
+import { loadState, onCell, type StateFile, underModel } from "../io/state-file.ts";
 import type { Moments } from "../measure/moments.ts";
 import { observe } from "../measure/observe.ts";
 import type { Model } from "../model/model.ts";
-import { bondDimension, isComplexState, requireFit } from "../state/peps.ts";
+import { bondDimension, checkBonds, isComplexState, requireFit } from "../state/peps.ts";
 import { validate } from "../validate.ts";
 import { requireRoom } from "./footprint.ts";
 import { measureOptions } from "./options.ts";
@@ -42,9 +42,10 @@ export function measure(
   const { cell } = options;
   const named = chosen ? asModel(chosen) : undefined;
   const file = typeof source === "string" ? loadState(source, { cell, model: named }) : source;
+  checkBonds(file);
   const model = named ?? file.model;
-  const state = cell ? onCell(file, cell, model) : file;
   if (!model) throw new InputError("the state does not say which model it belongs to; name one with --model");
+  const state = underModel(cell ? { ...file, ...onCell(file, cell, model) } : file, model);
   requireFit(model, state);
   const D = bondDimension(state);
   const chi =

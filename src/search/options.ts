@@ -4,8 +4,7 @@ import { BACKENDS, MAX_THREADS } from "../backend/backend.ts";
 import { ENVIRONMENT_DEFAULTS } from "../environment/environment.ts";
 import { cellName } from "../model/definition.ts";
 import { METHODS, type MethodName } from "../optimize/directions.ts";
-import type { Peps } from "../state/peps.ts";
-import { Tensor } from "../tensor/tensor.ts";
+import { isState, type Peps } from "../state/peps.ts";
 import { choice } from "../validate.ts";
 
 const count = z.int().min(1);
@@ -42,10 +41,7 @@ const effort = {
 
 export const NAMED_STARTS: readonly string[] = ["auto", "random", "simple-update"];
 
-const stateInMemory = z.custom<Peps>((value) => {
-  const { cell, sites } = (value ?? {}) as Partial<Peps>;
-  return typeof cell === "string" && Array.isArray(sites) && sites.every((site) => site instanceof Tensor);
-});
+const stateInMemory = z.custom<Peps>(isState);
 
 const state = {
   D: count.optional().describe("bond dimension (default: 2, or that of --init)"),
@@ -157,6 +153,7 @@ export const exportOptions = z.strictObject({
   out: z.string().min(1).describe("the file to write: .json (peps-torch) or .arrow"),
   cell: state.cell,
   force: z.boolean().default(false).describe("replace an existing file"),
+  ...machine,
 });
 
 export const runOptions = searchOptions.pick({

@@ -1,8 +1,8 @@
 /** What a search reports. */
 import { NumericalError } from "../errors.ts";
+import type { StateFile } from "../io/state-file.ts";
 import type { Moments } from "../measure/moments.ts";
 import type { Model } from "../model/model.ts";
-import type { Peps } from "../state/peps.ts";
 import { check } from "./advance.ts";
 import { type Confirmed, confirm, errorOf, PRECISE } from "./guard.ts";
 import type { Problem } from "./objective.ts";
@@ -30,7 +30,8 @@ export interface SearchResult extends Moments {
   /** Null if none was asked for, or if the last save failed. */
   readonly checkpoint: string | null;
   readonly warnings: readonly string[];
-  readonly state: Peps;
+  /** With its model, whose spiral says how to read it. */
+  readonly state: StateFile;
 }
 
 export type Summary = Omit<SearchResult, "state" | "seconds" | "checkpoint">;
@@ -70,7 +71,7 @@ export function summarise(
   problem: Problem,
   progress: Progress,
   stopReason: StopReason,
-): Summary & { state: Peps } {
+): Summary & Pick<SearchResult, "state"> {
   const { model, settings } = problem;
   const { best, warning } = finalState(problem, progress);
   const { state, energy, workingEnergy, chi, checkChi, magnetization, density, gradientNorm } = best;
@@ -93,6 +94,6 @@ export function summarise(
     gradientNorm,
     stopReason,
     warnings,
-    state,
+    state: { ...state, model },
   };
 }

@@ -4,15 +4,20 @@ import { norm, pad, scale, subtract } from "../autodiff/operations.ts";
 import { InputError } from "../errors.ts";
 import { type Cell, commonPeriod, parseCell, periodOf, rectangle, tensorAt } from "../model/cell.ts";
 import type { Model } from "../model/model.ts";
-import { frameAt, usesSpiral } from "../model/spiral.ts";
+import { cellOfSpiral, frameAt, usesSpiral } from "../model/spiral.ts";
 import { type Position, plus } from "../model/term.ts";
-import { formatShape, sameShape, type Tensor } from "../tensor/tensor.ts";
+import { formatShape, sameShape, Tensor } from "../tensor/tensor.ts";
 
 export interface Peps {
   /** `c4v`, `checkerboard`, `WxH`, or rows such as `ABC/BCA/CAB`. */
   readonly cell: string;
   /** Tensors [physical, up, left, down, right], in the order in which they first appear in the cell. */
   readonly sites: readonly Tensor[];
+}
+
+export function isState(value: unknown): value is Peps {
+  const { cell, sites } = (value ?? {}) as Partial<Peps>;
+  return typeof cell === "string" && Array.isArray(sites) && sites.every((site) => site instanceof Tensor);
 }
 
 export const bondDimension = ({ sites }: Peps): number =>
@@ -35,7 +40,10 @@ export function requireFit({ name, dimension }: Model, { sites: [{ shape }] }: P
 }
 
 /** Throws unless the tensors fill the cell, and neighbours agree on their bonds. */
-export function checkBonds({ cell: name, sites }: Peps): Cell {
+export function checkBonds(state: Peps): Cell {
+  if (!isState(state))
+    throw new InputError("a state must be { cell, sites }, with a cell's name and a list of tensors");
+  const { cell: name, sites } = state;
   const cell = parseCell(name);
   if (sites.length !== cell.labels.length) {
     throw new InputError(`the cell ${cell.name} takes ${cell.labels.length} tensors, not ${sites.length}`);
@@ -80,9 +88,10 @@ export function inCell(state: Peps, name: string, model?: Model): Peps {
     const site = spiral ? contract("s t, t u l d r -> s u l d r", frameAt(spiral, position), own) : own;
     sites[index] ??= site;
     if (!areAlike(sites[index], site)) {
-      throw new InputError(
-        `a state on the cell ${from.name}${spiral ? ", with the model's spiral," : ""} does not fit the cell ${to.name}`,
-      );
+      const advice = spiral
+        ? `: its spiral repeats ${cellOfSpiral(spiral) ? `with ${cellOfSpiral(spiral)}` : "with no cell"}`
+        : "";
+      throw new InputError(`a state on the cell ${from.name} does not fit the cell ${to.name}${advice}`);
     }
   }
   return { cell: to.name, sites };

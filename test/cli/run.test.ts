@@ -70,6 +70,7 @@ it.each([
 
 it.each([
   ["a D that cannot fit", "D = 40"],
+  ["a cell too small for the state", 'cell = "2x2"\n[[stage]]\ncell = "c4v"'],
   ["a missing start", 'init = "none.json"'],
   ["a file that exists", 'out = "runs/run.toml"'],
 ])("refuses a later stage with %s before any stage runs", async (_, text) => {

@@ -49,7 +49,7 @@ it("writes no peps-torch file that could not be read again", () => {
 });
 
 it("repeats a state on a larger cell", () => {
-  saveState("a.arrow", product(1, 2));
+  saveState("a.arrow", { ...product(1, 2), model: loadModel("transverse-ising") });
   const [site] = product(1, 2).sites;
   expect(loadState("a.arrow", { cell: "2x1" })).toMatchObject({ cell: "2x1", sites: [site, site] });
 });

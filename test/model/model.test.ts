@@ -99,7 +99,7 @@ it("chooses a cell that fits, where the file names none", () => {
   const stripe = { on: "site", where: "x % 3 == 0", operator: "Z" };
   expect(
     [modelOf([bonds]), modelOf([bonds], { spiral: [0.5, 0.5] }), modelOf([bonds, stripe])].map(defaultCell),
-  ).toEqual(["checkerboard", "c4v", "6x2"]);
+  ).toEqual(["checkerboard", "1x1", "6x2"]);
   for (const name of builtInModels())
     expect(energyTerms(loadModel(name), parseCell(defaultCell(loadModel(name))))).not.toEqual([]);
 });
@@ -141,6 +141,9 @@ it.each([
   [[{ on: "site", operator: "Z" }], { parameters: { X: 1 } }, /cannot name a parameter/],
   [[{ on: "site", where: "x > 2", operator: "Z" }], {}, /term 1: where: it must repeat/],
   [[{ on: "site", where: "x == 20", operator: "Z" }], {}, /term 1: where: it holds nowhere/],
+  [[{ on: "site", operator: "(-1)^(x+y) * Z" }], {}, /only in `where`/],
+  [[{ on: "nn", operator: "Sp[0]*Sm[1] + h.c." }], {}, /hc\(A\)/],
+  [[{ on: "site", operator: "Y" }], { spiral: [3.14, 3.14] }, /not in radians/],
   [[{ operator: "Z" }], {}, /either `on` or `sites`/],
   [
     [
