@@ -3,6 +3,7 @@
 
 #include <exception>
 
+#include "pages.h"
 #include "program.h"
 
 namespace tapeps {
@@ -24,7 +25,9 @@ const std::vector<const Tiles*> supported = detect();
 
 double* doubles(napi_env env, napi_value array) {
   void* data = nullptr;
-  napi_get_typedarray_info(env, array, nullptr, nullptr, &data, nullptr, nullptr);
+  size_t length = 0;
+  napi_get_typedarray_info(env, array, nullptr, &length, &data, nullptr, nullptr);
+  preferHugePages(data, length * sizeof(double));
   return static_cast<double*>(data);
 }
 

@@ -5,6 +5,7 @@
 #include <deque>
 #include <memory>
 
+#include "pages.h"
 #include "pool.h"
 
 namespace tapeps {
@@ -23,6 +24,7 @@ class Arena {
       size_ = 0;
       memory_.reset();
       memory_.reset(new Line[divideUp(size, 8)]);
+      preferHugePages(memory_.get(), size * sizeof(double));
       size_ = size;
     }
     return reinterpret_cast<double*>(memory_.get());

@@ -23,6 +23,8 @@ constexpr int kLanes = 2, kTileRows = 8;
 constexpr int kLanes = 2, kTileRows = 4;
 #endif
 constexpr int kTileVectors = 3;
+// A sum this long leaves time to fetch what comes after it.
+constexpr Index kLongDepth = 128;
 
 typedef double Vector __attribute__((vector_size(8 * kLanes), aligned(8), may_alias));
 
@@ -95,6 +97,11 @@ void tile(const Strip& strip, const Vector* panel, const Columns* columns) {
   Vector sums[Vectors][Rows] = {};
   const double* rows[Rows];
   UNROLL for (int i = 0; i < Rows; ++i) rows[i] = strip.a + strip.rowsInA[i];
+  if (strip.depth >= kLongDepth) {
+    UNROLL for (int j = 0; j < Vectors; ++j) {
+      UNROLL for (int i = 0; i < Rows; ++i) __builtin_prefetch(columns[j].c + columns[j].lanes->c[0] + strip.rowsInC[i], 1);
+    }
+  }
   for (const Index *k = strip.depthInA, *end = k + strip.depth; k != end; ++k, panel += Vectors) {
     UNROLL for (int i = 0; i < Rows; ++i) {
       const double factor = rows[i][*k];
@@ -152,8 +159,12 @@ void multiply(const Product& p, const Block& block, double* scratch) {
     for (Index row = block.firstRow, height; row < block.endRow; row += height) {
       height = piece(block.endRow - row, kTileRows);
       const Strip strip{p.a + p.batch.a[block.batch], p.rows.a + row, p.rows.c + row, p.depth.a + k, depth, k > 0};
-      for (int v = 0, width; v < vectors; v += width) {
+      for (int v = 0, width, ahead = height; v < vectors; v += width, ++ahead) {
         width = piece(vectors - v, kTileVectors);
+        // Each tile fetches one row of the next strip.
+        if (depth >= kLongDepth && row + ahead < block.endRow) {
+          for (Index i = 0; i < depth; i += 8) __builtin_prefetch(strip.a + strip.rowsInA[ahead] + strip.depthInA[i], 0, 2);
+        }
         tileFor(height, width)(strip, packed + v * depth, columns + v);
       }
     }
