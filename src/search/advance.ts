@@ -126,7 +126,10 @@ export function advance(problem: Problem, progress: Progress): Progress {
   const hasMissed = (moved.best?.workingEnergy ?? Number.POSITIVE_INFINITY) <= targetEnergy;
   const mayBeAtTarget =
     workingEnergy <= targetEnergy && (!hasMissed || sinceCheck >= 3 || ending !== undefined);
-  if (!ending && !mayBeAtTarget && sinceCheck < WINDOW) return moved;
+  // Going by the last check's difference, the true energy has arrived, though the working one has not.
+  const gap = moved.best ? moved.best.energy - moved.best.workingEnergy : 0;
+  const seemsAtTarget = workingEnergy + gap <= targetEnergy && sinceCheck >= 3;
+  if (!ending && !mayBeAtTarget && !seemsAtTarget && sinceCheck < WINDOW) return moved;
 
   const { next, warning } = check(
     problem,

@@ -36,8 +36,8 @@ export function nextChi(
   const [{ chi }, limit] = [descent.point, largestChi(settings)];
   const isEnough = !settings.chi && !mustRaise && best && errorOf(best) <= TRUNCATION_GOAL * model.scale;
   if (chi >= limit || isEnough) return undefined;
-  const raised = Math.ceil((settings.chi ? 2 : 1.5) * chi);
-  const next = 1.25 * raised >= limit ? limit : raised;
+  const raised = Math.ceil((settings.chi && settings.targetEnergy === undefined ? 2 : 1.5) * chi);
+  const next = 1.15 * raised >= limit ? limit : raised;
   return hasRoom(model, { ...settings, chi: next }) ? next : undefined;
 }
 
