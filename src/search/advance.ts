@@ -15,6 +15,8 @@ const START_GAIN = 5e-5;
 const START_ITERATIONS = 60;
 /** With a gradient below this, a line search that fails has met rounding, not an obstacle. */
 const FLAT = 1e-5;
+/** A line search of this many evaluations has met a kink, which a larger χ smooths out. */
+const ROUGH = 6;
 
 const stageRecords = ({ records, stageBegan }: Progress): readonly IterationRecord[] =>
   records.slice(stageBegan);
@@ -34,13 +36,14 @@ function hasSettled(problem: Problem, progress: Progress): boolean {
   if (length(progress.descent.point.gradient) <= settings.gradientTolerance) return true;
   if (progress.start !== null && stageRecords(progress).length >= START_ITERATIONS) return true;
   // Little is won by descending far below the error of this χ, and nothing where a larger one follows.
-  const floor = progress.best
-    ? ((isLastStage(problem, progress) ? 0.01 : 0.1) * errorOf(progress.best)) / model.scale
-    : 0;
-  return (
-    (gain(problem, progress, WINDOW) ?? Number.POSITIVE_INFINITY) <
-    Math.max(settings.energyTolerance, floor, progress.start === null ? 0 : START_GAIN)
-  );
+  const error = progress.best ? errorOf(progress.best) / model.scale : 0;
+  const enough = isLastStage(problem, progress)
+    ? Math.max(settings.energyTolerance, 0.05 * error)
+    : Math.max(
+        10 * settings.energyTolerance,
+        ...(progress.start === null ? [0.3 * error] : [0.1 * error, START_GAIN]),
+      );
+  return (gain(problem, progress, WINDOW) ?? Number.POSITIVE_INFINITY) < enough;
 }
 
 /** An environment that takes far more steps than that of a similar state belongs to a state gone wrong. */
@@ -81,6 +84,8 @@ function iterate(problem: Problem, progress: Progress): { next: Progress; ending
     environmentSteps: descent.point.environment.steps,
   };
   const next = { ...progress, descent, records: [...progress.records, record] };
+  if (record.evaluations >= ROUGH && next.start === null && !isLastStage(problem, next))
+    return { next, ending: { reason: "stalled" } };
   return { next, ending: hasSettled(problem, next) ? { reason: "converged" } : undefined };
 }
 
