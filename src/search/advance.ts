@@ -43,7 +43,11 @@ function hasSettled(problem: Problem, progress: Progress): boolean {
         10 * settings.energyTolerance,
         ...(progress.start === null ? [0.3 * error] : [0.1 * error, START_GAIN]),
       );
-  return (gain(problem, progress, WINDOW) ?? Number.POSITIVE_INFINITY) < enough;
+  const gainsLess = (count: number, limit: number): boolean =>
+    (gain(problem, progress, count) ?? limit) < limit;
+  // A state that comes settled from a smaller χ shows it sooner.
+  const hasBeenRaised = progress.records.some(({ chi }) => chi < progress.descent.point.chi);
+  return gainsLess(WINDOW, enough) || (hasBeenRaised && gainsLess(WINDOW / 2, enough / 4));
 }
 
 /** An environment that takes far more steps than that of a similar state belongs to a state gone wrong. */
@@ -66,15 +70,15 @@ function iterate(problem: Problem, progress: Progress): { next: Progress; ending
     patience(progress),
   );
   const descent = descend(landscape, METHODS[problem.settings.optimizer], progress.descent);
-  if (!descent) {
+  const stalled = (): Ending => {
     const cause =
       landscape.trials.failure?.message ?? `the energy is not smooth at χ=${point.chi}. Raise --chi`;
-    const warning = `No step lowers the energy, though the gradient's norm is ${gradientNorm.toExponential(1)}: ${cause}.`;
     return {
-      next: progress,
-      ending: gradientNorm < FLAT ? { reason: "converged" } : { reason: "stalled", warning },
+      reason: "stalled",
+      warning: `No step lowers the energy, though the gradient's norm is ${gradientNorm.toExponential(1)}: ${cause}.`,
     };
-  }
+  };
+  if (!descent) return { next: progress, ending: gradientNorm < FLAT ? { reason: "converged" } : stalled() };
   const { state: _state, ...measured } = candidateAt(problem, descent.point);
   const record = {
     iteration: progress.records.length + 1,
@@ -84,8 +88,13 @@ function iterate(problem: Problem, progress: Progress): { next: Progress; ending
     environmentSteps: descent.point.environment.steps,
   };
   const next = { ...progress, descent, records: [...progress.records, record] };
-  if (record.evaluations >= ROUGH && next.start === null && !isLastStage(problem, next))
-    return { next, ending: { reason: "stalled" } };
+  const isFruitless = point.value - descent.point.value < 10 * problem.settings.energyTolerance;
+  if (
+    record.evaluations >= ROUGH &&
+    next.start === null &&
+    (!isLastStage(problem, next) || (isFruitless && gradientNorm > 100 * FLAT))
+  )
+    return { next, ending: stalled() };
   return { next, ending: hasSettled(problem, next) ? { reason: "converged" } : undefined };
 }
 
@@ -104,7 +113,7 @@ export function check(
       problem,
       candidateAt(problem, point),
       tolerance,
-      isPrecise ? undefined : 2 * patience(progress),
+      isPrecise && !progress.best ? undefined : (isPrecise ? 3 : 2) * patience(progress),
     );
     const { energy, workingEnergy, chi, checkChi } = latest;
     const records = progress.records.map((record, i, all) =>

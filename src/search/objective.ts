@@ -36,7 +36,7 @@ const solverTolerance = (gradientNorm: number): number => clamp(1e-1 * gradientN
 /** The longest move of an iteration, for tensors of norm 1. */
 const MAX_MOVE = 0.5;
 
-const MAX_FAILURES = 5;
+const MAX_FAILURES = 3;
 
 interface Effort {
   readonly chi: number;

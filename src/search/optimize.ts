@@ -45,7 +45,9 @@ export function planSearch(modelOrName: Model | string, given: z.input<typeof se
     starts: asked ?? defaultStarts(ansatz.D, ansatz.cell),
     mostStarts: asked ?? mostStarts(ansatz.D, ansatz.cell),
   };
-  const problem = problemOf(model, { ...options, ...choices, init, ...starts });
+  // A larger D has flat directions, along which a search gains next to nothing for a long time.
+  const { energyTolerance = ansatz.D <= 2 ? 1e-7 : 1e-6 } = options;
+  const problem = problemOf(model, { ...options, ...choices, init, ...starts, energyTolerance });
   return { problem, ansatz, sitting: { out, mayReplace: force, timeLimit } };
 }
 

@@ -99,8 +99,8 @@ export const searchOptions = z.strictObject({
   energyTolerance: z
     .number()
     .min(0)
-    .default(1e-7)
-    .describe("converged when ten iterations gain less than this"),
+    .optional()
+    .describe("converged when ten iterations gain less than this (default: 1e-7, from D=3 on 1e-6)"),
   ...session,
   ...effort,
   ...machine,
@@ -172,6 +172,6 @@ export const infoOptions = machineOptions.extend({ cell: state.cell });
 export const settingsSchema = searchOptions
   .omit({ timeLimit: true, out: true, force: true, backend: true, threads: true })
   .extend({ init: z.string(), mostStarts: count.optional() })
-  .required({ D: true, cell: true, starts: true });
+  .required({ D: true, cell: true, starts: true, energyTolerance: true });
 
 export type Settings = z.output<typeof settingsSchema>;
