@@ -18,8 +18,8 @@ for panel, contest in zip(panels[0], contests):
             panel.plot(seconds, np.minimum.accumulate(energies), color=COLOURS[program], lw=1, label=None if i else program)
     target = contest["target"]
     panel.axhline(target, color="grey", ls=":", lw=1)
-    panel.set(xscale="log", xlabel="seconds", ylim=(target - 0.001, target + 0.012))
+    panel.set(xscale="log", xlim=(0.2, 300), xlabel="seconds", ylim=(target - 0.001, target + 0.012))
     panel.set_title("{name}: {cell}, D={D}, χ={chi}".format(**contest), fontsize=10)
 panels[0][0].set_ylabel("energy per site")
-panels[0][0].legend(frameon=False)
+panels[0][0].legend(frameon=False, loc="upper right", fontsize=8, handlelength=1)
 figure.savefig(sys.argv[2], metadata={"Date": None})
