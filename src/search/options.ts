@@ -62,7 +62,7 @@ const state = {
     .describe("seed of the random numbers"),
 };
 
-const session = {
+const course = {
   maxIterations: z
     .int()
     .min(0)
@@ -101,14 +101,14 @@ export const searchOptions = z.strictObject({
     .min(0)
     .optional()
     .describe("converged when ten iterations gain less than this (default: 1e-7, from D=3 on 1e-6)"),
-  ...session,
+  ...course,
   ...effort,
   ...machine,
 });
 
 export const resumeOptions = z.strictObject({
   chi: workingChi,
-  ...session,
+  ...course,
   environmentSteps: effort.environmentSteps.unwrap().optional().describe("most CTMRG steps per environment"),
   solverSteps: effort.solverSteps.unwrap().optional().describe("most GMRES steps per gradient"),
   ...machine,
@@ -124,10 +124,10 @@ export const evolveOptions = z.strictObject({
   ...state,
   init: state.init.describe("random, or a state file, which is enlarged if D is larger"),
   chi: count.optional().describe("environment dimension for the energy (default: 2D², at least 16)"),
-  maxIterations: session.maxIterations.describe("stop after this many sweeps"),
+  maxIterations: course.maxIterations.describe("stop after this many sweeps"),
   timeLimit: duration.optional().describe("stop sweeping after this time, as in 90m"),
-  out: session.out,
-  force: session.force,
+  out: course.out,
+  force: course.force,
   environmentSteps: effort.environmentSteps,
   ...machine,
 });
