@@ -100,7 +100,8 @@ export async function evolve(
           maxSweeps: SWEEPS_PER_STEP,
         })) {
       [state, change] = [sweep.state, sweep.change];
-      onIteration?.({ iteration: ++iterations, tau: sweep.tau, change, seconds: elapsed() });
+      iterations++;
+      onIteration?.({ iteration: iterations, tau: sweep.tau, change, seconds: elapsed() });
       if (elapsed() - lastSave > SAVE_EVERY) save();
       lock?.refresh();
       await nextTurn();

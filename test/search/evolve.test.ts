@@ -44,6 +44,13 @@ it("is exact for chains, up to the bond dimension", async () => {
   expect((await evolve(chains, { D: 3, tau: 0.02, chi: 4 })).energy).toBeCloseTo(-2.1270888, 4);
 });
 
+it("counts its sweeps and stops at their limit, with no one listening", async () => {
+  expect(await evolve("heisenberg", { maxIterations: 3, chi: 4 })).toMatchObject({
+    iterations: 3,
+    stopReason: "max-iterations",
+  });
+});
+
 it("finds the dimer phase of the Shastry-Sutherland model", async () => {
   expect((await evolve(loadModel("shastry-sutherland", { Jp: 0.5 }), { tau: 0.2 })).energy).toBeCloseTo(
     -0.375,
