@@ -10,7 +10,7 @@ import type { Summary } from "../search/result.ts";
 import { bondDimension, isComplexState } from "../state/peps.ts";
 import { formatShape } from "../tensor/tensor.ts";
 import { type Flags, readFlags } from "./flags.ts";
-import { duration, print, type Row, small, table, title } from "./output.ts";
+import { confirmedEnergy, duration, print, type Row, table, title } from "./output.ts";
 
 export function modelsCommand(flags: Flags): number {
   const models = builtInModels().map((name) => {
@@ -74,11 +74,7 @@ function fileInfo(path: string, flags: Flags): [object, Row[]] {
       ["file", format ? `checkpoint of format ${format}, from tapeps ${version}` : "imported state"],
       ["model", title(model?.name ?? "unknown", facts)],
       ["tensors", `${facts.shapes.map(formatShape).join(" ")}, ${facts.complex ? "complex" : "real"}`],
-      [
-        "energy per site",
-        result &&
-          `${result.energy.toFixed(10)} ± ${small(result.energyError)}  (confirmed at χ=${result.checkChi})`,
-      ],
+      ["energy per site", result && confirmedEnergy(result)],
       [
         "last iteration",
         last &&

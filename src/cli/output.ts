@@ -23,6 +23,13 @@ export function print(flags: Flags, result: object, text: string): void {
 
 export const small = (value: number): string => value.toExponential(1);
 
+export const confirmedEnergy = ({
+  energy,
+  energyError,
+  checkChi,
+}: Record<"energy" | "energyError" | "checkChi", number>): string =>
+  `${energy.toFixed(10)} ± ${small(energyError)}  (confirmed at χ=${checkChi})`;
+
 export function duration(seconds: number): string {
   if (seconds < 100) return `${seconds.toFixed(1)} s`;
   return seconds < 6000 ? `${(seconds / 60).toFixed(1)} min` : `${(seconds / 3600).toFixed(1)} h`;

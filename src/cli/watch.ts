@@ -7,7 +7,7 @@ import { formatBytes } from "../memory.ts";
 import type { Model } from "../model/model.ts";
 import type { EvolveResult } from "../search/evolve.ts";
 import { type Display, openDisplay } from "./display.ts";
-import { duration, type Row, small, tell, title } from "./output.ts";
+import { confirmedEnergy, duration, type Row, small, tell, title } from "./output.ts";
 
 /** Node alone takes a good part of this. */
 const NOTABLE_BYTES = 2 ** 28;
@@ -88,10 +88,7 @@ export function freshName({ name, parameters }: Model, { D, chi, cell, seed = 1 
 
 export const resultRows = (result: EvolveResult & { readonly gradientNorm?: number }): Row[] => [
   ["model", title(result.model, result)],
-  [
-    "energy per site",
-    `${result.energy.toFixed(10)} ± ${small(result.energyError)}  (confirmed at χ=${result.checkChi})`,
-  ],
+  ["energy per site", confirmedEnergy(result)],
   ["working energy", `${result.workingEnergy.toFixed(10)}  (at χ=${result.chi})`],
   ["magnetization", result.magnetization?.toFixed(6)],
   ["density", result.density?.toFixed(6)],

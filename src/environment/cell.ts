@@ -6,7 +6,7 @@ import { toComplex } from "../tensor/elementwise.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { boundaryState, convergeCell } from "./cell-converge.ts";
 import { implicitRim } from "./cell-implicit.ts";
-import { packed, unpacked } from "./cell-step.ts";
+import { type CellState, packed, unpacked } from "./cell-step.ts";
 import { unrolledRim } from "./cell-unrolled.ts";
 import type { Scheme } from "./environment.ts";
 import { boundaryVector, isClassical, layersOf } from "./layers.ts";
@@ -31,11 +31,15 @@ export function cellScheme(cell: Cell, tensors: readonly Tensor[]): Scheme {
     unpacked(start).edges.every(
       (edge, side) => edge.shape[1] === network.sites[side].shape[0] && edge.isComplex === isComplex,
     );
+  const coldStart = (chi: number): CellState =>
+    boundaryState(
+      network,
+      sites.map((site) => boundaryVector(site, site.shape.at(-4) as number)),
+      chi,
+    );
   return {
     converge(warmStart, goal) {
-      const boundaries = sites.map((site) => boundaryVector(site, site.shape.at(-4) as number));
-      const start =
-        warmStart && fits(warmStart) ? unpacked(warmStart) : boundaryState(network, boundaries, goal.chi);
+      const start = warmStart && fits(warmStart) ? unpacked(warmStart) : coldStart(goal.chi);
       const { corners, edges, blocks, gauges, ...convergence } = convergeCell(network, start, goal);
       const [allCorners, allEdges] = [corners, edges].map((list) => (isComplex ? list.map(toComplex) : list));
       return { ...convergence, warmStart: packed({ corners: allCorners, edges: allEdges, blocks, gauges }) };

@@ -6,7 +6,7 @@ import { type Cell, tensorAt } from "../model/cell.ts";
 import { termsOn } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { BONDS, onPatches, type PatchTerm } from "../model/patches.ts";
-import { actingOn, type Position, plus, samePosition, type Term } from "../model/term.ts";
+import { actingOn, isAmong, type Position, plus, type Term } from "../model/term.ts";
 import { eigh } from "../tensor/factorize.ts";
 import { identity, type Tensor } from "../tensor/tensor.ts";
 
@@ -17,9 +17,6 @@ export interface Gate {
   /** How often one tensor stands on the path. The gate lasts that many time steps. */
   readonly repeats: number;
 }
-
-const isAmong = (sites: readonly Position[], site: Position): boolean =>
-  sites.some((own) => samePosition(own, site));
 
 /** The shortest ways along the border of the term's patch that pass all its sites, without their reverses. */
 function pathsOf({ sites, corner, extent: [width, height] }: PatchTerm): Position[][] {

@@ -6,7 +6,7 @@ import { doubleLayer, isClassical, openLayer } from "../environment/layers.ts";
 import { InputError } from "../errors.ts";
 import { placeAt } from "../model/cell.ts";
 import { type Patch, patchAround } from "../model/patches.ts";
-import { actingOn, formatSites, type Position, plus, samePosition, turnedBy } from "../model/term.ts";
+import { actingOn, formatSites, isAmong, type Position, plus, turnedBy } from "../model/term.ts";
 import type { Operand } from "../tensor/network.ts";
 import { identity, type Tensor } from "../tensor/tensor.ts";
 
@@ -29,9 +29,6 @@ function columnsOf({ corner, extent: [width, height] }: Patch, top: number): Col
     Array.from({ length: down }, (_, y) => plus(start, turnedBy(top, [x, y]))),
   );
 }
-
-const among = (sites: readonly Position[], position: Position): boolean =>
-  sites.some((site) => samePosition(site, position));
 
 /**
  * The left rim and the first `count` columns, as [kets, bras, y, r0, r1, …, x]. Only `open` sites keep
@@ -68,7 +65,7 @@ function half(
   for (const column of columns.slice(0, count)) {
     const sites = column.map((position, i) => {
       const [ket, bonds] = [around(position).sites[top], `u${i} l${i} u${i + 1} r${i}`];
-      return among(open, position)
+      return isAmong(open, position)
         ? ([`s${i} S${i} ${bonds}`, openLayer(ket)] as const)
         : ([bonds, doubleLayer(ket)] as const);
     });
@@ -77,7 +74,7 @@ function half(
       [`Y u${height} y`, around(column[height - 1]).edges[bottom]],
     ];
     const physical = (name: string): string =>
-      column.flatMap((position, i) => (among(open, position) ? name + i : [])).join(" ");
+      column.flatMap((position, i) => (isAmong(open, position) ? name + i : [])).join(" ");
     sofar = [
       [
         front,
@@ -95,7 +92,7 @@ const imbalance = (columns: readonly Column[], count: number, open: readonly Pos
       columns
         .slice(0, count)
         .flat()
-        .filter((position) => among(open, position)).length -
+        .filter((position) => isAmong(open, position)).length -
       open.length,
   );
 
@@ -131,9 +128,12 @@ export function densities(environment: Environment): DensityOf {
       const columns = columnsOf(patch, top);
       const count = isRight ? columns.length - seamAt : seamAt;
       const inside = columns.slice(0, count).flat();
-      const key = `${cell.isC4v || top} ${placeAt(cell, columns[0][0])} ${columns[0].length} ${inside.map((position) => among(sites, position))}`;
+      const key = `${cell.isC4v || top} ${placeAt(cell, columns[0][0])} ${columns[0].length} ${inside.map((position) => isAmong(sites, position))}`;
       if (!halves.has(key)) halves.set(key, half(environment, columns, count, top, sites));
-      return { tensor: halves.get(key) as Tensor, open: inside.filter((position) => among(sites, position)) };
+      return {
+        tensor: halves.get(key) as Tensor,
+        open: inside.filter((position) => isAmong(sites, position)),
+      };
     });
     const seam = left.tensor.shape.slice(3, -1).map((_, i) => `r${i}`);
     const notation = `s S y ${seam.join(" ")} x, t T x ${seam.toReversed().join(" ")} y -> (s t) (S T)`;

@@ -43,7 +43,7 @@ function smallestFit(model: Model): string {
 
 export const defaultCell = (model: Model): string => model.definition.cell ?? smallestFit(model);
 
-export function requireSymmetry(model: Model, cell: Cell): void {
+function requireSymmetry(model: Model, cell: Cell): void {
   const reason = misfit(model, cell);
   if (reason) throw new InputError(`${model.name}: ${reason}; --cell ${smallestFit(model)} would fit`);
 }

@@ -8,6 +8,7 @@ import {
   extentOf,
   formatSites,
   gathered,
+  isAmong,
   minus,
   moved,
   type Position,
@@ -74,8 +75,7 @@ function images(term: PatchTerm): PatchTerm[] {
 /** Terms on few sites join one on more, where there is one, and so need no density matrix of their own. */
 function merged(terms: readonly Term[], dimension: number): Term[] {
   const largestFirst = terms.toSorted((a, b) => b.sites.length - a.sites.length);
-  const covers = (host: Term, { sites }: Term): boolean =>
-    sites.every((site) => host.sites.some((own) => samePosition(own, site)));
+  const covers = (host: Term, { sites }: Term): boolean => sites.every((site) => isAmong(host.sites, site));
   return gathered(
     terms.map((term) =>
       actingOn(term, (largestFirst.find((host) => covers(host, term)) as Term).sites, dimension),

@@ -14,6 +14,9 @@ export interface Term {
 
 export const samePosition = (a: Position, b: Position): boolean => a[0] === b[0] && a[1] === b[1];
 
+export const isAmong = (sites: readonly Position[], position: Position): boolean =>
+  sites.some((site) => samePosition(site, position));
+
 /** Row by row from the top left. */
 export const readingOrder = (a: Position, b: Position): number => a[1] - b[1] || a[0] - b[0];
 
