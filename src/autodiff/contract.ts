@@ -1,10 +1,19 @@
 /** Contraction on the tape. The derivative of a plan is another plan: its steps in reverse. */
-import { activeBackend } from "../backend/backend.ts";
-import { type Plan, perPlan, type Step } from "../backend/plan.ts";
+import { runPlan } from "../tensor/run-plan.ts";
+import { arraySize, type Plan, perPlan, type Step } from "../backend/plan.ts";
 import * as plain from "../tensor/contract.ts";
 import { type Operand, tensorsOf } from "../tensor/network.ts";
 import { Tensor } from "../tensor/tensor.ts";
 import { isTracked, record } from "./tape.ts";
+
+/** Storing an intermediate with more entries than this takes about as long as absorbing a site tensor into it. */
+const LARGE = 2 ** 17;
+
+/** Of a network's large intermediates only the smallest are stored. The reverse sweep makes the others again. */
+function isStored(plan: Plan, array: number): boolean {
+  const sizes = plan.steps.slice(0, -1).map(({ result }) => arraySize(plan, result));
+  return plan.inputs.includes(array) || arraySize(plan, array) <= Math.min(...sizes.filter((size) => size > LARGE));
+}
 
 /**
  * The plan from the result's cotangent (its first input) to those of the wanted operands. Its other
@@ -25,10 +34,17 @@ function reverse(forward: Plan, wanted: readonly boolean[]): Plan {
       steps.unshift({ left: cotangent(result), right: other, result: cotangent(operand) });
     }
   }
+  for (const step of forward.steps.toReversed()) {
+    const isRead = steps.some(({ left, right }) => left === step.result || right === step.result);
+    if (isRead && !isStored(forward, step.result)) steps.unshift(step);
+  }
+  const given = steps
+    .flatMap(({ left, right }) => [left, right])
+    .filter((array) => array < forward.arrays.length && isStored(forward, array));
   return {
     extents: forward.extents,
     arrays: [...forward.arrays, ...forward.arrays],
-    inputs: [cotangent(forward.outputs[0]), ...steps.map(({ right }) => right)],
+    inputs: [cotangent(forward.outputs[0]), ...new Set(given)],
     outputs: sources.map(cotangent),
     steps,
   };
@@ -66,7 +82,7 @@ export function contract(notation: string, ...operands: Operand[]): Tensor {
   const contraction = plain.planContraction(notation, operands);
   const forward = recordingPlan(contraction.plan, tracked);
   const inputs = plain.planInputs(contraction, tensors);
-  const outputs = activeBackend().contractor(forward, inputs);
+  const outputs = runPlan(forward, inputs);
   const [known, values] = [
     [...forward.inputs, ...forward.outputs],
     [...inputs, ...outputs],
@@ -75,7 +91,7 @@ export function contract(notation: string, ...operands: Operand[]): Tensor {
   return record(tensors, [result], ([cotangent], wanted) => {
     const backward = reversePlan(contraction.plan, wanted);
     const saved = backward.inputs.slice(1).map((array) => values[known.indexOf(array)]);
-    const pulled = activeBackend().contractor(backward, [(cotangent as Tensor).data, ...saved]);
+    const pulled = runPlan(backward, [(cotangent as Tensor).data, ...saved]);
     return tensors.map(({ shape, isComplex }, i) =>
       wanted[i] ? new Tensor(shape, pulled.shift() as Float64Array, isComplex) : undefined,
     );

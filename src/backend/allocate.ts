@@ -11,33 +11,48 @@ let used = 0;
 
 const SCRATCH_BYTES = 2 ** 25;
 const CACHE_LINE = 64;
-let scratch: ArrayBufferLike | undefined;
-/** How much of the scratch memory is taken, while it is in use. */
-let scratchUsed: number | undefined;
+
+interface Scratch {
+  readonly memory: ArrayBufferLike;
+  used: number;
+  /** For the calls nested in this one. */
+  inner?: Scratch;
+}
+
+let outermost: Scratch | undefined;
+let scratch: Scratch | undefined;
+
+function allocatingFrom<T>(area: Scratch | undefined, action: () => T): T {
+  const before = scratch;
+  scratch = area;
+  try {
+    return action();
+  } finally {
+    scratch = before;
+  }
+}
 
 /**
  * Runs `action` in memory that the next such call uses again, and that is therefore still in the cache.
  * Nothing that it allocates may outlive it, except through `keep`, which must copy what it needs.
  */
 export function inScratch<T>(action: () => T, keep: (result: T) => T): T {
-  if (scratchUsed !== undefined) return keep(action());
-  let result: T;
-  try {
-    scratchUsed = 0;
-    result = action();
-  } finally {
-    scratchUsed = undefined;
-  }
-  return keep(result);
+  const area = (scratch ? scratch.inner : outermost) ?? { memory: uncleared(SCRATCH_BYTES), used: 0 };
+  if (scratch) scratch.inner = area;
+  else outermost = area;
+  area.used = 0;
+  return keep(allocatingFrom(area, action));
 }
+
+/** For what goes into a cache: it must outlive any scratch memory that happens to be in use. */
+export const lasting = <T>(action: () => T): T => allocatingFrom(undefined, action);
 
 /** An array whose entries are arbitrary: the caller writes them all. */
 export function allocate(length: number): Float64Array {
-  if (scratchUsed !== undefined && scratchUsed + 8 * length <= SCRATCH_BYTES) {
-    scratch ??= uncleared(SCRATCH_BYTES);
-    const start = scratchUsed;
-    scratchUsed += CACHE_LINE * Math.ceil((8 * length) / CACHE_LINE);
-    return new Float64Array(scratch, start, length);
+  if (scratch && scratch.used + 8 * length <= SCRATCH_BYTES) {
+    const start = scratch.used;
+    scratch.used += CACHE_LINE * Math.ceil((8 * length) / CACHE_LINE);
+    return new Float64Array(scratch.memory, start, length);
   }
   if (length > SMALL)
     return length < 2 ** 28 ? new Float64Array(uncleared(8 * length)) : new Float64Array(length);

@@ -1,3 +1,4 @@
+import { transient } from "../tensor/transient.ts";
 import type { FixedPointOptions } from "../autodiff/fixed-point.ts";
 import { withoutTape } from "../autodiff/tape.ts";
 import { InputError } from "../errors.ts";
@@ -49,7 +50,7 @@ export function ctmrg(state: Tensor | Peps, options: EnvironmentOptions): Enviro
   const { cell, scheme } = schemeFor(network);
   // A start from a classical model's disordered phase would stay symmetric in the ordered one.
   const start = isClassical(network.sites[0]) ? undefined : options.start?.warmStart;
-  const convergence = withoutTape(() => scheme.converge(start, { chi, tolerance, maxSteps }));
+  const convergence = withoutTape(() => transient(() => scheme.converge(start, { chi, tolerance, maxSteps })));
   return assemble(cell, scheme, convergence, { tolerance: solverTolerance, maxSteps: solverSteps });
 }
 

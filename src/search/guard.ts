@@ -2,6 +2,7 @@
  * The truncation guard. A good optimiser exploits the truncation of the environment, and then reaches
  * energies that the state does not have. So only energies measured afresh at a larger χ count.
  */
+import { transient } from "../tensor/transient.ts";
 import { ctmrg } from "../environment/ctmrg.ts";
 import { NumericalError } from "../errors.ts";
 import type { Moments } from "../measure/moments.ts";
@@ -46,8 +47,9 @@ export function confirm(
 ): Confirmed {
   const checkChi = checkChiFor(candidate.chi);
   const maxSteps = Math.min(patience, settings.environmentSteps);
-  const environment = ctmrg(candidate.state, { chi: checkChi, tolerance, maxSteps });
-  const { fault, ...observed } = observe(model, environment);
+  const { fault, ...observed } = transient(() =>
+    observe(model, ctmrg(candidate.state, { chi: checkChi, tolerance, maxSteps })),
+  );
   if (fault) throw new NumericalError(fault);
   return { ...candidate, checkChi, ...observed, tolerance };
 }

@@ -1,4 +1,5 @@
 /** The energy as the optimiser sees it: a function of one real vector. */
+import { transient } from "../tensor/transient.ts";
 import { valueAndGradient } from "../autodiff/tape.ts";
 import { ctmrg } from "../environment/ctmrg.ts";
 import type { Convergence } from "../environment/environment.ts";
@@ -56,13 +57,16 @@ function evaluate({ model, settings }: Problem, rough: Peps, effort: Effort): St
     solverTolerance: solverTolerance(gradientNorm),
     solverSteps: Math.min(patience, settings.solverSteps),
   };
-  let environment!: Convergence;
-  const { value, gradient } = valueAndGradient((sites) => {
-    const whole = ctmrg({ cell: state.cell, sites }, options);
-    const { around: _around, cell: _cell, ...convergence } = whole;
-    environment = convergence;
-    return energy(model, whole);
-  }, state.sites);
+  const { value, gradient, environment } = transient(() => {
+    let environment!: Convergence;
+    const derivative = valueAndGradient((sites) => {
+      const whole = ctmrg({ cell: state.cell, sites }, options);
+      const { around: _around, cell: _cell, ...convergence } = whole;
+      environment = convergence;
+      return energy(model, whole);
+    }, state.sites);
+    return { ...derivative, environment };
+  });
   return {
     state,
     chi,

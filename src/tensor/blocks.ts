@@ -39,11 +39,9 @@ function copyLayers(
 export function slice(t: Tensor, axis: number, start: number, end: number): Tensor {
   checkRange(t.shape, axis, start, end);
   if (end - start === t.shape[axis]) return t;
-  const result = new Tensor(
-    t.shape.with(axis, end - start),
-    allocate((t.data.length / t.shape[axis]) * (end - start)),
-    t.isComplex,
-  );
+  const [shape, layer] = [t.shape.with(axis, end - start), t.data.length / t.shape[axis]];
+  if (axis === 0 && !t.isComplex) return new Tensor(shape, t.data.subarray(start * layer, end * layer));
+  const result = new Tensor(shape, allocate(layer * (end - start)), t.isComplex);
   copyLayers(t, start, result, 0, axis, end - start);
   return result;
 }

@@ -1,4 +1,4 @@
-import { activeBackend } from "../backend/backend.ts";
+import { runPlan } from "./run-plan.ts";
 import { type Lowered, lower } from "./lower.ts";
 import { type Bundle, type Operand, resolve, resultShape, tensorsOf } from "./network.ts";
 import { type Shape, Tensor } from "./tensor.ts";
@@ -66,6 +66,6 @@ export const planInputs = ({ constants }: Contraction, tensors: readonly Tensor[
 /** Contraction without the tape. Algorithms use the `contract` of autodiff/, which records. */
 export function contract(notation: string, ...operands: Operand[]): Tensor {
   const contraction = planContraction(notation, operands);
-  const [data] = activeBackend().contractor(contraction.plan, planInputs(contraction, tensorsOf(operands)));
+  const [data] = runPlan(contraction.plan, planInputs(contraction, tensorsOf(operands)));
   return new Tensor(contraction.shape, data, contraction.isComplex);
 }

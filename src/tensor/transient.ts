@@ -9,5 +9,5 @@ function copied(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, entry]) => [key, copied(entry)]));
 }
 
-/** Runs a step of a loop, off the tape, of which only the result lives on: tensors in plain lists and records. */
+/** Runs a step of a loop, of which no outer tape records anything and only the result lives on: tensors in plain lists and records. */
 export const transient = <T>(step: () => T): T => inScratch(step, copied as (result: T) => T);

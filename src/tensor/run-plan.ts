@@ -1,0 +1,80 @@
+/** Hands a plan to the back end; one with huge intermediates piece by piece, so that they never exist whole. */
+import { copyOf, inScratch } from "../backend/allocate.ts";
+import { activeBackend } from "../backend/backend.ts";
+import { arraySize, type Plan, perPlan } from "../backend/plan.ts";
+import { concatenate, slice } from "./blocks.ts";
+import { Tensor } from "./tensor.ts";
+import { accumulate } from "./vector.ts";
+
+/** The entries above which an intermediate is huge. */
+const HUGE = 2 ** 24;
+/** A piece of it has about this fraction of them, and whole vector registers along the leg that is cut. */
+const PIECE = 1 / 4;
+const LANES = 8;
+
+interface Cutting {
+  readonly leg: number;
+  readonly width: number;
+  /** For a full piece, and for the last. */
+  readonly plans: readonly Plan[];
+}
+
+/** Whether the pieces add up: what has been summed over the leg never meets it again, and every output feels it. */
+function isSeparable({ arrays, steps, outputs }: Plan, leg: number): boolean {
+  const partial = new Set<number>();
+  const varies = (array: number): boolean => arrays[array].includes(leg) || partial.has(array);
+  for (const { left, right, result } of steps) {
+    if ((partial.has(left) && varies(right)) || (partial.has(right) && varies(left))) return false;
+    if (!arrays[result].includes(leg) && (varies(left) || varies(right))) partial.add(result);
+  }
+  return outputs.every(varies) && arrays.every((legs) => legs.indexOf(leg) === legs.lastIndexOf(leg));
+}
+
+export function cuttingOf(plan: Plan, limit: number): Cutting | undefined {
+  const huge = plan.steps
+    .map(({ result }) => result)
+    .filter((array) => !plan.outputs.includes(array) && arraySize(plan, array) > limit);
+  const leg = plan.arrays[huge[0]]?.find(
+    (leg) =>
+      plan.extents[leg] > LANES && huge.every((array) => plan.arrays[array].includes(leg)) && isSeparable(plan, leg),
+  );
+  if (leg === undefined) return undefined;
+  const extent = plan.extents[leg];
+  const largest = Math.max(...huge.map((array) => arraySize(plan, array)));
+  const width = LANES * Math.ceil((extent * PIECE * limit) / largest / LANES);
+  const plans = [width, extent % width].map((size) => ({ ...plan, extents: plan.extents.with(leg, size) }));
+  return { leg, width, plans };
+}
+
+const asTensor = (plan: Plan, array: number, data: Float64Array): Tensor =>
+  new Tensor(
+    plan.arrays[array].map((leg) => plan.extents[leg]),
+    data,
+  );
+
+export function runInPieces(plan: Plan, inputs: readonly Float64Array[], { leg, width, plans }: Cutting): Float64Array[] {
+  const axisOf = (array: number): number => plan.arrays[array].indexOf(leg);
+  const parts = plan.outputs.map((): Tensor[] => []);
+  for (let start = 0; start < plan.extents[leg]; start += width) {
+    const end = Math.min(start + width, plan.extents[leg]);
+    const piece = plans[end - start === width ? 0 : 1];
+    const cut = (array: number, i: number): Float64Array =>
+      axisOf(array) < 0 ? inputs[i] : slice(asTensor(plan, array, inputs[i]), axisOf(array), start, end).data;
+    const collect = (results: Float64Array[]): Float64Array[] => {
+      plan.outputs.forEach((array, i) => {
+        if (axisOf(array) < 0 && start > 0) accumulate(parts[i][0].data, 1, results[i]);
+        else parts[i].push(asTensor(piece, array, copyOf(results[i])));
+      });
+      return results;
+    };
+    inScratch(() => activeBackend().contractor(piece, plan.inputs.map(cut)), collect);
+  }
+  return plan.outputs.map((array, i) => (axisOf(array) < 0 ? parts[i][0] : concatenate(parts[i], axisOf(array))).data);
+}
+
+const usualCutting = perPlan((plan) => cuttingOf(plan, HUGE));
+
+export function runPlan(plan: Plan, inputs: readonly Float64Array[]): Float64Array[] {
+  const cutting = usualCutting(plan);
+  return cutting ? runInPieces(plan, inputs, cutting) : activeBackend().contractor(plan, inputs);
+}
