@@ -64,7 +64,7 @@ export function validate<Schema extends z.ZodType>(
   data: unknown,
   nameOf: (key: string) => string = (key) => key,
 ): z.output<Schema> {
-  const result = schema.safeParse(data, { error: wording });
+  const result = schema.safeParse(data, { error: wording, jitless: true });
   if (result.success) return result.data;
   // A misspelt key also shows up as a missing one, and is the better clue.
   const { path, message } =

@@ -1,8 +1,9 @@
 /** Contraction on the tape. The derivative of a plan is another plan: its steps in reverse. */
-import { runPlan } from "../tensor/run-plan.ts";
+
 import { arraySize, type Plan, perPlan, type Step } from "../backend/plan.ts";
 import * as plain from "../tensor/contract.ts";
 import { type Operand, tensorsOf } from "../tensor/network.ts";
+import { runPlan } from "../tensor/run-plan.ts";
 import { Tensor } from "../tensor/tensor.ts";
 import { isTracked, record } from "./tape.ts";
 
@@ -12,7 +13,9 @@ const LARGE = 2 ** 17;
 /** Of a network's large intermediates only the smallest are stored. The reverse sweep makes the others again. */
 function isStored(plan: Plan, array: number): boolean {
   const sizes = plan.steps.slice(0, -1).map(({ result }) => arraySize(plan, result));
-  return plan.inputs.includes(array) || arraySize(plan, array) <= Math.min(...sizes.filter((size) => size > LARGE));
+  return (
+    plan.inputs.includes(array) || arraySize(plan, array) <= Math.min(...sizes.filter((size) => size > LARGE))
+  );
 }
 
 /**

@@ -9,11 +9,12 @@ const uncleared = (bytes: number): ArrayBufferLike => Buffer.allocUnsafeSlow(byt
 let chunk = uncleared(0);
 let used = 0;
 
-const SCRATCH_BYTES = 2 ** 25;
+/** Scratch memory grows with its use, since reserving much at once sets off a full garbage collection. */
+const SCRATCH_BYTES = { least: 2 ** 20, most: 2 ** 25 };
 const CACHE_LINE = 64;
 
 interface Scratch {
-  readonly memory: ArrayBufferLike;
+  memory: ArrayBufferLike;
   used: number;
   /** For the calls nested in this one. */
   inner?: Scratch;
@@ -37,7 +38,7 @@ function allocatingFrom<T>(area: Scratch | undefined, action: () => T): T {
  * Nothing that it allocates may outlive it, except through `keep`, which must copy what it needs.
  */
 export function inScratch<T>(action: () => T, keep: (result: T) => T): T {
-  const area = (scratch ? scratch.inner : outermost) ?? { memory: uncleared(SCRATCH_BYTES), used: 0 };
+  const area = (scratch ? scratch.inner : outermost) ?? { memory: uncleared(SCRATCH_BYTES.least), used: 0 };
   if (scratch) scratch.inner = area;
   else outermost = area;
   area.used = 0;
@@ -47,9 +48,18 @@ export function inScratch<T>(action: () => T, keep: (result: T) => T): T {
 /** For what goes into a cache: it must outlive any scratch memory that happens to be in use. */
 export const lasting = <T>(action: () => T): T => allocatingFrom(undefined, action);
 
+/** What has been cut from smaller memory stays valid, and keeps that memory alive. */
+function hasRoom(area: Scratch, bytes: number): boolean {
+  const size = area.memory.byteLength;
+  if (area.used + bytes <= size) return true;
+  if (size === SCRATCH_BYTES.most || bytes > SCRATCH_BYTES.most) return false;
+  [area.memory, area.used] = [uncleared(Math.min(4 * Math.max(size, bytes), SCRATCH_BYTES.most)), 0];
+  return true;
+}
+
 /** An array whose entries are arbitrary: the caller writes them all. */
 export function allocate(length: number): Float64Array {
-  if (scratch && scratch.used + 8 * length <= SCRATCH_BYTES) {
+  if (scratch && hasRoom(scratch, 8 * length)) {
     const start = scratch.used;
     scratch.used += CACHE_LINE * Math.ceil((8 * length) / CACHE_LINE);
     return new Float64Array(scratch.memory, start, length);

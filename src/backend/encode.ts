@@ -111,20 +111,19 @@ function encodeStage(
       ? [LOCAL, local.offsets.get(array) as number, 0]
       : [ARENA, arena.get(array) as number, stride];
   };
-  const encoded = steps.flatMap(({ left, right, result }) => {
+  const encoded = [leg === undefined ? 1 : plan.extents[leg], local.size, steps.length];
+  for (const { left, right, result } of steps) {
     const straight = arrange(plan, { left, right, result }, lanes, leg);
     const swapped = arrange(plan, { left: right, right: left, result }, lanes, leg);
     const { step, groups, run } = straight.cycles <= swapped.cycles ? straight : swapped;
-    return [
-      ...[step.left, step.right, step.result].flatMap(placeOf),
-      ...groups.flatMap((modes) => [
-        modes.length,
-        ...modes.flatMap(({ extent, a, b, c }) => [extent, a, b, c]),
-      ]),
-      run,
-    ];
-  });
-  return [leg === undefined ? 1 : plan.extents[leg], local.size, steps.length, ...encoded];
+    encoded.push(...placeOf(step.left), ...placeOf(step.right), ...placeOf(result));
+    for (const modes of groups) {
+      encoded.push(modes.length);
+      for (const { extent, a, b, c } of modes) encoded.push(extent, a, b, c);
+    }
+    encoded.push(run);
+  }
+  return encoded;
 }
 
 export function encode(plan: Plan, lanes: number): Float64Array {
@@ -135,9 +134,7 @@ export function encode(plan: Plan, lanes: number): Float64Array {
     stages.map(({ steps }) => steps),
     (array) => elsewhere.includes(array),
   );
-  return Float64Array.from([
-    size,
-    stages.length,
-    ...stages.flatMap((stage) => encodeStage(plan, stage, offsets, lanes)),
-  ]);
+  return new Float64Array(
+    [size, stages.length].concat(...stages.map((stage) => encodeStage(plan, stage, offsets, lanes))),
+  );
 }

@@ -37,8 +37,11 @@ export interface MatrixProduct {
   readonly depth: readonly Mode[];
 }
 
-export const volume = (extents: readonly number[], legs: Legs): number =>
-  legs.reduce((product, leg) => product * extents[leg], 1);
+export function volume(extents: readonly number[], legs: Legs): number {
+  let product = 1;
+  for (let axis = 0; axis < legs.length; axis++) product *= extents[legs[axis]];
+  return product;
+}
 
 export const arraySize = (plan: Plan, array: number): number => volume(plan.extents, plan.arrays[array]);
 
@@ -47,15 +50,15 @@ export const modeCount = (modes: readonly Mode[]): number =>
 
 export function strideOf(plan: Plan, array: number, leg: number): number {
   const legs = plan.arrays[array];
-  return legs.reduce(
-    (stride, other, axis) => (other === leg ? stride + volume(plan.extents, legs.slice(axis + 1)) : stride),
-    0,
-  );
+  let stride = 0;
+  for (let axis = 0; axis < legs.length; axis++)
+    stride = stride * plan.extents[legs[axis]] + (legs[axis] === leg ? 1 : 0);
+  return stride;
 }
 
 /** `fixedLeg`, if given, is held at one value. */
 export function asMatrixProduct(plan: Plan, { left, right, result }: Step, fixedLeg?: number): MatrixProduct {
-  const modes = [...new Set([left, right, result].flatMap((array) => plan.arrays[array]))]
+  const modes = [...new Set(plan.arrays[left].concat(plan.arrays[right], plan.arrays[result]))]
     .filter((leg) => plan.extents[leg] > 1 && leg !== fixedLeg)
     .map((leg) => ({
       extent: plan.extents[leg],

@@ -68,6 +68,8 @@ function firstStage(plan: Plan, steps: readonly Step[]): Stage {
 }
 
 export function stagesOf(plan: Plan): Stage[] {
+  if (plan.steps.every(({ result }) => arraySize(plan, result) < LARGE))
+    return plan.steps.map((step) => ({ steps: [step], locals: [] }));
   const stages: Stage[] = [];
   for (
     let rest = smallFirst(plan);

@@ -12,7 +12,7 @@ import { tell } from "./output.ts";
 import { evolveCommand, optimizeCommand, resumeCommand, runCommand } from "./search-commands.ts";
 import { exportCommand, gradcheckCommand, measureCommand } from "./state-commands.ts";
 
-function program(finish: (status: number) => void): Command {
+function program(args: readonly string[], finish: (status: number) => void): Command {
   const root = new Command("tapeps")
     .description("Ground states of quantum lattice models, as PEPS optimised by differentiable CTMRG")
     .version(packageVersion())
@@ -32,10 +32,14 @@ function program(finish: (status: number) => void): Command {
     description: string,
     schema: z.ZodObject,
     action: (...given: Arguments) => number | Promise<number>,
-  ): Command =>
-    addFlags(root.command(usage).description(description), schema)
+  ): Command => {
+    const command = root.command(usage).description(description);
+    // Making the flags of every command would delay the start.
+    if (args.includes(command.name())) addFlags(command, schema);
+    return command
       .option("--json", "print the result as one JSON object")
       .action(async (...given) => finish(await action(...(given as Arguments))));
+  };
 
   const ofModel = [
     define(
@@ -85,7 +89,7 @@ function program(finish: (status: number) => void): Command {
 async function statusOf(args: readonly string[]): Promise<number> {
   let status = 0;
   try {
-    await program((code) => {
+    await program(args, (code) => {
       status = code;
     }).parseAsync(args, { from: "user" });
     return status;

@@ -1,10 +1,10 @@
-import { transient } from "../tensor/transient.ts";
 import type { FixedPointOptions } from "../autodiff/fixed-point.ts";
 import { withoutTape } from "../autodiff/tape.ts";
 import { InputError } from "../errors.ts";
 import { type Cell, placeAt } from "../model/cell.ts";
 import { checkBonds, type Peps } from "../state/peps.ts";
 import { Tensor } from "../tensor/tensor.ts";
+import { transient } from "../tensor/transient.ts";
 import { c4vScheme } from "./c4v.ts";
 import { cellScheme } from "./cell.ts";
 import {
@@ -50,7 +50,9 @@ export function ctmrg(state: Tensor | Peps, options: EnvironmentOptions): Enviro
   const { cell, scheme } = schemeFor(network);
   // A start from a classical model's disordered phase would stay symmetric in the ordered one.
   const start = isClassical(network.sites[0]) ? undefined : options.start?.warmStart;
-  const convergence = withoutTape(() => transient(() => scheme.converge(start, { chi, tolerance, maxSteps })));
+  const convergence = withoutTape(() =>
+    transient(() => scheme.converge(start, { chi, tolerance, maxSteps })),
+  );
   return assemble(cell, scheme, convergence, { tolerance: solverTolerance, maxSteps: solverSteps });
 }
 

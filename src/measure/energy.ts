@@ -1,6 +1,6 @@
-import { lasting } from "../backend/allocate.ts";
 import { contract } from "../autodiff/contract.ts";
 import { add, real } from "../autodiff/operations.ts";
+import { lasting } from "../backend/allocate.ts";
 import type { Environment } from "../environment/environment.ts";
 import { InputError } from "../errors.ts";
 import type { Cell } from "../model/cell.ts";
@@ -16,7 +16,11 @@ export function perCell<T>(derive: (model: Model, cell: Cell) => T): typeof deri
   return (model, cell) => {
     const byCell = known.get(model) ?? new Map<Cell, T>();
     known.set(model, byCell);
-    if (!byCell.has(cell)) byCell.set(cell, lasting(() => derive(model, cell)));
+    if (!byCell.has(cell))
+      byCell.set(
+        cell,
+        lasting(() => derive(model, cell)),
+      );
     return byCell.get(cell) as T;
   };
 }

@@ -1,8 +1,10 @@
 /** How much memory a calculation takes at its peak. */
+
 import { energyTerms } from "../measure/energy.ts";
 import { availableMemory, requireMemory } from "../memory.ts";
 import { parseCell } from "../model/cell.ts";
 import type { Model } from "../model/model.ts";
+import { HUGE } from "../tensor/run-plan.ts";
 import { checkChiFor } from "./guard.ts";
 
 export interface Size {
@@ -27,9 +29,11 @@ function numbers(model: Model, { cell: name, D, chi }: Size, withGradient: boole
       sum + 2 * d ** (2 * Math.ceil(sites.length / 2)) * D ** (2 * Math.min(...extent) - 4),
     0,
   );
-  const measuring = (dimension: number): number => (1 + moves + 2 * d + d * d + halves) * slab(dimension);
+  // The intermediates of one network, which is cut into pieces if they are huge.
+  const network = (dimension: number): number => Math.min((2 * d + d * d) * slab(dimension), 2 * HUGE);
+  const measuring = (dimension: number): number => (moves + halves) * slab(dimension) + network(dimension);
   if (!withGradient) return measuring(chi);
-  const tape = ((4 + 2 * d) * moves + 2 * halves) * slab(chi);
+  const tape = (5 * moves + 2 * halves) * slab(chi);
   const krylovBasis = 60 * chi ** 2 * D ** 2 * moves;
   const optimiser = cell.labels.length * (3 * D ** 8 + 200 * d * D ** 4);
   return measuring(checkChiFor(chi)) + tape + krylovBasis + optimiser;

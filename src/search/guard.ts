@@ -2,12 +2,13 @@
  * The truncation guard. A good optimiser exploits the truncation of the environment, and then reaches
  * energies that the state does not have. So only energies measured afresh at a larger χ count.
  */
-import { transient } from "../tensor/transient.ts";
+
 import { ctmrg } from "../environment/ctmrg.ts";
 import { NumericalError } from "../errors.ts";
 import type { Moments } from "../measure/moments.ts";
 import { observe } from "../measure/observe.ts";
 import type { Peps } from "../state/peps.ts";
+import { transient } from "../tensor/transient.ts";
 import { length } from "../tensor/vector.ts";
 import type { Problem, StatePoint } from "./objective.ts";
 

@@ -1,5 +1,5 @@
 /** The energy as the optimiser sees it: a function of one real vector. */
-import { transient } from "../tensor/transient.ts";
+
 import { valueAndGradient } from "../autodiff/tape.ts";
 import { ctmrg } from "../environment/ctmrg.ts";
 import type { Convergence } from "../environment/environment.ts";
@@ -9,6 +9,7 @@ import type { Model } from "../model/model.ts";
 import type { Landscape, Point } from "../optimize/descend.ts";
 import type { Peps } from "../state/peps.ts";
 import { tidied } from "../state/start.ts";
+import { transient } from "../tensor/transient.ts";
 import { flatten, length, times, unflatten } from "../tensor/vector.ts";
 import type { Settings } from "./options.ts";
 import { preconditioner } from "./preconditioner.ts";

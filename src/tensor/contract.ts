@@ -1,6 +1,6 @@
-import { runPlan } from "./run-plan.ts";
 import { type Lowered, lower } from "./lower.ts";
 import { type Bundle, type Operand, resolve, resultShape, tensorsOf } from "./network.ts";
+import { runPlan } from "./run-plan.ts";
 import { type Shape, Tensor } from "./tensor.ts";
 
 export interface Contraction extends Lowered {

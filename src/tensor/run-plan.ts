@@ -7,7 +7,7 @@ import { Tensor } from "./tensor.ts";
 import { accumulate } from "./vector.ts";
 
 /** The entries above which an intermediate is huge. */
-const HUGE = 2 ** 24;
+export const HUGE = 2 ** 24;
 /** A piece of it has about this fraction of them, and whole vector registers along the leg that is cut. */
 const PIECE = 1 / 4;
 const LANES = 8;
@@ -36,7 +36,9 @@ export function cuttingOf(plan: Plan, limit: number): Cutting | undefined {
     .filter((array) => !plan.outputs.includes(array) && arraySize(plan, array) > limit);
   const leg = plan.arrays[huge[0]]?.find(
     (leg) =>
-      plan.extents[leg] > LANES && huge.every((array) => plan.arrays[array].includes(leg)) && isSeparable(plan, leg),
+      plan.extents[leg] > LANES &&
+      huge.every((array) => plan.arrays[array].includes(leg)) &&
+      isSeparable(plan, leg),
   );
   if (leg === undefined) return undefined;
   const extent = plan.extents[leg];
@@ -52,7 +54,11 @@ const asTensor = (plan: Plan, array: number, data: Float64Array): Tensor =>
     data,
   );
 
-export function runInPieces(plan: Plan, inputs: readonly Float64Array[], { leg, width, plans }: Cutting): Float64Array[] {
+export function runInPieces(
+  plan: Plan,
+  inputs: readonly Float64Array[],
+  { leg, width, plans }: Cutting,
+): Float64Array[] {
   const axisOf = (array: number): number => plan.arrays[array].indexOf(leg);
   const parts = plan.outputs.map((): Tensor[] => []);
   for (let start = 0; start < plan.extents[leg]; start += width) {
@@ -69,7 +75,9 @@ export function runInPieces(plan: Plan, inputs: readonly Float64Array[], { leg, 
     };
     inScratch(() => activeBackend().contractor(piece, plan.inputs.map(cut)), collect);
   }
-  return plan.outputs.map((array, i) => (axisOf(array) < 0 ? parts[i][0] : concatenate(parts[i], axisOf(array))).data);
+  return plan.outputs.map(
+    (array, i) => (axisOf(array) < 0 ? parts[i][0] : concatenate(parts[i], axisOf(array))).data,
+  );
 }
 
 const usualCutting = perPlan((plan) => cuttingOf(plan, HUGE));

@@ -40,6 +40,44 @@ describe.each(CONTRACTORS)("the rule of contract on $name", ({ use }) => {
     expectAdjoint(networkOf("i k, j k -> j i", { i: 45, j: 43, k: 270 }, [1]), [true, true]);
   });
 
+  it("is the adjoint where large intermediates are made again instead of stored", () => {
+    const extents = {
+      a: 30,
+      b: 30,
+      u: 4,
+      U: 4,
+      l: 4,
+      L: 4,
+      d: 4,
+      D: 4,
+      r: 4,
+      R: 4,
+      s: 2,
+      x: 30,
+      j: 30,
+      k: 30,
+    };
+    const { notation, tensors } = networkOf(
+      "b l L j, b u U x, s u l d r, s U L D R, x r R k -> j d D k",
+      extents,
+      [2],
+    );
+    const { outputs, pullback } = linearize((inputs) => [contract(notation, ...inputs)], tensors);
+    const cotangent = randomTensor(outputs[0].shape, { seed: 2, complex: true });
+    for (const wanted of [
+      [true, true, true, true, true],
+      [true, false, false, false, true],
+      [false, false, true, false, false],
+    ]) {
+      pullback([cotangent], wanted).forEach((pulled, i) => {
+        if (!wanted[i]) return;
+        const v = randomTensor(tensors[i].shape, { seed: 3, complex: tensors[i].isComplex });
+        const expected = inner(cotangent, contract(notation, ...tensors.with(i, v))).item();
+        expectClose(scalar(pulled ? inner(pulled, v).item() : Number.NaN), scalar(expected), 1e-10);
+      });
+    }
+  });
+
   it("matches finite differences through a bundle that holds one tensor twice", () => {
     const constant = randomTensor([4, 3], { seed: 3 });
     for (const complex of [false, true]) {
