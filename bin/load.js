@@ -13,11 +13,14 @@ export function loadCommand() {
     process.exit(1);
   }
   // V8 ignores compiled code from another version of itself.
-  const script = new Script(`(module, require, moduleUrl) => {${readFileSync(bundle, "utf8")}\n}`, {
-    filename: fileURLToPath(bundle),
-    cachedData: existsSync(cacheFile) ? readFileSync(cacheFile) : undefined,
-  });
+  const script = new Script(
+    `(module, require, moduleUrl, importModule) => {${readFileSync(bundle, "utf8")}\n}`,
+    {
+      filename: fileURLToPath(bundle),
+      cachedData: existsSync(cacheFile) ? readFileSync(cacheFile) : undefined,
+    },
+  );
   const module = { exports: {} };
-  script.runInThisContext()(module, createRequire(bundle), bundle.href);
+  script.runInThisContext()(module, createRequire(bundle), bundle.href, (name) => import(name));
   return { main: module.exports.main, script };
 }

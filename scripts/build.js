@@ -1,6 +1,6 @@
 // Compiles src/ into dist/: the library module by module, and the command as one file that starts quickly.
 import { execFileSync } from "node:child_process";
-import { rmSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { root, unlessCurrent } from "./stamp.js";
@@ -12,17 +12,34 @@ const node = (...args) => execFileSync(process.execPath, args, { cwd: root, stdi
 await unlessCurrent("dist/.stamp", { inputs }, () => {
   rmSync(join(root, "dist"), { recursive: true, force: true });
   node(join(require.resolve("typescript/package.json"), "../bin/tsc"), "-p", "tsconfig.build.json");
-  require("esbuild").buildSync({
-    absWorkingDir: root,
+  const bundle = (options) =>
+    require("esbuild").buildSync({
+      absWorkingDir: root,
+      bundle: true,
+      platform: "node",
+      target: "node20",
+      ...options,
+    });
+  const licence = readFileSync(require.resolve("optimization-js/LICENSE"), "utf8");
+  const banner = { js: `/* Holds optimization-js:\n\n${licence}*/` };
+  bundle({
+    entryPoints: ["src/analysis/powell.ts"],
+    outfile: "dist/analysis/powell.js",
+    format: "esm",
+    banner,
+  });
+  const { outputFiles } = bundle({
+    banner,
+    write: false,
+    external: ["vega", "vega-lite"],
     entryPoints: ["src/cli/main.ts"],
     outfile: "dist/command.cjs",
-    bundle: true,
-    platform: "node",
-    target: "node20",
     mainFields: ["module", "main"],
     minifyWhitespace: true,
     lineLimit: 200,
     define: { "import.meta.url": "moduleUrl" },
   });
+  // A script with cached code cannot import, so bin/load.js does that for it.
+  writeFileSync(outputFiles[0].path, outputFiles[0].text.replace(/\bimport\(/g, "importModule("));
   node("scripts/cache-command.js");
 });

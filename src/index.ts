@@ -36,6 +36,7 @@ export type { Model } from "./model/model.ts";
 export { type MinimizeOptions, type Minimum, minimize } from "./optimize/minimize.ts";
 export { type EvolveOptions, type EvolveResult, evolve } from "./search/evolve.ts";
 export { type ExperimentOptions, type ExperimentResult, runExperiment } from "./search/experiment.ts";
+export { type ExtrapolateOptions, type ExtrapolationResult, extrapolate } from "./search/extrapolate.ts";
 export { type GradcheckOptions, type GradcheckResult, gradcheck } from "./search/gradcheck.ts";
 export { type Measurement, type MeasureOptions, measure } from "./search/measure.ts";
 export { type OptimizeOptions, optimize, type ResumeOptions, resume } from "./search/optimize.ts";

@@ -42,11 +42,6 @@ function spectralWeights(
   };
 }
 
-function pseudoInverse(a: Tensor): Tensor {
-  const { u, values, vh } = plain.svd(a);
-  return adjoint(matmul(u, spectralWeights(values).inverse, vh));
-}
-
 /** Complex when `source` is, since the change within a multiplet is then complex. */
 function valueMatrix(values: Tensor, source: Tensor): Tensor {
   const matrix = diagonalMatrix(values.realParts());
@@ -73,7 +68,10 @@ export function qr(a: Tensor): { q: Tensor; r: Tensor } {
         matrixOf(rank, rank, (i, j) => 1 + Math.sign(j - i)),
       ),
     );
-    const squareBar = matmul(add(total, matmul(q, mirrored)), adjoint(pseudoInverse(square(r))));
+    const squareBar = matmul(
+      add(total, matmul(q, mirrored)),
+      adjoint(plain.pseudoInverse(square(r), DEGENERATE)),
+    );
     return [columns > rank ? concatenate([squareBar, matmul(q, excess(rBar))], 1) : squareBar];
   });
   return { q, r };

@@ -21,7 +21,15 @@ const PLACEHOLDERS: Record<string, string> = {
   init: "start",
   timeLimit: "time",
   saveEvery: "time",
+  chi: "n",
+  D: "n",
+  seed: "n",
+  operator: "expression",
+  correlator: "expression",
+  momentum: "qx,qy",
 };
+
+const collect = (text: string, before: readonly string[] = []): string[] => [...before, text];
 
 export function addFlags(command: Command, schema: z.ZodObject): Command {
   for (const [key, field] of Object.entries<z.ZodType>(schema.shape)) {
@@ -29,8 +37,10 @@ export function addFlags(command: Command, schema: z.ZodObject): Command {
     const fallback: unknown = field.safeParse(undefined).data;
     const placeholder =
       type === "boolean" ? "" : ` <${PLACEHOLDERS[key] ?? (type === "string" ? "name" : "n")}>`;
-    const help = fallback ? `${field.description} (default: ${fallback})` : field.description;
-    command.addOption(new Option(flagOf(key) + placeholder, help));
+    const help =
+      fallback && type !== "array" ? `${field.description} (default: ${fallback})` : field.description;
+    const option = new Option(flagOf(key) + placeholder, help);
+    command.addOption(type === "array" ? option.argParser(collect) : option);
   }
   return command;
 }
@@ -52,11 +62,7 @@ export function readFlags<Schema extends z.ZodObject>(schema: Schema, flags: Fla
 }
 
 export const addParameterFlag = (command: Command): Command =>
-  command.option(
-    "-p, --parameter <name=value>",
-    "a model parameter; repeatable",
-    (text: string, before: readonly string[] = []) => [...before, text],
-  );
+  command.option("-p, --parameter <name=value>", "a model parameter; repeatable", collect);
 
 export function readParameters({ parameter = [] }: Flags): Record<string, number> {
   const parameters = new Map<string, number>();

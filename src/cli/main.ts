@@ -10,7 +10,7 @@ import { addFlags, addParameterFlag } from "./flags.ts";
 import { infoCommand, modelsCommand } from "./info-commands.ts";
 import { tell } from "./output.ts";
 import { evolveCommand, optimizeCommand, resumeCommand, runCommand } from "./search-commands.ts";
-import { exportCommand, gradcheckCommand, measureCommand } from "./state-commands.ts";
+import { exportCommand, extrapolateCommand, gradcheckCommand, measureCommand } from "./state-commands.ts";
 
 function program(args: readonly string[], finish: (status: number) => void): Command {
   const root = new Command("tapeps")
@@ -61,8 +61,14 @@ function program(args: readonly string[], finish: (status: number) => void): Com
     define(
       "measure <state>",
       "energy and observables of a checkpoint or an imported state",
-      schemas.measureOptions,
+      schemas.measureOptions.extend(schemas.tableOptions.shape),
       measureCommand,
+    ),
+    define(
+      "extrapolate <states...>",
+      "energy and magnetisation at infinite D, from several states of one model",
+      schemas.extrapolateOptions.extend(schemas.tableOptions.shape),
+      extrapolateCommand,
     ),
     define("export <state>", "write a state in another format", schemas.exportOptions, exportCommand),
   ];

@@ -15,6 +15,29 @@ export function table(rows: readonly Row[]): string {
   return shown.map(([label, value]) => `${label.padEnd(width)}  ${value}`.trimEnd()).join("\n");
 }
 
+/** Aligned columns under their headings. Columns without any entry are left out. */
+export function columns(rows: readonly Readonly<Record<string, Row[1]>>[]): string {
+  const names = [...new Set(rows.flatMap(Object.keys))].filter((name) =>
+    rows.some((row) => (row[name] ?? "") !== ""),
+  );
+  const cells = [names, ...rows.map((row) => names.map((name) => String(row[name] ?? "")))];
+  const widths = names.map((_, i) => cells.reduce((most, line) => Math.max(most, line[i].length), 0));
+  return cells
+    .map((line) =>
+      line
+        .map((cell, i) => cell.padEnd(widths[i]))
+        .join("  ")
+        .trimEnd(),
+    )
+    .join("\n");
+}
+
+/** With room for a sign, so that a column's points line up. */
+export function fixed(value: number | null | undefined, digits = 8): string | undefined {
+  const text = value?.toFixed(digits).replace(/^-(?=[0.]+$)/, "");
+  return text?.replace(/^(?!-)/, " ");
+}
+
 export function print(flags: Flags, result: object, text: string): void {
   const { warnings = [] } = result as { warnings?: readonly string[] };
   process.stdout.write(`${flags.json ? JSON.stringify(result) : printable(text)}\n`);

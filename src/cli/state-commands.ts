@@ -1,15 +1,23 @@
-/** gradcheck, measure and export. */
+/** gradcheck, measure, extrapolate and export. */
 import { InputError } from "../errors.ts";
 import { loadModel } from "../io/model-file.ts";
 import { loadState, type StateFile, saveState, underModel } from "../io/state-file.ts";
 import { buildModel } from "../model/model.ts";
+import { type ExtrapolationResult, extrapolate } from "../search/extrapolate.ts";
 import { gradcheck } from "../search/gradcheck.ts";
-import { measure } from "../search/measure.ts";
-import { exportOptions, gradcheckOptions, measureOptions } from "../search/options.ts";
+import { type Measurement, measure } from "../search/measure.ts";
+import { exportOptions, extrapolateOptions, gradcheckOptions, measureOptions } from "../search/options.ts";
 import { applyMachine } from "../search/setup.ts";
 import { bondDimension, requireFit } from "../state/peps.ts";
 import { type Flags, readFlags, readParameters } from "./flags.ts";
-import { print, type Row, small, table, title } from "./output.ts";
+import {
+  extrapolationRows,
+  extrapolationTable,
+  measurementRows,
+  measurementText,
+} from "./measurement-text.ts";
+import { columns, fixed, print, type Row, small, table, tell, title } from "./output.ts";
+import { printTable } from "./tables.ts";
 import { tellHints } from "./watch.ts";
 
 export function gradcheckCommand(name: string, flags: Flags): number {
@@ -51,16 +59,38 @@ function stateAndModel(path: string, cell: string | undefined, flags: Flags): St
 
 export function measureCommand(path: string, flags: Flags): number {
   const options = readFlags(measureOptions, flags);
-  const result = measure(stateAndModel(path, options.cell, flags), options);
-  const rows: Row[] = [
-    ["model", title(result.model, result)],
-    ["energy per site", `${result.energy.toFixed(10)}  (at χ=${result.chi})`],
-    ["magnetization", result.magnetization?.toFixed(6)],
-    ["density", result.density?.toFixed(6)],
-    ["truncation error", small(result.truncationError)],
-  ];
-  print(flags, result, table(rows));
+  const state = stateAndModel(path, options.cell, flags);
+  printTable(flags, () => measure(state, options), measurementRows, measurementText);
   tellHints();
+  return 0;
+}
+
+const stateRows = ({ states }: ExtrapolationResult): Record<string, Row[1]>[] =>
+  states.map(({ D, chi, energy, variance, magnetization, correlationLength }) => ({
+    D,
+    χ: chi,
+    energy: fixed(energy, 10),
+    variance: variance?.toExponential(5),
+    magnetization: fixed(magnetization),
+    "correlation length": fixed(correlationLength, 6),
+  }));
+
+export function extrapolateCommand(paths: readonly string[], flags: Flags): number {
+  const options = readFlags(extrapolateOptions, flags);
+  const model = typeof flags.model === "string" ? loadModel(flags.model, readParameters(flags)) : undefined;
+  if (flags.parameter && !model) throw new InputError("-p needs a model; name one with --model");
+  const onState = ({ D, chi }: Measurement): void => tell(`Measured D=${D} up to χ=${chi}`);
+  printTable(
+    flags,
+    () => extrapolate(paths, { ...options, model, onState }),
+    ({ extrapolations }) => extrapolationRows(extrapolations),
+    (result) =>
+      [
+        title(result.model, result),
+        columns(stateRows(result)),
+        extrapolationTable(result.extrapolations),
+      ].join("\n\n"),
+  );
   return 0;
 }
 

@@ -1,13 +1,13 @@
 /** Imaginary-time gates, each laid along a path of neighbouring sites as a chain of operators. */
 import { contract } from "../autodiff/contract.ts";
 import { svd } from "../autodiff/factorize.ts";
-import { conj, exp, matmul, reshape, scale } from "../autodiff/operations.ts";
+import { exp, matmul, reshape, scale } from "../autodiff/operations.ts";
 import { type Cell, tensorAt } from "../model/cell.ts";
 import { termsOn } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { BONDS, onPatches, type PatchTerm } from "../model/patches.ts";
 import { actingOn, isAmong, type Position, plus, type Term } from "../model/term.ts";
-import { eigh } from "../tensor/factorize.ts";
+import { mapSpectrum } from "../tensor/factorize.ts";
 import { identity, type Tensor } from "../tensor/tensor.ts";
 
 export interface Gate {
@@ -37,10 +37,8 @@ function pathsOf({ sites, corner, extent: [width, height] }: PatchTerm): Positio
   return paths.filter((path) => path.length === shortest);
 }
 
-function exponential(operator: Tensor, factor: number): Tensor {
-  const { values, vectors } = eigh(operator);
-  return contract("i k, k, j k -> i j", vectors, exp(scale(values, factor)), conj(vectors));
-}
+const exponential = (operator: Tensor, factor: number): Tensor =>
+  mapSpectrum(operator, (values) => exp(scale(values, factor)));
 
 function chainOf(gate: Term, path: readonly Position[], d: number): Tensor[] {
   const { operator } = actingOn(

@@ -8,16 +8,18 @@
  * Where a tensor stands on a path n times, the gate lasts n times as long, and each change counts 1/n. That is
  * right to first order in the time step, so any cell can be evolved as it is, one symmetric tensor included.
  */
+
 import { contract } from "../autodiff/contract.ts";
 import { qr } from "../autodiff/factorize.ts";
 import { add, conj, norm, normalize, real, reshape, scale, subtract } from "../autodiff/operations.ts";
 import { type Cell, parseCell, tensorAt } from "../model/cell.ts";
 import type { Model } from "../model/model.ts";
-import { minus, type Position, plus, samePosition } from "../model/term.ts";
+import { minus, samePosition } from "../model/term.ts";
+import { bondNumbers, LEGS, STEPS } from "../state/bonds.ts";
 import type { Peps } from "../state/peps.ts";
 import { tidied } from "../state/start.ts";
-import { eigh } from "../tensor/factorize.ts";
-import { identity, type Tensor, tensor } from "../tensor/tensor.ts";
+import { eigh, positivePower } from "../tensor/factorize.ts";
+import { identity, type Tensor } from "../tensor/tensor.ts";
 import { applyChain } from "./chain.ts";
 import { type Gate, gatesOf } from "./gates.ts";
 
@@ -27,43 +29,13 @@ import { type Gate, gatesOf } from "./gates.ts";
  */
 const FAINT = 3e-3;
 
-const LEGS = ["u", "l", "d", "r"];
-const STEPS: readonly Position[] = [
-  [0, -1],
-  [-1, 0],
-  [0, 1],
-  [1, 0],
-];
-
-/** Numbers the bonds, for each tensor's leg at 4·tensor + leg. Legs that meet anywhere share a number. */
-function bondNumbers(cell: Cell): number[] {
-  let numbers = Array.from({ length: 4 * cell.labels.length }, (_, i) => (cell.isC4v ? 0 : i));
-  for (const origin of cell.origins) {
-    for (const leg of [2, 3]) {
-      const [own, other] = [
-        numbers[4 * tensorAt(cell, origin) + leg],
-        numbers[4 * tensorAt(cell, plus(origin, STEPS[leg])) + leg - 2],
-      ];
-      numbers = numbers.map((number) => (number === other ? own : number));
-    }
-  }
-  return numbers;
-}
-
 /** Hermitian matrices, from the upper or left tensor to the other. */
 interface Weight {
   readonly root: Tensor;
   readonly inverse: Tensor;
 }
 
-function weightOf(root: Tensor): Weight {
-  const { values, vectors } = eigh(root);
-  const inverses = values.realParts().map((value, _, [first]) => (value > 1e-7 * first ? 1 / value : 0));
-  return {
-    root,
-    inverse: contract("i k, k, j k -> i j", vectors, tensor(values.shape, inverses), conj(vectors)),
-  };
-}
+const weightOf = (root: Tensor): Weight => ({ root, inverse: positivePower(root, -1, 1e-7) });
 
 class SimpleUpdate {
   private readonly cell: Cell;

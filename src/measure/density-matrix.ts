@@ -1,89 +1,22 @@
 /** Reduced density matrices, from a rectangle of sites that is contracted column by column from both ends. */
-import { contract } from "../autodiff/contract.ts";
 import { divide, hermitianPart, trace } from "../autodiff/operations.ts";
 import type { Environment } from "../environment/environment.ts";
 import { doubleLayer, isClassical, openLayer } from "../environment/layers.ts";
 import { InputError } from "../errors.ts";
 import { placeAt } from "../model/cell.ts";
 import { type Patch, patchAround } from "../model/patches.ts";
-import { actingOn, formatSites, isAmong, type Position, plus, turnedBy } from "../model/term.ts";
-import type { Operand } from "../tensor/network.ts";
-import { identity, type Tensor } from "../tensor/tensor.ts";
+import { actingOn, formatSites, isAmong, type Position } from "../model/term.ts";
+import type { Tensor } from "../tensor/tensor.ts";
+import { type Column, columnsOf, joined, type Layers, Strip } from "./strip.ts";
 
-type Column = readonly Position[];
+/** Only these sites keep their physical legs. */
+export const openAt =
+  (open: readonly Position[]): Layers =>
+  (ket, position) =>
+    isAmong(open, position) ? openLayer(ket) : doubleLayer(ket);
 
-/** Operands, each with the names of its legs. */
-type Diagram = readonly (readonly [legs: string, operand: Operand])[];
-
-const closed = (diagram: Diagram, result: string): Tensor =>
-  contract(
-    `${diagram.map(([legs]) => legs).join(", ")} -> ${result}`,
-    ...diagram.map(([, operand]) => operand),
-  );
-
-/** The patch's columns, from left to right and each from the top down, when side `top` is on top. */
-function columnsOf({ corner, extent: [width, height] }: Patch, top: number): Column[] {
-  const start = plus(corner, [top === 1 || top === 2 ? width - 1 : 0, top >= 2 ? height - 1 : 0]);
-  const [across, down] = top % 2 === 0 ? [width, height] : [height, width];
-  return Array.from({ length: across }, (_, x) =>
-    Array.from({ length: down }, (_, y) => plus(start, turnedBy(top, [x, y]))),
-  );
-}
-
-/**
- * The left rim and the first `count` columns, as [kets, bras, y, r0, r1, …, x]. Only `open` sites keep
- * their physical legs.
- *
- *   C ──── T ─ … ─ x
- *   v0     ║ u0
- *   T ═ l0 A ═ … ═ r0
- *   v1     ║ u1
- *   T ═ l1 A ═ … ═ r1
- *   v2     ║ u2
- *   C ──── T ─ … ─ y
- */
-function half(
-  { around }: Environment,
-  columns: readonly Column[],
-  count: number,
-  top: number,
-  open: readonly Position[],
-): Tensor {
-  const [bottom, left] = [(top + 2) % 4, (top + 3) % 4];
-  const height = columns[0].length;
-  const rows = (name: string): string => columns[0].map((_, i) => name + i).join(" ");
-  const front = `p P y ${rows("l")} x`;
-  const rim: Diagram = [
-    ["p P", identity(1)],
-    ["v0 x", around(columns[0][0]).corners[top]],
-    ...columns[0].map((site, i) => [`v${i + 1} l${i} v${i}`, around(site).edges[left]] as const),
-    [`y v${height}`, around(columns[0][height - 1]).corners[left]],
-  ];
-  if (count === 0) return closed(rim, front);
-  // The planner does best with a whole network, as long as that is small.
-  let sofar: Diagram = height > 2 ? [[front, closed(rim, front)]] : rim;
-  for (const column of columns.slice(0, count)) {
-    const sites = column.map((position, i) => {
-      const [ket, bonds] = [around(position).sites[top], `u${i} l${i} u${i + 1} r${i}`];
-      return isAmong(open, position)
-        ? ([`s${i} S${i} ${bonds}`, openLayer(ket)] as const)
-        : ([bonds, doubleLayer(ket)] as const);
-    });
-    const edges: Diagram = [
-      ["x u0 X", around(column[0]).edges[top]],
-      [`Y u${height} y`, around(column[height - 1]).edges[bottom]],
-    ];
-    const physical = (name: string): string =>
-      column.flatMap((position, i) => (isAmong(open, position) ? name + i : [])).join(" ");
-    sofar = [
-      [
-        front,
-        closed([...sofar, ...sites, ...edges], `(p ${physical("s")}) (P ${physical("S")}) Y ${rows("r")} X`),
-      ],
-    ];
-  }
-  return sofar[0][1] as Tensor;
-}
+/** Weights as a density matrix. */
+export const withTraceOne = (weights: Tensor): Tensor => hermitianPart(divide(weights, trace(weights)));
 
 /** How unevenly the open sites fall on the two sides of a seam after `count` columns. */
 const imbalance = (columns: readonly Column[], count: number, open: readonly Position[]): number =>
@@ -129,20 +62,15 @@ export function densities(environment: Environment): DensityOf {
       const count = isRight ? columns.length - seamAt : seamAt;
       const inside = columns.slice(0, count).flat();
       const key = `${cell.isC4v || top} ${placeAt(cell, columns[0][0])} ${columns[0].length} ${inside.map((position) => isAmong(sites, position))}`;
-      if (!halves.has(key)) halves.set(key, half(environment, columns, count, top, sites));
+      if (!halves.has(key))
+        halves.set(key, new Strip(environment, columns[0], top).through(0, count, openAt(sites)));
       return {
         tensor: halves.get(key) as Tensor,
         open: inside.filter((position) => isAmong(sites, position)),
       };
     });
-    const seam = left.tensor.shape.slice(3, -1).map((_, i) => `r${i}`);
-    const notation = `s S y ${seam.join(" ")} x, t T x ${seam.toReversed().join(" ")} y -> (s t) (S T)`;
-    const weights = {
-      sites: [...left.open, ...right.open],
-      operator: contract(notation, left.tensor, right.tensor),
-    };
-    const { operator } = actingOn(weights, sites, site.shape[0]);
-    return hermitianPart(divide(operator, trace(operator)));
+    const weights = { sites: [...left.open, ...right.open], operator: joined(left.tensor, right.tensor) };
+    return withTraceOne(actingOn(weights, sites, site.shape[0]).operator);
   };
 }
 

@@ -44,6 +44,19 @@ export const positionsOf = (cell: Cell): Position[] => rectangle(...periodOf(cel
 /** The first position from which the lattice looks the same. */
 export const originOf = (cell: Cell, position: Position): Position => cell.origins[placeAt(cell, position)];
 
+/** The different rows (axis 0) or columns (axis 1): a position on each, and after how many steps it repeats. */
+export function linesOf(cell: Cell, axis: number): { start: Position; period: number }[] {
+  const seen = new Set<number>();
+  return cell.origins.flatMap((start) => {
+    let period = 0;
+    for (let site = start; !seen.has(placeAt(cell, site)); period++) {
+      seen.add(placeAt(cell, site));
+      site = axis === 0 ? [site[0] + 1, site[1]] : [site[0], site[1] + 1];
+    }
+    return period > 0 ? { start, period } : [];
+  });
+}
+
 /** A to Z, then AA, AB and so on. */
 export const tensorLabel = (n: number): string =>
   (n >= 26 ? tensorLabel(Math.floor(n / 26) - 1) : "") + String.fromCharCode(65 + (n % 26));

@@ -5,7 +5,7 @@ import { rectangle } from "./cell.ts";
 /** The primitive cell [x, y], and the number of the site within it. */
 export type Site = readonly [x: number, y: number, basis: number];
 
-type Point = readonly [number, number];
+export type Point = readonly [number, number];
 
 export interface Lattice {
   readonly vectors: readonly [Point, Point];
@@ -30,9 +30,18 @@ const SAME_DISTANCE = 1e-3;
 /** How many cells away neighbours are looked for. */
 const REACH = 3;
 
-function distance({ vectors: [a, b], basis }: Lattice, [, , from]: Site, [x, y, to]: Site): number {
-  return Math.hypot(...[0, 1].map((axis) => x * a[axis] + y * b[axis] + basis[to][axis] - basis[from][axis]));
+export const pointOf = ({ vectors: [a, b], basis }: Lattice, [x, y, number]: Site): Point => [
+  x * a[0] + y * b[0] + basis[number][0],
+  x * a[1] + y * b[1] + basis[number][1],
+];
+
+export function displacement(lattice: Lattice, from: Site, to: Site): Point {
+  const [start, end] = [pointOf(lattice, from), pointOf(lattice, to)];
+  return [end[0] - start[0], end[1] - start[1]];
 }
+
+export const distance = (lattice: Lattice, from: Site, to: Site): number =>
+  Math.hypot(...displacement(lattice, from, to));
 
 /** The pairs at the shortest distance (shell 0) or the next (shell 1), each once, with the first at the origin. */
 function shell(lattice: Lattice, number: number): Site[][] {

@@ -3,7 +3,7 @@ import { validate } from "../validate.ts";
 import { latticeName, latticeTable, type ModelDefinition, modelDefinition } from "./definition.ts";
 import { evaluateNumber, requireSmallEnough, reservedNames } from "./expression.ts";
 import { LATTICES, type Lattice } from "./lattice.ts";
-import { type PeriodicTerms, placedTerms } from "./placement.ts";
+import { type PeriodicTerms, placedTerms, type Setting } from "./placement.ts";
 import { type SiteSpace, siteSpace } from "./site-space.ts";
 import { adjointTerm, changeUnder, energyScale } from "./symmetry.ts";
 import type { Position } from "./term.ts";
@@ -58,6 +58,12 @@ function latticeOf(given: unknown): Lattice {
   if (a[0] * b[1] === a[1] * b[0]) throw new InputError("its vectors are parallel");
   return lattice;
 }
+
+export const settingOf = ({ lattice, space, parameters }: Model): Setting => ({
+  lattice,
+  space,
+  numbers: new Map(Object.entries(parameters)),
+});
 
 /** Builds a model from the contents of a model file. */
 export function buildModel(name: string, contents: unknown, overrides: Parameters = {}): Model {

@@ -50,12 +50,15 @@ function checkReach(positions: readonly Position[]): void {
 }
 
 /** The operator on `sites` as one on all the sites of their tensors. */
-function onTensors(sites: readonly Site[], operator: Term["operator"], { lattice, space }: Setting): Term {
+export function onTensors(
+  sites: readonly Site[],
+  operator: Term["operator"],
+  { lattice, space }: Omit<Setting, "numbers">,
+): Term {
   const all = sites.map(([x, y]): Position => [x, y]);
   const positions = all.filter(
     (position, i) => all.findIndex((other) => samePosition(position, other)) === i,
   );
-  checkReach(positions);
   const count = lattice.basis.length;
   requireSmallEnough(space, count * positions.length);
   // For the moment, a position is a basis site's number and its tensor's.
@@ -93,21 +96,37 @@ function patternOf(where: string | undefined, numbers: Setting["numbers"]): Patt
   return { period: [width, height], holdsAt };
 }
 
-export function placedTerms(definitions: readonly TermDefinition[], setting: Setting): PeriodicTerms {
+/** One entry of a model file: its operator, and where on the lattice it stands. */
+export interface Placed {
+  readonly period: Position;
+  /** Each time that it stands at one of these origins. */
+  at(origins: readonly Position[]): (Term & { readonly latticeSites: readonly Site[] })[];
+}
+
+export function placed(
+  { on, sites = [], where, operator: formula }: TermDefinition,
+  setting: Setting,
+): Placed {
   const { lattice, space, numbers } = setting;
-  const groups = definitions.map(({ on, sites = [], where, operator: formula }, i) =>
-    at(`term ${i + 1}`, () => {
-      const lists = on ? placements(lattice, on) : [checkedSites(sites, lattice)];
-      const operator = evaluateOperator(formula, numbers, space, lists[0].length);
-      const terms = lists.map((list) => onTensors(list, operator, setting));
-      return { terms, ...at("where", () => patternOf(where, numbers)) };
-    }),
-  );
+  const lists = on ? placements(lattice, on) : [checkedSites(sites, lattice)];
+  const operator = evaluateOperator(formula, numbers, space, lists[0].length);
+  const terms = lists.map((list) => onTensors(list, operator, setting));
+  for (const term of terms) checkReach(term.sites);
+  const { period, holdsAt } = at("where", () => patternOf(where, numbers));
+  return {
+    period,
+    at: (origins) =>
+      origins.filter(holdsAt).flatMap((origin) =>
+        terms.map((term, i) => ({
+          ...shifted(term, origin),
+          latticeSites: lists[i].map(([x, y, b]): Site => [x + origin[0], y + origin[1], b]),
+        })),
+      ),
+  };
+}
+
+export function placedTerms(definitions: readonly TermDefinition[], setting: Setting): PeriodicTerms {
+  const groups = definitions.map((definition, i) => at(`term ${i + 1}`, () => placed(definition, setting)));
   const period = groups.map((group) => group.period).reduce(commonPeriod);
-  const terms = groups.flatMap(({ terms, holdsAt }) =>
-    rectangle(...period)
-      .filter(holdsAt)
-      .flatMap((origin) => terms.map((term) => shifted(term, origin))),
-  );
-  return { period, terms };
+  return { period, terms: groups.flatMap((group) => group.at(rectangle(...period))) };
 }

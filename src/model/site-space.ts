@@ -1,10 +1,7 @@
 /** The states of one lattice site, and the operators on them. */
-
-import { contract } from "../autodiff/contract.ts";
 import { add, adjoint, exp, multiply, real, scale, subtract } from "../autodiff/operations.ts";
 import { InputError, unknownName } from "../errors.ts";
-import { conj } from "../tensor/elementwise.ts";
-import { eigh } from "../tensor/factorize.ts";
+import { mapSpectrum } from "../tensor/factorize.ts";
 import { matrixOf, scalar, type Tensor } from "../tensor/tensor.ts";
 import { plainSigns } from "./syntax.ts";
 
@@ -60,8 +57,5 @@ export function siteSpace(name: string, cutoff?: number): SiteSpace {
 }
 
 /** exp(−i·angle·Sy), which is real. */
-export function turnAboutY(spin: readonly Tensor[], angle: number): Tensor {
-  const { values, vectors } = eigh(spin[1]);
-  const phases = exp(multiply(values, scalar(0, -angle)));
-  return real(contract("i k, k, j k -> i j", vectors, phases, conj(vectors)));
-}
+export const turnAboutY = (spin: readonly Tensor[], angle: number): Tensor =>
+  real(mapSpectrum(spin[1], (values) => exp(multiply(values, scalar(0, -angle)))));

@@ -17,12 +17,18 @@ const isWhole = (turns: number): boolean => Math.abs(turns - Math.round(turns)) 
 export const haveSameSpiral = (a: Model, b: Model): boolean =>
   [0, 1].every((axis) => isWhole(((a.spiral?.[axis] ?? 0) - (b.spiral?.[axis] ?? 0)) / (2 * Math.PI)));
 
-/** The smallest cell of several tensors with which the spiral repeats, if there is one. */
-export function cellOfSpiral({ spiral = [0, 0] }: Model): string | undefined {
+/** After how many steps in x and y the spiral repeats, if it does. */
+export function periodOfSpiral({ spiral = [0, 0] }: Model): Position | undefined {
   const lengths = Array.from({ length: MAX_TURN_LENGTH }, (_, i) => i + 1);
   const [width, height] = spiral.map((angle) =>
     lengths.find((length) => isWhole((length * angle) / (2 * Math.PI))),
   );
+  return width && height ? [width, height] : undefined;
+}
+
+/** The smallest cell of several tensors with which the spiral repeats, if there is one. */
+export function cellOfSpiral(model: Model): string | undefined {
+  const [width, height] = periodOfSpiral(model) ?? [];
   if (!width || !height) return undefined;
   return width === height && width <= 2 ? "checkerboard" : `${width}x${height}`;
 }
@@ -36,12 +42,15 @@ export function frameAt({ spiral = [0, 0], space, lattice }: Model, [x, y]: Posi
   return together(lattice.basis.map(() => turn));
 }
 
+export const frameOf = (model: Model, sites: readonly Position[]): Tensor =>
+  together(sites.map((site) => frameAt(model, site)));
+
 /** The term as it acts on tensors that are each in the frame of the position that `seenFrom` gives. */
 export function inFrame(
   model: Model,
   { sites, operator }: Term,
   seenFrom = (site: Position): Position => site,
 ): Term {
-  const frame = together(sites.map((site) => frameAt(model, seenFrom(site))));
+  const frame = frameOf(model, sites.map(seenFrom));
   return { sites, operator: realIfPossible(matmul(adjoint(frame), operator, frame)) };
 }

@@ -3,7 +3,9 @@
 import { energyTerms } from "../measure/energy.ts";
 import { availableMemory, requireMemory } from "../memory.ts";
 import { parseCell } from "../model/cell.ts";
+import { termsOn } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
+import { extentOf } from "../model/term.ts";
 import { HUGE } from "../tensor/run-plan.ts";
 import { checkChiFor } from "./guard.ts";
 
@@ -47,3 +49,16 @@ export const hasRoom = (model: Model, size: Size): boolean =>
 
 export const requireRoom = (model: Model, size: Size, withGradient: boolean): void =>
   requireMemory(footprint(model, size, withGradient), `D=${size.D} with χ=${size.chi}`, "lower -D or --chi");
+
+/** Two terms of the Hamiltonian meet in a rectangle as large as either, which is contracted whole. */
+export function requireRoomForVariance(model: Model, { cell, D, chi, complex }: Size): void {
+  const extents = termsOn(model, parseCell(cell)).map(({ sites }) => extentOf(sites));
+  const longest = Math.max(1, ...extents.flat());
+  const fronts = 100 * D ** (2 * longest);
+  const centre =
+    4 * model.dimension * D ** (2 * Math.max(2, ...extents.map(([width, height]) => width + height)));
+  const bytes =
+    OVERHEAD +
+    (complex ? 16 : 8) * (chi ** 2 * fronts + Math.min(chi ** 2 * centre, 8 * chi * centre + 4 * HUGE));
+  requireMemory(bytes, `the variance at D=${D} with χ=${chi}`, "lower --chi");
+}

@@ -1,45 +1,60 @@
 import type * as z from "zod";
+import { type Extrapolation, inChi } from "../analysis/extrapolate.ts";
 import { ctmrg } from "../environment/ctmrg.ts";
+import type { Environment } from "../environment/environment.ts";
 import { InputError } from "../errors.ts";
 import { loadState, onCell, type StateFile, underModel } from "../io/state-file.ts";
 import type { Moments } from "../measure/moments.ts";
 import { observe } from "../measure/observe.ts";
+import { degeneracy, type Spectra, spectra } from "../measure/transfer.ts";
+import { energyVariance } from "../measure/variance.ts";
+import { viewOf } from "../measure/view.ts";
 import type { Model } from "../model/model.ts";
 import { bondDimension, checkBonds, isComplexState, requireFit } from "../state/peps.ts";
 import { validate } from "../validate.ts";
-import { requireRoom } from "./footprint.ts";
+import { requireRoom, requireRoomForVariance } from "./footprint.ts";
+import { type Observables, observer } from "./observables.ts";
 import { measureOptions } from "./options.ts";
 import { faultWarnings, type Summary } from "./result.ts";
 import { applyMachine, asModel } from "./setup.ts";
+import { findTopology, type Topology } from "./topology.ts";
 
 export type MeasureOptions = z.input<typeof measureOptions> & {
   /** By default the checkpoint's own. */
   readonly model?: Model | string;
 };
 
-export interface Measurement extends Moments {
+/** What is measured at each χ of a scan. */
+export interface ScanPoint extends Moments, Spectra {
+  readonly chi: number;
+  /** Per lattice site. */
+  readonly energy: number;
+  readonly variance?: number;
+  /** The largest corner value left out, relative to the first. */
+  readonly truncationError: number;
+}
+
+/** The values are those at the largest χ. */
+export interface Measurement extends ScanPoint, Observables {
   readonly model: string;
   readonly parameters: Readonly<Record<string, number>>;
   readonly cell: string;
   readonly D: number;
-  readonly chi: number;
-  /** Per lattice site. */
-  readonly energy: number;
-  /** The largest corner value left out, relative to the first. */
-  readonly truncationError: number;
+  /** Null if the state has no virtual Z2 symmetry. */
+  readonly topology?: Topology | null;
+  /** With several χ: the values at each, and their limits. */
+  readonly scan?: readonly ScanPoint[];
+  readonly extrapolations?: readonly Extrapolation[];
   readonly seconds: number;
   readonly warnings: readonly string[];
 }
 
-/** The energy and magnetisation of a state, or of the one in a file, from a fresh environment. */
-export function measure(
+/** The state on `cell`, with the model that it is to be measured under. */
+export function stateToMeasure(
   source: StateFile | string,
-  { model: chosen, ...rest }: MeasureOptions = {},
-): Measurement {
-  const began = performance.now();
-  const options = validate(measureOptions, rest);
-  applyMachine(options);
-  const { cell } = options;
+  chosen?: Model | string,
+  cell?: string,
+): StateFile & { model: Model } {
   const named = chosen ? asModel(chosen) : undefined;
   const file = typeof source === "string" ? loadState(source, { cell, model: named }) : source;
   checkBonds(file);
@@ -47,23 +62,65 @@ export function measure(
   if (!model) throw new InputError("the state does not say which model it belongs to; name one with --model");
   const state = underModel(cell ? { ...file, ...onCell(file, cell, model) } : file, model);
   requireFit(model, state);
+  return { ...state, model };
+}
+
+export const measuringChi = (state: StateFile): number =>
+  (state.archive?.metadata.result as Summary | undefined)?.checkChi ??
+  Math.max(32, 6 * bondDimension(state) ** 2);
+
+function spectrumWarnings({ transferSpectrum: { x, y } }: Spectra): string[] {
+  const count = Math.max(degeneracy(x), degeneracy(y));
+  return count > 1
+    ? [
+        `The transfer matrix has ${count} leading eigenvalues, as a topological state or a superposition of ordered ones has. correlationLength comes from the next.`,
+      ]
+    : [];
+}
+
+/** The energy and observables of a state, or of the one in a file, from fresh environments. */
+export function measure(
+  source: StateFile | string,
+  { model: chosen, ...rest }: MeasureOptions = {},
+): Measurement {
+  const began = performance.now();
+  const options = validate(measureOptions, rest);
+  applyMachine(options);
+  const state = stateToMeasure(source, chosen, options.cell);
+  const { model, cell } = state;
   const D = bondDimension(state);
-  const chi =
-    options.chi ??
-    (file.archive?.metadata.result as Summary | undefined)?.checkChi ??
-    Math.max(32, 6 * D * D);
-  requireRoom(model, { cell: state.cell, D, chi, complex: isComplexState(state) }, false);
-  const environment = ctmrg(state, { chi, maxSteps: options.environmentSteps });
-  const { fault, ...observed } = observe(model, environment);
+  const chis = (options.chi ?? [measuringChi(state)]).toSorted((a, b) => a - b);
+  const size = { cell, D, chi: chis[chis.length - 1], complex: isComplexState(state) };
+  requireRoom(model, size, false);
+  if (options.variance) requireRoomForVariance(model, size);
+  const observeMore = observer(model, options);
+
+  let environment!: Environment;
+  let faults: string[] = [];
+  const scan = chis.map((chi): ScanPoint => {
+    environment = ctmrg(state, { chi, maxSteps: options.environmentSteps });
+    const { fault, ...observed } = observe(model, environment);
+    faults = faultWarnings(fault);
+    return {
+      chi,
+      ...observed,
+      ...(options.variance && { variance: energyVariance(model, environment) }),
+      truncationError: environment.truncationError,
+      ...spectra(environment, model.lattice),
+    };
+  });
+  const last = scan[scan.length - 1];
+  const { warnings, ...observables } = observeMore(viewOf(model, environment));
   return {
     model: model.name,
     parameters: model.parameters,
-    cell: state.cell,
+    cell,
     D,
-    chi,
-    ...observed,
-    truncationError: environment.truncationError,
+    ...last,
+    ...observables,
+    ...(options.topology && { topology: findTopology(model, state, last.chi, options.environmentSteps) }),
+    ...(scan.length > 1 && { scan, extrapolations: inChi(scan.map((point) => ({ ...point, D }))) }),
     seconds: (performance.now() - began) / 1000,
-    warnings: faultWarnings(fault),
+    warnings: [...faults, ...spectrumWarnings(last), ...warnings],
   };
 }

@@ -6,6 +6,7 @@ import { cellName } from "../model/definition.ts";
 import { METHODS, type MethodName } from "../optimize/directions.ts";
 import { isState, type Peps } from "../state/peps.ts";
 import { choice } from "../validate.ts";
+import { numberList } from "./number-list.ts";
 
 const count = z.int().min(1);
 
@@ -141,16 +142,59 @@ export const gradcheckOptions = z.strictObject({
   ...machine,
 });
 
+const texts = z.array(z.string()).readonly().default([]);
+
+/** What to measure besides the usual. */
+export const observableOptions = z.strictObject({
+  operator: texts.describe('an expression to measure, as in "Sz", or "Sz[0]*Sz[1] @ 0,0 2,1"; repeatable'),
+  correlator: texts.describe(
+    "an expression in two sites, for --distance and S(q) (default: S·S, or n·n); repeatable",
+  ),
+  distance: count
+    .max(1000)
+    .optional()
+    .describe("give correlators up to this many steps (default with --correlator: 10)"),
+  structureFactor: z.boolean().default(false).describe("give S(q) on a grid of wave vectors"),
+  qPoints: count.max(400).default(24).describe("steps of that grid from 0 to 2π"),
+  momentum: texts.describe('give S(q) at a wave vector such as "pi,pi"; repeatable'),
+  variance: z.boolean().default(false).describe("give the energy variance per site"),
+  topology: z
+    .boolean()
+    .default(false)
+    .describe("look for Z2 topological order: entropy and modular matrices"),
+});
+
 export const measureOptions = z.strictObject({
-  chi: count.optional().describe("environment dimension (default: a checkpoint's checkChi, else 6D²)"),
+  chi: numberList(count)
+    .optional()
+    .describe(
+      "environment dimension, or several as in 16,32,64 (default: a checkpoint's checkChi, else 6D²)",
+    ),
+  ...observableOptions.shape,
   cell: state.cell,
   contraction: state.contraction,
   environmentSteps: effort.environmentSteps,
   ...machine,
 });
 
+export const extrapolateOptions = z.strictObject({
+  chi: numberList(count)
+    .optional()
+    .describe("environment dimensions for every state (default: three up to its checkChi)"),
+  variance: z.boolean().default(false).describe("extrapolate in the energy variance too"),
+  environmentSteps: effort.environmentSteps,
+  ...machine,
+});
+
+/** Where a command's table goes. */
+export const tableOptions = z.strictObject({
+  out: z.string().min(1).optional().describe("also write the result to a .json, .csv or .arrow file"),
+  force: z.boolean().default(false).describe("replace an existing file"),
+  csv: z.boolean().default(false).describe("print the result as CSV"),
+});
+
 export const exportOptions = z.strictObject({
-  out: z.string().min(1).describe("the file to write: .json (peps-torch) or .arrow"),
+  out: z.string().min(1).describe("the file to write: .json (peps-torch), .npz or .arrow"),
   cell: state.cell,
   force: z.boolean().default(false).describe("replace an existing file"),
   ...machine,

@@ -1,10 +1,11 @@
 /** The tensors that a search starts from. */
-import { contract } from "../autodiff/contract.ts";
-import { add, conj, normalize, scale } from "../autodiff/operations.ts";
+
+import { add, normalize, scale } from "../autodiff/operations.ts";
 import { parseCell } from "../model/cell.ts";
 import { eigh } from "../tensor/factorize.ts";
 import type { Random } from "../tensor/random.ts";
 import type { Tensor } from "../tensor/tensor.ts";
+import { legGram } from "./bonds.ts";
 import { symmetrize } from "./c4v.ts";
 import { type Peps, padded } from "./peps.ts";
 
@@ -46,12 +47,11 @@ export function nudged(state: Peps, amount: number, isComplex: boolean, random: 
   return tidied({ cell, sites: sites.map((site, i) => add(site, scale(noise.sites[i], amount))) });
 }
 
-function lacksRank(site: Tensor, leg: string): boolean {
-  const gram = contract(`s u l d r, ${"s u l d r".replace(leg, "x")} -> ${leg} x`, site, conj(site));
-  const weights = eigh(gram).values.realParts();
+function lacksRank(site: Tensor, leg: number): boolean {
+  const weights = eigh(legGram(site, leg)).values.realParts();
   return Math.abs(weights[weights.length - 1]) < 1e-12 * weights[0];
 }
 
 /** Unused bond states have no gradient, so they stay unused unless the state is nudged. */
 export const hasUnusedBondStates = (state: Peps): boolean =>
-  tidied(state).sites.some((site) => [..."uldr"].some((leg) => lacksRank(site, leg)));
+  tidied(state).sites.some((site) => [0, 1, 2, 3].some((leg) => lacksRank(site, leg)));

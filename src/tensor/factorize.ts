@@ -105,3 +105,25 @@ export function keptCount(
     count--;
   return count > 0 ? count : limit;
 }
+
+/** A function of a Hermitian matrix: `f` maps the list of its eigenvalues, by falling magnitude, to the new ones. */
+export function mapSpectrum(a: Tensor, f: (values: Tensor) => Tensor): Tensor {
+  const { values, vectors } = eigh(a);
+  return contract("i k, k, j k -> i j", vectors, f(values), conj(vectors));
+}
+
+/** A power of a positive matrix, within the space of its values above `cutoff` times the first. */
+export const positivePower = (a: Tensor, exponent: number, cutoff: number): Tensor =>
+  mapSpectrum(a, ({ shape, data }) =>
+    tensor(
+      shape,
+      data.map((value) => (value > cutoff * data[0] ? value ** exponent : 0)),
+    ),
+  );
+
+/** The inverse, within the space of the singular values above `cutoff` times the first. */
+export function pseudoInverse(a: Tensor, cutoff: number): Tensor {
+  const { u, values, vh } = svd(a);
+  const inverses = values.data.map((value) => (value > cutoff * values.data[0] ? 1 / value : 0));
+  return contract("k j, k, i k -> j i", conj(vh), tensor(values.shape, inverses), conj(u));
+}

@@ -1,0 +1,87 @@
+/** Limits of measured quantities: in χ for one state, and across states of growing D. */
+import { degeneracy, type Spectra } from "../measure/transfer.ts";
+import { type DataPoint, type Fit, fitToZero } from "./fit.ts";
+
+export type Quantity = "energy" | "magnetization" | "correlationLength" | "variance";
+
+export interface Extrapolation extends Fit {
+  readonly quantity: Quantity | "1/correlationLength";
+  /** What goes to zero. */
+  readonly variable: "1/chi" | "gap" | "1/D" | "1/xi^3" | "1/xi" | "variance";
+  /** Those that were fitted. */
+  readonly points: readonly DataPoint[];
+}
+
+export interface Measured {
+  readonly D: number;
+  readonly chi: number;
+  readonly energy: number;
+  readonly magnetization?: number | null;
+  readonly correlationLength?: number | null;
+  readonly variance?: number | null;
+}
+
+function along<Point extends Measured>(
+  measured: readonly Point[],
+  quantity: Extrapolation["quantity"],
+  variable: Extrapolation["variable"],
+  xOf: (point: Point) => number,
+): Extrapolation[] {
+  const yOf = (point: Point): number =>
+    quantity === "1/correlationLength" ? 1 / (point.correlationLength ?? 0) : (point[quantity] ?? Number.NaN);
+  const points = measured
+    .map((point) => ({ x: xOf(point), y: yOf(point) }))
+    .filter(({ x, y }) => Number.isFinite(x + y) && x >= 0);
+  const fit = fitToZero(points, variable === "1/chi" || variable === "1/D" ? "power" : "line");
+  return fit ? [{ quantity, variable, ...fit, points }] : [];
+}
+
+/** At infinite χ the transfer matrix has a continuum, so the spacing of its leading values measures the distance from there. */
+function gapOf({ transferSpectrum }: Spectra): number {
+  const [{ values }] = [transferSpectrum.x, transferSpectrum.y]
+    .map((spectrum) => ({ values: spectrum.slice(degeneracy(spectrum)) }))
+    .sort((a, b) => (b.values[0] ?? 0) - (a.values[0] ?? 0));
+  return Math.log(values[0] / values[values.length - 1]);
+}
+
+export const inChi = (scan: readonly (Measured & Spectra)[]): Extrapolation[] => [
+  ...(["energy", "magnetization", "variance"] as const).flatMap((quantity) =>
+    along(scan, quantity, "1/chi", ({ chi }) => 1 / chi),
+  ),
+  ...along(scan, "1/correlationLength", "gap", gapOf),
+];
+
+/** The forms in ξ hold for a gapless state with Goldstone modes, such as an antiferromagnet. */
+export function acrossStates(states: readonly Measured[]): Extrapolation[] {
+  const inverseLength = ({ correlationLength }: Measured): number => 1 / (correlationLength ?? 0);
+  return [
+    ...along(states, "energy", "1/xi^3", (state) => inverseLength(state) ** 3),
+    ...along(states, "energy", "variance", ({ variance }) => variance ?? Number.NaN),
+    ...along(states, "energy", "1/D", ({ D }) => 1 / D),
+    ...along(states, "magnetization", "1/xi", inverseLength),
+    ...along(states, "magnetization", "1/D", ({ D }) => 1 / D),
+  ];
+}
+
+export interface Transition {
+  /** Midway between the two neighbouring points between which the curve is steepest. */
+  readonly at: number;
+  /** Half their distance. */
+  readonly error: number;
+  readonly slope: number;
+}
+
+/** Nothing if the curve is level, or steepest at either end, where the transition may lie outside it. */
+export function steepestPoint(curve: readonly DataPoint[]): Transition | undefined {
+  const points = curve.toSorted((a, b) => a.x - b.x);
+  const steps = points.slice(1).map(({ x, y }, i) => ({
+    at: (x + points[i].x) / 2,
+    error: (x - points[i].x) / 2,
+    slope: (y - points[i].y) / (x - points[i].x),
+  }));
+  if (steps.length < 3) return undefined;
+  const steepest = steps.reduce((best, next) => (Math.abs(next.slope) > Math.abs(best.slope) ? next : best));
+  const isInside = steepest !== steps[0] && steepest !== steps.at(-1);
+  const heights = points.map(({ y }) => y);
+  return isInside && Math.max(...heights) - Math.min(...heights) > 1e-3 ? steepest : undefined;
+}

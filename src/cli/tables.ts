@@ -1,0 +1,43 @@
+/** A result that is also a table: on standard output, and in the file of --out. */
+import { extname } from "node:path";
+import { at, unknownName } from "../errors.ts";
+import { writeAtomically } from "../io/files.ts";
+import { lockFile } from "../io/lock.ts";
+import { type TableRow, toArrow, toCsv } from "../io/table.ts";
+import { tableOptions } from "../search/options.ts";
+import { type Flags, readFlags } from "./flags.ts";
+import { print } from "./output.ts";
+
+type Encoder = (result: object, rows: readonly TableRow[]) => string | Uint8Array;
+
+const ENCODERS = new Map<string, Encoder>([
+  [".json", (result) => `${JSON.stringify(result, null, 2)}\n`],
+  [".csv", (_, rows) => toCsv(rows)],
+  [".arrow", (_, rows) => toArrow(rows)],
+]);
+
+function encoderFor(path: string): Encoder {
+  const extension = extname(path).toLowerCase();
+  const encoder = ENCODERS.get(extension);
+  if (!encoder) throw unknownName("file type", extension, [...ENCODERS.keys()]);
+  return encoder;
+}
+
+/** The file is secured first, so that a bad name is refused before any work. */
+export function printTable<Result extends object>(
+  flags: Flags,
+  calculate: () => Result,
+  rowsOf: (result: Result) => TableRow[],
+  textOf: (result: Result) => string,
+): void {
+  const { out, force = false, csv } = readFlags(tableOptions, flags);
+  const encoder = out && at("--out", () => encoderFor(out));
+  const lock = out ? lockFile(out, force) : undefined;
+  try {
+    const result = calculate();
+    print(flags, result, csv ? toCsv(rowsOf(result)).trimEnd() : textOf(result));
+    if (out && encoder) writeAtomically(out, encoder(result, rowsOf(result)));
+  } finally {
+    lock?.release();
+  }
+}

@@ -1,0 +1,185 @@
+/** Two-point correlators, and their Fourier transform. */
+import { contract } from "../autodiff/contract.ts";
+import { norm, reshape, subtract } from "../autodiff/operations.ts";
+import { rectangle } from "../model/cell.ts";
+import { displacement, distance, type Lattice, type Point, type Site } from "../model/lattice.ts";
+import { onTensors } from "../model/placement.ts";
+import type { Position } from "../model/term.ts";
+import type { Tensor } from "../tensor/tensor.ts";
+import { mean } from "./energy.ts";
+import { latticeSites } from "./local.ts";
+import { siteDensity } from "./moments.ts";
+import { connectedPart } from "./pairs.ts";
+import { complexMean, type Mean, type View } from "./view.ts";
+
+export interface Correlation extends Mean {
+  readonly operator: string;
+  readonly sites: readonly [Site, Site];
+  /** Along which lattice vector the second site lies. */
+  readonly direction: "x" | "y";
+  readonly distance: number;
+  /** The real part, less what the two sites' own means account for. */
+  readonly connected: number;
+}
+
+export interface StructureFactor {
+  readonly operator: string;
+  readonly qx: number;
+  readonly qy: number;
+  readonly value: number;
+}
+
+const DIRECTIONS = [
+  ["x", [1, 0]],
+  ["y", [0, 1]],
+] as const;
+
+/** The operator on the tensors of two sites that are far apart. */
+const onPair = ({ model }: View, operator: Tensor, first: number, second: number): Tensor =>
+  onTensors(
+    [
+      [0, 0, first],
+      [1, 0, second],
+    ],
+    operator,
+    model,
+  ).operator;
+
+/** From each site to its copies along both lattice vectors, up to `reach` steps away. */
+export function correlations(view: View, text: string, operator: Tensor, reach: number): Correlation[] {
+  const { lattice, dimension } = view.model;
+  return latticeSites(view).flatMap((from) => {
+    const [x, y, b] = from;
+    const whole = onPair(view, operator, b, b);
+    return DIRECTIONS.flatMap(([direction, [dx, dy]]) =>
+      Array.from({ length: reach }, (_, i) => {
+        const to: Site = [x + (i + 1) * dx, y + (i + 1) * dy, b];
+        const density = view.pair([x, y], [to[0] - x, to[1] - y]);
+        return {
+          operator: text,
+          sites: [from, to] as const,
+          direction,
+          distance: distance(lattice, from, to),
+          ...complexMean(whole, (hermitian) => mean(density, hermitian).item()),
+          connected: mean(connectedPart(density, dimension), whole).item(),
+        };
+      }),
+    );
+  });
+}
+
+/** Correlations below this are left out of the Fourier sum. */
+const NEGLIGIBLE = 1e-9;
+const MAX_RANGE = 150;
+
+/** The distance in steps at which no correlation is left along either axis, and what is left there. */
+export function rangeOf({ model, origins, pair }: View): { range: number; remainder: number } {
+  const sizeAt = (steps: number): number =>
+    Math.max(
+      ...origins.flatMap((origin) =>
+        DIRECTIONS.map(([, [dx, dy]]) =>
+          norm(connectedPart(pair(origin, [steps * dx, steps * dy]), model.dimension)).item(),
+        ),
+      ),
+    );
+  for (let range = 2; ; range++) {
+    const remainder = Math.max(sizeAt(range), sizeAt(range + 1));
+    if (remainder < NEGLIGIBLE || range === MAX_RANGE) return { range, remainder };
+  }
+}
+
+interface Contribution {
+  readonly separation: Point;
+  readonly real: number;
+  readonly imag: number;
+}
+
+const contribution = (lattice: Lattice, from: Site, to: Site, value: Tensor): Contribution => ({
+  separation: displacement(lattice, from, to),
+  real: value.item(),
+  imag: value.imagParts()[0],
+});
+
+/** Between the sites of one tensor. On a single site, the operator's two halves act one after the other. */
+function withinTensors(view: View, operator: Tensor): Contribution[] {
+  const { model } = view;
+  const d = model.space.dimension;
+  const halves = reshape(operator, [d, d, d, d]);
+  return latticeSites(view).flatMap((from) => {
+    const pair = reshape(view.pair([from[0], from[1]], [1, 0]), Array(4).fill(model.dimension));
+    const density = contract("s t S t -> s S", pair);
+    const meanOn = (sites: Site[], own: Tensor): Tensor =>
+      contract("i j, j i ->", density, onTensors(sites, own, model).operator);
+    const marginal = (site: Site): Tensor => siteDensity(density, site[2], model);
+    return model.lattice.basis.map((_, b) => {
+      const to: Site = [from[0], from[1], b];
+      const whole =
+        b === from[2] ? meanOn([from], contract("s m m T -> s T", halves)) : meanOn([from, to], operator);
+      const apart = contract("S s, T t, s t S T ->", marginal(from), marginal(to), halves);
+      return contribution(model.lattice, from, to, subtract(whole, apart));
+    });
+  });
+}
+
+/** Between different tensors up to `range` steps apart, in both orders. */
+function betweenTensors(view: View, operator: Tensor, range: number): Contribution[] {
+  const { lattice, dimension, space } = view.model;
+  const swapped = contract("s t S T -> (t s) (T S)", reshape(operator, Array(4).fill(space.dimension)));
+  const operators = rectangle(lattice.basis.length, lattice.basis.length).map(([first, second]) => ({
+    first,
+    second,
+    forth: onPair(view, operator, first, second),
+    back: onPair(view, swapped, first, second),
+  }));
+  const offsets = rectangle(range + 1, 2 * range + 1)
+    .map(([x, y]): Position => [x, y - range])
+    .filter(([x, y]) => (x > 0 || y > 0) && Math.hypot(x, y) <= range + 1);
+  return view.origins.flatMap(([x, y]) =>
+    offsets.flatMap((offset) => {
+      const connected = connectedPart(view.pair([x, y], offset), dimension);
+      return operators.flatMap(({ first, second, forth, back }) => {
+        const [from, to]: Site[] = [
+          [x, y, first],
+          [x + offset[0], y + offset[1], second],
+        ];
+        return [
+          contribution(lattice, from, to, contract("i j, j i ->", connected, forth)),
+          contribution(lattice, to, from, contract("i j, j i ->", connected, back)),
+        ];
+      });
+    }),
+  );
+}
+
+/** `count` + 1 values in each direction, from 0 to 2π over the sites' mean spacing. */
+export function momentumGrid({ vectors: [a, b], basis }: Lattice, count: number): Point[] {
+  const step = (2 * Math.PI) / count / Math.sqrt(Math.abs(a[0] * b[1] - a[1] * b[0]) / basis.length);
+  return rectangle(count + 1, count + 1).map(([i, j]) => [i * step, j * step]);
+}
+
+/** The real part of Σ exp(iq·(r₀ − r₁))·⟨operator⟩ over all pairs, per site, with the connected mean. */
+export function structureFactor(
+  view: View,
+  text: string,
+  operator: Tensor,
+  momenta: readonly Point[],
+): StructureFactor[] {
+  const sums = new Map<string, Contribution>();
+  for (const part of [
+    ...withinTensors(view, operator),
+    ...betweenTensors(view, operator, rangeOf(view).range),
+  ]) {
+    const key = part.separation.map((length) => length.toFixed(9)).join();
+    const { real = 0, imag = 0 } = sums.get(key) ?? {};
+    sums.set(key, { ...part, real: real + part.real, imag: imag + part.imag });
+  }
+  const sites = latticeSites(view).length;
+  return momenta.map(([qx, qy]) => {
+    let value = 0;
+    for (const { separation, real, imag } of sums.values()) {
+      const phase = qx * separation[0] + qy * separation[1];
+      value += (real * Math.cos(phase) + imag * Math.sin(phase)) / sites;
+    }
+    return { operator: text, qx, qy, value };
+  });
+}

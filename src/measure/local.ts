@@ -1,0 +1,68 @@
+/** Means on a few sites: moments, the Hamiltonian's terms, and users' operators. */
+import { type Point, pointOf, type Site } from "../model/lattice.ts";
+import { settingOf } from "../model/model.ts";
+import { onTensors, type Placed, placed } from "../model/placement.ts";
+import type { Tensor } from "../tensor/tensor.ts";
+import { complexMean, type Mean, type View } from "./view.ts";
+
+export interface SiteMoments {
+  /** The primitive cell [x, y], and the number of the site within it. */
+  readonly site: Site;
+  /** In the coordinates of the lattice vectors. */
+  readonly position: Point;
+  /** ⟨Sx⟩, ⟨Sy⟩ and ⟨Sz⟩. */
+  readonly spin?: readonly number[];
+  /** ⟨n⟩ */
+  readonly density?: number;
+  /** The modulus of ⟨b⟩. */
+  readonly condensate?: number;
+}
+
+export interface TermEnergy {
+  /** Its number in the model file, from 1. */
+  readonly term: number;
+  readonly sites: readonly Site[];
+  readonly energy: number;
+}
+
+export interface OperatorMean extends Mean {
+  readonly operator: string;
+  readonly sites: readonly Site[];
+}
+
+export const latticeSites = ({ model, origins }: View): Site[] =>
+  origins.flatMap(([x, y]) => model.lattice.basis.map((_, b): Site => [x, y, b]));
+
+export function siteMoments(view: View): SiteMoments[] {
+  const { lattice, space } = view.model;
+  const [number, lowering] = [space.operators.get("n"), space.operators.get("b")];
+  return latticeSites(view).map((site) => {
+    const mean = (operator: Tensor): number => view.mean(onTensors([site], operator, view.model));
+    const modulus = ({ value, imag = 0 }: Mean): number => Math.hypot(value, imag);
+    return {
+      site,
+      position: pointOf(lattice, site),
+      ...(space.spin && { spin: space.spin.map(mean) }),
+      ...(number && { density: mean(number) }),
+      ...(lowering && { condensate: modulus(complexMean(lowering, mean)) }),
+    };
+  });
+}
+
+const meansOf = (view: View, operator: Placed): (Mean & { sites: readonly Site[] })[] =>
+  operator.at(view.origins).map((term) => ({
+    sites: term.latticeSites,
+    ...complexMean(term.operator, (hermitian) => view.mean({ sites: term.sites, operator: hermitian })),
+  }));
+
+export const termEnergies = (view: View): TermEnergy[] =>
+  view.model.definition.term.flatMap((definition, i) =>
+    meansOf(view, placed(definition, settingOf(view.model))).map(({ sites, value }) => ({
+      term: i + 1,
+      sites,
+      energy: value,
+    })),
+  );
+
+export const operatorMeans = (view: View, text: string, operator: Placed): OperatorMean[] =>
+  meansOf(view, operator).map((mean) => ({ operator: text, ...mean }));

@@ -1,0 +1,60 @@
+/** The spectra of the corner, and of the transfer matrix: a column of edge, site and edge. */
+import { reshape } from "../autodiff/operations.ts";
+import type { Environment } from "../environment/environment.ts";
+import { linesOf } from "../model/cell.ts";
+import type { Lattice } from "../model/lattice.ts";
+import { leadingEigenvalues } from "../tensor/arnoldi.ts";
+import { svd } from "../tensor/factorize.ts";
+import type { Tensor } from "../tensor/tensor.ts";
+import { Strip } from "./strip.ts";
+
+export interface Spectra {
+  /** The larger of the two directions', in the units of the lattice vectors. */
+  readonly correlationLength: number;
+  /** The moduli of the leading eigenvalues per step along each lattice vector, falling from 1. */
+  readonly transferSpectrum: { readonly x: readonly number[]; readonly y: readonly number[] };
+  /** The singular values of the top left corner, falling from 1. */
+  readonly cornerSpectrum: readonly number[];
+}
+
+const COUNT = 6;
+/** Smaller eigenvalues cannot be told from a rounded zero. */
+const ZERO = 1e-7;
+const DEGENERATE = 1 - 1e-7;
+
+const relative = (values: readonly number[]): number[] => values.map((value) => value / values[0]);
+
+export const degeneracy = (spectrum: readonly number[]): number =>
+  spectrum.filter((value) => value > DEGENERATE).length;
+
+/** A degenerate first value describes no decay, so the length comes from the one after it. */
+export const decayLength = (spectrum: readonly number[]): number =>
+  Math.abs(1 / Math.log(spectrum[degeneracy(spectrum)] ?? 0));
+
+/** Of the row or column that decays most slowly. */
+function spectrumAlong(environment: Environment, axis: number): number[] {
+  const spectra = linesOf(environment.cell, axis).map(({ start, period }) => {
+    const strip = new Strip(environment, [start], axis);
+    const { shape, size } = strip.rim(0);
+    const apply = (rows: Tensor): Tensor => {
+      let front = reshape(rows, shape.with(0, rows.shape[0]));
+      for (let x = 0; x < period; x++) front = strip.step(front, x);
+      return reshape(front, rows.shape);
+    };
+    const moduli = relative(leadingEigenvalues({ apply, size, count: COUNT, block: 4, tolerance: 1e-9 }));
+    return moduli.map((value) => (value < ZERO ? 0 : value ** (1 / period)));
+  });
+  return spectra.reduce((slowest, next) => (decayLength(next) > decayLength(slowest) ? next : slowest));
+}
+
+export function spectra(environment: Environment, { vectors }: Lattice): Spectra {
+  const x = spectrumAlong(environment, 0);
+  const y = environment.cell.isC4v ? x : spectrumAlong(environment, 1);
+  return {
+    correlationLength: Math.max(
+      ...[x, y].map((spectrum, axis) => decayLength(spectrum) * Math.hypot(...vectors[axis])),
+    ),
+    transferSpectrum: { x, y },
+    cornerSpectrum: relative([...svd(environment.around([0, 0]).corners[0]).values.realParts()]),
+  };
+}

@@ -1,0 +1,67 @@
+/** A state as its physical spins show it, whatever frame and cell its tensors are in. */
+import { adjoint, hermitianPart, matmul, multiply } from "../autodiff/operations.ts";
+import type { Environment } from "../environment/environment.ts";
+import { commonPeriod, periodOf, rectangle } from "../model/cell.ts";
+import { termsOn } from "../model/hamiltonian.ts";
+import type { Model } from "../model/model.ts";
+import { onPatches, usualExtents } from "../model/patches.ts";
+import { frameOf, inFrame, periodOfSpiral, usesSpiral } from "../model/spiral.ts";
+import { type Position, plus, type Term } from "../model/term.ts";
+import { realIfPossible } from "../model/values.ts";
+import { scalar, type Tensor } from "../tensor/tensor.ts";
+import { densities } from "./density-matrix.ts";
+import { total } from "./energy.ts";
+import { Pairs } from "./pairs.ts";
+
+export interface View {
+  readonly model: Model;
+  /** The tensors' positions in one period of the state. */
+  readonly origins: readonly Position[];
+  /** Of a Hermitian term. */
+  mean(term: Term): number;
+  /** The density matrix of the tensors at `origin` and `origin + offset`, where the offset leads right, or straight down. */
+  pair(origin: Position, offset: Position): Tensor;
+}
+
+export interface Mean {
+  readonly value: number;
+  /** The imaginary part, where the operator is not Hermitian. */
+  readonly imag?: number;
+}
+
+/** The mean of any operator, from those of Hermitian ones. */
+export function complexMean(operator: Tensor, mean: (hermitian: Tensor) => number): Mean {
+  const skew = hermitianPart(multiply(operator, scalar(0, -1)));
+  const value = mean(hermitianPart(operator));
+  return skew.data.some((entry) => Math.abs(entry) > 1e-13)
+    ? { value, imag: mean(realIfPossible(skew)) }
+    : { value };
+}
+
+export function viewOf(model: Model, environment: Environment): View {
+  const { cell } = environment;
+  const turns = usesSpiral(model, cell);
+  const periods = [
+    periodOf(cell),
+    model.hamiltonian.period,
+    (turns && periodOfSpiral(model)) || periodOf(cell),
+  ];
+  // Terms are measured on the same patches as the energy, so that they add up to it.
+  const [densityOf, extents] = [densities(environment), usualExtents(termsOn(model, cell))];
+  const pairs = new Pairs(environment);
+  return {
+    model,
+    origins: rectangle(...periods.reduce(commonPeriod)),
+    mean: (term) =>
+      total(
+        densityOf,
+        onPatches([turns ? inFrame(model, term) : term], cell, model.dimension, extents),
+      ).item(),
+    pair(origin, offset) {
+      const density = pairs.density(origin, offset);
+      if (!turns) return density;
+      const frame = frameOf(model, [origin, plus(origin, offset)]);
+      return matmul(frame, density, adjoint(frame));
+    },
+  };
+}

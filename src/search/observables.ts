@@ -1,0 +1,82 @@
+/** The optional parts of a measurement: read and checked before any contraction, then taken. */
+import type * as z from "zod";
+import { at, quote } from "../errors.ts";
+import {
+  type Correlation,
+  correlations,
+  momentumGrid,
+  rangeOf,
+  type StructureFactor,
+  structureFactor,
+} from "../measure/correlations.ts";
+import {
+  type OperatorMean,
+  operatorMeans,
+  type SiteMoments,
+  siteMoments,
+  type TermEnergy,
+  termEnergies,
+} from "../measure/local.ts";
+import type { View } from "../measure/view.ts";
+import type { Model } from "../model/model.ts";
+import { momentum, observable, pairOperator, usualCorrelator } from "../model/observable.ts";
+import type { observableOptions } from "./options.ts";
+
+export interface Observables {
+  /** For each lattice site in one period of the state. */
+  readonly sites: readonly SiteMoments[];
+  /** Their sum, divided by the number of `sites`, is the energy. */
+  readonly terms: readonly TermEnergy[];
+  readonly operators?: readonly OperatorMean[];
+  readonly correlators?: readonly Correlation[];
+  readonly structureFactor?: readonly StructureFactor[];
+}
+
+const USUAL_DISTANCE = 10;
+/** A Fourier sum that leaves out correlations above this deserves a warning. */
+const NOTABLE = 1e-6;
+
+export function observer(
+  model: Model,
+  options: z.output<typeof observableOptions>,
+): (view: View) => Observables & { warnings: string[] } {
+  const read = <T>(
+    flag: string,
+    texts: readonly string[],
+    reader: (text: string, model: Model) => T,
+  ): [string, T][] => texts.map((text) => [text, at(`--${flag} ${quote(text)}`, () => reader(text, model))]);
+  const operators = read("operator", options.operator, observable);
+  const pairs = read(
+    "correlator",
+    options.correlator.length > 0 ? options.correlator : [usualCorrelator(model)],
+    pairOperator,
+  );
+  const momenta = [
+    ...read("momentum", options.momentum, momentum).map(([, q]) => q),
+    ...(options.structureFactor ? momentumGrid(model.lattice, options.qPoints) : []),
+  ];
+  const distance = options.distance ?? (options.correlator.length > 0 ? USUAL_DISTANCE : 0);
+
+  return (view) => {
+    const { range = 0, remainder = 0 } = momenta.length > 0 ? rangeOf(view) : {};
+    return {
+      sites: siteMoments(view),
+      terms: termEnergies(view),
+      ...(operators.length > 0 && {
+        operators: operators.flatMap(([text, placed]) => operatorMeans(view, text, placed)),
+      }),
+      ...(distance > 0 && {
+        correlators: pairs.flatMap(([text, pair]) => correlations(view, text, pair, distance)),
+      }),
+      ...(momenta.length > 0 && {
+        structureFactor: pairs.flatMap(([text, pair]) => structureFactor(view, text, pair, momenta)),
+      }),
+      warnings:
+        remainder > NOTABLE
+          ? [
+              `S(q) is summed up to a distance of ${range}, where correlations of ${remainder.toExponential(1)} remain, so its peaks are too low.`,
+            ]
+          : [],
+    };
+  };
+}
