@@ -55,7 +55,7 @@ function powerLaw(points: readonly DataPoint[]): Curve {
   const starts = Array.from({ length: 32 }, (_, i) => [((i + 0.5) * Math.PI) / 64]);
   const start = starts.reduce((best, next) => (misfitAt(next) < misfitAt(best) ? next : best));
   const unit = misfitAt(start) || 1;
-  const cost = (x: readonly number[]): number => Math.log(misfitAt(x) / unit + 1e-3);
+  const cost = (x: readonly number[]): number => Math.sqrt(misfitAt(x) / unit + 1e-4);
   return curveThrough(points, exponentAt(minimizeWithoutGradient(cost, start)[0]));
 }
 

@@ -161,13 +161,11 @@ export function measurementRows(result: Measurement): TableRow[] {
   const { chi, topology, operators = [], correlators = [], structureFactor = [] } = result;
   const named = siteNamer(result);
   const modular = (["S", "U"] as const).flatMap((name) =>
-    (topology?.[name] ?? [])
-      .flat()
-      .map((value, i) => ({
-        quantity: `modular${name}`,
-        label: `${ANYONS[i >> 2]} ${ANYONS[i & 3]}`,
-        value,
-      })),
+    (topology?.[name] ?? []).flat().map((value, i) => ({
+      quantity: `modular${name}`,
+      label: `${ANYONS[i >> 2]} ${ANYONS[i & 3]}`,
+      value,
+    })),
   );
   const atLargestChi: TableRow[] = [
     ...result.sites.flatMap(({ site, spin = [], density, condensate }) =>

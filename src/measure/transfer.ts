@@ -41,7 +41,7 @@ function spectrumAlong(environment: Environment, axis: number): number[] {
       for (let x = 0; x < period; x++) front = strip.step(front, x);
       return reshape(front, rows.shape);
     };
-    const moduli = relative(leadingEigenvalues({ apply, size, count: COUNT, block: 4, tolerance: 1e-9 }));
+    const moduli = relative(leadingEigenvalues({ apply, size, count: COUNT, block: 4, tolerance: 1e-7 }));
     return moduli.map((value) => (value < ZERO ? 0 : value ** (1 / period)));
   });
   return spectra.reduce((slowest, next) => (decayLength(next) > decayLength(slowest) ? next : slowest));

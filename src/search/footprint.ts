@@ -34,7 +34,8 @@ function numbers(model: Model, { cell: name, D, chi }: Size, withGradient: boole
   // The intermediates of one network, which is cut into pieces if they are huge.
   const network = (dimension: number): number => Math.min((2 * d + d * d) * slab(dimension), 2 * HUGE);
   const measuring = (dimension: number): number => (moves + halves) * slab(dimension) + network(dimension);
-  if (!withGradient) return measuring(chi);
+  // The Krylov basis of the transfer matrix, with its images, each held twice while it grows.
+  if (!withGradient) return measuring(chi) + 270 * chi ** 2 * D ** 2;
   const tape = (5 * moves + 2 * halves) * slab(chi);
   const krylovBasis = 60 * chi ** 2 * D ** 2 * moves;
   const optimiser = cell.labels.length * (3 * D ** 8 + 200 * d * D ** 4);

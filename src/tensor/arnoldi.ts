@@ -81,7 +81,7 @@ export function leadingEigenvalues({ apply, size, count, block, tolerance }: Eig
   for (let restarts = 0; restarts < MAX_RESTARTS; restarts++) {
     while (basis.shape[0] < most) {
       // The noise takes over once an operator of low rank has nothing new to give.
-      const noise = (1e-15 * length(latest.data) || 1) / Math.sqrt(size);
+      const noise = (1e-13 * length(latest.data) || 1) / Math.sqrt(size);
       const [fresh, image] = transient(() => {
         const rough = orthonormal(beyond(addScaled(latest, noise, random.tensor(latest.shape)), basis));
         const rows = orthonormal(beyond(rough, basis));

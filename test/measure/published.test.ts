@@ -23,6 +23,20 @@ describe.skipIf(!hasPublishedStates)("published states", () => {
     expect(warnings).toEqual([]);
   });
 
+  it.each([
+    ["D2_chi_opt48", 16, 0.39112367945806426, 0.22197480383261992],
+    ["D3_chi_opt108", 81, 0.34774322199400093, 0.5833925455951292],
+    ["D4_chi_opt97", 64, 0.33592872656943634, 0.5978024207630638],
+  ])("moment and transfer matrix of the Heisenberg state %s", (name, chi, moment, l1) => {
+    const result = measure(publishedState(`j1j2/state_1s_A1_j20.0_${name}.json`), {
+      model: "heisenberg",
+      chi,
+    });
+    expect(result.magnetization).toBeCloseTo(moment, 8);
+    expect(Math.abs(result.transferSpectrum.x[1] - l1)).toBeLessThan(1e-5);
+    expect(result.correlationLength).toBeCloseTo(-1 / Math.log(l1), 4);
+  });
+
   it("the state in a field, with bonds two sites long", () => {
     const model = modelOf([
       { on: "nn", operator: BOND },
