@@ -1,6 +1,6 @@
 /** The examples in the README and the manual, run as they stand. */
 import { execFileSync, execSync, spawnSync } from "node:child_process";
-import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, it } from "vitest";
 import * as library from "../src/index.ts";
@@ -35,14 +35,26 @@ function numbersFrom(code: string): number[] {
 
 const [searchExample, functionalExample, isingExample] = blocks("docs/library.md", "js");
 
-it("runs the README's commands", () => {
+function outputOf(commands: string): string {
   const cwd = dirname(scratchPath("any"));
-  const commands = blocks("README.md", "sh")[1].replaceAll(
-    "npx tapeps",
+  cpSync(packagePath("checkpoints"), join(cwd, "checkpoints"), {
+    recursive: true,
+    filter: (path) => !path.includes("_seed"),
+  });
+  const script = commands.replace(
+    /^(npx )?tapeps/gm,
     `"${process.execPath}" "${packagePath("bin/tapeps.js")}"`,
   );
-  expect(execSync(`set -e\n${commands}`, { cwd, encoding: "utf8", stdio: "pipe" })).toContain(
-    "energy per site  -0.6602310935",
+  return execSync(`set -e\n${script}`, { cwd, encoding: "utf8", stdio: "pipe" });
+}
+
+it("runs the README's commands", () => {
+  expect(outputOf(blocks("README.md", "sh")[1])).toContain("energy per site  -0.6602310935");
+});
+
+it("runs the commands that measure", () => {
+  expect(outputOf(blocks("docs/measuring.md", "sh")[0])).toMatch(
+    /S\(q\)[\s\S]*variance per site[\s\S]*1\/xi\^3/,
   );
 });
 
@@ -99,7 +111,7 @@ it("documents every export and every option", () => {
     typeof schema === "object" && "shape" in schema ? Object.keys(schema.shape) : [],
   );
   for (const key of keys)
-    expect(read("docs/commands.md")).toContain(
+    expect(["commands", "measuring"].map((page) => read(`docs/${page}.md`)).join()).toContain(
       `-${key.replace(/(?<=.)[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`,
     );
 });
