@@ -24,8 +24,8 @@ export {
 } from "./autodiff/operations.ts";
 export { detach, valueAndGradient } from "./autodiff/tape.ts";
 export { type BackendInfo, type BackendOptions, backendInfo, useBackend } from "./backend/backend.ts";
-export { ctmrg } from "./environment/ctmrg.ts";
 export type { Environment, EnvironmentOptions } from "./environment/environment.ts";
+export { boundaryMps, ctmrg } from "./environment/lattice.ts";
 export { InputError, NumericalError } from "./errors.ts";
 export { builtInModels, loadModel } from "./io/model-file.ts";
 export { loadState, type StateFile, saveState } from "./io/state-file.ts";

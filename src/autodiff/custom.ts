@@ -1,6 +1,8 @@
 /** Operations whose derivative does not come from recording their insides. */
+
 import { InputError } from "../errors.ts";
 import type { Tensor } from "../tensor/tensor.ts";
+import { transient } from "../tensor/transient.ts";
 import { evaluateSealed, linearize, orZeros, record, type TensorMap } from "./tape.ts";
 
 /**
@@ -25,4 +27,12 @@ export function withRule(
 export function recompute(f: TensorMap, inputs: readonly Tensor[]): readonly Tensor[] {
   const outputs = evaluateSealed(f, inputs);
   return record(inputs, outputs, (cotangents, wanted) => linearize(f, inputs).pullback(cotangents, wanted));
+}
+
+/** `recompute` in memory that is used again. `f` must keep nothing but what it returns. */
+export function recomputeInPassing(f: TensorMap, inputs: readonly Tensor[]): readonly Tensor[] {
+  const outputs = transient(() => evaluateSealed(f, inputs));
+  return record(inputs, outputs, (cotangents, wanted) =>
+    transient(() => linearize(f, inputs).pullback(cotangents, wanted)),
+  );
 }

@@ -77,6 +77,20 @@ export function qr(a: Tensor): { q: Tensor; r: Tensor } {
   return { q, r };
 }
 
+/**
+ * Orthonormal columns that span those of a tall matrix, and its constant factor R. Only the span has a
+ * derivative, so whatever is built on `q` must not depend on the basis within it.
+ */
+export function span(a: Tensor): { q: Tensor; r: Tensor } {
+  const { q, r } = plain.qr(a);
+  if (a.shape[0] === a.shape[1]) return { q, r };
+  record([a], [q], ([bar]) => {
+    const beyond = subtract(bar as Tensor, matmul(q, adjoint(q), bar as Tensor));
+    return [matmul(beyond, adjoint(plain.pseudoInverse(r, 10 * DEGENERATE)))];
+  });
+  return { q, r };
+}
+
 /** A ≈ u·s·vh. `values` is the diagonal of the matrix `s`, and falls. A multiplet is never cut. */
 export function svd(
   a: Tensor,

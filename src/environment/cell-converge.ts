@@ -1,6 +1,7 @@
 /** Repeats the step on any cell until the environment stands still. */
+
 import { contract } from "../autodiff/contract.ts";
-import { divide, inner, multiply, norm, normalize, reshape, subtract } from "../autodiff/operations.ts";
+import { normalize, reshape } from "../autodiff/operations.ts";
 import { Random } from "../tensor/random.ts";
 import { identity, sameShape, type Tensor } from "../tensor/tensor.ts";
 import { transient } from "../tensor/transient.ts";
@@ -8,6 +9,7 @@ import { orthonormalBlock } from "./block.ts";
 import { acrossCut, type CellRim, type Network, sideFrom } from "./cell-move.ts";
 import { type CellState, step } from "./cell-step.ts";
 import { Cut } from "./cut.ts";
+import { apart } from "./directions.ts";
 import { type Convergence, type Goal, notConverged } from "./environment.ts";
 
 /** Entries that have not settled this many steps after all that can be measured has, never will. */
@@ -30,13 +32,6 @@ export function boundaryState(
     ),
     gauges: units,
   };
-}
-
-/** The distance between the directions of two tensors. */
-function apart(before: Tensor, after: Tensor): number {
-  if (!sameShape(before.shape, after.shape)) return Number.POSITIVE_INFINITY;
-  const fitted = multiply(after, divide(inner(after, before), inner(after, after)));
-  return norm(subtract(before, fitted)).item() / norm(before).item();
 }
 
 /** An edge counts as it stands between two corners. */

@@ -2,20 +2,10 @@
  * The equation that a converged environment of any cell solves, written with contractions alone. The kept
  * singular vectors U and V of each L·R are among its unknowns, so no SVD is differentiated.
  */
+
 import { contract } from "../autodiff/contract.ts";
 import { type FixedPointOptions, fixedPoint } from "../autodiff/fixed-point.ts";
-import {
-  add,
-  adjoint,
-  conj,
-  divide,
-  inner,
-  matmul,
-  multiply,
-  reshape,
-  slice,
-  subtract,
-} from "../autodiff/operations.ts";
+import { add, adjoint, conj, matmul, multiply, reshape, slice, subtract } from "../autodiff/operations.ts";
 import { detach } from "../autodiff/tape.ts";
 import { tensorsOf } from "../tensor/network.ts";
 import { diagonalMatrix, identity, matrixOf, type Tensor, zeros } from "../tensor/tensor.ts";
@@ -29,6 +19,7 @@ import {
   sideFrom,
 } from "./cell-move.ts";
 import { type CellState, decompose, quarters, transportOf } from "./cell-step.ts";
+import { scaledTo } from "./directions.ts";
 import { withTensors } from "./layers.ts";
 
 /** States with a smaller singular value are held still: they weigh nothing, and their response is rounding. */
@@ -93,7 +84,7 @@ export function implicitRim(network: Network, state: CellState, options: FixedPo
     );
     const next = renormalised(now, { corners, edges }, cuts);
     return [
-      ...[...next.corners, ...next.edges].map((grown, i) => divide(grown, inner(rim[i], grown))),
+      ...[...next.corners, ...next.edges].map((grown, i) => scaledTo(rim[i], grown)),
       ...[0, 1].flatMap((n) => cuts.map(({ tilts }) => tilts[n])),
     ];
   };

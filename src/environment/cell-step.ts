@@ -2,26 +2,14 @@
  * One CTMRG step on any cell. L·R is never formed or decomposed: at each cut, a block of vectors follows
  * its leading right singular vectors from step to step. The step can run on the tape.
  */
+
 import { contract } from "../autodiff/contract.ts";
 import { qr, svd } from "../autodiff/factorize.ts";
-import {
-  add,
-  adjoint,
-  conj,
-  divide,
-  inner,
-  matmul,
-  multiply,
-  norm,
-  normalize,
-  reshape,
-  slice,
-  subtract,
-} from "../autodiff/operations.ts";
+import { add, adjoint, conj, matmul, multiply, reshape, slice, subtract } from "../autodiff/operations.ts";
 import { detach, isTracked } from "../autodiff/tape.ts";
 import { NumericalError } from "../errors.ts";
 import { polarFactor } from "../tensor/factorize.ts";
-import { diagonalMatrix, identity, matrixOf, sameShape, type Tensor } from "../tensor/tensor.ts";
+import { diagonalMatrix, identity, matrixOf, type Tensor } from "../tensor/tensor.ts";
 import { orthonormalBlock } from "./block.ts";
 import {
   acrossCut,
@@ -32,6 +20,7 @@ import {
   renormalised,
   sideFrom,
 } from "./cell-move.ts";
+import { alignedWith } from "./directions.ts";
 
 export interface CellState extends CellRim {
   /** Orthonormal vectors [χ, site bond, width]. The first are the singular vectors that the last step kept. */
@@ -127,13 +116,6 @@ function project(
     transport: isSameSize ? undefined : transport,
     vectors: reshape(conj(vectors), block.shape.with(2, vectors.shape[1])),
   };
-}
-
-/** With norm 1, and the phase of the tensor that it replaces. */
-function alignedWith(old: Tensor, grown: Tensor): Tensor {
-  const unit = normalize(grown);
-  const overlap = sameShape(old.shape, unit.shape) && inner(detach(unit), detach(old));
-  return overlap && norm(overlap).item() > 0 ? multiply(unit, divide(overlap, norm(overlap))) : unit;
 }
 
 export function step(

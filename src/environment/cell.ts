@@ -1,4 +1,3 @@
-import { contract } from "../autodiff/contract.ts";
 import { normalize } from "../autodiff/operations.ts";
 import { isTracked } from "../autodiff/tape.ts";
 import { type Cell, tensorAt } from "../model/cell.ts";
@@ -9,15 +8,7 @@ import { implicitRim } from "./cell-implicit.ts";
 import { type CellState, packed, unpacked } from "./cell-step.ts";
 import { unrolledRim } from "./cell-unrolled.ts";
 import type { Scheme } from "./environment.ts";
-import { boundaryVector, isClassical, layersOf } from "./layers.ts";
-
-/** The site as seen with each of its sides on top. */
-function fourViews(site: Tensor): Tensor[] {
-  const legs = isClassical(site) ? "" : "s ";
-  return ["u l d r", "r u l d", "d r u l", "l d r u"].map((turned) =>
-    contract(`${legs}u l d r -> ${legs}${turned}`, site),
-  );
-}
+import { boundaryVector, fourViews, isClassical, layersOf } from "./layers.ts";
 
 /** CTMRG for any periodic pattern of tensors. */
 export function cellScheme(cell: Cell, tensors: readonly Tensor[]): Scheme {

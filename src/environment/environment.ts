@@ -15,6 +15,7 @@ import type { Tensor } from "../tensor/tensor.ts";
  *   corners[3] ── edges[2] ── corners[2]
  *
  * `sites[k]` is the site as seen with `edges[k]` on top, so a diagram for one side serves all four.
+ * A boundary contraction has no corners: its edges form one MPS along each row and each column.
  */
 export interface Surroundings {
   readonly corners: readonly Tensor[];
@@ -22,13 +23,21 @@ export interface Surroundings {
   readonly sites: readonly Tensor[];
 }
 
-/** The contraction of an infinite lattice of tensors. */
-export interface Environment extends Convergence {
+/** What a strip of the lattice is made of. */
+export interface Lattice {
   /** @internal */
   readonly cell: Cell;
   /** The tensors around the site at [x, y]. */
   around(position: Position): Surroundings;
+  /** @internal Without corners: all that lies left of a column, as seen with side `top` on top. */
+  front?(column: readonly Position[], top: number): Tensor;
 }
+
+/** The contraction of a lattice of tensors. */
+export interface Environment extends Convergence, Lattice {}
+
+export const CONTRACTIONS = ["ctmrg", "boundary"] as const;
+export type Contraction = (typeof CONTRACTIONS)[number];
 
 export interface Convergence {
   /** The dimension in use: less than that asked for at low rank, or to keep a multiplet whole. */

@@ -1,16 +1,33 @@
 /** A site of the network that is contracted: a classical model's one layer, or a ket with its bra. */
+import { contract } from "../autodiff/contract.ts";
 import { conj, reshape } from "../autodiff/operations.ts";
 import { bundle } from "../tensor/contract.ts";
 import type { Bundle, Operand } from "../tensor/network.ts";
 import { identity, Tensor, tensor } from "../tensor/tensor.ts";
 
+/** A site whose ket and bra are already one tensor [ket, bra, up, left, down, right]. */
+const isFused = (site: Tensor): boolean => site.shape.length === 6;
+
 /** Legs [up, left, down, right], each fusing the ket's bond with the bra's. */
 export const doubleLayer = (ket: Tensor, bra: Tensor = ket): Bundle =>
-  bundle("s u l d r, s U L D R -> (u U) (l L) (d D) (r R)", ket, conj(bra));
+  isFused(ket)
+    ? bundle("s s u l d r -> u l d r", ket)
+    : bundle("s u l d r, s U L D R -> (u U) (l L) (d D) (r R)", ket, conj(bra));
+
+const OPEN = "s u l d r, S U L D R -> s S (u U) (l L) (d D) (r R)";
 
 /** The same with the physical legs left open, in front: [ket, bra, up, left, down, right]. */
-export const openLayer = (ket: Tensor): Bundle =>
-  bundle("s u l d r, S U L D R -> s S (u U) (l L) (d D) (r R)", ket, conj(ket));
+export const openLayer = (ket: Tensor): Operand => (isFused(ket) ? ket : bundle(OPEN, ket, conj(ket)));
+
+export const fused = (ket: Tensor): Tensor => contract(OPEN, ket, conj(ket));
+
+/** The site as seen with each of its sides on top. */
+export function fourViews(site: Tensor): Tensor[] {
+  const legs = ["", "s ", "s S "][site.shape.length - 4];
+  return ["u l d r", "r u l d", "d r u l", "l d r u"].map((turned) =>
+    contract(`${legs}u l d r -> ${legs}${turned}`, site),
+  );
+}
 
 export const isClassical = (site: Tensor): boolean => site.shape.length === 4;
 

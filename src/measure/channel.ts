@@ -2,13 +2,13 @@
 import { contract } from "../autodiff/contract.ts";
 import { add, divide, multiply, reshape, subtract } from "../autodiff/operations.ts";
 import { doubleLayer } from "../environment/layers.ts";
+import { joined, type Layers, type Strip } from "../environment/strip.ts";
 import { NumericalError } from "../errors.ts";
 import { modulo } from "../model/cell.ts";
 import { isAmong, type Position, samePosition } from "../model/term.ts";
 import { gmres } from "../tensor/gmres.ts";
 import { type Tensor, zerosLike } from "../tensor/tensor.ts";
 import { length as lengthOf, plus, unflatten, type Vector } from "../tensor/vector.ts";
-import { joined, type Layers, type Strip } from "./strip.ts";
 
 /** An operator that is a product of operators on single sites. The last factor acts first. */
 export type Product = readonly { readonly site: Position; readonly operator: Tensor }[];

@@ -1,13 +1,13 @@
 /** Reduced density matrices, from a rectangle of sites that is contracted column by column from both ends. */
 import { divide, hermitianPart, trace } from "../autodiff/operations.ts";
-import type { Environment } from "../environment/environment.ts";
+import type { Environment, Lattice } from "../environment/environment.ts";
 import { doubleLayer, isClassical, openLayer } from "../environment/layers.ts";
+import { type Column, columnsOf, joined, type Layers, Strip } from "../environment/strip.ts";
 import { InputError } from "../errors.ts";
-import { placeAt } from "../model/cell.ts";
+import { holds, placeAt } from "../model/cell.ts";
 import { type Patch, patchAround } from "../model/patches.ts";
 import { actingOn, formatSites, isAmong, type Position } from "../model/term.ts";
 import type { Tensor } from "../tensor/tensor.ts";
-import { type Column, columnsOf, joined, type Layers, Strip } from "./strip.ts";
 
 /** Only these sites keep their physical legs. */
 export const openAt =
@@ -39,7 +39,7 @@ function bestSeam(columns: readonly Column[], open: readonly Position[]): number
 }
 
 /** Lays the patch on its long side, and a square one so that its open sites can be shared out. */
-function bestTop(patch: Patch, open: readonly Position[]): number {
+export function bestTop(patch: Patch, open: readonly Position[]): number {
   const [width, height] = patch.extent;
   if (width !== height) return width > height ? 0 : 1;
   return imbalance(columnsOf(patch, 1), 1, open) < imbalance(columnsOf(patch, 0), 1, open) ? 1 : 0;
@@ -48,14 +48,14 @@ function bestTop(patch: Patch, open: readonly Position[]): number {
 export type DensityOf = (sites: readonly Position[], patch?: Patch) => Tensor;
 
 /** Gives density matrices, and computes only once the halves that they share. Use it on one tape only. */
-export function densities(environment: Environment): DensityOf {
+export function densities(environment: Lattice): DensityOf {
   const { cell, around } = environment;
-  const [site] = around([0, 0]).sites;
-  if (isClassical(site)) throw new InputError("a classical network has no density matrix; see expectation");
   const halves = new Map<string, Tensor>();
 
   return (sites, patch = patchAround(sites)) => {
     const first = bestTop(patch, sites);
+    const site = around(sites[0]).sites[first];
+    if (isClassical(site)) throw new InputError("a classical network has no density matrix; see expectation");
     const seamAt = bestSeam(columnsOf(patch, first), sites);
     const [left, right] = [first, first + 2].map((top, isRight) => {
       const columns = columnsOf(patch, top);
@@ -82,5 +82,7 @@ export function densityMatrix(environment: Environment, sites: readonly Position
     throw new InputError(
       `a density matrix needs different sites [x, y], not ${formatSites(sites) || "none"}`,
     );
+  const outside = sites.find((site) => !holds(environment.cell, site));
+  if (outside) throw new InputError(`the site ${formatSites([outside])} lies outside the lattice`);
   return densities(environment)(sites);
 }

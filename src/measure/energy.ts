@@ -1,14 +1,16 @@
 import { contract } from "../autodiff/contract.ts";
+import { recomputeInPassing } from "../autodiff/custom.ts";
 import { add, real } from "../autodiff/operations.ts";
 import { lasting } from "../backend/allocate.ts";
-import type { Environment } from "../environment/environment.ts";
+import type { Environment, Lattice } from "../environment/environment.ts";
+import { finiteLattice, stripTensors } from "../environment/fronts.ts";
 import { InputError } from "../errors.ts";
 import type { Cell } from "../model/cell.ts";
 import { termsOn } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { onPatches, type PatchTerm, usualExtents } from "../model/patches.ts";
 import { formatShape, scalar, type Tensor } from "../tensor/tensor.ts";
-import { type DensityOf, densities } from "./density-matrix.ts";
+import { bestTop, type DensityOf, densities } from "./density-matrix.ts";
 
 /** Remembers what is derived from a model on a cell. */
 export function perCell<T>(derive: (model: Model, cell: Cell) => T): typeof derive {
@@ -38,6 +40,36 @@ export const mean = (density: Tensor, operator: Tensor): Tensor =>
 export const total = (densityOf: DensityOf, terms: readonly PatchTerm[]): Tensor =>
   terms.map((term) => mean(densityOf(term.sites, term), term.operator)).reduce(add, scalar(0));
 
+/** Strip by strip, so that the tape holds the intermediates of only one. */
+function totalOnFiniteLattice(lattice: Lattice, terms: readonly PatchTerm[]): Tensor {
+  const { cell } = lattice;
+  const strips = new Map<string, PatchTerm[]>();
+  for (const term of terms) {
+    const axis = bestTop(term, term.sites);
+    const key = `${axis} ${term.corner[1 - axis]} ${term.extent[1 - axis]}`;
+    strips.set(key, [...(strips.get(key) ?? []), term]);
+  }
+  const parts = [...strips.values()].map((own) => {
+    const axis = bestTop(own[0], own[0].sites);
+    const [start, width] = [own[0].corner[1 - axis], own[0].extent[1 - axis]];
+    const positions = cell.origins.filter(
+      (origin) => origin[1 - axis] >= start && origin[1 - axis] < start + width,
+    );
+    const { tensors, aroundWith } = stripTensors(lattice, positions, axis);
+    return recomputeInPassing(
+      (inputs) => [total(densities(finiteLattice(cell, aroundWith(inputs))), own)],
+      tensors,
+    )[0];
+  });
+  return parts.reduce(add, scalar(0));
+}
+
+/** `energy` without its checks. */
+export function energyIn(model: Model, lattice: Lattice): Tensor {
+  const terms = energyTerms(model, lattice.cell);
+  return lattice.cell.isOpen ? totalOnFiniteLattice(lattice, terms) : total(densities(lattice), terms);
+}
+
 /** The energy per lattice site of the state whose environment is given. */
 export function energy(model: Model, environment: Environment): Tensor {
   if (!model?.hamiltonian) throw new InputError("energy needs a model as loadModel gives it");
@@ -47,5 +79,5 @@ export function energy(model: Model, environment: Environment): Tensor {
       `the model ${model.name} needs a tensor [${model.dimension}, up, left, down, right], not ${formatShape(shape)}`,
     );
   }
-  return total(densities(environment), energyTerms(model, environment.cell));
+  return energyIn(model, environment);
 }

@@ -5,7 +5,7 @@ import type { Model } from "../model/model.ts";
 import { BONDS, onPatches, type PatchTerm } from "../model/patches.ts";
 import { extentOf, type Position } from "../model/term.ts";
 import { densities } from "./density-matrix.ts";
-import { energyTerms, perCell, total } from "./energy.ts";
+import { energyIn, energyTerms, perCell, total } from "./energy.ts";
 import { type Moments, moments } from "./moments.ts";
 
 export interface Observation extends Moments {
@@ -34,6 +34,8 @@ const bondTerms = perCell((model, cell): PatchTerm[][] => {
 export function observe(model: Model, environment: Environment): Observation {
   const { cell, truncationError } = environment;
   const densityOf = densities(environment);
+  if (cell.isOpen)
+    return { energy: energyIn(model, environment).item(), ...moments(model, cell.origins, densityOf) };
   const [energy, onPairs, onTriples] = [energyTerms(model, cell), ...bondTerms(model, cell)].map((terms) =>
     total(densityOf, terms).item(),
   );

@@ -1,4 +1,5 @@
 /** Quantities that need only the rim around one site. */
+
 import { contract } from "../autodiff/contract.ts";
 import {
   add,
@@ -11,8 +12,9 @@ import {
   scale,
   subtract,
 } from "../autodiff/operations.ts";
-import type { Environment, Surroundings } from "../environment/environment.ts";
+import type { Environment, Lattice, Surroundings } from "../environment/environment.ts";
 import { isClassical } from "../environment/layers.ts";
+import { Strip } from "../environment/strip.ts";
 import { InputError } from "../errors.ts";
 import { type Position, plus, turnedBy } from "../model/term.ts";
 import type { Operand } from "../tensor/network.ts";
@@ -86,11 +88,20 @@ export function logPartitionFunction(environment: Environment): Tensor {
 }
 
 /** The matrix N [bra bonds, ket bonds] of the state's norm as a function of one site A, with ⟨A|N|A⟩ = 1. */
-export function normMatrix(environment: Environment, position: Position): Tensor {
-  const around = environment.around(position);
+export function normMatrix(lattice: Lattice, position: Position): Tensor {
+  const around = lattice.around(position);
   const [site] = around.sites;
+  const strip = new Strip(lattice, [position], 0);
   const hole = reshape(
-    contract(`${RIM} -> u l d r`, ...rimOf(around)),
+    lattice.front
+      ? contract(
+          "p P y l x, x u X, q Q X r Y, Y d y -> u l d r",
+          strip.rim(0),
+          around.edges[0],
+          strip.facing(1).rim(0),
+          around.edges[2],
+        )
+      : contract(`${RIM} -> u l d r`, ...rimOf(around)),
     site.shape.slice(1).flatMap((bond) => [bond, bond]),
   );
   const matrix = contract("u U l L d D r R -> (U L D R) (u l d r)", hole);

@@ -8,12 +8,12 @@ import { contract } from "../autodiff/contract.ts";
 import { normalize, reshape, subtract } from "../autodiff/operations.ts";
 import type { Environment } from "../environment/environment.ts";
 import { doubleLayer } from "../environment/layers.ts";
+import { joined, Strip } from "../environment/strip.ts";
 import { placeAt } from "../model/cell.ts";
 import { type Position, plus, turnedBy } from "../model/term.ts";
 import { pseudoInverse } from "../tensor/factorize.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { openAt, withTraceOne } from "./density-matrix.ts";
-import { joined, Strip } from "./strip.ts";
 
 /** Two fronts at a right angle both hold the corner between them, so one copy is divided out. */
 export const inverseCorner = (corner: Tensor): Tensor => pseudoInverse(corner, 1e-10);

@@ -1,12 +1,12 @@
 /** The spectra of the corner, and of the transfer matrix: a column of edge, site and edge. */
 import { reshape } from "../autodiff/operations.ts";
 import type { Environment } from "../environment/environment.ts";
+import { Strip } from "../environment/strip.ts";
 import { linesOf } from "../model/cell.ts";
 import type { Lattice } from "../model/lattice.ts";
 import { leadingEigenvalues } from "../tensor/arnoldi.ts";
 import { svd } from "../tensor/factorize.ts";
 import type { Tensor } from "../tensor/tensor.ts";
-import { Strip } from "./strip.ts";
 
 export interface Spectra {
   /** The larger of the two directions', in the units of the lattice vectors. */

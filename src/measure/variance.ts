@@ -12,6 +12,7 @@ import { contract } from "../autodiff/contract.ts";
 import { svd } from "../autodiff/factorize.ts";
 import { add, divide, matmul, multiply, reshape, slice, subtract } from "../autodiff/operations.ts";
 import type { Environment } from "../environment/environment.ts";
+import { closed, columnsOf, type Diagram, Strip } from "../environment/strip.ts";
 import { commonPeriod, modulo, periodOf, rectangle } from "../model/cell.ts";
 import { termsOn } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
@@ -32,7 +33,6 @@ import { transient } from "../tensor/transient.ts";
 import { Channel, layersWith, type Product } from "./channel.ts";
 import { densities } from "./density-matrix.ts";
 import { inverseCorner } from "./pairs.ts";
-import { closed, columnsOf, type Diagram, Strip } from "./strip.ts";
 
 /** A term as a sum of products. */
 function productsOf({ sites: [site, ...rest], operator }: Term, d: number): Product[] {

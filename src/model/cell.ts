@@ -9,6 +9,8 @@ export interface Cell {
   readonly name: string;
   /** One tensor with the symmetry of the square. */
   readonly isC4v: boolean;
+  /** A finite lattice with open edges: the cell stands alone, and its outer bonds have dimension 1. */
+  readonly isOpen: boolean;
   /** The tensors' names. */
   readonly labels: readonly string[];
   readonly tensors: Tiling;
@@ -41,6 +43,10 @@ export const periodOf = ({ tensors }: Cell): Position => [tensors[0].length, ten
 
 export const positionsOf = (cell: Cell): Position[] => rectangle(...periodOf(cell));
 
+/** Whether the lattice has a site there. */
+export const holds = ({ isOpen, tensors }: Cell, [x, y]: Position): boolean =>
+  !isOpen || tensors[y]?.[x] !== undefined;
+
 /** The first position from which the lattice looks the same. */
 export const originOf = (cell: Cell, position: Position): Position => cell.origins[placeAt(cell, position)];
 
@@ -68,7 +74,7 @@ function checkArea(width: number, height: number): void {
 }
 
 function labelledRows(name: string): string[][] {
-  const size = /^([1-9]\d*)x([1-9]\d*)$/.exec(name);
+  const size = /^(?:open-)?([1-9]\d*)x([1-9]\d*)$/.exec(name);
   if (size) {
     const [width, height] = [Number(size[1]), Number(size[2])];
     checkArea(width, height);
@@ -104,16 +110,23 @@ function build(name: string): Cell {
       return known >= 0 ? known : origins.push([x, y]) - 1;
     }),
   );
-  return { name, isC4v: name === "c4v", labels, tensors, places, origins };
+  return { name, isC4v: name === "c4v", isOpen: name.startsWith("open-"), labels, tensors, places, origins };
 }
 
 const cells = new Map<string, Cell>();
 
-/** Reads `c4v`, `checkerboard`, `WxH`, or rows such as `ABC/BCA/CAB`. */
+/** Reads `c4v`, `checkerboard`, `WxH`, rows such as `ABC/BCA/CAB`, or `open-WxH`. */
 export function parseCell(text: string): Cell {
   const name = text.trim().replace(/(?<=\d)\s*[×X*]\s*(?=\d)/, "x");
   if (!cells.has(name)) cells.set(name, build(name));
   return cells.get(name) as Cell;
+}
+
+/** The cell of a finite lattice, from its size WxH. */
+export function openCell(size: string): Cell {
+  if (!/^\s*[1-9]\d*\s*[x×X*]\s*[1-9]\d*\s*$/.test(size))
+    throw new InputError(`${quote(size)} must be a width and a height, as in 4x4`);
+  return parseCell(`open-${size.replace(/\s/g, "")}`);
 }
 
 const greatestDivisor = (a: number, b: number): number => (b === 0 ? a : greatestDivisor(b, a % b));

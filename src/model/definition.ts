@@ -11,6 +11,7 @@ const term = z
     on: choice("placement", PLACEMENTS).optional(),
     sites: z.array(offset).min(1).optional(),
     where: z.string().optional(),
+    edge: choice("rule for the edge", ["drop", "clip"]).optional(),
     operator: z.string(),
   })
   .refine(({ on, sites }) => (on === undefined) !== (sites === undefined), "give either `on` or `sites`");

@@ -18,7 +18,12 @@ import {
 interface Scope {
   readonly numbers: ReadonlyMap<string, number>;
   /** Absent where the expression must be a plain number. */
-  readonly sites?: { readonly space: SiteSpace; readonly count: number };
+  readonly sites?: {
+    readonly space: SiteSpace;
+    readonly count: number;
+    /** The numbers of those that exist. An operator on any other counts as 1. */
+    readonly present: readonly number[];
+  };
 }
 
 const MAX_MATRIX = 1024;
@@ -38,11 +43,16 @@ export const reservedNames = (space: SiteSpace): string[] => [...CONSTANTS.keys(
 function operatorAt(name: string, index: number, { sites }: Scope): Value {
   if (!sites || !operatorNames(sites.space).includes(name))
     throw unknownName("operator", name, operatorNames(sites?.space));
-  const { space, count } = sites;
+  const { space, count, present } = sites;
   if (!Number.isInteger(index) || index < 0 || index >= count) {
     throw new InputError(`${name}[${index}] is not on this term, whose sites are numbered 0 to ${count - 1}`);
   }
-  const [before, after] = [index, count - 1 - index].map((others) => identity(space.dimension ** others));
+  const own = present.indexOf(index);
+  if (own < 0 && name === "S") throw new InputError("the vector S cannot be clipped at an edge");
+  if (own < 0) return scalar(1);
+  const [before, after] = [own, present.length - 1 - own].map((others) =>
+    identity(space.dimension ** others),
+  );
   const embed = (local: Tensor): Tensor => contract("a A, s S, b B -> (a s b) (A S B)", before, local, after);
   return name === "S" && space.spin ? space.spin.map(embed) : embed(space.operators.get(name) as Tensor);
 }
@@ -54,6 +64,7 @@ function cycle(order: readonly number[], { sites }: Scope): Tensor {
   if (!space || order.length < 2 || all.filter((i) => order.includes(i)).length < order.length) {
     throw new InputError(`cycle takes two or more different sites of its term, as in cycle(0, 1)`);
   }
+  if (sites?.present.length !== count) throw new InputError("a cycle cannot be clipped at an edge");
   const source = (i: number): number => (order.includes(i) ? (order.at(order.indexOf(i) - 1) as number) : i);
   const legs = (prefix: string): string => all.map((i) => prefix + i).join(" ");
   const wires = all.map((i) => `out${i} in${source(i)}`).join(", ");
@@ -146,9 +157,13 @@ export function evaluateOperator(
   numbers: Scope["numbers"],
   space: SiteSpace,
   count: number,
+  present: readonly number[] = Array.from({ length: count }, (_, i) => i),
 ): Tensor {
   requireSmallEnough(space, count);
   return realIfPossible(
-    asMatrix(evaluate(text, { numbers, sites: { space, count } }), space.dimension ** count),
+    asMatrix(
+      evaluate(text, { numbers, sites: { space, count, present } }),
+      space.dimension ** present.length,
+    ),
   );
 }

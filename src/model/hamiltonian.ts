@@ -1,11 +1,11 @@
 /** A model as the tensors of one cell see it. */
 import { norm, scale } from "../autodiff/operations.ts";
-import { InputError } from "../errors.ts";
+import { at, InputError } from "../errors.ts";
 import { type Cell, commonPeriod, parseCell, periodOf, rectangle } from "./cell.ts";
-import type { Model } from "./model.ts";
-import type { PeriodicTerms } from "./placement.ts";
+import { type Model, settingOf } from "./model.ts";
+import { type PeriodicTerms, placed } from "./placement.ts";
 import { inFrame, usesSpiral } from "./spiral.ts";
-import { brokenSymmetry, changeUnder } from "./symmetry.ts";
+import { adjointTerm, brokenSymmetry, changeUnder } from "./symmetry.ts";
 import { type Position, shifted, type Term } from "./term.ts";
 
 const inFrameOf = (model: Model, cell: Cell): PeriodicTerms => ({
@@ -48,8 +48,23 @@ function requireSymmetry(model: Model, cell: Cell): void {
   if (reason) throw new InputError(`${model.name}: ${reason}; --cell ${smallestFit(model)} would fit`);
 }
 
+/** Clipping, or a conjugate that is written as a term of its own, can leave an edge that is not Hermitian. */
+function termsWithin(model: Model, cell: Cell): Term[] {
+  const terms = model.definition.term.flatMap((definition, i) =>
+    at(`term ${i + 1}`, () => placed(definition, settingOf(model)).within(cell)),
+  );
+  const change = changeUnder({ terms, period: periodOf(cell) }, model.dimension, adjointTerm);
+  if (change)
+    throw new InputError(`${model.name}: on a finite lattice, the Hamiltonian is not Hermitian ${change}`);
+  const weight = 1 / (cell.labels.length * model.lattice.basis.length);
+  return terms
+    .filter(({ operator }) => norm(operator).item() > 0)
+    .map(({ sites, operator }) => ({ sites, operator: scale(operator, weight) }));
+}
+
 /** The terms whose means, in a state on this cell, add up to the energy per lattice site. */
 export function termsOn(model: Model, cell: Cell): Term[] {
+  if (cell.isOpen) return termsWithin(model, cell);
   requireSymmetry(model, cell);
   const { period, terms } = inFrameOf(model, cell);
   const [width, height] = commonPeriod(period, periodOf(cell));

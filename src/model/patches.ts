@@ -1,6 +1,6 @@
 /** Sorts a Hamiltonian's terms onto the rectangles of sites on which they are measured or applied. */
 import { norm, scale } from "../autodiff/operations.ts";
-import { type Cell, originOf, rectangle } from "./cell.ts";
+import { type Cell, holds, originOf, rectangle } from "./cell.ts";
 import { mirroredTerm } from "./symmetry.ts";
 import {
   actingOn,
@@ -45,14 +45,17 @@ export const usualExtents = (terms: readonly Term[]): readonly Position[] =>
   terms.some(({ sites }) => samePosition(extentOf(sites), BLOCK)) ? [BLOCK] : BONDS;
 
 /** Equal shares on all patches that hold the term, so that no direction is favoured. */
-function shared({ sites, operator }: Term, extents: readonly Position[]): PatchTerm[] {
+function shared({ sites, operator }: Term, extents: readonly Position[], cell: Cell): PatchTerm[] {
   const own = patchAround(sites);
   const holders = extents.flatMap((extent) => {
     const [slackX, slackY] = minus(extent, own.extent);
     if (slackX < 0 || slackY < 0) return [];
     return rectangle(slackX + 1, slackY + 1).map((shift) => ({ corner: minus(own.corner, shift), extent }));
   });
-  const patches = holders.length > 0 ? holders : [own];
+  const inside = holders.filter(
+    ({ corner, extent }) => holds(cell, corner) && holds(cell, plus(corner, minus(extent, [1, 1]))),
+  );
+  const patches = inside.length > 0 ? inside : [own];
   return patches.map((patch) => ({ ...patch, sites, operator: scale(operator, 1 / patches.length) }));
 }
 
@@ -92,7 +95,7 @@ export function onPatches(
 ): PatchTerm[] {
   const order = ({ extent, sites }: PatchTerm): string => `${extent[1]} ${formatSites(sites)}`;
   const groups = new Map<string, PatchTerm[]>();
-  for (const share of gathered(terms).flatMap((term) => shared(term, extents))) {
+  for (const share of gathered(terms).flatMap((term) => shared(term, extents, cell))) {
     const term = (cell.isC4v ? images(share) : [share])
       .map((image) => nearOrigin(image, cell, dimension))
       .reduce((first, next) => (order(next) < order(first) ? next : first));

@@ -1,11 +1,22 @@
 /** Puts a model file's terms on the lattice: as operators on whole tensors, at the origins that `where` picks. */
 import { at, InputError } from "../errors.ts";
-import { commonPeriod, modulo, rectangle } from "./cell.ts";
+import { type Cell, commonPeriod, holds, modulo, periodOf, rectangle } from "./cell.ts";
 import type { TermDefinition } from "./definition.ts";
 import { evaluateNumber, evaluateOperator, requireSmallEnough } from "./expression.ts";
 import { type Lattice, placements, type Site } from "./lattice.ts";
 import type { SiteSpace } from "./site-space.ts";
-import { actingOn, extentOf, formatSites, type Position, samePosition, shifted, type Term } from "./term.ts";
+import {
+  actingOn,
+  cornerOf,
+  extentOf,
+  formatSites,
+  minus,
+  type Position,
+  plus,
+  samePosition,
+  shifted,
+  type Term,
+} from "./term.ts";
 
 /** The terms whose origins lie in one rectangle, which repeats. */
 export interface PeriodicTerms {
@@ -96,15 +107,21 @@ function patternOf(where: string | undefined, numbers: Setting["numbers"]): Patt
   return { period: [width, height], holdsAt };
 }
 
+export interface PlacedTerm extends Term {
+  readonly latticeSites: readonly Site[];
+}
+
 /** One entry of a model file: its operator, and where on the lattice it stands. */
 export interface Placed {
   readonly period: Position;
   /** Each time that it stands at one of these origins. */
-  at(origins: readonly Position[]): (Term & { readonly latticeSites: readonly Site[] })[];
+  at(origins: readonly Position[]): PlacedTerm[];
+  /** Each time that it stands on a finite lattice. */
+  within(cell: Cell): PlacedTerm[];
 }
 
 export function placed(
-  { on, sites = [], where, operator: formula }: TermDefinition,
+  { on, sites = [], where, edge, operator: formula }: TermDefinition,
   setting: Setting,
 ): Placed {
   const { lattice, space, numbers } = setting;
@@ -113,15 +130,32 @@ export function placed(
   const terms = lists.map((list) => onTensors(list, operator, setting));
   for (const term of terms) checkReach(term.sites);
   const { period, holdsAt } = at("where", () => patternOf(where, numbers));
+  const atOrigins: Placed["at"] = (origins) =>
+    origins.filter(holdsAt).flatMap((origin) =>
+      terms.map((term, i) => ({
+        ...shifted(term, origin),
+        latticeSites: lists[i].map(([x, y, b]): Site => [x + origin[0], y + origin[1], b]),
+      })),
+    );
+  const onCell = (term: PlacedTerm, cell: Cell): PlacedTerm[] => {
+    const all = term.latticeSites;
+    const present = [...all.keys()].filter((i) => holds(cell, [all[i][0], all[i][1]]));
+    if (present.length === all.length) return [term];
+    if (edge !== "clip" || present.length === 0) return [];
+    const latticeSites = present.map((i) => all[i]);
+    const clipped = evaluateOperator(formula, numbers, space, all.length, present);
+    return [{ ...onTensors(latticeSites, clipped, setting), latticeSites }];
+  };
   return {
     period,
-    at: (origins) =>
-      origins.filter(holdsAt).flatMap((origin) =>
-        terms.map((term, i) => ({
-          ...shifted(term, origin),
-          latticeSites: lists[i].map(([x, y, b]): Site => [x + origin[0], y + origin[1], b]),
-        })),
-      ),
+    at: atOrigins,
+    within(cell) {
+      const reach = terms.flatMap((term) => term.sites);
+      const extent = extentOf(reach);
+      const first = minus([1, 1], plus(cornerOf(reach), extent));
+      const origins = rectangle(...plus(periodOf(cell), extent)).map((origin) => plus(origin, first));
+      return atOrigins(origins).flatMap((term) => onCell(term, cell));
+    },
   };
 }
 

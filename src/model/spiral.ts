@@ -9,7 +9,7 @@ import type { Position, Term } from "./term.ts";
 import { realIfPossible } from "./values.ts";
 
 export const usesSpiral = ({ spiral }: Model, cell: Cell): boolean =>
-  spiral !== undefined && cell.labels.length === 1;
+  spiral !== undefined && cell.labels.length === 1 && !cell.isOpen;
 
 const MAX_TURN_LENGTH = 32;
 const isWhole = (turns: number): boolean => Math.abs(turns - Math.round(turns)) < 1e-9;

@@ -1,7 +1,7 @@
 /** A whole run of imaginary-time evolution, with its energy confirmed as that of a search is. */
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type * as z from "zod";
-import { ctmrg } from "../environment/ctmrg.ts";
+import { ctmrg } from "../environment/lattice.ts";
 import { simpleUpdate } from "../evolve/simple-update.ts";
 import { encodeArchive } from "../io/archive.ts";
 import { writeAtomically } from "../io/files.ts";

@@ -1,6 +1,6 @@
 import type * as z from "zod";
 import { checkGradient, type GradientCheck } from "../autodiff/check.ts";
-import { ctmrg } from "../environment/ctmrg.ts";
+import { ctmrg } from "../environment/lattice.ts";
 import { energy } from "../measure/energy.ts";
 import type { Model } from "../model/model.ts";
 import { tidied } from "../state/start.ts";

@@ -3,7 +3,7 @@
  * energies that the state does not have. So only energies measured afresh at a larger χ count.
  */
 
-import { ctmrg } from "../environment/ctmrg.ts";
+import { environmentOf } from "../environment/lattice.ts";
 import { NumericalError } from "../errors.ts";
 import type { Moments } from "../measure/moments.ts";
 import { observe } from "../measure/observe.ts";
@@ -49,7 +49,10 @@ export function confirm(
   const checkChi = checkChiFor(candidate.chi);
   const maxSteps = Math.min(patience, settings.environmentSteps);
   const { fault, ...observed } = transient(() =>
-    observe(model, ctmrg(candidate.state, { chi: checkChi, tolerance, maxSteps })),
+    observe(
+      model,
+      environmentOf(settings.contraction, candidate.state, { chi: checkChi, tolerance, maxSteps }),
+    ),
   );
   if (fault) throw new NumericalError(fault);
   return { ...candidate, checkChi, ...observed, tolerance };

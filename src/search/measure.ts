@@ -1,7 +1,7 @@
 import type * as z from "zod";
 import { type Extrapolation, inChi } from "../analysis/extrapolate.ts";
-import { ctmrg } from "../environment/ctmrg.ts";
 import type { Environment } from "../environment/environment.ts";
+import { ctmrg } from "../environment/lattice.ts";
 import { InputError } from "../errors.ts";
 import { loadState, onCell, type StateFile, underModel } from "../io/state-file.ts";
 import type { Moments } from "../measure/moments.ts";

@@ -1,8 +1,8 @@
 /** The energy as the optimiser sees it: a function of one real vector. */
 
 import { valueAndGradient } from "../autodiff/tape.ts";
-import { ctmrg } from "../environment/ctmrg.ts";
 import type { Convergence } from "../environment/environment.ts";
+import { convergenceOf, environmentOf } from "../environment/lattice.ts";
 import { NumericalError } from "../errors.ts";
 import { energy } from "../measure/energy.ts";
 import type { Model } from "../model/model.ts";
@@ -61,9 +61,8 @@ function evaluate({ model, settings }: Problem, rough: Peps, effort: Effort): St
   const { value, gradient, environment } = transient(() => {
     let environment!: Convergence;
     const derivative = valueAndGradient((sites) => {
-      const whole = ctmrg({ cell: state.cell, sites }, options);
-      const { around: _around, cell: _cell, ...convergence } = whole;
-      environment = convergence;
+      const whole = environmentOf(settings.contraction, { cell: state.cell, sites }, options);
+      environment = convergenceOf(whole);
       return energy(model, whole);
     }, state.sites);
     return { ...derivative, environment };
@@ -133,7 +132,11 @@ export function landscapeAt(
         return undefined;
       }
     },
-    precondition: preconditioner(from.state, from.environment, Math.max(gradientNorm ** 2, lastGain, 1e-12)),
+    precondition: preconditioner(
+      problem.settings.contraction,
+      from,
+      Math.max(gradientNorm ** 2, lastGain, 1e-12),
+    ),
     noise: 1e-14 + 0.01 * from.tolerance,
     maxMove: MAX_MOVE * Math.sqrt(from.state.sites.length),
   };

@@ -1,30 +1,45 @@
 import { contract } from "../autodiff/contract.ts";
 import { add, reshape } from "../autodiff/operations.ts";
-import { restoreEnvironment } from "../environment/ctmrg.ts";
-import type { Convergence } from "../environment/environment.ts";
+import type { Contraction, Convergence } from "../environment/environment.ts";
+import { restoreEnvironment } from "../environment/lattice.ts";
 import { normMatrix } from "../measure/one-site.ts";
 import { tensorAt } from "../model/cell.ts";
 import type { Preconditioner } from "../optimize/directions.ts";
 import type { Peps } from "../state/peps.ts";
 import { gmres } from "../tensor/gmres.ts";
+import type { Tensor } from "../tensor/tensor.ts";
+import { transient } from "../tensor/transient.ts";
 import { accumulate, flatten, unflatten, type Vector } from "../tensor/vector.ts";
 
 /** A rough solve leaves out the directions that hardly change the state. */
 const SOLVER = { tolerance: 1e-6, maxSteps: 30 };
 
-/**
- * (N + shift)⁻¹, where N measures how much a change of one tensor changes the state (Zhang et al.,
- * "Accelerating two-dimensional tensor network optimization by preconditioning").
- */
-export function preconditioner(state: Peps, convergence: Convergence, shift: number): Preconditioner {
-  const environment = restoreEnvironment(state, convergence);
+/** For each tensor, summed over its places. */
+export function normMatrices(contraction: Contraction, state: Peps, convergence: Convergence): Tensor[] {
+  const environment = restoreEnvironment(contraction, state, convergence, {
+    axis: 0,
+    tolerance: Math.max(convergence.residual, 1e-10),
+  });
   const { cell } = environment;
-  const metrics = state.sites.map((_, index) =>
+  return state.sites.map((_, index) =>
     cell.origins
       .filter((origin) => tensorAt(cell, origin) === index)
       .map((origin) => normMatrix(environment, origin))
       .reduce(add),
   );
+}
+
+/**
+ * (N + shift)⁻¹, where N measures how much a change of one tensor changes the state (Zhang et al.,
+ * "Accelerating two-dimensional tensor network optimization by preconditioning").
+ */
+export function preconditioner(
+  contraction: Contraction,
+  point: { state: Peps; environment: Convergence },
+  shift: number,
+): Preconditioner {
+  const { state } = point;
+  const metrics = transient(() => normMatrices(contraction, state, point.environment));
   const apply = (vector: Vector): Vector => {
     const images = unflatten(vector, state.sites).map((part, i) =>
       contract("i j, s j -> s i", metrics[i], reshape(part, [part.shape[0], metrics[i].shape[1]])),

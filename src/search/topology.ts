@@ -1,5 +1,5 @@
 /** Looks for Z2 topological order in a state that was optimised without any symmetry. */
-import { ctmrg } from "../environment/ctmrg.ts";
+import { ctmrg } from "../environment/lattice.ts";
 import { NumericalError } from "../errors.ts";
 import { energy } from "../measure/energy.ts";
 import { type TopologicalOrder, topologicalOrder } from "../measure/topology.ts";

@@ -1,10 +1,10 @@
 /** The bonds of a state, and the freedom to change the basis on each. */
 import { contract } from "../autodiff/contract.ts";
-import { adjoint, conj, matmul, norm, normalize, subtract } from "../autodiff/operations.ts";
+import { add, conj, matmul, norm, normalize, scale, subtract } from "../autodiff/operations.ts";
 import { type Cell, tensorAt } from "../model/cell.ts";
 import { type Position, plus } from "../model/term.ts";
 import { positivePower } from "../tensor/factorize.ts";
-import type { Tensor } from "../tensor/tensor.ts";
+import { identity, type Tensor } from "../tensor/tensor.ts";
 
 export const LEGS = ["u", "l", "d", "r"];
 
@@ -46,38 +46,62 @@ export function legGram(site: Tensor, leg: number): Tensor {
   return contract(`${legs(ket)}, ${legs(bra)} -> x y`, site, conj(site));
 }
 
-/** Bond states that weigh less than this on one side are not used. */
-const UNUSED = 1e-14;
+/** Bond states that weigh less than this are left as they are, which keeps every change of basis invertible. */
+const FAINT = 1e-12;
+
+/** Puts on each leg its matrix, from a list by 4·tensor + leg. */
+export const inGauge = (sites: readonly Tensor[], gauge: readonly Tensor[]): Tensor[] =>
+  sites.map((site, i) =>
+    [0, 1, 2, 3].reduce((sofar, leg) => withOnBond(sofar, leg, gauge[4 * i + leg]), site),
+  );
 
 /**
- * The same state, in the bases that make its tensors' norms least: on each bond both sides then have one Gram
- * matrix, and a symmetry that the bonds carry is unitary. `bonds` is as from `bondNumbers`.
+ * The bases that make a state's tensors least in norm (Wang, Dong, Han and He, "Simulation of the Ring-exchange
+ * Models with Projected Entangled Pair States"). On each bond both sides then have one Gram matrix, and a
+ * symmetry that the bonds carry is unitary. `imbalance` is the largest difference between two such matrices before.
  */
-export function balanced(
+export function balancingGauge(
+  cell: Cell,
   tensors: readonly Tensor[],
-  bonds: readonly number[],
   tolerance: number,
   maxSweeps: number,
-): Tensor[] {
-  const sites = tensors.map(normalize);
-  const root = (matrix: Tensor, sign = 1): Tensor => positivePower(matrix, sign / 2, UNUSED);
-  for (let [sweeps, imbalance] = [0, 1]; sweeps < maxSweeps && imbalance > tolerance; sweeps++) {
-    imbalance = 0;
-    for (const bond of new Set(bonds)) {
-      const ends = [...bonds.keys()].filter((end) => bonds[end] === bond);
-      const [before, after] = [true, false].map((isBefore) =>
-        ends.find((end) => (end & 3) >= 2 === isBefore),
-      );
-      if (before === undefined || after === undefined) continue;
-      const [a, b] = [before, after].map((end) => legGram(sites[end >> 2], end & 3));
-      imbalance = Math.max(imbalance, norm(subtract(a, b)).item());
-      // g·a·g = g⁻¹·b·g⁻¹
-      const square = matmul(root(a, -1), root(matmul(root(a), b, root(a))), adjoint(root(a, -1)));
-      for (const end of ends)
-        sites[end >> 2] = normalize(
-          withOnBond(sites[end >> 2], end & 3, root(square, (end & 3) >= 2 ? 1 : -1)),
-        );
+): { gauge: Tensor[]; imbalance: number } {
+  const [sites, numbers] = [tensors.map(normalize), bondNumbers(cell)];
+  const gauge = numbers.map((_, end) => identity(sites[end >> 2].shape[1 + (end & 3)]));
+  const isBefore = (end: number): boolean => (end & 3) >= 2;
+  const bonds = [...new Set(numbers)]
+    .filter((bond) => !cell.isC4v && gauge[bond].size > 1)
+    .map((bond) => [...numbers.keys()].filter((end) => numbers[end] === bond));
+  const root = (matrix: Tensor, sign = 1): Tensor => positivePower(matrix, sign / 2, 0);
+  const gramAt = (end: number): Tensor =>
+    add(legGram(sites[end >> 2], end & 3), scale(identity(gauge[end].shape[0]), FAINT));
+  const balance = (ends: readonly number[]): number => {
+    const [a, b] = [true, false].map((side) => gramAt(ends.find((end) => isBefore(end) === side) as number));
+    const difference = norm(subtract(a, b)).item();
+    if (difference <= tolerance) return difference;
+    // g·a·g = g⁻¹·b·g⁻¹
+    const [rootOfA, inverseRoot] = [root(a), root(a, -1)];
+    const square = matmul(
+      inverseRoot,
+      positivePower(add(matmul(rootOfA, b, rootOfA), scale(a, 1e-15)), 0.5, 0),
+      inverseRoot,
+    );
+    for (const end of ends) {
+      const g = root(square, isBefore(end) ? 1 : -1);
+      sites[end >> 2] = normalize(withOnBond(sites[end >> 2], end & 3, g));
+      gauge[end] = isBefore(end) ? matmul(gauge[end], g) : matmul(g, gauge[end]);
     }
-  }
-  return sites;
+    return difference;
+  };
+  const imbalance = Math.max(0, ...bonds.map(balance));
+  for (let [sweeps, left] = [1, imbalance]; sweeps < maxSweeps && left > tolerance; sweeps++)
+    left = Math.max(...bonds.map(balance));
+  return { gauge, imbalance };
 }
+
+export const balanced = (
+  cell: Cell,
+  sites: readonly Tensor[],
+  tolerance: number,
+  maxSweeps: number,
+): Tensor[] => inGauge(sites, balancingGauge(cell, sites, tolerance, maxSweeps).gauge).map(normalize);

@@ -5,12 +5,12 @@ import { InputError } from "../errors.ts";
 import { formatShape, type Tensor } from "../tensor/tensor.ts";
 
 /**
- * The part of a tensor [up, left, down, right], with or without a leading physical leg, that a quarter
+ * The part of a tensor [up, left, down, right], with or without leading physical legs, that a quarter
  * turn leaves alone and a mirror conjugates. Its real part has the symmetry A1, its imaginary part A2.
  */
 export function symmetrize(site: Tensor): Tensor {
   const bonds = site.shape.slice(-4);
-  if (![4, 5].includes(site.shape.length) || bonds.some((bond) => bond !== bonds[0])) {
+  if (site.shape.length < 4 || bonds.some((bond) => bond !== bonds[0])) {
     throw new InputError(
       `a C4v tensor has four equal bonds, after a physical leg if any; the shape ${formatShape(site.shape)} does not`,
     );

@@ -7,7 +7,7 @@ import type { Random } from "../tensor/random.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { legGram } from "./bonds.ts";
 import { symmetrize } from "./c4v.ts";
-import { type Peps, padded } from "./peps.ts";
+import { bondExtents, type Peps, padded } from "./peps.ts";
 
 /** Each tensor with its cell's symmetry and norm 1. */
 export function tidied({ cell, sites }: Peps): Peps {
@@ -23,7 +23,7 @@ export function randomState(
   random: Random,
   lowest = 0,
 ): Peps {
-  const sites = parseCell(cell).labels.map(() => random.tensor([physical, D, D, D, D], isComplex, lowest));
+  const sites = bondExtents(cell, D).map((bonds) => random.tensor([physical, ...bonds], isComplex, lowest));
   return tidied({ cell, sites });
 }
 

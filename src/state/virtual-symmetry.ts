@@ -8,7 +8,7 @@ import { parseCell } from "../model/cell.ts";
 import { minimize } from "../optimize/minimize.ts";
 import { Random } from "../tensor/random.ts";
 import { matrixOf, type Tensor } from "../tensor/tensor.ts";
-import { balanced, bondNumbers, withOnBond } from "./bonds.ts";
+import { balanced, bondNumbers, inGauge } from "./bonds.ts";
 import { isComplexState, type Peps } from "./peps.ts";
 
 export interface VirtualSymmetry {
@@ -26,9 +26,6 @@ const STARTS = 24;
 const parityOf = (size: number): Tensor =>
   matrixOf(size, size, (i, j) => (i !== j ? 0 : 2 * i < size ? 1 : -1));
 
-const flipped = (site: Tensor, parities: readonly Tensor[], index: number): Tensor =>
-  [0, 1, 2, 3].reduce((sofar, leg) => withOnBond(sofar, leg, parities[4 * index + leg]), site);
-
 const areAlike = (a: VirtualSymmetry, b: VirtualSymmetry): boolean =>
   a.parities.every((parity, i) => Math.abs(inner(parity, b.parities[i]).item()) > 0.99 * parity.shape[0]);
 
@@ -36,7 +33,7 @@ const areAlike = (a: VirtualSymmetry, b: VirtualSymmetry): boolean =>
 export function virtualSymmetries(given: Peps): VirtualSymmetry[] {
   const cell = given.cell === "c4v" ? "1x1" : given.cell;
   const numbers = bondNumbers(parseCell(cell));
-  const sites = balanced(given.sites, numbers, 1e-10, 2000);
+  const sites = balanced(parseCell(cell), given.sites, 1e-10, 2000);
   const bonds = [...new Set(numbers)];
   const sizes = bonds.map((bond) => sites[numbers.indexOf(bond) >> 2].shape[1 + (numbers.indexOf(bond) & 3)]);
 
@@ -46,18 +43,15 @@ export function virtualSymmetries(given: Peps): VirtualSymmetry[] {
   };
   // A tensor may be even or odd, so it is the square of its parity that counts.
   const asymmetry = (bases: readonly Tensor[]): Tensor => {
-    const parities = paritiesIn(bases);
-    return scale(
-      sites.map((site, i) => power(real(inner(site, flipped(site, parities, i))), 2)).reduce(add),
-      -1,
-    );
+    const images = inGauge(sites, paritiesIn(bases));
+    return scale(sites.map((site, i) => power(real(inner(site, images[i])), 2)).reduce(add), -1);
   };
 
   const random = Random.seeded(1);
   const found = Array.from({ length: STARTS }, (): VirtualSymmetry => {
     const start = sizes.map((size) => qr(random.tensor([size, size], isComplexState(given))).q);
     const parities = paritiesIn(minimize(asymmetry, start, { gradientTolerance: 1e-9 }).point);
-    const images = sites.map((site, i) => flipped(site, parities, i));
+    const images = inGauge(sites, parities);
     const overlaps = sites.map((site, i) => inner(site, images[i]).item());
     return {
       state: {

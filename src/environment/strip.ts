@@ -1,11 +1,11 @@
 /** A strip of the lattice between its upper and lower edges, contracted column by column from the left. */
 import { contract } from "../autodiff/contract.ts";
-import type { Environment } from "../environment/environment.ts";
-import { doubleLayer } from "../environment/layers.ts";
 import type { Patch } from "../model/patches.ts";
 import { type Position, plus, turnedBy } from "../model/term.ts";
 import type { Operand } from "../tensor/network.ts";
 import { identity, type Tensor } from "../tensor/tensor.ts";
+import type { Lattice } from "./environment.ts";
+import { doubleLayer } from "./layers.ts";
 
 export type Column = readonly Position[];
 
@@ -47,7 +47,7 @@ export function columnsOf({ corner, extent: [width, height] }: Patch, top: numbe
 export class Strip {
   /** `first` is column 0, as seen with side `top` on top. */
   constructor(
-    private readonly environment: Environment,
+    private readonly lattice: Lattice,
     private readonly first: Column,
     private readonly top: number,
   ) {}
@@ -58,7 +58,7 @@ export class Strip {
 
   /** The same strip from the right. Its column 0 is the one before column `x`. */
   facing(x: number): Strip {
-    return new Strip(this.environment, this.column(x - 1).toReversed(), (this.top + 2) % 4);
+    return new Strip(this.lattice, this.column(x - 1).toReversed(), (this.top + 2) % 4);
   }
 
   private rows(name: string): string {
@@ -70,7 +70,8 @@ export class Strip {
   }
 
   private rimDiagram(x: number): Diagram {
-    const [around, left] = [this.column(x).map(this.environment.around), (this.top + 3) % 4];
+    if (this.lattice.front) return [[this.frontLegs, this.lattice.front(this.column(x), this.top)]];
+    const [around, left] = [this.column(x).map(this.lattice.around), (this.top + 3) % 4];
     return [
       ["p P", identity(1)],
       ["v0 x", around[0].corners[this.top]],
@@ -81,7 +82,7 @@ export class Strip {
 
   private absorb(sofar: Diagram, x: number, layers: Layers): Tensor {
     const column = this.column(x);
-    const around = column.map(this.environment.around);
+    const around = column.map(this.lattice.around);
     const operands = column.map((position, i) => layers(around[i].sites[this.top], position));
     const isOpen = operands.map(({ shape }) => shape.length > 4);
     const sites = operands.map(
@@ -100,12 +101,25 @@ export class Strip {
 
   /** The front that the environment itself gives for column `x`. */
   rim(x: number): Tensor {
-    return closed(this.rimDiagram(x), this.frontLegs);
+    return this.lattice.front?.(this.column(x), this.top) ?? closed(this.rimDiagram(x), this.frontLegs);
   }
 
   /** Takes the front of column `x` on to the next. */
   step(front: Tensor, x: number, layers: Layers = plainLayers): Tensor {
     return this.absorb([[this.frontLegs, front]], x, layers);
+  }
+
+  /** The shape of the front of column `x`, with no site open. */
+  frontShape(x: number): number[] {
+    const around = this.column(x).map(this.lattice.around);
+    const bonds = around.map(({ sites }) => doubleLayer(sites[this.top]).shape[1]);
+    return [
+      1,
+      1,
+      around[around.length - 1].edges[(this.top + 2) % 4].shape[2],
+      ...bonds,
+      around[0].edges[this.top].shape[0],
+    ];
   }
 
   /** From the rim of column `start` to the front of column `end`. */

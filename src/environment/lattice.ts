@@ -1,0 +1,110 @@
+/** The ways to contract a lattice, behind one call. */
+import { withoutTape } from "../autodiff/tape.ts";
+import { InputError } from "../errors.ts";
+import { type Cell, parseCell, placeAt } from "../model/cell.ts";
+import type { Position } from "../model/term.ts";
+import { checkBonds, type Peps } from "../state/peps.ts";
+import { Tensor } from "../tensor/tensor.ts";
+import { transient } from "../tensor/transient.ts";
+import { c4vScheme } from "./c4v.ts";
+import { cellScheme } from "./cell.ts";
+import {
+  type Contraction,
+  type Convergence,
+  ENVIRONMENT_DEFAULTS as DEFAULTS,
+  type Environment,
+  type EnvironmentOptions,
+  type Scheme,
+  type Surroundings,
+} from "./environment.ts";
+import { infiniteLattice } from "./fronts.ts";
+import { isClassical } from "./layers.ts";
+import { openEnvironment } from "./open.ts";
+import { vumpsScheme } from "./vumps.ts";
+
+type Effort = Required<Omit<EnvironmentOptions, "start">>;
+
+function effortOf(options: EnvironmentOptions): Effort {
+  const {
+    chi,
+    tolerance = DEFAULTS.tolerance,
+    maxSteps = DEFAULTS.maxSteps,
+    solverTolerance = DEFAULTS.solverTolerance,
+    solverSteps = DEFAULTS.solverSteps,
+  } = { ...options };
+  if (!Number.isInteger(chi) || chi < 1)
+    throw new InputError(`chi must be a positive whole number, not ${chi}`);
+  return { chi, tolerance, maxSteps, solverTolerance, solverSteps };
+}
+
+function schemeFor(contraction: Contraction, cell: Cell, sites: readonly Tensor[]): Scheme {
+  if (contraction === "boundary") return vumpsScheme(cell, sites);
+  return cell.isC4v ? c4vScheme(sites[0]) : cellScheme(cell, sites);
+}
+
+function assemble(cell: Cell, scheme: Scheme, convergence: Convergence, effort: Effort): Environment {
+  const solver = { tolerance: effort.solverTolerance, maxSteps: effort.solverSteps };
+  const places = scheme.surround(convergence, solver);
+  const around = (position: Position): Surroundings => places[placeAt(cell, position)];
+  return {
+    ...convergence,
+    ...(places[0].corners.length > 0 ? { cell, around } : infiniteLattice(cell, around, effort, solver)),
+  };
+}
+
+/** A single tensor stands for the cell c4v, and only its symmetric part counts. */
+export function environmentOf(
+  contraction: Contraction,
+  state: Tensor | Peps,
+  options: EnvironmentOptions,
+): Environment {
+  const effort = effortOf(options);
+  const network = state instanceof Tensor ? { cell: "c4v", sites: [state] } : state;
+  const cell = checkBonds(network);
+  if (contraction === "boundary" && isClassical(network.sites[0]))
+    throw new InputError("boundaryMps needs a state's tensors; a classical network takes ctmrg");
+  if (cell.isOpen && contraction === "ctmrg")
+    throw new InputError("ctmrg is for infinite lattices; a finite one takes boundaryMps");
+  if (cell.isOpen) return openEnvironment(cell, network.sites, effort);
+  const scheme = schemeFor(contraction, cell, network.sites);
+  // A start from a classical model's disordered phase would stay symmetric in the ordered one.
+  const start = isClassical(network.sites[0]) ? undefined : options.start?.warmStart;
+  return assemble(
+    cell,
+    scheme,
+    withoutTape(() => transient(() => scheme.converge(start, effort))),
+    effort,
+  );
+}
+
+/**
+ * Contracts an infinite square lattice: of a state's tensors [physical, up, left, down, right] with
+ * their bras, or of a classical model's [up, left, down, right]. A single tensor stands for the cell
+ * c4v, and only its symmetric part counts. On a tape, the result is differentiated through its fixed point.
+ */
+export const ctmrg = (state: Tensor | Peps, options: EnvironmentOptions): Environment =>
+  environmentOf("ctmrg", state, options);
+
+/** Contracts a state's lattice, finite or infinite, by a boundary MPS from each of its four sides. */
+export const boundaryMps = (state: Tensor | Peps, options: EnvironmentOptions): Environment =>
+  environmentOf("boundary", state, options);
+
+/** The environment that was found for these sites, without another step. A finite lattice's is made again, along `axis` alone if that is given. */
+export function restoreEnvironment(
+  contraction: Contraction,
+  { cell: name, sites }: Peps,
+  convergence: Convergence,
+  options: Omit<EnvironmentOptions, "chi"> & { readonly axis?: number } = {},
+): Environment {
+  const [cell, effort] = [parseCell(name), effortOf({ ...options, chi: convergence.chi })];
+  if (cell.isOpen) return openEnvironment(cell, sites, { chi: convergence.chi, axis: options.axis });
+  return assemble(cell, schemeFor(contraction, cell, sites), convergence, effort);
+}
+
+/** Its numbers and its warm start, without the tensors that belong to a tape. */
+export const convergenceOf = ({
+  around: _around,
+  cell: _cell,
+  front: _front,
+  ...convergence
+}: Environment): Convergence => convergence;
