@@ -1,10 +1,10 @@
 /** One tensor of a peps-torch file: a list of entries with their indices, or a flat list. */
 import * as z from "zod";
 import { InputError, quote } from "../errors.ts";
-import { requireMemory } from "../memory.ts";
 import { plainSigns } from "../model/syntax.ts";
 import { formatShape, type Shape, sizeOf, type Tensor, tensor } from "../tensor/tensor.ts";
 import { choice } from "../validate.ts";
+import { requireRoom } from "./claims.ts";
 import { readNumber } from "./text.ts";
 
 const extent = z.int().min(1);
@@ -21,22 +21,15 @@ export const tensorEntry = z.object({
 type TensorEntry = z.output<typeof tensorEntry>;
 type Value = readonly [index: number, re: number, im: number];
 
-/** Tensors are copied a few times on their way in. */
-const BYTES_PER_ENTRY = 8 * 8;
-
-/** Even at χ = D, measuring holds some ten corners, each grown by a site to D⁶ numbers. */
-const bytesToMeasure = (shape: Shape): number => 10 * 8 * sizeOf(shape.slice(1)) ** 1.5;
-
 const claimedShape = ({ dims, physDim, auxDim }: TensorEntry): Shape | undefined =>
   dims ?? (physDim && auxDim ? [physDim, auxDim, auxDim, auxDim, auxDim] : undefined);
 
 /** Missing entries are zero, so a file of a few lines can claim any size. `count` tensors are made from these. */
 export function requireRoomFor(entries: readonly TensorEntry[], count: number): void {
-  const largest = entries
-    .map((entry) => claimedShape(entry) ?? [])
-    .reduce((a, b) => (sizeOf(b) > sizeOf(a) ? b : a), []);
-  const bytes = BYTES_PER_ENTRY * sizeOf(largest) * Math.max(count, entries.length) + bytesToMeasure(largest);
-  requireMemory(bytes, `a state of the shape ${formatShape(largest)}`, "check its dimensions");
+  requireRoom(
+    entries.map((entry) => claimedShape(entry) ?? []),
+    Math.max(count, entries.length),
+  );
 }
 
 function shapeOf(entry: TensorEntry, rank: number): Shape {

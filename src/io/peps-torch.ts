@@ -8,11 +8,10 @@ import type { Position } from "../model/term.ts";
 import type { Peps } from "../state/peps.ts";
 import { scalar, type Tensor } from "../tensor/tensor.ts";
 import { validate } from "../validate.ts";
+import { MAX_SITES } from "./claims.ts";
 import { readTensor, requireRoomFor, tensorEntry, writeTensor } from "./peps-torch-tensor.ts";
 import { parseJson } from "./text.ts";
-
-/** No cell has more. */
-const MAX_SITES = 1024;
+import type { Layout } from "./tiling.ts";
 
 const id = z.union([z.string(), z.int().transform(String)], "must be a name");
 const extent = z.int().min(1);
@@ -37,19 +36,6 @@ const stateFile = z.object({
 });
 
 type StateFile = z.output<typeof stateFile>;
-
-/** What a file says about its tensors' places. */
-export interface Layout {
-  readonly tensors: readonly Tensor[];
-  /** The file's own name for each tensor. */
-  readonly names: readonly string[];
-  /** Where the file puts each. */
-  readonly positions: readonly Position[];
-  readonly width: number;
-  readonly height: number;
-  /** The whole tiling, [y][x], where the file gives it. */
-  readonly pattern?: readonly (readonly number[])[];
-}
 
 const basisOf = (file: StateFile): StateFile["sym_tensors"] =>
   file.sym_tensors ?? file.su2_tensors ?? file.elem_tensors;

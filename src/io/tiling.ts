@@ -1,11 +1,26 @@
 /** Decides how the tensors of an imported file tile the lattice. */
 import { at, InputError, quote } from "../errors.ts";
 import { type Cell, modulo, parseCell, positionsOf, rectangle, tensorAt } from "../model/cell.ts";
-import { samePosition } from "../model/term.ts";
+import { type Position, samePosition } from "../model/term.ts";
 import { isSymmetric } from "../state/c4v.ts";
 import { checkBonds, type Peps } from "../state/peps.ts";
 import { isFiniteTensor, type Tensor } from "../tensor/tensor.ts";
-import type { Layout } from "./peps-torch.ts";
+
+/** Tensors by their numbers in a file, [y][x]. */
+export type Pattern = readonly (readonly number[])[];
+
+/** What a file says about its tensors' places. */
+export interface Layout {
+  readonly tensors: readonly Tensor[];
+  /** The file's own name for each tensor. */
+  readonly names: readonly string[];
+  /** Where the file puts each. */
+  readonly positions: readonly Position[];
+  readonly width: number;
+  readonly height: number;
+  /** The whole tiling, [y][x], where the file gives it. */
+  readonly pattern?: Pattern;
+}
 
 export function requireUsable(site: Tensor): void {
   if (!isFiniteTensor(site)) throw new InputError("it holds NaN or an infinite number");
@@ -13,7 +28,7 @@ export function requireUsable(site: Tensor): void {
 }
 
 /** The state whose rows hold the given tensors, by their numbers in the file. */
-function fromRows({ tensors }: Layout, rows: readonly (readonly number[])[]): Peps {
+function fromRows({ tensors }: Layout, rows: Pattern): Peps {
   const order = [...new Set(rows.flat())];
   const sites = order.map((i) => tensors[i]);
   if (order.length === rows.flat().length && rows.every((row) => row.length === rows[0].length)) {
@@ -82,3 +97,31 @@ export function tiled(layout: Layout, cell?: string): Peps {
   checkBonds(state);
   return !pattern && tensors.length === 1 && isSymmetric(tensors[0]) ? { ...state, cell: "c4v" } : state;
 }
+
+/** Cuts a list of tensors' numbers into rows. Each of the tensors must appear. */
+export function numberedPattern(
+  numbers: readonly number[],
+  width: number,
+  names: readonly string[],
+): Pattern {
+  const stray = numbers.findIndex((number) => names[number] === undefined);
+  if (stray >= 0) {
+    throw new InputError(
+      `[${Math.floor(stray / width)}][${stray % width}] is ${numbers[stray]}, but the tensors are numbered 0 to ${names.length - 1}`,
+    );
+  }
+  const unused = names.find((_, i) => !numbers.includes(i));
+  if (unused !== undefined) throw new InputError(`it has no place for the tensor ${quote(unused)}`);
+  return Array.from({ length: numbers.length / width }, (_, y) => numbers.slice(y * width, (y + 1) * width));
+}
+
+/** The state of a file that has a pattern and no map; one tensor needs neither. */
+export const inPattern = (sites: ReadonlyMap<string, Tensor>, pattern?: Pattern): Peps =>
+  tiled({
+    tensors: [...sites.values()],
+    names: [...sites.keys()],
+    positions: [[0, 0]],
+    width: 1,
+    height: 1,
+    pattern,
+  });

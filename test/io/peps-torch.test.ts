@@ -3,11 +3,11 @@ import { describe, expect, it } from "vitest";
 import { readPepsTorch, writePepsTorch } from "../../src/io/peps-torch.ts";
 import { loadState } from "../../src/io/state-file.ts";
 import { tiled } from "../../src/io/tiling.ts";
-import { parseCell } from "../../src/model/cell.ts";
 import type { Peps } from "../../src/state/peps.ts";
-import { sizeOf, tensor } from "../../src/tensor/tensor.ts";
+import { tensor } from "../../src/tensor/tensor.ts";
 import { inScratchFolders, refusalOf, write } from "../support/files.ts";
 import { site, stateText, writeState } from "../support/state-files.ts";
+import { anyState } from "./any-state.ts";
 
 inScratchFolders();
 
@@ -18,29 +18,9 @@ const firstEntries = ({ sites }: Peps): number[] => sites.map((t) => t.realParts
 const row = (...names: string[]): object[] => names.map((siteId, x) => ({ siteId, x, y: 0 }));
 const PAIR = { map: row("A", "B"), sites: [site("B", ["0 0 0 0 0 2"]), site("A", ["0 0 0 0 0 1"])] };
 
-const states = fc
-  .record({
-    cell: fc.constantFrom("1x1", "2x1", "1x2", "3x2", "checkerboard", "ABC/BCA/CAB", "AAB"),
-    extents: fc.tuple(...[3, 2, 2].map((max) => fc.integer({ min: 1, max }))),
-    isComplex: fc.boolean(),
-  })
-  .chain(({ cell, extents: [d, vertical, horizontal], isComplex }) => {
-    const shape = [d, vertical, horizontal, vertical, horizontal];
-    const exactly = (count: number) => ({ minLength: count, maxLength: count });
-    const number = fc.oneof(fc.double({ noNaN: true, noDefaultInfinity: true }), fc.constantFrom(0, -0));
-    const parts = fc.array(number, exactly(sizeOf(shape)));
-    const tensors = fc
-      .tuple(
-        parts.filter((values) => values.some(Boolean)),
-        parts,
-      )
-      .map(([re, im]) => tensor(shape, re, isComplex ? im : undefined));
-    return fc.array(tensors, exactly(parseCell(cell).labels.length)).map((sites): Peps => ({ cell, sites }));
-  });
-
 it("gives back every bit of any state, on its cell", () =>
   fc.assert(
-    fc.property(states, (state) => void expect(tiled(readPepsTorch(writePepsTorch(state)))).toEqual(state)),
+    fc.property(anyState, (state) => void expect(tiled(readPepsTorch(writePepsTorch(state)))).toEqual(state)),
   ));
 
 describe("the forms of a tensor", () => {
