@@ -12,12 +12,14 @@ import { validate } from "../validate.ts";
 import { type Archive, decodeArchive, encodeArchive, isArrow } from "./archive.ts";
 import { readBytes, writeAtomically } from "./files.ts";
 import { lockFile } from "./lock.ts";
+import { isNumpy, readNpz, writeNpz } from "./npz.ts";
 import { readPepsTorch, writePepsTorch } from "./peps-torch.ts";
 import { decodeText } from "./text.ts";
 import { requireUsable, tiled } from "./tiling.ts";
+import { isHdf5, readVaripeps } from "./varipeps.ts";
 
 export interface StateFile extends Peps {
-  /** The model that a checkpoint holds. */
+  /** The model that a checkpoint or a .npz file holds. */
   readonly model?: Model;
   /** @internal */
   readonly archive?: Archive;
@@ -32,12 +34,14 @@ export const stateInRows = (prefix: string, { tensors }: Archive, cell: string):
   sites: parseCell(cell).labels.flatMap((label) => tensors.get(prefix + label) ?? []),
 });
 
+const modelRecord = (model?: Model): object | undefined => model && { name: model.name, ...model.definition };
+
 /** A checkpoint of a state and its model; `more` is what a search adds. */
 export function stateArchive(state: Peps, model: Model | undefined, more?: Archive): Archive {
   const own = {
     version: packageVersion(),
     cell: state.cell,
-    model: model && { name: model.name, ...model.definition },
+    model: modelRecord(model),
   };
   return {
     tensors: new Map([...siteRows("site/", state), ...(more?.tensors ?? [])]),
@@ -52,13 +56,23 @@ function checkState(state: Peps): void {
 
 const storedState = z.object({ cell: z.string(), model: z.looseObject({ name: z.string() }).optional() });
 
+function withModel(state: Peps, record: z.output<typeof storedState>["model"]): StateFile {
+  if (!record) return state;
+  const { name, ...definition } = record;
+  return { ...state, model: buildModel(name, definition) };
+}
+
 function fromArchive(archive: Archive): StateFile {
   const { cell, model } = validate(storedState, archive.metadata);
   const state = stateInRows("site/", archive, cell);
   checkState(state);
-  if (!model) return { ...state, archive };
-  const { name, ...definition } = model;
-  return { ...state, archive, model: buildModel(name, definition) };
+  return { ...withModel(state, model), archive };
+}
+
+function fromNpz(bytes: Buffer, givenCell?: string): StateFile {
+  const file = readNpz(bytes, givenCell);
+  const { cell, model } = validate(storedState, file);
+  return at('array "model"', () => withModel({ cell, sites: file.sites }, model));
 }
 
 /**
@@ -101,14 +115,30 @@ export interface LoadOptions {
   readonly model?: Model;
 }
 
-/** Reads a checkpoint or a peps-torch file. */
+interface BinaryFormat {
+  readonly extensions: readonly string[];
+  hasMark(bytes: Buffer): boolean;
+  read(file: { path: string; bytes: Buffer; cell?: string }): StateFile;
+}
+
+const BINARY_FORMATS: readonly BinaryFormat[] = [
+  { extensions: [".arrow"], hasMark: isArrow, read: ({ bytes }) => fromArchive(decodeArchive(bytes)) },
+  { extensions: [".npz", ".npy"], hasMark: isNumpy, read: ({ bytes, cell }) => fromNpz(bytes, cell) },
+  { extensions: [".h5", ".hdf5"], hasMark: isHdf5, read: ({ path }) => readVaripeps(path) },
+];
+
+/** The contents decide. Where the mark is missing, the extension picks the reader that can best say so. */
+const binaryFormatOf = (path: string, bytes: Buffer): BinaryFormat | undefined =>
+  BINARY_FORMATS.find(({ hasMark }) => hasMark(bytes)) ??
+  BINARY_FORMATS.find(({ extensions }) => extensions.includes(extname(path).toLowerCase()));
+
+/** Reads a checkpoint, or a file of NumPy, variPEPS or peps-torch. */
 export function loadState(path: string, { cell, model }: LoadOptions = {}): StateFile {
   const bytes = readBytes(path);
   return at(path, () => {
-    const isCheckpoint = isArrow(bytes) || extname(path).toLowerCase() === ".arrow";
-    const file: StateFile = isCheckpoint
-      ? fromArchive(decodeArchive(bytes))
-      : tiled(readPepsTorch(decodeText(bytes)), cell);
+    const file: StateFile =
+      binaryFormatOf(path, bytes)?.read({ path, bytes, cell }) ??
+      tiled(readPepsTorch(decodeText(bytes)), cell);
     return cell ? { ...file, ...onCell(file, cell, model) } : file;
   });
 }
@@ -116,7 +146,8 @@ export function loadState(path: string, { cell, model }: LoadOptions = {}): Stat
 function encodeState(path: string, { cell, sites, model, archive }: StateFile): Uint8Array | string {
   const extension = extname(path).toLowerCase();
   if (extension === ".json") return writePepsTorch({ cell, sites });
-  if (extension !== ".arrow") throw unknownName("file type", extension, [".json", ".arrow"]);
+  if (extension === ".npz") return writeNpz({ cell, sites, model: modelRecord(model) });
+  if (extension !== ".arrow") throw unknownName("file type", extension, [".json", ".npz", ".arrow"]);
   const { options, records, result } =
     archive?.metadata.cell === cell ? archive.metadata : ({} as Archive["metadata"]);
   return encodeArchive(
@@ -124,7 +155,7 @@ function encodeState(path: string, { cell, sites, model, archive }: StateFile): 
   );
 }
 
-/** Writes `.json` (peps-torch) or `.arrow` (a checkpoint without environment or optimiser history). */
+/** Writes `.json` (peps-torch), `.npz` (NumPy) or `.arrow` (a checkpoint without environment or optimiser history). */
 export function saveState(
   path: string,
   state: StateFile,
