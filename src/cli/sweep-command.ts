@@ -1,0 +1,84 @@
+/** sweep and collect, and the two commands by which a sweep starts its own tasks. */
+import { at, InputError } from "../errors.ts";
+import { readNumbers } from "../search/number-list.ts";
+import { collectOptions, sittingOptions, sweepFlags } from "../sweep/options.ts";
+import { isOpen } from "../sweep/outcome.ts";
+import type { SweepResult } from "../sweep/results.ts";
+import { supervise } from "../sweep/slurm/supervise.ts";
+import { collect, jobScripts, sweep } from "../sweep/sweep.ts";
+import type { SweepHooks } from "../sweep/task.ts";
+import { work } from "../sweep/worker.ts";
+import { validate } from "../validate.ts";
+import type { Display } from "./display.ts";
+import { type Flags, readAssignments, readFlags } from "./flags.ts";
+import { print, programName, shellWord, tell } from "./output.ts";
+import { pointLine, sweepText } from "./sweep-text.ts";
+import { watch } from "./watch.ts";
+
+function readValues(name: string, text: string): number[] {
+  // With a decimal comma, 0,5 would quietly be two values, and 0:0,6:0,05 a jumble.
+  if (/(^|[,:])\s*[-−]?\d+,0\d|:\d+,\d+:\d+,\d+$/.test(text))
+    throw new InputError(`-p ${name}: write decimals with a point; a comma separates values`);
+  return at(`-p ${name}`, () => readNumbers(text));
+}
+
+const tellingPoints = (display: Display): Pick<SweepHooks, "onPoint"> => ({
+  onPoint(point) {
+    display.clear();
+    tell(pointLine(point));
+  },
+});
+
+function conclude(flags: Flags, result: SweepResult, signalStatus: number): number {
+  print(flags, result, sweepText(result));
+  const fallsShort = result.points.some(
+    (point) => point.status === "failed" || (flags.wait && isOpen(point)),
+  );
+  return signalStatus || (fallsShort ? 1 : 0);
+}
+
+export async function sweepCommand(model: string, flags: Flags): Promise<number> {
+  const { dryRun, ...typed } = readFlags(sweepFlags, flags);
+  const options = { ...typed, parameters: readAssignments(flags, readValues) };
+  if (dryRun) {
+    const scripts = jobScripts(model, options);
+    if (scripts.length === 0) tell("There is nothing to submit.");
+    print(flags, { scripts }, scripts.join("\n").trimEnd());
+    return 0;
+  }
+  const { result, signalStatus } = await watch((hooks, display) =>
+    sweep(model, { ...options, ...hooks, ...tellingPoints(display), onNews: tell }),
+  );
+  const status = conclude(flags, result, signalStatus);
+  if (result.points.some(isOpen)) {
+    const folder = shellWord(options.out.replace(/^-/, "./-"));
+    const isQueued = options.executor === "slurm" && (signalStatus > 0 || !options.wait);
+    tell(
+      isQueued
+        ? `\nTo get the table when the tasks have ended: ${programName()} collect ${folder} --wait`
+        : "\nTo carry on, run the sweep again.",
+    );
+  }
+  return status;
+}
+
+export async function collectCommand(folder: string, flags: Flags): Promise<number> {
+  const { wait } = readFlags(collectOptions, flags);
+  const { result, signalStatus } = await watch(({ signal }) =>
+    collect(folder, { wait, signal, onNews: tell }),
+  );
+  return conclude(flags, result, signalStatus);
+}
+
+export async function sweepTaskCommand(folder: string, points: string, flags: Flags): Promise<number> {
+  const options = validate(sittingOptions, readFlags(sittingOptions, flags));
+  const { signalStatus } = await watch((hooks, display) =>
+    supervise(folder, readNumbers(points), { ...options, ...hooks, ...tellingPoints(display) }, tell),
+  );
+  return signalStatus;
+}
+
+export async function sweepWorkerCommand(folder: string, points: string, flags: Flags): Promise<number> {
+  const options = validate(sittingOptions, readFlags(sittingOptions, flags));
+  return (await watch(({ signal }) => work(folder, readNumbers(points), options, signal))).signalStatus;
+}

@@ -1,0 +1,66 @@
+/** Adds a request to the sweep that a folder already holds, unless their results would not belong together. */
+import { InputError } from "../errors.ts";
+import { type Manifest, nameOf } from "./manifest.ts";
+import type { Request } from "./request.ts";
+
+/** A limit may rise: what ended below the old one would have ended in the same way. */
+const LIMITS = ["maxIterations", "environmentSteps", "solverSteps"] as const;
+
+type Table = Readonly<Record<string, unknown>>;
+
+const isTable = (value: unknown): value is Table => typeof value === "object" && value !== null;
+
+const shown = (value: unknown): string => (value === undefined ? "not set" : JSON.stringify(value));
+
+const change = (place: string, before: unknown, now: unknown): string[] =>
+  shown(before) === shown(now) ? [] : [`${place} was ${shown(before)}, and is now ${shown(now)}`];
+
+const keysOf = (before: object, now: object): string[] => Object.keys({ ...before, ...now });
+
+function changesIn(place: string, before: unknown, now: unknown): string[] {
+  if (!isTable(before) || !isTable(now)) return change(place, before, now);
+  return keysOf(before, now).flatMap((key) =>
+    changesIn(`${place} ${Array.isArray(now) ? Number(key) + 1 : key}`, before[key], now[key]),
+  );
+}
+
+function modelChanges({ model: before }: Manifest, { manifest: { model }, options }: Request): string[] {
+  // The file's value of a parameter plays no part where the sweep gives its own.
+  const overridden = Object.entries(before.parameters).filter(([name]) =>
+    Object.hasOwn(options.parameters, name),
+  );
+  const parameters = { ...model.parameters, ...Object.fromEntries(overridden) };
+  return changesIn("the model's", before, { ...model, parameters, description: before.description });
+}
+
+const FLAGS: Readonly<Record<string, string>> = { direction: "the direction of --chain" };
+const flagOf = (key: string): string =>
+  FLAGS[key] ?? `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+
+function optionChanges(before: Manifest["options"], now: Manifest["options"]): string[] {
+  const risen = LIMITS.filter((key) => (now[key] ?? Infinity) >= (before[key] ?? Infinity));
+  const harmless: string[] = [...risen, ...(before.direction && now.direction ? [] : ["direction"])];
+  return (keysOf(before, now) as (keyof Manifest["options"])[])
+    .filter((key) => !harmless.includes(key))
+    .flatMap((key) => change(flagOf(key), before[key], now[key]));
+}
+
+/** `isUntouched` says whether the folder holds no work at all, in which case nothing is lost by replacing it. */
+export function amended(before: Manifest, request: Request, isUntouched: () => boolean): Manifest {
+  const { manifest: now, options } = request;
+  const [changes, known] = [
+    [...modelChanges(before, request).slice(0, 1), ...optionChanges(before.options, now.options)],
+    new Set(before.points.map(nameOf)),
+  ];
+  if (changes.length > 0) {
+    if (isUntouched()) return now;
+    const subject = before.name === now.name ? "another sweep" : `a sweep of ${before.name}`;
+    throw new InputError(`${options.out} holds ${subject}: ${changes.join("; ")}. Choose another --out`);
+  }
+  return {
+    ...now,
+    model: { ...before.model, description: now.model.description },
+    options: { ...now.options, direction: now.options.direction ?? before.options.direction },
+    points: [...before.points, ...now.points.filter((point) => !known.has(nameOf(point)))],
+  };
+}

@@ -1,0 +1,53 @@
+/** The measured columns of a sweep's table. */
+import type { Measurement } from "../search/measure.ts";
+import type { SearchResult } from "../search/result.ts";
+import type { Manifest } from "./manifest.ts";
+import type { SweepPoint } from "./outcome.ts";
+
+const SPIN_COMPONENTS = ["Sx", "Sy", "Sz"];
+const MOMENTS = ["magnetization", ...SPIN_COMPONENTS, "density", "condensate"];
+
+/** The brackets keep it apart from every other column, since an operator may be plain `Sz`. */
+const operatorColumn = (text: string): string => `<${text}>`;
+
+/** The columns whose steepest point may mark a transition. */
+export const orderParameters = ({ options }: Manifest): string[] => [
+  ...MOMENTS,
+  ...new Set(options.operator.map(operatorColumn)),
+];
+
+/** Moments that the model's sites do not have are left out. */
+export const measuredColumns = ({ options }: Manifest, points: readonly SweepPoint[]): string[] => [
+  ...["energy", "energyError", "chi", "checkChi"],
+  ...MOMENTS.filter((name) => points.some(({ values }) => name in values)),
+  "correlationLength",
+  ...(options.variance ? ["variance"] : []),
+  ...new Set(options.operator.map(operatorColumn)),
+  "iterations",
+];
+
+const mean = (values: readonly number[]): number =>
+  values.reduce((sum, value) => sum + value, 0) / values.length;
+
+export function valuesOf(search: SearchResult, measured: Measurement): Record<string, number> {
+  const { energy, energyError, chi, checkChi, iterations } = search;
+  const { magnetization, density, correlationLength, variance, sites, operators = [] } = measured;
+  const components = SPIN_COMPONENTS.map((name, i) => [
+    name,
+    mean(sites.map(({ spin }) => Math.abs(spin?.[i] ?? Number.NaN))),
+  ]);
+  const means = [...new Set(operators.map(({ operator }) => operator))].map((text) => [
+    operatorColumn(text),
+    mean(operators.filter(({ operator }) => operator === text).map(({ value }) => value)),
+  ]);
+  const all: Record<string, number> = {
+    ...{ energy, energyError, chi, checkChi, magnetization },
+    ...Object.fromEntries(components),
+    density,
+    condensate: mean(sites.map(({ condensate = Number.NaN }) => condensate)),
+    ...{ correlationLength, variance },
+    ...Object.fromEntries(means),
+    iterations,
+  };
+  return Object.fromEntries(Object.entries(all).filter(([, value]) => Number.isFinite(value)));
+}

@@ -1,0 +1,82 @@
+/** The options of a sweep: those of a search, with lists where it has single values. */
+import * as z from "zod";
+import { numberList } from "../search/number-list.ts";
+import { observableOptions, searchOptions } from "../search/options.ts";
+import { choice } from "../validate.ts";
+
+const search = searchOptions.shape;
+
+/** What may differ from one call to the next, since no result depends on it. */
+export const sittingOptions = searchOptions.pick({
+  timeLimit: true,
+  saveEvery: true,
+  backend: true,
+  threads: true,
+});
+
+/** What all points of a folder share. */
+export const sharedOptions = searchOptions
+  .omit({
+    D: true,
+    seed: true,
+    out: true,
+    force: true,
+    timeLimit: true,
+    saveEvery: true,
+    backend: true,
+    threads: true,
+  })
+  .extend({
+    chain: z.string().optional().describe("start each point from the one before it along this parameter"),
+    operator: observableOptions.shape.operator,
+    variance: observableOptions.shape.variance,
+  });
+
+/** A job script holds these on lines of their own. */
+const oneLine = z.string().regex(/^\P{Cc}+$/u, "must be one line of text");
+
+export const slurmOptions = z.strictObject({
+  memory: z
+    .string()
+    .regex(/^[1-9]\d*[MGT]$/, "must be a size such as 800M or 16G")
+    .optional()
+    .describe("Slurm: memory per task, as in 16G (default: the estimate for the largest χ)"),
+  partition: oneLine.optional().describe("Slurm: the partition"),
+  sbatch: z
+    .array(
+      oneLine.regex(/^--[a-z][a-z-]*(=|$)/, "must be one long option of sbatch, as in --account=physics"),
+    )
+    .readonly()
+    .optional()
+    .describe("Slurm: a further argument of sbatch, as in --sbatch=--account=physics; repeatable"),
+  wait: z.boolean().optional().describe("Slurm: wait until the tasks have ended"),
+});
+
+export const sweepOptions = z.strictObject({
+  out: z.string().min(1).describe("the sweep's folder"),
+  D: numberList(search.D.unwrap())
+    .optional()
+    .describe("bond dimensions, as in 2,3 (default: 2, or that of --init)"),
+  seed: numberList(search.seed.unwrap()).default([1]).describe("seeds, as in 1,2 or 1:5"),
+  ...sharedOptions.shape,
+  ...sittingOptions.shape,
+  timeLimit: search.timeLimit.describe("stop in time to save; under Slurm, the time per task (default: 1h)"),
+  threads: search.threads.describe("threads per task; under Slurm, its CPUs (default there: 1)"),
+  executor: choice("executor", ["local", "slurm"]).default("local").describe("local or slurm"),
+  jobs: z.int().min(1).optional().describe("tasks that run at once (default: 1; under Slurm, any number)"),
+  ...slurmOptions.shape,
+});
+
+/** The command takes these through -p. */
+export const gridOptions = sweepOptions.extend({
+  parameters: z.record(z.string(), numberList(z.number())).default({}),
+});
+
+export const sweepFlags = sweepOptions.extend({
+  dryRun: z.boolean().optional().describe("Slurm: print the job script, and submit and write nothing"),
+});
+
+export const collectOptions = slurmOptions.pick({ wait: true });
+
+export type GridOptions = z.output<typeof gridOptions>;
+export type SittingOptions = z.output<typeof sittingOptions>;

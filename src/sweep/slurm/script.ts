@@ -1,0 +1,79 @@
+/** The job script of one array of tasks. */
+import { InputError, quote } from "../../errors.ts";
+import type { Task } from "../manifest.ts";
+import type { GridOptions } from "../options.ts";
+import type { Request } from "../request.ts";
+import { commandPath, sittingFlags } from "../worker.ts";
+
+export const DEFAULT_TASK_SECONDS = 3600;
+
+/** Node keeps USR1 for its debugger. */
+export const EARLY_SIGNAL = "SIGUSR2";
+
+/** How long before a task's end Slurm gives its early signal. */
+export const warningSeconds = (timeLimit: number): number =>
+  Math.round(Math.min(Math.max(timeLimit / 10, 10), 600));
+
+/** For the process that watches over the worker, and for what the estimate misses. */
+const memoryFor = (bytes: number): string => `${Math.ceil((1.25 * bytes) / 2 ** 20) + 150}M`;
+
+/** Options of sbatch that the tasks rely on, with what to use in their place. */
+const RESERVED = new Map([
+  ["time", "; use --time-limit"],
+  ["cpus-per-task", "; use --threads"],
+  ["array", "; --jobs limits the tasks that run at once"],
+  ...["job-name", "signal", "no-requeue", "wrap", "wait", "test-only", "clusters", "chdir"].map(
+    (name) => [name, ""] as const,
+  ),
+]);
+
+const optionName = (argument: string): string => argument.slice(2).split("=")[0];
+
+export function checkSlurmOptions({ sbatch = [] }: GridOptions): void {
+  for (const argument of sbatch) {
+    const advice = RESERVED.get(optionName(argument));
+    if (advice !== undefined)
+      throw new InputError(`--sbatch: a sweep cannot take ${quote(argument)}${advice}`);
+  }
+}
+
+/** One word for bash, on one line, whatever the text holds. */
+function bashWord(text: string): string {
+  if (/^[\w./=,-]+$/.test(text)) return text;
+  const bytes = (character: string): string => Buffer.from(character).toString("hex").replace(/../g, "\\x$&");
+  return `$'${text.replace(/['\\]/g, "\\$&").replace(/\p{Cc}/gu, bytes)}'`;
+}
+
+/** sbatch splits these lines itself, with quotes and backslashes but no expansion. */
+const directive = (argument: string): string =>
+  `#SBATCH ${argument.replace(/(?<==).*[\s"'\\#].*/, (value) => `"${value.replace(/["\\]/g, "\\$&")}"`)}`;
+
+export function jobScript({ folder, options, bytes }: Request, tasks: readonly Task[]): string {
+  const { timeLimit = DEFAULT_TASK_SECONDS, threads = 1, jobs, memory, partition, sbatch = [] } = options;
+  const hasOwnMemory = sbatch.some((argument) => /^mem(-per-.pu)?$/.test(optionName(argument)));
+  const directives = [
+    `--array=0-${tasks.length - 1}${jobs ? `%${jobs}` : ""}`,
+    `--time=${Math.max(1, Math.ceil(timeLimit / 60))}`,
+    `--signal=B:${EARLY_SIGNAL}@${warningSeconds(timeLimit)}`,
+    "--requeue",
+    "--ntasks=1",
+    `--cpus-per-task=${threads}`,
+    ...(hasOwnMemory && !memory ? [] : [`--mem=${memory ?? memoryFor(bytes)}`]),
+    ...(partition ? [`--partition=${partition}`] : []),
+    "--output=slurm/%A_%a.log",
+    "--open-mode=append",
+    ...sbatch,
+  ];
+  const words = (texts: readonly string[]): string => texts.map(bashWord).join(" ");
+  const command = words([process.execPath, commandPath(), "sweep-task", folder]);
+  const flags = words(sittingFlags({ ...options, timeLimit, threads }));
+  return [
+    "#!/usr/bin/env bash",
+    ...directives.map(directive),
+    "",
+    "# The points of each task, by their places in sweep.json.",
+    `points=(${tasks.map((task) => task.join()).join(" ")})`,
+    `exec ${command} "\${points[SLURM_ARRAY_TASK_ID]}" ${flags}`,
+    "",
+  ].join("\n");
+}

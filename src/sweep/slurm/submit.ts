@@ -1,0 +1,30 @@
+/** Hands tasks to Slurm, in as many job arrays as its limit calls for. */
+import type { Task } from "../manifest.ts";
+import type { Plan } from "../plan.ts";
+import type { Request } from "../request.ts";
+import { largestArray, slurm } from "./client.ts";
+import { recordSubmission } from "./queue.ts";
+import { jobScript } from "./script.ts";
+
+export function arraysFor(request: Request, plan: Plan): { tasks: readonly Task[]; script: string }[] {
+  const size = largestArray();
+  return Array.from({ length: Math.ceil(plan.tasks.length / size) }, (_, i) => {
+    const tasks = plan.tasks.slice(i * size, (i + 1) * size);
+    return { tasks, script: jobScript(request, tasks) };
+  });
+}
+
+export function submit(request: Request, plan: Plan, onNews?: (sentence: string) => void): void {
+  const arrays = arraysFor(request, plan);
+  if (arrays.length === 0) onNews?.("There is nothing to submit.");
+  for (const { tasks, script } of arrays) {
+    // The record comes first, so that no task can be in the queue without one.
+    const name = recordSubmission(request.folder, tasks);
+    const answer = slurm("sbatch", ["--parsable", `--job-name=${name}`], {
+      input: script,
+      cwd: request.folder,
+    });
+    const count = tasks.length === 1 ? "1 task" : `${tasks.length} tasks`;
+    onNews?.(`Submitted ${count} as job ${answer?.trim().split(";")[0]}.`);
+  }
+}

@@ -1,0 +1,139 @@
+/** Works through one task in this process: each point is searched, measured and recorded. */
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { setImmediate as nextTurn, setTimeout as pause } from "node:timers/promises";
+import { InputError, NumericalError } from "../errors.ts";
+import { isHeld } from "../io/lock.ts";
+import { measure } from "../search/measure.ts";
+import { optimize, resume } from "../search/optimize.ts";
+import { NAMED_STARTS } from "../search/options.ts";
+import type { SearchResult } from "../search/result.ts";
+import type { SearchHooks } from "../search/run.ts";
+import { valuesOf } from "./columns.ts";
+import { fileOf, type Manifest, modelAt, type Point, START_FILE, type Task } from "./manifest.ts";
+import type { SittingOptions } from "./options.ts";
+import { isOpen, type Outcome, readPoint, recordFailure, type SweepPoint, writeOutcome } from "./outcome.ts";
+
+export interface SweepHooks extends SearchHooks {
+  /** Called when work on a point begins, and again when it has finished or failed. */
+  readonly onPoint?: (point: SweepPoint) => void;
+}
+
+/** One call's work on a folder. */
+export interface Sitting extends SweepHooks, Omit<SittingOptions, "timeLimit"> {
+  readonly folder: string;
+  readonly manifest: Manifest;
+  /** By `performance.now()`. */
+  readonly deadline: number;
+  /** Until it has, the deadline does not count, so that even the shortest sittings come to an end. */
+  hasAdvanced: boolean;
+}
+
+export const deadlineIn = (seconds = Number.POSITIVE_INFINITY): number => performance.now() + 1000 * seconds;
+
+export const secondsLeft = ({ deadline }: Sitting): number | undefined =>
+  Number.isFinite(deadline) ? Math.max(0, deadline - performance.now()) / 1000 : undefined;
+
+export const isOver = (sitting: Sitting): boolean =>
+  sitting.signal?.aborted || (sitting.hasAdvanced && secondsLeft(sitting) === 0);
+
+function searchFor(
+  sitting: Sitting,
+  point: Point,
+  init: string,
+  more: SearchHooks & SittingOptions,
+): Promise<SearchResult> {
+  const { folder, manifest, saveEvery, onEstimate } = sitting;
+  const {
+    chain: _chain,
+    direction: _way,
+    operator: _operator,
+    variance: _variance,
+    ...search
+  } = manifest.options;
+  const out = join(folder, fileOf(point, "arrow"));
+  const course = { saveEvery, onEstimate, ...more };
+  if (!existsSync(out))
+    return optimize(modelAt(manifest, point), {
+      ...search,
+      ...course,
+      D: point.D,
+      seed: point.seed,
+      init,
+      out,
+    });
+  // Without a limit of its own, `resume` would keep the checkpoint's.
+  const { maxIterations = Number.MAX_SAFE_INTEGER, environmentSteps, solverSteps } = search;
+  return resume(out, { maxIterations, environmentSteps, solverSteps, ...course });
+}
+
+async function searchInTime(sitting: Sitting, point: Point, init: string): Promise<SearchResult> {
+  const onIteration: SearchHooks["onIteration"] = (report) => {
+    sitting.hasAdvanced = true;
+    sitting.onIteration?.(report);
+  };
+  const timeLimit = secondsLeft(sitting);
+  const result = await searchFor(sitting, point, init, { onIteration, signal: sitting.signal, timeLimit });
+  if (result.stopReason !== "time-limit" || sitting.hasAdvanced) return result;
+  const once = new AbortController();
+  return searchFor(sitting, point, init, {
+    signal: once.signal,
+    onIteration(report) {
+      once.abort();
+      onIteration(report);
+    },
+  });
+}
+
+/** Nothing if the search was interrupted. */
+async function outcomeOf(sitting: Sitting, point: Point, init: string): Promise<Outcome | undefined> {
+  const result = await searchInTime(sitting, point, init);
+  const { stopReason, checkpoint, checkChi, state } = result;
+  if (checkpoint === null) throw new InputError(result.warnings.join(" "));
+  if (stopReason === "signal" || stopReason === "time-limit") return undefined;
+  const { operator, variance, contraction, environmentSteps } = sitting.manifest.options;
+  const measured = measure(state, { chi: checkChi, operator, variance, contraction, environmentSteps });
+  const message = [...new Set([...result.warnings, ...measured.warnings])].join(" ") || undefined;
+  return { status: "finished", values: valuesOf(result, measured), stopReason, message };
+}
+
+async function runPoint(sitting: Sitting, point: Point, init: string): Promise<void> {
+  try {
+    const outcome = await outcomeOf(sitting, point, init);
+    if (outcome) writeOutcome(sitting.folder, point, outcome);
+  } catch (error) {
+    // A RangeError is an allocation that failed.
+    if (!(error instanceof InputError || error instanceof NumericalError || error instanceof RangeError))
+      throw error;
+    // A search that is cut short may have no state that it can confirm yet.
+    if (!sitting.signal?.aborted) recordFailure(sitting.folder, point, error.message);
+  }
+}
+
+const LOCK_POLL_MILLISECONDS = 500;
+
+/** Ends early at a point that stays unfinished, since the next would start from it. */
+export async function runTask(sitting: Sitting, task: Task): Promise<void> {
+  const { folder, manifest, onPoint } = sitting;
+  let init = NAMED_STARTS.includes(manifest.options.init) ? manifest.options.init : join(folder, START_FILE);
+  for (const point of task.map((place) => manifest.points[place])) {
+    const checkpoint = join(folder, fileOf(point, "arrow"));
+    const read = (): SweepPoint => readPoint(folder, manifest, point);
+    // Signals are delivered only when the event loop turns.
+    await nextTurn();
+    if (isOpen(read())) {
+      if (isOver(sitting)) return;
+      onPoint?.(read());
+      // The lock of a task that was killed on another machine takes some minutes to lapse.
+      while (isHeld(checkpoint)) {
+        await pause(LOCK_POLL_MILLISECONDS);
+        if (sitting.signal?.aborted || secondsLeft(sitting) === 0) return;
+      }
+      await runPoint(sitting, point, init);
+      if (isOpen(read())) return;
+      sitting.hasAdvanced = true;
+      onPoint?.(read());
+    }
+    if (read().status === "finished" && existsSync(checkpoint)) init = checkpoint;
+  }
+}

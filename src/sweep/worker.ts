@@ -1,0 +1,97 @@
+/** Runs a task in a process of its own, which can crash or be killed without taking this one along. */
+import { type ChildProcess, fork } from "node:child_process";
+import { once } from "node:events";
+import { packagePath } from "../package.ts";
+import type { ProgressReport } from "../search/run.ts";
+import { applyMachine } from "../search/setup.ts";
+import { readManifest, type Task } from "./manifest.ts";
+import type { SittingOptions } from "./options.ts";
+import { openPoints, readPoint, recordFailure, type SweepPoint } from "./outcome.ts";
+import { deadlineIn, isOver, runTask, type Sitting, secondsLeft } from "./task.ts";
+
+type Message = { readonly point: SweepPoint } | { readonly report: ProgressReport };
+
+export const commandPath = (): string => packagePath("bin/tapeps.js");
+
+export function sittingFlags({ timeLimit, saveEvery, backend, threads }: SittingOptions): string[] {
+  const flags = {
+    "time-limit": timeLimit?.toFixed(3),
+    "save-every": saveEvery?.toFixed(3),
+    backend,
+    threads,
+  };
+  return Object.entries(flags).flatMap(([name, value]) => (value === undefined ? [] : `--${name}=${value}`));
+}
+
+/** The worker's side. It stops when its parent has gone, since another run may then take the folder. */
+export async function work(
+  folder: string,
+  task: Task,
+  options: SittingOptions,
+  signal: AbortSignal,
+): Promise<void> {
+  const stop = new AbortController();
+  signal.addEventListener("abort", () => stop.abort());
+  const onDisconnect = (): void => stop.abort();
+  process.once("disconnect", onDisconnect);
+  if (!process.connected) stop.abort();
+  const send = (message: Message): void => void process.send?.(message, () => {});
+  applyMachine(options);
+  try {
+    await runTask(
+      {
+        ...options,
+        folder,
+        manifest: readManifest(folder),
+        deadline: deadlineIn(options.timeLimit),
+        hasAdvanced: false,
+        signal: stop.signal,
+        onPoint: (point) => send({ point }),
+        onIteration: (report) => send({ report }),
+      },
+      task,
+    );
+  } finally {
+    // The listener keeps the process alive.
+    process.off("disconnect", onDisconnect);
+  }
+}
+
+function startWorker(sitting: Sitting, task: Task): ChildProcess {
+  const flags = sittingFlags({ ...sitting, timeLimit: secondsLeft(sitting) });
+  const child = fork(commandPath(), ["sweep-worker", sitting.folder, task.join(), ...flags], {
+    execArgv: [],
+    stdio: ["ignore", "ignore", "inherit", "ipc"],
+  });
+  return child.on("message", (message: Message) => {
+    if ("point" in message) sitting.onPoint?.(message.point);
+    else sitting.onIteration?.(message.report);
+  });
+}
+
+const REQUESTED_ENDS: readonly unknown[] = ["SIGINT", "SIGTERM", 130, 143];
+
+/**
+ * A crash fails the point that was running, and a new worker takes the rest. `kill` ends a worker that is slow
+ * to heed the sitting's signal. Returns whether the worker was told to stop, by this process or by another.
+ */
+export async function runInWorker(sitting: Sitting, task: Task, kill?: AbortSignal): Promise<boolean> {
+  const { folder, manifest, signal } = sitting;
+  while (!isOver(sitting)) {
+    const child = startWorker(sitting, task);
+    const [askToStop, forceToStop] = [() => child.kill("SIGTERM"), () => child.kill("SIGKILL")];
+    signal?.addEventListener("abort", askToStop);
+    kill?.addEventListener("abort", forceToStop);
+    const [status, killedBy] = (await once(child, "close")) as [number | null, string | null];
+    signal?.removeEventListener("abort", askToStop);
+    kill?.removeEventListener("abort", forceToStop);
+    sitting.hasAdvanced = true;
+    if (signal?.aborted || REQUESTED_ENDS.includes(killedBy ?? status)) return true;
+    const [point] = openPoints(folder, manifest, task);
+    if (status === 0 || !point) return false;
+    const hint = killedBy === "SIGKILL" ? ", as happens when memory runs out" : "";
+    recordFailure(folder, point, `its process ended with ${killedBy ?? `status ${status}`}${hint}`);
+    sitting.onPoint?.(readPoint(folder, manifest, point));
+  }
+  return signal?.aborted ?? false;
+}
