@@ -22,7 +22,8 @@ function readValues(name: string, text: string): number[] {
   return at(`-p ${name}`, () => readNumbers(text));
 }
 
-const tellingPoints = (display: Display): Pick<SweepHooks, "onPoint"> => ({
+const telling = (display: Display): Pick<SweepHooks, "onPoint" | "onNews"> => ({
+  onNews: tell,
   onPoint(point) {
     display.clear();
     tell(pointLine(point));
@@ -47,7 +48,7 @@ export async function sweepCommand(model: string, flags: Flags): Promise<number>
     return 0;
   }
   const { result, signalStatus } = await watch((hooks, display) =>
-    sweep(model, { ...options, ...hooks, ...tellingPoints(display), onNews: tell }),
+    sweep(model, { ...options, ...hooks, ...telling(display) }),
   );
   const status = conclude(flags, result, signalStatus);
   if (result.points.some(isOpen)) {
@@ -73,7 +74,7 @@ export async function collectCommand(folder: string, flags: Flags): Promise<numb
 export async function sweepTaskCommand(folder: string, points: string, flags: Flags): Promise<number> {
   const options = validate(sittingOptions, readFlags(sittingOptions, flags));
   const { signalStatus } = await watch((hooks, display) =>
-    supervise(folder, readNumbers(points), { ...options, ...hooks, ...tellingPoints(display) }, tell),
+    supervise(folder, readNumbers(points), { ...options, ...hooks, ...telling(display) }),
   );
   return signalStatus;
 }

@@ -20,10 +20,7 @@ import { arraysFor, submit } from "./slurm/submit.ts";
 import { writeTable } from "./table.ts";
 import type { SweepHooks } from "./task.ts";
 
-export interface SweepOptions extends z.input<typeof gridOptions>, SweepHooks {
-  /** @internal Called with each sentence about Slurm's queue. */
-  readonly onNews?: (sentence: string) => void;
-}
+export type SweepOptions = z.input<typeof gridOptions> & SweepHooks;
 
 function checkedRequest(model: Model | string, given: z.input<typeof gridOptions>): Request {
   const options = validate(gridOptions, given);
@@ -78,7 +75,7 @@ export async function sweep(
     writePlan(request, plan);
     for (const [point] of plan.faulty) onPoint?.(readPoint(folder, plan.manifest, point));
     if (options.executor === "slurm") submit(request, plan, onNews);
-    else await runLocally(request, plan, { onPoint, onIteration, onEstimate, signal }, lock);
+    else await runLocally(request, plan, { onPoint, onIteration, onEstimate, onNews, signal }, lock);
   } finally {
     lock.release();
   }

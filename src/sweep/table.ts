@@ -1,7 +1,8 @@
 /** A sweep's table, as rows and in its folder. */
 import { join } from "node:path";
+import { setTimeout as pause } from "node:timers/promises";
 import { writeAtomically } from "../io/files.ts";
-import { lockFile } from "../io/lock.ts";
+import { isHeld, lockFile } from "../io/lock.ts";
 import { type TableRow, toArrow, toCsv } from "../io/table.ts";
 import { readSweep, type SweepPoint, type SweepResult } from "./results.ts";
 
@@ -17,16 +18,18 @@ export function rowOf({ parameters, D, seed, status, values, stopReason, message
 }
 
 /** Brings the folder's table up to date. */
-export function writeTable(folder: string): SweepResult {
-  const result = readSweep(folder);
-  const rows = result.points.map(rowOf);
+export async function writeTable(folder: string): Promise<SweepResult> {
   const [csv, arrow] = TABLE_FILES.map((name) => join(folder, name));
+  // All who wait for the same tasks get here together.
+  while (isHeld(csv)) await pause(50);
   const lock = lockFile(csv, true);
   try {
+    const result = readSweep(folder);
+    const rows = result.points.map(rowOf);
     writeAtomically(csv, toCsv(rows));
     writeAtomically(arrow, toArrow(rows));
+    return result;
   } finally {
     lock.release();
   }
-  return result;
 }

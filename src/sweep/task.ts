@@ -14,9 +14,13 @@ import { fileOf, type Manifest, modelAt, type Point, START_FILE, type Task } fro
 import type { SittingOptions } from "./options.ts";
 import { isOpen, type Outcome, readPoint, recordFailure, type SweepPoint, writeOutcome } from "./outcome.ts";
 
+export type OnNews = (sentence: string) => void;
+
 export interface SweepHooks extends SearchHooks {
   /** Called when work on a point begins, and again when it has finished or failed. */
   readonly onPoint?: (point: SweepPoint) => void;
+  /** @internal Called with each sentence about queues and waiting. */
+  readonly onNews?: OnNews;
 }
 
 /** One call's work on a folder. */
@@ -125,6 +129,7 @@ export async function runTask(sitting: Sitting, task: Task): Promise<void> {
       if (isOver(sitting)) return;
       onPoint?.(read());
       // The lock of a task that was killed on another machine takes some minutes to lapse.
+      if (isHeld(checkpoint)) sitting.onNews?.(`Waiting for the run that holds ${checkpoint}.lock.`);
       while (isHeld(checkpoint)) {
         await pause(LOCK_POLL_MILLISECONDS);
         if (sitting.signal?.aborted || secondsLeft(sitting) === 0) return;

@@ -9,7 +9,8 @@ import type { SittingOptions } from "./options.ts";
 import { openPoints, readPoint, recordFailure, type SweepPoint } from "./outcome.ts";
 import { deadlineIn, isOver, runTask, type Sitting, secondsLeft } from "./task.ts";
 
-type Message = { readonly point: SweepPoint } | { readonly report: ProgressReport };
+type Message =
+  { readonly point: SweepPoint } | { readonly report: ProgressReport } | { readonly news: string };
 
 export const commandPath = (): string => packagePath("bin/tapeps.js");
 
@@ -47,6 +48,7 @@ export async function work(
         hasAdvanced: false,
         signal: stop.signal,
         onPoint: (point) => send({ point }),
+        onNews: (news) => send({ news }),
         onIteration: (report) => send({ report }),
       },
       task,
@@ -65,6 +67,7 @@ function startWorker(sitting: Sitting, task: Task): ChildProcess {
   });
   return child.on("message", (message: Message) => {
     if ("point" in message) sitting.onPoint?.(message.point);
+    else if ("news" in message) sitting.onNews?.(message.news);
     else sitting.onIteration?.(message.report);
   });
 }

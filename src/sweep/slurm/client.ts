@@ -1,5 +1,5 @@
 /** Slurm's commands. No shell stands between them and their arguments. */
-import { type SpawnSyncOptions, spawnSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { InputError } from "../../errors.ts";
 import { causeOf, codeOf } from "../../io/files.ts";
 
@@ -7,12 +7,12 @@ import { causeOf, codeOf } from "../../io/files.ts";
 export function slurm(
   command: "sbatch" | "squeue" | "scontrol",
   args: readonly string[],
-  options: Pick<SpawnSyncOptions, "input" | "cwd"> = {},
+  input?: string,
 ): string | undefined {
   // A user's defaults for squeue, such as a partition, would hide tasks.
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("SQUEUE_")));
   const { error, status, signal, stdout, stderr } = spawnSync(command, args, {
-    ...options,
+    input,
     env,
     encoding: "utf8",
     maxBuffer: 2 ** 28,

@@ -4,14 +4,13 @@ import { existsSync, readdirSync, rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
 import * as z from "zod";
-import { InputError } from "../../errors.ts";
+import { at, InputError } from "../../errors.ts";
 import { onFile } from "../../io/files.ts";
 import { isHeld } from "../../io/lock.ts";
 import { manifestPath, readJson, readManifest, type Task, writeJson } from "../manifest.ts";
 import { openPoints, recordFailure } from "../outcome.ts";
+import type { OnNews } from "../task.ts";
 import { slurm } from "./client.ts";
-
-type OnNews = (sentence: string) => void;
 
 interface QueuedTask {
   readonly task: Task;
@@ -40,7 +39,10 @@ function jobNames(folder: string): string[] {
 
 /** For when no task is left in the queue. The caller holds the folder's lock. */
 export function forgetEnded(folder: string): void {
-  for (const name of jobNames(folder)) rmSync(recordPath(folder, name), { force: true });
+  const names = jobNames(folder);
+  // A machine without Slurm cannot know that.
+  if (names.length === 0 || slurm("squeue", ["--version"]) === undefined) return;
+  for (const name of names) rmSync(recordPath(folder, name), { force: true });
 }
 
 /** Slurm also lists those that ended in the last few minutes. Where it is not installed, there are none. */
@@ -51,7 +53,7 @@ function queuedTasks(folder: string): QueuedTask[] {
   const flags = ["--all", "--array", "--noheader", "--states=all", "--format=%j %K %T"];
   return (slurm("squeue", [...flags, `--name=${names.join()}`]) ?? "").split("\n").flatMap((line) => {
     const [name, index, state] = line.trim().split(" ");
-    const task = records.get(name)?.[Number(index)];
+    const task = records.get(name)?.[Number.parseInt(index, 10)];
     return task ? { task, state } : [];
   });
 }
@@ -61,7 +63,10 @@ const liveIn = (queue: readonly QueuedTask[]): QueuedTask[] =>
 
 const pointsOf = (queue: readonly QueuedTask[]): Set<number> => new Set(queue.flatMap(({ task }) => task));
 
-export const claimedPoints = (folder: string): Set<number> => pointsOf(liveIn(queuedTasks(folder)));
+export const claimedPoints = (folder: string): Set<number> =>
+  at(`cannot tell whether the jobs in ${join(folder, "slurm")} have ended (if so, delete it)`, () =>
+    pointsOf(liveIn(queuedTasks(folder))),
+  );
 
 /** A task that died whole could not say so itself. Returns the tasks that are queued or running. */
 function settle(folder: string): QueuedTask[] {

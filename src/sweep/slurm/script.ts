@@ -1,4 +1,5 @@
 /** The job script of one array of tasks. */
+import { join } from "node:path";
 import { InputError, quote } from "../../errors.ts";
 import type { Task } from "../manifest.ts";
 import type { GridOptions } from "../options.ts";
@@ -22,7 +23,7 @@ const RESERVED = new Map([
   ["time", "; use --time-limit"],
   ["cpus-per-task", "; use --threads"],
   ["array", "; --jobs limits the tasks that run at once"],
-  ...["job-name", "signal", "no-requeue", "wrap", "wait", "test-only", "clusters", "chdir"].map(
+  ...["job-name", "signal", "no-requeue", "wrap", "wait", "test-only", "clusters"].map(
     (name) => [name, ""] as const,
   ),
 ]);
@@ -60,8 +61,8 @@ export function jobScript({ folder, options, bytes }: Request, tasks: readonly T
     `--cpus-per-task=${threads}`,
     ...(hasOwnMemory && !memory ? [] : [`--mem=${memory ?? memoryFor(bytes)}`]),
     ...(partition ? [`--partition=${partition}`] : []),
-    "--output=slurm/%A_%a.log",
-    "--open-mode=append",
+    // The script opens its log itself, since Slurm would take a % or a \ in the folder's path for a pattern.
+    "--output=/dev/null",
     ...sbatch,
   ];
   const words = (texts: readonly string[]): string => texts.map(bashWord).join(" ");
@@ -71,6 +72,7 @@ export function jobScript({ folder, options, bytes }: Request, tasks: readonly T
     "#!/usr/bin/env bash",
     ...directives.map(directive),
     "",
+    `exec >>${bashWord(join(folder, "slurm"))}"/\${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID.log" 2>&1`,
     "# The points of each task, by their places in sweep.json.",
     `points=(${tasks.map((task) => task.join()).join(" ")})`,
     `exec ${command} "\${points[SLURM_ARRAY_TASK_ID]}" ${flags}`,

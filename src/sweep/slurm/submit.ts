@@ -2,6 +2,7 @@
 import type { Task } from "../manifest.ts";
 import type { Plan } from "../plan.ts";
 import type { Request } from "../request.ts";
+import type { OnNews } from "../task.ts";
 import { largestArray, slurm } from "./client.ts";
 import { recordSubmission } from "./queue.ts";
 import { jobScript } from "./script.ts";
@@ -14,16 +15,13 @@ export function arraysFor(request: Request, plan: Plan): { tasks: readonly Task[
   });
 }
 
-export function submit(request: Request, plan: Plan, onNews?: (sentence: string) => void): void {
+export function submit(request: Request, plan: Plan, onNews?: OnNews): void {
   const arrays = arraysFor(request, plan);
   if (arrays.length === 0) onNews?.("There is nothing to submit.");
   for (const { tasks, script } of arrays) {
     // The record comes first, so that no task can be in the queue without one.
     const name = recordSubmission(request.folder, tasks);
-    const answer = slurm("sbatch", ["--parsable", `--job-name=${name}`], {
-      input: script,
-      cwd: request.folder,
-    });
+    const answer = slurm("sbatch", ["--parsable", `--job-name=${name}`], script);
     const count = tasks.length === 1 ? "1 task" : `${tasks.length} tasks`;
     onNews?.(`Submitted ${count} as job ${answer?.trim().split(";")[0]}.`);
   }

@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
 import { InputError } from "../../errors.ts";
+import { isHeld } from "../../io/lock.ts";
 import { loadState } from "../../io/state-file.ts";
 import { fileOf, nameOf, type Point, readManifest, type Task } from "../manifest.ts";
 import type { SittingOptions } from "../options.ts";
@@ -11,6 +12,9 @@ import { deadlineIn, type Sitting, type SweepHooks } from "../task.ts";
 import { runInWorker } from "../worker.ts";
 import { slurm } from "./client.ts";
 import { DEFAULT_TASK_SECONDS, EARLY_SIGNAL, warningSeconds } from "./script.ts";
+
+const NO_PROGRESS = "a whole Slurm task was too short for its next step; raise --time-limit";
+const IN_USE = "another run held its checkpoint for a whole Slurm task";
 
 /** Changes with all progress that a later sitting can build on. */
 function savedProgress(folder: string, point?: Point): string | undefined {
@@ -60,7 +64,6 @@ export async function supervise(
   folder: string,
   task: Task,
   { timeLimit = DEFAULT_TASK_SECONDS, ...options }: SittingOptions & SweepHooks,
-  onNews: (sentence: string) => void,
 ): Promise<void> {
   const deadline = deadlineIn(Math.max(0, timeLimit - warningSeconds(timeLimit)));
   const manifest = readManifest(folder);
@@ -71,14 +74,14 @@ export async function supervise(
     options.onPoint?.(readPoint(folder, manifest, point));
   };
   const before = savedProgress(folder, left()[0]);
-  if (await workUntilWarned({ ...options, folder, manifest, deadline, hasAdvanced: false }, task, timeLimit))
-    return;
+  const sitting = { ...options, folder, manifest, deadline, hasAdvanced: false };
+  if (await workUntilWarned(sitting, task, timeLimit)) return options.onNews?.("The task was told to stop.");
   const [stuck] = left();
   if (stuck && savedProgress(folder, stuck) === before)
-    fail(stuck, "a whole Slurm task was too short for its next step; raise --time-limit");
+    fail(stuck, isHeld(join(folder, fileOf(stuck, "arrow"))) ? IN_USE : NO_PROGRESS);
   const [next] = left();
   if (!next) return;
-  onNews("The time is up, so the task requeues itself.");
+  options.onNews?.("The time is up, so the task requeues itself.");
   const refusal = await requeue(options.signal);
   if (refusal) fail(next, `its Slurm task could not requeue itself (${refusal}); submit the sweep again`);
 }
