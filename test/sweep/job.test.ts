@@ -1,0 +1,81 @@
+/** The job script and its task, with shell scripts in place of Slurm's commands. */
+import { existsSync } from "node:fs";
+import { expect, it, vi } from "vitest";
+import { readSweep, sweep } from "../../src/index.ts";
+import { json, refusal, tapeps } from "../support/command.ts";
+import { scratchPath } from "../support/scratch.ts";
+import { holdAt, onlyCommands, start, statusesOf, tiny, until } from "./support.ts";
+
+it("prints the scripts of a dry run, and submits and writes nothing", async () => {
+  const out = scratchPath("sweep");
+  const line = tiny(
+    out,
+    "-p h=1:3 --seed 1:3 --chain h --executor slurm --dry-run --time-limit 90m --jobs 5",
+  );
+  onlyCommands({});
+  const { stdout } = await tapeps([
+    ...line,
+    "--memory",
+    "2G",
+    "--partition",
+    "long",
+    "--sbatch=--account=a b",
+  ]);
+  expect(stdout).toMatch(/^#!\/usr\/bin\/env bash\n#SBATCH --array=0-2%5\n#SBATCH --time=90\n/);
+  for (const part of ["--mem=2G", "--partition=long", '--account="a b"', "points=(0,3,6 1,4,7 2,5,8)"])
+    expect(stdout).toContain(part);
+  const calls = onlyCommands({ sbatch: "", scontrol: "echo 'MaxArraySize            = 2'" });
+  expect((await json(line)).scripts).toHaveLength(2);
+  expect([calls(), existsSync(out)]).toEqual(["scontrol show config\n", false]);
+});
+
+it("passes on sbatch's complaint, and submits nothing while the queue cannot be seen", async () => {
+  const line = tiny(scratchPath("sweep"), "--executor slurm");
+  const failing = (message: string): string => `[ "$1" = --version ] || { echo "${message}" >&2; exit 1; }`;
+  const calls = onlyCommands({
+    sbatch: failing("invalid account"),
+    squeue: failing("timed out"),
+    scontrol: "",
+  });
+  expect(await refusal(line)).toContain("sbatch failed: invalid account");
+  expect(await refusal(line)).toContain("squeue failed: timed out");
+  expect(calls().match(/--parsable/g)).toHaveLength(1);
+});
+
+/** A folder with one point, and the command line of its task. */
+async function task(timeLimit: string): Promise<[out: string, args: string[]]> {
+  const out = scratchPath("sweep");
+  await sweep("transverse-ising", { out, chi: 4, starts: 1, maxIterations: 4, signal: AbortSignal.abort() });
+  vi.stubEnv("SLURM_ARRAY_JOB_ID", "7");
+  vi.stubEnv("SLURM_ARRAY_TASK_ID", "0");
+  return [out, ["sweep-task", out, "0", "--threads=1", `--time-limit=${timeLimit}`]];
+}
+
+it("requeues at the early signal even from within an endless iteration, but only after progress", async () => {
+  const [out, args] = await task("100s");
+  const [calls, hold] = [onlyCommands({ scontrol: "" }), holdAt("h=3")];
+  const first = start(args);
+  await until(() => hold.count() === 1);
+  first.child.kill("SIGUSR2");
+  expect([await first.ended, calls(), statusesOf(out)]).toEqual([
+    0,
+    "scontrol requeue 7_0\n",
+    ["unfinished"],
+  ]);
+
+  vi.stubEnv("FAULT_SAVE", "1");
+  const second = start(args);
+  await until(() => hold.count() === 2);
+  second.child.kill("SIGUSR2");
+  expect([await second.ended, calls()]).toEqual([0, "scontrol requeue 7_0\n"]);
+  expect(readSweep(out).points).toMatchObject([
+    { status: "failed", message: expect.stringContaining("--time-limit") },
+  ]);
+});
+
+it("says so where the cluster allows no requeueing", async () => {
+  const [out, args] = await task("0");
+  onlyCommands({ scontrol: "echo 'operation is disabled' >&2; exit 1" });
+  await start(args).ended;
+  expect(readSweep(out).points[0].message).toMatch(/could not requeue itself.*operation is disabled/);
+});
