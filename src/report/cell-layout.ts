@@ -1,0 +1,83 @@
+/** Where the parts of a lattice's picture go, in pixels, with y running down as it does on the lattice. */
+import type { DataPoint } from "../analysis/fit.ts";
+import type { Point } from "../model/lattice.ts";
+import { extentOf } from "./lists.ts";
+
+export interface Canvas {
+  readonly width: number;
+  readonly height: number;
+  /** Of a site's disc. */
+  readonly radius: number;
+  /** Whether there is room to write values. */
+  readonly isRoomy: boolean;
+  pixelOf(position: Point): DataPoint;
+}
+
+const MARGIN = 44;
+/** Pixels between the nearest sites: the aim, and the fewest that leave room for a value. */
+const GAP = { wanted: 100, least: 56 };
+const SIDE = { least: 300, most: 820 };
+
+export function canvasFor(positions: readonly Point[]): Canvas {
+  const [[left, right], [top, bottom]] = [0, 1].map((axis) =>
+    extentOf(positions.map((point) => point[axis])),
+  );
+  const side = Math.max(right - left, bottom - top) || 1;
+  const nearest = positions.reduce(
+    (least, [x, y]) =>
+      positions.reduce((less, [u, v]) => Math.min(less, Math.hypot(x - u, y - v) || less), least),
+    side,
+  );
+  const unit = Math.min(Math.max(GAP.wanted / nearest, SIDE.least / side), SIDE.most / side);
+  return {
+    width: Math.round((right - left) * unit + 2 * MARGIN),
+    height: Math.round((bottom - top) * unit + 2 * MARGIN),
+    radius: Math.min(22, 0.2 * nearest * unit),
+    isRoomy: nearest * unit >= GAP.least,
+    pixelOf: ([x, y]) => ({ x: MARGIN + (x - left) * unit, y: MARGIN + (y - top) * unit }),
+  };
+}
+
+export const between = (from: DataPoint, to: DataPoint, share: number): DataPoint => ({
+  x: from.x + share * (to.x - from.x),
+  y: from.y + share * (to.y - from.y),
+});
+
+export const centreOf = (points: readonly DataPoint[]): DataPoint =>
+  points.reduce((centre, point, i) => between(centre, point, 1 / (i + 1)));
+
+/** The corners in turn, drawn in towards the centre so that the bonds around them stay free. */
+export function outlineOf(corners: readonly DataPoint[]): DataPoint[] {
+  const centre = centreOf(corners);
+  const angleOf = ({ x, y }: DataPoint): number => Math.atan2(y - centre.y, x - centre.x);
+  return corners.toSorted((a, b) => angleOf(a) - angleOf(b)).map((corner) => between(centre, corner, 0.68));
+}
+
+/** Places for a term's value, the best first. A site's goes below and beside it, clear of its bonds. */
+export function spotsFor(corners: readonly DataPoint[], radius: number): DataPoint[] {
+  const [first, second] = corners;
+  if (!second) return [{ x: first.x + radius + 20, y: first.y + radius + 12 }];
+  if (corners.length === 2) return [0.5, 0.3, 0.7].map((share) => between(first, second, share));
+  return [centreOf(corners), ...corners.map((corner) => between(centreOf(corners), corner, 0.4))];
+}
+
+const LABEL = { width: 44, height: 14 };
+
+/** Gives each label its first spot that is free. One that finds none is left to the tooltip. */
+export function placeLabels(
+  labels: readonly { text?: string; spots: readonly DataPoint[] }[],
+  sites: readonly DataPoint[],
+  radius: number,
+): (DataPoint & { text?: string })[] {
+  const placed: (DataPoint & { text?: string })[] = [];
+  const meets = (a: DataPoint, b: DataPoint, width: number, height: number): boolean =>
+    Math.abs(a.x - b.x) < width && Math.abs(a.y - b.y) < height;
+  const isFree = (spot: DataPoint): boolean =>
+    !placed.some((other) => meets(spot, other, LABEL.width, LABEL.height)) &&
+    !sites.some((site) => meets(spot, site, radius + LABEL.width / 3, radius));
+  for (const { text, spots } of labels) {
+    const spot = spots.find(isFree);
+    if (spot) placed.push({ ...spot, text });
+  }
+  return placed;
+}

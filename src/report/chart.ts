@@ -1,0 +1,127 @@
+/** Curves and points between two axes. Text goes into titles and data only, never into a field's name or an expression. */
+import type { DataPoint } from "../analysis/fit.ts";
+import { type Axis, fitsOn, positionOn } from "./axis.ts";
+import { type Figure, type Layer, withData } from "./page.ts";
+import { significant, withError } from "./wording.ts";
+
+export interface Mark extends DataPoint {
+  readonly error?: number;
+  /** A further line for its tooltip. */
+  readonly note?: string;
+}
+
+export interface Series {
+  /** Series of one label look alike, and share an entry of the legend. */
+  readonly label: string;
+  readonly points: readonly Mark[];
+  /** By default symbols joined by a line. A `trace` has small ones, and a `fit` none. */
+  readonly style?: "symbols" | "trace" | "fit";
+  readonly color?: string;
+}
+
+export interface Chart extends Omit<Figure, "spec"> {
+  readonly x: Axis;
+  readonly y: Axis;
+  readonly series: readonly Series[];
+  /** Places on the x axis, each marked by a line and a band in the colour of a series. */
+  readonly places?: readonly { label: string; x: number; error: number; note: string }[];
+}
+
+/** Okabe and Ito's colours, which stay distinct under colour blindness. Longer lists run through viridis. */
+const COLORS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
+const SHAPES = ["circle", "square", "triangle-up", "diamond", "triangle-down", "cross"];
+/** More symbols than this would merge, and only swell the file. */
+const MOST_SYMBOLS = 1500;
+
+function looksOf(series: readonly Series[]): { domain: string[]; colors: object; shapes: string[] } {
+  const own = new Map(series.map(({ label, color }) => [label, color]));
+  const domain = [...own.keys()];
+  const free = domain.filter((label) => !own.get(label));
+  return {
+    domain,
+    colors:
+      free.length > COLORS.length
+        ? { scheme: { name: "viridis", extent: [0, 0.9] } }
+        : { range: domain.map((label) => own.get(label) ?? COLORS[free.indexOf(label)]) },
+    shapes: domain.map((_, i) => SHAPES[i % SHAPES.length]),
+  };
+}
+
+/** The figure, or none if there is no point to show. */
+export function chart({ name, caption, x, y, series: given, places = [] }: Chart): Figure[] {
+  const series = given
+    .map((one) => ({ ...one, points: one.points.filter((at) => fitsOn(x, at.x) && fitsOn(y, at.y)) }))
+    .filter(({ points }) => points.length > 0);
+  if (series.length === 0) return [];
+  const rows = series.flatMap(({ label, points, style }, curve) =>
+    points.map(({ error = 0, note, ...at }) => {
+      const value = error ? withError(at.y, error) : significant(at.y);
+      const tip = [label, `${x.title}: ${significant(at.x)}`, `${y.title}: ${value}`, note];
+      const [low, high] = [at.y - error, at.y + error];
+      return { x: at.x, y: at.y, low, high, label, curve, style, tip: tip.filter(Boolean).join("\n") };
+    }),
+  );
+  const bands = places.map(({ label, x, error, note }) => ({
+    label,
+    x,
+    from: x - error,
+    to: x + error,
+    note,
+  }));
+  const { domain, colors, shapes } = looksOf(series);
+  const legend = domain.length > 1 || domain[0] ? { title: null, symbolOpacity: 1, symbolSize: 60 } : null;
+  const color = { field: "label", type: "ordinal", scale: { domain, ...colors }, legend } as const;
+  const shape = { ...color, scale: { domain, range: shapes } };
+  const across = positionOn(
+    x,
+    rows.map((row) => row.x),
+  );
+  const up = positionOn(
+    y,
+    rows.flatMap(({ low, high }) => [low, high]),
+  );
+  const at = { x: { field: "x", ...across }, y: { field: "y", ...up }, color };
+  const line = { ...at, detail: { field: "curve", type: "nominal" } } as const;
+  const symbol = { ...at, shape, description: { field: "tip" } };
+  const styled = (...styles: Series["style"][]): typeof rows =>
+    rows.filter(({ style }) => styles.includes(style));
+  const traced = styled("trace");
+  const layer = [
+    {
+      data: { values: bands },
+      mark: { type: "rect", opacity: 0.08, aria: false },
+      encoding: { x: { field: "from", ...across }, x2: { field: "to" }, color },
+    },
+    {
+      data: { values: bands },
+      mark: { type: "rule", strokeDash: [2, 3], strokeWidth: 1.5 },
+      encoding: { x: at.x, color, description: { field: "note" } },
+    },
+    {
+      data: { values: styled("fit") },
+      mark: { type: "line", strokeWidth: 1.2, strokeDash: [5, 3], aria: false },
+      encoding: line,
+    },
+    {
+      data: { values: styled(undefined, "trace") },
+      mark: { type: "line", strokeWidth: 1.5, strokeJoin: "round", aria: false },
+      encoding: line,
+    },
+    {
+      data: { values: rows.filter(({ low, high }) => low < high) },
+      mark: { type: "rule", strokeWidth: 1.5, aria: false },
+      encoding: { ...at, y: { field: "low", ...up }, y2: { field: "high" } },
+    },
+    {
+      data: { values: traced.filter((_, i) => i % Math.ceil(traced.length / MOST_SYMBOLS) === 0) },
+      mark: { type: "point", filled: true, opacity: 1, size: 12 },
+      encoding: symbol,
+    },
+    {
+      data: { values: styled(undefined, "symbols") },
+      mark: { type: "point", filled: true, opacity: 1, size: 45 },
+      encoding: symbol,
+    },
+  ] satisfies Layer[];
+  return [{ name, caption, spec: { width: 360, height: 250, layer: withData(layer) } }];
+}

@@ -1,0 +1,133 @@
+/** The sections for what `measure` gives. Each is empty where its data is absent. */
+import type { Measured } from "../analysis/extrapolate.ts";
+import type { Spectra } from "../measure/transfer.ts";
+import type { Model } from "../model/model.ts";
+import type { Measurement } from "../search/measure.ts";
+import { cellFigure, momentsRow } from "./cell-figure.ts";
+import { chart } from "./chart.ts";
+import { correlatorFigures, structureFactorFigure } from "./correlations.ts";
+import { fitFigures, fitRow } from "./limits.ts";
+import { groupsOf } from "./lists.ts";
+import type { Row, Section } from "./page.ts";
+import { patchOf } from "./patch.ts";
+import { decimals, labelOf, scientific, significant, siteNames } from "./wording.ts";
+
+/** A lattice that is not infinite has no spectra. */
+export type Observed = Omit<Measurement, keyof Spectra> & Partial<Spectra>;
+
+export const valuesRow = (
+  values: Omit<Measured, "D"> & { density?: number; truncationError?: number },
+): Row => ({
+  χ: values.chi,
+  [labelOf("energy")]: decimals(values.energy, 10),
+  [labelOf("variance")]: scientific(values.variance, 4),
+  magnetization: decimals(values.magnetization),
+  density: decimals(values.density),
+  [labelOf("correlationLength")]: decimals(values.correlationLength, 4),
+  "truncation error": scientific(values.truncationError),
+});
+
+export function cellSection(observed: Observed, model: Model): Section {
+  const { sites, terms, operators = [] } = observed;
+  const count = model.lattice.basis.length;
+  return {
+    heading: "The cell",
+    figures: [cellFigure(patchOf(observed, model), model.lattice)],
+    tables: [
+      {
+        caption: "Moments",
+        rows: sites.map((moments) => ({ site: siteNames([moments.site], count), ...momentsRow(moments) })),
+        isFolded: sites.length > 8,
+      },
+      {
+        caption: "Energies of the terms",
+        rows: terms.map(({ term, sites, energy }) => ({
+          term: model.definition.term[term - 1].operator,
+          sites: siteNames(sites, count),
+          energy: decimals(energy, 8),
+        })),
+        isFolded: true,
+      },
+      {
+        caption: "Operators",
+        rows: operators.map(({ operator, sites, value, imag }) => ({
+          operator,
+          sites: siteNames(sites, count),
+          value: decimals(value, 8),
+          "imaginary part": decimals(imag, 8),
+        })),
+      },
+    ],
+  };
+}
+
+/** For each operator, S(q) comes at the `chosen` momenta first, and then on the grid. */
+export function correlationSection(observed: Observed, { lattice }: Model, chosen: number): Section {
+  const byOperator = groupsOf(observed.structureFactor ?? [], ({ operator }) => operator);
+  return {
+    heading: "Correlations",
+    figures: [
+      ...correlatorFigures(observed.correlators ?? [], lattice.basis.length),
+      ...byOperator.flatMap((all, i) =>
+        all.length > chosen ? structureFactorFigure(all.slice(chosen), i + 1) : [],
+      ),
+    ],
+    tables: [
+      {
+        caption: "S(q) at the chosen momenta",
+        rows: byOperator
+          .flatMap((all) => all.slice(0, chosen))
+          .map(({ operator, qx, qy, value }) => ({
+            correlator: operator,
+            "qx / π": significant(qx / Math.PI, 6),
+            "qy / π": significant(qy / Math.PI, 6),
+            "S(q)": decimals(value, 8),
+          })),
+      },
+    ],
+  };
+}
+
+export function contractionSection({
+  cornerSpectrum = [],
+  scan = [],
+  extrapolations = [],
+  chi,
+}: Observed): Section {
+  return {
+    heading: "Contraction",
+    figures: [
+      ...chart({
+        name: "corner-spectrum",
+        caption: `The corner's singular values at χ = ${chi}. The faster they fall, the less the truncation loses.`,
+        x: { title: "index", kind: "count" },
+        y: { title: "corner value, relative to the first", kind: "log" },
+        series: [{ label: "", style: "symbols", points: cornerSpectrum.map((y, i) => ({ x: i + 1, y })) }],
+      }),
+      ...fitFigures(extrapolations),
+    ],
+    tables: [
+      { caption: "Values at each χ", rows: scan.map(valuesRow) },
+      { caption: "Limits of infinite χ", rows: extrapolations.map(fitRow) },
+    ],
+  };
+}
+
+export function topologySection({ topology }: Observed): Section {
+  const anyons = ["1", "e", "m", "ε"];
+  const matrices = (["S", "U"] as const).map((name) => ({
+    caption: `Modular matrix ${name}`,
+    rows: (topology?.[name] ?? []).map((row, i) => ({
+      anyon: anyons[i],
+      // A heading that is a whole number would sort before the others.
+      ...Object.fromEntries(row.map((entry, j) => [`${anyons[j]} `, decimals(entry)])),
+    })),
+  }));
+  const row = topology
+    ? { "topological entropy": decimals(topology.entropy, 8), "broken by": scientific(topology.violation) }
+    : { found: "none" };
+  return {
+    heading: "Topological order",
+    tables: [{ caption: "Virtual Z2 symmetry", rows: topology === undefined ? [] : [row] }, ...matrices],
+  };
+}

@@ -1,0 +1,78 @@
+/** Writes the report of a run, of several states, or of a sweep. */
+import { statSync } from "node:fs";
+import type * as z from "zod";
+import { InputError } from "../errors.ts";
+import { onFile, writeAtomically } from "../io/files.ts";
+import { lockFile } from "../io/lock.ts";
+import type { StateFile } from "../io/state-file.ts";
+import type { Model } from "../model/model.ts";
+import { extrapolate } from "../search/extrapolate.ts";
+import { extrapolateOptions, machineOptions } from "../search/options.ts";
+import { asModel } from "../search/setup.ts";
+import { validate } from "../validate.ts";
+import { toHtml } from "./html.ts";
+import { reportOptions } from "./options.ts";
+import type { Page } from "./page.ts";
+import { runPage } from "./run-page.ts";
+import { statesPage } from "./states-page.ts";
+
+export type ReportOptions = z.input<typeof reportOptions> & {
+  /** By default the checkpoint's own. */
+  readonly model?: Model | string;
+};
+
+export interface ReportResult {
+  readonly out: string;
+  /** Those that the page shows. */
+  readonly warnings: readonly string[];
+}
+
+type Source = StateFile | string;
+type Measuring = Omit<ReportOptions, "out" | "force">;
+
+export const isFolder = (source: Source): source is string =>
+  typeof source === "string" && onFile("read", source, () => statSync(source).isDirectory());
+
+/** An option that would have no effect is more likely a mistake than a wish. */
+function requireOnly(known: readonly string[], options: Measuring, subject: string): void {
+  const [stray] =
+    Object.entries(options).find(([key, value]) => value !== undefined && !known.includes(key)) ?? [];
+  if (stray) {
+    const flag = stray.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+    throw new InputError(`--${flag} does not apply to the report of ${subject}`);
+  }
+}
+
+function pageOf(
+  sources: readonly Source[],
+  options: Measuring,
+  settings: Parameters<typeof runPage>[2],
+): Page {
+  const [first] = sources;
+  if (!first) throw new InputError("a report needs a state, several states, or a sweep's folder");
+  if (sources.length > 1) {
+    requireOnly(["model", ...Object.keys(extrapolateOptions.shape)], options, "several states");
+    return statesPage(extrapolate(sources, options));
+  }
+  //SWEEP
+  return runPage(first, options.model ? asModel(options.model) : undefined, settings);
+}
+
+/** `source` is a state or its file, a list of those, or the folder of a sweep. */
+export async function report(
+  source: Source | readonly Source[],
+  options: ReportOptions,
+): Promise<ReportResult> {
+  const { model: _model, ...flags } = options ?? {};
+  const { out, force, ...settings } = validate(reportOptions, flags);
+  const { out: _out, force: _force, ...measuring } = options;
+  // The file is secured first, so that a bad name is refused before any work.
+  const lock = lockFile(out, force);
+  try {
+    const page = pageOf([source].flat(), measuring, settings);
+    writeAtomically(out, await toHtml(page));
+    return { out, warnings: page.warnings };
+  } finally {
+    lock.release();
+  }
+}

@@ -1,0 +1,91 @@
+/** The report of one state, and of the run that found it. */
+import { basename } from "node:path";
+import { loadState, type StateFile } from "../io/state-file.ts";
+import type { Model } from "../model/model.ts";
+import { measure, stateToMeasure } from "../search/measure.ts";
+import type { IterationRecord, StopReason } from "../search/progress.ts";
+import type { Summary } from "../search/result.ts";
+import { convergenceSection } from "./convergence.ts";
+import {
+  cellSection,
+  contractionSection,
+  correlationSection,
+  type Observed,
+  topologySection,
+  valuesRow,
+} from "./measured.ts";
+import type { ReportSettings } from "./options.ts";
+import type { Page } from "./page.ts";
+import { decimals, scientific, titleOf } from "./wording.ts";
+
+/** What a checkpoint knows of its run. Other states know none of it. */
+interface History {
+  readonly records?: readonly IterationRecord[];
+  readonly result?: Summary;
+  readonly seconds?: number;
+}
+
+const CUT_SHORT: readonly StopReason[] = ["max-iterations", "time-limit", "signal"];
+
+function historyWarnings({ records, result }: History): string[] {
+  if (!result) return records ? ["The run has not finished: it is still going, or was killed."] : [];
+  const { stopReason, warnings } = result;
+  return [
+    ...(CUT_SHORT.includes(stopReason) ? [`The run stopped before it converged (${stopReason}).`] : []),
+    ...warnings,
+  ];
+}
+
+export function statePage(
+  observed: Observed,
+  model: Model,
+  { file, history = {}, momenta = 0 }: { file?: string; history?: History; momenta?: number } = {},
+): Page {
+  const { records = [], result, seconds } = history;
+  return {
+    title: titleOf(model.name, model.parameters),
+    description: model.description,
+    facts: {
+      file,
+      cell: observed.cell,
+      D: observed.D,
+      ...valuesRow(observed),
+      "the run's energy":
+        result &&
+        `${decimals(result.energy, 10)} ± ${scientific(result.energyError)}, at χ = ${result.checkChi}`,
+      iterations: result?.iterations ?? history.records?.length,
+      stopped: result?.stopReason,
+      seconds: decimals(seconds, 1),
+    },
+    warnings: [...new Set([...historyWarnings(history), ...observed.warnings])],
+    sections: [
+      convergenceSection(records),
+      cellSection(observed, model),
+      correlationSection(observed, model, momenta),
+      contractionSection(observed),
+      topologySection(observed),
+    ],
+  };
+}
+
+export function runPage(
+  source: StateFile | string,
+  chosen: Model | undefined,
+  { qPoints, correlator, ...options }: Omit<ReportSettings, "out" | "force">,
+): Page {
+  const isPath = typeof source === "string";
+  const stored = isPath ? loadState(source, { cell: options.cell, model: chosen }) : source;
+  const state = stateToMeasure(stored, chosen);
+  const observed = measure(state, {
+    ...options,
+    correlator: [...new Set(correlator)],
+    ...(qPoints > 0 && { structureFactor: true, qPoints }),
+  });
+  // A run's record says nothing about another model.
+  const isOwn = JSON.stringify(stored.model?.definition) === JSON.stringify(state.model.definition);
+  return statePage(observed, state.model, {
+    file: isPath ? basename(source) : undefined,
+    history: isOwn ? stored.archive?.metadata : undefined,
+    momenta: options.momentum.length,
+  });
+}

@@ -1,0 +1,48 @@
+/** Numbers and names as a report shows them. */
+import type { Site } from "../model/lattice.ts";
+
+type Maybe = number | null | undefined;
+
+const withMinus = (text?: string): string | undefined =>
+  text?.replace(/^-(?=[0.]+$)/, "").replaceAll("-", "−");
+
+export const decimals = (value: Maybe, digits = 6): string | undefined => withMinus(value?.toFixed(digits));
+
+export const scientific = (value: Maybe, digits = 1): string | undefined =>
+  withMinus(value?.toExponential(digits));
+
+/** Without trailing zeros. */
+export const significant = (value: Maybe, digits = 10): string | undefined =>
+  typeof value === "number" ? withMinus(String(Number(value.toPrecision(digits)))) : undefined;
+
+export const withError = (value: number, error: number): string =>
+  `${decimals(value, 8)} ± ${scientific(error)}`;
+
+export const assignments = (values: Readonly<Record<string, number>>): string =>
+  Object.entries(values)
+    .map(([name, value]) => `${name} = ${significant(value)}`)
+    .join(", ");
+
+/** The basis site's number is left out where there is only one. */
+export const siteNames = (sites: readonly Site[], basisCount: number): string =>
+  sites.map((site) => `(${site.slice(0, basisCount > 1 ? 3 : 2).join(",")})`).join(" ");
+
+const LABELS = new Map([
+  ["energy", "energy per site"],
+  ["variance", "variance per site"],
+  ["correlationLength", "correlation length ξ"],
+  ["1/correlationLength", "1/ξ"],
+  ["1/chi", "1/χ"],
+  ["1/xi", "1/ξ"],
+  ["1/xi^3", "1/ξ³"],
+  ["gap", "spacing of the transfer spectrum"],
+]);
+
+/** For a key of a result. */
+export const labelOf = (key: string): string => LABELS.get(key) ?? key;
+
+/** XML has no way to write most control characters, and a file that holds one does not open. */
+export const writable = (text: string): string => text.replace(/(?![\t\n])[\p{Cc}\p{Cs}\ufffe\uffff]/gu, " ");
+
+export const titleOf = (model: string, parameters: Readonly<Record<string, number>>): string =>
+  Object.keys(parameters).length > 0 ? `${model} (${assignments(parameters)})` : model;
