@@ -34,6 +34,7 @@ export { energy } from "./measure/energy.ts";
 export { expectation, logPartitionFunction } from "./measure/one-site.ts";
 export type { Model } from "./model/model.ts";
 export { type MinimizeOptions, type Minimum, minimize } from "./optimize/minimize.ts";
+export { type ReportOptions, type ReportResult, report } from "./report/report.ts";
 export { type EvolveOptions, type EvolveResult, evolve } from "./search/evolve.ts";
 export { type ExperimentOptions, type ExperimentResult, runExperiment } from "./search/experiment.ts";
 export { type ExtrapolateOptions, type ExtrapolationResult, extrapolate } from "./search/extrapolate.ts";
@@ -43,5 +44,7 @@ export { type OptimizeOptions, optimize, type ResumeOptions, resume } from "./se
 export type { SearchResult } from "./search/result.ts";
 export type { ProgressReport } from "./search/run.ts";
 export type { Peps } from "./state/peps.ts";
+export { readSweep, type SweepPoint, type SweepResult } from "./sweep/results.ts";
+export { type SweepOptions, sweep } from "./sweep/sweep.ts";
 export { randomTensor } from "./tensor/random.ts";
 export { type Tensor, tensor } from "./tensor/tensor.ts";

@@ -27,6 +27,8 @@ const PLACEHOLDERS: Record<string, string> = {
   operator: "expression",
   correlator: "expression",
   momentum: "qx,qy",
+  memory: "size",
+  sbatch: "argument",
 };
 
 const collect = (text: string, before: readonly string[] = []): string[] => [...before, text];
@@ -64,11 +66,23 @@ export function readFlags<Schema extends z.ZodObject>(schema: Schema, flags: Fla
 export const addParameterFlag = (command: Command): Command =>
   command.option("-p, --parameter <name=value>", "a model parameter; repeatable", collect);
 
-export function readParameters({ parameter = [] }: Flags): Record<string, number> {
-  const parameters = new Map<string, number>();
+/** The -p flags, with `read` for what follows each equals sign. */
+export function readAssignments<Value>(
+  { parameter = [] }: Flags,
+  read: (name: string, text: string) => Value,
+): Record<string, Value> {
+  const parameters = new Map<string, Value>();
   for (const text of parameter as string[]) {
     const [, name, digits] = /^\s*([^=]*[^=\s])\s*=(.*)$/s.exec(text) ?? [];
     if (!name) throw new InputError(`-p: ${quote(text)} must look like NAME=VALUE`);
+    if (parameters.has(name)) throw new InputError(`-p ${name}: it is given twice`);
+    parameters.set(name, read(name, digits));
+  }
+  return Object.fromEntries(parameters);
+}
+
+export const readParameters = (flags: Flags): Record<string, number> =>
+  readAssignments(flags, (name, digits) => {
     const value = digits
       .split("/")
       .map(readNumber)
@@ -79,8 +93,5 @@ export function readParameters({ parameter = [] }: Flags): Record<string, number
         : "";
       throw new InputError(`-p ${name}: ${quote(digits)} is not a finite number${advice}`);
     }
-    if (parameters.has(name)) throw new InputError(`-p ${name}: it is given twice`);
-    parameters.set(name, value);
-  }
-  return Object.fromEntries(parameters);
-}
+    return value;
+  });

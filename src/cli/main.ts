@@ -5,12 +5,16 @@ import * as z from "zod";
 import { InputError, NumericalError } from "../errors.ts";
 import { causeOf, codeOf } from "../io/files.ts";
 import { packageVersion } from "../package.ts";
+import { reportOptions } from "../report/options.ts";
 import * as schemas from "../search/options.ts";
+import { collectOptions, sittingOptions, sweepFlags } from "../sweep/options.ts";
 import { addFlags, addParameterFlag } from "./flags.ts";
 import { infoCommand, modelsCommand } from "./info-commands.ts";
 import { tell } from "./output.ts";
+import { reportCommand } from "./report-command.ts";
 import { evolveCommand, optimizeCommand, resumeCommand, runCommand } from "./search-commands.ts";
 import { exportCommand, extrapolateCommand, gradcheckCommand, measureCommand } from "./state-commands.ts";
+import { collectCommand, sweepCommand, sweepTaskCommand, sweepWorkerCommand } from "./sweep-command.ts";
 
 function program(args: readonly string[], finish: (status: number) => void): Command {
   const root = new Command("tapeps")
@@ -33,7 +37,7 @@ function program(args: readonly string[], finish: (status: number) => void): Com
     schema: z.ZodObject,
     action: (...given: Arguments) => number | Promise<number>,
   ): Command => {
-    const command = root.command(usage).description(description);
+    const command = root.command(usage, { hidden: !description }).description(description);
     // Making the flags of every command would delay the start.
     if (args.includes(command.name())) addFlags(command, schema);
     return command
@@ -55,7 +59,21 @@ function program(args: readonly string[], finish: (status: number) => void): Com
       schemas.gradcheckOptions,
       gradcheckCommand,
     ),
+    define(
+      "sweep <model>",
+      "search over a grid of parameters, D and seeds, here or under Slurm",
+      sweepFlags,
+      sweepCommand,
+    ),
   ];
+  define(
+    "collect <folder>",
+    "gather the table of a sweep, without running it",
+    collectOptions,
+    collectCommand,
+  );
+  define("sweep-task <folder> <points>", "", sittingOptions, sweepTaskCommand);
+  define("sweep-worker <folder> <points>", "", sittingOptions, sweepWorkerCommand);
   define("resume <checkpoint>", "carry a run on", schemas.resumeOptions, resumeCommand);
   const ofState = [
     define(
@@ -71,6 +89,12 @@ function program(args: readonly string[], finish: (status: number) => void): Com
       extrapolateCommand,
     ),
     define("export <state>", "write a state in another format", schemas.exportOptions, exportCommand),
+    define(
+      "report <sources...>",
+      "plot a run, several states or a sweep on one HTML page",
+      reportOptions,
+      reportCommand,
+    ),
   ];
   define(
     "run <experiment>",

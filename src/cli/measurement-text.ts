@@ -15,14 +15,20 @@ const siteNamer = ({ sites }: Measurement): ((list: readonly Site[]) => string) 
   return (list) => list.map((site) => `(${site.slice(0, length).join(",")})`).join(" ");
 };
 
+export const limitCells = ({
+  quantity,
+  variable,
+  value,
+  error,
+  exponent,
+}: Extrapolation): Record<string, string> => ({
+  extrapolated: quantity,
+  in: exponent === 1 ? variable : `(${variable})^${exponent.toFixed(2)}`,
+  value: `${fixed(value)} ± ${small(error)}`,
+});
+
 export const extrapolationTable = (extrapolations: readonly Extrapolation[]): string =>
-  columns(
-    extrapolations.map(({ quantity, variable, value, error, exponent }) => ({
-      extrapolated: quantity,
-      in: exponent === 1 ? variable : `(${variable})^${exponent.toFixed(2)}`,
-      value: `${fixed(value)} ± ${small(error)}`,
-    })),
-  );
+  columns(extrapolations.map(limitCells));
 
 export const extrapolationRows = (extrapolations: readonly Extrapolation[] = []): TableRow[] =>
   extrapolations.map(({ quantity, variable, value, error }) => ({
@@ -161,13 +167,11 @@ export function measurementRows(result: Measurement): TableRow[] {
   const { chi, topology, operators = [], correlators = [], structureFactor = [] } = result;
   const named = siteNamer(result);
   const modular = (["S", "U"] as const).flatMap((name) =>
-    (topology?.[name] ?? [])
-      .flat()
-      .map((value, i) => ({
-        quantity: `modular${name}`,
-        label: `${ANYONS[i >> 2]} ${ANYONS[i & 3]}`,
-        value,
-      })),
+    (topology?.[name] ?? []).flat().map((value, i) => ({
+      quantity: `modular${name}`,
+      label: `${ANYONS[i >> 2]} ${ANYONS[i & 3]}`,
+      value,
+    })),
   );
   const atLargestChi: TableRow[] = [
     ...result.sites.flatMap(({ site, spin = [], density, condensate }) =>

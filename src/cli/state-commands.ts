@@ -44,7 +44,7 @@ export function gradcheckCommand(name: string, flags: Flags): number {
 }
 
 /** The state with the model of --model, or else the file's own; -p applies to either. */
-function stateAndModel(path: string, cell: string | undefined, flags: Flags): StateFile {
+export function stateAndModel(path: string, cell: string | undefined, flags: Flags): StateFile {
   const parameters = readParameters(flags);
   if (typeof flags.model === "string") {
     const model = loadModel(flags.model, parameters);

@@ -88,6 +88,16 @@ function acquire(lock: string): string | undefined {
 
 export const isTaken = (path: string): boolean => existsSync(path) || existsSync(`${path}.lock`);
 
+/** Whether a run that is still alive has reserved `path`. */
+export function isHeld(path: string): boolean {
+  try {
+    return holderOf(`${prepareTarget(path)}.lock`) !== undefined;
+  } catch {
+    // There is no lock, or else a fault that `lockFile` will name.
+    return false;
+  }
+}
+
 /** Reserves `path` for this run. Fails at once where it could not be written. */
 export function lockFile(path: string, mayReplace: boolean): Lock {
   const lock = `${prepareTarget(path)}.lock`;

@@ -1,7 +1,7 @@
 /** The range and the ticks of an axis. */
 import type { Axis as Guide } from "vega-lite/types_unstable/axis.js";
 import type { Scale } from "vega-lite/types_unstable/scale.js";
-import { extentOf, extentOfAtLeast } from "./lists.ts";
+import { extentOf, extentOfAtLeast } from "./extent.ts";
 
 export interface Axis {
   readonly title: string;
@@ -56,8 +56,10 @@ export function positionOn({ title, kind }: Axis, values: readonly number[]): Po
     scale: { domain: [low - margin, high + margin], nice: false, zero: false },
     axis: {
       title,
-      tickCount: kind === "count" ? Math.min(6, Math.ceil(high - low)) : 6,
-      format: size < 1e-3 ? "~e" : "f",
+      tickCount: kind === "count" ? Math.min(5, Math.ceil(high - low)) : 5,
+      ...(size < 1e-3
+        ? { format: "~e", labelExpr: "datum.value ? replace(datum.label, '-', '−') : '0'" }
+        : { format: "f" }),
       labelFlush: false,
       labelSeparation: 8,
     },

@@ -1,7 +1,7 @@
 /** Where the parts of a lattice's picture go, in pixels, with y running down as it does on the lattice. */
 import type { DataPoint } from "../analysis/fit.ts";
 import type { Point } from "../model/lattice.ts";
-import { extentOf } from "./lists.ts";
+import { extentOf } from "./extent.ts";
 
 export interface Canvas {
   readonly width: number;
@@ -13,7 +13,24 @@ export interface Canvas {
   pixelOf(position: Point): DataPoint;
 }
 
-const MARGIN = 44;
+/** Encodes a number as it stands, without a scale. */
+export const raw = (field: string): { field: string; type: "quantitative"; scale: null } => ({
+  field,
+  type: "quantitative",
+  scale: null,
+});
+export const AT = { x: { ...raw("x"), axis: null }, y: { ...raw("y"), axis: null } };
+export const TIP = { description: { field: "tip" } };
+export const COLOR_BAR = {
+  type: "gradient",
+  gradientLength: 110,
+  tickCount: 4,
+  gradientStrokeColor: "#999",
+  gradientStrokeWidth: 0.5,
+  offset: 28,
+} as const;
+
+const MARGIN = 40;
 /** Pixels between the nearest sites: the aim, and the fewest that leave room for a value. */
 const GAP = { wanted: 100, least: 56 };
 const SIDE = { least: 300, most: 820 };
@@ -46,11 +63,31 @@ export const between = (from: DataPoint, to: DataPoint, share: number): DataPoin
 export const centreOf = (points: readonly DataPoint[]): DataPoint =>
   points.reduce((centre, point, i) => between(centre, point, 1 / (i + 1)));
 
-/** The corners in turn, drawn in towards the centre so that the bonds around them stay free. */
-export function outlineOf(corners: readonly DataPoint[]): DataPoint[] {
+/** The corners in turn, at a share of their distance from the centre. */
+export function outlineOf(corners: readonly DataPoint[], share: number): DataPoint[] {
   const centre = centreOf(corners);
   const angleOf = ({ x, y }: DataPoint): number => Math.atan2(y - centre.y, x - centre.x);
-  return corners.toSorted((a, b) => angleOf(a) - angleOf(b)).map((corner) => between(centre, corner, 0.68));
+  return corners.toSorted((a, b) => angleOf(a) - angleOf(b)).map((corner) => between(centre, corner, share));
+}
+
+/** A term that lies on one line, and passes over a site, would hide the bonds there. It gets its ends and a bend between. */
+export function detour(
+  corners: readonly DataPoint[],
+  sites: readonly DataPoint[],
+  radius: number,
+): DataPoint[] | undefined {
+  const inOrder = corners.toSorted((a, b) => a.x - b.x || a.y - b.y);
+  const [from, to] = [inOrder[0], inOrder[inOrder.length - 1]];
+  const length = Math.hypot(to.x - from.x, to.y - from.y);
+  const [dx, dy] = [(to.x - from.x) / length, (to.y - from.y) / length];
+  const isOnLine = ({ x, y }: DataPoint): boolean =>
+    Math.abs((x - from.x) * dy - (y - from.y) * dx) < radius / 4;
+  const isPassed = (site: DataPoint): boolean =>
+    isOnLine(site) &&
+    Math.abs((site.x - from.x) * dx + (site.y - from.y) * dy - length / 2) < length / 2 - radius;
+  if (!corners.every(isOnLine) || !sites.some(isPassed)) return undefined;
+  const { x, y } = between(from, to, 0.5);
+  return [from, { x: x + 1.9 * radius * dy, y: y - 1.9 * radius * dx }, to];
 }
 
 /** Places for a term's value, the best first. A site's goes below and beside it, clear of its bonds. */
@@ -61,7 +98,7 @@ export function spotsFor(corners: readonly DataPoint[], radius: number): DataPoi
   return [centreOf(corners), ...corners.map((corner) => between(centreOf(corners), corner, 0.4))];
 }
 
-const LABEL = { width: 44, height: 14 };
+export const LABEL = { width: 42, height: 15 };
 
 /** Gives each label its first spot that is free. One that finds none is left to the tooltip. */
 export function placeLabels(

@@ -1,6 +1,7 @@
 /** Curves and points between two axes. Text goes into titles and data only, never into a field's name or an expression. */
 import type { DataPoint } from "../analysis/fit.ts";
 import { type Axis, fitsOn, positionOn } from "./axis.ts";
+import { looksOf } from "./looks.ts";
 import { type Figure, type Layer, withData } from "./page.ts";
 import { significant, withError } from "./wording.ts";
 
@@ -27,25 +28,10 @@ export interface Chart extends Omit<Figure, "spec"> {
   readonly places?: readonly { label: string; x: number; error: number; note: string }[];
 }
 
-/** Okabe and Ito's colours, which stay distinct under colour blindness. Longer lists run through viridis. */
-const COLORS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
-const SHAPES = ["circle", "square", "triangle-up", "diamond", "triangle-down", "cross"];
+/** About a column of a journal, with its labels. */
+const SIZE = { width: 290, height: 220 };
 /** More symbols than this would merge, and only swell the file. */
 const MOST_SYMBOLS = 1500;
-
-function looksOf(series: readonly Series[]): { domain: string[]; colors: object; shapes: string[] } {
-  const own = new Map(series.map(({ label, color }) => [label, color]));
-  const domain = [...own.keys()];
-  const free = domain.filter((label) => !own.get(label));
-  return {
-    domain,
-    colors:
-      free.length > COLORS.length
-        ? { scheme: { name: "viridis", extent: [0, 0.9] } }
-        : { range: domain.map((label) => own.get(label) ?? COLORS[free.indexOf(label)]) },
-    shapes: domain.map((_, i) => SHAPES[i % SHAPES.length]),
-  };
-}
 
 /** The figure, or none if there is no point to show. */
 export function chart({ name, caption, x, y, series: given, places = [] }: Chart): Figure[] {
@@ -68,10 +54,7 @@ export function chart({ name, caption, x, y, series: given, places = [] }: Chart
     to: x + error,
     note,
   }));
-  const { domain, colors, shapes } = looksOf(series);
-  const legend = domain.length > 1 || domain[0] ? { title: null, symbolOpacity: 1, symbolSize: 60 } : null;
-  const color = { field: "label", type: "ordinal", scale: { domain, ...colors }, legend } as const;
-  const shape = { ...color, scale: { domain, range: shapes } };
+  const { color, shape } = looksOf(series, SIZE.width);
   const across = positionOn(
     x,
     rows.map((row) => row.x),
@@ -119,9 +102,9 @@ export function chart({ name, caption, x, y, series: given, places = [] }: Chart
     },
     {
       data: { values: styled(undefined, "symbols") },
-      mark: { type: "point", filled: true, opacity: 1, size: 45 },
+      mark: { type: "point", filled: true, opacity: 1, size: 55 },
       encoding: symbol,
     },
   ] satisfies Layer[];
-  return [{ name, caption, spec: { width: 360, height: 250, layer: withData(layer) } }];
+  return [{ name, caption, spec: { ...SIZE, layer: withData(layer) } }];
 }

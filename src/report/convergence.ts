@@ -1,7 +1,8 @@
 /** The course of a search. */
 import type { IterationRecord } from "../search/progress.ts";
+import { groupsOf } from "../sweep/groups.ts";
 import { chart, type Series } from "./chart.ts";
-import { extentOf, groupsOf } from "./lists.ts";
+import { extentOf } from "./extent.ts";
 import type { Section } from "./page.ts";
 import { decimals } from "./wording.ts";
 

@@ -1,9 +1,10 @@
 /** Correlators by distance, and S(q) as a map. */
 import type { Correlation, StructureFactor } from "../measure/correlations.ts";
+import { groupsOf } from "../sweep/groups.ts";
 import { chart, type Series } from "./chart.ts";
-import { extentOf, extentOfAtLeast, groupsOf } from "./lists.ts";
+import { extentOf, extentOfAtLeast } from "./extent.ts";
 import type { Figure } from "./page.ts";
-import { significant, siteNames } from "./wording.ts";
+import { decimals, significant, siteNames } from "./wording.ts";
 
 /** A connected correlation below this is rounding. */
 const NOISE = 1e-14;
@@ -13,10 +14,17 @@ const MOST_TOOLTIPS = 5000;
 export function correlatorFigures(correlators: readonly Correlation[], basisCount: number): Figure[] {
   return groupsOf(correlators, ({ operator }) => operator).flatMap((all, i) => {
     const [{ operator }] = all;
+    const lines = groupsOf(all, ({ sites, direction }) => [sites[0], direction]);
+    // Of curves that symmetry makes equal, the last would hide the others.
+    const different = groupsOf(lines, (line) => line.map((one) => [one.distance, decimals(one.value, 7)]));
     const curves = (yOf: (correlation: Correlation) => number): Series[] =>
-      groupsOf(all, ({ sites, direction }) => [sites[0], direction]).map((line) => ({
-        label: `along ${line[0].direction}`,
-        points: line.map((one) => ({ x: one.distance, y: yOf(one), note: siteNames(one.sites, basisCount) })),
+      different.map((same) => ({
+        label: `along ${[...new Set(same.map(([{ direction }]) => direction))].sort().join(" and ")}`,
+        points: same[0].map((one) => ({
+          x: one.distance,
+          y: yOf(one),
+          note: siteNames(one.sites, basisCount),
+        })),
       }));
     const x = {
       title: "distance",
@@ -67,18 +75,17 @@ export function structureFactorFigure(grid: readonly StructureFactor[], number: 
     name: `structure-factor-${number}`,
     caption: `The Fourier transform of the connected ⟨${operator}⟩, so without the Bragg peaks of an ordered state.`,
     spec: {
-      width: 250,
-      height: 250,
+      width: 240,
+      height: 240,
       data: { values },
-      // The stroke closes the hairlines that viewers leave between neighbouring squares.
-      mark: { type: "rect", strokeWidth: 0.6, aria: values.length <= MOST_TOOLTIPS },
+      // Each square reaches under the next, since viewers leave hairlines between those that only touch.
+      mark: { type: "rect", x2Offset: 0.6, y2Offset: -0.6, aria: values.length <= MOST_TOOLTIPS },
       encoding: {
         x: side("x", "qx / π"),
         y: side("y", "qy / π"),
         x2: { field: "x2" },
         y2: { field: "y2" },
         fill: { ...shade, legend: { title: "S(q)", gradientLength: 230 } },
-        stroke: { ...shade, legend: null },
         ...(values.length <= MOST_TOOLTIPS && { description: { field: "tip" } }),
       },
     },

@@ -16,16 +16,20 @@ dl { display: flex; flex-wrap: wrap; gap: 10px 32px; margin: 16px 0 }
 dt, figcaption, footer { color: #555; font-size: 13px }
 dd { margin: 0 }
 .warnings { background: #fff6e0; border-left: 4px solid #e69f00; padding: 8px 12px 8px 32px }
-.figures { display: flex; flex-wrap: wrap; gap: 20px 24px }
+.figures { display: flex; flex-wrap: wrap; gap: 20px 12px }
 figure { margin: 0; max-width: 100%; break-inside: avoid }
 figure svg { display: block; max-width: 100%; height: auto }
 figcaption { width: 0; min-width: 100%; box-sizing: border-box; padding: 0 8px }
 figcaption a { white-space: nowrap }
-details { margin-top: 14px; overflow-x: auto }
+.tables { max-width: 100% }
+figure + figure + .tables { width: 100% }
+.tables:empty { display: none }
+details { margin-bottom: 14px; overflow-x: auto }
 summary { cursor: pointer }
 table { border-collapse: collapse; margin-top: 6px; font-size: 14px; font-variant-numeric: tabular-nums }
-th, td { padding: 3px 20px 3px 0; text-align: left; vertical-align: top; border-bottom: 1px solid #e4e4e4;
-  overflow-wrap: break-word }
+th, td { padding: 3px 14px 3px 0; text-align: left; vertical-align: top; border-bottom: 1px solid #e4e4e4;
+  white-space: nowrap }
+td.long { white-space: normal; min-width: 20em }
 footer { margin-top: 32px }
 @media print { figcaption a { display: none } }
 `;
@@ -44,6 +48,10 @@ const escaped = (entry: Entry): string =>
 
 const element = (tag: string, entry: Entry): string => `<${tag}>${escaped(entry)}</${tag}>`;
 
+/** Only sentences may wrap. */
+const cell = (entry: Entry): string =>
+  `<td${String(entry).length > 40 ? ' class="long"' : ""}>${escaped(entry)}</td>`;
+
 const isGiven = (entry: Entry): boolean => (entry ?? "") !== "";
 
 function tableHtml({ caption, rows, isFolded }: Table): string {
@@ -53,7 +61,7 @@ function tableHtml({ caption, rows, isFolded }: Table): string {
   );
   const lines = [
     headings.map((heading) => element("th", heading)),
-    ...entries.map((row) => headings.map((heading) => element("td", row.get(heading)))),
+    ...entries.map((row) => headings.map((heading) => cell(row.get(heading)))),
   ].map((cells) => `<tr>${cells.join("")}</tr>\n`);
   return `<details${isFolded ? "" : " open"}>${element("summary", caption)}<table>\n${lines.join("")}</table></details>`;
 }
@@ -70,7 +78,7 @@ async function sectionHtml({ heading, figures = [], tables = [] }: Section): Pro
   if (figures.length + filled.length === 0) return "";
   let drawn = "";
   for (const figure of figures) drawn += await figureHtml(figure);
-  return `<section>${element("h2", heading)}\n<div class="figures">${drawn}</div>${filled.map(tableHtml).join("\n")}</section>\n`;
+  return `<section>${element("h2", heading)}\n<div class="figures">${drawn}<div class="tables">${filled.map(tableHtml).join("\n")}</div></div></section>\n`;
 }
 
 const factsHtml = (facts: Row): string =>

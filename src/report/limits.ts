@@ -1,7 +1,8 @@
 /** Extrapolations: in χ, across states, and at each point of a sweep. */
 import type { Extrapolation } from "../analysis/extrapolate.ts";
+import { groupsOf } from "../sweep/groups.ts";
 import { chart, type Series } from "./chart.ts";
-import { extentOf, groupsOf } from "./lists.ts";
+import { extentOf } from "./extent.ts";
 import type { Figure, Row } from "./page.ts";
 import { labelOf, significant, withError } from "./wording.ts";
 
@@ -36,7 +37,7 @@ export const fitFigures = (extrapolations: readonly Labelled[]): Figure[] =>
       fits.length === 1 ? `The limit is ${withError(value, error)}.` : "The bars on the left are the limits.";
     return chart({
       name: `${quantity}-in-${variable}`,
-      caption: `Fit of the ${labelOf(quantity)} in ${variable === "gap" ? "the " : ""}${labelOf(variable)}. ${limit}`,
+      caption: `Fit: ${labelOf(quantity)} against ${labelOf(variable)}. ${limit}`,
       x: { title: labelOf(variable), kind: "from-zero" },
       y: { title: labelOf(quantity) + (isRelative ? ", above its limit" : "") },
       series: fits.flatMap((fit) => fitSeries(fit, isRelative ? fit.value : 0)),

@@ -5,7 +5,8 @@ import { pointOf, type Site } from "../model/lattice.ts";
 import type { Model } from "../model/model.ts";
 import { periodOfSpiral, usesSpiral } from "../model/spiral.ts";
 import type { Measurement } from "../search/measure.ts";
-import { extentOf, groupsOf } from "./lists.ts";
+import { groupsOf } from "../sweep/groups.ts";
+import { extentOf } from "./extent.ts";
 
 export interface Patch {
   readonly sites: readonly SiteMoments[];

@@ -9,12 +9,14 @@ import type { Model } from "../model/model.ts";
 import { extrapolate } from "../search/extrapolate.ts";
 import { extrapolateOptions, machineOptions } from "../search/options.ts";
 import { asModel } from "../search/setup.ts";
+import { readSweep } from "../sweep/results.ts";
 import { validate } from "../validate.ts";
 import { toHtml } from "./html.ts";
 import { reportOptions } from "./options.ts";
 import type { Page } from "./page.ts";
 import { runPage } from "./run-page.ts";
 import { statesPage } from "./states-page.ts";
+import { sweepPage } from "./sweep-page.ts";
 
 export type ReportOptions = z.input<typeof reportOptions> & {
   /** By default the checkpoint's own. */
@@ -54,7 +56,10 @@ function pageOf(
     requireOnly(["model", ...Object.keys(extrapolateOptions.shape)], options, "several states");
     return statesPage(extrapolate(sources, options));
   }
-  //SWEEP
+  if (isFolder(first)) {
+    requireOnly(Object.keys(machineOptions.shape), options, "a sweep, which measures nothing anew");
+    return sweepPage(readSweep(first));
+  }
   return runPage(first, options.model ? asModel(options.model) : undefined, settings);
 }
 

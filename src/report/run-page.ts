@@ -16,7 +16,7 @@ import {
 } from "./measured.ts";
 import type { ReportSettings } from "./options.ts";
 import type { Page } from "./page.ts";
-import { decimals, scientific, titleOf } from "./wording.ts";
+import { decimals, titleOf, withError } from "./wording.ts";
 
 /** What a checkpoint knows of its run. Other states know none of it. */
 interface History {
@@ -51,8 +51,7 @@ export function statePage(
       D: observed.D,
       ...valuesRow(observed),
       "the run's energy":
-        result &&
-        `${decimals(result.energy, 10)} ± ${scientific(result.energyError)}, at χ = ${result.checkChi}`,
+        result && `${withError(result.energy, result.energyError)}, at χ = ${result.checkChi}`,
       iterations: result?.iterations ?? history.records?.length,
       stopped: result?.stopReason,
       seconds: decimals(seconds, 1),

@@ -15,8 +15,11 @@ export const scientific = (value: Maybe, digits = 1): string | undefined =>
 export const significant = (value: Maybe, digits = 10): string | undefined =>
   typeof value === "number" ? withMinus(String(Number(value.toPrecision(digits)))) : undefined;
 
-export const withError = (value: number, error: number): string =>
-  `${decimals(value, 8)} ± ${scientific(error)}`;
+/** With the digits that the error leaves meaningful, and one more. */
+export function withError(value: number, error: number): string {
+  const digits = Math.min(10, Math.max(1, 1 - Math.floor(Math.log10(error))));
+  return `${decimals(value, digits)} ± ${digits < 5 ? decimals(error, digits) : scientific(error)}`;
+}
 
 export const assignments = (values: Readonly<Record<string, number>>): string =>
   Object.entries(values)
@@ -32,6 +35,8 @@ const LABELS = new Map([
   ["variance", "variance per site"],
   ["correlationLength", "correlation length ξ"],
   ["1/correlationLength", "1/ξ"],
+  ...["Sx", "Sy", "Sz"].map((name) => [name, `mean of |⟨${name}⟩|`] as const),
+  ["condensate", "condensate |⟨b⟩|"],
   ["1/chi", "1/χ"],
   ["1/xi", "1/ξ"],
   ["1/xi^3", "1/ξ³"],

@@ -51,14 +51,21 @@ export const requireRoom = (model: Model, size: Size, withGradient: boolean): vo
   requireMemory(footprint(model, size, withGradient), `D=${size.D} with χ=${size.chi}`, "lower -D or --chi");
 
 /** Two terms of the Hamiltonian meet in a rectangle as large as either, which is contracted whole. */
-export function requireRoomForVariance(model: Model, { cell, D, chi, complex }: Size): void {
+export function varianceFootprint(model: Model, { cell, D, chi, complex }: Size): number {
   const extents = termsOn(model, parseCell(cell)).map(({ sites }) => extentOf(sites));
   const longest = Math.max(1, ...extents.flat());
   const fronts = 100 * D ** (2 * longest);
   const centre =
     4 * model.dimension * D ** (2 * Math.max(2, ...extents.map(([width, height]) => width + height)));
-  const bytes =
+  return (
     OVERHEAD +
-    (complex ? 16 : 8) * (chi ** 2 * fronts + Math.min(chi ** 2 * centre, 8 * chi * centre + 4 * HUGE));
-  requireMemory(bytes, `the variance at D=${D} with χ=${chi}`, "lower --chi");
+    (complex ? 16 : 8) * (chi ** 2 * fronts + Math.min(chi ** 2 * centre, 8 * chi * centre + 4 * HUGE))
+  );
 }
+
+export const requireRoomForVariance = (model: Model, size: Size): void =>
+  requireMemory(
+    varianceFootprint(model, size),
+    `the variance at D=${size.D} with χ=${size.chi}`,
+    "lower --chi",
+  );

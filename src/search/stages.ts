@@ -23,9 +23,9 @@ export const START_PATIENCE = 100;
 
 export const usualChi = (D: number): number => Math.max(16, 2 * D * D);
 /** The first iterations are far from the minimum, so at a large D a smaller χ than usual does. */
-export const firstChi = ({ D, chi }: Settings): number =>
+export const firstChi = ({ D, chi }: Pick<Settings, "D" | "chi">): number =>
   Math.min(usualChi(D), Math.max(24, 8 * Math.ceil((1.5 * D * D) / 8)), chi ?? Number.POSITIVE_INFINITY);
-export const largestChi = ({ D, chi }: Settings): number => chi ?? Math.max(64, 8 * D * D);
+export const largestChi = ({ D, chi }: Pick<Settings, "D" | "chi">): number => chi ?? Math.max(64, 8 * D * D);
 
 /** The next χ to work at, if the search should go on at a larger one. */
 export function nextChi(

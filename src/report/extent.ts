@@ -1,15 +1,3 @@
-/** The items that share a key, in the order of first appearance. No group is empty. */
-export function groupsOf<Item>(items: readonly Item[], keyOf: (item: Item) => unknown): Item[][] {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    const key = JSON.stringify(keyOf(item));
-    const group = groups.get(key) ?? [];
-    groups.set(key, group);
-    group.push(item);
-  }
-  return [...groups.values()];
-}
-
 /** Unlike Math.min(...values), it takes lists of any length. */
 export const extentOf = (values: readonly number[]): [low: number, high: number] => [
   values.reduce((low, value) => Math.min(low, value), Number.POSITIVE_INFINITY),

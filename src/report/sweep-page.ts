@@ -1,0 +1,109 @@
+/** The report of a sweep, as its folder stands. */
+import { groupsOf, type Parameters, without } from "../sweep/groups.ts";
+import { bestSeeds, type SweepPoint, type SweepResult } from "../sweep/results.ts";
+import { fitRow } from "./limits.ts";
+import type { Page, Row, Section } from "./page.ts";
+import { curveFigures, type Line, limitFigures, transitionText } from "./sweep-curves.ts";
+import { assignments, decimals, labelOf, scientific, significant, titleOf } from "./wording.ts";
+
+/** A longer table is folded. */
+const MOST_ROWS = 40;
+
+const only = (parameters: Parameters, names: readonly string[]): Parameters =>
+  Object.fromEntries(names.map((name) => [name, parameters[name]]));
+
+function valueText(name: string, value: number | null): string | undefined {
+  if (name === "energyError" || name === "variance") return scientific(value);
+  return decimals(value, ["chi", "checkChi", "iterations"].includes(name) ? 0 : name === "energy" ? 8 : 4);
+}
+
+function pointsSection({ points, swept }: SweepResult): Section {
+  const placeOf = ({ parameters, D, seed, status }: SweepPoint): Row => ({
+    point: assignments(only(parameters, swept)),
+    D,
+    seed,
+    status,
+  });
+  return {
+    heading: "Points",
+    tables: [
+      {
+        caption: "Failed, unfinished, or with warnings",
+        rows: points
+          .filter(({ status, message }) => status !== "finished" || message)
+          .map((point) => ({ ...placeOf(point), message: point.message })),
+        isFolded: points.filter(({ status }) => status === "pending").length > MOST_ROWS,
+      },
+      {
+        caption: "All points",
+        rows: points.map((point) => ({
+          ...placeOf(point),
+          ...Object.fromEntries(
+            Object.entries(point.values).map(([name, value]) => [name, valueText(name, value)]),
+          ),
+          stopped: point.stopReason,
+        })),
+        isFolded: points.length > MOST_ROWS,
+      },
+    ],
+  };
+}
+
+/** Curves run along the parameter with the most values. Each combination of the others gets its own. */
+function lineSections({ points, swept, transitions, extrapolations }: SweepResult): Section[] {
+  const countOf = (name: string): number => new Set(points.map(({ parameters }) => parameters[name])).size;
+  const [parameter, ...others] = swept.toSorted((a, b) => countOf(b) - countOf(a));
+  const keyOf = ({ parameters }: { parameters: Parameters }): string =>
+    JSON.stringify(only(parameters, others));
+  return groupsOf(bestSeeds(points), keyOf).flatMap((best) => {
+    const isOnLine = (item: { parameters: Parameters }): boolean => keyOf(item) === keyOf(best[0]);
+    const line: Line = {
+      parameter,
+      points: best,
+      transitions: transitions.filter(isOnLine),
+      extrapolations: extrapolations.filter(isOnLine),
+    };
+    const where = others.length > 0 ? ` at ${assignments(only(best[0].parameters, others))}` : "";
+    const limits = line.extrapolations.map((fit) => ({
+      point: assignments(only(fit.parameters, swept)),
+      ...fitRow(fit),
+    }));
+    return [
+      { heading: `Curves${where}`, figures: curveFigures(line) },
+      {
+        heading: `Extrapolation in D${where}`,
+        figures: limitFigures(line),
+        tables: [{ caption: "Limits of infinite D", rows: limits, isFolded: true }],
+      },
+    ];
+  });
+}
+
+export function sweepPage(sweep: SweepResult): Page {
+  const { model, description, swept, points, transitions, warnings } = sweep;
+  const listed = (of: (point: SweepPoint) => number): string =>
+    [...new Set(points.map(of))].sort((a, b) => a - b).join(", ");
+  const steps = transitions.map((found) => ({
+    quantity: labelOf(found.quantity),
+    D: found.D,
+    at: transitionText(found),
+    slope: significant(found.slope, 3),
+    with: assignments(without(only(found.parameters, swept), found.parameter)),
+  }));
+  return {
+    title: titleOf(model, swept.reduce(without, points[0].parameters)),
+    description,
+    facts: {
+      swept: swept.join(", "),
+      D: listed(({ D }) => D),
+      seeds: listed(({ seed }) => seed),
+      "points finished": `${points.filter(({ status }) => status === "finished").length} of ${points.length}`,
+    },
+    warnings,
+    sections: [
+      ...lineSections(sweep),
+      { heading: "Transitions", tables: [{ caption: "The steepest step of each curve", rows: steps }] },
+      pointsSection(sweep),
+    ],
+  };
+}
