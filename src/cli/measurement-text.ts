@@ -15,14 +15,20 @@ const siteNamer = ({ sites }: Measurement): ((list: readonly Site[]) => string) 
   return (list) => list.map((site) => `(${site.slice(0, length).join(",")})`).join(" ");
 };
 
+export const limitCells = ({
+  quantity,
+  variable,
+  value,
+  error,
+  exponent,
+}: Extrapolation): Record<string, string> => ({
+  extrapolated: quantity,
+  in: exponent === 1 ? variable : `(${variable})^${exponent.toFixed(2)}`,
+  value: `${fixed(value)} ± ${small(error)}`,
+});
+
 export const extrapolationTable = (extrapolations: readonly Extrapolation[]): string =>
-  columns(
-    extrapolations.map(({ quantity, variable, value, error, exponent }) => ({
-      extrapolated: quantity,
-      in: exponent === 1 ? variable : `(${variable})^${exponent.toFixed(2)}`,
-      value: `${fixed(value)} ± ${small(error)}`,
-    })),
-  );
+  columns(extrapolations.map(limitCells));
 
 export const extrapolationRows = (extrapolations: readonly Extrapolation[] = []): TableRow[] =>
   extrapolations.map(({ quantity, variable, value, error }) => ({
