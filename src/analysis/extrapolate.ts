@@ -37,14 +37,15 @@ function along<Point extends Measured>(
 }
 
 /** At infinite χ the transfer matrix has a continuum, so the spacing of its leading values measures the distance from there. */
-function gapOf({ transferSpectrum }: Spectra): number {
+function gapOf({ transferSpectrum }: Partial<Spectra>): number {
+  if (!transferSpectrum) return Number.NaN;
   const [{ values }] = [transferSpectrum.x, transferSpectrum.y]
     .map((spectrum) => ({ values: spectrum.slice(degeneracy(spectrum)) }))
     .sort((a, b) => (b.values[0] ?? 0) - (a.values[0] ?? 0));
   return Math.log(values[0] / values[values.length - 1]);
 }
 
-export const inChi = (scan: readonly (Measured & Spectra)[]): Extrapolation[] => [
+export const inChi = (scan: readonly (Measured & Partial<Spectra>)[]): Extrapolation[] => [
   ...(["energy", "magnetization", "variance"] as const).flatMap((quantity) =>
     along(scan, quantity, "1/chi", ({ chi }) => 1 / chi),
   ),

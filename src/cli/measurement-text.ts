@@ -63,17 +63,18 @@ function topologyRows({ topology }: Measurement): Row[] {
 export function measurementText(result: Measurement): string {
   const { transferSpectrum, scan, extrapolations, operators, correlators, structureFactor } = result;
   const named = siteNamer(result);
-  const listed = (values: readonly number[]): string => values.map((value) => value.toFixed(6)).join(" ");
+  const listed = (values?: readonly number[]): string | undefined =>
+    values?.map((value) => value.toFixed(6)).join(" ");
   const summary = table([
     ["model", title(result.model, result)],
     ["energy per site", `${result.energy.toFixed(10)}  (at χ=${result.chi})`],
     ["variance per site", result.variance?.toExponential(5)],
     ["magnetization", result.magnetization?.toFixed(6)],
     ["density", result.density?.toFixed(6)],
-    ["correlation length", result.correlationLength.toFixed(6)],
-    ["transfer spectrum, x", listed(transferSpectrum.x)],
-    ["transfer spectrum, y", listed(transferSpectrum.y)],
-    ["corner spectrum", listed(result.cornerSpectrum.slice(0, CORNER_VALUES))],
+    ["correlation length", result.correlationLength?.toFixed(6)],
+    ["transfer spectrum, x", listed(transferSpectrum?.x)],
+    ["transfer spectrum, y", listed(transferSpectrum?.y)],
+    ["corner spectrum", listed(result.cornerSpectrum?.slice(0, CORNER_VALUES))],
     ["truncation error", small(result.truncationError)],
     ...topologyRows(result),
   ]);
@@ -156,10 +157,10 @@ function scanRows({
     values.map((value, index) => ({ quantity, chi, label, index, value }));
   return [
     ...namedRows({ energy, variance, magnetization, density, correlationLength, truncationError }, { chi }),
-    ...Object.entries(spectra.transferSpectrum).flatMap(([axis, values]) =>
+    ...Object.entries(spectra.transferSpectrum ?? {}).flatMap(([axis, values]) =>
       listed("transferSpectrum", values, axis),
     ),
-    ...listed("cornerSpectrum", spectra.cornerSpectrum),
+    ...listed("cornerSpectrum", spectra.cornerSpectrum ?? []),
   ];
 }
 

@@ -1,4 +1,5 @@
 /** What to try after a search. */
+import { parseCell } from "../model/cell.ts";
 import type { SearchResult } from "../search/result.ts";
 import { isComplexState } from "../state/peps.ts";
 import { programName, shellWord, tell } from "./output.ts";
@@ -23,7 +24,7 @@ function suggestions(result: SearchResult, file: string, model?: string): [strin
         ["lower the energy", `optimize ${model} -D ${D + 1} --init ${file}`],
       ];
       if (cell === "c4v") steps.push(["try without the symmetry", `optimize ${model} -D ${D} --cell 1x1`]);
-      else if (!isComplexState(state))
+      else if (!isComplexState(state) && !parseCell(cell).isOpen)
         steps.push(["try complex tensors", `optimize ${model} -D ${D} --cell ${cell} --complex`]);
       return steps;
     }

@@ -1,4 +1,5 @@
 /** Results go to standard output, and everything else to standard error. */
+import { parseCell, periodOf } from "../model/cell.ts";
 import type { Flags } from "./flags.ts";
 
 export type Row = readonly [label: string, value: string | number | null | undefined];
@@ -64,10 +65,13 @@ interface Subject {
   readonly D?: number;
 }
 
+const latticeName = (cell: string): string =>
+  parseCell(cell).isOpen ? `open ${periodOf(parseCell(cell)).join("x")} lattice` : `cell ${cell}`;
+
 export function title(model: string, { parameters = {}, cell, D }: Subject): string {
   const values = Object.entries(parameters).map(([name, value]) => `${name}=${value}`);
   const named = values.length > 0 ? `${model} (${values.join(", ")})` : model;
-  return [named, cell && `cell ${cell}`, D && `D=${D}`].filter(Boolean).join(", ");
+  return [named, cell && latticeName(cell), D && `D=${D}`].filter(Boolean).join(", ");
 }
 
 /** One word of a command that can be pasted into a shell. */

@@ -58,11 +58,15 @@ interface Named {
   readonly D?: number;
   readonly chi?: number;
   readonly cell?: string;
+  readonly size?: string;
   readonly seed?: number;
 }
 
 /** A name in checkpoints/ that describes the run, and that no other run has. */
-export function freshName({ name, parameters }: Model, { D, chi, cell, seed = 1 }: Named): string {
+export function freshName(
+  { name, parameters }: Model,
+  { D, chi, size, cell = size, seed = 1 }: Named,
+): string {
   const values = Object.entries(parameters).map(([key, value]) => `${key}=${value}`);
   // File systems limit a name's bytes, not its letters. It is the model's part that is cut, to keep D and the seed.
   const cut = (text: string, bytes: number): string =>

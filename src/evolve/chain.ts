@@ -9,6 +9,10 @@ const through = (before: Tensor, tensor: Tensor): Tensor =>
   contract("i a, a x s b -> i x s b", before, tensor);
 const into = (tensor: Tensor, after: Tensor): Tensor => contract("a x s b, b j -> a x s j", tensor, after);
 
+/** The row after the gate, with its bonds enlarged. */
+export const gated = (row: readonly Tensor[], chain: readonly Tensor[]): Tensor[] =>
+  row.map((tensor, i) => contract("a x s b, k t s n -> (a k) x t (b n)", tensor, chain[i]));
+
 /** Makes all but the first tensor isometries, so that each truncation sees the whole row. */
 function rightCanonical(row: readonly Tensor[]): Tensor[] {
   const result = [...row];
@@ -29,9 +33,7 @@ export function applyChain(
   chain: readonly Tensor[],
   cutoff: number,
 ): { row: Tensor[]; roots: Tensor[] } {
-  const grown = rightCanonical(
-    row.map((tensor, i) => contract("a x s b, k t s n -> (a k) x t (b n)", tensor, chain[i])),
-  );
+  const grown = rightCanonical(gated(row, chain));
   const [result, roots]: Tensor[][] = [[], []];
   let [carry, toBalanced] = [identity(1), identity(1)];
   for (const [i, old] of row.entries()) {

@@ -1,10 +1,10 @@
 /** Two-point correlators, and their Fourier transform. */
 import { contract } from "../autodiff/contract.ts";
 import { norm, reshape, subtract } from "../autodiff/operations.ts";
-import { rectangle } from "../model/cell.ts";
+import { holds, periodOf, rectangle } from "../model/cell.ts";
 import { displacement, distance, type Lattice, type Point, type Site } from "../model/lattice.ts";
 import { onTensors } from "../model/placement.ts";
-import type { Position } from "../model/term.ts";
+import { type Position, plus } from "../model/term.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { mean } from "./energy.ts";
 import { latticeSites } from "./local.ts";
@@ -52,18 +52,19 @@ export function correlations(view: View, text: string, operator: Tensor, reach: 
     const [x, y, b] = from;
     const whole = onPair(view, operator, b, b);
     return DIRECTIONS.flatMap(([direction, [dx, dy]]) =>
-      Array.from({ length: reach }, (_, i) => {
-        const to: Site = [x + (i + 1) * dx, y + (i + 1) * dy, b];
-        const density = view.pair([x, y], [to[0] - x, to[1] - y]);
-        return {
-          operator: text,
-          sites: [from, to] as const,
-          direction,
-          distance: distance(lattice, from, to),
-          ...complexMean(whole, (hermitian) => mean(density, hermitian).item()),
-          connected: mean(connectedPart(density, dimension), whole).item(),
-        };
-      }),
+      Array.from({ length: reach }, (_, i): Site => [x + (i + 1) * dx, y + (i + 1) * dy, b])
+        .filter((to) => holds(view.cell, [to[0], to[1]]))
+        .map((to) => {
+          const density = view.pair([x, y], [to[0] - x, to[1] - y]);
+          return {
+            operator: text,
+            sites: [from, to] as const,
+            direction,
+            distance: distance(lattice, from, to),
+            ...complexMean(whole, (hermitian) => mean(density, hermitian).item()),
+            connected: mean(connectedPart(density, dimension), whole).item(),
+          };
+        }),
     );
   });
 }
@@ -73,7 +74,8 @@ const NEGLIGIBLE = 1e-9;
 const MAX_RANGE = 150;
 
 /** The distance in steps at which no correlation is left along either axis, and what is left there. */
-export function rangeOf({ model, origins, pair }: View): { range: number; remainder: number } {
+export function rangeOf({ model, cell, origins, pair }: View): { range: number; remainder: number } {
+  if (cell.isOpen) return { range: Math.ceil(Math.hypot(...periodOf(cell))), remainder: 0 };
   const sizeAt = (steps: number): number =>
     Math.max(
       ...origins.flatMap((origin) =>
@@ -106,8 +108,7 @@ function withinTensors(view: View, operator: Tensor): Contribution[] {
   const d = model.space.dimension;
   const halves = reshape(operator, [d, d, d, d]);
   return latticeSites(view).flatMap((from) => {
-    const pair = reshape(view.pair([from[0], from[1]], [1, 0]), Array(4).fill(model.dimension));
-    const density = contract("s t S t -> s S", pair);
+    const density = view.single([from[0], from[1]]);
     const meanOn = (sites: Site[], own: Tensor): Tensor =>
       contract("i j, j i ->", density, onTensors(sites, own, model).operator);
     const marginal = (site: Site): Tensor => siteDensity(density, site[2], model);
@@ -135,19 +136,21 @@ function betweenTensors(view: View, operator: Tensor, range: number): Contributi
     .map(([x, y]): Position => [x, y - range])
     .filter(([x, y]) => (x > 0 || y > 0) && Math.hypot(x, y) <= range + 1);
   return view.origins.flatMap(([x, y]) =>
-    offsets.flatMap((offset) => {
-      const connected = connectedPart(view.pair([x, y], offset), dimension);
-      return operators.flatMap(({ first, second, forth, back }) => {
-        const [from, to]: Site[] = [
-          [x, y, first],
-          [x + offset[0], y + offset[1], second],
-        ];
-        return [
-          contribution(lattice, from, to, contract("i j, j i ->", connected, forth)),
-          contribution(lattice, to, from, contract("i j, j i ->", connected, back)),
-        ];
-      });
-    }),
+    offsets
+      .filter((offset) => holds(view.cell, plus([x, y], offset)))
+      .flatMap((offset) => {
+        const connected = connectedPart(view.pair([x, y], offset), dimension);
+        return operators.flatMap(({ first, second, forth, back }) => {
+          const [from, to]: Site[] = [
+            [x, y, first],
+            [x + offset[0], y + offset[1], second],
+          ];
+          return [
+            contribution(lattice, from, to, contract("i j, j i ->", connected, forth)),
+            contribution(lattice, to, from, contract("i j, j i ->", connected, back)),
+          ];
+        });
+      }),
   );
 }
 

@@ -41,7 +41,7 @@ function bestSeam(columns: readonly Column[], open: readonly Position[]): number
 /** Lays the patch on its long side, and a square one so that its open sites can be shared out. */
 export function bestTop(patch: Patch, open: readonly Position[]): number {
   const [width, height] = patch.extent;
-  if (width !== height) return width > height ? 0 : 1;
+  if (width !== height || width === 1) return width >= height ? 0 : 1;
   return imbalance(columnsOf(patch, 1), 1, open) < imbalance(columnsOf(patch, 0), 1, open) ? 1 : 0;
 }
 

@@ -50,7 +50,7 @@ export function siteMoments(view: View): SiteMoments[] {
 }
 
 const meansOf = (view: View, operator: Placed): (Mean & { sites: readonly Site[] })[] =>
-  operator.at(view.origins).map((term) => ({
+  (view.cell.isOpen ? operator.within(view.cell) : operator.at(view.origins)).map((term) => ({
     sites: term.latticeSites,
     ...complexMean(term.operator, (hermitian) => view.mean({ sites: term.sites, operator: hermitian })),
   }));

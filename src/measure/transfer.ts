@@ -13,8 +13,8 @@ export interface Spectra {
   readonly correlationLength: number;
   /** The moduli of the leading eigenvalues per step along each lattice vector, falling from 1. */
   readonly transferSpectrum: { readonly x: readonly number[]; readonly y: readonly number[] };
-  /** The singular values of the top left corner, falling from 1. */
-  readonly cornerSpectrum: readonly number[];
+  /** The singular values of the top left corner, falling from 1. A boundary contraction has none. */
+  readonly cornerSpectrum?: readonly number[];
 }
 
 const COUNT = 6;
@@ -50,11 +50,12 @@ function spectrumAlong(environment: Environment, axis: number): number[] {
 export function spectra(environment: Environment, { vectors }: Lattice): Spectra {
   const x = spectrumAlong(environment, 0);
   const y = environment.cell.isC4v ? x : spectrumAlong(environment, 1);
+  const [corner] = environment.around([0, 0]).corners;
   return {
     correlationLength: Math.max(
       ...[x, y].map((spectrum, axis) => decayLength(spectrum) * Math.hypot(...vectors[axis])),
     ),
     transferSpectrum: { x, y },
-    cornerSpectrum: relative([...svd(environment.around([0, 0]).corners[0]).values.realParts()]),
+    ...(corner && { cornerSpectrum: relative([...svd(corner).values.realParts()]) }),
   };
 }

@@ -1,7 +1,7 @@
 /** A state as its physical spins show it, whatever frame and cell its tensors are in. */
 import { adjoint, hermitianPart, matmul, multiply } from "../autodiff/operations.ts";
 import type { Environment } from "../environment/environment.ts";
-import { commonPeriod, periodOf, rectangle } from "../model/cell.ts";
+import { type Cell, commonPeriod, periodOf, rectangle } from "../model/cell.ts";
 import { termsOn } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { onPatches, usualExtents } from "../model/patches.ts";
@@ -11,14 +11,18 @@ import { realIfPossible } from "../model/values.ts";
 import { scalar, type Tensor } from "../tensor/tensor.ts";
 import { densities } from "./density-matrix.ts";
 import { total } from "./energy.ts";
+import { OpenPairs } from "./open-pairs.ts";
 import { Pairs } from "./pairs.ts";
 
 export interface View {
   readonly model: Model;
-  /** The tensors' positions in one period of the state. */
+  readonly cell: Cell;
+  /** The tensors' positions in one period of the state, or on the whole of a finite lattice. */
   readonly origins: readonly Position[];
   /** Of a Hermitian term. */
   mean(term: Term): number;
+  /** The density matrix of one tensor. */
+  single(origin: Position): Tensor;
   /** The density matrix of the tensors at `origin` and `origin + offset`, where the offset leads right, or straight down. */
   pair(origin: Position, offset: Position): Tensor;
 }
@@ -48,20 +52,19 @@ export function viewOf(model: Model, environment: Environment): View {
   ];
   // Terms are measured on the same patches as the energy, so that they add up to it.
   const [densityOf, extents] = [densities(environment), usualExtents(termsOn(model, cell))];
-  const pairs = new Pairs(environment);
+  const pairs = cell.isOpen ? new OpenPairs(environment) : new Pairs(environment);
+  const physical = (sites: readonly Position[], density: Tensor): Tensor =>
+    turns ? matmul(frameOf(model, sites), density, adjoint(frameOf(model, sites))) : density;
   return {
     model,
-    origins: rectangle(...periods.reduce(commonPeriod)),
+    cell,
+    origins: cell.isOpen ? cell.origins : rectangle(...periods.reduce(commonPeriod)),
     mean: (term) =>
       total(
         densityOf,
         onPatches([turns ? inFrame(model, term) : term], cell, model.dimension, extents),
       ).item(),
-    pair(origin, offset) {
-      const density = pairs.density(origin, offset);
-      if (!turns) return density;
-      const frame = frameOf(model, [origin, plus(origin, offset)]);
-      return matmul(frame, density, adjoint(frame));
-    },
+    single: (origin) => physical([origin], densityOf([origin])),
+    pair: (origin, offset) => physical([origin, plus(origin, offset)], pairs.density(origin, offset)),
   };
 }

@@ -1,7 +1,7 @@
 /** What a model file may hold. */
 import * as z from "zod";
 import { choice, readBy } from "../validate.ts";
-import { parseCell } from "./cell.ts";
+import { openCell, parseCell, periodOf } from "./cell.ts";
 import { LATTICES, PLACEMENTS } from "./lattice.ts";
 
 const offset = z.array(z.int()).min(2).max(3);
@@ -17,6 +17,7 @@ const term = z
   .refine(({ on, sites }) => (on === undefined) !== (sites === undefined), "give either `on` or `sites`");
 
 export const cellName = readBy((text) => parseCell(text).name);
+export const latticeSize = readBy((text) => periodOf(openCell(text)).join("x"));
 
 const formula = z.union([z.number(), z.string()], "must be a number or a formula");
 const point = z.tuple([z.number(), z.number()]);

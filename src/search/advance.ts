@@ -1,8 +1,10 @@
 /** One iteration of a search, with the checks and decisions that follow it. It depends on no clock. */
+
 import { NumericalError } from "../errors.ts";
 import { descend } from "../optimize/descend.ts";
 import { METHODS } from "../optimize/directions.ts";
 import { length } from "../tensor/vector.ts";
+import { eigenSweep } from "./eigen-sweep.ts";
 import { better, candidateAt, confirm, errorOf, hasParted, PRECISE } from "./guard.ts";
 import { landscapeAt, type Problem } from "./objective.ts";
 import type { IterationRecord, Progress } from "./progress.ts";
@@ -69,7 +71,11 @@ function iterate(problem: Problem, progress: Progress): { next: Progress; ending
     gain(problem, progress, 1) ?? gradientNorm,
     patience(progress),
   );
-  const descent = descend(landscape, METHODS[problem.settings.optimizer], progress.descent);
+  const { optimizer } = problem.settings;
+  const descent =
+    optimizer === "sweep"
+      ? eigenSweep(problem, landscape, point)
+      : descend(landscape, METHODS[optimizer], progress.descent);
   const stalled = (): Ending => {
     const cause =
       landscape.trials.failure?.message ?? `the energy is not smooth at χ=${point.chi}. Raise --chi`;
@@ -90,6 +96,7 @@ function iterate(problem: Problem, progress: Progress): { next: Progress; ending
   const next = { ...progress, descent, records: [...progress.records, record] };
   const isFruitless = point.value - descent.point.value < 10 * problem.settings.energyTolerance;
   if (
+    optimizer !== "sweep" &&
     record.evaluations >= ROUGH &&
     next.start === null &&
     (!isLastStage(problem, next) || (isFruitless && gradientNorm > 100 * FLAT))

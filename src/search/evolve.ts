@@ -1,8 +1,7 @@
 /** A whole run of imaginary-time evolution, with its energy confirmed as that of a search is. */
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type * as z from "zod";
-import { ctmrg } from "../environment/lattice.ts";
-import { simpleUpdate } from "../evolve/simple-update.ts";
+import { environmentOf } from "../environment/lattice.ts";
 import { encodeArchive } from "../io/archive.ts";
 import { writeAtomically } from "../io/files.ts";
 import { lockFile } from "../io/lock.ts";
@@ -14,6 +13,7 @@ import type { Peps } from "../state/peps.ts";
 import { noisyProductState } from "../state/start.ts";
 import { Random } from "../tensor/random.ts";
 import { validate } from "../validate.ts";
+import { evolution, requireCoherent } from "./evolution.ts";
 import { requireRoom } from "./footprint.ts";
 import { checkChiFor, PRECISE } from "./guard.ts";
 import { evolveOptions } from "./options.ts";
@@ -38,15 +38,6 @@ export type EvolveOptions = z.input<typeof evolveOptions> & {
 
 export type EvolveResult = Omit<SearchResult, "gradientNorm">;
 
-const SETTLED = 1e-5;
-const SWEEPS_PER_STEP = 2000;
-
-/** Falling by thirds to `last`, since long steps get near the fixed point sooner. */
-const timeSteps = (last: number, model: Model): number[] => [
-  ...(3 * last * model.scale < 0.3 ? timeSteps(3 * last, model) : []),
-  last,
-];
-
 /** Evolves a state in imaginary time, and measures the result. */
 export async function evolve(
   modelOrName: Model | string,
@@ -55,17 +46,12 @@ export async function evolve(
   const began = performance.now();
   const elapsed = (): number => (performance.now() - began) / 1000;
   const options = validate(evolveOptions, given);
+  requireCoherent(options);
   applyMachine(options);
   const model = asModel(modelOrName);
   const ansatz = chooseAnsatz(model, options);
   const { cell, D, complex } = ansatz;
-  const {
-    chi = usualChi(D),
-    tau = 0.01 / model.scale,
-    out,
-    maxIterations,
-    timeLimit = Number.POSITIVE_INFINITY,
-  } = options;
+  const { chi = usualChi(D), out, maxIterations, timeLimit = Number.POSITIVE_INFINITY } = options;
   const checkChi = checkChiFor(chi);
   requireRoom(model, { cell, D, chi: checkChi, complex }, false);
 
@@ -92,14 +78,9 @@ export async function evolve(
             : undefined;
 
     save();
-    for (const sweep of limit()
-      ? []
-      : simpleUpdate(model, state, {
-          taus: timeSteps(tau, model),
-          tolerance: SETTLED,
-          maxSweeps: SWEEPS_PER_STEP,
-        })) {
-      [state, change] = [sweep.state, sweep.change];
+    let isSettled = false;
+    for (const sweep of limit() ? [] : evolution(model, ansatz, state, { ...options, chi })) {
+      ({ state, change, isSettled } = sweep);
       iterations++;
       onIteration?.({ iteration: iterations, tau: sweep.tau, change, seconds: elapsed() });
       if (elapsed() - lastSave > SAVE_EVERY) save();
@@ -107,12 +88,16 @@ export async function evolve(
       await nextTurn();
       if (limit()) break;
     }
-    const stopReason = limit() ?? (change <= SETTLED ? "converged" : "stalled");
+    const stopReason = limit() ?? (isSettled ? "converged" : "stalled");
     // Measuring may fail, or be cut short.
     save();
 
     const [working, check] = [chi, checkChi].map((size) =>
-      ctmrg(state, { chi: size, tolerance: PRECISE, maxSteps: options.environmentSteps }),
+      environmentOf(ansatz.contraction, state, {
+        chi: size,
+        tolerance: PRECISE,
+        maxSteps: options.environmentSteps,
+      }),
     );
     const [workingEnergy, { fault, ...observed }] = [energy(model, working).item(), observe(model, check)];
     const measured = {

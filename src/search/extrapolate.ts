@@ -36,7 +36,7 @@ function summary({
   extrapolations = [],
 }: Measurement): Measured {
   const limit = extrapolations.find(({ quantity }) => quantity === "1/correlationLength");
-  const isSound = limit && limit.error < 0.25 * limit.value && 1 / limit.value > correlationLength;
+  const isSound = limit && limit.error < 0.25 * limit.value && 1 / limit.value > (correlationLength ?? 0);
   return {
     D,
     chi,

@@ -1,6 +1,6 @@
 import type * as z from "zod";
 import { checkGradient, type GradientCheck } from "../autodiff/check.ts";
-import { ctmrg } from "../environment/lattice.ts";
+import { environmentOf } from "../environment/lattice.ts";
 import { energy } from "../measure/energy.ts";
 import type { Model } from "../model/model.ts";
 import { tidied } from "../state/start.ts";
@@ -38,7 +38,7 @@ export function gradcheck(modelOrName: Model | string, given: GradcheckOptions =
   applyMachine(options);
   const model = asModel(modelOrName);
   const ansatz = chooseAnsatz(model, options);
-  const { cell, D, complex } = ansatz;
+  const { cell, contraction, D, complex } = ansatz;
   const { chi = usualChi(D), tolerance, seed, directions, solverSteps } = options;
   requireRoom(model, { cell, D, chi, complex }, true);
   const init = options.init === "simple-update" ? options.init : "random";
@@ -47,9 +47,9 @@ export function gradcheck(modelOrName: Model | string, given: GradcheckOptions =
   );
 
   const effort = { ...EXACT, chi, solverSteps, maxSteps: options.environmentSteps };
-  const start = ctmrg(state, effort);
+  const start = environmentOf(contraction, state, effort);
   const functional = (sites: readonly Tensor[]): Tensor =>
-    energy(model, ctmrg({ cell, sites }, { ...effort, start }));
+    energy(model, environmentOf(contraction, { cell, sites }, { ...effort, start }));
   const { value, ...check } = checkGradient(functional, state.sites, { directions, seed });
   const passed = check.relativeError <= tolerance;
   const isLevel = check.gradientNorm < 1e-5 * model.scale;

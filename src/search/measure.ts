@@ -1,7 +1,7 @@
 import type * as z from "zod";
 import { type Extrapolation, inChi } from "../analysis/extrapolate.ts";
-import type { Environment } from "../environment/environment.ts";
-import { ctmrg } from "../environment/lattice.ts";
+import type { Contraction, Environment } from "../environment/environment.ts";
+import { environmentOf } from "../environment/lattice.ts";
 import { InputError } from "../errors.ts";
 import { loadState, onCell, type StateFile, underModel } from "../io/state-file.ts";
 import type { Moments } from "../measure/moments.ts";
@@ -9,6 +9,7 @@ import { observe } from "../measure/observe.ts";
 import { degeneracy, type Spectra, spectra } from "../measure/transfer.ts";
 import { energyVariance } from "../measure/variance.ts";
 import { viewOf } from "../measure/view.ts";
+import { parseCell } from "../model/cell.ts";
 import type { Model } from "../model/model.ts";
 import { bondDimension, checkBonds, isComplexState, requireFit } from "../state/peps.ts";
 import { validate } from "../validate.ts";
@@ -16,7 +17,7 @@ import { requireRoom, requireRoomForVariance } from "./footprint.ts";
 import { type Observables, observer } from "./observables.ts";
 import { measureOptions } from "./options.ts";
 import { faultWarnings, type Summary } from "./result.ts";
-import { applyMachine, asModel } from "./setup.ts";
+import { applyMachine, askedCell, asModel, contractionFor } from "./setup.ts";
 import { findTopology, type Topology } from "./topology.ts";
 
 export type MeasureOptions = z.input<typeof measureOptions> & {
@@ -24,8 +25,8 @@ export type MeasureOptions = z.input<typeof measureOptions> & {
   readonly model?: Model | string;
 };
 
-/** What is measured at each χ of a scan. */
-export interface ScanPoint extends Moments, Spectra {
+/** What is measured at each χ of a scan. A finite lattice has no spectra. */
+export interface ScanPoint extends Moments, Partial<Spectra> {
   readonly chi: number;
   /** Per lattice site. */
   readonly energy: number;
@@ -69,8 +70,24 @@ export const measuringChi = (state: StateFile): number =>
   (state.archive?.metadata.result as Summary | undefined)?.checkChi ??
   Math.max(32, 6 * bondDimension(state) ** 2);
 
-function spectrumWarnings({ transferSpectrum: { x, y } }: Spectra): string[] {
-  const count = Math.max(degeneracy(x), degeneracy(y));
+function requireCorners(
+  cell: string,
+  contraction: Contraction,
+  options: z.output<typeof measureOptions>,
+): void {
+  if (contraction === "ctmrg") return;
+  const { isOpen } = parseCell(cell);
+  const [flag] = [
+    options.variance && "--variance",
+    options.topology && "--topology",
+    !isOpen && options.structureFactor && "--structure-factor",
+    !isOpen && options.momentum.length > 0 && "--momentum",
+  ].filter(Boolean);
+  if (flag) throw new InputError(`${flag} needs ${isOpen ? "the infinite lattice" : "--contraction ctmrg"}`);
+}
+
+function spectrumWarnings({ transferSpectrum }: ScanPoint): string[] {
+  const count = Math.max(...Object.values(transferSpectrum ?? {}).map(degeneracy));
   return count > 1
     ? [
         `The transfer matrix has ${count} leading eigenvalues, as a topological state or a superposition of ordered ones has. correlationLength comes from the next.`,
@@ -86,8 +103,10 @@ export function measure(
   const began = performance.now();
   const options = validate(measureOptions, rest);
   applyMachine(options);
-  const state = stateToMeasure(source, chosen, options.cell);
+  const state = stateToMeasure(source, chosen, askedCell(options));
   const { model, cell } = state;
+  const contraction = contractionFor(cell, options);
+  requireCorners(cell, contraction, options);
   const D = bondDimension(state);
   const chis = (options.chi ?? [measuringChi(state)]).toSorted((a, b) => a - b);
   const size = { cell, D, chi: chis[chis.length - 1], complex: isComplexState(state) };
@@ -98,7 +117,7 @@ export function measure(
   let environment!: Environment;
   let faults: string[] = [];
   const scan = chis.map((chi): ScanPoint => {
-    environment = ctmrg(state, { chi, maxSteps: options.environmentSteps });
+    environment = environmentOf(contraction, state, { chi, maxSteps: options.environmentSteps });
     const { fault, ...observed } = observe(model, environment);
     faults = faultWarnings(fault);
     return {
@@ -106,7 +125,7 @@ export function measure(
       ...observed,
       ...(options.variance && { variance: energyVariance(model, environment) }),
       truncationError: environment.truncationError,
-      ...spectra(environment, model.lattice),
+      ...(!environment.cell.isOpen && spectra(environment, model.lattice)),
     };
   });
   const last = scan[scan.length - 1];

@@ -34,10 +34,10 @@ interface SearchPlan {
 
 /** Checks the options, and makes the choices that they leave open. It calculates nothing yet. */
 export function planSearch(modelOrName: Model | string, given: z.input<typeof searchOptions>): SearchPlan {
-  const { out, force, timeLimit, backend, threads, ...options } = validate(searchOptions, given);
+  const { out, force, timeLimit, backend, threads, size, ...options } = validate(searchOptions, given);
   applyMachine({ backend, threads });
   const model = asModel(modelOrName);
-  const ansatz = chooseAnsatz(model, options);
+  const ansatz = chooseAnsatz(model, { ...options, size });
   const { given: state, ...choices } = ansatz;
   const init = typeof options.init === "string" ? options.init : "given";
   const asked = options.starts ?? (state && bondDimension(state) === ansatz.D ? 1 : undefined);

@@ -1,8 +1,8 @@
 /** Every option, with its range, default and help line. The library, the flags and run files share them. */
 import * as z from "zod";
 import { BACKENDS, MAX_THREADS } from "../backend/backend.ts";
-import { ENVIRONMENT_DEFAULTS } from "../environment/environment.ts";
-import { cellName } from "../model/definition.ts";
+import { CONTRACTIONS, ENVIRONMENT_DEFAULTS } from "../environment/environment.ts";
+import { cellName, latticeSize } from "../model/definition.ts";
 import { METHODS, type MethodName } from "../optimize/directions.ts";
 import { isState, type Peps } from "../state/peps.ts";
 import { choice } from "../validate.ts";
@@ -36,7 +36,7 @@ const machine = {
 };
 
 const effort = {
-  environmentSteps: count.default(ENVIRONMENT_DEFAULTS.maxSteps).describe("most CTMRG steps per environment"),
+  environmentSteps: count.default(ENVIRONMENT_DEFAULTS.maxSteps).describe("most steps per environment"),
   solverSteps: count.default(ENVIRONMENT_DEFAULTS.solverSteps).describe("most GMRES steps per gradient"),
 };
 
@@ -49,7 +49,10 @@ const state = {
   cell: cellName
     .optional()
     .describe("c4v, 1x1, checkerboard, WxH or rows as in AB/BA (default: the model's)"),
-  contraction: choice("contraction", ["ctmrg"]).default("ctmrg").describe("how the lattice is contracted"),
+  size: latticeSize.optional().describe("a finite open lattice, as in 4x4, in place of the infinite one"),
+  contraction: choice("contraction", CONTRACTIONS)
+    .optional()
+    .describe("ctmrg or boundary (default: ctmrg, but boundary on a finite lattice)"),
   init: z
     .union([z.string().min(1), stateInMemory], "must be random, simple-update, a file's path or a state")
     .default("auto")
@@ -89,9 +92,9 @@ export const searchOptions = z.strictObject({
   starts: count
     .optional()
     .describe("short starts to try, keeping the best (default: by D; 1 from a file of that D)"),
-  optimizer: choice("optimizer", Object.keys(METHODS) as MethodName[])
+  optimizer: choice("optimizer", [...(Object.keys(METHODS) as MethodName[]), "sweep"])
     .default("lbfgs")
-    .describe("lbfgs or cg"),
+    .describe("lbfgs, cg, or sweep, which solves for one tensor at a time"),
   gradientTolerance: z
     .number()
     .min(0)
@@ -110,21 +113,28 @@ export const searchOptions = z.strictObject({
 export const resumeOptions = z.strictObject({
   chi: workingChi,
   ...course,
-  environmentSteps: effort.environmentSteps.unwrap().optional().describe("most CTMRG steps per environment"),
+  environmentSteps: effort.environmentSteps.unwrap().optional().describe("most steps per environment"),
   solverSteps: effort.solverSteps.unwrap().optional().describe("most GMRES steps per gradient"),
   ...machine,
 });
 
 export const evolveOptions = z.strictObject({
-  update: choice("update", ["simple"]).default("simple").describe("how a bond is truncated after a gate"),
+  update: choice("update", ["simple", "cluster", "full"])
+    .default("simple")
+    .describe("simple, cluster or full: how much of the lattice a truncation sees"),
+  cluster: z
+    .int()
+    .min(0)
+    .max(8)
+    .optional()
+    .describe("how many sites the cluster reaches beyond a gate (default: 1)"),
   tau: z
     .number()
     .positive()
     .optional()
     .describe("the last time step (default: 0.01 over the size of the Hamiltonian)"),
   ...state,
-  init: state.init.describe("random, or a state file, which is enlarged if D is larger"),
-  chi: count.optional().describe("environment dimension for the energy (default: 2D², at least 16)"),
+  chi: count.optional().describe("environment dimension (default: 2D², at least 16)"),
   maxIterations: course.maxIterations.describe("stop after this many sweeps"),
   timeLimit: duration.optional().describe("stop sweeping after this time, as in 90m"),
   out: course.out,
@@ -172,6 +182,7 @@ export const measureOptions = z.strictObject({
     ),
   ...observableOptions.shape,
   cell: state.cell,
+  size: state.size.describe("cut a finite open lattice, as in 4x4, out of an infinite state"),
   contraction: state.contraction,
   environmentSteps: effort.environmentSteps,
   ...machine,
@@ -214,8 +225,8 @@ export const infoOptions = machineOptions.extend({ cell: state.cell });
 
 /** What a run keeps in its checkpoint: the options, with every choice that was left open made. */
 export const settingsSchema = searchOptions
-  .omit({ timeLimit: true, out: true, force: true, backend: true, threads: true })
+  .omit({ size: true, timeLimit: true, out: true, force: true, backend: true, threads: true })
   .extend({ init: z.string(), mostStarts: count.optional() })
-  .required({ D: true, cell: true, starts: true, energyTolerance: true });
+  .required({ D: true, cell: true, contraction: true, starts: true, energyTolerance: true });
 
 export type Settings = z.output<typeof settingsSchema>;

@@ -14,14 +14,19 @@ import { accumulate, flatten, unflatten, type Vector } from "../tensor/vector.ts
 /** A rough solve leaves out the directions that hardly change the state. */
 const SOLVER = { tolerance: 1e-6, maxSteps: 30 };
 
-/** For each tensor, summed over its places. */
-export function normMatrices(contraction: Contraction, state: Peps, convergence: Convergence): Tensor[] {
+/** For each of the tensors `indices`, summed over its places. */
+export function normMatrices(
+  contraction: Contraction,
+  state: Peps,
+  convergence: Convergence,
+  indices: readonly number[] = [...state.sites.keys()],
+): Tensor[] {
   const environment = restoreEnvironment(contraction, state, convergence, {
     axis: 0,
     tolerance: Math.max(convergence.residual, 1e-10),
   });
   const { cell } = environment;
-  return state.sites.map((_, index) =>
+  return indices.map((index) =>
     cell.origins
       .filter((origin) => tensorAt(cell, origin) === index)
       .map((origin) => normMatrix(environment, origin))

@@ -1,5 +1,6 @@
 /** Where each of a search's short starts begins. */
-import { simpleUpdate } from "../evolve/simple-update.ts";
+import { SimpleUpdate } from "../evolve/simple-update.ts";
+import { sweeps } from "../evolve/sweeps.ts";
 import type { Model } from "../model/model.ts";
 import { isSymmetric } from "../state/c4v.ts";
 import { isComplexState, type Peps } from "../state/peps.ts";
@@ -61,7 +62,7 @@ export const needsNudge = ({ state, gradient }: StatePoint): boolean =>
 function evolved(model: Model, start: Peps): Peps {
   let state = start;
   const taus = [0.3, 0.1].map((tau) => tau / model.scale);
-  for (const sweep of simpleUpdate(model, start, { taus, tolerance: 1e-3, maxSweeps: 30 }))
+  for (const sweep of sweeps(model, new SimpleUpdate(start), { taus, tolerance: 1e-3, maxSweeps: 30 }))
     state = sweep.state;
   return state;
 }

@@ -1,0 +1,54 @@
+/** The course of an evolution: which update runs when, and with which time steps. */
+import type * as z from "zod";
+import { InputError } from "../errors.ts";
+import { FittedUpdate } from "../evolve/fitted-update.ts";
+import { SimpleUpdate } from "../evolve/simple-update.ts";
+import { cluster, wholeLattice } from "../evolve/surround.ts";
+import { type Sweep, sweeps } from "../evolve/sweeps.ts";
+import type { Model } from "../model/model.ts";
+import type { Peps } from "../state/peps.ts";
+import { hasUnusedBondStates, nudged } from "../state/start.ts";
+import { Random } from "../tensor/random.ts";
+import type { evolveOptions } from "./options.ts";
+import type { Ansatz } from "./setup.ts";
+
+type Options = z.output<typeof evolveOptions> & { readonly chi: number };
+
+const SWEEPS_PER_STEP = 2000;
+/** The simple update is judged by its tensors, the others by the energy of each gate. */
+const SETTLED = { simple: 1e-5, fitted: 1e-4 };
+/** A fit cannot move into a bond state that is empty. */
+const NUDGE = 1e-2;
+
+/** Falling by thirds to `last`, since long steps get near the fixed point sooner. */
+const timeSteps = (last: number, longest: number): number[] => [
+  ...(3 * last < longest ? timeSteps(3 * last, longest) : []),
+  last,
+];
+
+export function requireCoherent({ update, cluster: reach }: Pick<Options, "update" | "cluster">): void {
+  if (reach !== undefined && update !== "cluster")
+    throw new InputError("--cluster goes with --update cluster");
+}
+
+/** The cluster and full updates begin where the simple one ends, unless they are given a state. */
+export function* evolution(model: Model, ansatz: Ansatz, start: Peps, options: Options): Generator<Sweep> {
+  const { update, chi, tau = 0.01 / model.scale } = options;
+  const schedule = (longest: number, tolerance: number): Parameters<typeof sweeps>[2] => ({
+    taus: timeSteps(tau, longest / model.scale),
+    tolerance,
+    maxSweeps: SWEEPS_PER_STEP,
+  });
+  const simple = new SimpleUpdate(start);
+  if (update === "simple") return yield* sweeps(model, simple, schedule(0.3, SETTLED.simple));
+  if (!ansatz.given && options.init !== "random")
+    yield* sweeps(model, simple, schedule(0.3, 10 * SETTLED.fitted));
+  const state = hasUnusedBondStates(simple.state)
+    ? nudged(simple.state, NUDGE, ansatz.complex, Random.seeded(options.seed))
+    : simple.state;
+  const surrounder =
+    update === "full"
+      ? wholeLattice(ansatz.contraction, chi, options.environmentSteps)
+      : cluster(options.cluster ?? 1, chi);
+  yield* sweeps(model, new FittedUpdate(state, surrounder), schedule(0.1, SETTLED.fitted));
+}
