@@ -13,7 +13,7 @@ import { readPoint } from "./outcome.ts";
 import { planSweep, writePlan } from "./plan.ts";
 import { type Request, readRequest } from "./request.ts";
 import type { SweepResult } from "./results.ts";
-import { requireSlurm } from "./slurm/client.ts";
+import { DEFAULT_ARRAY_SIZE, requireSlurm } from "./slurm/client.ts";
 import { claimedPoints, forgetEnded, recordCrashes, waitForTasks } from "./slurm/queue.ts";
 import { checkSlurmOptions } from "./slurm/script.ts";
 import { arraysFor, submit } from "./slurm/submit.ts";
@@ -35,11 +35,11 @@ function checkedRequest(model: Model | string, given: z.input<typeof gridOptions
   return readRequest(asModel(model), options);
 }
 
-/** The scripts that `sweep` would submit. */
+/** The scripts that `sweep` would submit to an empty queue. It asks Slurm nothing, so it works away from the cluster. */
 export function jobScripts(model: Model | string, options: z.input<typeof gridOptions>): string[] {
   if (options.executor !== "slurm") throw new InputError("--dry-run needs --executor slurm");
   const request = checkedRequest(model, options);
-  return arraysFor(request, planSweep(request, claimedPoints(request.folder))).map(({ script }) => script);
+  return arraysFor(request, planSweep(request, new Set()), DEFAULT_ARRAY_SIZE).map(({ script }) => script);
 }
 
 /** Writes the table of a folder as it stands, or as it does once its Slurm tasks have ended. */

@@ -6,13 +6,13 @@ import { json, refusal, tapeps } from "../support/command.ts";
 import { scratchPath } from "../support/scratch.ts";
 import { holdAt, onlyCommands, start, statusesOf, tiny, until } from "./support.ts";
 
-it("prints the scripts of a dry run, and submits and writes nothing", async () => {
+it("prints the scripts of a dry run, and calls and writes nothing", async () => {
   const out = scratchPath("sweep");
   const line = tiny(
     out,
     "-p h=1:3 --seed 1:3 --chain h --executor slurm --dry-run --time-limit 90m --jobs 5",
   );
-  onlyCommands({});
+  const calls = onlyCommands({ sbatch: "", squeue: "", scontrol: "" });
   const { stdout } = await tapeps([
     ...line,
     "--memory",
@@ -24,9 +24,20 @@ it("prints the scripts of a dry run, and submits and writes nothing", async () =
   expect(stdout).toMatch(/^#!\/usr\/bin\/env bash\n#SBATCH --array=0-2%5\n#SBATCH --time=90\n/);
   for (const part of ["--mem=2G", "--partition=long", '--account="a b"', "points=(0,3,6 1,4,7 2,5,8)"])
     expect(stdout).toContain(part);
-  const calls = onlyCommands({ sbatch: "", scontrol: "echo 'MaxArraySize            = 2'" });
-  expect((await json(line)).scripts).toHaveLength(2);
-  expect([calls(), existsSync(out)]).toEqual(["scontrol show config\n", false]);
+  expect([calls(), existsSync(out)]).toEqual(["", false]);
+});
+
+it("splits the tasks by the cluster's MaxArraySize, which a dry run does not ask for", async () => {
+  const line = tiny(scratchPath("sweep"), "--seed 1:3 --executor slurm");
+  const calls = onlyCommands({
+    sbatch: "echo 7",
+    squeue: "",
+    scontrol: "echo 'MaxArraySize            = 2'",
+  });
+  expect((await tapeps(line)).stderr).toMatch(/Submitted 2 tasks.*\nSubmitted 1 task /);
+  const before = calls();
+  expect((await json([...line, "--dry-run"])).scripts).toHaveLength(1);
+  expect(calls()).toBe(before);
 });
 
 it("passes on sbatch's complaint, and submits nothing while the queue cannot be seen", async () => {

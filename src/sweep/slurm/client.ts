@@ -34,9 +34,9 @@ export function requireSlurm(): void {
   }
 }
 
-const DEFAULT_ARRAY_SIZE = 1001;
+export const DEFAULT_ARRAY_SIZE = 1001;
 
-/** A dry run needs no cluster, and sbatch will name the fault of one that does not answer. */
+/** sbatch will name the fault of a cluster that does not answer. */
 function configuration(): string {
   try {
     return slurm("scontrol", ["show", "config"]) ?? "";

@@ -7,8 +7,11 @@ import { largestArray, slurm } from "./client.ts";
 import { recordSubmission } from "./queue.ts";
 import { jobScript } from "./script.ts";
 
-export function arraysFor(request: Request, plan: Plan): { tasks: readonly Task[]; script: string }[] {
-  const size = largestArray();
+export function arraysFor(
+  request: Request,
+  plan: Plan,
+  size: number,
+): { tasks: readonly Task[]; script: string }[] {
   return Array.from({ length: Math.ceil(plan.tasks.length / size) }, (_, i) => {
     const tasks = plan.tasks.slice(i * size, (i + 1) * size);
     return { tasks, script: jobScript(request, tasks) };
@@ -16,7 +19,7 @@ export function arraysFor(request: Request, plan: Plan): { tasks: readonly Task[
 }
 
 export function submit(request: Request, plan: Plan, onNews?: OnNews): void {
-  const arrays = arraysFor(request, plan);
+  const arrays = arraysFor(request, plan, largestArray());
   if (arrays.length === 0) onNews?.("There is nothing to submit.");
   for (const { tasks, script } of arrays) {
     // The record comes first, so that no task can be in the queue without one.
