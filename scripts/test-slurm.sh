@@ -99,9 +99,8 @@ start() {
   stop
   rm -rf "$home"
   mkdir -p "$home"/{state,spool}
-  echo '*' >"$home/.gitignore"
-  install
   configure
+  install
   (umask 077 && head -c 128 /dev/urandom >"$home/munge.key")
   munged --force --key-file="$home/munge.key" --socket="$home/munge.socket" --pid-file="$home/munged.pid" \
     --log-file="$home/munged.log" --seed-file="$home/munged.seed" &&
