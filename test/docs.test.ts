@@ -11,7 +11,7 @@ import { scratchPath } from "./support/scratch.ts";
 
 const read = (page: string): string => readFileSync(packagePath(page), "utf8");
 const blocks = (page: string, language: string): string[] =>
-  [...read(page).matchAll(new RegExp(`\`\`\`${language}\\n([^]*?)\`\`\``, "g"))].map(([, code]) => code);
+  [...read(page).matchAll(new RegExp(`\`\`\`${language}\\n(.*?)\`\`\``, "gs"))].map(([, code]) => code);
 
 /** The numbers that an example prints, as a program that has the package installed. */
 function numbersFrom(code: string): number[] {

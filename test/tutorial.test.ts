@@ -10,7 +10,7 @@ import { scratchPath } from "./support/scratch.ts";
 
 const tutorial = readFileSync(packagePath("docs/tutorial.md"), "utf8");
 const codeIn = (language: string): string =>
-  [...tutorial.matchAll(/```(\w*)\n([^]*?)```/g)]
+  [...tutorial.matchAll(/```(\w*)\n(.*?)```/gs)]
     .flatMap(([, own, code]) => (own === language ? code : []))
     .join("");
 

@@ -292,7 +292,11 @@ it.each([false, true])("differentiates further steps where the bases drift (comp
       (list) =>
         energy(
           model,
-          restoreEnvironment({ cell, sites: list }, { ...ctmrg({ cell, sites }, { chi: 4 }), drifts }),
+          restoreEnvironment(
+            "ctmrg",
+            { cell, sites: list },
+            { ...ctmrg({ cell, sites }, { chi: 4 }), drifts },
+          ),
         ),
       sites,
     ),

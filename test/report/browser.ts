@@ -11,8 +11,12 @@ export const chromiumPath: string | undefined =
     .flatMap((folder) => ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)))
     .find((path) => existsSync(path));
 
+/** No name resolves, so that the browser's own services reach no server either. */
 export const launch = (): Promise<Browser> =>
-  chromium.launch({ executablePath: chromiumPath, args: ["--disable-gpu", "--disable-quic"] });
+  chromium.launch({
+    executablePath: chromiumPath,
+    args: ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND"],
+  });
 
 export interface Visit {
   readonly page: Page;

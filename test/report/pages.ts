@@ -16,7 +16,7 @@ export async function htmlOf(
 /** Each figure's SVG, by the name that it is saved under. */
 export const figuresIn = (html: string): Record<string, string> =>
   Object.fromEntries(
-    [...html.matchAll(/<figure>(<svg[^]*?<\/svg>)<figcaption>[^]*?download="(.*?)\.svg"/g)].map(
+    [...html.matchAll(/<figure>(<svg.*?<\/svg>)<figcaption>.*?download="(.*?)\.svg"/gs)].map(
       ([, svg, name]) => [name, svg],
     ),
   );
