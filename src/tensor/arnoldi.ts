@@ -1,10 +1,10 @@
-/** The largest eigenvalues of an operator that need not be Hermitian, by a restarted block Krylov method. */
+/** The largest eigenvalues of an operator, and the eigenvectors of a Hermitian one, by a restarted block Krylov method. */
 import { createRequire } from "node:module";
 import type * as Matrices from "ml-matrix";
 import { NumericalError } from "../errors.ts";
 import { concatenate, slice } from "./blocks.ts";
 import { contract } from "./contract.ts";
-import { addScaled, conj } from "./elementwise.ts";
+import { addScaled, conj, scale } from "./elementwise.ts";
 import { eigh, qr, svd } from "./factorize.ts";
 import { Random } from "./random.ts";
 import { identity, matrixOf, type Tensor, tensor } from "./tensor.ts";
@@ -30,7 +30,8 @@ const transposed = (a: Tensor): Tensor => contract("i j -> j i", a);
 const overlaps = (rows: Tensor, basis: Tensor): Tensor => contract("i n, j n -> i j", rows, conj(basis));
 const beyond = (rows: Tensor, basis: Tensor): Tensor =>
   addScaled(rows, -1, product(overlaps(rows, basis), basis));
-const orthonormal = (rows: Tensor): Tensor => transposed(qr(transposed(rows)).q);
+const orthonormal = (rows: Tensor): Tensor =>
+  rows.shape[0] === 1 ? scale(rows, 1 / length(rows.data)) : transposed(qr(transposed(rows)).q);
 
 /** The falling moduli of a small matrix's eigenvalues, and orthonormal rows that span the first `keep` left eigenvectors. */
 function leadingSpace(h: Tensor, keep: number): { moduli: number[]; rows: Tensor } {
@@ -69,39 +70,116 @@ function leadingSpace(h: Tensor, keep: number): { moduli: number[]; rows: Tensor
   };
 }
 
+interface Subspace {
+  /** Orthonormal rows. */
+  readonly basis: Tensor;
+  /** The operator, applied to each. */
+  readonly images: Tensor;
+  /** The block that it grows by next. */
+  readonly latest: Tensor;
+}
+
+function spannedBy(basis: Tensor, apply: Eigenproblem["apply"]): Subspace {
+  const images = apply(basis);
+  return { basis, images, latest: images };
+}
+
+function grown(space: Subspace, most: number, apply: Eigenproblem["apply"], random: Random): Subspace {
+  let { basis, latest } = space;
+  const images = [space.images];
+  while (basis.shape[0] < most) {
+    // The noise takes over once an operator of low rank has nothing new to give.
+    const noise = (1e-13 * length(latest.data) || 1) / Math.sqrt(basis.shape[1]);
+    const [fresh, image] = transient(() => {
+      const rough = orthonormal(beyond(addScaled(latest, noise, random.tensor(latest.shape)), basis));
+      const rows = orthonormal(beyond(rough, basis));
+      return [rows, apply(rows)];
+    });
+    [basis, latest] = [concatenate([basis, fresh], 0), image];
+    images.push(image);
+  }
+  return { basis, images: concatenate(images, 0), latest };
+}
+
+/** The part that `rows` pick out, which goes on along its largest residuals. */
+function narrowed(space: Subspace, rows: Tensor): Subspace {
+  const [basis, images] = [product(rows, space.basis), product(rows, space.images)];
+  const residuals = beyond(images, basis);
+  const directions = slice(eigh(overlaps(residuals, residuals)).vectors, 1, 0, space.latest.shape[0]);
+  return { basis, images, latest: contract("i k, i n -> k n", conj(directions), residuals) };
+}
+
 /** The moduli, falling; fewer than `count` only if the space is smaller. */
 export function leadingEigenvalues({ apply, size, count, block, tolerance }: Eigenproblem): number[] {
   const [keep, most] = [2 * count + block, 4 * count + 10 * block + 4];
   if (size <= 2 * most) return leadingSpace(apply(identity(size)), count).moduli.slice(0, count);
 
   const random = Random.seeded(1);
-  let basis = orthonormal(random.tensor([block, size]));
-  let images = apply(basis);
-  let [latest, before, change] = [images, [] as number[], Number.POSITIVE_INFINITY];
+  let space = spannedBy(orthonormal(random.tensor([block, size])), apply);
+  let [before, change] = [[] as number[], Number.POSITIVE_INFINITY];
   for (let restarts = 0; restarts < MAX_RESTARTS; restarts++) {
-    while (basis.shape[0] < most) {
-      // The noise takes over once an operator of low rank has nothing new to give.
-      const noise = (1e-13 * length(latest.data) || 1) / Math.sqrt(size);
-      const [fresh, image] = transient(() => {
-        const rough = orthonormal(beyond(addScaled(latest, noise, random.tensor(latest.shape)), basis));
-        const rows = orthonormal(beyond(rough, basis));
-        return [rows, apply(rows)];
-      });
-      [basis, images, latest] = [concatenate([basis, fresh], 0), concatenate([images, image], 0), image];
-    }
-    const { moduli, rows } = leadingSpace(overlaps(images, basis), keep);
+    space = grown(space, most, apply, random);
+    const { moduli, rows } = leadingSpace(overlaps(space.images, space.basis), keep);
     const wanted = moduli.slice(0, count);
     // The rounding error of a zero in a Jordan block is far larger than the tolerance.
     change = Math.max(
       ...wanted.map((value, i) => (value * Math.abs(value - (before[i] ?? 0))) / wanted[0] ** 2),
     );
     if (!(change > tolerance)) return wanted;
-    [basis, images, before] = [product(rows, basis), product(rows, images), wanted];
-    const residuals = beyond(images, basis);
-    const directions = slice(eigh(overlaps(residuals, residuals)).vectors, 1, 0, block);
-    latest = contract("i k, i n -> k n", conj(directions), residuals);
+    [space, before] = [narrowed(space, rows), wanted];
   }
   throw new NumericalError(
     `the eigenvalues of a transfer matrix did not converge: they still change by ${change.toExponential(1)}. Change --chi`,
   );
+}
+
+export interface PositiveProblem extends Pick<Eigenproblem, "apply" | "size"> {
+  /** Of the residual, relative to the eigenvalue. */
+  readonly tolerance: number;
+  /** The most vectors that the subspace may hold; at least NARROWEST. */
+  readonly widest: number;
+}
+
+export interface Eigenpair {
+  readonly value: number;
+  /** One row, of length 1. */
+  readonly vector: Tensor;
+}
+
+export const NARROWEST = 12;
+/** The subspace widens after this many restarts, since a cluster of close values is resolved only once it is kept whole. */
+const PATIENCE = 12;
+
+function leadingPair({ apply, size, tolerance, widest }: PositiveProblem, random: Random): Eigenpair {
+  let space = spannedBy(orthonormal(random.tensor([1, size])), apply);
+  let residual = Number.POSITIVE_INFINITY;
+  for (let restarts = 0; restarts < MAX_RESTARTS; restarts++) {
+    const most = Math.min(NARROWEST * 2 ** Math.floor(restarts / PATIENCE), widest);
+    const isWhole = size <= 2 * most;
+    space = isWhole ? spannedBy(identity(size), apply) : grown(space, most, apply, random);
+    const { values, vectors } = eigh(overlaps(space.images, space.basis));
+    const [value, rows] = [values.data[0], transposed(conj(vectors))];
+    const [vector, image] = [space.basis, space.images].map((all) => product(slice(rows, 0, 0, 1), all));
+    residual = length(addScaled(image, -value, vector).data) / value;
+    if (isWhole || residual <= tolerance) return { value, vector };
+    space = narrowed(space, slice(rows, 0, 0, Math.ceil(most / 3)));
+  }
+  throw new NumericalError(
+    `an eigenvector did not converge: its residual is still ${residual.toExponential(1)}, as happens among many nearly equal levels`,
+  );
+}
+
+/**
+ * The eigenpairs of a positive definite operator, falling. Each is sought from a new random start beyond
+ * those before it, so no copy of a degenerate one is missed.
+ */
+export function* leadingEigenpairs(problem: PositiveProblem): Generator<Eigenpair> {
+  const random = Random.seeded(1);
+  let known: Tensor | undefined;
+  const unknown = (rows: Tensor): Tensor => (known ? beyond(rows, known) : rows);
+  for (let found = 0; found < problem.size; found++) {
+    const pair = leadingPair({ ...problem, apply: (rows) => unknown(problem.apply(unknown(rows))) }, random);
+    yield pair;
+    known = known ? concatenate([known, pair.vector], 0) : pair.vector;
+  }
 }
