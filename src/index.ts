@@ -27,6 +27,7 @@ export { type BackendInfo, type BackendOptions, backendInfo, useBackend } from "
 export type { Environment, EnvironmentOptions } from "./environment/environment.ts";
 export { boundaryMps, ctmrg } from "./environment/lattice.ts";
 export { InputError, NumericalError } from "./errors.ts";
+export { type ExactOptions, type ExactResult, exact } from "./exact/exact.ts";
 export { builtInModels, loadModel } from "./io/model-file.ts";
 export { loadState, type StateFile, saveState } from "./io/state-file.ts";
 export { densityMatrix } from "./measure/density-matrix.ts";

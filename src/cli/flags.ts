@@ -27,6 +27,7 @@ const PLACEHOLDERS: Record<string, string> = {
   operator: "expression",
   correlator: "expression",
   momentum: "qx,qy",
+  size: "WxH",
   memory: "size",
   sbatch: "argument",
 };

@@ -3,11 +3,13 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { Command, CommanderError } from "commander";
 import * as z from "zod";
 import { InputError, NumericalError } from "../errors.ts";
+import { exactOptions } from "../exact/options.ts";
 import { causeOf, codeOf } from "../io/files.ts";
 import { packageVersion } from "../package.ts";
 import { reportOptions } from "../report/options.ts";
 import * as schemas from "../search/options.ts";
 import { collectOptions, sittingOptions, sweepFlags } from "../sweep/options.ts";
+import { exactCommand } from "./exact-command.ts";
 import { addFlags, addParameterFlag } from "./flags.ts";
 import { infoCommand, modelsCommand } from "./info-commands.ts";
 import { tell } from "./output.ts";
@@ -59,6 +61,7 @@ function program(args: readonly string[], finish: (status: number) => void): Com
       schemas.gradcheckOptions,
       gradcheckCommand,
     ),
+    define("exact <model>", "diagonalise a small lattice exactly", exactOptions, exactCommand),
     define(
       "sweep <model>",
       "search over a grid of parameters, D and seeds, here or under Slurm",

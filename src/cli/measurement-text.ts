@@ -10,9 +10,12 @@ const COMPONENTS = ["Sx", "Sy", "Sz"];
 const CORNER_VALUES = 8;
 
 /** The basis site's number is left out where there is only one. */
+export const siteNames = (list: readonly Site[], hasBasis: boolean): string =>
+  list.map((site) => `(${site.slice(0, hasBasis ? 3 : 2).join(",")})`).join(" ");
+
 const siteNamer = ({ sites }: Measurement): ((list: readonly Site[]) => string) => {
-  const length = sites.some(({ site }) => site[2] > 0) ? 3 : 2;
-  return (list) => list.map((site) => `(${site.slice(0, length).join(",")})`).join(" ");
+  const hasBasis = sites.some(({ site }) => site[2] > 0);
+  return (list) => siteNames(list, hasBasis);
 };
 
 export const limitCells = ({

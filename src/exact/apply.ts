@@ -1,0 +1,74 @@
+/** Terms acting on state vectors. A vector is a row, with the first tensor in reading order as its slowest index. */
+
+import { inScratch } from "../backend/allocate.ts";
+import { tensorAt } from "../model/cell.ts";
+import { actingOn, isAmong, type Position, readingOrder, type Term } from "../model/term.ts";
+import { reshape } from "../tensor/blocks.ts";
+import { contract } from "../tensor/contract.ts";
+import { addScaled } from "../tensor/elementwise.ts";
+import { type Tensor, zeros } from "../tensor/tensor.ts";
+import { accumulate } from "../tensor/vector.ts";
+import type { Cluster } from "./cluster.ts";
+
+/**
+ * The one place where an operator meets a vector. Each run of sites that the term leaves alone is one leg.
+ *
+ *     idle0  out0  idle1  out1  idle2
+ *       |     [ operator ]       |
+ *       |    in0    |    in1     |
+ *      [          vector          ]
+ */
+export function applyTerm({ model: { dimension }, cell }: Cluster, term: Term, rows: Tensor): Tensor {
+  const numbers = term.sites.map((site) => tensorAt(cell, site));
+  const rising = numbers.toSorted((a, b) => a - b);
+  const runs = [...rising, cell.labels.length].map(
+    (end, i) => dimension ** (end - (rising[i - 1] ?? -1) - 1),
+  );
+  const own = (prefix: string): string => numbers.map((number) => prefix + rising.indexOf(number)).join(" ");
+  const all = (prefix: string): string =>
+    `${rising.map((_, i) => `idle${i} ${prefix}${i}`).join(" ")} idle${rising.length}`;
+  return contract(
+    `${own("out")} ${own("in")}, row ${all("in")} -> row (${all("out")})`,
+    reshape(term.operator, Array(2 * numbers.length).fill(dimension)),
+    reshape(rows, [rows.shape[0], ...runs.flatMap((run) => [run, dimension]).slice(0, -1)]),
+  );
+}
+
+/** (constant + Σ terms) on each row. */
+export function applySum(cluster: Cluster, terms: readonly Term[], rows: Tensor, constant = 0): Tensor {
+  const sum = zeros(rows.shape, rows.isComplex || terms.some(({ operator }) => operator.isComplex));
+  accumulate(sum.data, constant, rows.data);
+  for (const term of terms) {
+    inScratch(
+      () => applyTerm(cluster, term, rows).data,
+      (image) => accumulate(sum.data, 1, image),
+    );
+  }
+  return sum;
+}
+
+/** Up to this many states, a term costs little more than the pass over the vector. */
+const CHEAP = 16;
+
+/** The same sum in fewer terms. */
+export function merged(terms: readonly Term[], dimension: number): Term[] {
+  const groups: { sites: Position[]; members: Term[] }[] = [];
+  for (const term of terms.toSorted((a, b) => b.sites.length - a.sites.length)) {
+    const lacking = (sites: Position[]): Position[] => term.sites.filter((site) => !isAmong(sites, site));
+    const [best] = groups
+      .map((group) => ({ group, more: lacking(group.sites) }))
+      .filter(
+        ({ group, more }) => more.length === 0 || dimension ** (group.sites.length + more.length) <= CHEAP,
+      )
+      .sort((a, b) => a.more.length - b.more.length);
+    if (best) {
+      best.group.sites.push(...best.more);
+      best.group.members.push(term);
+    } else groups.push({ sites: [...term.sites], members: [term] });
+  }
+  return groups.map((group) => {
+    const sites = group.sites.toSorted(readingOrder);
+    const parts = group.members.map((term) => actingOn(term, sites, dimension).operator);
+    return { sites, operator: parts.reduce((sum, part) => addScaled(sum, 1, part)) };
+  });
+}
