@@ -8,8 +8,8 @@ import {
   adjoint,
   conj,
   hermitianPart,
-  multiply,
   matmul,
+  multiply,
   normalize,
   real,
   reshape,
@@ -83,7 +83,9 @@ function lowest(h: Tensor, n: Tensor): Tensor {
 
 /** Columns whose real combinations are the tensors with the symmetry of the square. */
 function symmetricSector({ shape, size, isComplex }: Tensor): Tensor {
-  const units = isComplex ? concatenate([identity(size), multiply(identity(size), scalar(0, 1))], 0) : identity(size);
+  const units = isComplex
+    ? concatenate([identity(size), multiply(identity(size), scalar(0, 1))], 0)
+    : identity(size);
   return contract("k s u l d r -> (s u l d r) k", symmetrize(reshape(units, [units.shape[0], ...shape])));
 }
 

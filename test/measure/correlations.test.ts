@@ -66,7 +66,7 @@ it("gives the bond's own value at distance 1, and terms that add up to the energ
 it("gives the exact diagonal correlation and correlation length of the classical Ising model", () => {
   const beta = 0.3;
   const {
-    correlationLength,
+    correlationLength = Number.NaN,
     extrapolations = [],
     operators,
   } = measure(isingState(beta, "c4v"), {

@@ -33,7 +33,7 @@ describe.skipIf(!hasPublishedStates)("published states", () => {
       chi,
     });
     expect(result.magnetization).toBeCloseTo(moment, 8);
-    expect(Math.abs(result.transferSpectrum?.x[1] - l1)).toBeLessThan(1e-5);
+    expect(Math.abs((result.transferSpectrum?.x[1] ?? Number.NaN) - l1)).toBeLessThan(1e-5);
     expect(result.correlationLength).toBeCloseTo(-1 / Math.log(l1), 4);
   });
 
