@@ -8,6 +8,7 @@ import { eigenSweep } from "./eigen-sweep.ts";
 import { better, candidateAt, confirm, errorOf, hasParted, PRECISE } from "./guard.ts";
 import { landscapeAt, type Problem } from "./objective.ts";
 import type { IterationRecord, Progress } from "./progress.ts";
+import { rebalanced } from "./rebalance.ts";
 import { afterEnding, type Ending, nextChi, START_PATIENCE, withBestStart } from "./stages.ts";
 
 /** The guard checks, and convergence is judged, over this many iterations. */
@@ -60,7 +61,9 @@ const patience = ({ start, descent }: Progress): number =>
   );
 
 function iterate(problem: Problem, progress: Progress): { next: Progress; ending?: Ending } {
-  const { point } = progress.descent;
+  const isDue = stageRecords(progress).length % WINDOW === 0;
+  const from = (isDue && rebalanced(problem, progress.descent)) || progress.descent;
+  const { point } = from;
   const gradientNorm = length(point.gradient);
   if (gradientNorm <= problem.settings.gradientTolerance)
     return { next: progress, ending: { reason: "converged" } };
@@ -75,7 +78,7 @@ function iterate(problem: Problem, progress: Progress): { next: Progress; ending
   const descent =
     optimizer === "sweep"
       ? eigenSweep(problem, landscape, point)
-      : descend(landscape, METHODS[optimizer], progress.descent);
+      : descend(landscape, METHODS[optimizer], from);
   const stalled = (): Ending => {
     const cause =
       landscape.trials.failure?.message ?? `the energy is not smooth at χ=${point.chi}. Raise --chi`;

@@ -4,7 +4,9 @@ import { InputError } from "../errors.ts";
 import { FittedUpdate } from "../evolve/fitted-update.ts";
 import { SimpleUpdate } from "../evolve/simple-update.ts";
 import { cluster, wholeLattice } from "../evolve/surround.ts";
-import { type Sweep, sweeps } from "../evolve/sweeps.ts";
+import { type Schedule, type Sweep, sweeps } from "../evolve/sweeps.ts";
+import { energyTerms } from "../measure/energy.ts";
+import { type Cell, parseCell } from "../model/cell.ts";
 import type { Model } from "../model/model.ts";
 import type { Peps } from "../state/peps.ts";
 import { hasUnusedBondStates, nudged } from "../state/start.ts";
@@ -31,17 +33,27 @@ export function requireCoherent({ update, cluster: reach }: Pick<Options, "updat
     throw new InputError("--cluster goes with --update cluster");
 }
 
-/** The cluster and full updates begin where the simple one ends, unless they are given a state. */
+/** Whether a term goes round a loop, which no weights along a path can follow. */
+const hasLoops = (model: Model, cell: Cell): boolean =>
+  energyTerms(model, cell).some(({ sites }) => sites.length > 3);
+
+/** On a finite lattice even the simple update fits its plaquette gates, amid a weight on each outer bond. */
+export const isFitted = (model: Model, cell: Cell, { update }: Pick<Options, "update">): boolean =>
+  update !== "simple" || (cell.isOpen && hasLoops(model, cell));
+
+/** The cluster and full updates begin where the simple one ends, unless they are given a state or it would mislead. */
 export function* evolution(model: Model, ansatz: Ansatz, start: Peps, options: Options): Generator<Sweep> {
-  const { update, chi, tau = 0.01 / model.scale } = options;
-  const schedule = (longest: number, tolerance: number): Parameters<typeof sweeps>[2] => ({
+  const { update, chi, tolerance, tau = 0.01 / model.scale } = options;
+  const cell = parseCell(start.cell);
+  const schedule = (longest: number, settled: number): Schedule => ({
     taus: timeSteps(tau, longest / model.scale),
-    tolerance,
+    tolerance: settled,
     maxSweeps: SWEEPS_PER_STEP,
   });
   const simple = new SimpleUpdate(start);
-  if (update === "simple") return yield* sweeps(model, simple, schedule(0.3, SETTLED.simple));
-  if (!ansatz.given && options.init !== "random")
+  if (!isFitted(model, cell, options))
+    return yield* sweeps(model, simple, schedule(0.3, tolerance ?? SETTLED.simple));
+  if (!ansatz.given && options.init !== "random" && !hasLoops(model, cell))
     yield* sweeps(model, simple, schedule(0.3, 10 * SETTLED.fitted));
   const state = hasUnusedBondStates(simple.state)
     ? nudged(simple.state, NUDGE, ansatz.complex, Random.seeded(options.seed))
@@ -49,6 +61,6 @@ export function* evolution(model: Model, ansatz: Ansatz, start: Peps, options: O
   const surrounder =
     update === "full"
       ? wholeLattice(ansatz.contraction, chi, options.environmentSteps)
-      : cluster(options.cluster ?? 1, chi);
-  yield* sweeps(model, new FittedUpdate(state, surrounder), schedule(0.1, SETTLED.fitted));
+      : cluster(update === "simple" ? 0 : (options.cluster ?? 1), chi);
+  yield* sweeps(model, new FittedUpdate(state, surrounder), schedule(0.1, tolerance ?? SETTLED.fitted));
 }

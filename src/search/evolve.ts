@@ -8,13 +8,14 @@ import { lockFile } from "../io/lock.ts";
 import { stateArchive } from "../io/state-file.ts";
 import { energy } from "../measure/energy.ts";
 import { observe } from "../measure/observe.ts";
+import { parseCell } from "../model/cell.ts";
 import type { Model } from "../model/model.ts";
 import type { Peps } from "../state/peps.ts";
 import { noisyProductState } from "../state/start.ts";
 import { Random } from "../tensor/random.ts";
 import { validate } from "../validate.ts";
-import { evolution, requireCoherent } from "./evolution.ts";
-import { requireRoom } from "./footprint.ts";
+import { evolution, isFitted, requireCoherent } from "./evolution.ts";
+import { requireRoom, requireRoomForFit } from "./footprint.ts";
 import { checkChiFor, PRECISE } from "./guard.ts";
 import { evolveOptions } from "./options.ts";
 import type { StopReason } from "./progress.ts";
@@ -54,6 +55,7 @@ export async function evolve(
   const { chi = usualChi(D), out, maxIterations, timeLimit = Number.POSITIVE_INFINITY } = options;
   const checkChi = checkChiFor(chi);
   requireRoom(model, { cell, D, chi: checkChi, complex }, false);
+  if (isFitted(model, parseCell(cell), options)) requireRoomForFit(model, { cell, D, chi, complex });
 
   const lock = out ? lockFile(out, options.force) : undefined;
   try {

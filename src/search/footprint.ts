@@ -1,8 +1,9 @@
 /** How much memory a calculation takes at its peak. */
 
+import { gatesOf } from "../evolve/gates.ts";
 import { energyTerms } from "../measure/energy.ts";
 import { availableMemory, requireMemory } from "../memory.ts";
-import { parseCell } from "../model/cell.ts";
+import { parseCell, periodOf } from "../model/cell.ts";
 import { termsOn } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { extentOf } from "../model/term.ts";
@@ -24,22 +25,25 @@ function numbers(model: Model, { cell: name, D, chi }: Size, withGradient: boole
   const cell = parseCell(name);
   const d = model.dimension;
   const slab = (dimension: number): number => dimension ** 2 * D ** 4;
-  const moves = cell.isC4v ? 1 : 8 * cell.origins.length;
+  // A finite lattice is on the tape one strip at a time.
+  const share = cell.isOpen ? 1 / Math.min(...periodOf(cell)) : 1;
+  const moves = cell.isC4v ? 1 : (cell.isOpen ? 4 : 8) * share * cell.origins.length;
   // The two halves of each term's patch, in slabs.
   const halves = energyTerms(model, cell).reduce(
     (sum, { sites, extent }) =>
-      sum + 2 * d ** (2 * Math.ceil(sites.length / 2)) * D ** (2 * Math.min(...extent) - 4),
+      sum + 2 * share * d ** (2 * Math.ceil(sites.length / 2)) * D ** (2 * Math.min(...extent) - 4),
     0,
   );
   // The intermediates of one network, which is cut into pieces if they are huge.
   const network = (dimension: number): number => Math.min((2 * d + d * d) * slab(dimension), 2 * HUGE);
   const measuring = (dimension: number): number => (moves + halves) * slab(dimension) + network(dimension);
-  // The Krylov basis of the transfer matrix, with its images, each held twice while it grows.
-  if (!withGradient) return measuring(chi) + 270 * chi ** 2 * D ** 2;
+  // A Krylov basis, with its images, each held twice while it grows; or the boundaries and fronts of all rows.
+  const edges = cell.isOpen ? 12 * cell.origins.length : withGradient ? 60 * moves : 270;
+  const kept = edges * chi ** 2 * D ** 2;
+  if (!withGradient) return measuring(chi) + kept;
   const tape = (5 * moves + 2 * halves) * slab(chi);
-  const krylovBasis = 60 * chi ** 2 * D ** 2 * moves;
   const optimiser = cell.labels.length * (3 * D ** 8 + 200 * d * D ** 4);
-  return measuring(checkChiFor(chi)) + tape + krylovBasis + optimiser;
+  return measuring(checkChiFor(chi)) + tape + kept + optimiser;
 }
 
 export const footprint = (model: Model, size: Size, withGradient: boolean): number =>
@@ -70,3 +74,14 @@ export const requireRoomForVariance = (model: Model, size: Size): void =>
     `the variance at D=${size.D} with χ=${size.chi}`,
     "lower --chi",
   );
+
+/** A fitted update holds the metric of a gate's whole path a few times over. */
+export function requireRoomForFit(model: Model, { cell, D, complex }: Size): void {
+  const longest = Math.max(...gatesOf(model, parseCell(cell), 1).map(({ path }) => path.length));
+  const rests = (D * Math.min(model.dimension, D * D)) ** 2 * D ** (2 * (longest - 2));
+  requireMemory(
+    OVERHEAD + (complex ? 16 : 8) * 6 * rests ** 2,
+    `fitting gates on ${longest} sites at D=${D}`,
+    "lower -D, or use optimize",
+  );
+}

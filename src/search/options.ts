@@ -133,6 +133,11 @@ export const evolveOptions = z.strictObject({
     .positive()
     .optional()
     .describe("the last time step (default: 0.01 over the size of the Hamiltonian)"),
+  tolerance: z
+    .number()
+    .positive()
+    .optional()
+    .describe("settled when the state changes more slowly (default: 1e-5, but 1e-4 where gates are fitted)"),
   ...state,
   chi: count.optional().describe("environment dimension (default: 2D², at least 16)"),
   maxIterations: course.maxIterations.describe("stop after this many sweeps"),

@@ -1,6 +1,7 @@
 /** Where each of a search's short starts begins. */
 import { SimpleUpdate } from "../evolve/simple-update.ts";
 import { sweeps } from "../evolve/sweeps.ts";
+import { parseCell } from "../model/cell.ts";
 import type { Model } from "../model/model.ts";
 import { isSymmetric } from "../state/c4v.ts";
 import { isComplexState, type Peps } from "../state/peps.ts";
@@ -16,12 +17,18 @@ const NUDGE = 0.02;
 /** Less noise than this leaves new bond states in a shallow valley beside the old minimum. */
 const SHOVE = 0.2;
 
-/** At D=3, a third of all starts end in a poor minimum. Larger D has fewer, and each start costs more. */
-export const defaultStarts = (D: number, cell: string): number =>
-  D <= 2 ? (cell === "c4v" ? 2 : 3) : ([5, 2][D - 3] ?? 1);
+/**
+ * At D=3, a third of all starts end in a poor minimum. Larger D has fewer, and each start costs more. On a finite
+ * lattice, a start shows its worth too late.
+ */
+export function defaultStarts(D: number, cell: string): number {
+  if (parseCell(cell).isOpen) return 1;
+  return D <= 2 ? (cell === "c4v" ? 2 : 3) : ([5, 2][D - 3] ?? 1);
+}
 
 /** Up to D=2 starts are cheap, so a landscape that shows many minima gets more of them. */
-export const mostStarts = (D: number, cell: string): number => (D <= 2 ? 16 : defaultStarts(D, cell));
+export const mostStarts = (D: number, cell: string): number =>
+  D <= 2 && !parseCell(cell).isOpen ? 16 : defaultStarts(D, cell);
 
 /** Starts that end further apart than this, in units of the model's scale, have found different minima. */
 const DIFFERENT = 2e-5;

@@ -1,0 +1,113 @@
+/** The figures of finite lattices, boundary MPS, imaginary time and the sweep optimiser: `npx tsx experiments/routes.ts [GROUP…]` */
+import type { GradcheckResult, SearchResult } from "../src/index.ts";
+import { hasPublishedStates, publishedState } from "../test/support/published.ts";
+import { scratchFile, tapeps } from "./support/tapeps.ts";
+
+type Found = SearchResult & { readonly checkpoint: string };
+
+/** Runs a command on one core, and prints what it found. `files` go after its words. */
+function run(line: string, ...files: string[]): Found {
+  const out = /^(optimize|evolve)/.test(line) ? ["--out", scratchFile("state.arrow")] : [];
+  const { result, seconds, mebibytes } = tapeps<Found>(...line.split(" "), ...files, ...out, "--threads", 1);
+  const { energy, energyError, magnetization, iterations, stopReason } = result;
+  console.log(
+    `${line}\n  ${energy.toFixed(11)}, m ${magnetization?.toFixed(5)},`,
+    ...(stopReason ? [`± ${energyError.toExponential(1)}, ${iterations} iterations, ${stopReason},`] : []),
+    `${seconds.toFixed(1)} s, ${mebibytes.toFixed(0)} MiB`,
+  );
+  return result;
+}
+
+function check(claim: string, holds: boolean): void {
+  console.log(`  ${holds ? "met" : "MISSED"}: ${claim}`);
+  if (!holds) process.exitCode = 1;
+}
+
+const near = ({ energy }: Found, value: number, within: number): void =>
+  check(`within ${within} of ${value}`, Math.abs(energy - value) <= within);
+const between = ({ energy }: Found, low: number, high: number): void =>
+  check(`from ${low} to ${high}`, low <= energy && energy <= high);
+
+const EXACT = { "4x4": -0.57432544, "10x10": -0.628655, toric: -17 / 32, infinite: -0.6694421 };
+
+const GROUPS: Record<string, () => void> = {
+  /** The table of Lubasch, Cirac and Bañuls. */
+  updates() {
+    near(run("evolve heisenberg --size 4x4 -D 2"), -0.54404, 1e-4);
+    near(run("evolve heisenberg --size 4x4 -D 2 --update full"), -0.54458, 1e-4);
+    near(run("evolve heisenberg --size 4x4 -D 3"), -0.55396, 5e-4);
+    near(run("evolve heisenberg --size 4x4 -D 3 --update cluster"), -0.5605, 5e-4);
+    near(run("evolve heisenberg --size 4x4 -D 3 --update full"), -0.561, 5e-4);
+    near(run("evolve heisenberg --size 10x10 -D 2"), -0.61281, 1e-4);
+    near(run("evolve heisenberg --size 10x10 -D 2 --update full --chi 8"), -0.6131, 1e-4);
+  },
+  gradient() {
+    between(run("optimize heisenberg --size 4x4 -D 2"), EXACT["4x4"], -0.5507);
+    between(run("optimize heisenberg --size 4x4 -D 4 --target-energy -0.5739"), EXACT["4x4"], -0.5739);
+    between(run("optimize heisenberg --size 10x10 -D 2 --max-iterations 30"), EXACT["10x10"], -0.6131);
+    between(run("optimize heisenberg --size 10x10 -D 3 --max-iterations 30"), EXACT["10x10"], -0.62002);
+  },
+  toric() {
+    for (const seed of [1, 2, 3]) {
+      const start = `toric-code --size 4x4 --init random --seed ${seed}`;
+      near(run(`evolve ${start} --tau 0.5 --tolerance 1e-9`), EXACT.toric, 1e-8 / 16);
+      near(run(`optimize ${start} --energy-tolerance 1e-12`), EXACT.toric, 1e-8 / 16);
+    }
+    between(
+      run("evolve ring-exchange --size 4x4 --update cluster --complex --tau 0.1 --max-iterations 100"),
+      -0.2290470265,
+      0,
+    );
+  },
+  boundary() {
+    for (const [name, chi, within] of hasPublishedStates
+      ? ([
+          ["D2_chi_opt48", 32, 1e-8],
+          ["D4_chi_opt97", 64, 1e-6],
+        ] as const)
+      : []) {
+      const [line, path] = [
+        `measure --model heisenberg --chi ${chi}`,
+        publishedState(`j1j2/state_1s_A1_j20.0_${name}.json`),
+      ];
+      near(run(`${line} --contraction boundary`, path), run(line, path).energy, within);
+    }
+    for (const optimizer of ["cg", "lbfgs"])
+      near(run(`optimize heisenberg --contraction boundary --optimizer ${optimizer}`), -0.660231, 5e-7);
+    for (const lattice of [
+      "--cell c4v",
+      "--cell 1x1 --complex",
+      "--cell checkerboard",
+      "--size 4x4",
+      "--size 5x4 --chi 4 --complex",
+    ]) {
+      const words = `gradcheck heisenberg --contraction boundary ${lattice} --threads 1`.split(" ");
+      const { relativeError } = tapeps<GradcheckResult>(...words).result;
+      check(`gradcheck ${lattice}: ${relativeError.toExponential(1)}`, relativeError < 1e-6);
+    }
+  },
+  sweep() {
+    const line = "optimize heisenberg --cell checkerboard --starts 1";
+    near(run(`${line} --optimizer sweep --max-iterations 100`), run(line).energy, 1e-4);
+  },
+  /** All are confirmed by CTMRG at χ=36. */
+  infinite() {
+    const options = "heisenberg --cell checkerboard -D 3 --chi 18";
+    const simple = run(`evolve ${options}`);
+    const [cluster, full] = ["cluster", "full"].map((update) => run(`evolve ${options} --update ${update}`));
+    between(cluster, EXACT.infinite, simple.energy);
+    between(
+      run(`optimize ${options} --max-iterations 40 --init`, full.checkpoint),
+      EXACT.infinite,
+      full.energy,
+    );
+    const [rough, finer] = ["simple", "cluster"].map((update) =>
+      run(`evolve staggered-dimer -p Jp=2.5 -D 3 --update ${update}`),
+    );
+    check("a lower energy", finer.energy < rough.energy);
+    check("a smaller moment", Number(finer.magnetization) < Number(rough.magnetization));
+  },
+};
+
+const asked = process.argv.slice(2);
+for (const name of asked.length > 0 ? asked : Object.keys(GROUPS)) GROUPS[name]();
