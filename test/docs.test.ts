@@ -3,6 +3,7 @@ import { execFileSync, execSync, spawnSync } from "node:child_process";
 import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, it } from "vitest";
+import { exactOptions } from "../src/exact/options.ts";
 import * as library from "../src/index.ts";
 import { packagePath } from "../src/package.ts";
 import * as schemas from "../src/search/options.ts";
@@ -58,6 +59,10 @@ it("runs the commands that measure", () => {
   );
 });
 
+it("runs the commands for finite lattices", () => {
+  expect(outputOf(blocks("docs/finite.md", "sh")[0])).toMatch(/-0\.5277029\d+[\s\S]*cell open-3x3/);
+});
+
 it("runs the search example", () => {
   const [found, measured] = numbersFrom(searchExample);
   expect(found).toBeLessThan(-0.75);
@@ -107,11 +112,11 @@ it.skipIf(spawnSync("python3", ["-c", "import numpy, pyarrow"]).status !== 0)(
 it("documents every export and every option", () => {
   for (const name of Object.keys(library))
     expect(read("docs/library.md")).toMatch(new RegExp(`\`${name}[\`(]`));
-  const keys = Object.values({ ...schemas, settingsSchema: 0 }).flatMap((schema) =>
+  const keys = Object.values({ ...schemas, exactOptions, settingsSchema: 0 }).flatMap((schema) =>
     typeof schema === "object" && "shape" in schema ? Object.keys(schema.shape) : [],
   );
   for (const key of keys)
-    expect(["commands", "measuring"].map((page) => read(`docs/${page}.md`)).join()).toContain(
+    expect(["commands", "measuring", "finite"].map((page) => read(`docs/${page}.md`)).join()).toContain(
       `-${key.replace(/(?<=.)[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`,
     );
 });

@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import { InputError, unknownName } from "../errors.ts";
+import { InputError, quote, unknownName } from "../errors.ts";
 import { packagePath } from "../package.ts";
 import { findLapack } from "./find-lapack.ts";
 import type { Factorizer } from "./matrix.ts";
@@ -46,10 +46,15 @@ const PORTABLE: Backend = {
   info: { backend: "portable", instructions: null, lapack: null, threads: 1, hints: [] },
 };
 
-function create({
-  backend,
-  threads = Math.min(availableParallelism(), DEFAULT_THREAD_LIMIT),
-}: BackendOptions): Backend {
+function defaultThreads(): number {
+  const text = process.env.TAPEPS_THREADS;
+  if (!text) return Math.min(availableParallelism(), DEFAULT_THREAD_LIMIT);
+  if (!/^[1-9]\d*$/.test(text))
+    throw new InputError(`TAPEPS_THREADS must be a positive whole number, not ${quote(text)}`);
+  return Number(text);
+}
+
+function create({ backend, threads = defaultThreads() }: BackendOptions): Backend {
   if (backend !== undefined && !BACKENDS.includes(backend)) throw unknownName("back end", backend, BACKENDS);
   if (!Number.isInteger(threads) || threads < 1 || threads > MAX_THREADS) {
     throw new InputError(`threads must be a whole number from 1 to ${MAX_THREADS}, not ${threads}`);
