@@ -21,8 +21,9 @@ export const figuresIn = (html: string): Record<string, string> =>
     ),
   );
 
+/** Vega writes each line break as a character reference. */
 export const tooltipsIn = (svg: string): string[] =>
-  [...svg.matchAll(/<title>([^<]*)<\/title>/g)].map(([, text]) => text);
+  [...svg.matchAll(/<title>([^<]*)<\/title>/g)].map(([, text]) => text.replaceAll("&#xA;", "\n"));
 
 /** The numbers that follow `label` in the tooltips. */
 export const valuesIn = (svg: string, label: string): number[] =>
