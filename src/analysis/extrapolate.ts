@@ -72,7 +72,10 @@ export interface Transition {
   readonly slope: number;
 }
 
-/** Nothing if the curve is level, or steepest at either end, where the transition may lie outside it. */
+/** On a straight stretch, noise alone would pick the steepest step. */
+const LEAST_STEEPENING = 1.01;
+
+/** Nothing if the curve is level, or about as steep at either end, where the transition may lie outside it. */
 export function steepestPoint(curve: readonly DataPoint[]): Transition | undefined {
   const points = curve.toSorted((a, b) => a.x - b.x);
   const steps = points.slice(1).map(({ x, y }, i) => ({
@@ -82,7 +85,9 @@ export function steepestPoint(curve: readonly DataPoint[]): Transition | undefin
   }));
   if (steps.length < 3) return undefined;
   const steepest = steps.reduce((best, next) => (Math.abs(next.slope) > Math.abs(best.slope) ? next : best));
-  const isInside = steepest !== steps[0] && steepest !== steps.at(-1);
+  const isInside = [steps[0], steps[steps.length - 1]].every(
+    ({ slope }) => Math.abs(steepest.slope) > LEAST_STEEPENING * Math.abs(slope),
+  );
   const heights = points.map(({ y }) => y);
   return isInside && Math.max(...heights) - Math.min(...heights) > 1e-3 ? steepest : undefined;
 }
