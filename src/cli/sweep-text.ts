@@ -1,19 +1,16 @@
 /** A sweep as tables for the terminal. */
+import { WHOLE_NUMBERS } from "../sweep/columns.ts";
+import { only } from "../sweep/groups.ts";
 import type { SweepPoint, SweepResult } from "../sweep/results.ts";
 import { rowOf } from "../sweep/table.ts";
 import { limitCells } from "./measurement-text.ts";
 import { columns, fixed, type Row, small, title } from "./output.ts";
-
-const WHOLE_NUMBERS = ["chi", "checkChi", "iterations"];
 
 function shown(name: string, value: number | null): Row[1] {
   if (value === null || WHOLE_NUMBERS.includes(name)) return value;
   if (name === "energyError") return small(value);
   return name === "variance" ? value.toExponential(3) : fixed(value, name === "energy" ? 8 : 5);
 }
-
-const only = (parameters: SweepPoint["parameters"], names: readonly string[]): SweepPoint["parameters"] =>
-  Object.fromEntries(Object.entries(parameters).filter(([name]) => names.includes(name)));
 
 const assignments = (parameters: SweepPoint["parameters"]): string[] =>
   Object.entries(parameters).map(([name, value]) => `${name}=${value}`);
@@ -25,7 +22,7 @@ export function pointLine({ parameters, D, seed, status, values, message }: Swee
   return `${status === "pending" ? "Starting" : "Resuming"} ${name}`;
 }
 
-export function sweepText({ model, swept, points, transitions, extrapolations }: SweepResult): string {
+export function sweepText({ model, cell, swept, points, transitions, extrapolations }: SweepResult): string {
   const [{ parameters: first }] = points;
   const constant = Object.keys(first).filter((name) => !swept.includes(name));
   const where = (parameters: SweepPoint["parameters"]): string =>
@@ -44,7 +41,7 @@ export function sweepText({ model, swept, points, transitions, extrapolations }:
     })),
     extrapolations.map((limit) => ({ at: where(limit.parameters), ...limitCells(limit) })),
   ];
-  return [title(model, { parameters: only(first, constant) }), ...tables.map(columns)]
+  return [title(model, { parameters: only(first, constant), cell }), ...tables.map(columns)]
     .filter((text) => text.trim())
     .join("\n\n");
 }

@@ -3,6 +3,7 @@ import type * as z from "zod";
 import { acrossStates, type Extrapolation, type Measured } from "../analysis/extrapolate.ts";
 import { at, InputError } from "../errors.ts";
 import type { StateFile } from "../io/state-file.ts";
+import { parseCell, periodOf } from "../model/cell.ts";
 import type { Model } from "../model/model.ts";
 import { validate } from "../validate.ts";
 import { type Measurement, measure, measuringChi, stateToMeasure } from "./measure.ts";
@@ -19,6 +20,8 @@ export type ExtrapolateOptions = z.input<typeof extrapolateOptions> & {
 export interface ExtrapolationResult {
   readonly model: string;
   readonly parameters: Readonly<Record<string, number>>;
+  /** Only for a finite lattice, as in `open-4x4`. */
+  readonly cell?: string;
   /** Each at its largest χ, but with the correlation length of infinite χ where a scan gives that. */
   readonly states: readonly Measured[];
   readonly extrapolations: readonly Extrapolation[];
@@ -50,6 +53,12 @@ function summary({
 const physicsOf = ({ definition: { lattice, site, cutoff, parameters, term } }: Model): string =>
   JSON.stringify([lattice, site, cutoff, parameters, term]);
 
+/** The cells of an infinite lattice all approach one limit, but each finite lattice has its own. */
+const latticeOf = ({ cell }: StateFile): string =>
+  parseCell(cell).isOpen
+    ? `the finite lattice ${periodOf(parseCell(cell)).join("x")}`
+    : "the infinite lattice";
+
 /** Measures each state, and extrapolates energy and magnetisation across them. */
 export function extrapolate(
   sources: readonly (StateFile | string)[],
@@ -65,17 +74,26 @@ export function extrapolate(
       ? stateToMeasure(source, chosen)
       : at(nameOf(i), () => stateToMeasure(source, chosen)),
   );
-  const [{ model }] = files;
+  const [{ model, cell }] = files;
   const stranger = files.findIndex((file) => physicsOf(file.model) !== physicsOf(model));
   if (stranger >= 0)
     throw new InputError(
       `${nameOf(stranger)} belongs to another model, or other parameters, than ${nameOf(0)}`,
     );
+  const elsewhere = files.findIndex((file) => latticeOf(file) !== latticeOf(files[0]));
+  if (elsewhere >= 0)
+    throw new InputError(
+      `${nameOf(elsewhere)} is a state of ${latticeOf(files[elsewhere])}, and ${nameOf(0)} of ${latticeOf(files[0])}`,
+    );
+  const { isOpen } = parseCell(cell);
+  if (isOpen && options.variance) throw new InputError("--variance needs the infinite lattice");
+  // The scan serves the correlation length, which a finite lattice does not have.
+  const shares = isOpen ? [1] : [0.5, 0.75, 1];
 
   const measurements = files.map((file) => {
-    const chis = (
-      options.chi ?? [0.5, 0.75, 1].map((share) => Math.ceil(share * measuringChi(file)))
-    ).toSorted((a, b) => a - b);
+    const chis = (options.chi ?? shares.map((share) => Math.ceil(share * measuringChi(file)))).toSorted(
+      (a, b) => a - b,
+    );
     const scanned = measure(file, { ...options, chi: chis, variance: false });
     const measurement = options.variance
       ? { ...scanned, variance: measure(file, { ...options, chi: chis.at(-1) }).variance }
@@ -90,6 +108,7 @@ export function extrapolate(
   return {
     model: model.name,
     parameters: model.parameters,
+    ...(isOpen && { cell }),
     states,
     extrapolations: acrossStates(states),
     warnings: [

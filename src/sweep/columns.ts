@@ -1,11 +1,13 @@
 /** The measured columns of a sweep's table. */
 import type { Measurement } from "../search/measure.ts";
 import type { SearchResult } from "../search/result.ts";
-import type { Manifest } from "./manifest.ts";
+import { finiteCell, type Manifest } from "./manifest.ts";
 import type { SweepPoint } from "./outcome.ts";
 
 const SPIN_COMPONENTS = ["Sx", "Sy", "Sz"];
 const MOMENTS = ["magnetization", ...SPIN_COMPONENTS, "density", "condensate"];
+
+export const WHOLE_NUMBERS = ["chi", "checkChi", "iterations"];
 
 /** The brackets keep it apart from every other column, since an operator may be plain `Sz`. */
 const operatorColumn = (text: string): string => `<${text}>`;
@@ -17,12 +19,12 @@ export const orderParameters = ({ options }: Manifest): string[] => [
 ];
 
 /** Moments that the model's sites do not have are left out. */
-export const measuredColumns = ({ options }: Manifest, points: readonly SweepPoint[]): string[] => [
+export const measuredColumns = (manifest: Manifest, points: readonly SweepPoint[]): string[] => [
   ...["energy", "energyError", "chi", "checkChi"],
   ...MOMENTS.filter((name) => points.some(({ values }) => name in values)),
-  "correlationLength",
-  ...(options.variance ? ["variance"] : []),
-  ...new Set(options.operator.map(operatorColumn)),
+  ...(finiteCell(manifest) ? [] : ["correlationLength"]),
+  ...(manifest.options.variance ? ["variance"] : []),
+  ...new Set(manifest.options.operator.map(operatorColumn)),
   "iterations",
 ];
 

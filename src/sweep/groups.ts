@@ -15,3 +15,6 @@ export function groupsOf<Item>(items: readonly Item[], keyOf: (item: Item) => un
 
 export const without = (parameters: Parameters, name: string): Parameters =>
   Object.fromEntries(Object.entries(parameters).filter(([other]) => other !== name));
+
+export const only = (parameters: Parameters, names: readonly string[]): Parameters =>
+  Object.fromEntries(Object.entries(parameters).filter(([name]) => names.includes(name)));

@@ -6,8 +6,11 @@ import * as z from "zod";
 import { at, InputError } from "../errors.ts";
 import { readBytes, writeAtomically } from "../io/files.ts";
 import { decodeText, parseJson } from "../io/text.ts";
+import { parseCell } from "../model/cell.ts";
 import { modelDefinition } from "../model/definition.ts";
 import { buildModel, type Model } from "../model/model.ts";
+import { NAMED_STARTS } from "../search/options.ts";
+import { askedCell } from "../search/setup.ts";
 import { validate } from "../validate.ts";
 import { sharedOptions } from "./options.ts";
 
@@ -57,6 +60,12 @@ export function readManifest(folder: string): Manifest {
 
 export const modelAt = ({ name, model }: Manifest, { parameters }: Pick<Point, "parameters">): Model =>
   buildModel(name, model, parameters);
+
+/** Its name, as in `open-4x4`, or nothing on the infinite lattice. */
+export function finiteCell({ model, options }: Manifest): string | undefined {
+  const cell = askedCell(options) ?? (NAMED_STARTS.includes(options.init) ? model.cell : undefined);
+  return cell && parseCell(cell).isOpen ? cell : undefined;
+}
 
 /** Leaves room for the endings within a file system's 255 bytes. */
 const LONGEST_NAME = 200;

@@ -4,18 +4,19 @@ import { resolve } from "node:path";
 import * as z from "zod";
 import { InputError, unknownName } from "../errors.ts";
 import { loadState, type StateFile } from "../io/state-file.ts";
+import { parseCell } from "../model/cell.ts";
 import { defaultCell } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { footprint, requireRoom, requireRoomForVariance, varianceFootprint } from "../search/footprint.ts";
 import { checkChiFor } from "../search/guard.ts";
 import { observer } from "../search/observables.ts";
 import { NAMED_STARTS, observableOptions } from "../search/options.ts";
-import { chooseAnsatz } from "../search/setup.ts";
+import { askedCell, chooseAnsatz } from "../search/setup.ts";
 import { firstChi, largestChi } from "../search/stages.ts";
 import { bondDimension } from "../state/peps.ts";
 import { validate } from "../validate.ts";
 import { groupsOf, without } from "./groups.ts";
-import { FORMAT, type Manifest, modelAt, nameOf, type Point } from "./manifest.ts";
+import { FORMAT, finiteCell, type Manifest, modelAt, nameOf, type Point } from "./manifest.ts";
 import { type GridOptions, sharedOptions } from "./options.ts";
 
 const MAX_POINTS = 100_000;
@@ -51,7 +52,8 @@ function gridOf(model: Model, { parameters, seed, chain }: GridOptions, Ds: numb
   );
 }
 
-function startOf(model: Model, { init, cell }: GridOptions): StateFile | undefined {
+function startOf(model: Model, options: GridOptions): StateFile | undefined {
+  const [{ init }, cell] = [options, askedCell(options)];
   if (typeof init !== "string") return init;
   return NAMED_STARTS.includes(init) ? undefined : loadState(init, { cell, model });
 }
@@ -66,6 +68,8 @@ function sharedBy(options: GridOptions, start?: StateFile): Manifest["options"] 
   const values = options.chain === undefined ? [] : options.parameters[options.chain];
   return {
     ...validate(z.object(sharedOptions.shape), options),
+    // The manifest alone must tell a finite lattice.
+    ...(start && parseCell(start.cell).isOpen && !askedCell(options) && { cell: start.cell }),
     init: start ? digestOf(start) : String(options.init),
     ...(values.length > 1 && { direction: values[0] < values[values.length - 1] ? "rising" : "falling" }),
   };
@@ -75,6 +79,10 @@ function sharedBy(options: GridOptions, start?: StateFile): Manifest["options"] 
 function checkPoint(model: Model, D: number, options: GridOptions, start?: StateFile): number {
   const { chi, operator, variance, executor } = options;
   const ansatz = chooseAnsatz(model, { ...options, D, init: start ?? options.init });
+  if (variance && ansatz.contraction !== "ctmrg")
+    throw new InputError(
+      `--variance needs ${parseCell(ansatz.cell).isOpen ? "the infinite lattice" : "--contraction ctmrg"}`,
+    );
   observer(model, validate(observableOptions, { operator }));
   const [least, most] = [chi ?? firstChi({ D }), largestChi({ D, chi })];
   if (executor === "local") {
@@ -93,7 +101,7 @@ function checkChains(manifest: Manifest, sound: readonly Point["parameters"][]):
   if (chain === undefined) return;
   const shapeAt = (parameters: Point["parameters"]): string => {
     const model = modelAt(manifest, { parameters });
-    const hasOwnCell = !cell && NAMED_STARTS.includes(init);
+    const hasOwnCell = !cell && !finiteCell(manifest) && NAMED_STARTS.includes(init);
     return `${model.dimension} states per tensor${hasOwnCell ? ` on the cell ${defaultCell(model)}` : ""}`;
   };
   for (const line of groupsOf(sound, (parameters) => without(parameters, chain))) {

@@ -2,7 +2,7 @@
 import { acrossStates, type Extrapolation, steepestPoint, type Transition } from "../analysis/extrapolate.ts";
 import { measuredColumns, orderParameters } from "./columns.ts";
 import { groupsOf, type Parameters, without } from "./groups.ts";
-import { readManifest } from "./manifest.ts";
+import { finiteCell, readManifest } from "./manifest.ts";
 import { isOpen, readPoint, type SweepPoint } from "./outcome.ts";
 
 export type { SweepPoint };
@@ -10,6 +10,8 @@ export type { SweepPoint };
 export interface SweepResult {
   model: string;
   description: string;
+  /** Only for a finite lattice, as in `open-4x4`. */
+  cell?: string;
   /** The parameters that have several values. */
   swept: string[];
   /** By rising parameters, D and seed. */
@@ -86,9 +88,11 @@ export function readSweep(folder: string): SweepResult {
   }));
   const swept = names.filter((name) => new Set(points.map(({ parameters }) => parameters[name])).size > 1);
   const best = bestSeeds(points);
+  const cell = finiteCell(manifest);
   return {
     model: manifest.name,
     description: manifest.model.description,
+    ...(cell && { cell }),
     swept,
     points,
     transitions: swept.flatMap((name) => transitionsAlong(name, best, orderParameters(manifest))),

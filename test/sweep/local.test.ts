@@ -1,11 +1,11 @@
-import { readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { tableFromIPC } from "apache-arrow";
 import { expect, it } from "vitest";
-import { loadModel, measure, optimize, readSweep, saveState, sweep } from "../../src/index.ts";
+import { extrapolate, loadModel, measure, optimize, readSweep, saveState, sweep } from "../../src/index.ts";
 import { packagePath } from "../../src/package.ts";
 import { bestSeeds } from "../../src/sweep/results.ts";
-import { json, tapeps } from "../support/command.ts";
+import { json, refusal, tapeps } from "../support/command.ts";
 import { scratchPath } from "../support/scratch.ts";
 import { csvOf, holdAt, killAt, start, statusesOf, tableOf, tiny, until } from "./support.ts";
 
@@ -57,6 +57,49 @@ it("finds the mean-field transition of the Ising model at h = 4", async () => {
   const found = transitions.find(({ quantity }) => quantity === "Sz");
   expect(found).toMatchObject({ parameter: "h", D: 1, parameters: {} });
   expect(found?.at).toBeCloseTo(3.85);
+});
+
+it("finds no transition where a curve is straight", async () => {
+  const options = { parameters: { h: "1:6" }, D: 1, chi: 2, starts: 1, out: scratchPath("s") };
+  // Sx is h/8 up to h = 4.
+  const { transitions } = await sweep("transverse-ising", options);
+  expect(transitions).toMatchObject([{ quantity: "Sz", at: 3.5 }]);
+});
+
+it("sweeps a finite lattice, names it, and extrapolates on it alone", async () => {
+  const out = scratchPath("sweep");
+  const { stdout } = await tapeps(tiny(out, "-p h=2,3 -D 1,2 --size 3x2 --chain h"));
+  expect(stdout).toMatch(/^transverse-ising, open 3x2 lattice\n/);
+  expect(csvOf(out)).not.toContain("correlationLength");
+  const { points, extrapolations } = readSweep(out);
+  expect(statusesOf(out)).toEqual(Array(4).fill("finished"));
+  expect(points[1].values.energy).toBe((await optimize(ising(2), { ...SEARCH, size: "3x2" })).energy);
+
+  const [first, second] = points.map(({ checkpoint }) => join(out, checkpoint));
+  expect(extrapolate([first, second])).toMatchObject({
+    cell: "open-3x2",
+    extrapolations: extrapolations.slice(0, 2).map(({ value }) => ({ value: expect.closeTo(value, 10) })),
+  });
+  expect(() => extrapolate([first, second], { variance: true })).toThrow("needs the infinite lattice");
+  const { state } = await optimize(ising(2), SEARCH);
+  expect(() => extrapolate([first, state])).toThrow(
+    /of the infinite lattice, and .* of the finite lattice 3x2/,
+  );
+
+  const onward = await sweep(ising(2), { ...SEARCH, init: second, out: scratchPath("onward") });
+  expect(onward).toMatchObject({ cell: "open-3x2", points: [{ status: "finished" }] });
+});
+
+it("sweeps by boundary MPS, and refuses a variance without corners before any work", async () => {
+  const out = scratchPath("sweep");
+  expect(await refusal(tiny(out, "--size 2x2 --variance"))).toContain("needs the infinite lattice");
+  expect(await refusal(tiny(out, "--contraction boundary --variance"))).toContain(
+    "needs --contraction ctmrg",
+  );
+  expect(existsSync(out)).toBe(false);
+  await tapeps(tiny(out, "-p h=2 --contraction boundary"));
+  const { energy } = await optimize(ising(2), { ...SEARCH, contraction: "boundary" });
+  expect(readSweep(out).points[0].values).toMatchObject({ energy, correlationLength: expect.any(Number) });
 });
 
 it("starts each point of a chain from the one before, in the order given", async () => {
