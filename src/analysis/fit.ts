@@ -14,6 +14,8 @@ export interface Fit {
   readonly exponent: number;
 }
 
+export const valueAt = ({ value, slope, exponent }: Fit, x: number): number => value + slope * x ** exponent;
+
 interface Curve extends Omit<Fit, "error"> {
   /** The weighted sum of squared residuals, and the variance of `value` for each unit of it. */
   readonly misfit: number;

@@ -46,7 +46,9 @@ function siteLayers(
   const scale = hasSpins
     ? { domain: [-longest, 0, longest], range: ["#56b4e9", "white", "#e69f00"], interpolate: "rgb" as const }
     : { domain: [0, fullest], range: ["white", "#56b4e9"], interpolate: "rgb" as const };
-  const legend = { ...COLOR_BAR, title: hasSpins ? "⟨Sy⟩" : "⟨n⟩" };
+  // A real state has no ⟨Sy⟩, and its white discs need no key.
+  const isShaded = drawn.some(({ shade }) => Math.abs(shade) > 1e-6);
+  const legend = isShaded ? { ...COLOR_BAR, title: hasSpins ? "⟨Sy⟩" : "⟨n⟩" } : null;
   return [
     {
       data: { values: drawn },

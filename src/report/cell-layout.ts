@@ -32,7 +32,7 @@ export const COLOR_BAR = {
 
 const MARGIN = 40;
 /** Pixels between the nearest sites: the aim, and the fewest that leave room for a value. */
-const GAP = { wanted: 100, least: 56 };
+const GAP = { wanted: 120, least: 56 };
 const SIDE = { least: 300, most: 820 };
 
 export function canvasFor(positions: readonly Point[]): Canvas {

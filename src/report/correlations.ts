@@ -33,7 +33,7 @@ export function correlatorFigures(correlators: readonly Correlation[], basisCoun
     return [
       ...chart({
         name: `correlator-${i + 1}`,
-        caption: `The real part of ⟨${operator}⟩, from each site of the cell.`,
+        caption: `The real part of ⟨${operator}⟩, from each site.`,
         x,
         y: { title: `⟨${operator}⟩` },
         series: curves(({ value }) => value),

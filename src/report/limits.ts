@@ -1,5 +1,6 @@
 /** Extrapolations: in χ, across states, and at each point of a sweep. */
 import type { Extrapolation } from "../analysis/extrapolate.ts";
+import { valueAt } from "../analysis/fit.ts";
 import { groupsOf } from "../sweep/groups.ts";
 import { chart, type Series } from "./chart.ts";
 import { extentOf } from "./extent.ts";
@@ -11,13 +12,14 @@ type Labelled = Extrapolation & { readonly label?: string };
 
 const CURVE_STEPS = 32;
 
-function fitSeries({ label: own, points, value, error, slope, exponent }: Labelled, zero: number): Series[] {
+function fitSeries(fit: Labelled, zero: number): Series[] {
+  const { label: own, points, value, error, exponent } = fit;
   const label = own ?? "measured";
   const [, end] = extentOf(points.map(({ x }) => x));
   const steps = exponent === 1 ? 1 : CURVE_STEPS;
   const curve = Array.from({ length: steps + 1 }, (_, i) => (i * end) / steps);
   return [
-    { label, style: "fit", points: curve.map((x) => ({ x, y: value + slope * x ** exponent - zero })) },
+    { label, style: "fit", points: curve.map((x) => ({ x, y: valueAt(fit, x) - zero })) },
     { label, style: "symbols", points: points.map(({ x, y }) => ({ x, y: y - zero })) },
     {
       label: own ?? "limit",

@@ -1,6 +1,6 @@
 /** The sections for what `measure` gives. Each is empty where its data is absent. */
 import type { Measured } from "../analysis/extrapolate.ts";
-import type { Spectra } from "../measure/transfer.ts";
+import { parseCell } from "../model/cell.ts";
 import type { Model } from "../model/model.ts";
 import type { Measurement } from "../search/measure.ts";
 import { groupsOf } from "../sweep/groups.ts";
@@ -12,8 +12,8 @@ import type { Row, Section } from "./page.ts";
 import { patchOf } from "./patch.ts";
 import { decimals, labelOf, scientific, significant, siteNames } from "./wording.ts";
 
-/** A lattice that is not infinite has no spectra. */
-export type Observed = Omit<Measurement, keyof Spectra> & Partial<Spectra>;
+/** A corner value below this is rounding, and would stretch the axis. */
+const NOISE = 1e-14;
 
 export const valuesRow = (
   values: Omit<Measured, "D"> & { density?: number; truncationError?: number },
@@ -27,11 +27,11 @@ export const valuesRow = (
   "truncation error": scientific(values.truncationError),
 });
 
-export function cellSection(observed: Observed, model: Model): Section {
+export function cellSection(observed: Measurement, model: Model): Section {
   const { sites, terms, operators = [] } = observed;
   const count = model.lattice.basis.length;
   return {
-    heading: "The cell",
+    heading: parseCell(observed.cell).isOpen ? "The lattice" : "The cell",
     figures: [cellFigure(patchOf(observed, model), model.lattice)],
     tables: [
       {
@@ -62,7 +62,7 @@ export function cellSection(observed: Observed, model: Model): Section {
 }
 
 /** For each operator, S(q) comes at the `chosen` momenta first, and then on the grid. */
-export function correlationSection(observed: Observed, { lattice }: Model, chosen: number): Section {
+export function correlationSection(observed: Measurement, { lattice }: Model, chosen: number): Section {
   const byOperator = groupsOf(observed.structureFactor ?? [], ({ operator }) => operator);
   return {
     heading: "Correlations",
@@ -93,7 +93,7 @@ export function contractionSection({
   scan = [],
   extrapolations = [],
   chi,
-}: Observed): Section {
+}: Measurement): Section {
   return {
     heading: "Contraction",
     figures: [
@@ -102,7 +102,13 @@ export function contractionSection({
         caption: `The corner's singular values at χ = ${chi}. The faster they fall, the less the truncation loses.`,
         x: { title: "index", kind: "count" },
         y: { title: "corner value, relative to the first", kind: "log" },
-        series: [{ label: "", style: "symbols", points: cornerSpectrum.map((y, i) => ({ x: i + 1, y })) }],
+        series: [
+          {
+            label: "",
+            style: "symbols",
+            points: cornerSpectrum.filter((y) => y > NOISE).map((y, i) => ({ x: i + 1, y })),
+          },
+        ],
       }),
       ...fitFigures(extrapolations),
     ],
@@ -113,7 +119,7 @@ export function contractionSection({
   };
 }
 
-export function topologySection({ topology }: Observed): Section {
+export function topologySection({ topology }: Measurement): Section {
   const anyons = ["1", "e", "m", "ε"];
   const matrices = (["S", "U"] as const).map((name) => ({
     caption: `Modular matrix ${name}`,

@@ -60,11 +60,9 @@ function repeated({ sites, terms, cell }: Measured, model: Model): Patch {
 }
 
 export function patchOf(measured: Measured, model: Model): Patch {
-  const known = new Set(measured.sites.map(({ site }) => String(site)));
-  const isWhole = measured.terms.every((term) => term.sites.every((site) => known.has(String(site))));
   // A term that is switched off, such as J2 = 0, would hide those beneath it.
   const present = { ...measured, terms: measured.terms.filter(({ energy }) => energy !== 0) };
-  const { sites, terms } = isWhole ? present : repeated(present, model);
+  const { sites, terms } = parseCell(measured.cell).isOpen ? present : repeated(present, model);
   return {
     sites,
     terms: groupsOf(terms, (term) => term.sites.map(String).sort()).map((same) => ({

@@ -1,22 +1,23 @@
 /** The report of one state, and of the run that found it. */
 import { basename } from "node:path";
 import { loadState, type StateFile } from "../io/state-file.ts";
+import { parseCell } from "../model/cell.ts";
 import type { Model } from "../model/model.ts";
-import { measure, stateToMeasure } from "../search/measure.ts";
+import { type Measurement, measure, stateToMeasure } from "../search/measure.ts";
 import type { IterationRecord, StopReason } from "../search/progress.ts";
 import type { Summary } from "../search/result.ts";
+import { askedCell } from "../search/setup.ts";
 import { convergenceSection } from "./convergence.ts";
 import {
   cellSection,
   contractionSection,
   correlationSection,
-  type Observed,
   topologySection,
   valuesRow,
 } from "./measured.ts";
 import type { ReportSettings } from "./options.ts";
 import type { Page } from "./page.ts";
-import { decimals, titleOf, withError } from "./wording.ts";
+import { cellFact, decimals, titleOf, withError } from "./wording.ts";
 
 /** What a checkpoint knows of its run. Other states know none of it. */
 interface History {
@@ -36,10 +37,10 @@ function historyWarnings({ records, result }: History): string[] {
   ];
 }
 
-export function statePage(
-  observed: Observed,
+function statePage(
+  observed: Measurement,
   model: Model,
-  { file, history = {}, momenta = 0 }: { file?: string; history?: History; momenta?: number } = {},
+  { file, history = {}, momenta }: { file?: string; history?: History; momenta: number },
 ): Page {
   const { records = [], result, seconds } = history;
   return {
@@ -47,7 +48,7 @@ export function statePage(
     description: model.description,
     facts: {
       file,
-      cell: observed.cell,
+      ...cellFact(observed.cell),
       D: observed.D,
       ...valuesRow(observed),
       "the run's energy":
@@ -75,14 +76,22 @@ export function runPage(
   const isPath = typeof source === "string";
   const stored = isPath ? loadState(source, { cell: options.cell, model: chosen }) : source;
   const state = stateToMeasure(stored, chosen);
+  const { isOpen } = parseCell(askedCell(options) ?? state.cell);
+  const lacksMap = qPoints > 0 && !isOpen && options.contraction === "boundary";
   const observed = measure(state, {
     ...options,
     correlator: [...new Set(correlator)],
-    ...(qPoints > 0 && { structureFactor: true, qPoints }),
+    ...(qPoints > 0 && !lacksMap && { structureFactor: true, qPoints }),
   });
-  // A run's record says nothing about another model.
-  const isOwn = JSON.stringify(stored.model?.definition) === JSON.stringify(state.model.definition);
-  return statePage(observed, state.model, {
+  const warnings = [
+    ...observed.warnings,
+    ...(lacksMap ? ["S(q) is left out: it needs --contraction ctmrg."] : []),
+  ];
+  // A run's record says nothing about another model, or about a piece cut out of its lattice.
+  const isOwn =
+    isOpen === parseCell(stored.cell).isOpen &&
+    JSON.stringify(stored.model?.definition) === JSON.stringify(state.model.definition);
+  return statePage({ ...observed, warnings }, state.model, {
     file: isPath ? basename(source) : undefined,
     history: isOwn ? stored.archive?.metadata : undefined,
     momenta: options.momentum.length,

@@ -3,18 +3,19 @@ import type { ExtrapolationResult } from "../search/extrapolate.ts";
 import { fitFigures, fitRow } from "./limits.ts";
 import { valuesRow } from "./measured.ts";
 import type { Page } from "./page.ts";
-import { titleOf } from "./wording.ts";
+import { cellFact, titleOf } from "./wording.ts";
 
 export const statesPage = ({
   model,
   parameters,
+  cell,
   states,
   extrapolations,
   warnings,
 }: ExtrapolationResult): Page => ({
   title: titleOf(model, parameters),
   description: "",
-  facts: { D: states.map(({ D }) => D).join(", ") },
+  facts: { ...cellFact(cell), D: states.map(({ D }) => D).join(", ") },
   warnings,
   sections: [
     {

@@ -1,4 +1,5 @@
 /** The plots of one line through a sweep's grid. */
+import { WHOLE_NUMBERS } from "../sweep/columns.ts";
 import { groupsOf } from "../sweep/groups.ts";
 import type { SweepPoint, SweepResult } from "../sweep/results.ts";
 import { chart, type Mark, type Series } from "./chart.ts";
@@ -13,7 +14,7 @@ export interface Line extends Pick<SweepResult, "points" | "transitions" | "extr
 }
 
 /** Columns that describe the calculation, and not the state. */
-const BOOKKEEPING = ["energyError", "chi", "checkChi", "iterations"];
+const BOOKKEEPING = ["energyError", ...WHOLE_NUMBERS];
 /** A curve that stays below this is zero by symmetry. */
 const ZERO = 1e-10;
 

@@ -1,20 +1,18 @@
 /** The report of a sweep, as its folder stands. */
-import { groupsOf, type Parameters, without } from "../sweep/groups.ts";
+import { WHOLE_NUMBERS } from "../sweep/columns.ts";
+import { groupsOf, only, type Parameters, without } from "../sweep/groups.ts";
 import { bestSeeds, type SweepPoint, type SweepResult } from "../sweep/results.ts";
 import { fitRow } from "./limits.ts";
 import type { Page, Row, Section } from "./page.ts";
 import { curveFigures, type Line, limitFigures, transitionText } from "./sweep-curves.ts";
-import { assignments, decimals, labelOf, scientific, significant, titleOf } from "./wording.ts";
+import { assignments, cellFact, decimals, labelOf, scientific, significant, titleOf } from "./wording.ts";
 
 /** A longer table is folded. */
 const MOST_ROWS = 40;
 
-const only = (parameters: Parameters, names: readonly string[]): Parameters =>
-  Object.fromEntries(names.map((name) => [name, parameters[name]]));
-
 function valueText(name: string, value: number | null): string | undefined {
   if (name === "energyError" || name === "variance") return scientific(value);
-  return decimals(value, ["chi", "checkChi", "iterations"].includes(name) ? 0 : name === "energy" ? 8 : 4);
+  return decimals(value, WHOLE_NUMBERS.includes(name) ? 0 : name === "energy" ? 8 : 4);
 }
 
 function pointsSection({ points, swept }: SweepResult): Section {
@@ -80,7 +78,7 @@ function lineSections({ points, swept, transitions, extrapolations }: SweepResul
 }
 
 export function sweepPage(sweep: SweepResult): Page {
-  const { model, description, swept, points, transitions, warnings } = sweep;
+  const { model, description, cell, swept, points, transitions, warnings } = sweep;
   const listed = (of: (point: SweepPoint) => number): string =>
     [...new Set(points.map(of))].sort((a, b) => a - b).join(", ");
   const steps = transitions.map((found) => ({
@@ -94,6 +92,7 @@ export function sweepPage(sweep: SweepResult): Page {
     title: titleOf(model, swept.reduce(without, points[0].parameters)),
     description,
     facts: {
+      ...cellFact(cell),
       swept: swept.join(", "),
       D: listed(({ D }) => D),
       seeds: listed(({ seed }) => seed),

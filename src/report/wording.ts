@@ -1,4 +1,5 @@
 /** Numbers and names as a report shows them. */
+import { parseCell, periodOf } from "../model/cell.ts";
 import type { Site } from "../model/lattice.ts";
 
 type Maybe = number | null | undefined;
@@ -9,7 +10,7 @@ const withMinus = (text?: string): string | undefined =>
 export const decimals = (value: Maybe, digits = 6): string | undefined => withMinus(value?.toFixed(digits));
 
 export const scientific = (value: Maybe, digits = 1): string | undefined =>
-  withMinus(value?.toExponential(digits));
+  value === 0 ? "0" : withMinus(value?.toExponential(digits));
 
 /** Without trailing zeros. */
 export const significant = (value: Maybe, digits = 10): string | undefined =>
@@ -29,6 +30,9 @@ export const assignments = (values: Readonly<Record<string, number>>): string =>
 /** The basis site's number is left out where there is only one. */
 export const siteNames = (sites: readonly Site[], basisCount: number): string =>
   sites.map((site) => `(${site.slice(0, basisCount > 1 ? 3 : 2).join(",")})`).join(" ");
+
+export const cellFact = (cell?: string): Record<string, string | undefined> =>
+  cell && parseCell(cell).isOpen ? { lattice: `${periodOf(parseCell(cell)).join("×")}, open` } : { cell };
 
 const LABELS = new Map([
   ["energy", "energy per site"],

@@ -34,6 +34,12 @@ describe.skipIf(!chromiumPath)("in Chromium", () => {
     return saved.page.locator("svg text").allTextContents();
   }
 
+  /** The names of the figures whose link does not hold an image. A browser decodes only well-formed SVG. */
+  const faultyLinks = (page: Page): Promise<string[]> =>
+    page.evaluate(`Promise.all([...document.querySelectorAll("figure a")].map(({ href, download }) =>
+      Object.assign(new Image(), { src: href }).decode().then(() => [], () => download),
+    )).then((names) => names.flat())`);
+
   it("shows a run's plots, loads nothing, and keeps a user's text as text", async () => {
     const contents = readFileSync(packagePath("models/heisenberg.toml"), "utf8");
     const description = `description = ${JSON.stringify(`${MARKUP}\u0001`)}`;
@@ -68,7 +74,8 @@ describe.skipIf(!chromiumPath)("in Chromium", () => {
       expect.arrayContaining(["iteration", "energy per site", "short starts", "confirmed"]),
     );
     expect(await savedTexts(page, "correlator-1.svg")).toContain(`⟨${correlator}⟩`);
-    expect(await savedTexts(page, "cell.svg")).toEqual(expect.arrayContaining(["−0.330", "energy", "⟨Sy⟩"]));
+    expect(await savedTexts(page, "cell.svg")).toEqual(expect.arrayContaining(["−0.330", "energy"]));
+    expect(await faultyLinks(page)).toEqual([]);
     expect(incidents).toEqual([]);
 
     // Even a script that did get into the page would not run.
@@ -100,6 +107,7 @@ describe.skipIf(!chromiumPath)("in Chromium", () => {
     expect(await savedTexts(page, "Sz.svg")).toEqual(
       expect.arrayContaining([`${name.slice(0, -1)} `, "D = 1"]),
     );
+    expect(await faultyLinks(page)).toEqual([]);
     expect(incidents).toEqual([]);
   });
 });

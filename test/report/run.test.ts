@@ -1,17 +1,6 @@
 import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
-import {
-  evolve,
-  loadModel,
-  loadState,
-  measure,
-  optimize,
-  report,
-  saveState,
-  tensor,
-} from "../../src/index.ts";
-import { toHtml } from "../../src/report/html.ts";
-import { statePage } from "../../src/report/run-page.ts";
+import { evolve, loadState, measure, optimize, report, saveState, tensor } from "../../src/index.ts";
 import { json, refusal } from "../support/command.ts";
 import { inScratchFolders, write } from "../support/files.ts";
 import { figuresIn, heisenberg, htmlOf, tooltipsIn, valuesIn } from "./pages.ts";
@@ -62,6 +51,7 @@ it("points an arrow along Sx and Sz, and shades its disc by Sy", async () => {
     3,
   );
   expect(cell).toContain('fill="rgb(240, 196, 99)"');
+  expect(cell).toContain(">⟨Sy⟩</text>");
 });
 
 it.each([
@@ -103,18 +93,39 @@ it("takes an imported state with --model, and leaves out the run under another H
   expect(readFileSync("b.html", "utf8")).not.toContain("Convergence");
 });
 
-it("shows a finite lattice as it is, without spectra", async () => {
-  const {
-    correlationLength: _a,
-    transferSpectrum: _b,
-    cornerSpectrum: _c,
-    ...rest
-  } = measure(heisenberg(2), { chi: 8 });
-  const terms = rest.terms.filter(({ sites }) => sites.every(([x, y]) => x < 2 && y < 2));
-  const html = await toHtml(statePage({ ...rest, terms }, loadModel("heisenberg")));
-  expect(Object.keys(figuresIn(html))).toEqual(["cell"]);
-  expect(valuesIn(html, "energy")).toHaveLength(4);
+it("shows a finite run's whole lattice, and no spectra", async () => {
+  const { energy } = await optimize("heisenberg", {
+    size: "3x2",
+    starts: 1,
+    maxIterations: 3,
+    out: "run.arrow",
+  });
+  const html = await htmlOf("run.arrow", { qPoints: 2 });
+  const figures = figuresIn(html);
+  expect(Object.keys(figures).join(" ")).toBe(
+    "energy energy-above-lowest gradient cell correlator-1 connected-correlator-1 structure-factor-1",
+  );
+  const bonds = valuesIn(figures.cell, "energy");
+  expect(bonds).toHaveLength(7);
+  expect(bonds.reduce((sum, bond) => sum + bond) / 6).toBeCloseTo(energy, 8);
+  expect(new Set(valuesIn(figures["correlator-1"], "distance"))).toEqual(new Set([1, 2]));
+  const [peak] = measure("run.arrow", { momentum: ["pi,pi"] }).structureFactor ?? [];
+  expect(valuesIn(figures["structure-factor-1"], "S(q)")[4]).toBeCloseTo(peak.value, 4);
+  expect(html).toContain("<dt>lattice</dt><dd>3×2, open</dd>");
   expect(html).not.toMatch(/Contraction|correlation length/);
+  expect(await refusal("report run.arrow --variance --out a.html")).toContain("needs the infinite lattice");
+});
+
+it("leaves out the run of an infinite state that is cut to a finite lattice", async () => {
+  const html = await htmlOf(heisenberg(2), { ...QUICK, size: "2x2" });
+  expect(valuesIn(figuresIn(html).cell, "energy")).toHaveLength(4);
+  expect(html).not.toMatch(/Convergence|iterations/);
+});
+
+it("contracts by boundary MPS, and says that S(q) is left out", async () => {
+  const html = await htmlOf(heisenberg(2), { chi: 8, distance: 2, contraction: "boundary" });
+  expect(Object.keys(figuresIn(html)).at(-1)).toBe("connected-correlator-1");
+  expect(html).toContain("<li>S(q) is left out: it needs --contraction ctmrg.</li>");
 });
 
 it("extrapolates several states", async () => {
