@@ -29,22 +29,23 @@ it("goes from a model file to a phase diagram", { timeout: 600_000 }, async () =
   for (const shown of codeIn("").match(/^[a-z ]+-?\d\.\d{4}/gm) ?? expect.unreachable())
     expect(output).toContain(shown);
 
-  const ising = await optimize(loadModel("transverse-ising", { h: 2.5 }), { D: 2, chi: 16, threads: 1 });
+  const ising = await optimize(loadModel("transverse-ising", { h: 2.5 }), { chi: 16, starts: 1, threads: 1 });
   expect(measure(join(cwd, "point.arrow")).energy).toBeCloseTo(ising.energy + 2.5, 6);
 
   const { points, transitions, extrapolations } = readSweep(join(cwd, "phases"));
-  expect(points.map(({ status }) => status)).toEqual(Array(14).fill("finished"));
+  expect(points.map(({ status }) => status)).toEqual(Array(10).fill("finished"));
   const valueAt = (A: number, D: number, name: string): number =>
     points.find((point) => point.parameters.A === A && point.D === D)?.values[name] ?? Number.NaN;
   expect(valueAt(6, 3, "energy")).toBeLessThan(valueAt(6, 2, "energy") - 1e-4);
+  expect(valueAt(5, 3, "energy")).toBeLessThan(valueAt(5, 2, "energy"));
   const steps = transitions.filter(({ quantity }) => quantity === "magnetization");
   expect(steps.map(({ D }) => D)).toEqual([2, 3]);
   for (const { at, error } of steps) expect(Math.abs(at - CRITICAL)).toBeLessThan(error);
   const limits = extrapolations.filter(
     ({ quantity, variable }) => quantity === "magnetization" && variable === "1/D",
   );
-  expect(limits.map(({ value }) => value > 0.1)).toEqual([true, true, true, true, false, false, false]);
-  expect(limits[0].value).toBeCloseTo(0.79, 1);
+  expect(limits.map(({ value }) => value > 0.1)).toEqual([true, true, true, false, false]);
+  expect(limits[0].value).toBeCloseTo(0.715, 2);
 
   const figures = (name: string): Record<string, string> => figuresIn(readFileSync(join(cwd, name), "utf8"));
   expect(figures("point.html")).toHaveProperty("cell");

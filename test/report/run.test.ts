@@ -13,7 +13,7 @@ afterEach(() => expect(console.warn).not.toHaveBeenCalled());
 const QUICK = { chi: 8, qPoints: 0, distance: 2 };
 
 it("plots the numbers of the run, and those of measure", async () => {
-  const options = { chi: "8,12,16", qPoints: 4, distance: 3, momentum: ["pi,0"], variance: true };
+  const options = { chi: "4,6,8", qPoints: 4, distance: 3, momentum: ["pi,0"], variance: true };
   const figures = figuresIn(await htmlOf(heisenberg(2), options));
   const measured = measure(heisenberg(2), { ...options, structureFactor: true });
   const close = (values: readonly number[] = [], digits = 8): unknown[] =>
@@ -36,7 +36,7 @@ it("plots the numbers of the run, and those of measure", async () => {
   expect(valuesIn(figures["corner-spectrum"], "corner value, relative to the first")).toEqual(
     close(measured.cornerSpectrum),
   );
-  expect(valuesIn(figures["energy-in-1-chi"], "1/χ")).toEqual(close([1 / 8, 1 / 12, 1 / 16, 0]));
+  expect(valuesIn(figures["energy-in-1-chi"], "1/χ")).toEqual(close([1 / 4, 1 / 6, 1 / 8, 0]));
   expect(figures).toHaveProperty(["variance-in-1-chi"]);
 });
 
@@ -61,6 +61,7 @@ it.each([
 ])("draws an evolved state of %s, which has no records", async (model, tooltip) => {
   await (model === "ring-exchange" ? optimize : evolve)(model, {
     D: 1,
+    chi: 1,
     maxIterations: 0,
     out: "state.arrow",
   });
@@ -71,7 +72,7 @@ it.each([
 
 it("warns of a run that is still going, or was cut short", async () => {
   const onIteration = (): void => copyFileSync("run.arrow", "going.arrow");
-  await optimize("heisenberg", { chi: 8, maxIterations: 2, out: "run.arrow", onIteration });
+  await optimize("heisenberg", { chi: 4, starts: 1, maxIterations: 2, out: "run.arrow", onIteration });
   expect((await report("going.arrow", { ...QUICK, out: "a.html" })).warnings).toEqual([
     expect.stringContaining("has not finished"),
   ]);
