@@ -100,7 +100,10 @@ export function spotsFor(corners: readonly DataPoint[], radius: number): DataPoi
 
 export const LABEL = { width: 42, height: 15 };
 
-/** Gives each label its first spot that is free. One that finds none is left to the tooltip. */
+/**
+ * Gives each label its first spot that is free. One that finds none is left to the tooltip. Where two bonds cross,
+ * a value could belong to either, so such a spot comes last.
+ */
 export function placeLabels(
   labels: readonly { text?: string; spots: readonly DataPoint[] }[],
   sites: readonly DataPoint[],
@@ -113,7 +116,8 @@ export function placeLabels(
     !placed.some((other) => meets(spot, other, LABEL.width, LABEL.height)) &&
     !sites.some((site) => meets(spot, site, radius + LABEL.width / 3, radius));
   for (const { text, spots } of labels) {
-    const spot = spots.find(isFree);
+    const isShared = labels.some((other) => other.spots !== spots && meets(other.spots[0], spots[0], 1, 1));
+    const spot = (isShared ? [...spots.slice(1), spots[0]] : spots).find(isFree);
     if (spot) placed.push({ ...spot, text });
   }
   return placed;

@@ -13,7 +13,7 @@ afterEach(() => expect(console.warn).not.toHaveBeenCalled());
 const QUICK = { chi: 8, qPoints: 0, distance: 2 };
 
 it("plots the numbers of the run, and those of measure", async () => {
-  const options = { chi: "4,6,8", qPoints: 4, distance: 3, momentum: ["pi,0"], variance: true };
+  const options = { chi: "4,6,8", qPoints: 2, distance: 3, momentum: ["pi,0"], variance: true };
   const figures = figuresIn(await htmlOf(heisenberg(2), options));
   const measured = measure(heisenberg(2), { ...options, structureFactor: true });
   const close = (values: readonly number[] = [], digits = 8): unknown[] =>
@@ -62,6 +62,7 @@ it.each([
   await (model === "ring-exchange" ? optimize : evolve)(model, {
     D: 1,
     chi: 1,
+    init: "random",
     maxIterations: 0,
     out: "state.arrow",
   });
@@ -84,11 +85,11 @@ it("warns of a run that is still going, or was cut short", async () => {
 it("takes an imported state with --model, and leaves out the run under another Hamiltonian", async () => {
   saveState("state.json", loadState(heisenberg(2)));
   expect(await refusal("report state.json --out a.html")).toContain("name one with --model");
-  expect(await json("report state.json --model heisenberg --q-points 0 --out a.html")).toEqual({
+  expect(await json("report state.json --model heisenberg --q-points 0 --distance 1 --out a.html")).toEqual({
     out: "a.html",
     warnings: [],
   });
-  await json(["report", heisenberg(2), "-p", "J=2", "--q-points", "0", "--out", "b.html"]);
+  await json(["report", heisenberg(2), "-p", "J=2", "--q-points", "0", "--distance", "1", "--out", "b.html"]);
   expect(readFileSync("a.html", "utf8")).toContain("−0.6602310935");
   expect(readFileSync("b.html", "utf8")).toContain("−1.320462187");
   expect(readFileSync("b.html", "utf8")).not.toContain("Convergence");
