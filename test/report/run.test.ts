@@ -1,17 +1,6 @@
 import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
-import {
-  evolve,
-  loadModel,
-  loadState,
-  measure,
-  optimize,
-  report,
-  saveState,
-  tensor,
-} from "../../src/index.ts";
-import { toHtml } from "../../src/report/html.ts";
-import { statePage } from "../../src/report/run-page.ts";
+import { evolve, loadState, measure, optimize, report, saveState, tensor } from "../../src/index.ts";
 import { json, refusal } from "../support/command.ts";
 import { inScratchFolders, write } from "../support/files.ts";
 import { figuresIn, heisenberg, htmlOf, tooltipsIn, valuesIn } from "./pages.ts";
@@ -24,7 +13,7 @@ afterEach(() => expect(console.warn).not.toHaveBeenCalled());
 const QUICK = { chi: 8, qPoints: 0, distance: 2 };
 
 it("plots the numbers of the run, and those of measure", async () => {
-  const options = { chi: "8,12,16", qPoints: 4, distance: 3, momentum: ["pi,0"], variance: true };
+  const options = { chi: "4,6,8", qPoints: 2, distance: 3, momentum: ["pi,0"], variance: true };
   const figures = figuresIn(await htmlOf(heisenberg(2), options));
   const measured = measure(heisenberg(2), { ...options, structureFactor: true });
   const close = (values: readonly number[] = [], digits = 8): unknown[] =>
@@ -47,7 +36,7 @@ it("plots the numbers of the run, and those of measure", async () => {
   expect(valuesIn(figures["corner-spectrum"], "corner value, relative to the first")).toEqual(
     close(measured.cornerSpectrum),
   );
-  expect(valuesIn(figures["energy-in-1-chi"], "1/χ")).toEqual(close([1 / 8, 1 / 12, 1 / 16, 0]));
+  expect(valuesIn(figures["energy-in-1-chi"], "1/χ")).toEqual(close([1 / 4, 1 / 6, 1 / 8, 0]));
   expect(figures).toHaveProperty(["variance-in-1-chi"]);
 });
 
@@ -62,6 +51,7 @@ it("points an arrow along Sx and Sz, and shades its disc by Sy", async () => {
     3,
   );
   expect(cell).toContain('fill="rgb(240, 196, 99)"');
+  expect(cell).toContain(">⟨Sy⟩</text>");
 });
 
 it.each([
@@ -71,6 +61,8 @@ it.each([
 ])("draws an evolved state of %s, which has no records", async (model, tooltip) => {
   await (model === "ring-exchange" ? optimize : evolve)(model, {
     D: 1,
+    chi: 1,
+    init: "random",
     maxIterations: 0,
     out: "state.arrow",
   });
@@ -81,7 +73,7 @@ it.each([
 
 it("warns of a run that is still going, or was cut short", async () => {
   const onIteration = (): void => copyFileSync("run.arrow", "going.arrow");
-  await optimize("heisenberg", { chi: 8, maxIterations: 2, out: "run.arrow", onIteration });
+  await optimize("heisenberg", { chi: 4, starts: 1, maxIterations: 2, out: "run.arrow", onIteration });
   expect((await report("going.arrow", { ...QUICK, out: "a.html" })).warnings).toEqual([
     expect.stringContaining("has not finished"),
   ]);
@@ -93,28 +85,49 @@ it("warns of a run that is still going, or was cut short", async () => {
 it("takes an imported state with --model, and leaves out the run under another Hamiltonian", async () => {
   saveState("state.json", loadState(heisenberg(2)));
   expect(await refusal("report state.json --out a.html")).toContain("name one with --model");
-  expect(await json("report state.json --model heisenberg --q-points 0 --out a.html")).toEqual({
+  expect(await json("report state.json --model heisenberg --q-points 0 --distance 1 --out a.html")).toEqual({
     out: "a.html",
     warnings: [],
   });
-  await json(["report", heisenberg(2), "-p", "J=2", "--q-points", "0", "--out", "b.html"]);
+  await json(["report", heisenberg(2), "-p", "J=2", "--q-points", "0", "--distance", "1", "--out", "b.html"]);
   expect(readFileSync("a.html", "utf8")).toContain("−0.6602310935");
   expect(readFileSync("b.html", "utf8")).toContain("−1.320462187");
   expect(readFileSync("b.html", "utf8")).not.toContain("Convergence");
 });
 
-it("shows a finite lattice as it is, without spectra", async () => {
-  const {
-    correlationLength: _a,
-    transferSpectrum: _b,
-    cornerSpectrum: _c,
-    ...rest
-  } = measure(heisenberg(2), { chi: 8 });
-  const terms = rest.terms.filter(({ sites }) => sites.every(([x, y]) => x < 2 && y < 2));
-  const html = await toHtml(statePage({ ...rest, terms }, loadModel("heisenberg")));
-  expect(Object.keys(figuresIn(html))).toEqual(["cell"]);
-  expect(valuesIn(html, "energy")).toHaveLength(4);
+it("shows a finite run's whole lattice, and no spectra", async () => {
+  const { energy } = await optimize("heisenberg", {
+    size: "3x2",
+    starts: 1,
+    maxIterations: 3,
+    out: "run.arrow",
+  });
+  const html = await htmlOf("run.arrow", { qPoints: 2 });
+  const figures = figuresIn(html);
+  expect(Object.keys(figures).join(" ")).toBe(
+    "energy energy-above-lowest gradient cell correlator-1 connected-correlator-1 structure-factor-1",
+  );
+  const bonds = valuesIn(figures.cell, "energy");
+  expect(bonds).toHaveLength(7);
+  expect(bonds.reduce((sum, bond) => sum + bond) / 6).toBeCloseTo(energy, 8);
+  expect(new Set(valuesIn(figures["correlator-1"], "distance"))).toEqual(new Set([1, 2]));
+  const [peak] = measure("run.arrow", { momentum: ["pi,pi"] }).structureFactor ?? [];
+  expect(valuesIn(figures["structure-factor-1"], "S(q)")[4]).toBeCloseTo(peak.value, 4);
+  expect(html).toContain("<dt>lattice</dt><dd>3×2, open</dd>");
   expect(html).not.toMatch(/Contraction|correlation length/);
+  expect(await refusal("report run.arrow --variance --out a.html")).toContain("needs the infinite lattice");
+});
+
+it("leaves out the run of an infinite state that is cut to a finite lattice", async () => {
+  const html = await htmlOf(heisenberg(2), { ...QUICK, size: "2x2" });
+  expect(valuesIn(figuresIn(html).cell, "energy")).toHaveLength(4);
+  expect(html).not.toMatch(/Convergence|iterations/);
+});
+
+it("contracts by boundary MPS, and says that S(q) is left out", async () => {
+  const html = await htmlOf(heisenberg(2), { chi: 8, distance: 2, contraction: "boundary" });
+  expect(Object.keys(figuresIn(html)).at(-1)).toBe("connected-correlator-1");
+  expect(html).toContain("<li>S(q) is left out: it needs --contraction ctmrg.</li>");
 });
 
 it("extrapolates several states", async () => {
