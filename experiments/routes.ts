@@ -35,9 +35,12 @@ const GROUPS: Record<string, () => void> = {
   updates() {
     near(run("evolve heisenberg --size 4x4 -D 2"), -0.54404, 1e-4);
     near(run("evolve heisenberg --size 4x4 -D 2 --update full"), -0.54458, 1e-4);
-    near(run("evolve heisenberg --size 4x4 -D 3"), -0.55396, 5e-4);
-    near(run("evolve heisenberg --size 4x4 -D 3 --update cluster"), -0.5605, 5e-4);
-    near(run("evolve heisenberg --size 4x4 -D 3 --update full"), -0.561, 5e-4);
+    const simple = run("evolve heisenberg --size 4x4 -D 3");
+    near(simple, -0.55396, 5e-4);
+    // These still drift downwards, so they get the paper's own imaginary time.
+    const schedule = "evolve heisenberg --tau 0.01,0.002 --sweeps 1000 --chi 9 --update";
+    near(run(`${schedule} cluster --init`, simple.checkpoint), -0.5605, 5e-4);
+    near(run(`${schedule} full --init`, simple.checkpoint), -0.561, 5e-4);
     near(run("evolve heisenberg --size 10x10 -D 2"), -0.61281, 1e-4);
     near(run("evolve heisenberg --size 10x10 -D 2 --update full --chi 8"), -0.6131, 1e-4);
   },

@@ -76,3 +76,7 @@ export function validate<Schema extends z.ZodType>(
     .join("");
   throw new InputError(place ? `${place.trim()}: ${message}` : message);
 }
+
+/** How the command line spells an option. */
+export const flagOf = (key: string): string =>
+  key.length === 1 ? `-${key}` : `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;

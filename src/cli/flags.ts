@@ -3,12 +3,10 @@ import { type Command, Option } from "commander";
 import type * as z from "zod";
 import { InputError, quote } from "../errors.ts";
 import { readNumber } from "../io/text.ts";
-import { validate } from "../validate.ts";
+import { readFraction } from "../search/number-list.ts";
+import { flagOf, validate } from "../validate.ts";
 
 export type Flags = Readonly<Record<string, unknown>>;
-
-const flagOf = (key: string): string =>
-  key.length === 1 ? `-${key}` : `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
 /** The type that a field asks for when it is given text. */
 function typeOf(field: z.ZodType): string {
@@ -84,10 +82,7 @@ export function readAssignments<Value>(
 
 export const readParameters = (flags: Flags): Record<string, number> =>
   readAssignments(flags, (name, digits) => {
-    const value = digits
-      .split("/")
-      .map(readNumber)
-      .reduce((quotient, divisor) => quotient / divisor);
+    const value = readFraction(digits);
     if (!Number.isFinite(value)) {
       const advice = digits.includes(",")
         ? "; write decimals with a point, and give each parameter its own -p"

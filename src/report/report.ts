@@ -10,7 +10,7 @@ import { extrapolate } from "../search/extrapolate.ts";
 import { extrapolateOptions, machineOptions } from "../search/options.ts";
 import { asModel } from "../search/setup.ts";
 import { readSweep } from "../sweep/results.ts";
-import { validate } from "../validate.ts";
+import { flagOf, validate } from "../validate.ts";
 import { toHtml } from "./html.ts";
 import { reportOptions } from "./options.ts";
 import type { Page } from "./page.ts";
@@ -40,8 +40,7 @@ function requireOnly(known: readonly string[], options: Measuring, subject: stri
   const [stray] =
     Object.entries(options).find(([key, value]) => value !== undefined && !known.includes(key)) ?? [];
   if (stray) {
-    const flag = stray.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-    throw new InputError(`--${flag} does not apply to the report of ${subject}`);
+    throw new InputError(`${flagOf(stray)} does not apply to the report of ${subject}`);
   }
 }
 

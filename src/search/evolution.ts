@@ -16,7 +16,6 @@ import type { Ansatz } from "./setup.ts";
 
 type Options = z.output<typeof evolveOptions> & { readonly chi: number };
 
-const SWEEPS_PER_STEP = 2000;
 /** The simple update is judged by its tensors, the others by the energy of each gate. */
 const SETTLED = { simple: 1e-5, fitted: 1e-4 };
 /** A fit cannot move into a bond state that is empty. */
@@ -43,12 +42,12 @@ export const isFitted = (model: Model, cell: Cell, { update }: Pick<Options, "up
 
 /** The cluster and full updates begin where the simple one ends, unless they are given a state or it would mislead. */
 export function* evolution(model: Model, ansatz: Ansatz, start: Peps, options: Options): Generator<Sweep> {
-  const { update, chi, tolerance, tau = 0.01 / model.scale } = options;
+  const { update, chi, tolerance, tau = [0.01 / model.scale] } = options;
   const cell = parseCell(start.cell);
   const schedule = (longest: number, settled: number): Schedule => ({
-    taus: timeSteps(tau, longest / model.scale),
+    taus: tau.length > 1 ? tau : timeSteps(tau[0], longest / model.scale),
     tolerance: settled,
-    maxSweeps: SWEEPS_PER_STEP,
+    maxSweeps: options.sweeps,
   });
   const simple = new SimpleUpdate(start);
   if (!isFitted(model, cell, options))

@@ -15,7 +15,7 @@ import { bondDimension, checkBonds, isComplexState, requireFit } from "../state/
 import { validate } from "../validate.ts";
 import { requireRoom, requireRoomForVariance } from "./footprint.ts";
 import { type Observables, observer } from "./observables.ts";
-import { measureOptions } from "./options.ts";
+import { measureOptions, type observableOptions } from "./options.ts";
 import { faultWarnings, type Summary } from "./result.ts";
 import { applyMachine, askedCell, asModel, contractionFor } from "./setup.ts";
 import { findTopology, type Topology } from "./topology.ts";
@@ -70,10 +70,11 @@ export const measuringChi = (state: StateFile): number =>
   (state.archive?.metadata.result as Summary | undefined)?.checkChi ??
   Math.max(32, 6 * bondDimension(state) ** 2);
 
-function requireCorners(
+/** Refuses what only CTMRG can measure. */
+export function requireCorners(
   cell: string,
   contraction: Contraction,
-  options: z.output<typeof measureOptions>,
+  options: Partial<z.output<typeof observableOptions>>,
 ): void {
   if (contraction === "ctmrg") return;
   const { isOpen } = parseCell(cell);
@@ -81,7 +82,7 @@ function requireCorners(
     options.variance && "--variance",
     options.topology && "--topology",
     !isOpen && options.structureFactor && "--structure-factor",
-    !isOpen && options.momentum.length > 0 && "--momentum",
+    !isOpen && options.momentum?.length && "--momentum",
   ].filter(Boolean);
   if (flag) throw new InputError(`${flag} needs ${isOpen ? "the infinite lattice" : "--contraction ctmrg"}`);
 }

@@ -6,7 +6,7 @@ import { validate } from "../validate.ts";
 
 const MAX_LENGTH = 10_000;
 
-const readFraction = (text: string): number =>
+export const readFraction = (text: string): number =>
   text
     .split("/")
     .map(readNumber)

@@ -128,11 +128,10 @@ export const evolveOptions = z.strictObject({
     .max(8)
     .optional()
     .describe("how many sites the cluster reaches beyond a gate (default: 1)"),
-  tau: z
-    .number()
-    .positive()
+  tau: numberList(z.number().positive())
     .optional()
-    .describe("the last time step (default: 0.01 over the size of the Hamiltonian)"),
+    .describe("the last time step, or all as in 0.1,0.01 (default: 0.01 over the size of the Hamiltonian)"),
+  sweeps: count.default(2000).describe("most sweeps with each time step"),
   tolerance: z
     .number()
     .positive()

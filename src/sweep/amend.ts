@@ -1,5 +1,6 @@
 /** Adds a request to the sweep that a folder already holds, unless their results would not belong together. */
 import { InputError } from "../errors.ts";
+import { flagOf } from "../validate.ts";
 import { type Manifest, nameOf } from "./manifest.ts";
 import type { Request } from "./request.ts";
 
@@ -34,15 +35,13 @@ function modelChanges({ model: before }: Manifest, { manifest: { model }, option
 }
 
 const FLAGS: Readonly<Record<string, string>> = { direction: "the direction of --chain" };
-const flagOf = (key: string): string =>
-  FLAGS[key] ?? `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
 function optionChanges(before: Manifest["options"], now: Manifest["options"]): string[] {
   const risen = LIMITS.filter((key) => (now[key] ?? Infinity) >= (before[key] ?? Infinity));
   const harmless: string[] = [...risen, ...(before.direction && now.direction ? [] : ["direction"])];
   return (keysOf(before, now) as (keyof Manifest["options"])[])
     .filter((key) => !harmless.includes(key))
-    .flatMap((key) => change(flagOf(key), before[key], now[key]));
+    .flatMap((key) => change(FLAGS[key] ?? flagOf(key), before[key], now[key]));
 }
 
 /** `isUntouched` says whether the folder holds no work at all, in which case nothing is lost by replacing it. */
