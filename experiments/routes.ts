@@ -1,6 +1,7 @@
 /** The figures of finite lattices, boundary MPS, imaginary time and the sweep optimiser: `npx tsx experiments/routes.ts [GROUP…]` */
-import type { GradcheckResult, SearchResult } from "../src/index.ts";
+import { type GradcheckResult, loadModel, loadState, type SearchResult } from "../src/index.ts";
 import { hasPublishedStates, publishedState } from "../test/support/published.ts";
+import { stateVectorEnergy } from "../test/support/state-vector.ts";
 import { scratchFile, tapeps } from "./support/tapeps.ts";
 
 type Found = SearchResult & { readonly checkpoint: string };
@@ -46,7 +47,9 @@ const GROUPS: Record<string, () => void> = {
   },
   gradient() {
     between(run("optimize heisenberg --size 4x4 -D 2"), EXACT["4x4"], -0.5507);
-    between(run("optimize heisenberg --size 4x4 -D 4 --target-energy -0.5739"), EXACT["4x4"], -0.5739);
+    const best = run("optimize heisenberg --size 4x4 -D 4 --target-energy -0.5739");
+    between(best, EXACT["4x4"], -0.5739);
+    near(best, stateVectorEnergy(loadModel("heisenberg"), loadState(best.checkpoint)), best.energyError);
     between(run("optimize heisenberg --size 10x10 -D 2 --max-iterations 30"), EXACT["10x10"], -0.6131);
     between(run("optimize heisenberg --size 10x10 -D 3 --max-iterations 30"), EXACT["10x10"], -0.62002);
   },

@@ -60,7 +60,9 @@ it("runs the commands that measure", () => {
 });
 
 it("runs the commands for finite lattices", () => {
-  expect(outputOf(blocks("docs/finite.md", "sh")[0])).toMatch(/-0\.5277030287[\s\S]*open 3x3 lattice[\s\S]*S\(q\)/);
+  expect(outputOf(blocks("docs/finite.md", "sh")[0])).toMatch(
+    /-0\.5277030287[\s\S]*open 3x3 lattice[\s\S]*S\(q\)/,
+  );
 });
 
 it("runs the search example", () => {

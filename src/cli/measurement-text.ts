@@ -71,9 +71,11 @@ export function measurementText(result: Measurement): string {
   const summary = table([
     ["model", title(result.model, result)],
     ["energy per site", `${result.energy.toFixed(10)}  (at χ=${result.chi})`],
+    ["without the μ term", result.energyWithoutMu?.toFixed(10)],
     ["variance per site", result.variance?.toExponential(5)],
     ["magnetization", result.magnetization?.toFixed(6)],
     ["density", result.density?.toFixed(6)],
+    ["double occupancy", result.doubleOccupancy?.toFixed(6)],
     ["correlation length", result.correlationLength?.toFixed(6)],
     ["transfer spectrum, x", listed(transferSpectrum?.x)],
     ["transfer spectrum, y", listed(transferSpectrum?.y)],
@@ -82,19 +84,22 @@ export function measurementText(result: Measurement): string {
     ...topologyRows(result),
   ]);
   const tables = [
-    result.sites.map(({ site, spin, density, condensate }) => ({
+    result.sites.map(({ site, spin, density, doubleOccupancy, condensate }) => ({
       site: named([site]),
       ...Object.fromEntries(COMPONENTS.map((name, i) => [name, fixed(spin?.[i])])),
       n: fixed(density),
+      "n↑n↓": fixed(doubleOccupancy),
       "|b|": fixed(condensate),
     })),
     result.terms.map(({ term, sites, energy }) => ({ term, sites: named(sites), energy: fixed(energy) })),
-    operators?.map(({ operator, sites, value, imag }) => ({
-      operator,
-      sites: named(sites),
-      value: fixed(value),
-      imag: fixed(imag),
-    })),
+    ...Object.entries({ pairing: result.pairing, operator: operators }).map(([heading, means]) =>
+      means?.map(({ operator, sites, value, imag }) => ({
+        [heading]: operator,
+        sites: named(sites),
+        value: fixed(value),
+        imag: fixed(imag),
+      })),
+    ),
     correlators?.map(({ operator, sites, distance, value, imag, connected }) => ({
       correlator: operator,
       sites: named(sites),
@@ -146,24 +151,29 @@ const namedRows = (
     typeof value === "number" ? { quantity, ...more, value } : [],
   );
 
+const SCANNED = [
+  "energy",
+  "energyWithoutMu",
+  "variance",
+  "magnetization",
+  "density",
+  "doubleOccupancy",
+  "correlationLength",
+  "truncationError",
+] as const;
+
 function scanRows({
   chi,
-  energy,
-  variance,
-  magnetization,
-  density,
-  correlationLength,
-  truncationError,
-  ...spectra
+  transferSpectrum = { x: [], y: [] },
+  cornerSpectrum = [],
+  ...point
 }: ScanPoint): TableRow[] {
   const listed = (quantity: string, values: readonly number[], label?: string): TableRow[] =>
     values.map((value, index) => ({ quantity, chi, label, index, value }));
   return [
-    ...namedRows({ energy, variance, magnetization, density, correlationLength, truncationError }, { chi }),
-    ...Object.entries(spectra.transferSpectrum ?? {}).flatMap(([axis, values]) =>
-      listed("transferSpectrum", values, axis),
-    ),
-    ...listed("cornerSpectrum", spectra.cornerSpectrum ?? []),
+    ...namedRows(Object.fromEntries(SCANNED.map((key) => [key, point[key]])), { chi }),
+    ...Object.entries(transferSpectrum).flatMap(([axis, values]) => listed("transferSpectrum", values, axis)),
+    ...listed("cornerSpectrum", cornerSpectrum),
   ];
 }
 
@@ -178,8 +188,11 @@ export function measurementRows(result: Measurement): TableRow[] {
     })),
   );
   const atLargestChi: TableRow[] = [
-    ...result.sites.flatMap(({ site, spin = [], density, condensate }) =>
-      namedRows({ Sx: spin[0], Sy: spin[1], Sz: spin[2], n: density, condensate }, { sites: named([site]) }),
+    ...result.sites.flatMap(({ site, spin = [], density, doubleOccupancy, condensate }) =>
+      namedRows(
+        { Sx: spin[0], Sy: spin[1], Sz: spin[2], n: density, "nup*ndn": doubleOccupancy, condensate },
+        { sites: named([site]) },
+      ),
     ),
     ...result.terms.map(({ term, sites, energy }) => ({
       quantity: "term",
@@ -187,12 +200,14 @@ export function measurementRows(result: Measurement): TableRow[] {
       sites: named(sites),
       value: energy,
     })),
-    ...operators.map(({ operator, sites, ...mean }) => ({
-      quantity: "operator",
-      label: operator,
-      sites: named(sites),
-      ...mean,
-    })),
+    ...Object.entries({ pairing: result.pairing ?? [], operator: operators }).flatMap(([quantity, means]) =>
+      means.map(({ operator, sites, ...mean }) => ({
+        quantity,
+        label: operator,
+        sites: named(sites),
+        ...mean,
+      })),
+    ),
     ...correlators.flatMap(({ operator, sites, distance, value, imag, connected }) => {
       const where = { label: operator, sites: named(sites), distance };
       return [

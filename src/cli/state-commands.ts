@@ -8,7 +8,7 @@ import { gradcheck } from "../search/gradcheck.ts";
 import { type Measurement, measure } from "../search/measure.ts";
 import { exportOptions, extrapolateOptions, gradcheckOptions, measureOptions } from "../search/options.ts";
 import { applyMachine } from "../search/setup.ts";
-import { bondDimension, requireFit } from "../state/peps.ts";
+import { bondDimension, fittedTo } from "../state/peps.ts";
 import { type Flags, readFlags, readParameters } from "./flags.ts";
 import {
   extrapolationRows,
@@ -98,7 +98,7 @@ export function exportCommand(path: string, flags: Flags): number {
   const options = readFlags(exportOptions, flags);
   applyMachine(options);
   const state = stateAndModel(path, options.cell, flags);
-  if (state.model) requireFit(state.model, state);
+  if (state.model) fittedTo(state.model, state);
   // A run's record says nothing about another model.
   const archive = flags.model || flags.parameter ? undefined : state.archive;
   saveState(options.out, { ...state, archive }, options);

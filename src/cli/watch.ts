@@ -93,9 +93,11 @@ export function freshName(
 export const resultRows = (result: EvolveResult & { readonly gradientNorm?: number }): Row[] => [
   ["model", title(result.model, result)],
   ["energy per site", confirmedEnergy(result)],
+  ["without the μ term", result.energyWithoutMu?.toFixed(10)],
   ["working energy", `${result.workingEnergy.toFixed(10)}  (at χ=${result.chi})`],
   ["magnetization", result.magnetization?.toFixed(6)],
   ["density", result.density?.toFixed(6)],
+  ["double occupancy", result.doubleOccupancy?.toFixed(6)],
   ["gradient norm", result.gradientNorm === undefined ? undefined : small(result.gradientNorm)],
   ["stopped", `${result.stopReason}, after ${result.iterations} iterations and ${duration(result.seconds)}`],
   ["checkpoint", result.checkpoint],

@@ -2,6 +2,7 @@ import type { FixedPointOptions } from "../autodiff/fixed-point.ts";
 import { NumericalError } from "../errors.ts";
 import type { Cell } from "../model/cell.ts";
 import type { Position } from "../model/term.ts";
+import type { Parities } from "../tensor/parity.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 
 /**
@@ -27,6 +28,8 @@ export interface Surroundings {
 export interface Lattice {
   /** @internal */
   readonly cell: Cell;
+  /** @internal Of the physical states, if the state is one of fermions. */
+  readonly parities?: Parities;
   /** The tensors around the site at [x, y]. */
   around(position: Position): Surroundings;
   /** @internal Without corners: all that lies left of a column, as seen with side `top` on top. */

@@ -20,6 +20,7 @@ import {
 import { infiniteLattice } from "./fronts.ts";
 import { isClassical } from "./layers.ts";
 import { openEnvironment } from "./open.ts";
+import { signedSites } from "./signs.ts";
 import { vumpsScheme } from "./vumps.ts";
 
 type Effort = Required<Omit<EnvironmentOptions, "start">>;
@@ -52,6 +53,9 @@ function assemble(cell: Cell, scheme: Scheme, convergence: Convergence, effort: 
   };
 }
 
+const withParities = ({ grading }: Peps, environment: Environment): Environment =>
+  grading ? { ...environment, parities: grading.physical } : environment;
+
 /** A single tensor stands for the cell c4v, and only its symmetric part counts. */
 export function environmentOf(
   contraction: Contraction,
@@ -59,22 +63,19 @@ export function environmentOf(
   options: EnvironmentOptions,
 ): Environment {
   const effort = effortOf(options);
-  const network = state instanceof Tensor ? { cell: "c4v", sites: [state] } : state;
+  const network: Peps = state instanceof Tensor ? { cell: "c4v", sites: [state] } : state;
   const cell = checkBonds(network);
   if (contraction === "boundary" && isClassical(network.sites[0]))
     throw new InputError("boundaryMps needs a state's tensors; a classical network takes ctmrg");
   if (cell.isOpen && contraction === "ctmrg")
     throw new InputError("ctmrg is for infinite lattices; a finite one takes boundaryMps");
-  if (cell.isOpen) return openEnvironment(cell, network.sites, effort);
-  const scheme = schemeFor(contraction, cell, network.sites);
+  const sites = signedSites(network);
+  if (cell.isOpen) return withParities(network, openEnvironment(cell, sites, effort));
+  const scheme = schemeFor(contraction, cell, sites);
   // A start from a classical model's disordered phase would stay symmetric in the ordered one.
-  const start = isClassical(network.sites[0]) ? undefined : options.start?.warmStart;
-  return assemble(
-    cell,
-    scheme,
-    withoutTape(() => transient(() => scheme.converge(start, effort))),
-    effort,
-  );
+  const start = isClassical(sites[0]) ? undefined : options.start?.warmStart;
+  const convergence = withoutTape(() => transient(() => scheme.converge(start, effort)));
+  return withParities(network, assemble(cell, scheme, convergence, effort));
 }
 
 /**
@@ -92,13 +93,17 @@ export const boundaryMps = (state: Tensor | Peps, options: EnvironmentOptions): 
 /** The environment that was found for these sites, without another step. A finite lattice's is made again, along `axis` alone if that is given. */
 export function restoreEnvironment(
   contraction: Contraction,
-  { cell: name, sites }: Peps,
+  state: Peps,
   convergence: Convergence,
   options: Omit<EnvironmentOptions, "chi"> & { readonly axis?: number } = {},
 ): Environment {
-  const [cell, effort] = [parseCell(name), effortOf({ ...options, chi: convergence.chi })];
-  if (cell.isOpen) return openEnvironment(cell, sites, { chi: convergence.chi, axis: options.axis });
-  return assemble(cell, schemeFor(contraction, cell, sites), convergence, effort);
+  const [cell, sites, { chi }] = [parseCell(state.cell), signedSites(state), convergence];
+  return withParities(
+    state,
+    cell.isOpen
+      ? openEnvironment(cell, sites, { chi, axis: options.axis })
+      : assemble(cell, schemeFor(contraction, cell, sites), convergence, effortOf({ ...options, chi })),
+  );
 }
 
 /** Its numbers and its warm start, without the tensors that belong to a tape. */
@@ -106,5 +111,6 @@ export const convergenceOf = ({
   around: _around,
   cell: _cell,
   front: _front,
+  parities: _parities,
   ...convergence
 }: Environment): Convergence => convergence;

@@ -72,7 +72,9 @@ export function vumpsScheme(cell: Cell, tensors: readonly Tensor[]): Scheme {
     );
   const coldStart = (top: number): Boundary =>
     firstBoundary(
-      sites.map((own) => [1, 2, 4].map((axis) => boundaryVector(own[top], own[top].shape[axis]))),
+      sites.map((own) =>
+        [-4, -3, -1].map((axis) => boundaryVector(own[top], own[top].shape.at(axis) as number)),
+      ),
     );
   return {
     converge(warmStart, goal) {

@@ -1,9 +1,12 @@
 /** Applies a gate to a row of tensors [bond before, the rest, physical, bond after], and truncates it again. */
 import { contract } from "../autodiff/contract.ts";
-import { qr, svd } from "../autodiff/factorize.ts";
-import { adjoint, conj, matmul, normalize, power, reshape } from "../autodiff/operations.ts";
+import { adjoint, conj, matmul, reshape } from "../autodiff/operations.ts";
 import { polarFactor } from "../tensor/factorize.ts";
+import { blockwise, joint, type Parities } from "../tensor/parity.ts";
 import { diagonalMatrix, identity, type Tensor } from "../tensor/tensor.ts";
+import type { Gate } from "./gates.ts";
+import type { Stop } from "./path.ts";
+import { orthogonalised, truncated } from "./split.ts";
 
 const through = (before: Tensor, tensor: Tensor): Tensor =>
   contract("i a, a x s b -> i x s b", before, tensor);
@@ -13,44 +16,62 @@ const into = (tensor: Tensor, after: Tensor): Tensor => contract("a x s b, b j -
 export const gated = (row: readonly Tensor[], chain: readonly Tensor[]): Tensor[] =>
   row.map((tensor, i) => contract("a x s b, k t s n -> (a k) x t (b n)", tensor, chain[i]));
 
-/** Makes all but the first tensor isometries, so that each truncation sees the whole row. */
-function rightCanonical(row: readonly Tensor[]): Tensor[] {
-  const result = [...row];
+/** The gated row with all but its first tensor isometries, so that each truncation sees it whole; and the bond after each. */
+function rightCanonical(stops: readonly Stop[], { chain, links }: Gate): [Tensor[], Parities[]] {
+  const row = gated(
+    stops.map(({ core }) => core),
+    chain,
+  );
+  const bonds = stops.map(({ legs }, i) => joint(legs[3], links[i]));
   for (let i = row.length - 1; i > 0; i--) {
-    const { q, r } = qr(contract("a x s b -> (x s b) a", result[i]));
-    result[i] = contract("x s b a -> a x s b", reshape(q, [...result[i].shape.slice(1), q.shape[1]]));
-    result[i - 1] = contract("a x s b, j b -> a x s j", result[i - 1], r);
+    const [, rest, physical] = stops[i].legs;
+    const { left, right, parities } = orthogonalised(
+      contract("a x s b -> (x s b) a", row[i]),
+      joint(rest, physical, bonds[i]),
+      bonds[i - 1],
+    );
+    row[i] = contract("x s b a -> a x s b", reshape(left, [...row[i].shape.slice(1), parities.length]));
+    [row[i - 1], bonds[i - 1]] = [contract("a x s b, j b -> a x s j", row[i - 1], right), parities];
   }
-  return result;
+  return [row, bonds];
 }
 
 /**
- * Each bond keeps its dimension, with the root of its singular values on either side; `roots` holds those.
- * Values below `cutoff` times the first are dropped. Its basis is turned onto the old one, so that a small step changes the tensors little.
+ * Each bond keeps its dimension, with the root of its singular values on either side; `roots` holds those. Values below
+ * `cutoff` times the first are dropped. Its basis is turned onto the old one, so that a small step changes the tensors little.
  */
 export function applyChain(
-  row: readonly Tensor[],
-  chain: readonly Tensor[],
+  stops: readonly Stop[],
+  gate: Gate,
   cutoff: number,
 ): { row: Tensor[]; roots: Tensor[] } {
-  const grown = rightCanonical(gated(row, chain));
+  const [grown, bonds] = rightCanonical(stops, gate);
   const [result, roots]: Tensor[][] = [[], []];
-  let [carry, toBalanced] = [identity(1), identity(1)];
-  for (const [i, old] of row.entries()) {
+  let [carry, toBalanced, before] = [identity(1), identity(1), [0]];
+  for (const [i, { core: old, legs }] of stops.entries()) {
     const centre = through(carry, grown[i]);
-    if (i === row.length - 1) return { row: [...result, through(toBalanced, centre)], roots };
-    const { u, s, vh, values } = svd(contract("a x s b -> (a x s) b", centre), {
-      keep: old.shape[3],
+    if (i === stops.length - 1) return { row: [...result, through(toBalanced, centre)], roots };
+    const { left, right, values, parities } = truncated(
+      contract("a x s b -> (a x s) b", centre),
+      joint(before, legs[1], legs[2]),
+      bonds[i],
       cutoff,
-    });
-    const [root, inverseRoot] = [0.5, -0.5].map((exponent) =>
-      diagonalMatrix(power(normalize(values), exponent).realParts()),
+      legs[3],
     );
-    const balanced = into(through(toBalanced, reshape(u, centre.shape.with(3, values.size))), root);
-    const turn = polarFactor(contract("a x s j, a x s b -> j b", conj(balanced), old));
+    const size = Math.hypot(...values);
+    const [root, inverseRoot] = [0.5, -0.5].map((exponent) =>
+      diagonalMatrix(values.map((value) => (value / size) ** exponent)),
+    );
+    const balanced = into(through(toBalanced, reshape(left, centre.shape.with(3, values.length))), root);
+    const overlap = contract("a x s j, a x s b -> j b", conj(balanced), old);
+    const polar = blockwise(overlap, parities, legs[3], (block) => [
+      identity(block.shape[0]),
+      polarFactor(block),
+    ]);
+    const turn = matmul(polar.left, polar.right);
     result.push(into(balanced, turn));
     roots.push(matmul(adjoint(turn), root, turn));
-    [carry, toBalanced] = [matmul(s, vh), matmul(adjoint(turn), inverseRoot)];
+    [carry, toBalanced, before] = [right, matmul(adjoint(turn), inverseRoot), parities];
   }
   return { row: result, roots };
 }

@@ -5,14 +5,15 @@
  */
 import { divide, hermitianPart, log, normalize, reshape, scale } from "../autodiff/operations.ts";
 import type { Lattice } from "../environment/environment.ts";
-import { doubleLayer, fourViews, openLayer } from "../environment/layers.ts";
-import { columnsOf, type Diagram, joined, type Layers, Strip } from "../environment/strip.ts";
-import { bestTop } from "../measure/density-matrix.ts";
+import { fourViews } from "../environment/layers.ts";
+import { signedSite } from "../environment/signs.ts";
+import { columnsOf, type Diagram, Strip } from "../environment/strip.ts";
+import { bestTop, openAt, weightsOf, withMarks } from "../measure/density-matrix.ts";
 import { parseCell, tensorAt } from "../model/cell.ts";
 import { type Patch, patchAround } from "../model/patches.ts";
 import { type Position, samePosition } from "../model/term.ts";
 import { balanced } from "../state/bonds.ts";
-import type { Peps } from "../state/peps.ts";
+import { type Peps, withSites } from "../state/peps.ts";
 import { tidied } from "../state/start.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { transient } from "../tensor/transient.ts";
@@ -41,30 +42,34 @@ export class FittedUpdate implements Update {
 
   /** The norm of the lattice as a matrix on the rests: their density matrix, were they physical. */
   private metric(latticeAround: ReturnType<Surrounder>, { path }: Gate, stops: readonly Stop[]): Diagram {
-    const { cell, sites } = this.state;
     const patch = patchAround(path);
     const axis = bestTop(patch, path);
     const lattice = latticeAround(patch, axis);
-    const stopAt = (position: Position): number => path.findIndex((other) => samePosition(other, position));
-    const [left, right] = [axis, axis + 2].map((top, isRight) => {
-      const columns = columnsOf(patch, top);
-      const count = (columns.length + 1 - isRight) >> 1;
-      const layers: Layers = (_, position) =>
-        stopAt(position) < 0
-          ? doubleLayer(fourViews(sites[tensorAt(parseCell(cell), position)])[top])
-          : openLayer(fourViews(stops[stopAt(position)].basis())[top]);
-      return {
-        front: new Strip(lattice, columns[0], top).through(0, count, layers),
-        order: columns.slice(0, count).flat().map(stopAt),
-      };
-    });
-    const order = [...left.order, ...right.order].filter((i) => i >= 0);
-    const legs = ["x", "X"].flatMap((name) => order.map((i) => name + i)).join(" ");
-    const matrix = normalize(joined(left.front, right.front));
+    const siteAt = (position: Position): Tensor => {
+      const index = tensorAt(parseCell(this.state.cell), position);
+      return stops.find((_, i) => samePosition(path[i], position))?.basis() ?? signedSite(this.state, index);
+    };
+    const rests = stops.map(({ legs }) => legs[1]);
+    const opening = {
+      sites: path,
+      legs: rests,
+      patch,
+      top: axis,
+      seamAt: (columnsOf(patch, axis).length + 1) >> 1,
+    };
+    const matrix = normalize(
+      weightsOf(opening, (top, columns, marks) => {
+        const layers = withMarks(openAt(path), top, columns, marks);
+        return new Strip(lattice, columnsOf(patch, top)[0], top).through(0, columns.length, (_, position) =>
+          layers(fourViews(siteAt(position))[top], position),
+        );
+      }),
+    );
+    const legs = ["x", "X"].flatMap((name) => path.map((_, i) => name + i)).join(" ");
     const shaped = (t: Tensor): Tensor =>
       reshape(
         t,
-        [...order, ...order].map((i) => stops[i].core.shape[1]),
+        [...rests, ...rests].map(({ length }) => length),
       );
     const cores = stops.map(({ core }) => core);
     return [[legs, shaped(hermitianPart(divide(matrix, overlap([[legs, shaped(matrix)]], cores, cores))))]];
@@ -72,7 +77,7 @@ export class FittedUpdate implements Update {
 
   apply(gates: readonly Gate[], step: number): void {
     const { cell, sites } = this.state;
-    this.state = { cell, sites: balanced(parseCell(cell), sites, BALANCED, 3) };
+    this.state = tidied(withSites(this.state, balanced(parseCell(cell), sites, BALANCED, 3)));
     const latticeAround = this.surrounder(this.state);
     this.invariants = gates.map((gate) => {
       const stops = stopsOf(this.state, gate);

@@ -1,19 +1,22 @@
 /** Imaginary-time gates, each laid along a path of neighbouring sites as a chain of operators. */
 import { contract } from "../autodiff/contract.ts";
-import { svd } from "../autodiff/factorize.ts";
-import { exp, matmul, reshape, scale } from "../autodiff/operations.ts";
+import { exp, reshape, scale } from "../autodiff/operations.ts";
 import { type Cell, tensorAt } from "../model/cell.ts";
 import { termsOn } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { BONDS, onPatches, type PatchTerm } from "../model/patches.ts";
 import { actingOn, isAmong, type Position, plus, type Term } from "../model/term.ts";
 import { mapSpectrum } from "../tensor/factorize.ts";
+import { byParity, joint, type Parities, signOf } from "../tensor/parity.ts";
 import { identity, type Tensor } from "../tensor/tensor.ts";
+import { truncated } from "./split.ts";
 
 export interface Gate {
   readonly path: readonly Position[];
   /** One for each site of the path: [link before, out, in, link after]. */
   readonly chain: readonly Tensor[];
+  /** The parities of the link after each. */
+  readonly links: readonly Parities[];
   /** How often one tensor stands on the path. The gate lasts that many time steps. */
   readonly repeats: number;
 }
@@ -40,29 +43,46 @@ function pathsOf({ sites, corner, extent: [width, height] }: PatchTerm): Positio
 const exponential = (operator: Tensor, factor: number): Tensor =>
   mapSpectrum(operator, (values) => exp(scale(values, factor)));
 
-function chainOf(gate: Term, path: readonly Position[], d: number): Tensor[] {
-  const { operator } = actingOn(
-    gate,
-    path.filter((site) => isAmong(gate.sites, site)),
-    d,
-  );
-  let rest = reshape(operator, [1, ...operator.shape]);
-  return path.map((site) => {
-    const [link, size] = rest.shape;
-    if (!isAmong(gate.sites, site)) return contract("a b, s S -> a s S b", identity(link), identity(d));
-    if (size === d) return reshape(rest, [link, d, d, 1]);
-    const split = contract("a s t S T -> (a s S) (t T)", reshape(rest, [link, d, size / d, d, size / d]));
-    const { u, s, vh } = svd(split, { cutoff: 1e-14 });
-    rest = reshape(matmul(s, vh), [s.shape[0], size / d, size / d]);
-    return reshape(u, [link, d, d, s.shape[0]]);
+function chainOf(gate: Term, path: readonly Position[], states: Parities): Pick<Gate, "chain" | "links"> {
+  const d = states.length;
+  const own = path.filter((site) => isAmong(gate.sites, site));
+  const { operator } = actingOn(gate, own, states);
+  let [rest, link]: [Tensor, Parities] = [reshape(operator, [1, ...operator.shape]), [0]];
+  const links: Parities[] = [];
+  const factorAt = (site: Position): Tensor => {
+    const [count, size] = rest.shape;
+    if (!isAmong(own, site)) {
+      const passing = byParity([link, states], ([a, s]) => signOf(a * s));
+      return contract("a b, s S, a s -> a s S b", identity(count), identity(d), passing);
+    }
+    if (size === d) {
+      link = [0];
+      return reshape(rest, [count, d, d, 1]);
+    }
+    const later = joint(...own.slice(own.indexOf(site) + 1).map(() => states));
+    const split = contract("a s t S T -> (a s S) (t T)", reshape(rest, [count, d, size / d, d, size / d]));
+    const { left, right, parities } = truncated(
+      split,
+      joint(link, states, states),
+      joint(later, later),
+      1e-14,
+    );
+    [rest, link] = [reshape(right, [parities.length, size / d, size / d]), parities];
+    return reshape(left, [count, d, d, parities.length]);
+  };
+  const chain = path.map((site) => {
+    const factor = factorAt(site);
+    links.push(link);
+    return factor;
   });
+  return { chain, links };
 }
 
-/** Gates whose product evolves a state on this cell by the imaginary time `tau`. */
-export function gatesOf(model: Model, cell: Cell, tau: number): Gate[] {
+/** Gates whose product evolves a state on this cell by the imaginary time `tau`. `field` is added to the energy per site. */
+export function gatesOf(model: Model, cell: Cell, tau: number, field: readonly Term[] = []): Gate[] {
   // The terms add up to the energy per site, but each place has a gate of its own.
   const time = tau * cell.origins.length * model.lattice.basis.length;
-  return onPatches(termsOn(model, cell), cell, model.dimension, BONDS).flatMap((term) => {
+  return onPatches([...termsOn(model, cell), ...field], cell, model.parities, BONDS).flatMap((term) => {
     const paths = pathsOf(term);
     return paths.map((path) => {
       const tensors = path.map((position) => tensorAt(cell, position));
@@ -71,7 +91,7 @@ export function gatesOf(model: Model, cell: Cell, tau: number): Gate[] {
         sites: term.sites,
         operator: exponential(term.operator, (-time * repeats) / paths.length),
       };
-      return { path, chain: chainOf(gate, path, model.dimension), repeats };
+      return { path, ...chainOf(gate, path, model.parities), repeats };
     });
   });
 }

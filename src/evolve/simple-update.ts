@@ -45,11 +45,7 @@ export class SimpleUpdate implements Update {
 
   private applyGate(gate: Gate, cutoff: number): void {
     const stops = stopsOf(this.state, gate, (index, leg) => this.weights[this.bonds[4 * index + leg]]);
-    const { row, roots } = applyChain(
-      stops.map(({ core }) => core),
-      gate.chain,
-      cutoff,
-    );
+    const { row, roots } = applyChain(stops, gate, cutoff);
     this.state = withCores(this.state, gate, stops, row);
     roots.forEach((root, i) => {
       const { index, onward = 0 } = stops[i];

@@ -5,11 +5,11 @@ import type { Contraction, Convergence, Lattice } from "../environment/environme
 import { convergenceOf, environmentOf } from "../environment/lattice.ts";
 import { boundaryVector, doubleLayer, fourViews, fused } from "../environment/layers.ts";
 import { openEnvironment } from "../environment/open.ts";
+import { signedSites } from "../environment/signs.ts";
 import { type Cell, holds, parseCell, placeAt, tensorAt } from "../model/cell.ts";
 import type { Patch } from "../model/patches.ts";
 import { minus, type Position, plus } from "../model/term.ts";
 import { LEGS, STEPS } from "../state/bonds.ts";
-import type { Peps } from "../state/peps.ts";
 import { identity, type Tensor } from "../tensor/tensor.ts";
 import type { Surrounder } from "./fitted-update.ts";
 
@@ -28,8 +28,14 @@ export function wholeLattice(contraction: Contraction, chi: number, maxSteps: nu
 /** For each place and leg, the weight that the lattice beyond puts on ket and bra, if it had no loops. */
 type Weights = readonly (readonly Tensor[])[];
 
+interface Weighted {
+  readonly cell: Cell;
+  readonly tensors: readonly Tensor[];
+  readonly weights: Weights;
+}
+
 /** One step of belief propagation. At its fixed point, the weights are those of the simple update. */
-function propagated(cell: Cell, { sites }: Peps, weights: Weights): Weights {
+function propagated(cell: Cell, sites: readonly Tensor[], weights: Weights): Weights {
   return cell.origins.map((origin) =>
     STEPS.map((step, leg) => {
       const [neighbour, back] = [plus(origin, step), (leg + 2) % 4];
@@ -45,8 +51,13 @@ function propagated(cell: Cell, { sites }: Peps, weights: Weights): Weights {
 }
 
 /** A block of an infinite lattice as a finite one, in the positions of the first. Its cut bonds end in their weights. */
-function block(state: Peps, weights: Weights, { corner, extent }: Patch, axis: number, chi: number): Lattice {
-  const [cell, own] = [parseCell(state.cell), parseCell(`open-${extent.join("x")}`)];
+function block(
+  { cell, tensors, weights }: Weighted,
+  { corner, extent }: Patch,
+  axis: number,
+  chi: number,
+): Lattice {
+  const own = parseCell(`open-${extent.join("x")}`);
   const sites = own.origins.map((origin) => {
     const position = plus(corner, origin);
     return STEPS.reduce(
@@ -55,7 +66,7 @@ function block(state: Peps, weights: Weights, { corner, extent }: Patch, axis: n
         const weight = reshape(weights[placeAt(cell, position)][leg], [site.shape[2 + leg], 1]);
         return contract(`s S ${LEGS.with(leg, "x").join(" ")}, x ${LEGS[leg]} -> s S u l d r`, site, weight);
       },
-      fused(state.sites[tensorAt(cell, position)]),
+      fused(tensors[tensorAt(cell, position)]),
     );
   });
   const { around, front } = openEnvironment(own, sites, { chi, axis }) as Required<Lattice>;
@@ -68,14 +79,13 @@ function block(state: Peps, weights: Weights, { corner, extent }: Patch, axis: n
 }
 
 /** A patch amid its weights alone. */
-function bare(state: Peps, weights: Weights): Lattice {
-  const cell = parseCell(state.cell);
+function bare({ cell, tensors, weights }: Weighted): Lattice {
   const around: Lattice["around"] = (position) => ({
     corners: Array(4).fill(identity(1)),
     edges: [0, 3, 2, 1]
       .map((leg) => weights[placeAt(cell, position)][leg])
       .map((t) => reshape(t, [1, t.size, 1])),
-    sites: fourViews(state.sites[tensorAt(cell, position)]),
+    sites: fourViews(tensors[tensorAt(cell, position)]),
   });
   return { cell, around };
 }
@@ -89,9 +99,9 @@ const [FIRST_PROPAGATIONS, PROPAGATIONS] = [50, 3];
 export function cluster(reach: number, chi: number): Surrounder {
   let last: Weights | undefined;
   return (state) => {
-    const cell = parseCell(state.cell);
+    const [cell, tensors] = [parseCell(state.cell), signedSites(state)];
     if (cell.isOpen) {
-      const rows = openEnvironment(cell, state.sites, { chi, depth: reach });
+      const rows = openEnvironment(cell, tensors, { chi, depth: reach });
       return () => rows;
     }
     let weights =
@@ -100,14 +110,13 @@ export function cluster(reach: number, chi: number): Surrounder {
         .map((origin) => state.sites[tensorAt(cell, origin)])
         .map((site) => site.shape.slice(1).map((extent) => boundaryVector(site, extent)));
     for (let left = last ? PROPAGATIONS : FIRST_PROPAGATIONS; left > 0; left--)
-      weights = propagated(cell, state, weights);
+      weights = propagated(cell, tensors, weights);
     last = weights;
     return ({ corner, extent }, axis) =>
       reach === 0
-        ? bare(state, weights)
+        ? bare({ cell, tensors, weights })
         : block(
-            state,
-            weights,
+            { cell, tensors, weights },
             { corner: minus(corner, [reach, reach]), extent: plus(extent, [2 * reach, 2 * reach]) },
             axis,
             chi,

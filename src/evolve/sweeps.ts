@@ -2,6 +2,7 @@
 import { norm, subtract } from "../autodiff/operations.ts";
 import { parseCell } from "../model/cell.ts";
 import type { Model } from "../model/model.ts";
+import type { Term } from "../model/term.ts";
 import type { Peps } from "../state/peps.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { type Gate, gatesOf } from "./gates.ts";
@@ -28,16 +29,18 @@ export interface Schedule {
   /** Each lasts until the change is below `tolerance`, or for `maxSweeps`. */
   readonly tolerance: number;
   readonly maxSweeps: number;
+  /** Added to the Hamiltonian. */
+  readonly field?: readonly Term[];
 }
 
 /** Yields the state after each sweep, which applies all gates forth and back, for half a time step each way. */
 export function* sweeps(
   model: Model,
   update: Update,
-  { taus, tolerance, maxSweeps }: Schedule,
+  { taus, tolerance, maxSweeps, field }: Schedule,
 ): Generator<Sweep> {
   for (const tau of taus) {
-    const gates = gatesOf(model, parseCell(update.state.cell), tau / 2);
+    const gates = gatesOf(model, parseCell(update.state.cell), tau / 2, field);
     const step = tau * model.scale;
     for (
       let [count, change] = [0, Number.POSITIVE_INFINITY];

@@ -6,6 +6,7 @@ import { actingOn, isAmong, type Position, readingOrder, type Term } from "../mo
 import { reshape } from "../tensor/blocks.ts";
 import { contract } from "../tensor/contract.ts";
 import { addScaled } from "../tensor/elementwise.ts";
+import { byParity, crossings, hasOdd, joint, type Parities, signOf } from "../tensor/parity.ts";
 import { type Tensor, zeros } from "../tensor/tensor.ts";
 import { accumulate } from "../tensor/vector.ts";
 import type { Cluster } from "./cluster.ts";
@@ -18,20 +19,34 @@ import type { Cluster } from "./cluster.ts";
  *       |    in0    |    in1     |
  *      [          vector          ]
  */
-export function applyTerm({ model: { dimension }, cell }: Cluster, term: Term, rows: Tensor): Tensor {
+export function applyTerm(
+  { model: { dimension, parities }, cell }: Cluster,
+  term: Term,
+  rows: Tensor,
+): Tensor {
   const numbers = term.sites.map((site) => tensorAt(cell, site));
   const rising = numbers.toSorted((a, b) => a - b);
-  const runs = [...rising, cell.labels.length].map(
-    (end, i) => dimension ** (end - (rising[i - 1] ?? -1) - 1),
-  );
+  const counts = [...rising, cell.labels.length].map((end, i) => end - (rising[i - 1] ?? -1) - 1);
+  const runs = counts.map((count) => dimension ** count);
   const own = (prefix: string): string => numbers.map((number) => prefix + rising.indexOf(number)).join(" ");
   const all = (prefix: string): string =>
     `${rising.map((_, i) => `idle${i} ${prefix}${i}`).join(" ")} idle${rising.length}`;
-  return contract(
-    `${own("out")} ${own("in")}, row ${all("in")} -> row (${all("out")})`,
-    reshape(term.operator, Array(2 * numbers.length).fill(dimension)),
-    reshape(rows, [rows.shape[0], ...runs.flatMap((run) => [run, dimension]).slice(0, -1)]),
+  const applied = (vectors: Tensor): Tensor =>
+    contract(
+      `${own("out")} ${own("in")}, row ${all("in")} -> row (${all("out")})`,
+      reshape(term.operator, Array(2 * numbers.length).fill(dimension)),
+      reshape(vectors, [rows.shape[0], ...runs.flatMap((run) => [run, dimension]).slice(0, -1)]),
+    );
+  if (!hasOdd(parities)) return applied(rows);
+  // The term's fermions move to the front, and back afterwards.
+  const legs = counts.flatMap((count) => [joint(...Array(count).fill(parities)), parities]).slice(0, -1);
+  const order = [...numbers.map((number) => 2 * rising.indexOf(number) + 1), ...counts.map((_, i) => 2 * i)];
+  const signs = reshape(
+    byParity(legs, (bits) => signOf(crossings(bits, order))),
+    [rows.shape[1]],
   );
+  const signed = (vectors: Tensor): Tensor => contract("row n, n -> row n", vectors, signs);
+  return signed(applied(signed(rows)));
 }
 
 /** (constant + Σ terms) on each row. */
@@ -51,14 +66,15 @@ export function applySum(cluster: Cluster, terms: readonly Term[], rows: Tensor,
 const CHEAP = 16;
 
 /** The same sum in fewer terms. */
-export function merged(terms: readonly Term[], dimension: number): Term[] {
+export function merged(terms: readonly Term[], states: Parities): Term[] {
   const groups: { sites: Position[]; members: Term[] }[] = [];
   for (const term of terms.toSorted((a, b) => b.sites.length - a.sites.length)) {
     const lacking = (sites: Position[]): Position[] => term.sites.filter((site) => !isAmong(sites, site));
     const [best] = groups
       .map((group) => ({ group, more: lacking(group.sites) }))
       .filter(
-        ({ group, more }) => more.length === 0 || dimension ** (group.sites.length + more.length) <= CHEAP,
+        ({ group, more }) =>
+          more.length === 0 || states.length ** (group.sites.length + more.length) <= CHEAP,
       )
       .sort((a, b) => a.more.length - b.more.length);
     if (best) {
@@ -68,7 +84,7 @@ export function merged(terms: readonly Term[], dimension: number): Term[] {
   }
   return groups.map((group) => {
     const sites = group.sites.toSorted(readingOrder);
-    const parts = group.members.map((term) => actingOn(term, sites, dimension).operator);
+    const parts = group.members.map((term) => actingOn(term, sites, states).operator);
     return { sites, operator: parts.reduce((sum, part) => addScaled(sum, 1, part)) };
   });
 }

@@ -56,7 +56,7 @@ export function lowestLevels(cluster: Cluster, count: number, pastGround: boolea
   const wanted = Math.min(count, size);
   // Once before the terms are placed, which takes long on a huge lattice.
   roomFor(cluster, wanted, false);
-  const terms = merged(hamiltonianOn(cluster), cluster.model.dimension);
+  const terms = merged(hamiltonianOn(cluster), cluster.model.parities);
   const isComplex = terms.some(({ operator }) => operator.isComplex);
   const { widest, most } = roomFor(cluster, wanted, isComplex);
 

@@ -7,7 +7,8 @@ import { buildModel, type Model } from "../model/model.ts";
 import { cellOfSpiral, haveSameSpiral } from "../model/spiral.ts";
 import { packageVersion } from "../package.ts";
 import { asymmetry, isSymmetric } from "../state/c4v.ts";
-import { checkBonds, inCell, type Peps, requireFit } from "../state/peps.ts";
+import { checkBonds, fittedTo, inCell, type Peps } from "../state/peps.ts";
+import { hasOdd } from "../tensor/parity.ts";
 import { validate } from "../validate.ts";
 import { type Archive, decodeArchive, encodeArchive, isArrow } from "./archive.ts";
 import { readBytes, writeAtomically } from "./files.ts";
@@ -59,7 +60,8 @@ const storedState = z.object({ cell: z.string(), model: z.looseObject({ name: z.
 function withModel(state: Peps, record: z.output<typeof storedState>["model"]): StateFile {
   if (!record) return state;
   const { name, ...definition } = record;
-  return { ...state, model: buildModel(name, definition) };
+  const model = buildModel(name, definition);
+  return { ...(hasOdd(model.parities) ? fittedTo(model, state) : state), model };
 }
 
 function fromArchive(archive: Archive): StateFile {
@@ -87,8 +89,7 @@ export function onCell(state: StateFile, cell: string, model?: Model): Peps {
     );
   }
   checkBonds(state);
-  if (frame) requireFit(frame, state);
-  const moved = inCell(state, cell, frame);
+  const moved = inCell(frame ? fittedTo(frame, state) : state, cell, frame);
   const [site] = moved.sites;
   if (!parseCell(cell).isC4v || parseCell(state.cell).isC4v || isSymmetric(site)) return moved;
   throw new InputError(
@@ -111,7 +112,7 @@ export function underModel(state: StateFile, model: Model): StateFile {
 export interface LoadOptions {
   /** Settles an ambiguous tiling, or enlarges the cell. */
   readonly cell?: string;
-  /** Whose spiral applies when one tensor becomes several, unless the file has a model of its own. */
+  /** Whose spiral applies when one tensor becomes several, and whose fermions it holds, unless the file has a model of its own. */
   readonly model?: Model;
 }
 
@@ -139,7 +140,8 @@ export function loadState(path: string, { cell, model }: LoadOptions = {}): Stat
     const file: StateFile =
       binaryFormatOf(path, bytes)?.read({ path, bytes, cell }) ??
       tiled(readPepsTorch(decodeText(bytes)), cell);
-    return cell ? { ...file, ...onCell(file, cell, model) } : file;
+    const graded = !file.model && model && hasOdd(model.parities) ? fittedTo(model, file) : file;
+    return cell ? { ...graded, ...onCell(graded, cell, model) } : graded;
   });
 }
 

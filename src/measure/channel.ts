@@ -1,7 +1,6 @@
 /** Terms of the Hamiltonian along a half-infinite strip, summed over all distances. */
-import { contract } from "../autodiff/contract.ts";
 import { add, divide, multiply, reshape, subtract } from "../autodiff/operations.ts";
-import { doubleLayer } from "../environment/layers.ts";
+import { doubleLayer, withOnKet } from "../environment/layers.ts";
 import { joined, type Layers, type Strip } from "../environment/strip.ts";
 import { NumericalError } from "../errors.ts";
 import { modulo } from "../model/cell.ts";
@@ -19,7 +18,7 @@ export const layersWith =
     doubleLayer(
       product
         .filter(({ site }) => samePosition(site, position))
-        .reduceRight((sofar, { operator }) => contract("s t, t u l d r -> s u l d r", operator, sofar), ket),
+        .reduceRight((sofar, { operator }) => withOnKet(sofar, operator), ket),
       ket,
     );
 

@@ -4,7 +4,8 @@ import { norm, reshape, subtract } from "../autodiff/operations.ts";
 import { holds, periodOf, rectangle } from "../model/cell.ts";
 import { displacement, distance, type Lattice, type Point, type Site } from "../model/lattice.ts";
 import { onTensors } from "../model/placement.ts";
-import { type Position, plus } from "../model/term.ts";
+import { type Position, plus, reordered } from "../model/term.ts";
+import { byParity, signOf } from "../tensor/parity.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { mean } from "./energy.ts";
 import { latticeSites } from "./local.ts";
@@ -107,6 +108,8 @@ function withinTensors(view: View, operator: Tensor): Contribution[] {
   const { model } = view;
   const d = model.space.dimension;
   const halves = reshape(operator, [d, d, d, d]);
+  // Without the sign that an odd second half has from passing the first site.
+  const signs = byParity(Array(3).fill(model.space.parities), ([t, S, T]) => signOf(S * (t + T)));
   return latticeSites(view).flatMap((from) => {
     const density = view.single([from[0], from[1]]);
     const meanOn = (sites: Site[], own: Tensor): Tensor =>
@@ -115,7 +118,9 @@ function withinTensors(view: View, operator: Tensor): Contribution[] {
     return model.lattice.basis.map((_, b) => {
       const to: Site = [from[0], from[1], b];
       const whole =
-        b === from[2] ? meanOn([from], contract("s m m T -> s T", halves)) : meanOn([from, to], operator);
+        b === from[2]
+          ? meanOn([from], contract("s m m T, m m T -> s T", halves, signs))
+          : meanOn([from, to], operator);
       const apart = contract("S s, T t, s t S T ->", marginal(from), marginal(to), halves);
       return contribution(model.lattice, from, to, subtract(whole, apart));
     });
@@ -125,7 +130,7 @@ function withinTensors(view: View, operator: Tensor): Contribution[] {
 /** Between different tensors up to `range` steps apart, in both orders. */
 function betweenTensors(view: View, operator: Tensor, range: number): Contribution[] {
   const { lattice, dimension, space } = view.model;
-  const swapped = contract("s t S T -> (t s) (T S)", reshape(operator, Array(4).fill(space.dimension)));
+  const swapped = reordered(operator, [space.parities, space.parities], [1, 0]);
   const operators = rectangle(lattice.basis.length, lattice.basis.length).map(([first, second]) => ({
     first,
     second,

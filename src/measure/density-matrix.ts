@@ -1,12 +1,14 @@
 /** Reduced density matrices, from a rectangle of sites that is contracted column by column from both ends. */
-import { divide, hermitianPart, trace } from "../autodiff/operations.ts";
+import { add, divide, hermitianPart, trace } from "../autodiff/operations.ts";
 import type { Environment, Lattice } from "../environment/environment.ts";
-import { doubleLayer, isClassical, openLayer } from "../environment/layers.ts";
+import { doubleLayer, isClassical, openLayer, physicalDimension } from "../environment/layers.ts";
+import { type Marks, marked, marksAt, oddPart, stringOrder } from "../environment/signs.ts";
 import { type Column, columnsOf, joined, type Layers, Strip } from "../environment/strip.ts";
 import { InputError } from "../errors.ts";
 import { holds, placeAt } from "../model/cell.ts";
 import { type Patch, patchAround } from "../model/patches.ts";
-import { actingOn, formatSites, isAmong, type Position } from "../model/term.ts";
+import { formatSites, isAmong, type Position, reordered, samePosition } from "../model/term.ts";
+import { allEven, hasOdd, type Parities } from "../tensor/parity.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 
 /** Only these sites keep their physical legs. */
@@ -47,30 +49,99 @@ export function bestTop(patch: Patch, open: readonly Position[]): number {
 
 export type DensityOf = (sites: readonly Position[], patch?: Patch) => Tensor;
 
+/** What a density matrix is made of, apart from the lattice. */
+export interface Opening {
+  readonly sites: readonly Position[];
+  /** The states of each. */
+  readonly legs: readonly Parities[];
+  readonly patch: Patch;
+  /** The side that is on top. */
+  readonly top: number;
+  /** How many columns go to the left half. */
+  readonly seamAt: number;
+}
+
+/** The front after the columns of one half, with these marks on their sites in turn. */
+type Half = (top: number, columns: readonly Column[], marks: readonly Marks[]) => Tensor;
+
+/** All ways to pick an even number of the sites that have states of both parities. */
+const oddPatterns = (legs: readonly Parities[]): number[][] =>
+  legs
+    .reduce<number[][]>(
+      (patterns, leg) =>
+        (leg.includes(0) && leg.includes(1) ? [0, 1] : [0]).flatMap((isOdd) =>
+          patterns.map((before) => [...before, isOdd]),
+        ),
+      [[]],
+    )
+    .filter((pattern) => pattern.filter(Boolean).length % 2 === 0);
+
+/** The matrix [kets, bras] of the open sites, up to a factor. For fermions, each pattern of strings is contracted by itself. */
+export function weightsOf({ sites, legs, patch, top, seamAt }: Opening, half: Half): Tensor {
+  const halves = [top, top + 2].map((side, isRight) => {
+    const columns = columnsOf(patch, side);
+    return columns.slice(0, isRight ? columns.length - seamAt : seamAt);
+  });
+  const met = halves
+    .flat(2)
+    .flatMap((position) => [...sites.keys()].filter((i) => samePosition(sites[i], position)));
+  const withStrings = (odd: readonly Position[]): Tensor => {
+    const [left, right] = halves.map((columns, isRight) =>
+      half(
+        top + 2 * isRight,
+        columns,
+        columns.flat().map((position) => marksAt(position, odd, patch)),
+      ),
+    );
+    // The strings take care of the signs.
+    return reordered(
+      joined(left, right),
+      met.map((i) => allEven(legs[i].length)),
+      sites.map((_, i) => met.indexOf(i)),
+    );
+  };
+  if (!legs.some(hasOdd)) return withStrings([]);
+  const order = [...sites.keys()].sort((a, b) => stringOrder(sites[a], sites[b]));
+  return oddPatterns(legs)
+    .map((isOdd) => oddPart(withStrings(sites.filter((_, i) => isOdd[i])), legs, isOdd, order))
+    .reduce(add);
+}
+
+/** `layers`, with the marks of a half put on first. */
+export const withMarks =
+  (layers: Layers, ...[top, columns, marks]: Parameters<Half>): Layers =>
+  (ket, position) =>
+    layers(
+      marked(ket, top, marks[columns.flat().findIndex((other) => samePosition(other, position))]),
+      position,
+    );
+
 /** Gives density matrices, and computes only once the halves that they share. Use it on one tape only. */
 export function densities(environment: Lattice): DensityOf {
-  const { cell, around } = environment;
-  const halves = new Map<string, Tensor>();
+  const { cell, around, parities } = environment;
+  const known = new Map<string, Tensor>();
 
   return (sites, patch = patchAround(sites)) => {
     const first = bestTop(patch, sites);
     const site = around(sites[0]).sites[first];
     if (isClassical(site)) throw new InputError("a classical network has no density matrix; see expectation");
+    const half: Half = (top, columns, marks) => {
+      const [start] = columnsOf(patch, top);
+      const key = `${cell.isC4v || top} ${placeAt(cell, start[0])} ${start.length} ${columns.flat().map((position) => isAmong(sites, position))} ${marks}`;
+      if (!known.has(key))
+        known.set(
+          key,
+          new Strip(environment, start, top).through(
+            0,
+            columns.length,
+            withMarks(openAt(sites), top, columns, marks),
+          ),
+        );
+      return known.get(key) as Tensor;
+    };
+    const legs = sites.map(() => parities ?? allEven(physicalDimension(site)));
     const seamAt = bestSeam(columnsOf(patch, first), sites);
-    const [left, right] = [first, first + 2].map((top, isRight) => {
-      const columns = columnsOf(patch, top);
-      const count = isRight ? columns.length - seamAt : seamAt;
-      const inside = columns.slice(0, count).flat();
-      const key = `${cell.isC4v || top} ${placeAt(cell, columns[0][0])} ${columns[0].length} ${inside.map((position) => isAmong(sites, position))}`;
-      if (!halves.has(key))
-        halves.set(key, new Strip(environment, columns[0], top).through(0, count, openAt(sites)));
-      return {
-        tensor: halves.get(key) as Tensor,
-        open: inside.filter((position) => isAmong(sites, position)),
-      };
-    });
-    const weights = { sites: [...left.open, ...right.open], operator: joined(left.tensor, right.tensor) };
-    return withTraceOne(actingOn(weights, sites, site.shape[0]).operator);
+    return withTraceOne(weightsOf({ sites, legs, patch, top: first, seamAt }, half));
   };
 }
 

@@ -1,14 +1,17 @@
 import { contract } from "../autodiff/contract.ts";
 import { recomputeInPassing } from "../autodiff/custom.ts";
 import { add, real } from "../autodiff/operations.ts";
+import { withoutTape } from "../autodiff/tape.ts";
 import { lasting } from "../backend/allocate.ts";
 import type { Environment, Lattice } from "../environment/environment.ts";
 import { finiteLattice, stripTensors } from "../environment/fronts.ts";
+import { ketOf } from "../environment/layers.ts";
 import { InputError } from "../errors.ts";
 import type { Cell } from "../model/cell.ts";
 import { termsOn } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { onPatches, type PatchTerm, usualExtents } from "../model/patches.ts";
+import { hasOdd } from "../tensor/parity.ts";
 import { formatShape, scalar, type Tensor } from "../tensor/tensor.ts";
 import { bestTop, type DensityOf, densities } from "./density-matrix.ts";
 
@@ -30,7 +33,7 @@ export function perCell<T>(derive: (model: Model, cell: Cell) => T): typeof deri
 /** What the energy of a state on this cell is made of. */
 export const energyTerms = perCell((model, cell): PatchTerm[] => {
   const terms = termsOn(model, cell);
-  return onPatches(terms, cell, model.dimension, usualExtents(terms));
+  return onPatches(terms, cell, model.parities, usualExtents(terms));
 });
 
 /** tr(ρ·operator), for a Hermitian operator. */
@@ -42,7 +45,7 @@ export const total = (densityOf: DensityOf, terms: readonly PatchTerm[]): Tensor
 
 /** Strip by strip, so that the tape holds the intermediates of only one. */
 function totalOnFiniteLattice(lattice: Lattice, terms: readonly PatchTerm[]): Tensor {
-  const { cell } = lattice;
+  const { cell, parities } = lattice;
   const strips = new Map<string, PatchTerm[]>();
   for (const term of terms) {
     const axis = bestTop(term, term.sites);
@@ -57,7 +60,7 @@ function totalOnFiniteLattice(lattice: Lattice, terms: readonly PatchTerm[]): Te
     );
     const { tensors, aroundWith } = stripTensors(lattice, positions, axis);
     return recomputeInPassing(
-      (inputs) => [total(densities(finiteLattice(cell, aroundWith(inputs))), own)],
+      (inputs) => [total(densities({ ...finiteLattice(cell, aroundWith(inputs)), parities }), own)],
       tensors,
     )[0];
   });
@@ -73,11 +76,15 @@ export function energyIn(model: Model, lattice: Lattice): Tensor {
 /** The energy per lattice site of the state whose environment is given. */
 export function energy(model: Model, environment: Environment): Tensor {
   if (!model?.hamiltonian) throw new InputError("energy needs a model as loadModel gives it");
-  const { shape } = environment.around([0, 0]).sites[0];
+  const { shape } = withoutTape(() => ketOf(environment.around([0, 0]).sites[0]));
   if (shape.length !== 5 || shape[0] !== model.dimension) {
     throw new InputError(
       `the model ${model.name} needs a tensor [${model.dimension}, up, left, down, right], not ${formatShape(shape)}`,
     );
   }
+  if (hasOdd(model.parities) !== (environment.parities !== undefined))
+    throw new InputError(
+      `the model ${model.name} needs a state ${environment.parities ? "without" : "with"} the grading of fermions`,
+    );
   return energyIn(model, environment);
 }

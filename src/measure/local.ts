@@ -2,6 +2,7 @@
 import { type Point, pointOf, type Site } from "../model/lattice.ts";
 import { settingOf } from "../model/model.ts";
 import { onTensors, type Placed, placed } from "../model/placement.ts";
+import { doubleOccupation } from "../model/site-space.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { complexMean, type Mean, type View } from "./view.ts";
 
@@ -14,6 +15,8 @@ export interface SiteMoments {
   readonly spin?: readonly number[];
   /** ⟨n⟩ */
   readonly density?: number;
+  /** ⟨n↑·n↓⟩ */
+  readonly doubleOccupancy?: number;
   /** The modulus of ⟨b⟩. */
   readonly condensate?: number;
 }
@@ -35,7 +38,11 @@ export const latticeSites = ({ model, origins }: View): Site[] =>
 
 export function siteMoments(view: View): SiteMoments[] {
   const { lattice, space } = view.model;
-  const [number, lowering] = [space.operators.get("n"), space.operators.get("b")];
+  const [number, lowering, double] = [
+    space.operators.get("n"),
+    space.operators.get("b"),
+    doubleOccupation(space),
+  ];
   return latticeSites(view).map((site) => {
     const mean = (operator: Tensor): number => view.mean(onTensors([site], operator, view.model));
     const modulus = ({ value, imag = 0 }: Mean): number => Math.hypot(value, imag);
@@ -44,6 +51,7 @@ export function siteMoments(view: View): SiteMoments[] {
       position: pointOf(lattice, site),
       ...(space.spin && { spin: space.spin.map(mean) }),
       ...(number && { density: mean(number) }),
+      ...(double && { doubleOccupancy: mean(double) }),
       ...(lowering && { condensate: modulus(complexMean(lowering, mean)) }),
     };
   });

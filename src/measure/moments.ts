@@ -1,9 +1,11 @@
 import { contract } from "../autodiff/contract.ts";
-import { reshape } from "../autodiff/operations.ts";
+import { add, reshape, scale } from "../autodiff/operations.ts";
+import type { Lattice } from "../environment/environment.ts";
 import type { Model } from "../model/model.ts";
+import { doubleOccupation } from "../model/site-space.ts";
 import type { Position } from "../model/term.ts";
 import type { Tensor } from "../tensor/tensor.ts";
-import type { DensityOf } from "./density-matrix.ts";
+import { type DensityOf, densities } from "./density-matrix.ts";
 import { mean } from "./energy.ts";
 
 /** Means over the lattice's sites, which a spiral does not change. */
@@ -12,6 +14,8 @@ export interface Moments {
   readonly magnetization: number | null;
   /** Of ⟨n⟩, where the sites hold particles. */
   readonly density?: number;
+  /** Of ⟨n↑·n↓⟩, for electrons. */
+  readonly doubleOccupancy?: number;
 }
 
 /** The density matrix of basis site `b`, from that of its whole tensor. */
@@ -31,11 +35,26 @@ export function moments(model: Model, origins: readonly Position[], densityOf: D
   });
   const average = (of: (density: Tensor) => number): number =>
     sites.reduce((sum, density) => sum + of(density), 0) / sites.length;
-  const [spin, number] = [model.space.spin, model.space.operators.get("n")];
+  const [spin, number, double] = [
+    model.space.spin,
+    model.space.operators.get("n"),
+    doubleOccupation(model.space),
+  ];
   return {
     magnetization: spin
       ? average((density) => Math.hypot(...spin.map((part) => mean(density, part).item())))
       : null,
     ...(number && { density: average((density) => mean(density, number).item()) }),
+    ...(double && { doubleOccupancy: average((density) => mean(density, double).item()) }),
   };
+}
+
+/** The mean of ⟨n⟩, on the tape. */
+export function meanDensity(model: Model, lattice: Lattice): Tensor {
+  const { origins } = lattice.cell;
+  const [densityOf, number] = [densities(lattice), model.space.operators.get("n") as Tensor];
+  const means = origins.flatMap((origin) =>
+    model.lattice.basis.map((_, b) => mean(siteDensity(densityOf([origin]), b, model), number)),
+  );
+  return scale(means.reduce(add), 1 / means.length);
 }

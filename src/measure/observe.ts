@@ -24,7 +24,7 @@ const bondTerms = perCell((model, cell): PatchTerm[][] => {
   const terms = termsOn(model, cell).filter(
     ({ sites }) => extentOf(sites).reduce((width, height) => width * height) <= 2,
   );
-  return [BONDS, TRIPLES].map((extents) => onPatches(terms, cell, model.dimension, extents));
+  return [BONDS, TRIPLES].map((extents) => onPatches(terms, cell, model.parities, extents));
 });
 
 /**

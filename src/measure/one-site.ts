@@ -7,13 +7,15 @@ import {
   divide,
   hermitianPart,
   log,
+  multiply,
   norm,
   reshape,
   scale,
   subtract,
 } from "../autodiff/operations.ts";
 import type { Environment, Lattice, Surroundings } from "../environment/environment.ts";
-import { isClassical } from "../environment/layers.ts";
+import { isClassical, ketOf } from "../environment/layers.ts";
+import { crossingSigns } from "../environment/signs.ts";
 import { Strip } from "../environment/strip.ts";
 import { InputError } from "../errors.ts";
 import { type Position, plus, turnedBy } from "../model/term.ts";
@@ -90,18 +92,19 @@ export function logPartitionFunction(environment: Environment): Tensor {
 /** The matrix N [bra bonds, ket bonds] of the state's norm as a function of one site A, with ⟨A|N|A⟩ = 1. */
 export function normMatrix(lattice: Lattice, position: Position): Tensor {
   const around = lattice.around(position);
-  const [site] = around.sites;
+  const site = ketOf(around.sites[0]);
   const strip = new Strip(lattice, [position], 0);
+  const rim = lattice.front
+    ? contract(
+        "p P y l x, x u X, q Q X r Y, Y d y -> u l d r",
+        strip.rim(0),
+        around.edges[0],
+        strip.facing(1).rim(0),
+        around.edges[2],
+      )
+    : contract(`${RIM} -> u l d r`, ...rimOf(around));
   const hole = reshape(
-    lattice.front
-      ? contract(
-          "p P y l x, x u X, q Q X r Y, Y d y -> u l d r",
-          strip.rim(0),
-          around.edges[0],
-          strip.facing(1).rim(0),
-          around.edges[2],
-        )
-      : contract(`${RIM} -> u l d r`, ...rimOf(around)),
+    lattice.parities ? multiply(rim, crossingSigns(rim.shape)) : rim,
     site.shape.slice(1).flatMap((bond) => [bond, bond]),
   );
   const matrix = contract("u U l L d D r R -> (U L D R) (u l d r)", hole);

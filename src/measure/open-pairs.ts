@@ -1,31 +1,35 @@
 /**
  * Density matrices of any two sites of a finite lattice. Sites in line share a strip. For the others, the first site is
  * weighted with 1 + B/2 for each B of a basis, and the lattice is contracted again: how the second site responds
- * gives its correlation with B.
+ * gives its correlation with B. That misses the part in which a fermion passes between the two.
  */
 import { contract } from "../autodiff/contract.ts";
 import { add, hermitianPart, multiply, scale, subtract } from "../autodiff/operations.ts";
 import type { Environment } from "../environment/environment.ts";
+import { physicalDimension, withOnKet } from "../environment/layers.ts";
 import { openEnvironment } from "../environment/open.ts";
 import { placeAt, rectangle } from "../model/cell.ts";
 import { type Position, plus } from "../model/term.ts";
 import { positivePower } from "../tensor/factorize.ts";
+import { allEven, type Parities } from "../tensor/parity.ts";
 import { identity, matrixOf, scalar, type Tensor } from "../tensor/tensor.ts";
 import { transient } from "../tensor/transient.ts";
 import { type DensityOf, densities } from "./density-matrix.ts";
 import { mean } from "./energy.ts";
 import { Pairs } from "./pairs.ts";
 
-/** Orthonormal Hermitian matrices. */
-const hermitianBasis = (d: number): Tensor[] =>
-  rectangle(d, d).map(([a, b]) =>
-    hermitianPart(
-      multiply(
-        matrixOf(d, d, (i, j) => Number(i === a && j === b)),
-        scalar(1, 1),
+/** Orthonormal Hermitian matrices that keep parity. */
+const hermitianBasis = (states: Parities, d = states.length): Tensor[] =>
+  rectangle(d, d)
+    .filter(([a, b]) => states[a] === states[b])
+    .map(([a, b]) =>
+      hermitianPart(
+        multiply(
+          matrixOf(d, d, (i, j) => Number(i === a && j === b)),
+          scalar(1, 1),
+        ),
       ),
-    ),
-  );
+    );
 
 export class OpenPairs {
   private readonly inLine: Pairs;
@@ -38,12 +42,12 @@ export class OpenPairs {
 
   /** Of `first` with each site. */
   private withAll(first: Position): Tensor[] {
-    const { cell, around, chi } = this.environment;
+    const { cell, around, chi, parities } = this.environment;
     const sites = cell.origins.map((origin) => around(origin).sites[0]);
-    const [index, [d]] = [placeAt(cell, first), sites[0].shape];
-    const parts = hermitianBasis(d).map((operator) => {
+    const [index, d] = [placeAt(cell, first), physicalDimension(sites[0])];
+    const parts = hermitianBasis(parities ?? allEven(d)).map((operator) => {
       const weight = add(identity(d), scale(operator, 0.5));
-      const weighted = contract("s t, t u l d r -> s u l d r", positivePower(weight, 0.5, 0), sites[index]);
+      const weighted = withOnKet(sites[index], positivePower(weight, 0.5, 0));
       const responses = transient(() => {
         const densityOf = densities(openEnvironment(cell, sites.with(index, weighted), { chi, axis: 0 }));
         return cell.origins.map((origin) => densityOf([origin]));

@@ -5,15 +5,17 @@
  * some R steps along a channel, not R².
  */
 import { contract } from "../autodiff/contract.ts";
-import { normalize, reshape, subtract } from "../autodiff/operations.ts";
+import { add, normalize, reshape, subtract } from "../autodiff/operations.ts";
 import type { Environment } from "../environment/environment.ts";
-import { doubleLayer } from "../environment/layers.ts";
+import { doubleLayer, openLayer } from "../environment/layers.ts";
+import { CROSSES_LEFT, CROSSES_UP, type Marks, marked, ODD_SITE, oddPart } from "../environment/signs.ts";
 import { joined, Strip } from "../environment/strip.ts";
 import { placeAt } from "../model/cell.ts";
 import { type Position, plus, turnedBy } from "../model/term.ts";
 import { pseudoInverse } from "../tensor/factorize.ts";
+import { byParity } from "../tensor/parity.ts";
 import type { Tensor } from "../tensor/tensor.ts";
-import { openAt, withTraceOne } from "./density-matrix.ts";
+import { withTraceOne } from "./density-matrix.ts";
 
 /** Two fronts at a right angle both hold the corner between them, so one copy is divided out. */
 export const inverseCorner = (corner: Tensor): Tensor => pseudoInverse(corner, 1e-10);
@@ -30,14 +32,35 @@ export class Pairs {
     return this.known.get(key) as Tensor;
   }
 
-  /** The front that has passed an open site, and `count` columns in all. */
+  /** For fermions, the entries in which the open site's ket and bra differ in parity come from `make` with the marks. */
+  private withString(marks: Marks, make: (marks: Marks) => Tensor): Tensor {
+    const { parities } = this.environment;
+    if (!parities || marks === 0) return make(0);
+    return [0, 1]
+      .map((isOdd) =>
+        contract(
+          "p P y l x, p P -> p P y l x",
+          make(isOdd * marks),
+          byParity([parities, parities], ([ket, bra]) => Number((ket ^ bra) === isOdd)),
+        ),
+      )
+      .reduce(add);
+  }
+
+  /** The front that has passed an open site, and `count` columns in all. A string runs above it, or on its left. */
   private front(site: Position, top: number, count: number): Tensor {
     return this.remembered(`front ${count}`, site, top, () => {
       const strip = new Strip(this.environment, [site], top);
       return normalize(
         count === 1
-          ? strip.through(0, 1, openAt([site]))
-          : strip.step(this.front(site, top, count - 1), count - 1),
+          ? this.withString(ODD_SITE ^ [CROSSES_UP, CROSSES_LEFT, 0, 0][top], (marks) =>
+              strip.through(0, 1, (ket) => openLayer(marked(ket, top, marks))),
+            )
+          : this.withString(top % 2 ? CROSSES_LEFT : CROSSES_UP, (marks) =>
+              strip.step(this.front(site, top, count - 1), count - 1, (ket) =>
+                doubleLayer(marked(ket, top, marks)),
+              ),
+            ),
       );
     });
   }
@@ -55,14 +78,16 @@ export class Pairs {
     return this.remembered(`bent ${count}`, site, top, () => {
       const centre = plus(site, turnedBy(top, [count, 0]));
       const { corners, edges, sites } = this.environment.around(centre);
-      return contract(
-        "p P y l x, x a, u l d r, b r c, c e, e d y -> p P b u a",
-        this.front(site, top, count),
-        this.remembered("inverse", centre, top, () => inverseCorner(corners[top])),
-        doubleLayer(sites[top]),
-        edges[top + 1],
-        corners[top + 2],
-        edges[top + 2],
+      return this.withString(top === 1 ? CROSSES_UP : 0, (marks) =>
+        contract(
+          "p P y l x, x a, u l d r, b r c, c e, e d y -> p P b u a",
+          this.front(site, top, count),
+          this.remembered("inverse", centre, top, () => inverseCorner(corners[top])),
+          doubleLayer(marked(sites[top], top, marks)),
+          edges[top + 1],
+          corners[top + 2],
+          edges[top + 2],
+        ),
       );
     });
   }
@@ -73,13 +98,19 @@ export class Pairs {
     const top = offset[1] > 0 ? 1 : 0;
     const [right, down] = turnedBy((4 - top) % 4, offset);
     const second = plus(first, offset);
-    return this.remembered(`pair ${right} ${down}`, first, top, () =>
-      withTraceOne(
+    return this.remembered(`pair ${right} ${down}`, first, top, () => {
+      const weights =
         down === 0
           ? joined(this.front(first, top, right), this.front(second, top + 2, 1))
-          : joined(this.bent(first, top, right), this.front(second, top + 1, -down)),
-      ),
-    );
+          : joined(this.bent(first, top, right), this.front(second, top + 1, -down));
+      const { parities } = this.environment;
+      if (!parities) return withTraceOne(weights);
+      // A string that starts downwards arrives after the other.
+      const order = [top, 1 - top];
+      return withTraceOne(
+        [0, 1].map((isOdd) => oddPart(weights, [parities, parities], [isOdd, isOdd], order)).reduce(add),
+      );
+    });
   }
 }
 

@@ -58,7 +58,7 @@ interface Family {
 
 function familiesOf(model: Model, environment: Environment, period: Position): Family[] {
   const [densityOf, d] = [densities(environment), model.dimension];
-  const terms = gathered(termsOn(model, environment.cell).map((term) => sorted(term, d))).map(
+  const terms = gathered(termsOn(model, environment.cell).map((term) => sorted(term, model.parities))).map(
     ({ sites, operator }) => {
       const mean = contract("i j, j i ->", densityOf(sites), operator);
       const fluctuation = subtract(operator, multiply(identity(operator.shape[0]), mean));

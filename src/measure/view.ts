@@ -62,7 +62,7 @@ export function viewOf(model: Model, environment: Environment): View {
     mean: (term) =>
       total(
         densityOf,
-        onPatches([turns ? inFrame(model, term) : term], cell, model.dimension, extents),
+        onPatches([turns ? inFrame(model, term) : term], cell, model.parities, extents),
       ).item(),
     single: (origin) => physical([origin], densityOf([origin])),
     pair: (origin, offset) => physical([origin, plus(origin, offset)], pairs.density(origin, offset)),

@@ -39,6 +39,7 @@ export const modelDefinition = z.strictObject({
   cutoff: formula.optional(),
   cell: cellName.optional(),
   spiral: z.tuple([formula, formula]).optional(),
+  chemicalPotential: z.string().optional(),
   parameters: z.record(z.string(), z.number()).default({}),
   term: z.array(term).min(1),
 });

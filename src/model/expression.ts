@@ -1,7 +1,10 @@
 /** Evaluates an expression to a number, or to an operator on a few sites. */
 import { contract } from "../autodiff/contract.ts";
+import { multiply } from "../autodiff/operations.ts";
 import { InputError, quote, unknownName } from "../errors.ts";
-import { identity, isFiniteTensor, scalar, type Tensor } from "../tensor/tensor.ts";
+import { byParity, crossings, hasOdd, joint, type Parities, signOf } from "../tensor/parity.ts";
+import { diagonalMatrix, identity, isFiniteTensor, scalar, type Tensor } from "../tensor/tensor.ts";
+import { length } from "../tensor/vector.ts";
 import type { SiteSpace } from "./site-space.ts";
 import { parseExpression, type Syntax, signOutsidePower } from "./syntax.ts";
 import {
@@ -40,6 +43,15 @@ const operatorNames = (space?: SiteSpace): string[] => [
 /** The names that a parameter cannot have. */
 export const reservedNames = (space: SiteSpace): string[] => [...CONSTANTS.keys(), ...operatorNames(space)];
 
+const hasOddPart = (operator: Tensor, states: Parities): boolean =>
+  length(
+    multiply(
+      operator,
+      byParity([states, states], ([out, into]) => out ^ into),
+    ).data,
+  ) >
+  1e-12 * length(operator.data);
+
 function operatorAt(name: string, index: number, { sites }: Scope): Value {
   if (!sites || !operatorNames(sites.space).includes(name))
     throw unknownName("operator", name, operatorNames(sites?.space));
@@ -50,10 +62,15 @@ function operatorAt(name: string, index: number, { sites }: Scope): Value {
   const own = present.indexOf(index);
   if (own < 0 && name === "S") throw new InputError("the vector S cannot be clipped at an edge");
   if (own < 0) return scalar(1);
-  const [before, after] = [own, present.length - 1 - own].map((others) =>
-    identity(space.dimension ** others),
-  );
-  const embed = (local: Tensor): Tensor => contract("a A, s S, b B -> (a s b) (A S B)", before, local, after);
+  // An odd operator passes the fermions of the sites before its own.
+  const passed = joint(...present.slice(0, own).map(() => space.parities));
+  const embed = (local: Tensor): Tensor =>
+    contract(
+      "a A, s S, b B -> (a s b) (A S B)",
+      diagonalMatrix(passed.map((parity) => signOf(parity * Number(hasOddPart(local, space.parities))))),
+      local,
+      identity(space.dimension ** (present.length - 1 - own)),
+    );
   return name === "S" && space.spin ? space.spin.map(embed) : embed(space.operators.get(name) as Tensor);
 }
 
@@ -69,8 +86,12 @@ function cycle(order: readonly number[], { sites }: Scope): Tensor {
   const legs = (prefix: string): string => all.map((i) => prefix + i).join(" ");
   const wires = all.map((i) => `out${i} in${source(i)}`).join(", ");
   return contract(
-    `${wires} -> (${legs("out")}) (${legs("in")})`,
+    `${wires}, ${legs("in")} -> (${legs("out")}) (${legs("in")})`,
     ...all.map(() => identity(space.dimension)),
+    byParity(
+      all.map(() => space.parities),
+      (parities) => signOf(crossings(parities, all.map(source))),
+    ),
   );
 }
 
@@ -160,10 +181,14 @@ export function evaluateOperator(
   present: readonly number[] = Array.from({ length: count }, (_, i) => i),
 ): Tensor {
   requireSmallEnough(space, count);
-  return realIfPossible(
-    asMatrix(
-      evaluate(text, { numbers, sites: { space, count, present } }),
-      space.dimension ** present.length,
-    ),
+  const states = joint(...present.map(() => space.parities));
+  const operator = realIfPossible(
+    asMatrix(evaluate(text, { numbers, sites: { space, count, present } }), states.length),
   );
+  if (hasOdd(states) && hasOddPart(operator, states)) {
+    throw new InputError(
+      `${quote(text)} changes the parity of the number of fermions; each product needs an even number of their operators`,
+    );
+  }
+  return operator;
 }

@@ -1,6 +1,7 @@
 /** A model as the tensors of one cell see it. */
 import { norm, scale } from "../autodiff/operations.ts";
 import { at, InputError } from "../errors.ts";
+import { hasOdd } from "../tensor/parity.ts";
 import { type Cell, commonPeriod, parseCell, periodOf, rectangle } from "./cell.ts";
 import { type Model, settingOf } from "./model.ts";
 import { type PeriodicTerms, placed } from "./placement.ts";
@@ -15,7 +16,8 @@ const inFrameOf = (model: Model, cell: Cell): PeriodicTerms => ({
 
 /** Why the cell cannot describe the model, if so. */
 function misfit(model: Model, cell: Cell): string | undefined {
-  const { hamiltonian, dimension, spiral = [0, 0] } = model;
+  const { hamiltonian, parities, spiral = [0, 0] } = model;
+  if (cell.isC4v && hasOdd(parities)) return "the cell c4v holds no fermions";
   const steps: Position[] = usesSpiral(model, cell)
     ? [
         [1, 0],
@@ -23,12 +25,12 @@ function misfit(model: Model, cell: Cell): string | undefined {
       ]
     : [];
   for (const [axis, step] of steps.entries()) {
-    const change = changeUnder(hamiltonian, dimension, (term) => inFrame(model, term, () => step));
+    const change = changeUnder(hamiltonian, parities, (term) => inFrame(model, term, () => step));
     const degrees = ((spiral[axis] * 180) / Math.PI).toPrecision(3);
     if (change)
       return `one tensor cannot describe this spiral, since turning all spins about y by ${degrees}° changes the Hamiltonian ${change}`;
   }
-  const broken = brokenSymmetry(inFrameOf(model, cell), dimension, cell);
+  const broken = brokenSymmetry(inFrameOf(model, cell), parities, cell);
   return broken && `the cell ${cell.name} assumes a symmetry that the Hamiltonian lacks: ${broken}`;
 }
 
@@ -53,7 +55,7 @@ function termsWithin(model: Model, cell: Cell): Term[] {
   const terms = model.definition.term.flatMap((definition, i) =>
     at(`term ${i + 1}`, () => placed(definition, settingOf(model)).within(cell)),
   );
-  const change = changeUnder({ terms, period: periodOf(cell) }, model.dimension, adjointTerm);
+  const change = changeUnder({ terms, period: periodOf(cell) }, model.parities, adjointTerm);
   if (change)
     throw new InputError(`${model.name}: on a finite lattice, the Hamiltonian is not Hermitian ${change}`);
   const weight = 1 / (cell.labels.length * model.lattice.basis.length);

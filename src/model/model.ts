@@ -1,4 +1,5 @@
 import { at, InputError, quote, unknownName } from "../errors.ts";
+import { hasOdd, joint, type Parities } from "../tensor/parity.ts";
 import { validate } from "../validate.ts";
 import { latticeName, latticeTable, type ModelDefinition, modelDefinition } from "./definition.ts";
 import { evaluateNumber, requireSmallEnough, reservedNames } from "./expression.ts";
@@ -21,6 +22,8 @@ export interface Model {
   readonly space: SiteSpace;
   /** @internal Of a tensor's physical leg, which holds all basis sites. */
   readonly dimension: number;
+  /** @internal Of the states of that leg. */
+  readonly parities: Parities;
   /** @internal For the physical spins. */
   readonly hamiltonian: PeriodicTerms;
   /** @internal The angle by which the spiral turns per step in x and in y. */
@@ -78,20 +81,35 @@ export function buildModel(name: string, contents: unknown, overrides: Parameter
   const space = at("site", () => siteSpace(definition.site, most));
   at("lattice", () => requireSmallEnough(space, lattice.basis.length));
   checkParameterNames(definition, space);
-  const dimension = space.dimension ** lattice.basis.length;
+  const { chemicalPotential } = definition;
+  if (chemicalPotential !== undefined && !numbers.has(chemicalPotential))
+    throw unknownName("parameter in chemicalPotential", chemicalPotential, [...numbers.keys()]);
+  const parities = joint(...lattice.basis.map(() => space.parities));
 
   const hamiltonian = placedTerms(definition.term, { lattice, space, numbers });
-  const change = changeUnder(hamiltonian, dimension, adjointTerm);
+  const change = changeUnder(hamiltonian, parities, adjointTerm);
   if (change) throw new InputError(`the Hamiltonian is not Hermitian; hc(…) adds a conjugate ${change}`);
 
   const spiral = at("spiral", (): Position | undefined => {
     if (!definition.spiral) return undefined;
-    if (!space.spin) throw new InputError("only spins can be turned");
+    if (!space.spin || hasOdd(parities)) throw new InputError("only spins can be turned");
     const [qx, qy] = definition.spiral.map(number);
     if (Math.max(Math.abs(qx), Math.abs(qy)) > 1)
       throw new InputError("it counts in full turns from -1 to 1, not in radians; Néel order is [0.5, 0.5]");
     return [2 * Math.PI * qx, 2 * Math.PI * qy];
   });
-  const scale = energyScale(hamiltonian, dimension) / lattice.basis.length;
-  return { name, description, parameters, definition, lattice, space, dimension, hamiltonian, spiral, scale };
+  const scale = energyScale(hamiltonian, parities) / lattice.basis.length;
+  return {
+    name,
+    description,
+    parameters,
+    definition,
+    lattice,
+    space,
+    dimension: parities.length,
+    parities,
+    hamiltonian,
+    spiral,
+    scale,
+  };
 }

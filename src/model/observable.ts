@@ -1,11 +1,15 @@
 /** Operators that a user asks to measure: an expression, then perhaps `@` and where it stands. */
+
+import { multiply, reshape } from "../autodiff/operations.ts";
 import { InputError, quote, unknownName } from "../errors.ts";
+import { byParity, hasOdd } from "../tensor/parity.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import type { TermDefinition } from "./definition.ts";
 import { evaluateNumber, evaluateOperator } from "./expression.ts";
 import { PLACEMENTS, type Point } from "./lattice.ts";
 import { type Model, settingOf } from "./model.ts";
 import { type Placed, placed } from "./placement.ts";
+import type { SiteSpace } from "./site-space.ts";
 import { plainSigns } from "./syntax.ts";
 
 const USUAL: Record<number, TermDefinition["on"]> = { 1: "site", 2: "nn", 4: "plaquette" };
@@ -43,11 +47,29 @@ export function observable(text: string, model: Model): Placed {
 
 export const usualCorrelator = ({ space }: Model): string => (space.spin ? "dot(S[0], S[1])" : "n[0]*n[1]");
 
+/** ⟨c†c⟩, summed over spins. */
+export const hopping = ({ space }: Model): string | undefined =>
+  hasOdd(space.parities) ? (space.spin ? "cupdag[0]*cup[1] + cdndag[0]*cdn[1]" : "cdag[0]*c[1]") : undefined;
+
+/** Takes a pair of fermions, as a singlet if they have spin, from two sites. */
+export const pairing = ({ space }: Model): string | undefined =>
+  hasOdd(space.parities)
+    ? space.spin
+      ? "(cup[0]*cdn[1] - cdn[0]*cup[1]) / sqrt(2)"
+      : "c[0]*c[1]"
+    : undefined;
+
 /** The matrix of an expression in two sites. */
 export function pairOperator(text: string, model: Model): Tensor {
   if (siteCount(text) !== 2)
     throw new InputError(`it must be an operator on the sites 0 and 1, such as "${usualCorrelator(model)}"`);
   return evaluateOperator(text, settingOf(model).numbers, model.space, 2);
+}
+
+/** Whether an operator on two sites changes the parity of each. */
+export function movesFermion(operator: Tensor, { parities }: SiteSpace): boolean {
+  const odd = byParity(Array(4).fill(parities), ([s, , S]) => s ^ S);
+  return multiply(operator, reshape(odd, operator.shape)).data.some((entry) => Math.abs(entry) > 1e-13);
 }
 
 /** A wave vector such as "pi, pi/2". */

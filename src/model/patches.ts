@@ -1,5 +1,6 @@
 /** Sorts a Hamiltonian's terms onto the rectangles of sites on which they are measured or applied. */
 import { norm, scale } from "../autodiff/operations.ts";
+import type { Parities } from "../tensor/parity.ts";
 import { type Cell, holds, originOf, rectangle } from "./cell.ts";
 import { mirroredTerm } from "./symmetry.ts";
 import {
@@ -59,9 +60,9 @@ function shared({ sites, operator }: Term, extents: readonly Position[], cell: C
   return patches.map((patch) => ({ ...patch, sites, operator: scale(operator, 1 / patches.length) }));
 }
 
-function nearOrigin(term: PatchTerm, cell: Cell, dimension: number): PatchTerm {
+function nearOrigin(term: PatchTerm, cell: Cell, states: Parities): PatchTerm {
   const corner = originOf(cell, term.corner);
-  return { ...sorted(shifted(term, minus(corner, term.corner)), dimension), corner, extent: term.extent };
+  return { ...sorted(shifted(term, minus(corner, term.corner)), states), corner, extent: term.extent };
 }
 
 /** The term turned and mirrored in all eight ways, which a C4v state cannot tell apart. */
@@ -76,12 +77,12 @@ function images(term: PatchTerm): PatchTerm[] {
 }
 
 /** Terms on few sites join one on more, where there is one, and so need no density matrix of their own. */
-function merged(terms: readonly Term[], dimension: number): Term[] {
+function merged(terms: readonly Term[], states: Parities): Term[] {
   const largestFirst = terms.toSorted((a, b) => b.sites.length - a.sites.length);
   const covers = (host: Term, { sites }: Term): boolean => sites.every((site) => isAmong(host.sites, site));
   return gathered(
     terms.map((term) =>
-      actingOn(term, (largestFirst.find((host) => covers(host, term)) as Term).sites, dimension),
+      actingOn(term, (largestFirst.find((host) => covers(host, term)) as Term).sites, states),
     ),
   );
 }
@@ -90,20 +91,20 @@ function merged(terms: readonly Term[], dimension: number): Term[] {
 export function onPatches(
   terms: readonly Term[],
   cell: Cell,
-  dimension: number,
+  states: Parities,
   extents: readonly Position[],
 ): PatchTerm[] {
   const order = ({ extent, sites }: PatchTerm): string => `${extent[1]} ${formatSites(sites)}`;
   const groups = new Map<string, PatchTerm[]>();
   for (const share of gathered(terms).flatMap((term) => shared(term, extents, cell))) {
     const term = (cell.isC4v ? images(share) : [share])
-      .map((image) => nearOrigin(image, cell, dimension))
+      .map((image) => nearOrigin(image, cell, states))
       .reduce((first, next) => (order(next) < order(first) ? next : first));
     const key = `${term.corner} ${term.extent}`;
     groups.set(key, [...(groups.get(key) ?? []), term]);
   }
   return [...groups.values()].flatMap((group) =>
-    merged(group, dimension)
+    merged(group, states)
       .filter(({ operator }) => norm(operator).item() > 0)
       .map((term) => ({ ...group[0], ...term })),
   );

@@ -76,7 +76,7 @@ export function onTensors(
   const own = sites.map(
     ([, , b], i): Position => [b, positions.findIndex((other) => samePosition(all[i], other))],
   );
-  const whole = actingOn({ sites: own, operator }, rectangle(count, positions.length), space.dimension);
+  const whole = actingOn({ sites: own, operator }, rectangle(count, positions.length), space.parities);
   return { sites: positions, operator: whole.operator };
 }
 

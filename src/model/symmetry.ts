@@ -4,6 +4,7 @@
  */
 import { contract } from "../autodiff/contract.ts";
 import { adjoint, conj, norm, reshape, scale, subtract } from "../autodiff/operations.ts";
+import type { Parities } from "../tensor/parity.ts";
 import { type Cell, modulo, periodOf, placeAt, positionsOf } from "./cell.ts";
 import type { PeriodicTerms } from "./placement.ts";
 import {
@@ -22,47 +23,45 @@ import {
 const TOLERANCE = 1e-10;
 
 /** Splits a term into parts that are traceless on each of their sites from number `first` on. */
-function connectedParts(term: Term, dimension: number, first = 0): Term[] {
+function connectedParts(term: Term, states: Parities, first = 0): Term[] {
   const { sites, operator } = term;
   if (first === sites.length) return [term];
-  const [before, after] = [dimension ** first, dimension ** (sites.length - first - 1)];
-  const split = reshape(operator, [before, dimension, after, before, dimension, after]);
-  const mean = {
-    sites: sites.toSpliced(first, 1),
-    operator: scale(contract("a s b A s B -> (a b) (A B)", split), 1 / dimension),
-  };
-  const widened = actingOn(mean, sites, dimension).operator;
+  const [others, d] = [sites.toSpliced(first, 1), states.length];
+  const last = actingOn(term, [...others, sites[first]], states).operator;
+  const split = reshape(last, [last.shape[0] / d, d, last.shape[0] / d, d]);
+  const mean = { sites: others, operator: scale(contract("a s A s -> a A", split), 1 / d) };
+  const widened = actingOn(mean, sites, states).operator;
   const traceless = { sites, operator: subtract(operator, widened) };
-  return [...connectedParts(traceless, dimension, first + 1), ...connectedParts(mean, dimension, first)];
+  return [...connectedParts(traceless, states, first + 1), ...connectedParts(mean, states, first)];
 }
 
-function uniqueForm({ terms, period }: PeriodicTerms, dimension: number): Term[] {
+function uniqueForm({ terms, period }: PeriodicTerms, states: Parities): Term[] {
   const intoPeriod = (part: Term): Term => {
     const [[x, y]] = part.sites;
     return shifted(part, minus([modulo(x, period[0]), modulo(y, period[1])], [x, y]));
   };
-  const parts = terms.flatMap((term) => connectedParts(term, dimension));
-  return gathered(parts.map((part) => (part.sites.length > 0 ? intoPeriod(sorted(part, dimension)) : part)));
+  const parts = terms.flatMap((term) => connectedParts(term, states));
+  return gathered(parts.map((part) => (part.sites.length > 0 ? intoPeriod(sorted(part, states)) : part)));
 }
 
 /** The root mean square of a term's eigenvalues. */
 const strength = ({ operator }: Term): number => norm(operator).item() / Math.sqrt(operator.shape[0]);
 
 /** Per tensor. It leaves out the constant part, which no search can change. */
-export function energyScale(sum: PeriodicTerms, dimension: number): number {
-  const varying = uniqueForm(sum, dimension).filter(({ sites }) => sites.length > 0);
+export function energyScale(sum: PeriodicTerms, states: Parities): number {
+  const varying = uniqueForm(sum, states).filter(({ sites }) => sites.length > 0);
   return varying.reduce((total, part) => total + strength(part), 0) / (sum.period[0] * sum.period[1]) || 1;
 }
 
 /** Says where the Hamiltonian differs from its image, or returns nothing if it does not. */
 export function changeUnder(
   { terms, period }: PeriodicTerms,
-  dimension: number,
+  states: Parities,
   image: (term: Term) => Term,
 ): string | undefined {
   const size = terms.reduce((sum, term) => sum + strength(term), 0);
   const negated = terms.map(image).map(({ sites, operator }) => ({ sites, operator: scale(operator, -1) }));
-  const difference = uniqueForm({ terms: [...terms, ...negated], period }, dimension).find(
+  const difference = uniqueForm({ terms: [...terms, ...negated], period }, states).find(
     (part) => strength(part) > TOLERANCE * size,
   );
   return (
@@ -78,7 +77,7 @@ export const mirroredTerm = ({ sites, operator }: Term): Term =>
   moved({ sites, operator: conj(operator) }, ([x, y]) => [0 - x, y]);
 
 /** Names a symmetry of the cell that changes the Hamiltonian, if there is one. */
-export function brokenSymmetry(sum: PeriodicTerms, dimension: number, cell: Cell): string | undefined {
+export function brokenSymmetry(sum: PeriodicTerms, states: Parities, cell: Cell): string | undefined {
   const [width, height] = periodOf(cell);
   const shifts: Position[] = [
     [width, 0],
@@ -86,13 +85,13 @@ export function brokenSymmetry(sum: PeriodicTerms, dimension: number, cell: Cell
     ...positionsOf(cell).filter((position) => placeAt(cell, position) === 0),
   ];
   for (const shift of shifts.filter(([x, y]) => x % sum.period[0] !== 0 || y % sum.period[1] !== 0)) {
-    const change = changeUnder(sum, dimension, (term) => shifted(term, shift));
+    const change = changeUnder(sum, states, (term) => shifted(term, shift));
     if (change) return `a shift by ${formatSites([shift])} changes it ${change}`;
   }
   if (!cell.isC4v) return undefined;
   const uniform: PeriodicTerms = { terms: sum.terms, period: [1, 1] };
-  const turn = changeUnder(uniform, dimension, (term) => moved(term, quarterTurn));
+  const turn = changeUnder(uniform, states, (term) => moved(term, quarterTurn));
   if (turn) return `a quarter turn of the lattice changes it ${turn}`;
-  const mirror = changeUnder(uniform, dimension, mirroredTerm);
+  const mirror = changeUnder(uniform, states, mirroredTerm);
   return mirror && `a mirror with complex conjugation changes it ${mirror}`;
 }

@@ -1,6 +1,7 @@
 /** Operators on a few lattice sites, and the ways to move and combine them. */
 import { contract } from "../autodiff/contract.ts";
 import { add, reshape } from "../autodiff/operations.ts";
+import { byParity, crossings, hasOdd, type Parities, signOf } from "../tensor/parity.ts";
 import { identity, type Tensor } from "../tensor/tensor.ts";
 
 /** A position on the square lattice: x runs right, y runs down. */
@@ -8,7 +9,7 @@ export type Position = readonly [x: number, y: number];
 
 export interface Term {
   readonly sites: readonly Position[];
-  /** A matrix on the sites' joint states, with the first site as the slowest index. */
+  /** A matrix on the sites' joint states, with the first site as the slowest index. Fermions are created in that order. */
   readonly operator: Tensor;
 }
 
@@ -49,27 +50,40 @@ export const quarterTurn = ([x, y]: Position): Position => [0 - y, x];
 export const turnedBy = (quarters: number, position: Position): Position =>
   quarters === 0 ? position : turnedBy(quarters - 1, quarterTurn(position));
 
-/** The same term as a matrix on `sites`, which include its own in any order. */
-export function actingOn(term: Term, sites: readonly Position[], dimension: number): Term {
-  const own = term.sites.map((site) => sites.findIndex((other) => samePosition(site, other)));
-  const idle = [...sites.keys()].filter((i) => !own.includes(i));
-  const legs = (prefix: string, indices: readonly number[]): string =>
-    indices.map((i) => prefix + i).join(" ");
-  const inputs = [`${legs("out", own)} ${legs("in", own)}`, ...idle.map((i) => `out${i} in${i}`)];
-  const operator = contract(
-    `${inputs.join(", ")} -> (${legs("out", [...sites.keys()])}) (${legs("in", [...sites.keys()])})`,
+/** A matrix on `legs`, with them put into `order`. Fermions that pass each other change its sign. */
+export function reordered(matrix: Tensor, legs: readonly Parities[], order: readonly number[]): Tensor {
+  const names = (prefix: string, indices: Iterable<number>): string =>
+    [...indices].map((i) => prefix + i).join(" ");
+  const [outs, ins] = ["out", "in"].map((prefix) => names(prefix, legs.keys()));
+  const signs = legs.some(hasOdd)
+    ? byParity(legs, (parities) => signOf(crossings(parities, order)))
+    : undefined;
+  return contract(
+    `${outs} ${ins}${signs ? `, ${outs}, ${ins}` : ""} -> (${names("out", order)}) (${names("in", order)})`,
     reshape(
-      term.operator,
-      [...own, ...own].map(() => dimension),
+      matrix,
+      [...legs, ...legs].map(({ length }) => length),
     ),
-    ...idle.map(() => identity(dimension)),
+    ...(signs ? [signs, signs] : []),
   );
-  return { sites, operator };
+}
+
+/** The same term as a matrix on `sites`, which include its own in any order. `states` are those of one site. */
+export function actingOn(term: Term, sites: readonly Position[], states: Parities): Term {
+  const idle = sites.filter((site) => !isAmong(term.sites, site));
+  const all = [...term.sites, ...idle];
+  const widened =
+    idle.length > 0
+      ? contract("a A, s S -> (a s) (A S)", term.operator, identity(states.length ** idle.length))
+      : term.operator;
+  const order = sites.map((site) => all.findIndex((other) => samePosition(site, other)));
+  const isInOrder = order.every((from, to) => from === to);
+  return { sites, operator: isInOrder ? widened : reordered(widened, Array(all.length).fill(states), order) };
 }
 
 /** The same term with its sites in reading order. */
-export const sorted = (term: Term, dimension: number): Term =>
-  actingOn(term, term.sites.toSorted(readingOrder), dimension);
+export const sorted = (term: Term, states: Parities): Term =>
+  actingOn(term, term.sites.toSorted(readingOrder), states);
 
 /** Adds up the terms that have the same sites in the same order. */
 export function gathered(terms: readonly Term[]): Term[] {

@@ -12,11 +12,12 @@ const LEAST_MOMENT = 0.05;
 /** It points up, and is 2 long, as Vega's symbols are. */
 const ARROW = "M0,-1L0.42,-0.2L0.11,-0.3L0.11,1L-0.11,1L-0.11,-0.3L-0.42,-0.2Z";
 
-export const momentsRow = ({ spin, density, condensate }: SiteMoments): Row => ({
+export const momentsRow = ({ spin, density, doubleOccupancy, condensate }: SiteMoments): Row => ({
   "⟨Sx⟩": decimals(spin?.[0]),
   "⟨Sy⟩": decimals(spin?.[1]),
   "⟨Sz⟩": decimals(spin?.[2]),
   "⟨n⟩": decimals(density),
+  "⟨n↑n↓⟩": decimals(doubleOccupancy),
   "|⟨b⟩|": decimals(condensate),
 });
 

@@ -16,19 +16,22 @@ import { decimals, labelOf, scientific, significant, siteNames } from "./wording
 const NOISE = 1e-14;
 
 export const valuesRow = (
-  values: Omit<Measured, "D"> & { density?: number; truncationError?: number },
+  values: Omit<Measured, "D"> &
+    Partial<Pick<Measurement, "energyWithoutMu" | "density" | "doubleOccupancy" | "truncationError">>,
 ): Row => ({
   χ: values.chi,
   [labelOf("energy")]: decimals(values.energy, 10),
+  [labelOf("energyWithoutMu")]: decimals(values.energyWithoutMu, 10),
   [labelOf("variance")]: scientific(values.variance, 4),
   magnetization: decimals(values.magnetization),
   density: decimals(values.density),
+  [labelOf("doubleOccupancy")]: decimals(values.doubleOccupancy),
   [labelOf("correlationLength")]: decimals(values.correlationLength, 4),
   "truncation error": scientific(values.truncationError),
 });
 
 export function cellSection(observed: Measurement, model: Model): Section {
-  const { sites, terms, operators = [] } = observed;
+  const { sites, terms, pairing = [], operators = [] } = observed;
   const count = model.lattice.basis.length;
   return {
     heading: parseCell(observed.cell).isOpen ? "The lattice" : "The cell",
@@ -48,15 +51,16 @@ export function cellSection(observed: Measurement, model: Model): Section {
         })),
         isFolded: true,
       },
-      {
-        caption: "Operators",
-        rows: operators.map(({ operator, sites, value, imag }) => ({
+      ...Object.entries({ "Pairing amplitudes": pairing, Operators: operators }).map(([caption, means]) => ({
+        caption,
+        isFolded: means === pairing && means.length > 8,
+        rows: means.map(({ operator, sites, value, imag }) => ({
           operator,
           sites: siteNames(sites, count),
           value: decimals(value, 8),
           "imaginary part": decimals(imag, 8),
         })),
-      },
+      })),
     ],
   };
 }

@@ -36,6 +36,8 @@ export const cellFact = (cell?: string): Record<string, string | undefined> =>
 
 const LABELS = new Map([
   ["energy", "energy per site"],
+  ["energyWithoutMu", "energy without the μ term"],
+  ["doubleOccupancy", "double occupancy"],
   ["variance", "variance per site"],
   ["correlationLength", "correlation length ξ"],
   ["1/correlationLength", "1/ξ"],

@@ -9,6 +9,7 @@ import { better, candidateAt, confirm, errorOf, hasParted, PRECISE } from "./gua
 import { landscapeAt, type Problem } from "./objective.ts";
 import type { IterationRecord, Progress } from "./progress.ts";
 import { rebalanced } from "./rebalance.ts";
+import { retuned } from "./retune.ts";
 import { afterEnding, type Ending, nextChi, START_PATIENCE, withBestStart } from "./stages.ts";
 
 /** The guard checks, and convergence is judged, over this many iterations. */
@@ -160,6 +161,9 @@ export function advance(problem: Problem, progress: Progress): Progress {
     moved,
     mayBeAtTarget || (ending !== undefined && isLastStage(problem, moved)),
   );
+  const isDue = ending || warning || stageRecords(next).length >= WINDOW;
+  const tuned = isDue && retuned(problem, next);
+  if (tuned) return tuned;
   const { best } = next;
   if (best?.tolerance === PRECISE && Math.max(best.energy, best.workingEnergy) <= targetEnergy) {
     return { ...next, champion: undefined, end: { reason: "target-energy" } };

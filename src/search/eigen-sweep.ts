@@ -24,8 +24,10 @@ import { energyIn } from "../measure/energy.ts";
 import { parseCell } from "../model/cell.ts";
 import type { Descent, Landscape } from "../optimize/descend.ts";
 import { symmetrize } from "../state/c4v.ts";
+import { legParities } from "../state/grading.ts";
 import { concatenate } from "../tensor/blocks.ts";
 import { eigh, polarFactor } from "../tensor/factorize.ts";
+import { joint, selector } from "../tensor/parity.ts";
 import { diagonalMatrix, identity, scalar, type Tensor } from "../tensor/tensor.ts";
 import { transient } from "../tensor/transient.ts";
 import { dot, flatten, plus } from "../tensor/vector.ts";
@@ -93,8 +95,13 @@ function symmetricSector({ shape, size, isComplex }: Tensor): Tensor {
 function proposal(problem: Problem, point: StatePoint, index: number): Tensor {
   const site = point.state.sites[index];
   const [h, n] = pencil(problem, point, index);
-  const sector = parseCell(point.state.cell).isC4v && symmetricSector(site);
-  const within = (basis: Tensor, matrix: Tensor): Tensor => real(matmul(adjoint(basis), matrix, basis));
+  const { cell, grading } = point.state;
+  const { isC4v } = parseCell(cell);
+  const sector = isC4v
+    ? symmetricSector(site)
+    : grading && selector(joint(...legParities(site.shape, grading)), grading.sites[index]);
+  const within = (basis: Tensor, matrix: Tensor): Tensor =>
+    (isC4v ? real : (t: Tensor) => t)(matmul(adjoint(basis), matrix, basis));
   const solution = sector ? matmul(sector, lowest(within(sector, h), within(sector, n))) : lowest(h, n);
   const phase = polarFactor(matmul(adjoint(solution), n, reshape(site, [site.size, 1])));
   return normalize(reshape(matmul(solution, phase), site.shape));

@@ -8,6 +8,7 @@ import { type Schedule, type Sweep, sweeps } from "../evolve/sweeps.ts";
 import { energyTerms } from "../measure/energy.ts";
 import { type Cell, parseCell } from "../model/cell.ts";
 import type { Model } from "../model/model.ts";
+import { pinningField } from "../model/pinning.ts";
 import type { Peps } from "../state/peps.ts";
 import { hasUnusedBondStates, nudged } from "../state/start.ts";
 import { Random } from "../tensor/random.ts";
@@ -50,6 +51,8 @@ export function* evolution(model: Model, ansatz: Ansatz, start: Peps, options: O
     maxSweeps: options.sweeps,
   });
   const simple = new SimpleUpdate(start);
+  const field = pinningField(model, cell, options.pin);
+  if (field.length > 0) yield* sweeps(model, simple, { ...schedule(0.3, 10 * SETTLED.fitted), field });
   if (!isFitted(model, cell, options))
     return yield* sweeps(model, simple, schedule(0.3, tolerance ?? SETTLED.simple));
   if (!ansatz.given && options.init !== "random" && !hasLoops(model, cell))

@@ -9,20 +9,22 @@ import { stateArchive } from "../io/state-file.ts";
 import { energy } from "../measure/energy.ts";
 import { observe } from "../measure/observe.ts";
 import { parseCell } from "../model/cell.ts";
+import { chemicalPotentialOf, withChemicalPotential, withoutMu } from "../model/chemical.ts";
 import type { Model } from "../model/model.ts";
 import type { Peps } from "../state/peps.ts";
-import { noisyProductState } from "../state/start.ts";
 import { Random } from "../tensor/random.ts";
 import { validate } from "../validate.ts";
 import { evolution, isFitted, requireCoherent } from "./evolution.ts";
+import { missWarnings, nearest, nextTrial, type Trial } from "./filling.ts";
 import { requireRoom, requireRoomForFit } from "./footprint.ts";
 import { checkChiFor, PRECISE } from "./guard.ts";
 import { evolveOptions } from "./options.ts";
 import type { StopReason } from "./progress.ts";
 import { faultWarnings, largeErrorWarnings, type SearchResult } from "./result.ts";
 import { SAVE_EVERY } from "./run.ts";
-import { applyMachine, asModel, chooseAnsatz, enlarged } from "./setup.ts";
+import { type Ansatz, applyMachine, asModel, chooseAnsatz, enlarged, withGivenMu } from "./setup.ts";
 import { usualChi } from "./stages.ts";
+import { noisyStart } from "./starts.ts";
 
 export interface SweepReport {
   readonly iteration: number;
@@ -39,99 +41,136 @@ export type EvolveOptions = z.input<typeof evolveOptions> & {
 
 export type EvolveResult = Omit<SearchResult, "gradientNorm">;
 
+type Options = z.output<typeof evolveOptions> & { readonly chi: number };
+type Measured = Omit<EvolveResult, "iterations" | "stopReason" | "state" | "seconds" | "checkpoint">;
+
+function measured(model: Model, { cell, D, contraction }: Ansatz, state: Peps, options: Options): Measured {
+  const [{ chi }, checkChi] = [options, checkChiFor(options.chi)];
+  const [working, check] = [chi, checkChi].map((size) =>
+    environmentOf(contraction, state, { chi: size, tolerance: PRECISE, maxSteps: options.environmentSteps }),
+  );
+  const [workingEnergy, { fault, ...observed }] = [energy(model, working).item(), observe(model, check)];
+  const values = {
+    ...observed,
+    ...withoutMu(model, observed),
+    energyError: Math.abs(observed.energy - workingEnergy),
+    workingEnergy,
+    chi,
+    checkChi,
+  };
+  const warnings = [...faultWarnings(fault), ...largeErrorWarnings(model, values, "Raise --chi")];
+  return { model: model.name, parameters: model.parameters, cell, D, ...values, warnings };
+}
+
+/** Each trial of a chemical potential is a whole evolution, so this is looser than for a search. */
+const DENSITY_TOLERANCE = 1e-3;
+
+class Evolution {
+  private readonly began = performance.now();
+  private iterations = 0;
+  private lastSave = 0;
+
+  constructor(
+    private readonly ansatz: Ansatz,
+    private readonly options: Options,
+    private readonly hooks: Pick<EvolveOptions, "onIteration" | "signal"> & { heartbeat(): void },
+  ) {}
+
+  private get seconds(): number {
+    return (performance.now() - this.began) / 1000;
+  }
+
+  private get limit(): StopReason | undefined {
+    const { maxIterations, timeLimit = Number.POSITIVE_INFINITY } = this.options;
+    if (this.hooks.signal?.aborted) return "signal";
+    if (this.iterations === maxIterations) return "max-iterations";
+    return this.seconds > timeLimit ? "time-limit" : undefined;
+  }
+
+  private save(state: Peps, model: Model, result?: object): void {
+    const archive = stateArchive(state, model, { tensors: new Map(), metadata: { result } });
+    if (this.options.out) writeAtomically(this.options.out, encodeArchive(archive));
+    this.lastSave = this.seconds;
+  }
+
+  /** From the start to the end, or to a limit. */
+  private async once(model: Model): Promise<Measured & Pick<EvolveResult, "stopReason" | "state">> {
+    const { ansatz, options, hooks } = this;
+    let state = enlarged(ansatz) ?? noisyStart(model, { ...options, ...ansatz }, Random.seeded(options.seed));
+    let [change, isSettled] = [0, false];
+    if (this.iterations === 0) this.save(state, model);
+    for (const sweep of this.limit ? [] : evolution(model, ansatz, state, options)) {
+      ({ state, change, isSettled } = sweep);
+      this.iterations++;
+      hooks.onIteration?.({ iteration: this.iterations, tau: sweep.tau, change, seconds: this.seconds });
+      if (this.seconds - this.lastSave > SAVE_EVERY) this.save(state, model);
+      hooks.heartbeat();
+      await nextTurn();
+      if (this.limit) break;
+    }
+    const stopReason = this.limit ?? (isSettled ? "converged" : "stalled");
+    // Measuring may fail, or be cut short.
+    this.save(state, model);
+    const result = measured(model, ansatz, state, options);
+    const unsettled = `The state still changes at a rate of ${change.toExponential(1)}. Go on from it with --init, or try another --tau.`;
+    const warnings = [...(stopReason === "stalled" ? [unsettled] : []), ...result.warnings];
+    return { ...result, stopReason, warnings, state: { ...state, model } };
+  }
+
+  async toEnd(model: Model): Promise<EvolveResult> {
+    const { density, out } = this.options;
+    const trialAt = async (
+      own: Model,
+    ): Promise<Trial & { own: Model; found: Awaited<ReturnType<Evolution["once"]>> }> => {
+      const found = await this.once(own);
+      return {
+        value: chemicalPotentialOf(own)?.value ?? 0,
+        excess: (found.density ?? 0) - (density ?? 0),
+        own,
+        found,
+      };
+    };
+    const trials = [await trialAt(model)];
+    while (density !== undefined && !this.limit) {
+      const value = nextTrial(model, trials, DENSITY_TOLERANCE);
+      if (value === undefined) break;
+      trials.push(await trialAt(withChemicalPotential(model, value)));
+    }
+    const {
+      own,
+      found: { state, ...found },
+    } = nearest(trials);
+    const result = {
+      ...found,
+      iterations: this.iterations,
+      stopReason: trials.length > 1 ? (this.limit ?? found.stopReason) : found.stopReason,
+      warnings: [...found.warnings, ...missWarnings(density, found.density, DENSITY_TOLERANCE)],
+    };
+    this.save(state, own, result);
+    return { ...result, state, seconds: this.seconds, checkpoint: out ?? null };
+  }
+}
+
 /** Evolves a state in imaginary time, and measures the result. */
 export async function evolve(
   modelOrName: Model | string,
   { onIteration, signal, ...given }: EvolveOptions = {},
 ): Promise<EvolveResult> {
-  const began = performance.now();
-  const elapsed = (): number => (performance.now() - began) / 1000;
   const options = validate(evolveOptions, given);
   requireCoherent(options);
   applyMachine(options);
   const model = asModel(modelOrName);
   const ansatz = chooseAnsatz(model, options);
-  const { cell, D, complex } = ansatz;
-  const { chi = usualChi(D), out, maxIterations, timeLimit = Number.POSITIVE_INFINITY } = options;
-  const checkChi = checkChiFor(chi);
-  requireRoom(model, { cell, D, chi: checkChi, complex }, false);
-  if (isFitted(model, parseCell(cell), options)) requireRoomForFit(model, { cell, D, chi, complex });
+  const { chi = usualChi(ansatz.D), out } = options;
+  requireRoom(model, { ...ansatz, chi: checkChiFor(chi) }, false);
+  if (isFitted(model, parseCell(ansatz.cell), options)) requireRoomForFit(model, { ...ansatz, chi });
 
   const lock = out ? lockFile(out, options.force) : undefined;
   try {
-    let state: Peps =
-      enlarged(ansatz) ?? noisyProductState(cell, model.dimension, D, complex, Random.seeded(options.seed));
-    let [iterations, change, lastSave] = [0, 0, 0];
-    const save = (result?: object): void => {
-      if (out)
-        writeAtomically(
-          out,
-          encodeArchive(stateArchive(state, model, { tensors: new Map(), metadata: { result } })),
-        );
-      lastSave = elapsed();
-    };
-    const limit = (): StopReason | undefined =>
-      signal?.aborted
-        ? "signal"
-        : iterations === maxIterations
-          ? "max-iterations"
-          : elapsed() > timeLimit
-            ? "time-limit"
-            : undefined;
-
-    save();
-    let isSettled = false;
-    for (const sweep of limit() ? [] : evolution(model, ansatz, state, { ...options, chi })) {
-      ({ state, change, isSettled } = sweep);
-      iterations++;
-      onIteration?.({ iteration: iterations, tau: sweep.tau, change, seconds: elapsed() });
-      if (elapsed() - lastSave > SAVE_EVERY) save();
-      lock?.refresh();
-      await nextTurn();
-      if (limit()) break;
-    }
-    const stopReason = limit() ?? (isSettled ? "converged" : "stalled");
-    // Measuring may fail, or be cut short.
-    save();
-
-    const [working, check] = [chi, checkChi].map((size) =>
-      environmentOf(ansatz.contraction, state, {
-        chi: size,
-        tolerance: PRECISE,
-        maxSteps: options.environmentSteps,
-      }),
+    const hooks = { onIteration, signal, heartbeat: () => lock?.refresh() };
+    return await new Evolution(ansatz, { ...options, chi }, hooks).toEnd(
+      withGivenMu(model, ansatz, options.density),
     );
-    const [workingEnergy, { fault, ...observed }] = [energy(model, working).item(), observe(model, check)];
-    const measured = {
-      ...observed,
-      energyError: Math.abs(observed.energy - workingEnergy),
-      workingEnergy,
-      chi,
-      checkChi,
-    };
-    const unsettled =
-      stopReason === "stalled"
-        ? [
-            `The state still changes at a rate of ${change.toExponential(1)}. Go on from it with --init, or try another --tau.`,
-          ]
-        : [];
-    const warnings = [
-      ...unsettled,
-      ...faultWarnings(fault),
-      ...largeErrorWarnings(model, measured, "Raise --chi"),
-    ];
-    const result = {
-      model: model.name,
-      parameters: model.parameters,
-      cell,
-      D,
-      ...measured,
-      iterations,
-      stopReason,
-      warnings,
-    };
-    save(result);
-    return { ...result, state: { ...state, model }, seconds: elapsed(), checkpoint: out ?? null };
   } finally {
     lock?.release();
   }

@@ -8,13 +8,13 @@ import { builtInModels, loadModel } from "../io/model-file.ts";
 import type { StateFile } from "../io/state-file.ts";
 import { decodeText, parseToml } from "../io/text.ts";
 import type { Model } from "../model/model.ts";
-import { randomState } from "../state/start.ts";
 import { Random } from "../tensor/random.ts";
 import { validate } from "../validate.ts";
 import { type OptimizeOptions, optimize, planSearch } from "./optimize.ts";
 import { NAMED_STARTS, type runOptions, searchOptions } from "./options.ts";
 import type { SearchResult } from "./result.ts";
 import type { SearchHooks } from "./run.ts";
+import { noisyStart } from "./starts.ts";
 
 const bounds = z
   .strictObject({ value: z.number(), within: z.number().min(0), atMost: z.number(), atLeast: z.number() })
@@ -28,7 +28,9 @@ const bounds = z
 const expectations = z
   .strictObject({
     energy: bounds,
+    energyWithoutMu: bounds,
     energyError: bounds,
+    density: bounds,
     magnetization: bounds,
     iterations: bounds,
     seconds: bounds,
@@ -120,7 +122,7 @@ function checkStages(stages: readonly Stage[]): void {
           ...options,
           init: isToCome ? undefined : (options.init ?? before),
         });
-        before = { ...randomState(ansatz.cell, model.dimension, ansatz.D, false, Random.seeded(1)), model };
+        before = { ...noisyStart(model, { ...ansatz, complex: false }, Random.seeded(1)), model };
         if (sitting.out) lockFile(sitting.out, sitting.mayReplace).release();
       });
     },

@@ -3,6 +3,7 @@ import { checkGradient, type GradientCheck } from "../autodiff/check.ts";
 import { environmentOf } from "../environment/lattice.ts";
 import { energy } from "../measure/energy.ts";
 import type { Model } from "../model/model.ts";
+import { withSites } from "../state/peps.ts";
 import { tidied } from "../state/start.ts";
 import { Random } from "../tensor/random.ts";
 import type { Tensor } from "../tensor/tensor.ts";
@@ -43,13 +44,14 @@ export function gradcheck(modelOrName: Model | string, given: GradcheckOptions =
   requireRoom(model, { cell, D, chi, complex }, true);
   const init = options.init === "simple-update" ? options.init : "random";
   const state = tidied(
-    enlarged(ansatz) ?? freshState(model, { ...ansatz, init, starts: 1 }, 1, Random.seeded(seed)),
+    enlarged(ansatz) ??
+      freshState(model, { ...ansatz, init, parity: options.parity, starts: 1 }, 1, Random.seeded(seed)),
   );
 
   const effort = { ...EXACT, chi, solverSteps, maxSteps: options.environmentSteps };
   const start = environmentOf(contraction, state, effort);
   const functional = (sites: readonly Tensor[]): Tensor =>
-    energy(model, environmentOf(contraction, { cell, sites }, { ...effort, start }));
+    energy(model, environmentOf(contraction, withSites(state, sites), { ...effort, start }));
   const { value, ...check } = checkGradient(functional, state.sites, { directions, seed });
   const passed = check.relativeError <= tolerance;
   const isLevel = check.gradientNorm < 1e-5 * model.scale;

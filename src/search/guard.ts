@@ -10,6 +10,7 @@ import { observe } from "../measure/observe.ts";
 import type { Peps } from "../state/peps.ts";
 import { transient } from "../tensor/transient.ts";
 import { length } from "../tensor/vector.ts";
+import { penaltyAt } from "./filling.ts";
 import type { Problem, StatePoint } from "./objective.ts";
 
 export interface Candidate {
@@ -19,6 +20,7 @@ export interface Candidate {
   readonly gradientNorm: number;
 }
 
+/** With a target density, both energies include the penalty for missing it. */
 export interface Confirmed extends Candidate, Moments {
   readonly checkChi: number;
   readonly energy: number;
@@ -41,12 +43,12 @@ export const candidateAt = ({ model }: Problem, { state, chi, value, gradient }:
 });
 
 export function confirm(
-  { model, settings }: Problem,
+  problem: Problem,
   candidate: Candidate,
   tolerance: number,
   patience: number = Number.POSITIVE_INFINITY,
 ): Confirmed {
-  const checkChi = checkChiFor(candidate.chi);
+  const [{ model, settings }, checkChi] = [problem, checkChiFor(candidate.chi)];
   const maxSteps = Math.min(patience, settings.environmentSteps);
   const { fault, ...observed } = transient(() =>
     observe(
@@ -55,7 +57,13 @@ export function confirm(
     ),
   );
   if (fault) throw new NumericalError(fault);
-  return { ...candidate, checkChi, ...observed, tolerance };
+  return {
+    ...candidate,
+    checkChi,
+    ...observed,
+    energy: observed.energy + penaltyAt(problem, observed.density),
+    tolerance,
+  };
 }
 
 export const errorOf = ({ energy, workingEnergy }: Confirmed): number => Math.abs(energy - workingEnergy);

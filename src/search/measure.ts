@@ -10,8 +10,10 @@ import { degeneracy, type Spectra, spectra } from "../measure/transfer.ts";
 import { energyVariance } from "../measure/variance.ts";
 import { viewOf } from "../measure/view.ts";
 import { parseCell } from "../model/cell.ts";
+import { withoutMu } from "../model/chemical.ts";
 import type { Model } from "../model/model.ts";
-import { bondDimension, checkBonds, isComplexState, requireFit } from "../state/peps.ts";
+import { bondDimension, checkBonds, fittedTo, isComplexState } from "../state/peps.ts";
+import { hasOdd } from "../tensor/parity.ts";
 import { validate } from "../validate.ts";
 import { requireRoom, requireRoomForVariance } from "./footprint.ts";
 import { type Observables, observer } from "./observables.ts";
@@ -30,6 +32,7 @@ export interface ScanPoint extends Moments, Partial<Spectra> {
   readonly chi: number;
   /** Per lattice site. */
   readonly energy: number;
+  readonly energyWithoutMu?: number;
   readonly variance?: number;
   /** The largest corner value left out, relative to the first. */
   readonly truncationError: number;
@@ -62,28 +65,26 @@ export function stateToMeasure(
   const model = named ?? file.model;
   if (!model) throw new InputError("the state does not say which model it belongs to; name one with --model");
   const state = underModel(cell ? { ...file, ...onCell(file, cell, model) } : file, model);
-  requireFit(model, state);
-  return { ...state, model };
+  return { ...fittedTo(model, state), model };
 }
 
 export const measuringChi = (state: StateFile): number =>
   (state.archive?.metadata.result as Summary | undefined)?.checkChi ??
   Math.max(32, 6 * bondDimension(state) ** 2);
 
-/** Refuses what only CTMRG can measure. */
-export function requireCorners(
-  cell: string,
-  contraction: Contraction,
+/** Refuses what cannot be measured on this lattice, by this contraction, or for these particles. */
+export function requireMeasurable(
+  model: Model,
+  { cell, contraction }: { readonly cell: string; readonly contraction: Contraction },
   options: Partial<z.output<typeof observableOptions>>,
 ): void {
-  if (contraction === "ctmrg") return;
   const { isOpen } = parseCell(cell);
-  const [flag] = [
-    options.variance && "--variance",
-    options.topology && "--topology",
-    !isOpen && options.structureFactor && "--structure-factor",
-    !isOpen && options.momentum?.length && "--momentum",
-  ].filter(Boolean);
+  const whole = options.variance ? "--variance" : options.topology && "--topology";
+  const inMomentum = options.structureFactor
+    ? "--structure-factor"
+    : options.momentum?.length && "--momentum";
+  if (whole && hasOdd(model.parities)) throw new InputError(`${whole} is not available for fermions`);
+  const flag = contraction !== "ctmrg" && (whole || (!isOpen && inMomentum));
   if (flag) throw new InputError(`${flag} needs ${isOpen ? "the infinite lattice" : "--contraction ctmrg"}`);
 }
 
@@ -107,13 +108,13 @@ export function measure(
   const state = stateToMeasure(source, chosen, askedCell(options));
   const { model, cell } = state;
   const contraction = contractionFor(cell, options);
-  requireCorners(cell, contraction, options);
+  requireMeasurable(model, { cell, contraction }, options);
   const D = bondDimension(state);
   const chis = (options.chi ?? [measuringChi(state)]).toSorted((a, b) => a - b);
   const size = { cell, D, chi: chis[chis.length - 1], complex: isComplexState(state) };
   requireRoom(model, size, false);
   if (options.variance) requireRoomForVariance(model, size);
-  const observeMore = observer(model, options);
+  const observeMore = observer(model, parseCell(cell), options);
 
   let environment!: Environment;
   let faults: string[] = [];
@@ -124,6 +125,7 @@ export function measure(
     return {
       chi,
       ...observed,
+      ...withoutMu(model, observed),
       ...(options.variance && { variance: energyVariance(model, environment) }),
       truncationError: environment.truncationError,
       ...(!environment.cell.isOpen && spectra(environment, model.lattice)),

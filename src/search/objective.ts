@@ -1,16 +1,20 @@
 /** The energy as the optimiser sees it: a function of one real vector. */
 
+import { add, multiply, scale, subtract } from "../autodiff/operations.ts";
 import { valueAndGradient } from "../autodiff/tape.ts";
 import type { Convergence } from "../environment/environment.ts";
 import { convergenceOf, environmentOf } from "../environment/lattice.ts";
 import { NumericalError } from "../errors.ts";
 import { energy } from "../measure/energy.ts";
+import { meanDensity } from "../measure/moments.ts";
 import type { Model } from "../model/model.ts";
 import type { Landscape, Point } from "../optimize/descend.ts";
-import type { Peps } from "../state/peps.ts";
+import { type Peps, withSites } from "../state/peps.ts";
 import { tidied } from "../state/start.ts";
+import { scalar } from "../tensor/tensor.ts";
 import { transient } from "../tensor/transient.ts";
 import { flatten, length, times, unflatten } from "../tensor/vector.ts";
+import { stiffness } from "./filling.ts";
 import type { Settings } from "./options.ts";
 import { preconditioner } from "./preconditioner.ts";
 
@@ -61,9 +65,11 @@ function evaluate({ model, settings }: Problem, rough: Peps, effort: Effort): St
   const { value, gradient, environment } = transient(() => {
     let environment!: Convergence;
     const derivative = valueAndGradient((sites) => {
-      const whole = environmentOf(settings.contraction, { cell: state.cell, sites }, options);
+      const whole = environmentOf(settings.contraction, withSites(state, sites), options);
       environment = convergenceOf(whole);
-      return energy(model, whole);
+      if (settings.density === undefined) return energy(model, whole);
+      const excess = subtract(meanDensity(model, whole), scalar(settings.density));
+      return add(energy(model, whole), scale(multiply(excess, excess), stiffness(model) / 2));
     }, state.sites);
     return { ...derivative, environment };
   });

@@ -1,6 +1,6 @@
 /** The optional parts of a measurement: read and checked before any contraction, then taken. */
 import type * as z from "zod";
-import { at, quote } from "../errors.ts";
+import { at, InputError, quote } from "../errors.ts";
 import {
   type Correlation,
   correlations,
@@ -18,8 +18,17 @@ import {
   termEnergies,
 } from "../measure/local.ts";
 import type { View } from "../measure/view.ts";
+import type { Cell } from "../model/cell.ts";
 import type { Model } from "../model/model.ts";
-import { momentum, observable, pairOperator, usualCorrelator } from "../model/observable.ts";
+import {
+  hopping,
+  momentum,
+  movesFermion,
+  observable,
+  pairing,
+  pairOperator,
+  usualCorrelator,
+} from "../model/observable.ts";
 import type { observableOptions } from "./options.ts";
 
 export interface Observables {
@@ -27,6 +36,8 @@ export interface Observables {
   readonly sites: readonly SiteMoments[];
   /** Their sum, divided by the number of `sites`, is the energy. */
   readonly terms: readonly TermEnergy[];
+  /** For fermions: the amplitude of a pair on each bond. */
+  readonly pairing?: readonly OperatorMean[];
   readonly operators?: readonly OperatorMean[];
   readonly correlators?: readonly Correlation[];
   readonly structureFactor?: readonly StructureFactor[];
@@ -38,6 +49,7 @@ const NOTABLE = 1e-6;
 
 export function observer(
   model: Model,
+  cell: Cell,
   options: z.output<typeof observableOptions>,
 ): (view: View) => Observables & { warnings: string[] } {
   const read = <T>(
@@ -46,30 +58,35 @@ export function observer(
     reader: (text: string, model: Model) => T,
   ): [string, T][] => texts.map((text) => [text, at(`--${flag} ${quote(text)}`, () => reader(text, model))]);
   const operators = read("operator", options.operator, observable);
-  const pairs = read(
-    "correlator",
-    options.correlator.length > 0 ? options.correlator : [usualCorrelator(model)],
-    pairOperator,
-  );
+  const named = options.correlator.length > 0;
+  const pairs = read("correlator", named ? options.correlator : [usualCorrelator(model)], pairOperator);
+  const [hop, pair] = [hopping(model), pairing(model)];
+  const inLine = [...pairs, ...read("correlator", hop && !named ? [hop] : [], pairOperator)];
   const momenta = [
     ...read("momentum", options.momentum, momentum).map(([, q]) => q),
     ...(options.structureFactor ? momentumGrid(model.lattice, options.qPoints) : []),
   ];
-  const distance = options.distance ?? (options.correlator.length > 0 ? USUAL_DISTANCE : 0);
+  const [moving] = pairs.find(([, operator]) => movesFermion(operator, model.space)) ?? [];
+  if (moving && cell.isOpen && momenta.length > 0)
+    throw new InputError(
+      `on a finite lattice there is no S(q) of ${quote(moving)}, which moves a fermion between its sites`,
+    );
+  const distance = options.distance ?? (named ? USUAL_DISTANCE : 0);
 
   return (view) => {
     const { range = 0, remainder = 0 } = momenta.length > 0 ? rangeOf(view) : {};
     return {
       sites: siteMoments(view),
       terms: termEnergies(view),
+      ...(pair && { pairing: operatorMeans(view, pair, observable(pair, model)) }),
       ...(operators.length > 0 && {
         operators: operators.flatMap(([text, placed]) => operatorMeans(view, text, placed)),
       }),
       ...(distance > 0 && {
-        correlators: pairs.flatMap(([text, pair]) => correlations(view, text, pair, distance)),
+        correlators: inLine.flatMap(([text, operator]) => correlations(view, text, operator, distance)),
       }),
       ...(momenta.length > 0 && {
-        structureFactor: pairs.flatMap(([text, pair]) => structureFactor(view, text, pair, momenta)),
+        structureFactor: pairs.flatMap(([text, operator]) => structureFactor(view, text, operator, momenta)),
       }),
       warnings:
         remainder > NOTABLE

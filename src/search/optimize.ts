@@ -6,6 +6,7 @@ import { watchForChange } from "../io/files.ts";
 import { loadState } from "../io/state-file.ts";
 import type { Model } from "../model/model.ts";
 import { bondDimension } from "../state/peps.ts";
+import { hasOdd } from "../tensor/parity.ts";
 import { validate } from "../validate.ts";
 import { requireRoom } from "./footprint.ts";
 import type { Problem } from "./objective.ts";
@@ -13,7 +14,7 @@ import { resumeOptions, type Settings, searchOptions, settingsSchema } from "./o
 import type { Progress } from "./progress.ts";
 import type { SearchResult } from "./result.ts";
 import { runSearch, type SearchHooks, type Sitting } from "./run.ts";
-import { type Ansatz, applyMachine, asModel, chooseAnsatz, enlarged } from "./setup.ts";
+import { type Ansatz, applyMachine, asModel, chooseAnsatz, enlarged, withGivenMu } from "./setup.ts";
 import { restoreProgress } from "./snapshot.ts";
 import { atChi, begin, firstChi, nextChi } from "./stages.ts";
 import { defaultStarts, mostStarts } from "./starts.ts";
@@ -39,15 +40,25 @@ export function planSearch(modelOrName: Model | string, given: z.input<typeof se
   const model = asModel(modelOrName);
   const ansatz = chooseAnsatz(model, { ...options, size });
   const { given: state, ...choices } = ansatz;
+  if (options.density !== undefined && options.optimizer === "sweep")
+    throw new InputError("--density needs --optimizer lbfgs or cg");
   const init = typeof options.init === "string" ? options.init : "given";
-  const asked = options.starts ?? (state && bondDimension(state) === ansatz.D ? 1 : undefined);
+  // Fermions start from the simple update, which from D=3 on ends in much the same state each time.
+  const isSettled = options.density !== undefined || options.pin || (hasOdd(model.parities) && ansatz.D > 2);
+  const asked = options.starts ?? (isSettled || (state && bondDimension(state) === ansatz.D) ? 1 : undefined);
   const starts = {
     starts: asked ?? defaultStarts(ansatz.D, ansatz.cell),
     mostStarts: asked ?? mostStarts(ansatz.D, ansatz.cell),
   };
   // A larger D has flat directions, along which a search gains next to nothing for a long time.
   const { energyTolerance = ansatz.D <= 2 ? 1e-7 : 1e-6 } = options;
-  const problem = problemOf(model, { ...options, ...choices, init, ...starts, energyTolerance });
+  const problem = problemOf(withGivenMu(model, ansatz, options.density), {
+    ...options,
+    ...choices,
+    init,
+    ...starts,
+    energyTolerance,
+  });
   return { problem, ansatz, sitting: { out, mayReplace: force, timeLimit } };
 }
 
@@ -97,7 +108,7 @@ export async function resume(
     );
   }
   const before = validate(settingsSchema, archive.metadata.options);
-  const progress = restoreProgress(archive);
+  const progress = restoreProgress(archive, model);
   const changes = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
   const problem = problemOf(model, { ...before, ...(!progress && { starts: 1, mostStarts: 1 }), ...changes });
   const secondsBefore = Number(archive.metadata.seconds ?? 0);

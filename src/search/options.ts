@@ -58,12 +58,31 @@ const state = {
     .default("auto")
     .describe("random, simple-update, or a state file, which is enlarged if D is larger"),
   complex: z.boolean().default(false).describe("use complex tensors"),
+  parity: z
+    .string()
+    .regex(/^(even|odd|[01]+)$/, "must be even, odd, or a digit 0 or 1 for each tensor")
+    .optional()
+    .describe(
+      "for fermions: even, odd, or digits for the tensors in turn (default: those of the best product state)",
+    ),
   seed: z
     .int()
     .min(0)
     .max(2 ** 31 - 1)
     .default(1)
     .describe("seed of the random numbers"),
+};
+
+const steering = {
+  density: z
+    .number()
+    .min(0)
+    .optional()
+    .describe("tune the chemical potential to this many particles per site"),
+  pin: z
+    .string()
+    .optional()
+    .describe('a field in x and y that acts only while the start is evolved, as in "0.2 * (-1)^(x+y) * Sz"'),
 };
 
 const course = {
@@ -88,6 +107,7 @@ const workingChi = count
 
 export const searchOptions = z.strictObject({
   ...state,
+  ...steering,
   chi: workingChi,
   starts: count
     .optional()
@@ -138,6 +158,7 @@ export const evolveOptions = z.strictObject({
     .optional()
     .describe("settled when the state changes more slowly (default: 1e-5, but 1e-4 where gates are fitted)"),
   ...state,
+  ...steering,
   chi: count.optional().describe("environment dimension (default: 2D², at least 16)"),
   maxIterations: course.maxIterations.describe("stop after this many sweeps"),
   timeLimit: duration.optional().describe("stop sweeping after this time, as in 90m"),

@@ -35,6 +35,8 @@ export interface Progress {
   readonly lastChecked: number;
   readonly records: readonly IterationRecord[];
   readonly random: readonly number[];
+  /** With a target density: the chemical potential, which replaces the model's, and how often it has been moved. */
+  readonly tuning?: { readonly value: number; readonly count: number };
   /** Set once no further iteration would help. */
   readonly end?: { readonly reason: StopReason; readonly warning?: string };
 }

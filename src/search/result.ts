@@ -2,8 +2,10 @@
 import { NumericalError } from "../errors.ts";
 import type { StateFile } from "../io/state-file.ts";
 import type { Moments } from "../measure/moments.ts";
+import { withoutMu } from "../model/chemical.ts";
 import type { Model } from "../model/model.ts";
 import { check } from "./advance.ts";
+import { missWarnings, penaltyAt } from "./filling.ts";
 import { type Confirmed, confirm, errorOf, PRECISE } from "./guard.ts";
 import type { Problem } from "./objective.ts";
 import type { Progress, StopReason } from "./progress.ts";
@@ -16,6 +18,8 @@ export interface SearchResult extends Moments {
   readonly D: number;
   /** Per lattice site, confirmed at `checkChi`. */
   readonly energy: number;
+  /** Without the term of the chemical potential, if the model has one. */
+  readonly energyWithoutMu?: number;
   /** Its distance from `workingEnergy`. */
   readonly energyError: number;
   /** The minimised value, at `chi`. */
@@ -74,7 +78,10 @@ export function summarise(
 ): Summary & Pick<SearchResult, "state"> {
   const { model, settings } = problem;
   const { best, warning } = finalState(problem, progress);
-  const { state, energy, workingEnergy, chi, checkChi, magnetization, density, gradientNorm } = best;
+  const { state, chi, checkChi, magnetization, density, doubleOccupancy, gradientNorm } = best;
+  const [energy, workingEnergy] = [best.energy, best.workingEnergy].map(
+    (value) => value - penaltyAt(problem, density),
+  );
   const energyError = errorOf(best);
   const advice = chi < largestChi(settings) ? "Let the run go on" : "Raise --chi";
   const warnings = warning ? [warning] : largeErrorWarnings(model, { energyError, chi, checkChi }, advice);
@@ -84,16 +91,18 @@ export function summarise(
     cell: settings.cell,
     D: settings.D,
     energy,
+    ...withoutMu(model, { energy, density }),
     energyError,
     workingEnergy,
     chi,
     checkChi,
     magnetization,
     density,
+    doubleOccupancy,
     iterations: progress.records.length,
     gradientNorm,
     stopReason,
-    warnings,
+    warnings: [...warnings, ...missWarnings(settings.density, density)],
     state: { ...state, model },
   };
 }

@@ -7,6 +7,7 @@ import { lockFile } from "../io/lock.ts";
 import { stateArchive } from "../io/state-file.ts";
 import type { Peps } from "../state/peps.ts";
 import { advance } from "./advance.ts";
+import { tunedProblem } from "./filling.ts";
 import { footprint } from "./footprint.ts";
 import { errorOf } from "./guard.ts";
 import type { Problem } from "./objective.ts";
@@ -50,12 +51,13 @@ class Run {
   private saveFailure?: string;
 
   constructor(
-    private readonly problem: Problem,
+    private problem: Problem,
     private progress: Progress,
     private readonly sitting: Sitting,
     private readonly announce: (chi: number) => void,
   ) {
     this.longestStep = this.elapsed;
+    this.problem = tunedProblem(problem, progress);
   }
 
   private get elapsed(): number {
@@ -98,10 +100,11 @@ class Run {
   }
 
   private step(): void {
-    const { problem } = this;
     const [before, count] = [this.elapsed, this.progress.records.length];
     this.announce(this.progress.descent.point.chi);
-    this.progress = advance(problem, this.progress);
+    this.progress = advance(this.problem, this.progress);
+    this.problem = tunedProblem(this.problem, this.progress);
+    const { problem } = this;
     this.longestStep = Math.max(this.longestStep, this.elapsed - before);
     if (count === 0 || this.elapsed - this.lastSave >= (problem.settings.saveEvery ?? SAVE_EVERY))
       this.save();

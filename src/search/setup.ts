@@ -4,12 +4,16 @@ import { type BackendOptions, useBackend } from "../backend/backend.ts";
 import type { Contraction } from "../environment/environment.ts";
 import { at, InputError } from "../errors.ts";
 import { loadModel } from "../io/model-file.ts";
-import { loadState, onCell } from "../io/state-file.ts";
+import { loadState, onCell, type StateFile } from "../io/state-file.ts";
 import { openCell, parseCell } from "../model/cell.ts";
+import { chemicalPotentialOf, withChemicalPotential } from "../model/chemical.ts";
 import { defaultCell } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
-import { bondDimension, isComplexState, type Peps, padded, requireFit } from "../state/peps.ts";
+import { pinningField } from "../model/pinning.ts";
+import { chooseGrading } from "../state/parities.ts";
+import { bondDimension, fittedTo, isComplexState, type Peps, padded, withSites } from "../state/peps.ts";
 import { toComplex } from "../tensor/elementwise.ts";
+import { requireTunable } from "./filling.ts";
 import { NAMED_STARTS } from "./options.ts";
 
 export const asModel = (model: Model | string): Model =>
@@ -44,6 +48,9 @@ interface StateOptions extends LatticeOptions {
   readonly init: string | Peps;
   readonly D?: number;
   readonly complex: boolean;
+  readonly parity?: string;
+  readonly density?: number;
+  readonly pin?: string;
 }
 
 export interface Ansatz {
@@ -52,10 +59,23 @@ export interface Ansatz {
   readonly contraction: Contraction;
   readonly complex: boolean;
   /** The user's own state, as it came. */
-  readonly given?: Peps;
+  readonly given?: StateFile;
 }
 
-export function chooseAnsatz(model: Model, { init, D, complex, ...lattice }: StateOptions): Ansatz {
+export function chooseAnsatz(model: Model, options: StateOptions): Ansatz {
+  const ansatz = readAnsatz(model, options);
+  const { given, cell } = ansatz;
+  requireTunable(model, options.density);
+  pinningField(model, parseCell(cell), options.pin);
+  if (given && (options.parity || options.pin))
+    throw new InputError(
+      `${options.pin ? "--pin" : "--parity"} is for a new start, not for a state from --init`,
+    );
+  if (!given) chooseGrading(model, cell, options);
+  return ansatz;
+}
+
+function readAnsatz(model: Model, { init, D, complex, ...lattice }: StateOptions): Ansatz {
   const cell = askedCell(lattice);
   const needsComplex = complex || model.hamiltonian.terms.some(({ operator }) => operator.isComplex);
   const on = (name: string): Pick<Ansatz, "cell" | "contraction"> => ({
@@ -64,12 +84,14 @@ export function chooseAnsatz(model: Model, { init, D, complex, ...lattice }: Sta
   });
   if (typeof init === "string" && NAMED_STARTS.includes(init))
     return { D: D ?? 2, ...on(cell ?? defaultCell(model)), complex: needsComplex };
-  const given =
-    typeof init === "string" ? loadState(init, { cell, model }) : onCell(init, cell ?? init.cell, model);
-  const own = bondDimension(given);
-  at(typeof init === "string" ? init : "init", () => {
-    requireFit(model, given);
+  const read =
+    typeof init === "string"
+      ? loadState(init, { cell, model })
+      : { ...init, ...onCell(init, cell ?? init.cell, model) };
+  const own = bondDimension(read);
+  const given = at(typeof init === "string" ? init : "init", () => {
     if (D && D < own) throw new InputError(`it has D=${own}, and cannot be shrunk to -D ${D}`);
+    return fittedTo(model, read);
   });
   return { D: D ?? own, ...on(given.cell), complex: needsComplex || isComplexState(given), given };
 }
@@ -77,6 +99,12 @@ export function chooseAnsatz(model: Model, { init, D, complex, ...lattice }: Sta
 /** The user's state in the ansatz's dimension and number type. Bonds are left uneven unless D grows. */
 export function enlarged({ D, complex, given }: Ansatz): Peps | undefined {
   if (!given) return undefined;
-  const { cell, sites } = D > bondDimension(given) ? padded(given, D) : given;
-  return { cell, sites: complex ? sites.map(toComplex) : sites };
+  const { sites } = D > bondDimension(given) ? padded(given, D) : given;
+  return withSites(given, complex ? sites.map(toComplex) : sites);
+}
+
+/** With a target density, tuning goes on from the chemical potential of the user's state. */
+export function withGivenMu(model: Model, { given }: Ansatz, density?: number): Model {
+  const mu = density !== undefined && given?.model?.name === model.name && chemicalPotentialOf(given.model);
+  return mu ? withChemicalPotential(model, mu.value) : model;
 }

@@ -2,6 +2,9 @@
 import type { Convergence } from "../environment/environment.ts";
 import type { Archive } from "../io/archive.ts";
 import { siteRows, stateInRows } from "../io/state-file.ts";
+import type { Model } from "../model/model.ts";
+import { gradedBy } from "../state/grading.ts";
+import type { Peps } from "../state/peps.ts";
 import { type Tensor, tensor } from "../tensor/tensor.ts";
 import { flatten, type Vector } from "../tensor/vector.ts";
 import type { Confirmed } from "./guard.ts";
@@ -9,7 +12,7 @@ import type { Progress } from "./progress.ts";
 
 type StoredConfirmed = Omit<Confirmed, "state">;
 
-interface StoredSearch extends Pick<Progress, "start" | "stageBegan" | "lastChecked" | "end"> {
+interface StoredSearch extends Pick<Progress, "start" | "stageBegan" | "lastChecked" | "end" | "tuning"> {
   readonly point: { readonly chi: number; readonly value: number; readonly tolerance: number };
   readonly environment: Omit<Convergence, "warmStart">;
   readonly best?: StoredConfirmed;
@@ -60,7 +63,7 @@ export function snapshot({
 }
 
 /** Nothing if the checkpoint holds only a state. */
-export function restoreProgress(archive: Archive): Progress | undefined {
+export function restoreProgress(archive: Archive, model: Model): Progress | undefined {
   const { search, records, random, cell } = archive.metadata as Pick<Progress, "records" | "random"> & {
     search?: StoredSearch;
     cell: string;
@@ -70,7 +73,8 @@ export function restoreProgress(archive: Archive): Progress | undefined {
     [...archive.tensors].flatMap(([name, t]) => (name.startsWith(prefix) ? t : []));
   const vectors = (prefix: string): Vector[] => rows(prefix).map((row) => row.realParts());
   const { point: numbers, environment, best, champion, ...position } = search;
-  const state = stateInRows("current/", archive, cell);
+  const stateIn = (prefix: string): Peps => gradedBy(model, stateInRows(prefix, archive, cell));
+  const state = stateIn("current/");
   const point = {
     ...numbers,
     state,
@@ -82,8 +86,8 @@ export function restoreProgress(archive: Archive): Progress | undefined {
   return {
     ...position,
     descent: { point, history: vectors("optimizer/move/").map((move, i) => ({ move, change: changes[i] })) },
-    best: best && { ...best, state: stateInRows("best/", archive, cell) },
-    champion: champion && { ...champion, state: stateInRows("champion/", archive, cell) },
+    best: best && { ...best, state: stateIn("best/") },
+    champion: champion && { ...champion, state: stateIn("champion/") },
     records,
     random,
   };

@@ -2,12 +2,13 @@
 import { NumericalError } from "../errors.ts";
 import type { Peps } from "../state/peps.ts";
 import { Random } from "../tensor/random.ts";
+import { tunedProblem } from "./filling.ts";
 import { hasRoom } from "./footprint.ts";
 import { better, type Confirmed, candidateAt, confirm, errorOf, PRECISE } from "./guard.ts";
 import { type Problem, pointAt, precisePointAt, type StatePoint } from "./objective.ts";
 import type { Settings } from "./options.ts";
 import type { Progress } from "./progress.ts";
-import { freshState, needsNudge, nudgedState, wantsMoreStarts } from "./starts.ts";
+import { firstMu, freshState, needsNudge, nudgedState, wantsMoreStarts } from "./starts.ts";
 
 /** Why a descent at one χ has ended. */
 export interface Ending {
@@ -41,9 +42,12 @@ export function nextChi(
   return hasRoom(model, { ...settings, chi: next }) ? next : undefined;
 }
 
-type Carried = Pick<Progress, "records" | "random" | "start" | "best" | "champion">;
+type Carried = Pick<Progress, "records" | "random" | "start" | "best" | "champion" | "tuning">;
 
-function descendingFrom(point: StatePoint, { records, random, start, best, champion }: Carried): Progress {
+function descendingFrom(
+  point: StatePoint,
+  { records, random, start, best, champion, tuning }: Carried,
+): Progress {
   const now = records.length;
   return {
     descent: { point, history: [] },
@@ -54,15 +58,16 @@ function descendingFrom(point: StatePoint, { records, random, start, best, champ
     lastChecked: now,
     records,
     random,
+    ...(tuning && { tuning }),
   };
 }
 
-/** Goes on from the best state at another χ. If that is the present one, what it has learnt is kept. */
-export function atChi(problem: Problem, progress: Progress, chi: number): Progress {
+/** Goes on from the best state at another χ, or in the `next` problem. If that state is the present one, what it has learnt is kept. */
+export function atChi(problem: Problem, progress: Progress, chi: number, next: Problem = problem): Progress {
   const { best, descent } = progress;
   const isPresent = !best || best.workingEnergy === candidateAt(problem, descent.point).workingEnergy;
-  if (!isPresent) return descendingFrom(pointAt(problem, best.state, chi), progress);
-  const point = pointAt(problem, descent.point.state, chi, descent.point.environment);
+  if (!isPresent) return descendingFrom(pointAt(next, best.state, chi), progress);
+  const point = pointAt(next, descent.point.state, chi, descent.point.environment);
   return { ...descendingFrom(point, progress), descent: { point, history: descent.history } };
 }
 
@@ -96,9 +101,11 @@ function nextStart(
 }
 
 /** `given` is the user's own state, in the run's cell and dimension. */
-export function begin(problem: Problem, given?: Peps): Progress {
-  const { settings } = problem;
-  const fresh = { records: [], random: Random.seeded(settings.seed).state, start: 1 };
+export function begin(asked: Problem, given?: Peps): Progress {
+  const { settings } = asked;
+  const tuning = settings.density === undefined || given ? undefined : { value: firstMu(asked), count: 0 };
+  const problem = tunedProblem(asked, { tuning });
+  const fresh = { records: [], random: Random.seeded(settings.seed).state, start: 1, tuning };
   const point = given && precisePointAt(problem, given, firstChi(settings));
   if (point && !needsNudge(point))
     return descendingFrom(point, { ...fresh, start: settings.starts > 1 ? 1 : null });

@@ -1,13 +1,20 @@
 /** Where each of a search's short starts begins. */
 import { SimpleUpdate } from "../evolve/simple-update.ts";
+import { cluster } from "../evolve/surround.ts";
 import { sweeps } from "../evolve/sweeps.ts";
+import { meanDensity } from "../measure/moments.ts";
 import { parseCell } from "../model/cell.ts";
+import { chemicalPotentialOf, withChemicalPotential } from "../model/chemical.ts";
 import type { Model } from "../model/model.ts";
+import { patchAround } from "../model/patches.ts";
+import { pinningField } from "../model/pinning.ts";
 import { isSymmetric } from "../state/c4v.ts";
+import { chooseGrading } from "../state/parities.ts";
 import { isComplexState, type Peps } from "../state/peps.ts";
 import { hasUnusedBondStates, noisyProductState, nudged, randomState } from "../state/start.ts";
-import type { Random } from "../tensor/random.ts";
+import { Random } from "../tensor/random.ts";
 import { length } from "../tensor/vector.ts";
+import { nearest, nextTrial, type Trial } from "./filling.ts";
 import type { Problem, StatePoint } from "./objective.ts";
 import type { Settings } from "./options.ts";
 import type { IterationRecord } from "./progress.ts";
@@ -65,31 +72,77 @@ export const needsNudge = ({ state, gradient }: StatePoint): boolean =>
   hasUnusedBondStates(state) ||
   lacksImaginaryPart(state);
 
-/** A few long time steps, since the search does the rest. */
-function evolved(model: Model, start: Peps): Peps {
-  let state = start;
-  const taus = [0.3, 0.1].map((tau) => tau / model.scale);
-  for (const sweep of sweeps(model, new SimpleUpdate(start), { taus, tolerance: 1e-3, maxSweeps: 30 }))
-    state = sweep.state;
+type StartSettings = Pick<
+  Settings,
+  "init" | "cell" | "D" | "complex" | "starts" | "parity" | "density" | "pin"
+>;
+
+/** A product state with noise, in the parities that suit the model. */
+export function noisyStart(
+  model: Model,
+  settings: Omit<StartSettings, "init" | "starts">,
+  random: Random,
+  noise?: number,
+): Peps {
+  const { cell, D, complex } = settings;
+  return noisyProductState(
+    { cell, grading: chooseGrading(model, cell, settings) },
+    model.dimension,
+    D,
+    complex,
+    random,
+    noise,
+  );
+}
+
+/** A few long time steps, since the search does the rest. Fermions need more, since their spins order far more slowly than they hop. */
+function evolved(model: Model, settings: StartSettings, random: Random): Peps {
+  const update = new SimpleUpdate(noisyStart(model, settings, random));
+  const schedule = {
+    taus: [0.3, 0.1].map((tau) => tau / model.scale),
+    tolerance: 1e-3,
+    maxSweeps: update.state.grading ? 200 : 30,
+  };
+  const field = pinningField(model, parseCell(settings.cell), settings.pin);
+  let { state } = update;
+  for (const own of field.length > 0 ? [field, []] : [[]])
+    for (const sweep of sweeps(model, update, { ...schedule, field: own })) state = sweep.state;
   return state;
+}
+
+/** The search corrects the rest. */
+const ROUGH_DENSITY = 0.01;
+
+/** The chemical potential at which the first start has nearly the target density. */
+export function firstMu({ model, settings }: Problem): number {
+  const trials: Trial[] = [];
+  let value = chemicalPotentialOf(model)?.value;
+  while (value !== undefined) {
+    const state = evolved(withChemicalPotential(model, value), settings, Random.seeded(settings.seed));
+    const lattice = cluster(0, 1)(state)(patchAround([[0, 0]]), 0);
+    const density = meanDensity(model, { ...lattice, parities: state.grading?.physical }).item();
+    trials.push({ value, excess: density - (settings.density ?? 0) });
+    value = nextTrial(model, trials, ROUGH_DENSITY);
+  }
+  return nearest(trials).value;
 }
 
 /**
  * The state of one of the short starts that have none given. Positive entries are the safest, so a lone start
  * has them. But they pass through the minima of each smaller D, and strong noise of either sign finds lower ones.
  */
-export function freshState(
-  model: Model,
-  { init, cell, D, complex, starts }: Pick<Settings, "init" | "cell" | "D" | "complex" | "starts">,
-  number: number,
-  random: Random,
-): Peps {
-  const noisy = (noise?: number): Peps => noisyProductState(cell, model.dimension, D, complex, random, noise);
+export function freshState(model: Model, settings: StartSettings, number: number, random: Random): Peps {
+  const { init, cell, D, complex, starts } = settings;
+  const grading = chooseGrading(model, cell, settings);
+  const noisy = (noise?: number): Peps => noisyStart(model, settings, random, noise);
   // Random tensors on a larger cell are far from any order, but the simple update can miss the best one.
-  if (init === "simple-update" || (init !== "random" && cell !== "c4v" && number % 4 === 1)) {
+  const isEvolved = init !== "random" && (grading || (cell !== "c4v" && number % 4 === 1));
+  if (init === "simple-update" || settings.pin || isEvolved) {
     // The update's fixed point has all the model's symmetries, and can be a saddle for that reason.
-    return nudged(evolved(model, noisy()), NUDGE, complex, random);
+    return nudged(evolved(model, settings, random), NUDGE, complex, random);
   }
+  // The signs of fermions would cancel positive entries.
+  if (grading) return noisy(0.5);
   const positive = (lowest?: number): Peps => randomState(cell, model.dimension, D, complex, random, lowest);
   if (starts === 1 || number % 4 === 2) return positive();
   if (D <= 2) return positive(number === 1 ? 0 : -0.5);

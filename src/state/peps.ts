@@ -1,27 +1,50 @@
 /** A state: a cell and its tensors. */
 
 import { contract } from "../autodiff/contract.ts";
-import { adjoint, norm, pad, scale, slice, subtract } from "../autodiff/operations.ts";
+import { adjoint, multiply, norm, pad, scale, slice, subtract } from "../autodiff/operations.ts";
 import { InputError } from "../errors.ts";
-import { type Cell, commonPeriod, holds, parseCell, periodOf, rectangle, tensorAt } from "../model/cell.ts";
+import {
+  type Cell,
+  commonPeriod,
+  holds,
+  parseCell,
+  periodOf,
+  positionsOf,
+  rectangle,
+  tensorAt,
+} from "../model/cell.ts";
 import type { Model } from "../model/model.ts";
 import { cellOfSpiral, frameAt, usesSpiral } from "../model/spiral.ts";
 import { type Position, plus } from "../model/term.ts";
 import { eigh } from "../tensor/factorize.ts";
+import { byParity } from "../tensor/parity.ts";
 import { formatShape, sameShape, Tensor } from "../tensor/tensor.ts";
 import { legGram, STEPS, withOnBond } from "./bonds.ts";
+import { type Grading, gradedBy, legParities } from "./grading.ts";
 
 export interface Peps {
   /** `c4v`, `checkerboard`, `WxH`, rows such as `ABC/BCA/CAB`, or `open-WxH` for a finite lattice. */
   readonly cell: string;
   /** Tensors [physical, up, left, down, right], in the order in which they first appear in the cell. */
   readonly sites: readonly Tensor[];
+  /** Only for fermions. */
+  readonly grading?: Grading;
 }
 
 export function isState(value: unknown): value is Peps {
   const { cell, sites } = (value ?? {}) as Partial<Peps>;
   return typeof cell === "string" && Array.isArray(sites) && sites.every((site) => site instanceof Tensor);
 }
+
+/** A state of the same kind, with other tensors. */
+export const withSites = (
+  { cell, grading }: Pick<Peps, "cell" | "grading">,
+  sites: readonly Tensor[],
+): Peps => ({
+  cell,
+  sites,
+  ...(grading && { grading }),
+});
 
 export const bondDimension = ({ sites }: Peps): number =>
   Math.max(...sites.flatMap(({ shape }) => shape.slice(-4)));
@@ -35,18 +58,21 @@ export function bondExtents(name: string, D: number): number[][] {
 }
 
 /** The same state, with its bonds filled up to D by zeros. */
-export const padded = ({ cell, sites }: Peps, D: number): Peps => ({
-  cell,
-  sites: bondExtents(cell, D).map((extents, i) =>
-    extents.reduce((grown, extent, leg) => pad(grown, 1 + leg, extent), sites[i]),
-  ),
-});
+export const padded = (state: Peps, D: number): Peps =>
+  withSites(
+    state,
+    bondExtents(state.cell, D).map((extents, i) =>
+      extents.reduce((grown, extent, leg) => pad(grown, 1 + leg, extent), state.sites[i]),
+    ),
+  );
 
-export function requireFit({ name, dimension }: Model, { sites: [{ shape }] }: Peps): void {
-  if (shape.length === 5 && shape[0] === dimension) return;
+/** The state as one of the model's sites, if it can be that. */
+export function fittedTo<State extends Peps>(model: Model, state: State): State {
+  const [{ shape }] = state.sites;
+  if (shape.length === 5 && shape[0] === model.dimension) return gradedBy(model, state);
   const found = shape.length === 5 ? shape[0] : "none";
   throw new InputError(
-    `the model ${name} needs a physical dimension of ${dimension}, but the state has ${found}`,
+    `the model ${model.name} needs a physical dimension of ${model.dimension}, but the state has ${found}`,
   );
 }
 
@@ -66,6 +92,16 @@ export function checkBonds(state: Peps): Cell {
       );
     }
   });
+  const { grading } = state;
+  if (
+    grading &&
+    (cell.isC4v ||
+      grading.sites?.length !== sites.length ||
+      `${grading.physical?.length}` !== `${sites[0].shape.slice(0, -4)}`)
+  )
+    throw new InputError(
+      "a grading needs a parity for each physical state and each tensor, on a cell other than c4v",
+    );
   for (const [x, y] of cell.origins) {
     const requireMatch = (side: string, axis: number, neighbour: Position): void => {
       const [a, b] = [tensorAt(cell, [x, y]), tensorAt(cell, neighbour)];
@@ -93,19 +129,23 @@ const areAlike = (a: Tensor, b: Tensor): boolean =>
   (sameShape(a.shape, b.shape) &&
     [1, -1].some((sign) => norm(subtract(a, scale(b, sign))).item() < 1e-10 * norm(a).item()));
 
-/** A finite piece of a state. Each bond that is cut is closed by the vector that weighs most on it. */
-function cutOut(to: Cell, siteAt: (position: Position) => Tensor): Peps {
+/** A finite piece of a state. Each bond that is cut is closed by the vector that weighs most on it, among the even ones. */
+function cutOut(to: Cell, siteAt: (position: Position) => Tensor, grading?: Grading): Tensor[] {
   const closed = (site: Tensor, leg: number): Tensor => {
-    const vector = slice(eigh(legGram(site, leg)).vectors, 1, 0, 1);
+    const states = legParities(site.shape, grading)[1 + leg];
+    const even = multiply(
+      legGram(site, leg),
+      byParity([states, states], ([a, b]) => 1 - (a | b)),
+    );
+    const vector = slice(eigh(even).vectors, 1, 0, 1);
     return withOnBond(site, leg, leg < 2 ? adjoint(vector) : vector);
   };
-  const sites = to.origins.map((origin) =>
+  return to.origins.map((origin) =>
     STEPS.reduce(
       (site, step, leg) => (holds(to, plus(origin, step)) ? site : closed(site, leg)),
       siteAt(origin),
     ),
   );
-  return { cell: to.name, sites };
 }
 
 /** The same state on a cell that is a multiple of its own. One tensor leaves the frame of the model's spiral. */
@@ -118,7 +158,16 @@ export function inCell(state: Peps, name: string, model?: Model): Peps {
   };
   if (from.isOpen && to !== from)
     throw new InputError(`a state of the finite lattice ${periodOf(from).join("x")} fits no other lattice`);
-  if (to.isOpen) return from.isOpen ? { cell: to.name, sites: state.sites } : cutOut(to, siteAt);
+  const grading = state.grading && {
+    ...state.grading,
+    sites: positionsOf(to).reduce(
+      (list, position) =>
+        list.with(tensorAt(to, position), state.grading?.sites[tensorAt(from, position)] ?? 0),
+      to.labels.map(() => 0),
+    ),
+  };
+  const kind = { cell: to.name, grading };
+  if (to.isOpen) return withSites(kind, from.isOpen ? state.sites : cutOut(to, siteAt, grading));
   const sites: Tensor[] = [];
   // One more row and column show whether the spiral repeats with the cell.
   for (const position of rectangle(...plus(commonPeriod(periodOf(from), periodOf(to)), [1, 1]))) {
@@ -131,5 +180,5 @@ export function inCell(state: Peps, name: string, model?: Model): Peps {
       throw new InputError(`a state on the cell ${from.name} does not fit the cell ${to.name}${advice}`);
     }
   }
-  return { cell: to.name, sites };
+  return withSites(kind, sites);
 }

@@ -5,7 +5,7 @@ import { finiteCell, type Manifest } from "./manifest.ts";
 import type { SweepPoint } from "./outcome.ts";
 
 const SPIN_COMPONENTS = ["Sx", "Sy", "Sz"];
-const MOMENTS = ["magnetization", ...SPIN_COMPONENTS, "density", "condensate"];
+const MOMENTS = ["magnetization", ...SPIN_COMPONENTS, "density", "doubleOccupancy", "condensate"];
 
 export const WHOLE_NUMBERS = ["chi", "checkChi", "iterations"];
 
@@ -21,7 +21,7 @@ export const orderParameters = ({ options }: Manifest): string[] => [
 /** Moments that the model's sites do not have are left out. */
 export const measuredColumns = (manifest: Manifest, points: readonly SweepPoint[]): string[] => [
   ...["energy", "energyError", "chi", "checkChi"],
-  ...MOMENTS.filter((name) => points.some(({ values }) => name in values)),
+  ...["energyWithoutMu", ...MOMENTS].filter((name) => points.some(({ values }) => name in values)),
   ...(finiteCell(manifest) ? [] : ["correlationLength"]),
   ...(manifest.options.variance ? ["variance"] : []),
   ...new Set(manifest.options.operator.map(operatorColumn)),
@@ -32,8 +32,16 @@ const mean = (values: readonly number[]): number =>
   values.reduce((sum, value) => sum + value, 0) / values.length;
 
 export function valuesOf(search: SearchResult, measured: Measurement): Record<string, number> {
-  const { energy, energyError, chi, checkChi, iterations } = search;
-  const { magnetization, density, correlationLength, variance, sites, operators = [] } = measured;
+  const { energy, energyWithoutMu, energyError, chi, checkChi, iterations } = search;
+  const {
+    magnetization,
+    density,
+    doubleOccupancy,
+    correlationLength,
+    variance,
+    sites,
+    operators = [],
+  } = measured;
   const components = SPIN_COMPONENTS.map((name, i) => [
     name,
     mean(sites.map(({ spin }) => Math.abs(spin?.[i] ?? Number.NaN))),
@@ -43,9 +51,10 @@ export function valuesOf(search: SearchResult, measured: Measurement): Record<st
     mean(operators.filter(({ operator }) => operator === text).map(({ value }) => value)),
   ]);
   const all: Record<string, number> = {
-    ...{ energy, energyError, chi, checkChi, magnetization },
+    ...{ energy, energyWithoutMu, energyError, chi, checkChi, magnetization },
     ...Object.fromEntries(components),
     density,
+    doubleOccupancy,
     condensate: mean(sites.map(({ condensate = Number.NaN }) => condensate)),
     ...{ correlationLength, variance },
     ...Object.fromEntries(means),

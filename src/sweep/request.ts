@@ -9,7 +9,7 @@ import { defaultCell } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { footprint, requireRoom, requireRoomForVariance, varianceFootprint } from "../search/footprint.ts";
 import { checkChiFor } from "../search/guard.ts";
-import { requireCorners } from "../search/measure.ts";
+import { requireMeasurable } from "../search/measure.ts";
 import { observer } from "../search/observables.ts";
 import { NAMED_STARTS, observableOptions } from "../search/options.ts";
 import { askedCell, chooseAnsatz } from "../search/setup.ts";
@@ -80,8 +80,8 @@ function sharedBy(options: GridOptions, start?: StateFile): Manifest["options"] 
 function checkPoint(model: Model, D: number, options: GridOptions, start?: StateFile): number {
   const { chi, operator, variance, executor } = options;
   const ansatz = chooseAnsatz(model, { ...options, D, init: start ?? options.init });
-  requireCorners(ansatz.cell, ansatz.contraction, { variance });
-  observer(model, validate(observableOptions, { operator }));
+  requireMeasurable(model, ansatz, { variance });
+  observer(model, parseCell(ansatz.cell), validate(observableOptions, { operator }));
   const [least, most] = [chi ?? firstChi({ D }), largestChi({ D, chi })];
   if (executor === "local") {
     requireRoom(model, { ...ansatz, chi: least }, true);

@@ -1,11 +1,16 @@
 /** The values that Juraj Hasik lists for his states, and those of peps-torch's test states. */
 import { describe, expect, it } from "vitest";
-import { loadModel, measure } from "../../src/index.ts";
+import { ctmrg, loadModel, loadState, type Model, measure } from "../../src/index.ts";
+import { type Observation, observe } from "../../src/measure/observe.ts";
 import { hasPublishedStates, publishedState } from "../support/published.ts";
 import { modelOf } from "../support/states.ts";
 
 const j1j2 = (J2: number) => loadModel("j1-j2", { J2 });
 const BOND = "dot(S[0], S[1])";
+
+/** Without the spectra, which would take most of the time. */
+const observed = (name: string, model: Model, chi: number, cell?: string): Observation =>
+  observe(model, ctmrg(loadState(publishedState(name), { cell, model }), { chi }));
 
 describe.skipIf(!hasPublishedStates)("published states", () => {
   it.each([
@@ -18,9 +23,9 @@ describe.skipIf(!hasPublishedStates)("published states", () => {
     ["peps-torch/VBS_2x2_ABCD.in", 0.3, undefined, 16, -0.375, 1e-13],
     ["peps-torch/spin-up_1x1.in", 0, undefined, 16, -0.5, 1e-13],
   ])("%s at J2=%d on the cell %s", (name, J2, cell, chi, listed, tolerance) => {
-    const { energy, warnings } = measure(publishedState(name), { model: j1j2(J2), cell, chi });
+    const { energy, fault } = observed(name, j1j2(J2), chi, cell);
     expect(Math.abs(energy - listed)).toBeLessThan(tolerance);
-    expect(warnings).toEqual([]);
+    expect(fault).toBeUndefined();
   });
 
   it.each([
@@ -60,10 +65,7 @@ describe.skipIf(!hasPublishedStates)("published states", () => {
       { on: "nnn", operator: `0.856096294165775 * ${BOND}` },
       { on: "plaquette", operator: "0.23423 * i * (cycle(0, 1, 2, 3) - cycle(3, 2, 1, 0))" },
     ];
-    const path = publishedState("peps-torch/BFGS_D3-chi81-PTL0.23423-run0-iD3PT3n0.0_state.json");
-    expect(measure(path, { model: modelOf(terms, { spiral: [0.5, 0.5] }), chi: 81 }).energy).toBeCloseTo(
-      -0.9108441,
-      7,
-    );
+    const name = "peps-torch/BFGS_D3-chi81-PTL0.23423-run0-iD3PT3n0.0_state.json";
+    expect(observed(name, modelOf(terms, { spiral: [0.5, 0.5] }), 81).energy).toBeCloseTo(-0.9108441, 7);
   });
 });

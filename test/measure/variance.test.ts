@@ -117,7 +117,7 @@ it("sums the overlapping pairs of terms that do not commute, in random product s
         tensor([1], [1]),
       );
       const [one, other] = [a, b].map(
-        (term): Tensor => contract("i j, j -> i", actingOn(term, sites, 2).operator, ket),
+        (term): Tensor => contract("i j, j -> i", actingOn(term, sites, [0, 0]).operator, ket),
       );
       return inner(one, other).item() - inner(ket, one).item() * inner(ket, other).item();
     };
