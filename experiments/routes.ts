@@ -1,37 +1,19 @@
 /** The figures of finite lattices, boundary MPS, imaginary time and the sweep optimiser: `npx tsx experiments/routes.ts [GROUP…]` */
-import { type GradcheckResult, loadModel, loadState, type SearchResult } from "../src/index.ts";
+import { type GradcheckResult, loadModel, loadState } from "../src/index.ts";
 import { hasPublishedStates, publishedState } from "../test/support/published.ts";
 import { stateVectorEnergy } from "../test/support/state-vector.ts";
-import { scratchFile, tapeps } from "./support/tapeps.ts";
+import * as claims from "./support/claims.ts";
+import { tapeps } from "./support/tapeps.ts";
 
-type Found = SearchResult & { readonly checkpoint: string };
-
-/** Runs a command on one core, and prints what it found. `files` go after its words. */
-function run(line: string, ...files: string[]): Found {
-  const out = /^(optimize|evolve)/.test(line) ? ["--out", scratchFile("state.arrow")] : [];
-  const { result, seconds, mebibytes } = tapeps<Found>(...line.split(" "), ...files, ...out, "--threads", 1);
-  const { energy, energyError, magnetization, iterations, stopReason } = result;
-  console.log(
-    `${line}\n  ${energy.toFixed(11)}, m ${magnetization?.toFixed(5)},`,
-    ...(stopReason ? [`± ${energyError.toExponential(1)}, ${iterations} iterations, ${stopReason},`] : []),
-    `${seconds.toFixed(1)} s, ${mebibytes.toFixed(0)} MiB`,
-  );
-  return result;
-}
-
-function check(claim: string, holds: boolean): void {
-  console.log(`  ${holds ? "met" : "MISSED"}: ${claim}`);
-  if (!holds) process.exitCode = 1;
-}
-
-const near = ({ energy }: Found, value: number, within: number): void =>
-  check(`within ${within} of ${value}`, Math.abs(energy - value) <= within);
-const between = ({ energy }: Found, low: number, high: number): void =>
-  check(`from ${low} to ${high}`, low <= energy && energy <= high);
+const { check, run, runGroups } = claims;
+const near = ({ energy }: claims.Found, value: number, within: number): void =>
+  claims.near(energy, value, within);
+const between = ({ energy }: claims.Found, low: number, high: number): void =>
+  claims.between(energy, low, high);
 
 const EXACT = { "4x4": -0.57432544, "10x10": -0.628655, toric: -17 / 32, infinite: -0.6694421 };
 
-const GROUPS: Record<string, () => void> = {
+runGroups({
   /** The table of Lubasch, Cirac and Bañuls. */
   updates() {
     near(run("evolve heisenberg --size 4x4 -D 2"), -0.54404, 1e-4);
@@ -113,7 +95,4 @@ const GROUPS: Record<string, () => void> = {
     check("a lower energy", finer.energy < rough.energy);
     check("a smaller moment", Number(finer.magnetization) < Number(rough.magnetization));
   },
-};
-
-const asked = process.argv.slice(2);
-for (const name of asked.length > 0 ? asked : Object.keys(GROUPS)) GROUPS[name]();
+});

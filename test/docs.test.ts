@@ -65,6 +65,12 @@ it("runs the commands for finite lattices", () => {
   );
 });
 
+it("runs the commands for fermions", () => {
+  expect(outputOf(blocks("docs/fermions.md", "sh")[0])).toMatch(
+    /pairing[\s\S]*density +0\.(89|90)[\s\S]*-17\.3202349583/,
+  );
+});
+
 it("runs the search example", () => {
   const [found, measured] = numbersFrom(searchExample);
   expect(found).toBeLessThan(-0.75);

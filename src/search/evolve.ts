@@ -24,7 +24,7 @@ import { faultWarnings, largeErrorWarnings, type SearchResult } from "./result.t
 import { SAVE_EVERY } from "./run.ts";
 import { type Ansatz, applyMachine, asModel, chooseAnsatz, enlarged, withGivenMu } from "./setup.ts";
 import { usualChi } from "./stages.ts";
-import { noisyStart } from "./starts.ts";
+import { firstMu, noisyStart } from "./starts.ts";
 
 export interface SweepReport {
   readonly iteration: number;
@@ -130,7 +130,11 @@ class Evolution {
         found,
       };
     };
-    const trials = [await trialAt(model)];
+    const isGuessed = density !== undefined && !this.ansatz.given;
+    const first = isGuessed
+      ? withChemicalPotential(model, firstMu(model, { ...this.options, ...this.ansatz }))
+      : model;
+    const trials = [await trialAt(first)];
     while (density !== undefined && !this.limit) {
       const value = nextTrial(model, trials, DENSITY_TOLERANCE);
       if (value === undefined) break;

@@ -25,7 +25,7 @@ export function requireTunable(model: Model, density?: number): void {
 }
 
 /** The penalty is half this, times the square of the density's error. */
-export const stiffness = ({ scale }: Model): number => 5 * scale;
+export const stiffness = ({ scale }: Model): number => 20 * scale;
 
 export const penaltyAt = ({ model, settings }: Problem, density = 0): number =>
   settings.density === undefined ? 0 : 0.5 * stiffness(model) * (density - settings.density) ** 2;
@@ -57,7 +57,7 @@ export function nextTrial(model: Model, trials: readonly Trial[], tolerance: num
   if (Math.abs(last.excess) <= tolerance || trials.length >= MAX_TRIALS) return undefined;
   const otherSide = trials.findLastIndex(({ excess }) => excess * last.excess < 0);
   const unit = model.scale / factor;
-  if (otherSide < 0) return last.value - Math.sign(last.excess) * unit * 0.1 * 2 ** trials.length;
+  if (otherSide < 0) return last.value - last.excess * unit * 2 ** trials.length;
   const other = trials[otherSide];
   if (Math.abs((other.value - last.value) / unit) < 0.1 * tolerance) return undefined;
   // An end that stays counts for less and less (the Illinois rule).

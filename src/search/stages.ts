@@ -103,7 +103,8 @@ function nextStart(
 /** `given` is the user's own state, in the run's cell and dimension. */
 export function begin(asked: Problem, given?: Peps): Progress {
   const { settings } = asked;
-  const tuning = settings.density === undefined || given ? undefined : { value: firstMu(asked), count: 0 };
+  const tuning =
+    settings.density === undefined || given ? undefined : { value: firstMu(asked.model, settings), count: 0 };
   const problem = tunedProblem(asked, { tuning });
   const fresh = { records: [], random: Random.seeded(settings.seed).state, start: 1, tuning };
   const point = given && precisePointAt(problem, given, firstChi(settings));

@@ -72,18 +72,11 @@ export const needsNudge = ({ state, gradient }: StatePoint): boolean =>
   hasUnusedBondStates(state) ||
   lacksImaginaryPart(state);
 
-type StartSettings = Pick<
-  Settings,
-  "init" | "cell" | "D" | "complex" | "starts" | "parity" | "density" | "pin"
->;
+type EvolvedSettings = Pick<Settings, "cell" | "D" | "complex" | "parity" | "density" | "pin">;
+type StartSettings = EvolvedSettings & Pick<Settings, "init" | "starts">;
 
 /** A product state with noise, in the parities that suit the model. */
-export function noisyStart(
-  model: Model,
-  settings: Omit<StartSettings, "init" | "starts">,
-  random: Random,
-  noise?: number,
-): Peps {
+export function noisyStart(model: Model, settings: EvolvedSettings, random: Random, noise?: number): Peps {
   const { cell, D, complex } = settings;
   return noisyProductState(
     { cell, grading: chooseGrading(model, cell, settings) },
@@ -96,7 +89,7 @@ export function noisyStart(
 }
 
 /** A few long time steps, since the search does the rest. Fermions need more, since their spins order far more slowly than they hop. */
-function evolved(model: Model, settings: StartSettings, random: Random): Peps {
+function evolved(model: Model, settings: EvolvedSettings, random: Random): Peps {
   const update = new SimpleUpdate(noisyStart(model, settings, random));
   const schedule = {
     taus: [0.3, 0.1].map((tau) => tau / model.scale),
@@ -114,7 +107,7 @@ function evolved(model: Model, settings: StartSettings, random: Random): Peps {
 const ROUGH_DENSITY = 0.01;
 
 /** The chemical potential at which the first start has nearly the target density. */
-export function firstMu({ model, settings }: Problem): number {
+export function firstMu(model: Model, settings: EvolvedSettings & Pick<Settings, "seed">): number {
   const trials: Trial[] = [];
   let value = chemicalPotentialOf(model)?.value;
   while (value !== undefined) {
