@@ -81,8 +81,10 @@ runGroups({
   /** All are confirmed by CTMRG at χ=36. */
   infinite() {
     const options = "heisenberg --cell checkerboard -D 3 --chi 18";
+    // The fitted updates drift on for thousands of sweeps.
+    const fitted = "--sweeps 200 --update";
     const simple = run(`evolve ${options}`);
-    const [cluster, full] = ["cluster", "full"].map((update) => run(`evolve ${options} --update ${update}`));
+    const [cluster, full] = ["cluster", "full"].map((update) => run(`evolve ${options} ${fitted} ${update}`));
     between(cluster, EXACT.infinite, simple.energy);
     between(
       run(`optimize ${options} --max-iterations 40 --init`, full.checkpoint),
@@ -90,7 +92,7 @@ runGroups({
       full.energy,
     );
     const [rough, finer] = ["simple", "cluster"].map((update) =>
-      run(`evolve staggered-dimer -p Jp=2.5 -D 3 --update ${update}`),
+      run(`evolve staggered-dimer -p Jp=2.5 -D 3 ${fitted} ${update}`),
     );
     check("a lower energy", finer.energy < rough.energy);
     check("a smaller moment", Number(finer.magnetization) < Number(rough.magnetization));
