@@ -36,6 +36,7 @@ export { expectation, logPartitionFunction } from "./measure/one-site.ts";
 export type { Model } from "./model/model.ts";
 export { type MinimizeOptions, type Minimum, minimize } from "./optimize/minimize.ts";
 export { type ReportOptions, type ReportResult, report } from "./report/report.ts";
+export { type ClassicalOptions, type ClassicalResult, classical } from "./search/classical.ts";
 export { type EvolveOptions, type EvolveResult, evolve } from "./search/evolve.ts";
 export { type ExperimentOptions, type ExperimentResult, runExperiment } from "./search/experiment.ts";
 export { type ExtrapolateOptions, type ExtrapolationResult, extrapolate } from "./search/extrapolate.ts";

@@ -2,6 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { convergeRim } from "../../src/environment/c4v-converge.ts";
+import { SQUARE_MOVE } from "../../src/environment/c4v-move.ts";
 import { doubleLayer } from "../../src/environment/layers.ts";
 import { ctmrg, loadModel, optimize, useBackend } from "../../src/index.ts";
 import { footprint } from "../../src/search/footprint.ts";
@@ -18,7 +19,11 @@ function timePerStep(): void {
     const [chi, state] = [3 * D * D, stateAt(D)];
     const [spectrum, edge, block] = ctmrg(state, { chi, tolerance: 1e-6 }).warmStart;
     const seconds = fastest(() =>
-      convergeRim({ spectrum, edge, block }, doubleLayer(state.sites[0]), { chi, tolerance: 1, maxSteps: 1 }),
+      convergeRim(SQUARE_MOVE, { spectrum, edge, block }, doubleLayer(state.sites[0]), {
+        chi,
+        tolerance: 1,
+        maxSteps: 1,
+      }),
     );
     const perOperation = seconds / (chi ** 3 * D ** 4 + chi ** 2 * D ** 6);
     console.log(

@@ -9,6 +9,7 @@ import { packageVersion } from "../package.ts";
 import { reportOptions } from "../report/options.ts";
 import * as schemas from "../search/options.ts";
 import { collectOptions, sittingOptions, sweepFlags } from "../sweep/options.ts";
+import { classicalCommand } from "./classical-command.ts";
 import { exactCommand } from "./exact-command.ts";
 import { addFlags, addParameterFlag } from "./flags.ts";
 import { infoCommand, modelsCommand } from "./info-commands.ts";
@@ -74,6 +75,12 @@ function program(args: readonly string[], finish: (status: number) => void): Com
     "gather the table of a sweep, without running it",
     collectOptions,
     collectCommand,
+  );
+  define(
+    "classical <lattice>",
+    "the classical Ising or Potts ferromagnet",
+    schemas.classicalOptions.extend(schemas.tableOptions.shape),
+    classicalCommand,
   );
   define("sweep-task <folder> <points>", "", sittingOptions, sweepTaskCommand);
   define("sweep-worker <folder> <points>", "", sittingOptions, sweepWorkerCommand);

@@ -12,7 +12,7 @@ function chosenModel([path]: readonly string[], cell: string | undefined, flags:
   if (typeof flags.model === "string") return loadModel(flags.model, readParameters(flags));
   if (!flags.parameter) return undefined;
   if (isFolder(path)) throw new InputError("-p does not apply to the report of a sweep");
-  return stateAndModel(path, cell, flags).model;
+  return stateAndModel(path, { cell }, flags).model;
 }
 
 export async function reportCommand(paths: readonly string[], flags: Flags): Promise<number> {

@@ -1,13 +1,13 @@
 /** gradcheck, measure, extrapolate and export. */
-import { InputError } from "../errors.ts";
+import { at, InputError } from "../errors.ts";
 import { loadModel } from "../io/model-file.ts";
-import { loadState, type StateFile, saveState, underModel } from "../io/state-file.ts";
+import { movedTo, type StateFile, saveState, underModel } from "../io/state-file.ts";
 import { buildModel } from "../model/model.ts";
 import { type ExtrapolationResult, extrapolate } from "../search/extrapolate.ts";
 import { gradcheck } from "../search/gradcheck.ts";
 import { type Measurement, measure } from "../search/measure.ts";
 import { exportOptions, extrapolateOptions, gradcheckOptions, measureOptions } from "../search/options.ts";
-import { applyMachine } from "../search/setup.ts";
+import { applyMachine, cellFor, type LatticeOptions, loadFor } from "../search/setup.ts";
 import { bondDimension, fittedTo } from "../state/peps.ts";
 import { type Flags, readFlags, readParameters } from "./flags.ts";
 import {
@@ -44,13 +44,14 @@ export function gradcheckCommand(name: string, flags: Flags): number {
 }
 
 /** The state with the model of --model, or else the file's own; -p applies to either. */
-export function stateAndModel(path: string, cell: string | undefined, flags: Flags): StateFile {
+export function stateAndModel(path: string, options: LatticeOptions, flags: Flags): StateFile {
   const parameters = readParameters(flags);
-  if (typeof flags.model === "string") {
-    const model = loadModel(flags.model, parameters);
-    return underModel(loadState(path, { cell, model }), model);
-  }
-  const state = loadState(path, { cell });
+  const model = typeof flags.model === "string" ? loadModel(flags.model, parameters) : undefined;
+  const file = loadFor(path, model, options);
+  const state = at(path, () =>
+    movedTo(file, cellFor(file.cell, { cell: options.cell, mapped: options.mapped }), model),
+  );
+  if (model) return underModel(state, model);
   if (state.model) return underModel(state, buildModel(state.model.name, state.model.definition, parameters));
   if (flags.parameter)
     throw new InputError("-p needs a model, and the state has none; name one with --model");
@@ -59,7 +60,7 @@ export function stateAndModel(path: string, cell: string | undefined, flags: Fla
 
 export function measureCommand(path: string, flags: Flags): number {
   const options = readFlags(measureOptions, flags);
-  const state = stateAndModel(path, options.cell, flags);
+  const state = stateAndModel(path, options, flags);
   printTable(flags, () => measure(state, options), measurementRows, measurementText);
   tellHints();
   return 0;
@@ -97,7 +98,7 @@ export function extrapolateCommand(paths: readonly string[], flags: Flags): numb
 export function exportCommand(path: string, flags: Flags): number {
   const options = readFlags(exportOptions, flags);
   applyMachine(options);
-  const state = stateAndModel(path, options.cell, flags);
+  const state = stateAndModel(path, options, flags);
   if (state.model) fittedTo(state.model, state);
   // A run's record says nothing about another model.
   const archive = flags.model || flags.parameter ? undefined : state.archive;

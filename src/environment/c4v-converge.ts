@@ -1,5 +1,5 @@
 /**
- * CTMRG for one C4v-symmetric site, off the tape. The enlarged corner K is never decomposed: a block of
+ * CTMRG for one symmetric site, of the square or the honeycomb lattice, off the tape. The enlarged corner K is never decomposed: a block of
  * vectors, a little wider than χ, follows its leading eigenvectors from step to step, and only K's
  * projection onto that block is diagonalised.
  */
@@ -22,7 +22,7 @@ import type { Operand } from "../tensor/network.ts";
 import { diagonalMatrix, identity, type Tensor, tensor } from "../tensor/tensor.ts";
 import { transient } from "../tensor/transient.ts";
 import { orthonormalBlock } from "./block.ts";
-import { grow, mirrorSymmetric } from "./c4v-move.ts";
+import type { SymmetricMove } from "./c4v-move.ts";
 import { Cut } from "./cut.ts";
 import { type Goal, notConverged, stepsAtLeast } from "./environment.ts";
 
@@ -64,13 +64,14 @@ function change(before: Rim, after: Rim, transport: Tensor): number {
 }
 
 function step(
+  move: SymmetricMove,
   rim: Rim,
   site: Operand,
   chi: number,
   cut: Cut,
   isJudged: boolean,
 ): Omit<ConvergedRim, "steps"> {
-  const grown = grow(diagonalMatrix(rim.spectrum.realParts()), rim.edge, site, rim.block);
+  const grown = move.grow(diagonalMatrix(rim.spectrum.realParts()), rim.edge, site, rim.block);
   const ritz = eigh(contract("a m j, a m k -> j k", conj(rim.block), grown.corner));
   const values = ritz.values.realParts();
   if (values[0] === 0) throw new NumericalError("the network contracts to zero");
@@ -80,7 +81,7 @@ function step(
     [count],
     values.slice(0, count).map((value) => value / values[0]),
   );
-  const edge = normalize(mirrorSymmetric(contract("j a, j m k, k b -> a m b", conj(kept), grown.edge, kept)));
+  const edge = normalize(move.tidy(contract("j a, j m k, k b -> a m b", conj(kept), grown.edge, kept)));
 
   // The block's first vectors stand for the old bond states, so their overlap with the new ones tells
   // which is which. That carries the block over to the new bond, where it is K·block that goes on.
@@ -99,13 +100,18 @@ function step(
   return { ...after, residual, truncationError };
 }
 
-export function convergeRim(start: Rim, site: Operand, { chi, tolerance, maxSteps }: Goal): ConvergedRim {
+export function convergeRim(
+  move: SymmetricMove,
+  start: Rim,
+  site: Operand,
+  { chi, tolerance, maxSteps }: Goal,
+): ConvergedRim {
   const cut = new Cut(chi, start.spectrum.size === 1);
   let rim = start;
   let residual = Number.POSITIVE_INFINITY;
   for (let steps = 1, due = 1; steps <= maxSteps; steps++) {
     const isJudged = steps >= due || steps === maxSteps;
-    const next = transient(() => step(rim, site, chi, cut, isJudged));
+    const next = transient(() => step(move, rim, site, chi, cut, isJudged));
     const hasWidened = next.block.shape[2] > rim.block.shape[2];
     [rim, residual] = [next, next.residual];
     if (residual <= tolerance && !hasWidened) return { ...next, steps };

@@ -1,5 +1,5 @@
 /**
- * The equation that a converged C4v rim solves, written with contractions alone. The isometry is one of
+ * The equation that a converged symmetric rim solves, written with contractions alone. The isometry is one of
  * its unknowns, so the derivative needs no eigendecomposition, and divides by no gap between kept values.
  */
 import { contract } from "../autodiff/contract.ts";
@@ -19,7 +19,7 @@ import { toComplex } from "../tensor/elementwise.ts";
 import { type Operand, tensorsOf } from "../tensor/network.ts";
 import { diagonalMatrix, type Tensor, zerosLike } from "../tensor/tensor.ts";
 import type { Rim } from "./c4v-converge.ts";
-import { grow, mirrorSymmetric } from "./c4v-move.ts";
+import type { SymmetricMove } from "./c4v-move.ts";
 import { withTensors } from "./layers.ts";
 
 /** States with a smaller corner value are held still: they weigh nothing, and their response is rounding. */
@@ -27,6 +27,7 @@ const FROZEN = 1e-8;
 
 /** The rim's corner and edge, as tensors that depend on the site on the tape. */
 export function differentiableRim(
+  move: SymmetricMove,
   rim: Rim,
   site: Operand,
   options: FixedPointOptions,
@@ -44,10 +45,10 @@ export function differentiableRim(
       values.map((value) => (Math.abs(value) < FROZEN ? 0 : (length * Math.abs(value) ** 0.5) / value)),
     );
     const isometry = add(isometry0, contract("a m j, j k -> a m k", tilt, toIsometry));
-    const grown = grow(corner, edge, withTensors([site], layers)[0], isometry);
+    const grown = move.grow(corner, edge, withTensors([site], layers)[0], isometry);
 
     const newCorner = hermitianPart(contract("a m j, a m k -> j k", conj(isometry), grown.corner));
-    const newEdge = mirrorSymmetric(grown.edge);
+    const newEdge = move.tidy(grown.edge);
     const growth = real(inner(corner0, newCorner));
     const within = contract("a m j, b n j, b n k -> a m k", isometry0, conj(isometry0), grown.corner);
     return [

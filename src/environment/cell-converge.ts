@@ -1,63 +1,47 @@
 /** Repeats the step on any cell until the environment stands still. */
 
-import { contract } from "../autodiff/contract.ts";
-import { normalize, reshape } from "../autodiff/operations.ts";
+import { normalize } from "../autodiff/operations.ts";
 import { Random } from "../tensor/random.ts";
 import { identity, sameShape, type Tensor } from "../tensor/tensor.ts";
 import { transient } from "../tensor/transient.ts";
 import { orthonormalBlock } from "./block.ts";
-import { acrossCut, type CellRim, type Network, sideFrom } from "./cell-move.ts";
 import { type CellState, step } from "./cell-step.ts";
 import { Cut } from "./cut.ts";
 import { apart } from "./directions.ts";
 import { type Convergence, type Goal, notConverged } from "./environment.ts";
+import type { Network, WeighedRim } from "./network.ts";
 
 /** Entries that have not settled this many steps after all that can be measured has, never will. */
 const DRIFT_STEPS = 10;
 /** Entries that move by less than this only jitter with rounding. */
 const JITTER = 1e-9;
 
-/** `boundaries` holds, for each side, what closes its site's top leg. */
-export function boundaryState(
-  { cell, sites }: Network,
-  boundaries: readonly Tensor[],
-  chi: number,
-): CellState {
-  const units = sites.map(() => identity(1));
+export function boundaryState(network: Network, boundaries: readonly Tensor[], chi: number): CellState {
+  const rim = network.wiring.firstRim(network, boundaries.map(normalize));
   return {
-    corners: units,
-    edges: boundaries.map((boundary) => reshape(normalize(boundary), [1, boundary.size, 1])),
-    blocks: sites.map((_, side) =>
-      orthonormalBlock(Random.seeded(1).tensor([1, sites[acrossCut(cell, side)].shape[3], 1]), chi),
+    ...rim,
+    blocks: rim.edges.map((_, cut) =>
+      orthonormalBlock(Random.seeded(1).tensor([1, network.wiring.ends(network, cut).columns.bond, 1]), chi),
     ),
-    gauges: units,
+    gauges: rim.edges.map(() => identity(1)),
   };
 }
 
-/** An edge counts as it stands between two corners. */
-const weighted = ({ cell }: Network, corners: readonly Tensor[], edge: Tensor, side: number): Tensor =>
-  contract("i a, a m b, b j -> i m j", corners[side], edge, corners[sideFrom(cell, side, 0, 0, 1)]);
-
-function entryChange(network: Network, before: CellState, after: CellState, tolerance: number): number {
+function entryChange(
+  network: Network,
+  before: CellState,
+  after: CellState & WeighedRim,
+  tolerance: number,
+): number {
   if (before.blocks.some(({ shape }, side) => !sameShape(shape, after.blocks[side].shape)))
     return Number.POSITIVE_INFINITY;
   const ofCorners = Math.max(...after.corners.map((corner, side) => apart(before.corners[side], corner)));
   if (ofCorners > tolerance) return ofCorners;
-  const ofEdges = after.edges.map((edge, side) =>
-    apart(
-      weighted(network, after.corners, before.edges[side], side),
-      weighted(network, after.corners, edge, side),
-    ),
+  const { weighted } = network.wiring;
+  const ofEdges = after.edges.map((edge, index) =>
+    apart(weighted(network, after, before.edges[index], index), weighted(network, after, edge, index)),
   );
   return Math.max(ofCorners, ...ofEdges);
-}
-
-/** What the lattice looks like from each bond. No choice of the environment's bases changes that. */
-function bondViews(network: Network, { corners, edges }: CellRim): Tensor[] {
-  const halves = edges.map((edge, side) => weighted(network, corners, edge, side));
-  return halves.map((half, side) =>
-    contract("i m j, j n i -> m n", half, halves[sideFrom(network.cell, side, 0, -1, 2)]),
-  );
 }
 
 const spectrumChange = (before: Float64Array | undefined, after: Float64Array, count: number): number =>
@@ -86,7 +70,7 @@ export function convergeCell(
     [state, residual] = [next, ofEntries];
 
     const oldViews = views;
-    views = ofEntries > tolerance && ofSpectra <= tolerance ? bondViews(network, next) : [];
+    views = ofEntries > tolerance && ofSpectra <= tolerance ? network.wiring.views(network, next) : [];
     const ofViews = Math.max(
       ...views.map((view, side) => (oldViews[side] ? apart(oldViews[side], view) : 1)),
     );

@@ -9,18 +9,10 @@ import { add, adjoint, conj, matmul, multiply, reshape, slice, subtract } from "
 import { detach } from "../autodiff/tape.ts";
 import { tensorsOf } from "../tensor/network.ts";
 import { diagonalMatrix, identity, matrixOf, type Tensor, zeros } from "../tensor/tensor.ts";
-import {
-  acrossCut,
-  type CellRim,
-  enlargedCorners,
-  type Network,
-  type Projectors,
-  renormalised,
-  sideFrom,
-} from "./cell-move.ts";
-import { type CellState, decompose, quarters, transportOf } from "./cell-step.ts";
+import { type CellState, decompose, inParts, transportOf } from "./cell-step.ts";
 import { scaledTo } from "./directions.ts";
 import { withTensors } from "./layers.ts";
+import type { CellRim, Network, Projectors } from "./network.ts";
 
 /** States with a smaller singular value are held still: they weigh nothing, and their response is rounding. */
 const FROZEN = 1e-9;
@@ -69,33 +61,36 @@ function linearCut(
 
 /** The corners and edges, as tensors that depend on the sites on the tape. */
 export function implicitRim(network: Network, state: CellState, options: FixedPointOptions): CellRim {
-  const { cell, sites } = network;
+  const { sites, wiring } = network;
   const rim = [...state.corners, ...state.edges];
+  const parts = (x: readonly Tensor[]): Tensor[][] => [
+    x.slice(0, sites.length),
+    ...inParts(3, x.slice(sites.length)),
+  ];
 
   const map = (x: readonly Tensor[], layers: readonly Tensor[]): Tensor[] => {
-    const [corners, edges, uTilts, vTilts] = quarters(x);
-    const now = { cell, sites: withTensors(sites, layers) };
-    const enlarged = enlargedCorners(now, { corners, edges });
-    const cuts = enlarged.map((left, side) =>
-      linearCut(left, enlarged[acrossCut(cell, side)], state.blocks[side], state.gauges[side], [
-        uTilts[side],
-        vTilts[side],
-      ]),
+    const [corners, edges, uTilts, vTilts] = parts(x);
+    const cuts: ReturnType<typeof linearCut>[] = [];
+    const next = wiring.move(
+      { ...network, sites: withTensors(sites, layers) },
+      { corners, edges },
+      (cut, left, right) => {
+        cuts[cut] = linearCut(left, right, state.blocks[cut], state.gauges[cut], [uTilts[cut], vTilts[cut]]);
+        return cuts[cut];
+      },
     );
-    const next = renormalised(now, { corners, edges }, cuts);
     return [
       ...[...next.corners, ...next.edges].map((grown, i) => scaledTo(rim[i], grown)),
       ...[0, 1].flatMap((n) => cuts.map(({ tilts }) => tilts[n])),
     ];
   };
-  const { isComplex } = state.edges[0];
-  const level = (rows: number, side: number): Tensor => zeros([rows, state.gauges[side].shape[0]], isComplex);
-  const tilts = [
-    ...sites.map(({ shape }, side) =>
-      level(state.edges[sideFrom(cell, side, 0, 0, -1)].shape[0] * shape[2], side),
-    ),
-    ...state.blocks.map(({ shape }, side) => level(shape[0] * shape[1], side)),
-  ];
-  const [corners, edges] = quarters(fixedPoint(map, [...rim, ...tilts], tensorsOf(sites), options));
+  const counts = state.gauges.map(({ shape }) => shape[0]);
+  const tilts = (["rows", "columns"] as const).flatMap((end) =>
+    counts.map((count, cut) => {
+      const far = wiring.ends(network, cut)[end];
+      return zeros([counts[far.cut] * far.bond, count], state.edges[0].isComplex);
+    }),
+  );
+  const [corners, edges] = parts(fixedPoint(map, [...rim, ...tilts], tensorsOf(sites), options));
   return { corners, edges };
 }

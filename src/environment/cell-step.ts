@@ -11,16 +11,8 @@ import { NumericalError } from "../errors.ts";
 import { polarFactor } from "../tensor/factorize.ts";
 import { diagonalMatrix, identity, matrixOf, type Tensor } from "../tensor/tensor.ts";
 import { orthonormalBlock } from "./block.ts";
-import {
-  acrossCut,
-  type CellRim,
-  enlargedCorners,
-  type Network,
-  type Projectors,
-  renormalised,
-  sideFrom,
-} from "./cell-move.ts";
 import { alignedWith } from "./directions.ts";
+import type { CellRim, Network, Projectors } from "./network.ts";
 
 export interface CellState extends CellRim {
   /** Orthonormal vectors [χ, site bond, width]. The first are the singular vectors that the last step kept. */
@@ -36,16 +28,18 @@ export const packed = ({ corners, edges, blocks, gauges }: CellState): Tensor[] 
   ...gauges,
 ];
 
-export function unpacked(tensors: readonly Tensor[]): CellState {
-  const [corners, edges, blocks, gauges] = quarters(tensors);
-  return { corners, edges, blocks, gauges };
+export function unpacked({ sites }: Network, tensors: readonly Tensor[]): CellState {
+  const [edges, blocks, gauges] = inParts(3, tensors.slice(sites.length));
+  return { corners: tensors.slice(0, sites.length), edges, blocks, gauges };
 }
 
-export const quarters = (list: readonly Tensor[]): Tensor[][] =>
-  [0, 1, 2, 3].map((n) => list.slice((n * list.length) / 4, ((n + 1) * list.length) / 4));
+export const inParts = (count: number, list: readonly Tensor[]): Tensor[][] =>
+  Array.from({ length: count }, (_, n) =>
+    list.slice((n * list.length) / count, ((n + 1) * list.length) / count),
+  );
 
 /** How many of its singular values a cut keeps. */
-export type Keep = (values: Float64Array, side: number) => number;
+export type Keep = (values: Float64Array, cut: number) => number;
 
 /** L·R·block = basis·u·s·vh */
 export interface Decomposition extends Record<"basis" | "u" | "s" | "vh" | "rightImage" | "image", Tensor> {
@@ -84,8 +78,6 @@ function inverseRoot({ s, values }: Decomposition, count: number): Tensor {
 interface CutResult extends Projectors {
   readonly values: Float64Array;
   readonly gauge: Tensor;
-  /** Set where the bond has changed its dimension, and so has a new basis. */
-  readonly transport?: Tensor;
   /** The next block, before it is orthonormalised. */
   readonly vectors: Tensor;
 }
@@ -124,17 +116,13 @@ export function step(
   chi: number,
   keep: Keep,
 ): CellState & { spectra: Float64Array[] } {
-  const { cell } = network;
-  const enlarged = enlargedCorners(network, state);
-  const cuts = enlarged.map((left, side) =>
-    project(left, enlarged[acrossCut(cell, side)], state.blocks[side], state.gauges[side], (values) =>
-      keep(values, side),
-    ),
-  );
-  const { corners, edges } = renormalised(network, state, cuts);
-  const blocks = cuts.map(({ vectors }, side) => {
-    // A block's first leg is the far bond of R's top edge.
-    const { transport } = cuts[sideFrom(cell, acrossCut(cell, side), 0, -1)];
+  const cuts: CutResult[] = [];
+  const { corners, edges } = network.wiring.move(network, state, (cut, left, right) => {
+    cuts[cut] = project(left, right, state.blocks[cut], state.gauges[cut], (values) => keep(values, cut));
+    return cuts[cut];
+  });
+  const blocks = cuts.map(({ vectors }, cut) => {
+    const { transport } = cuts[network.wiring.ends(network, cut).columns.cut];
     return orthonormalBlock(transport ? contract("i a, a m k -> i m k", transport, vectors) : vectors, chi);
   });
   return {

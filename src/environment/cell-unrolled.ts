@@ -11,9 +11,9 @@ import { tensorsOf } from "../tensor/network.ts";
 import { Random } from "../tensor/random.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { convergeCell } from "./cell-converge.ts";
-import type { CellRim, Network } from "./cell-move.ts";
 import { type CellState, packed, step, unpacked } from "./cell-step.ts";
 import { withTensors } from "./layers.ts";
+import type { CellRim, Network } from "./network.ts";
 
 const DISTURBANCE = 1e-3;
 
@@ -50,10 +50,10 @@ export function unrolledRim(
   const layers = tensorsOf(network.sites);
   const onward = (inputs: readonly Tensor[]): Tensor[] => {
     const now = { ...network, sites: withTensors(network.sites, inputs) };
-    return packed(step(now, unpacked(inputs.slice(layers.length)), chi, (_, side) => counts[side]));
+    return packed(step(now, unpacked(network, inputs.slice(layers.length)), chi, (_, side) => counts[side]));
   };
   let tensors: readonly Tensor[] = packed(state);
   for (let left = stepsToForget(network, state, chi, options); left > 0; left--)
     tensors = recompute(onward, [...layers, ...tensors]);
-  return unpacked(tensors);
+  return unpacked(network, tensors);
 }

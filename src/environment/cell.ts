@@ -1,49 +1,58 @@
 import { normalize } from "../autodiff/operations.ts";
 import { isTracked } from "../autodiff/tape.ts";
-import { type Cell, tensorAt } from "../model/cell.ts";
+import { BOND_STEPS, type Cell, tensorAt } from "../model/cell.ts";
 import { toComplex } from "../tensor/elementwise.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { boundaryState, convergeCell } from "./cell-converge.ts";
 import { implicitRim } from "./cell-implicit.ts";
-import { type CellState, packed, unpacked } from "./cell-step.ts";
+import { inParts, packed, unpacked } from "./cell-step.ts";
 import { unrolledRim } from "./cell-unrolled.ts";
 import type { Scheme } from "./environment.ts";
-import { boundaryVector, fourViews, isClassical, layersOf } from "./layers.ts";
+import { boundaryVector, fourViews, isClassical, layersOf, layersWith, turnedViews } from "./layers.ts";
+import { SQUARE } from "./square-move.ts";
+import { TRIANGULAR } from "./triangular-move.ts";
 
-/** CTMRG for any periodic pattern of tensors. */
+/** CTMRG for any periodic pattern of tensors, on the square or the triangular network. */
 export function cellScheme(cell: Cell, tensors: readonly Tensor[]): Scheme {
+  const [bonds, isSquare] = [BOND_STEPS[cell.network].length, cell.network === "square"];
   // A classical site keeps its norm, which is part of the partition function.
-  const views = tensors.map((tensor) => fourViews(isClassical(tensor) ? tensor : normalize(tensor)));
+  const views = tensors
+    .map((tensor) => (isClassical(tensor, bonds) ? tensor : normalize(tensor)))
+    .map((tensor) => (isSquare ? fourViews(tensor) : turnedViews(tensor, bonds)));
   const sites = cell.origins.flatMap((origin) => views[tensorAt(cell, origin)]);
-  const network = { cell, sites: sites.map(layersOf) };
+  const layers = sites.map((site) => (isSquare ? layersOf(site) : layersWith(site, bonds)));
+  const network = { cell, sites: layers, wiring: isSquare ? SQUARE : TRIANGULAR };
   const isComplex = tensors.some((tensor) => tensor.isComplex);
+  const boundaries = sites.map((site) => boundaryVector(site, site.shape.at(-bonds) as number, bonds));
+  const { edges: firstEdges } = network.wiring.firstRim(network, boundaries);
   const fits = (start: readonly Tensor[]): boolean =>
-    start.length === 4 * sites.length &&
-    unpacked(start).edges.every(
-      (edge, side) => edge.shape[1] === network.sites[side].shape[0] && edge.isComplex === isComplex,
-    );
-  const coldStart = (chi: number): CellState =>
-    boundaryState(
-      network,
-      sites.map((site) => boundaryVector(site, site.shape.at(-4) as number)),
-      chi,
+    start.length === sites.length + 3 * firstEdges.length &&
+    unpacked(network, start).edges.every(
+      (edge, i) => edge.shape[1] === firstEdges[i].shape[1] && edge.isComplex === isComplex,
     );
   return {
     converge(warmStart, goal) {
-      const start = warmStart && fits(warmStart) ? unpacked(warmStart) : coldStart(goal.chi);
+      const start =
+        warmStart && fits(warmStart)
+          ? unpacked(network, warmStart)
+          : boundaryState(network, boundaries, goal.chi);
       const { corners, edges, blocks, gauges, ...convergence } = convergeCell(network, start, goal);
       const [allCorners, allEdges] = [corners, edges].map((list) => (isComplex ? list.map(toComplex) : list));
       return { ...convergence, warmStart: packed({ corners: allCorners, edges: allEdges, blocks, gauges }) };
     },
     surround({ warmStart, drifts }, solver) {
-      const state = unpacked(warmStart);
-      const { corners, edges } = sites.some(isTracked)
+      const state = unpacked(network, warmStart);
+      const rim = sites.some(isTracked)
         ? (drifts ? unrolledRim : implicitRim)(network, state, solver)
         : state;
-      return cell.origins.map((_, place) => {
-        const own = (list: readonly Tensor[]): Tensor[] => list.slice(4 * place, 4 * place + 4);
-        return { corners: own(corners), edges: own(edges), sites: own(sites) };
-      });
+      const [corners, edges, own] = [rim.corners, rim.edges, sites].map((list) =>
+        inParts(cell.origins.length, list),
+      );
+      return cell.origins.map((_, place) => ({
+        corners: corners[place],
+        edges: edges[place],
+        sites: own[place],
+      }));
     },
   };
 }

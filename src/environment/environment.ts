@@ -30,6 +30,8 @@ export interface Lattice {
   readonly cell: Cell;
   /** @internal Of the physical states, if the state is one of fermions. */
   readonly parities?: Parities;
+  /** @internal On the cell c3v: from the physical leg of the first sublattice to that of the second. */
+  readonly stagger?: Tensor;
   /** The tensors around the site at [x, y]. */
   around(position: Position): Surroundings;
   /** @internal Without corners: all that lies left of a column, as seen with side `top` on top. */

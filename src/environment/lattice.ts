@@ -3,10 +3,12 @@ import { withoutTape } from "../autodiff/tape.ts";
 import { InputError } from "../errors.ts";
 import { type Cell, parseCell, placeAt } from "../model/cell.ts";
 import type { Position } from "../model/term.ts";
-import { checkBonds, type Peps } from "../state/peps.ts";
+import { symmetrizeC3v } from "../state/c3v.ts";
+import { symmetrize } from "../state/c4v.ts";
+import { bondCount, checkBonds, type Peps } from "../state/peps.ts";
 import { Tensor } from "../tensor/tensor.ts";
 import { transient } from "../tensor/transient.ts";
-import { c4vScheme } from "./c4v.ts";
+import { symmetricScheme } from "./c4v.ts";
 import { cellScheme } from "./cell.ts";
 import {
   type Contraction,
@@ -38,9 +40,12 @@ function effortOf(options: EnvironmentOptions): Effort {
   return { chi, tolerance, maxSteps, solverTolerance, solverSteps };
 }
 
-function schemeFor(contraction: Contraction, cell: Cell, sites: readonly Tensor[]): Scheme {
+function schemeFor(contraction: Contraction, cell: Cell, state: Peps): Scheme {
+  const sites = signedSites(state);
   if (contraction === "boundary") return vumpsScheme(cell, sites);
-  return cell.isC4v ? c4vScheme(sites[0]) : cellScheme(cell, sites);
+  if (cell.network === "honeycomb")
+    return symmetricScheme(state.frame ? symmetrizeC3v(sites[0], state.frame) : sites[0], 3);
+  return cell.isC4v ? symmetricScheme(symmetrize(sites[0]), 4) : cellScheme(cell, sites);
 }
 
 function assemble(cell: Cell, scheme: Scheme, convergence: Convergence, effort: Effort): Environment {
@@ -53,8 +58,11 @@ function assemble(cell: Cell, scheme: Scheme, convergence: Convergence, effort: 
   };
 }
 
-const withParities = ({ grading }: Peps, environment: Environment): Environment =>
-  grading ? { ...environment, parities: grading.physical } : environment;
+const withKind = ({ grading, frame }: Peps, environment: Environment): Environment => ({
+  ...environment,
+  ...(grading && { parities: grading.physical }),
+  ...(frame && { stagger: frame.stagger }),
+});
 
 /** A single tensor stands for the cell c4v, and only its symmetric part counts. */
 export function environmentOf(
@@ -65,17 +73,25 @@ export function environmentOf(
   const effort = effortOf(options);
   const network: Peps = state instanceof Tensor ? { cell: "c4v", sites: [state] } : state;
   const cell = checkBonds(network);
-  if (contraction === "boundary" && isClassical(network.sites[0]))
+  const isOneLayer = isClassical(network.sites[0], bondCount(network.cell));
+  if (contraction === "boundary" && cell.network !== "square")
+    throw new InputError(
+      `a boundary MPS needs tensors with four bonds, which the cell ${cell.name} lacks; add --mapped`,
+    );
+  if (cell.network === "honeycomb" && !isOneLayer && !network.frame)
+    throw new InputError(
+      "a state on the cell c3v needs the symmetry of its model; keep its other keys when you replace `sites`",
+    );
+  if (contraction === "boundary" && isOneLayer)
     throw new InputError("boundaryMps needs a state's tensors; a classical network takes ctmrg");
   if (cell.isOpen && contraction === "ctmrg")
     throw new InputError("ctmrg is for infinite lattices; a finite one takes boundaryMps");
-  const sites = signedSites(network);
-  if (cell.isOpen) return withParities(network, openEnvironment(cell, sites, effort));
-  const scheme = schemeFor(contraction, cell, sites);
+  if (cell.isOpen) return withKind(network, openEnvironment(cell, signedSites(network), effort));
+  const scheme = schemeFor(contraction, cell, network);
   // A start from a classical model's disordered phase would stay symmetric in the ordered one.
-  const start = isClassical(sites[0]) ? undefined : options.start?.warmStart;
+  const start = isOneLayer ? undefined : options.start?.warmStart;
   const convergence = withoutTape(() => transient(() => scheme.converge(start, effort)));
-  return withParities(network, assemble(cell, scheme, convergence, effort));
+  return withKind(network, assemble(cell, scheme, convergence, effort));
 }
 
 /**
@@ -97,12 +113,12 @@ export function restoreEnvironment(
   convergence: Convergence,
   options: Omit<EnvironmentOptions, "chi"> & { readonly axis?: number } = {},
 ): Environment {
-  const [cell, sites, { chi }] = [parseCell(state.cell), signedSites(state), convergence];
-  return withParities(
+  const [cell, { chi }] = [parseCell(state.cell), convergence];
+  return withKind(
     state,
     cell.isOpen
-      ? openEnvironment(cell, sites, { chi, axis: options.axis })
-      : assemble(cell, schemeFor(contraction, cell, sites), convergence, effortOf({ ...options, chi })),
+      ? openEnvironment(cell, signedSites(state), { chi, axis: options.axis })
+      : assemble(cell, schemeFor(contraction, cell, state), convergence, effortOf({ ...options, chi })),
   );
 }
 
@@ -112,5 +128,6 @@ export const convergenceOf = ({
   cell: _cell,
   front: _front,
   parities: _parities,
+  stagger: _stagger,
   ...convergence
 }: Environment): Convergence => convergence;

@@ -58,7 +58,29 @@ export function fourViews(site: Tensor): Tensor[] {
   );
 }
 
-export const isClassical = (site: Tensor): boolean => site.shape.length === 4;
+export const isClassical = (site: Tensor, bonds = 4): boolean => site.shape.length === bonds;
+
+const named = (prefix: string, bonds: number, first = 0): string =>
+  Array.from({ length: bonds }, (_, i) => prefix + ((first + i) % bonds)).join(" ");
+
+/** A site of another network, with each of its bonds first. */
+export function turnedViews(site: Tensor, bonds: number): Tensor[] {
+  const physical = isClassical(site, bonds) ? "" : "s";
+  return Array.from({ length: bonds }, (_, first) =>
+    contract(`${physical} ${named("b", bonds)} -> ${physical} ${named("b", bonds, first)}`, site),
+  );
+}
+
+/** The layers of a site of another network. If `isOpen`, the physical legs of ket and bra come first. */
+export function layersWith(site: Tensor, bonds: number, isOpen = false): Operand {
+  if (isClassical(site, bonds)) return site;
+  const fusedBonds = Array.from({ length: bonds }, (_, i) => `(b${i} B${i})`).join(" ");
+  return bundle(
+    `s ${named("b", bonds)}, ${isOpen ? "S" : "s"} ${named("B", bonds)} -> ${isOpen ? "s S" : ""} ${fusedBonds}`,
+    site,
+    conj(site),
+  );
+}
 
 export const layersOf = (site: Tensor): Operand => (isClassical(site) ? site : doubleLayer(site));
 
@@ -76,8 +98,8 @@ export function withTensors(operands: readonly Operand[], tensors: readonly Tens
  * What closes a bond of the given extent at the rim of the lattice. A ket is joined to its bra. A single
  * layer gets uneven weights, so that an ordered phase picks one of its states.
  */
-export const boundaryVector = (site: Tensor, extent: number): Tensor =>
-  isClassical(site)
+export const boundaryVector = (site: Tensor, extent: number, bonds = 4): Tensor =>
+  isClassical(site, bonds)
     ? tensor(
         [extent],
         Array.from({ length: extent }, (_, i) => 1 / (1 + i)),

@@ -10,7 +10,7 @@ import { contract } from "../autodiff/contract.ts";
 import { conj } from "../autodiff/operations.ts";
 import type { Operand } from "../tensor/network.ts";
 import type { Tensor } from "../tensor/tensor.ts";
-import { quarters } from "./cell-step.ts";
+import { inParts } from "./cell-step.ts";
 
 /** The lattice as seen with one side on top. The lists go by place, and name each one's neighbours. */
 export interface Rows {
@@ -32,7 +32,7 @@ export const packed = ({ centres, bonds, lefts, rights }: Boundary): Tensor[] =>
 ];
 
 export function unpacked(tensors: readonly Tensor[]): Boundary {
-  const [centres, bonds, lefts, rights] = quarters(tensors);
+  const [centres, bonds, lefts, rights] = inParts(4, tensors);
   return { centres, bonds, lefts, rights };
 }
 

@@ -7,10 +7,10 @@ import { symmetrize } from "../state/c4v.ts";
 import { toComplex } from "../tensor/elementwise.ts";
 import { tensorsOf } from "../tensor/network.ts";
 import { type Tensor, tensor } from "../tensor/tensor.ts";
-import { sideFrom } from "./cell-move.ts";
 import { scaledTo } from "./directions.ts";
 import type { Scheme } from "./environment.ts";
 import { boundaryVector, fourViews, layersOf, withTensors } from "./layers.ts";
+import { sideFrom } from "./square-move.ts";
 import { convergeBoundary, firstBoundary, nearestIsometry } from "./vumps-converge.ts";
 import { type Boundary, type Isometry, mirrored, packed, type Rows, step, unpacked } from "./vumps-step.ts";
 

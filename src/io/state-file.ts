@@ -2,7 +2,7 @@
 import { extname } from "node:path";
 import * as z from "zod";
 import { at, InputError, unknownName } from "../errors.ts";
-import { parseCell } from "../model/cell.ts";
+import { parseCell, squareName, triangularName } from "../model/cell.ts";
 import { buildModel, type Model } from "../model/model.ts";
 import { cellOfSpiral, haveSameSpiral } from "../model/spiral.ts";
 import { packageVersion } from "../package.ts";
@@ -61,7 +61,7 @@ function withModel(state: Peps, record: z.output<typeof storedState>["model"]): 
   if (!record) return state;
   const { name, ...definition } = record;
   const model = buildModel(name, definition);
-  return { ...(hasOdd(model.parities) ? fittedTo(model, state) : state), model };
+  return { ...(hasOdd(model.parities) || state.cell === "c3v" ? fittedTo(model, state) : state), model };
 }
 
 function fromArchive(archive: Archive): StateFile {
@@ -97,6 +97,13 @@ export function onCell(state: StateFile, cell: string, model?: Model): Peps {
   );
 }
 
+/** The state on another cell, with all else that its file holds. */
+export function movedTo(state: StateFile, cell: string | undefined, model?: Model): StateFile {
+  if (!cell) return state;
+  const { frame: _frame, ...rest } = state;
+  return { ...rest, ...onCell(state, cell, model) };
+}
+
 /** The same physical state, for a model whose spiral may differ from that of the state's own. */
 export function underModel(state: StateFile, model: Model): StateFile {
   const { model: own } = state;
@@ -106,12 +113,15 @@ export function underModel(state: StateFile, model: Model): StateFile {
     throw new InputError(
       `the state's spiral fits no cell, so it needs a model with the same spiral, which ${model.name} lacks`,
     );
-  return { ...state, ...onCell(state, cell), model };
+  const isTriangular = parseCell(state.cell).network === "triangular";
+  return { ...state, ...onCell(state, isTriangular ? triangularName(cell) : cell), model };
 }
 
 export interface LoadOptions {
   /** Settles an ambiguous tiling, or enlarges the cell. */
   readonly cell?: string;
+  /** @internal Only settles the tiling. */
+  readonly hint?: string;
   /** Whose spiral applies when one tensor becomes several, and whose fermions it holds, unless the file has a model of its own. */
   readonly model?: Model;
 }
@@ -134,19 +144,23 @@ const binaryFormatOf = (path: string, bytes: Buffer): BinaryFormat | undefined =
   BINARY_FORMATS.find(({ extensions }) => extensions.includes(extname(path).toLowerCase()));
 
 /** Reads a checkpoint, or a file of NumPy, variPEPS or peps-torch. */
-export function loadState(path: string, { cell, model }: LoadOptions = {}): StateFile {
-  const bytes = readBytes(path);
+export function loadState(path: string, { cell, hint = cell, model }: LoadOptions = {}): StateFile {
+  const [bytes, tiling] = [readBytes(path), hint && squareName(parseCell(hint).name)];
   return at(path, () => {
     const file: StateFile =
-      binaryFormatOf(path, bytes)?.read({ path, bytes, cell }) ??
-      tiled(readPepsTorch(decodeText(bytes)), cell);
+      binaryFormatOf(path, bytes)?.read({ path, bytes, cell: tiling }) ??
+      tiled(readPepsTorch(decodeText(bytes)), tiling);
     const graded = !file.model && model && hasOdd(model.parities) ? fittedTo(model, file) : file;
-    return cell ? { ...graded, ...onCell(graded, cell, model) } : graded;
+    return movedTo(graded, cell, model);
   });
 }
 
 function encodeState(path: string, { cell, sites, model, archive }: StateFile): Uint8Array | string {
   const extension = extname(path).toLowerCase();
+  if ([".json", ".npz"].includes(extension) && parseCell(cell).network !== "square")
+    throw new InputError(
+      `a ${extension} file holds tensors with four bonds; add --mapped, or write an .arrow file`,
+    );
   if (extension === ".json") return writePepsTorch({ cell, sites });
   if (extension === ".npz") return writeNpz({ cell, sites, model: modelRecord(model) });
   if (extension !== ".arrow") throw unknownName("file type", extension, [".json", ".npz", ".arrow"]);

@@ -8,8 +8,10 @@ import { InputError } from "../errors.ts";
 import { holds, placeAt } from "../model/cell.ts";
 import { type Patch, patchAround } from "../model/patches.ts";
 import { formatSites, isAmong, type Position, reordered, samePosition } from "../model/term.ts";
+import { bondCount } from "../state/peps.ts";
 import { allEven, hasOdd, type Parities } from "../tensor/parity.ts";
 import type { Tensor } from "../tensor/tensor.ts";
+import { nativeWeights } from "./native.ts";
 
 /** Only these sites keep their physical legs. */
 export const openAt =
@@ -124,7 +126,9 @@ export function densities(environment: Lattice): DensityOf {
   return (sites, patch = patchAround(sites)) => {
     const first = bestTop(patch, sites);
     const site = around(sites[0]).sites[first];
-    if (isClassical(site)) throw new InputError("a classical network has no density matrix; see expectation");
+    if (isClassical(site, bondCount(cell.name)))
+      throw new InputError("a classical network has no density matrix; see expectation");
+    if (cell.network !== "square") return withTraceOne(nativeWeights(environment, sites, patch));
     const half: Half = (top, columns, marks) => {
       const [start] = columnsOf(patch, top);
       const key = `${cell.isC4v || top} ${placeAt(cell, start[0])} ${start.length} ${columns.flat().map((position) => isAmong(sites, position))} ${marks}`;

@@ -11,6 +11,7 @@ import type { Cell } from "../model/cell.ts";
 import { termsOn } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { onPatches, type PatchTerm, usualExtents } from "../model/patches.ts";
+import { bondCount, physicalOn } from "../state/peps.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import { formatShape, scalar, type Tensor } from "../tensor/tensor.ts";
 import { bestTop, type DensityOf, densities } from "./density-matrix.ts";
@@ -33,7 +34,7 @@ export function perCell<T>(derive: (model: Model, cell: Cell) => T): typeof deri
 /** What the energy of a state on this cell is made of. */
 export const energyTerms = perCell((model, cell): PatchTerm[] => {
   const terms = termsOn(model, cell);
-  return onPatches(terms, cell, model.parities, usualExtents(terms));
+  return onPatches(terms, cell, model.parities, usualExtents(terms, cell));
 });
 
 /** tr(ρ·operator), for a Hermitian operator. */
@@ -76,10 +77,14 @@ export function energyIn(model: Model, lattice: Lattice): Tensor {
 /** The energy per lattice site of the state whose environment is given. */
 export function energy(model: Model, environment: Environment): Tensor {
   if (!model?.hamiltonian) throw new InputError("energy needs a model as loadModel gives it");
-  const { shape } = withoutTape(() => ketOf(environment.around([0, 0]).sites[0]));
-  if (shape.length !== 5 || shape[0] !== model.dimension) {
+  const [site] = environment.around([0, 0]).sites;
+  const { cell, parities } = environment;
+  const { shape } = parities ? withoutTape(() => ketOf(site)) : site;
+  const needed = physicalOn(model, cell.name);
+  if (shape.length !== 1 + bondCount(cell.name) || shape[0] !== needed) {
+    const bonds = cell.network === "square" ? "up, left, down, right" : "its bonds";
     throw new InputError(
-      `the model ${model.name} needs a tensor [${model.dimension}, up, left, down, right], not ${formatShape(shape)}`,
+      `the model ${model.name} needs a tensor [${needed}, ${bonds}], not ${formatShape(shape)}`,
     );
   }
   if (hasOdd(model.parities) !== (environment.parities !== undefined))

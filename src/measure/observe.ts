@@ -34,7 +34,7 @@ const bondTerms = perCell((model, cell): PatchTerm[][] => {
 export function observe(model: Model, environment: Environment): Observation {
   const { cell, truncationError } = environment;
   const densityOf = densities(environment);
-  if (cell.isOpen)
+  if (cell.isOpen || cell.network === "honeycomb")
     return { energy: energyIn(model, environment).item(), ...moments(model, cell.origins, densityOf) };
   const [energy, onPairs, onTriples] = [energyTerms(model, cell), ...bondTerms(model, cell)].map((terms) =>
     total(densityOf, terms).item(),

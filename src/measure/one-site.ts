@@ -19,8 +19,10 @@ import { crossingSigns } from "../environment/signs.ts";
 import { Strip } from "../environment/strip.ts";
 import { InputError } from "../errors.ts";
 import { type Position, plus, turnedBy } from "../model/term.ts";
+import { bondCount } from "../state/peps.ts";
 import type { Operand } from "../tensor/network.ts";
 import type { Tensor } from "../tensor/tensor.ts";
+import { nativeHole, nativeLogWeight } from "./native.ts";
 
 /**
  *   C ─ b ─ T ─ c ─ C
@@ -43,7 +45,7 @@ export function expectation(
   position: Position = [0, 0],
 ): Tensor {
   const around = environment.around(position);
-  if (!isClassical(around.sites[0]))
+  if (!isClassical(around.sites[0]) || environment.cell.network !== "square")
     throw new InputError("expectation is for classical networks; a state has a densityMatrix");
   return divide(filled(around, insertion), filled(around, around.sites[0]));
 }
@@ -83,17 +85,17 @@ function logWeight({ around }: Environment, position: Position): Tensor {
 
 /** ln Z per site of a classical network. */
 export function logPartitionFunction(environment: Environment): Tensor {
-  if (!isClassical(environment.around([0, 0]).sites[0]))
+  if (!isClassical(environment.around([0, 0]).sites[0], bondCount(environment.cell.name)))
     throw new InputError("logPartitionFunction is for classical networks");
-  const { origins } = environment.cell;
-  return scale(origins.map((origin) => logWeight(environment, origin)).reduce(add), 1 / origins.length);
+  const { origins, network } = environment.cell;
+  const weightAt = network === "square" ? logWeight : nativeLogWeight;
+  return scale(origins.map((origin) => weightAt(environment, origin)).reduce(add), 1 / origins.length);
 }
 
-/** The matrix N [bra bonds, ket bonds] of the state's norm as a function of one site A, with ⟨A|N|A⟩ = 1. */
-export function normMatrix(lattice: Lattice, position: Position): Tensor {
-  const around = lattice.around(position);
-  const site = ketOf(around.sites[0]);
-  const strip = new Strip(lattice, [position], 0);
+/** All but the site at `position`, as a tensor on its bonds. */
+export function holeAt(lattice: Lattice, position: Position): Tensor {
+  if (lattice.cell.network !== "square") return nativeHole(lattice, position);
+  const [around, strip] = [lattice.around(position), new Strip(lattice, [position], 0)];
   const rim = lattice.front
     ? contract(
         "p P y l x, x u X, q Q X r Y, Y d y -> u l d r",
@@ -103,11 +105,22 @@ export function normMatrix(lattice: Lattice, position: Position): Tensor {
         around.edges[2],
       )
     : contract(`${RIM} -> u l d r`, ...rimOf(around));
-  const hole = reshape(
-    lattice.parities ? multiply(rim, crossingSigns(rim.shape)) : rim,
-    site.shape.slice(1).flatMap((bond) => [bond, bond]),
+  return lattice.parities ? multiply(rim, crossingSigns(rim.shape)) : rim;
+}
+
+/** The matrix N [bra bonds, ket bonds] of the state's norm as a function of one site A, with ⟨A|N|A⟩ = 1. */
+export function normMatrix(lattice: Lattice, position: Position): Tensor {
+  const [own] = lattice.around(position).sites;
+  const site = lattice.parities ? ketOf(own) : own;
+  const bonds = site.shape.slice(1);
+  const names = (prefix: string): string => bonds.map((_, i) => prefix + i).join(" ");
+  const matrix = contract(
+    `${bonds.map((_, i) => `b${i} B${i}`).join(" ")} -> (${names("B")}) (${names("b")})`,
+    reshape(
+      holeAt(lattice, position),
+      bonds.flatMap((bond) => [bond, bond]),
+    ),
   );
-  const matrix = contract("u U l L d D r R -> (U L D R) (u l d r)", hole);
   const flat = reshape(site, [site.shape[0], matrix.shape[0]]);
   return hermitianPart(divide(matrix, contract("s i, i j, s j ->", conj(flat), matrix, flat)));
 }

@@ -51,8 +51,13 @@ export function viewOf(model: Model, environment: Environment): View {
     (turns && periodOfSpiral(model)) || periodOf(cell),
   ];
   // Terms are measured on the same patches as the energy, so that they add up to it.
-  const [densityOf, extents] = [densities(environment), usualExtents(termsOn(model, cell))];
-  const pairs = cell.isOpen ? new OpenPairs(environment) : new Pairs(environment);
+  const [densityOf, extents] = [densities(environment), usualExtents(termsOn(model, cell), cell)];
+  const pairs =
+    cell.network === "triangular"
+      ? { density: (first: Position, offset: Position) => densityOf([first, plus(first, offset)]) }
+      : cell.isOpen
+        ? new OpenPairs(environment)
+        : new Pairs(environment);
   const physical = (sites: readonly Position[], density: Tensor): Tensor =>
     turns ? matmul(frameOf(model, sites), density, adjoint(frameOf(model, sites))) : density;
   return {

@@ -1,4 +1,4 @@
-/** Unit cells: which tensor stands where on the infinite square lattice. */
+/** Unit cells: which tensor stands where on the lattice. */
 import { InputError, quote, unknownName } from "../errors.ts";
 import type { Position } from "./term.ts";
 
@@ -7,6 +7,8 @@ type Tiling = readonly (readonly number[])[];
 
 export interface Cell {
   readonly name: string;
+  /** How the tensors are wired: with four bonds each, six, or three. */
+  readonly network: NetworkName;
   /** One tensor with the symmetry of the square. */
   readonly isC4v: boolean;
   /** A finite lattice with open edges: the cell stands alone, and its outer bonds have dimension 1. */
@@ -22,6 +24,37 @@ export interface Cell {
   /** The first position of each place. */
   readonly origins: readonly Position[];
 }
+
+export type NetworkName = "square" | "triangular" | "honeycomb";
+
+/** To the neighbour on each bond of a tensor. On the triangular network they run clockwise; the honeycomb has one tensor in all. */
+export const BOND_STEPS: Readonly<Record<NetworkName, readonly Position[]>> = {
+  square: [
+    [0, -1],
+    [-1, 0],
+    [0, 1],
+    [1, 0],
+  ],
+  triangular: [
+    [1, 0],
+    [1, 1],
+    [0, 1],
+    [-1, 0],
+    [-1, -1],
+    [0, -1],
+  ],
+  honeycomb: [
+    [0, 0],
+    [0, 0],
+    [0, 0],
+  ],
+};
+
+const TRIANGULAR = "triangular-";
+
+/** The name of the same tiling on the square network, or on the triangular one. */
+export const squareName = (name: string): string => (name === "c3v" ? "1x1" : name.replace(TRIANGULAR, ""));
+export const triangularName = (name: string): string => TRIANGULAR + squareName(name);
 
 const MAX_AREA = 1024;
 const NAMED: Record<string, string> = { c4v: "A", checkerboard: "AB/BA" };
@@ -84,7 +117,7 @@ function labelledRows(name: string): string[][] {
   }
   const text = Object.hasOwn(NAMED, name) ? NAMED[name] : name;
   if (!/^[A-Z]+(\/[A-Z]+)*$/.test(text)) {
-    throw unknownName("cell", name, ["c4v", "checkerboard", "1x1", "2x2", "AB/BA"]);
+    throw unknownName("cell", name, ["c4v", "c3v", "checkerboard", "1x1", "2x2", "AB/BA"]);
   }
   const rows = text.split("/").map((row) => [...row]);
   if (rows.some((row) => row.length !== rows[0].length)) {
@@ -95,7 +128,10 @@ function labelledRows(name: string): string[][] {
 }
 
 function build(name: string): Cell {
-  const rows = labelledRows(name);
+  const network = name === "c3v" ? "honeycomb" : name.startsWith(TRIANGULAR) ? "triangular" : "square";
+  if (network === "triangular" && /c[34]v|open/.test(name))
+    throw new InputError(`the cell ${squareName(name)} does not exist on the triangular network`);
+  const rows = labelledRows(squareName(name));
   const labels = [...new Set(rows.flat())];
   const tensors = rows.map((row) => row.map((label) => labels.indexOf(label)));
   const positions = rectangle(rows[0].length, rows.length);
@@ -110,12 +146,21 @@ function build(name: string): Cell {
       return known >= 0 ? known : origins.push([x, y]) - 1;
     }),
   );
-  return { name, isC4v: name === "c4v", isOpen: name.startsWith("open-"), labels, tensors, places, origins };
+  return {
+    name,
+    network,
+    isC4v: name === "c4v",
+    isOpen: name.startsWith("open-"),
+    labels,
+    tensors,
+    places,
+    origins,
+  };
 }
 
 const cells = new Map<string, Cell>();
 
-/** Reads `c4v`, `checkerboard`, `WxH`, rows such as `ABC/BCA/CAB`, or `open-WxH`. */
+/** Reads `c4v`, `checkerboard`, `WxH`, rows such as `ABC/BCA/CAB`, `open-WxH`, `c3v`, or a tiling after `triangular-`. */
 export function parseCell(text: string): Cell {
   const name = text.trim().replace(/(?<=\d)\s*[×X*]\s*(?=\d)/, "x");
   if (!cells.has(name)) cells.set(name, build(name));

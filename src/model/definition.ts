@@ -2,7 +2,8 @@
 import * as z from "zod";
 import { choice, readBy } from "../validate.ts";
 import { openCell, parseCell, periodOf } from "./cell.ts";
-import { LATTICES, PLACEMENTS } from "./lattice.ts";
+import { PLACEMENTS } from "./lattice.ts";
+import { LATTICES, type LatticeName } from "./lattices.ts";
 
 const offset = z.array(z.int()).min(2).max(3);
 
@@ -22,13 +23,14 @@ export const latticeSize = readBy((text) => periodOf(openCell(text)).join("x"));
 const formula = z.union([z.number(), z.string()], "must be a number or a formula");
 const point = z.tuple([z.number(), z.number()]);
 
-export const latticeName = choice("lattice", Object.keys(LATTICES) as (keyof typeof LATTICES)[]);
+export const latticeName = choice("lattice", Object.keys(LATTICES) as LatticeName[]);
 export const latticeTable = z.strictObject({
   vectors: z.tuple([point, point]),
   basis: z
     .array(point)
     .min(1)
     .default([[0, 0]]),
+  split: z.tuple([z.int().min(1).max(8), z.int().min(1).max(8)]).default([1, 1]),
 });
 
 export const modelDefinition = z.strictObject({
@@ -39,6 +41,12 @@ export const modelDefinition = z.strictObject({
   cutoff: formula.optional(),
   cell: cellName.optional(),
   spiral: z.tuple([formula, formula]).optional(),
+  c3v: z
+    .strictObject({
+      staggered: z.boolean().default(false),
+      axis: z.tuple([z.number(), z.number(), z.number()]).optional(),
+    })
+    .optional(),
   chemicalPotential: z.string().optional(),
   parameters: z.record(z.string(), z.number()).default({}),
   term: z.array(term).min(1),

@@ -165,10 +165,10 @@ function evaluate(text: string, scope: Scope): Tensor {
 export const evaluateNumber = (text: string, numbers: Scope["numbers"]): number =>
   realNumber(evaluate(text, { numbers }));
 
-export function requireSmallEnough({ name, dimension }: SiteSpace, count: number): void {
+export function requireSmallEnough({ name, dimension }: SiteSpace, count: number, advice = ""): void {
   if (dimension ** count > MAX_MATRIX)
     throw new InputError(
-      `${count} sites of ${name} have ${dimension ** count} states; the limit is ${MAX_MATRIX}`,
+      `${count} sites of ${name} have ${dimension ** count} states; the limit is ${MAX_MATRIX}${advice}`,
     );
 }
 

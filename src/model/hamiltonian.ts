@@ -2,7 +2,9 @@
 import { norm, scale } from "../autodiff/operations.ts";
 import { at, InputError } from "../errors.ts";
 import { hasOdd } from "../tensor/parity.ts";
-import { type Cell, commonPeriod, parseCell, periodOf, rectangle } from "./cell.ts";
+import { c3vTerm } from "./c3v.ts";
+import { type Cell, commonPeriod, parseCell, periodOf, placeAt, positionsOf, rectangle } from "./cell.ts";
+import { tilePeriod } from "./lattice.ts";
 import { type Model, settingOf } from "./model.ts";
 import { type PeriodicTerms, placed } from "./placement.ts";
 import { inFrame, usesSpiral } from "./spiral.ts";
@@ -18,6 +20,12 @@ const inFrameOf = (model: Model, cell: Cell): PeriodicTerms => ({
 function misfit(model: Model, cell: Cell): string | undefined {
   const { hamiltonian, parities, spiral = [0, 0] } = model;
   if (cell.isC4v && hasOdd(parities)) return "the cell c4v holds no fermions";
+  const tiles = tilePeriod(model.lattice);
+  const isOnTiles = positionsOf(cell).every(
+    (position) => placeAt(cell, position) > 0 || position.every((steps, axis) => steps % tiles[axis] === 0),
+  );
+  if (!isOnTiles || periodOf(cell).some((length, axis) => length % tiles[axis] !== 0))
+    return `the cell ${cell.name} is not made of whole primitive cells, which have ${tiles.join("x")} tensors`;
   const steps: Position[] = usesSpiral(model, cell)
     ? [
         [1, 0],
@@ -36,7 +44,15 @@ function misfit(model: Model, cell: Cell): string | undefined {
 
 /** Without a spiral, one tensor could not describe an antiferromagnet; and c4v suits too few models to be assumed. */
 function smallestFit(model: Model): string {
-  const names = [...(model.spiral ? ["1x1"] : []), "checkerboard"];
+  const { lattice } = model.definition;
+  // A cell of several sites holds the usual orders by itself, but a triangle needs three sublattices.
+  const usual =
+    lattice === "triangular"
+      ? "ABC/BCA/CAB"
+      : typeof lattice === "string" && lattice !== "square"
+        ? tilePeriod(model.lattice).join("x")
+        : "checkerboard";
+  const names = [...(model.spiral ? ["1x1"] : []), usual, "checkerboard"];
   return (
     names.find((name) => !misfit(model, parseCell(name))) ??
     commonPeriod(model.hamiltonian.period, [2, 2]).join("x")
@@ -67,6 +83,9 @@ function termsWithin(model: Model, cell: Cell): Term[] {
 /** The terms whose means, in a state on this cell, add up to the energy per lattice site. */
 export function termsOn(model: Model, cell: Cell): Term[] {
   if (cell.isOpen) return termsWithin(model, cell);
+  if (cell.network === "honeycomb") return [c3vTerm(model)];
+  if (cell.network === "triangular" && hasOdd(model.parities))
+    throw new InputError(`${model.name}: the triangular network holds no fermions; add --mapped`);
   requireSymmetry(model, cell);
   const { period, terms } = inFrameOf(model, cell);
   const [width, height] = commonPeriod(period, periodOf(cell));

@@ -1,27 +1,48 @@
-/** Lattices. All sites of one primitive cell share a tensor, so the tensors always form a square network. */
+/** Lattices. Their sites are grouped into tensors that stand on a square grid, as a rule one for each primitive cell. */
 import { InputError } from "../errors.ts";
-import { rectangle } from "./cell.ts";
+import { modulo, type NetworkName, rectangle } from "./cell.ts";
+import type { Position } from "./term.ts";
 
-/** The primitive cell [x, y], and the number of the site within it. */
+/** The tensor's position [x, y], and the number of the site within it. */
 export type Site = readonly [x: number, y: number, basis: number];
 
 export type Point = readonly [number, number];
 
 export interface Lattice {
+  /** From one tensor to the next. */
   readonly vectors: readonly [Point, Point];
-  /** The sites' positions, in the same coordinates as the vectors. */
+  /** The positions of one tensor's sites, in the same coordinates as the vectors. */
   readonly basis: readonly Point[];
+  /** Where a primitive cell is split among several tensors: their rectangle, and the positions of all its sites. */
+  readonly split?: { readonly period: Position; readonly points: readonly Point[] };
+  /** Pairs of basis sites that are no nearest neighbours, however near. */
+  readonly apart?: readonly Position[];
+  /** The network that suits it better than the square one. */
+  readonly native?: NetworkName;
 }
 
-export const LATTICES = {
-  square: {
-    vectors: [
-      [1, 0],
-      [0, 1],
-    ],
-    basis: [[0, 0]],
-  },
-} as const satisfies Record<string, Lattice>;
+export const tilePeriod = ({ split }: Lattice): Position => split?.period ?? [1, 1];
+
+/** The lattice of these primitive vectors and sites, with the sites shared out in turn among a rectangle of tensors. */
+export function withSplit({ vectors, basis, ...rest }: Lattice, period: Position): Lattice {
+  const count = basis.length / (period[0] * period[1]);
+  if (!Number.isInteger(count))
+    throw new InputError(
+      `its ${basis.length} sites cannot be split evenly among ${period.join("x")} tensors`,
+    );
+  if (count === basis.length) return { vectors, basis, ...rest };
+  const [a, b] = vectors.map(([x, y], axis): Point => [x / period[axis], y / period[axis]]);
+  return { ...rest, vectors: [a, b], basis: basis.slice(0, count), split: { period, points: basis } };
+}
+
+/** Where basis site `number` of the primitive cell [x, y] lies among the tensors. */
+export function siteOf(lattice: Lattice, x: number, y: number, number: number): Site {
+  const [[width, height], count] = [tilePeriod(lattice), lattice.basis.length];
+  const tile = Math.floor(number / count);
+  return [x * width + (tile % width), y * height + Math.floor(tile / width), number % count];
+}
+
+export const primitiveSites = ({ basis, split }: Lattice): readonly Point[] => split?.points ?? basis;
 
 export const PLACEMENTS = ["site", "nn", "nnn", "plaquette"] as const;
 
@@ -30,10 +51,13 @@ const SAME_DISTANCE = 1e-3;
 /** How many cells away neighbours are looked for. */
 const REACH = 3;
 
-export const pointOf = ({ vectors: [a, b], basis }: Lattice, [x, y, number]: Site): Point => [
-  x * a[0] + y * b[0] + basis[number][0],
-  x * a[1] + y * b[1] + basis[number][1],
-];
+export function pointOf(lattice: Lattice, [x, y, number]: Site): Point {
+  const [[a, b], [width, height]] = [lattice.vectors, tilePeriod(lattice)];
+  const [across, down] = [modulo(x, width), modulo(y, height)];
+  const point = primitiveSites(lattice)[(down * width + across) * lattice.basis.length + number];
+  const along = (axis: number): number => (x - across) * a[axis] + (y - down) * b[axis] + point[axis];
+  return [along(0), along(1)];
+}
 
 export function displacement(lattice: Lattice, from: Site, to: Site): Point {
   const [start, end] = [pointOf(lattice, from), pointOf(lattice, to)];
@@ -45,16 +69,18 @@ export const distance = (lattice: Lattice, from: Site, to: Site): number =>
 
 /** The pairs at the shortest distance (shell 0) or the next (shell 1), each once, with the first at the origin. */
 function shell(lattice: Lattice, number: number): Site[][] {
-  const numbers = [...lattice.basis.keys()];
+  const numbers = [...primitiveSites(lattice).keys()];
   let pairs = rectangle(2 * REACH + 1, REACH + 1).flatMap(([column, y]) =>
     numbers.flatMap((from) =>
       numbers.flatMap((to) => {
         const x = column - REACH;
-        const sites: Site[] = [
-          [0, 0, from],
-          [x, y, to],
-        ];
-        return (y || x || to - from) > 0 ? { sites, length: distance(lattice, sites[0], sites[1]) } : [];
+        const sites = [siteOf(lattice, 0, 0, from), siteOf(lattice, x, y, to)];
+        const isApart = lattice.apart?.some(
+          (pair) => pair.includes(from) && pair.includes(to) && from !== to,
+        );
+        // That moves it to the next shell.
+        const length = distance(lattice, sites[0], sites[1]) * (isApart ? 1 + 10 * SAME_DISTANCE : 1);
+        return (y || x || to - from) > 0 ? { sites, length } : [];
       }),
     ),
   );
@@ -68,9 +94,10 @@ function shell(lattice: Lattice, number: number): Site[][] {
 
 /** The sites of the terms that `on` stands for, at one origin. */
 export function placements(lattice: Lattice, on: (typeof PLACEMENTS)[number]): Site[][] {
-  if (on === "site") return lattice.basis.map((_, b) => [[0, 0, b]]);
+  if (on === "site") return primitiveSites(lattice).map((_, b) => [siteOf(lattice, 0, 0, b)]);
   if (on !== "plaquette") return shell(lattice, on === "nn" ? 0 : 1);
-  if (lattice.basis.length > 1) throw new InputError("with several basis sites, list a plaquette's `sites`");
+  if (primitiveSites(lattice).length > 1)
+    throw new InputError("with several basis sites, list a plaquette's `sites`");
   return [
     [
       [0, 0, 0],

@@ -3,7 +3,8 @@ import { hasOdd, joint, type Parities } from "../tensor/parity.ts";
 import { validate } from "../validate.ts";
 import { latticeName, latticeTable, type ModelDefinition, modelDefinition } from "./definition.ts";
 import { evaluateNumber, requireSmallEnough, reservedNames } from "./expression.ts";
-import { LATTICES, type Lattice } from "./lattice.ts";
+import { type Lattice, withSplit } from "./lattice.ts";
+import { LATTICES, type NamedLattice } from "./lattices.ts";
 import { type PeriodicTerms, placedTerms, type Setting } from "./placement.ts";
 import { type SiteSpace, siteSpace } from "./site-space.ts";
 import { adjointTerm, changeUnder, energyScale } from "./symmetry.ts";
@@ -54,12 +55,18 @@ function checkParameterNames({ parameters, term }: ModelDefinition, space: SiteS
   }
 }
 
-function latticeOf(given: unknown): Lattice {
-  const lattice =
-    typeof given === "string" ? LATTICES[validate(latticeName, given)] : validate(latticeTable, given);
+/** A lattice by its primitive cell, and the rectangle of tensors that a model shares that out among. */
+export function readLattice(given: unknown): NamedLattice {
+  if (typeof given === "string") return LATTICES[validate(latticeName, given)];
+  const { split, ...lattice } = validate(latticeTable, given);
   const [a, b] = lattice.vectors;
   if (a[0] * b[1] === a[1] * b[0]) throw new InputError("its vectors are parallel");
-  return lattice;
+  return { ...lattice, tensors: split };
+}
+
+function latticeOf(given: unknown): Lattice {
+  const { tensors = [1, 1], ...lattice } = readLattice(given);
+  return withSplit(lattice, tensors);
 }
 
 export const settingOf = ({ lattice, space, parameters }: Model): Setting => ({
@@ -93,6 +100,7 @@ export function buildModel(name: string, contents: unknown, overrides: Parameter
   const spiral = at("spiral", (): Position | undefined => {
     if (!definition.spiral) return undefined;
     if (!space.spin || hasOdd(parities)) throw new InputError("only spins can be turned");
+    if (lattice.split) throw new InputError("a primitive cell that is split among tensors takes none");
     const [qx, qy] = definition.spiral.map(number);
     if (Math.max(Math.abs(qx), Math.abs(qy)) > 1)
       throw new InputError("it counts in full turns from -1 to 1, not in radians; Néel order is [0.5, 0.5]");

@@ -42,8 +42,12 @@ export const patchAround = (sites: readonly Position[]): Patch => ({
 });
 
 /** If any term needs a 2×2 block, all that fit are measured on one, so that their errors are alike. */
-export const usualExtents = (terms: readonly Term[]): readonly Position[] =>
-  terms.some(({ sites }) => samePosition(extentOf(sites), BLOCK)) ? [BLOCK] : BONDS;
+export function usualExtents(terms: readonly Term[], { network }: Cell): readonly Position[] {
+  if (network === "honeycomb") return [];
+  return network === "square" && terms.some(({ sites }) => samePosition(extentOf(sites), BLOCK))
+    ? [BLOCK]
+    : BONDS;
+}
 
 /** Equal shares on all patches that hold the term, so that no direction is favoured. */
 function shared({ sites, operator }: Term, extents: readonly Position[], cell: Cell): PatchTerm[] {

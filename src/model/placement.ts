@@ -3,7 +3,7 @@ import { at, InputError } from "../errors.ts";
 import { type Cell, commonPeriod, holds, modulo, periodOf, rectangle } from "./cell.ts";
 import type { TermDefinition } from "./definition.ts";
 import { evaluateNumber, evaluateOperator, requireSmallEnough } from "./expression.ts";
-import { type Lattice, placements, type Site } from "./lattice.ts";
+import { type Lattice, placements, primitiveSites, type Site, siteOf, tilePeriod } from "./lattice.ts";
 import type { SiteSpace } from "./site-space.ts";
 import {
   actingOn,
@@ -34,13 +34,14 @@ const MAX_PERIOD = 16;
 /** The cost of a term grows exponentially with the shorter side of the rectangle around it. */
 const MAX_EXTENT = { shorter: 4, longer: 16 };
 
-function checkedSites(offsets: readonly (readonly number[])[], { basis }: Lattice): Site[] {
+function checkedSites(offsets: readonly (readonly number[])[], lattice: Lattice): Site[] {
+  const basis = primitiveSites(lattice);
   const sites = offsets.map(([x, y, b]): Site => {
     if (b === undefined && basis.length > 1)
       throw new InputError(`the site [${x}, ${y}] needs a third entry, the number of its basis site`);
     if (b !== undefined && !basis[b])
       throw new InputError(`there is no basis site ${b}; they are numbered 0 to ${basis.length - 1}`);
-    return [x, y, b ?? 0];
+    return siteOf(lattice, x, y, b ?? 0);
   });
   if (new Set(sites.map(String)).size < sites.length) throw new InputError("it lists a site twice");
   return sites;
@@ -71,7 +72,11 @@ export function onTensors(
     (position, i) => all.findIndex((other) => samePosition(position, other)) === i,
   );
   const count = lattice.basis.length;
-  requireSmallEnough(space, count * positions.length);
+  requireSmallEnough(
+    space,
+    count * positions.length,
+    count > 1 ? "; the lattice's `split` puts fewer on each tensor" : "",
+  );
   // For the moment, a position is a basis site's number and its tensor's.
   const own = sites.map(
     ([, , b], i): Position => [b, positions.findIndex((other) => samePosition(all[i], other))],
@@ -107,6 +112,12 @@ function patternOf(where: string | undefined, numbers: Setting["numbers"]): Patt
   return { period: [width, height], holdsAt };
 }
 
+/** A pattern of primitive cells, as one of the first tensor of each. */
+const onTiles = ({ period, holdsAt }: Pattern, [width, height]: Position): Pattern => ({
+  period: [period[0] * width, period[1] * height],
+  holdsAt: ([x, y]) => x % width === 0 && y % height === 0 && holdsAt([x / width, y / height]),
+});
+
 export interface PlacedTerm extends Term {
   readonly latticeSites: readonly Site[];
 }
@@ -129,7 +140,10 @@ export function placed(
   const operator = evaluateOperator(formula, numbers, space, lists[0].length);
   const terms = lists.map((list) => onTensors(list, operator, setting));
   for (const term of terms) checkReach(term.sites);
-  const { period, holdsAt } = at("where", () => patternOf(where, numbers));
+  const { period, holdsAt } = onTiles(
+    at("where", () => patternOf(where, numbers)),
+    tilePeriod(lattice),
+  );
   const atOrigins: Placed["at"] = (origins) =>
     origins.filter(holdsAt).flatMap((origin) =>
       terms.map((term, i) => ({

@@ -1,12 +1,12 @@
 /** The report of one state, and of the run that found it. */
 import { basename } from "node:path";
-import { loadState, type StateFile } from "../io/state-file.ts";
+import type { StateFile } from "../io/state-file.ts";
 import { parseCell } from "../model/cell.ts";
 import type { Model } from "../model/model.ts";
 import { type Measurement, measure, stateToMeasure } from "../search/measure.ts";
 import type { IterationRecord, StopReason } from "../search/progress.ts";
 import type { Summary } from "../search/result.ts";
-import { askedCell } from "../search/setup.ts";
+import { cellFor, loadFor } from "../search/setup.ts";
 import { convergenceSection } from "./convergence.ts";
 import {
   cellSection,
@@ -74,19 +74,20 @@ export function runPage(
   { qPoints, correlator, ...options }: Omit<ReportSettings, "out" | "force">,
 ): Page {
   const isPath = typeof source === "string";
-  const stored = isPath ? loadState(source, { cell: options.cell, model: chosen }) : source;
+  const stored = isPath ? loadFor(source, chosen, options) : source;
   const state = stateToMeasure(stored, chosen);
-  const { isOpen } = parseCell(askedCell(options) ?? state.cell);
-  const lacksMap = qPoints > 0 && !isOpen && options.contraction === "boundary";
+  const { isOpen, network } = parseCell(cellFor(state.cell, options) ?? state.cell);
+  const needed =
+    network === "triangular"
+      ? "--mapped"
+      : !isOpen && options.contraction === "boundary" && "--contraction ctmrg";
+  const lacksMap = qPoints > 0 && needed;
   const observed = measure(state, {
     ...options,
     correlator: [...new Set(correlator)],
     ...(qPoints > 0 && !lacksMap && { structureFactor: true, qPoints }),
   });
-  const warnings = [
-    ...observed.warnings,
-    ...(lacksMap ? ["S(q) is left out: it needs --contraction ctmrg."] : []),
-  ];
+  const warnings = [...observed.warnings, ...(lacksMap ? [`S(q) is left out: it needs ${needed}.`] : [])];
   // A run's record says nothing about another model, or about a piece cut out of its lattice.
   const isOwn =
     isOpen === parseCell(stored.cell).isOpen &&

@@ -164,7 +164,7 @@ export async function evolve(
   requireCoherent(options);
   applyMachine(options);
   const model = asModel(modelOrName);
-  const ansatz = chooseAnsatz(model, options);
+  const ansatz = chooseAnsatz(model, { ...options, mapped: true });
   const { chi = usualChi(ansatz.D), out } = options;
   requireRoom(model, { ...ansatz, chi: checkChiFor(chi) }, false);
   if (isFitted(model, parseCell(ansatz.cell), options)) requireRoomForFit(model, { ...ansatz, chi });

@@ -7,6 +7,7 @@ import { parseCell, periodOf } from "../model/cell.ts";
 import { termsOn } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { extentOf } from "../model/term.ts";
+import { bondCount } from "../state/peps.ts";
 import { HUGE } from "../tensor/run-plan.ts";
 import { checkChiFor } from "./guard.ts";
 
@@ -27,7 +28,11 @@ function numbers(model: Model, { cell: name, D, chi }: Size, withGradient: boole
   const slab = (dimension: number): number => dimension ** 2 * D ** 4;
   // A finite lattice is on the tape one strip at a time.
   const share = cell.isOpen ? 1 / Math.min(...periodOf(cell)) : 1;
-  const moves = cell.isC4v ? 1 : (cell.isOpen ? 4 : 8) * share * cell.origins.length;
+  const isTriangular = cell.network === "triangular";
+  const moves =
+    cell.isC4v || cell.network === "honeycomb"
+      ? 1
+      : (cell.isOpen ? 4 : isTriangular ? 30 : 8) * share * cell.origins.length;
   // The two halves of each term's patch, in slabs.
   const halves = energyTerms(model, cell).reduce(
     (sum, { sites, extent }) =>
@@ -35,14 +40,15 @@ function numbers(model: Model, { cell: name, D, chi }: Size, withGradient: boole
     0,
   );
   // The intermediates of one network, which is cut into pieces if they are huge.
-  const network = (dimension: number): number => Math.min((2 * d + d * d) * slab(dimension), 2 * HUGE);
+  const network = (dimension: number): number =>
+    Math.min((2 * d + d * d) * slab(dimension) * (isTriangular ? D ** 4 : 1), 2 * HUGE);
   const measuring = (dimension: number): number => (moves + halves) * slab(dimension) + network(dimension);
   // A Krylov basis, with its images, each held twice while it grows; or the boundaries and fronts of all rows.
   const edges = cell.isOpen ? 12 * cell.origins.length : withGradient ? 60 * moves : 270;
   const kept = edges * chi ** 2 * D ** 2;
   if (!withGradient) return measuring(chi) + kept;
   const tape = (5 * moves + 2 * halves) * slab(chi);
-  const optimiser = cell.labels.length * (3 * D ** 8 + 200 * d * D ** 4);
+  const optimiser = cell.labels.length * (3 * D ** (2 * bondCount(name)) + 200 * d * D ** bondCount(name));
   return measuring(checkChiFor(chi)) + tape + kept + optimiser;
 }
 

@@ -2,8 +2,8 @@ import type * as z from "zod";
 import { type Extrapolation, inChi } from "../analysis/extrapolate.ts";
 import type { Contraction, Environment } from "../environment/environment.ts";
 import { environmentOf } from "../environment/lattice.ts";
-import { InputError } from "../errors.ts";
-import { loadState, onCell, type StateFile, underModel } from "../io/state-file.ts";
+import { at, InputError } from "../errors.ts";
+import { movedTo, type StateFile, underModel } from "../io/state-file.ts";
 import type { Moments } from "../measure/moments.ts";
 import { observe } from "../measure/observe.ts";
 import { degeneracy, type Spectra, spectra } from "../measure/transfer.ts";
@@ -12,6 +12,7 @@ import { viewOf } from "../measure/view.ts";
 import { parseCell } from "../model/cell.ts";
 import { withoutMu } from "../model/chemical.ts";
 import type { Model } from "../model/model.ts";
+import { onSquareNetwork } from "../state/networks.ts";
 import { bondDimension, checkBonds, fittedTo, isComplexState } from "../state/peps.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import { validate } from "../validate.ts";
@@ -19,7 +20,7 @@ import { requireRoom, requireRoomForVariance } from "./footprint.ts";
 import { type Observables, observer } from "./observables.ts";
 import { measureOptions, type observableOptions } from "./options.ts";
 import { faultWarnings, type Summary } from "./result.ts";
-import { applyMachine, askedCell, asModel, contractionFor } from "./setup.ts";
+import { applyMachine, asModel, cellFor, contractionFor, type LatticeOptions, loadFor } from "./setup.ts";
 import { findTopology, type Topology } from "./topology.ts";
 
 export type MeasureOptions = z.input<typeof measureOptions> & {
@@ -53,18 +54,19 @@ export interface Measurement extends ScanPoint, Observables {
   readonly warnings: readonly string[];
 }
 
-/** The state on `cell`, with the model that it is to be measured under. */
+/** The state on the cell that the options ask for, with the model that it is to be measured under. */
 export function stateToMeasure(
   source: StateFile | string,
   chosen?: Model | string,
-  cell?: string,
+  options: LatticeOptions = {},
 ): StateFile & { model: Model } {
   const named = chosen ? asModel(chosen) : undefined;
-  const file = typeof source === "string" ? loadState(source, { cell, model: named }) : source;
+  const file = typeof source === "string" ? loadFor(source, named, options) : source;
   checkBonds(file);
   const model = named ?? file.model;
   if (!model) throw new InputError("the state does not say which model it belongs to; name one with --model");
-  const state = underModel(cell ? { ...file, ...onCell(file, cell, model) } : file, model);
+  const move = (): StateFile => movedTo(file, cellFor(file.cell, options), model);
+  const state = underModel(typeof source === "string" ? at(source, move) : move(), model);
   return { ...fittedTo(model, state), model };
 }
 
@@ -78,12 +80,14 @@ export function requireMeasurable(
   { cell, contraction }: { readonly cell: string; readonly contraction: Contraction },
   options: Partial<z.output<typeof observableOptions>>,
 ): void {
-  const { isOpen } = parseCell(cell);
+  const { isOpen, network } = parseCell(cell);
   const whole = options.variance ? "--variance" : options.topology && "--topology";
   const inMomentum = options.structureFactor
     ? "--structure-factor"
     : options.momentum?.length && "--momentum";
   if (whole && hasOdd(model.parities)) throw new InputError(`${whole} is not available for fermions`);
+  if (network === "triangular" && (whole || inMomentum))
+    throw new InputError(`${whole || inMomentum} needs the square network; add --mapped, which squares D`);
   const flag = contraction !== "ctmrg" && (whole || (!isOpen && inMomentum));
   if (flag) throw new InputError(`${flag} needs ${isOpen ? "the infinite lattice" : "--contraction ctmrg"}`);
 }
@@ -105,7 +109,7 @@ export function measure(
   const began = performance.now();
   const options = validate(measureOptions, rest);
   applyMachine(options);
-  const state = stateToMeasure(source, chosen, askedCell(options));
+  const state = stateToMeasure(source, chosen, options);
   const { model, cell } = state;
   const contraction = contractionFor(cell, options);
   requireMeasurable(model, { cell, contraction }, options);
@@ -116,18 +120,22 @@ export function measure(
   if (options.variance) requireRoomForVariance(model, size);
   const observeMore = observer(model, parseCell(cell), options);
 
+  const wide = state.frame ? onSquareNetwork(state) : state;
   let environment!: Environment;
   let faults: string[] = [];
   const scan = chis.map((chi): ScanPoint => {
-    environment = environmentOf(contraction, state, { chi, maxSteps: options.environmentSteps });
-    const { fault, ...observed } = observe(model, environment);
+    const effort = { chi, maxSteps: options.environmentSteps };
+    const own = environmentOf(contraction, state, effort);
+    // The honeycomb's rim reaches no further than one bond.
+    environment = state.frame ? environmentOf(contraction, wide, effort) : own;
+    const { fault, ...observed } = observe(model, own);
     faults = faultWarnings(fault);
     return {
       chi,
       ...observed,
       ...withoutMu(model, observed),
       ...(options.variance && { variance: energyVariance(model, environment) }),
-      truncationError: environment.truncationError,
+      truncationError: own.truncationError,
       ...(!environment.cell.isOpen && spectra(environment, model.lattice)),
     };
   });
@@ -140,7 +148,7 @@ export function measure(
     D,
     ...last,
     ...observables,
-    ...(options.topology && { topology: findTopology(model, state, last.chi, options.environmentSteps) }),
+    ...(options.topology && { topology: findTopology(model, wide, last.chi, options.environmentSteps) }),
     ...(scan.length > 1 && { scan, extrapolations: inChi(scan.map((point) => ({ ...point, D }))) }),
     seconds: (performance.now() - began) / 1000,
     warnings: [...faults, ...spectrumWarnings(last), ...warnings],

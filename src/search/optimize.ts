@@ -35,10 +35,13 @@ interface SearchPlan {
 
 /** Checks the options, and makes the choices that they leave open. It calculates nothing yet. */
 export function planSearch(modelOrName: Model | string, given: z.input<typeof searchOptions>): SearchPlan {
-  const { out, force, timeLimit, backend, threads, size, ...options } = validate(searchOptions, given);
+  const { out, force, timeLimit, backend, threads, size, mapped, ...options } = validate(
+    searchOptions,
+    given,
+  );
   applyMachine({ backend, threads });
   const model = asModel(modelOrName);
-  const ansatz = chooseAnsatz(model, { ...options, size });
+  const ansatz = chooseAnsatz(model, { ...options, size, mapped });
   const { given: state, ...choices } = ansatz;
   if (options.density !== undefined && options.optimizer === "sweep")
     throw new InputError("--density needs --optimizer lbfgs or cg");

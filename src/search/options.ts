@@ -48,8 +48,12 @@ const state = {
   D: count.optional().describe("bond dimension (default: 2, or that of --init)"),
   cell: cellName
     .optional()
-    .describe("c4v, 1x1, checkerboard, WxH or rows as in AB/BA (default: the model's)"),
+    .describe("c4v, c3v, 1x1, checkerboard, WxH or rows as in AB/BA (default: the model's)"),
   size: latticeSize.optional().describe("a finite open lattice, as in 4x4, in place of the infinite one"),
+  mapped: z
+    .boolean()
+    .optional()
+    .describe("use tensors with four bonds on a triangular, kagome or honeycomb lattice"),
   contraction: choice("contraction", CONTRACTIONS)
     .optional()
     .describe("ctmrg or boundary (default: ctmrg, but boundary on a finite lattice)"),
@@ -208,6 +212,7 @@ export const measureOptions = z.strictObject({
   ...observableOptions.shape,
   cell: state.cell,
   size: state.size.describe("cut a finite open lattice, as in 4x4, out of an infinite state"),
+  mapped: state.mapped,
   contraction: state.contraction,
   environmentSteps: effort.environmentSteps,
   ...machine,
@@ -232,6 +237,7 @@ export const tableOptions = z.strictObject({
 export const exportOptions = z.strictObject({
   out: z.string().min(1).describe("the file to write: .json (peps-torch), .npz or .arrow"),
   cell: state.cell,
+  mapped: state.mapped,
   force: z.boolean().default(false).describe("replace an existing file"),
   ...machine,
 });
@@ -250,8 +256,25 @@ export const infoOptions = machineOptions.extend({ cell: state.cell });
 
 /** What a run keeps in its checkpoint: the options, with every choice that was left open made. */
 export const settingsSchema = searchOptions
-  .omit({ size: true, timeLimit: true, out: true, force: true, backend: true, threads: true })
+  .omit({ size: true, mapped: true, timeLimit: true, out: true, force: true, backend: true, threads: true })
   .extend({ init: z.string(), mostStarts: count.optional() })
   .required({ D: true, cell: true, contraction: true, starts: true, energyTolerance: true });
 
 export type Settings = z.output<typeof settingsSchema>;
+
+export const classicalOptions = z.strictObject({
+  beta: numberList(z.number().positive().max(50)).describe(
+    "inverse temperature, or several as in 0.2:0.4:0.05",
+  ),
+  potts: z
+    .int()
+    .min(2)
+    .max(16)
+    .optional()
+    .describe("the Potts model with this many states, in place of the Ising model"),
+  field: z.number().min(0).default(0).describe("a field that favours the first state"),
+  chi: count.default(24).describe("environment dimension"),
+  mapped: state.mapped,
+  environmentSteps: count.default(20_000).describe("most steps per environment"),
+  ...machine,
+});

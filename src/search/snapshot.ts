@@ -3,8 +3,7 @@ import type { Convergence } from "../environment/environment.ts";
 import type { Archive } from "../io/archive.ts";
 import { siteRows, stateInRows } from "../io/state-file.ts";
 import type { Model } from "../model/model.ts";
-import { gradedBy } from "../state/grading.ts";
-import type { Peps } from "../state/peps.ts";
+import { fittedTo, type Peps } from "../state/peps.ts";
 import { type Tensor, tensor } from "../tensor/tensor.ts";
 import { flatten, type Vector } from "../tensor/vector.ts";
 import type { Confirmed } from "./guard.ts";
@@ -73,7 +72,7 @@ export function restoreProgress(archive: Archive, model: Model): Progress | unde
     [...archive.tensors].flatMap(([name, t]) => (name.startsWith(prefix) ? t : []));
   const vectors = (prefix: string): Vector[] => rows(prefix).map((row) => row.realParts());
   const { point: numbers, environment, best, champion, ...position } = search;
-  const stateIn = (prefix: string): Peps => gradedBy(model, stateInRows(prefix, archive, cell));
+  const stateIn = (prefix: string): Peps => fittedTo(model, stateInRows(prefix, archive, cell));
   const state = stateIn("current/");
   const point = {
     ...numbers,

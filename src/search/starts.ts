@@ -1,16 +1,20 @@
 /** Where each of a search's short starts begins. */
+
+import { InputError } from "../errors.ts";
 import { SimpleUpdate } from "../evolve/simple-update.ts";
 import { cluster } from "../evolve/surround.ts";
 import { sweeps } from "../evolve/sweeps.ts";
 import { meanDensity } from "../measure/moments.ts";
-import { parseCell } from "../model/cell.ts";
+import { c3vFrame } from "../model/c3v.ts";
+import { parseCell, squareName } from "../model/cell.ts";
 import { chemicalPotentialOf, withChemicalPotential } from "../model/chemical.ts";
 import type { Model } from "../model/model.ts";
 import { patchAround } from "../model/patches.ts";
 import { pinningField } from "../model/pinning.ts";
 import { isSymmetric } from "../state/c4v.ts";
+import { onTriangularNetwork } from "../state/networks.ts";
 import { chooseGrading } from "../state/parities.ts";
-import { isComplexState, type Peps } from "../state/peps.ts";
+import { isComplexState, type Kind, type Peps, padded, physicalOn } from "../state/peps.ts";
 import { hasUnusedBondStates, noisyProductState, nudged, randomState } from "../state/start.ts";
 import { Random } from "../tensor/random.ts";
 import { length } from "../tensor/vector.ts";
@@ -75,21 +79,28 @@ export const needsNudge = ({ state, gradient }: StatePoint): boolean =>
 type EvolvedSettings = Pick<Settings, "cell" | "D" | "complex" | "parity" | "density" | "pin">;
 type StartSettings = EvolvedSettings & Pick<Settings, "init" | "starts">;
 
+const kindOf = (model: Model, settings: EvolvedSettings): Kind => ({
+  cell: settings.cell,
+  grading: chooseGrading(model, settings.cell, settings),
+  frame: parseCell(settings.cell).network === "honeycomb" ? c3vFrame(model) : undefined,
+});
+
 /** A product state with noise, in the parities that suit the model. */
 export function noisyStart(model: Model, settings: EvolvedSettings, random: Random, noise?: number): Peps {
   const { cell, D, complex } = settings;
-  return noisyProductState(
-    { cell, grading: chooseGrading(model, cell, settings) },
-    model.dimension,
-    D,
-    complex,
-    random,
-    noise,
-  );
+  return noisyProductState(kindOf(model, settings), physicalOn(model, cell), D, complex, random, noise);
 }
 
 /** A few long time steps, since the search does the rest. Fermions need more, since their spins order far more slowly than they hop. */
 function evolved(model: Model, settings: EvolvedSettings, random: Random): Peps {
+  if (parseCell(settings.cell).network === "triangular") {
+    const state = evolved(model, { ...settings, cell: squareName(settings.cell) }, random);
+    return nudged(padded(onTriangularNetwork(state), settings.D), SHOVE, settings.complex, random);
+  }
+  if (parseCell(settings.cell).network === "honeycomb")
+    throw new InputError(
+      "the cell c3v cannot start from the simple update, as --pin, --density and --init simple-update do; add --mapped",
+    );
   const update = new SimpleUpdate(noisyStart(model, settings, random));
   const schedule = {
     taus: [0.3, 0.1].map((tau) => tau / model.scale),
@@ -111,7 +122,11 @@ export function firstMu(model: Model, settings: EvolvedSettings & Pick<Settings,
   const trials: Trial[] = [];
   let value = chemicalPotentialOf(model)?.value;
   while (value !== undefined) {
-    const state = evolved(withChemicalPotential(model, value), settings, Random.seeded(settings.seed));
+    const state = evolved(
+      withChemicalPotential(model, value),
+      { ...settings, cell: squareName(settings.cell) },
+      Random.seeded(settings.seed),
+    );
     const lattice = cluster(0, 1)(state)(patchAround([[0, 0]]), 0);
     const density = meanDensity(model, { ...lattice, parities: state.grading?.physical }).item();
     trials.push({ value, excess: density - (settings.density ?? 0) });
@@ -126,17 +141,21 @@ export function firstMu(model: Model, settings: EvolvedSettings & Pick<Settings,
  */
 export function freshState(model: Model, settings: StartSettings, number: number, random: Random): Peps {
   const { init, cell, D, complex, starts } = settings;
-  const grading = chooseGrading(model, cell, settings);
+  const kind = kindOf(model, settings);
+  const { grading } = kind;
   const noisy = (noise?: number): Peps => noisyStart(model, settings, random, noise);
   // Random tensors on a larger cell are far from any order, but the simple update can miss the best one.
-  const isEvolved = init !== "random" && (grading || (cell !== "c4v" && number % 4 === 1));
+  const isEvolved =
+    init !== "random" &&
+    (grading || (cell !== "c4v" && parseCell(cell).network === "square" && number % 4 === 1));
   if (init === "simple-update" || settings.pin || isEvolved) {
     // The update's fixed point has all the model's symmetries, and can be a saddle for that reason.
     return nudged(evolved(model, settings, random), NUDGE, complex, random);
   }
   // The signs of fermions would cancel positive entries.
   if (grading) return noisy(0.5);
-  const positive = (lowest?: number): Peps => randomState(cell, model.dimension, D, complex, random, lowest);
+  const positive = (lowest?: number): Peps =>
+    randomState(kind, physicalOn(model, cell), D, complex, random, lowest);
   if (starts === 1 || number % 4 === 2) return positive();
   if (D <= 2) return positive(number === 1 ? 0 : -0.5);
   return noisy(number % 4 === 1 ? 1.5 : 2.5);

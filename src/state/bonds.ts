@@ -1,20 +1,15 @@
 /** The bonds of a state, and the freedom to change the basis on each. */
 import { contract } from "../autodiff/contract.ts";
-import { add, conj, matmul, norm, normalize, scale, subtract } from "../autodiff/operations.ts";
-import { type Cell, tensorAt } from "../model/cell.ts";
-import { type Position, plus } from "../model/term.ts";
+import { add, conj, matmul, norm, normalize, reshape, scale, subtract } from "../autodiff/operations.ts";
+import { BOND_STEPS, type Cell, tensorAt } from "../model/cell.ts";
+import { plus } from "../model/term.ts";
 import { positivePower } from "../tensor/factorize.ts";
-import { identity, type Tensor } from "../tensor/tensor.ts";
+import { identity, sizeOf, type Tensor } from "../tensor/tensor.ts";
 
 export const LEGS = ["u", "l", "d", "r"];
 
 /** To the neighbour on each leg. */
-export const STEPS: readonly Position[] = [
-  [0, -1],
-  [-1, 0],
-  [0, 1],
-  [1, 0],
-];
+export const STEPS = BOND_STEPS.square;
 
 /** Numbers the bonds, for each tensor's leg at 4·tensor + leg. Legs that meet anywhere share a number. */
 export function bondNumbers(cell: Cell): number[] {
@@ -41,9 +36,12 @@ export const withOnBond = (site: Tensor, leg: number, matrix: Tensor): Tensor =>
 
 /** The overlaps of a tensor's slices along one leg: A†A for a matrix A that ends in the bond, BB† for one that begins there. */
 export function legGram(site: Tensor, leg: number): Tensor {
-  const [ket, bra] = leg < 2 ? ["x", "y"] : ["y", "x"];
-  const legs = (name: string): string => "s u l d r".replace(LEGS[leg], name);
-  return contract(`${legs(ket)}, ${legs(bra)} -> x y`, site, conj(site));
+  const split = reshape(site, [
+    sizeOf(site.shape.slice(0, 1 + leg)),
+    site.shape[1 + leg],
+    sizeOf(site.shape.slice(2 + leg)),
+  ]);
+  return contract(`a x b, a y b -> ${leg < 2 ? "x y" : "y x"}`, split, conj(split));
 }
 
 /** Bond states that weigh less than this are left as they are, which keeps every change of basis invertible. */

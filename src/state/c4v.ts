@@ -26,4 +26,6 @@ export const asymmetry = (site: Tensor): number =>
   norm(subtract(site, symmetrize(site))).item() / norm(site).item();
 
 export const isSymmetric = (site: Tensor): boolean =>
-  site.shape.slice(1).every((bond) => bond === site.shape[1]) && asymmetry(site) < 1e-8;
+  site.shape.length === 5 &&
+  site.shape.slice(1).every((bond) => bond === site.shape[1]) &&
+  asymmetry(site) < 1e-8;

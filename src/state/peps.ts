@@ -1,9 +1,20 @@
 /** A state: a cell and its tensors. */
 
-import { contract } from "../autodiff/contract.ts";
-import { adjoint, multiply, norm, pad, scale, slice, subtract } from "../autodiff/operations.ts";
-import { InputError } from "../errors.ts";
 import {
+  adjoint,
+  matmul,
+  multiply,
+  norm,
+  pad,
+  reshape,
+  scale,
+  slice,
+  subtract,
+} from "../autodiff/operations.ts";
+import { InputError } from "../errors.ts";
+import { type C3vFrame, c3vFrame } from "../model/c3v.ts";
+import {
+  BOND_STEPS,
   type Cell,
   commonPeriod,
   holds,
@@ -21,15 +32,21 @@ import { byParity } from "../tensor/parity.ts";
 import { formatShape, sameShape, Tensor } from "../tensor/tensor.ts";
 import { legGram, STEPS, withOnBond } from "./bonds.ts";
 import { type Grading, gradedBy, legParities } from "./grading.ts";
+import { onSquareNetwork, onTriangularNetwork } from "./networks.ts";
 
 export interface Peps {
-  /** `c4v`, `checkerboard`, `WxH`, rows such as `ABC/BCA/CAB`, or `open-WxH` for a finite lattice. */
+  /** `c4v`, `checkerboard`, `WxH`, rows such as `ABC/BCA/CAB`, `open-WxH` for a finite lattice, `c3v`, or `triangular-` and a tiling. */
   readonly cell: string;
-  /** Tensors [physical, up, left, down, right], in the order in which they first appear in the cell. */
+  /** Tensors [physical, up, left, down, right], or with the bonds of another network, in the order in which they first appear in the cell. */
   readonly sites: readonly Tensor[];
   /** Only for fermions. */
   readonly grading?: Grading;
+  /** @internal Only on the cell c3v. */
+  readonly frame?: C3vFrame;
 }
+
+/** All that a state is, but for its tensors. */
+export type Kind = Omit<Peps, "sites">;
 
 export function isState(value: unknown): value is Peps {
   const { cell, sites } = (value ?? {}) as Partial<Peps>;
@@ -37,24 +54,30 @@ export function isState(value: unknown): value is Peps {
 }
 
 /** A state of the same kind, with other tensors. */
-export const withSites = (
-  { cell, grading }: Pick<Peps, "cell" | "grading">,
-  sites: readonly Tensor[],
-): Peps => ({
+export const withSites = ({ cell, grading, frame }: Kind, sites: readonly Tensor[]): Peps => ({
   cell,
   sites,
   ...(grading && { grading }),
+  ...(frame && { frame }),
 });
 
-export const bondDimension = ({ sites }: Peps): number =>
-  Math.max(...sites.flatMap(({ shape }) => shape.slice(-4)));
+export const bondCount = (cell: string): number => BOND_STEPS[parseCell(cell).network].length;
+
+/** The size of a tensor's physical leg. */
+export const physicalOn = (model: Model, cell: string): number =>
+  parseCell(cell).network === "honeycomb" ? model.space.dimension : model.dimension;
+
+export const bondDimension = ({ cell, sites }: Peps): number =>
+  Math.max(...sites.flatMap(({ shape }) => shape.slice(-bondCount(cell))));
 
 export const isComplexState = ({ sites }: Peps): boolean => sites.some((site) => site.isComplex);
 
-/** The four bonds of each of a cell's tensors. */
+/** The bonds of each of a cell's tensors. */
 export function bondExtents(name: string, D: number): number[][] {
   const cell = parseCell(name);
-  return cell.labels.map((_, i) => STEPS.map((step) => (holds(cell, plus(cell.origins[i], step)) ? D : 1)));
+  return cell.labels.map((_, i) =>
+    BOND_STEPS[cell.network].map((step) => (holds(cell, plus(cell.origins[i], step)) ? D : 1)),
+  );
 }
 
 /** The same state, with its bonds filled up to D by zeros. */
@@ -69,12 +92,16 @@ export const padded = (state: Peps, D: number): Peps =>
 /** The state as one of the model's sites, if it can be that. */
 export function fittedTo<State extends Peps>(model: Model, state: State): State {
   const [{ shape }] = state.sites;
-  if (shape.length === 5 && shape[0] === model.dimension) return gradedBy(model, state);
-  const found = shape.length === 5 ? shape[0] : "none";
+  const found = shape.length === 1 + bondCount(state.cell) ? shape[0] : "none";
+  const frame = parseCell(state.cell).network === "honeycomb" && c3vFrame(model);
+  const needed = physicalOn(model, state.cell);
+  if (found === needed) return frame ? { ...state, frame } : gradedBy(model, state);
   throw new InputError(
-    `the model ${model.name} needs a physical dimension of ${model.dimension}, but the state has ${found}`,
+    `the model ${model.name} needs a physical dimension of ${needed}, but the state has ${found}`,
   );
 }
+
+const COUNTS: Record<number, string> = { 3: "three", 4: "four", 6: "six" };
 
 /** Throws unless the tensors fill the cell, and neighbours agree on their bonds. */
 export function checkBonds(state: Peps): Cell {
@@ -85,10 +112,15 @@ export function checkBonds(state: Peps): Cell {
   if (sites.length !== cell.labels.length) {
     throw new InputError(`the cell ${cell.name} takes ${cell.labels.length} tensors, not ${sites.length}`);
   }
+  const steps = BOND_STEPS[cell.network];
+  const count = steps.length;
   sites.forEach(({ shape }, i) => {
-    if (![4, 5].includes(shape.length) || `${shape.slice(0, -4)}` !== `${sites[0].shape.slice(0, -4)}`) {
+    if (
+      ![count, count + 1].includes(shape.length) ||
+      `${shape.slice(0, -count)}` !== `${sites[0].shape.slice(0, -count)}`
+    ) {
       throw new InputError(
-        `tensor ${cell.labels[i]} has the shape ${formatShape(shape)}; each needs four bonds, after the same physical leg`,
+        `tensor ${cell.labels[i]} has the shape ${formatShape(shape)}; each needs ${COUNTS[count]} bonds, after the same physical leg`,
       );
     }
   });
@@ -96,6 +128,7 @@ export function checkBonds(state: Peps): Cell {
   if (
     grading &&
     (cell.isC4v ||
+      cell.network !== "square" ||
       grading.sites?.length !== sites.length ||
       `${grading.physical?.length}` !== `${sites[0].shape.slice(0, -4)}`)
   )
@@ -103,18 +136,17 @@ export function checkBonds(state: Peps): Cell {
       "a grading needs a parity for each physical state and each tensor, on a cell other than c4v",
     );
   for (const [x, y] of cell.origins) {
-    const requireMatch = (side: string, axis: number, neighbour: Position): void => {
-      const [a, b] = [tensorAt(cell, [x, y]), tensorAt(cell, neighbour)];
-      const [own, other] = [sites[a].shape.at(axis), sites[b].shape.at(axis - 2)];
-      if (own === other) return;
+    const { shape } = sites[tensorAt(cell, [x, y])];
+    for (const leg of [...steps.keys()].reverse()) {
+      const [a, b] = [tensorAt(cell, [x, y]), tensorAt(cell, plus([x, y], steps[leg]))];
+      const [own, other] = [shape.at(leg - count), sites[b].shape.at(((leg + (count >> 1)) % count) - count)];
+      if (own === other || steps[leg].some((step) => step < 0)) continue;
+      const side = count === 4 ? `its ${["up", "left", "down", "right"][leg]} leg` : `its bond ${leg}`;
       throw new InputError(
-        `the bonds do not match: tensor ${cell.labels[a]} at (${x}, ${y}) has dimension ${own} on its ${side} leg, ` +
+        `the bonds do not match: tensor ${cell.labels[a]} at (${x}, ${y}) has dimension ${own} on ${side}, ` +
           `but tensor ${cell.labels[b]} meets it with ${other}`,
       );
-    };
-    requireMatch("right", -1, [x + 1, y]);
-    requireMatch("down", -2, [x, y + 1]);
-    const { shape } = sites[tensorAt(cell, [x, y])];
+    }
     if (STEPS.some((step, leg) => !holds(cell, plus([x, y], step)) && shape.at(leg - 4) !== 1))
       throw new InputError(
         `the tensor at (${x}, ${y}) lies on the edge of the lattice, so its outer bonds need dimension 1`,
@@ -149,12 +181,23 @@ function cutOut(to: Cell, siteAt: (position: Position) => Tensor, grading?: Grad
 }
 
 /** The same state on a cell that is a multiple of its own. One tensor leaves the frame of the model's spiral. */
-export function inCell(state: Peps, name: string, model?: Model): Peps {
-  const [from, to] = [parseCell(state.cell), parseCell(name)];
+export function inCell(given: Peps, name: string, model?: Model): Peps {
+  const to = parseCell(name);
+  if (to.network === "honeycomb") {
+    if (parseCell(given.cell) === to) return withSites(given, given.sites);
+    throw new InputError(`a state on the cell ${given.cell} does not fit the cell c3v`);
+  }
+  const state = to.network === "square" ? onSquareNetwork(given) : onTriangularNetwork(given);
+  const from = parseCell(state.cell);
   const spiral = model && usesSpiral(model, from) && !usesSpiral(model, to) ? model : undefined;
   const siteAt = (position: Position): Tensor => {
     const own = state.sites[tensorAt(from, position)];
-    return spiral ? contract("s t, t u l d r -> s u l d r", frameAt(spiral, position), own) : own;
+    return spiral
+      ? reshape(
+          matmul(frameAt(spiral, position), reshape(own, [own.shape[0], own.size / own.shape[0]])),
+          own.shape,
+        )
+      : own;
   };
   if (from.isOpen && to !== from)
     throw new InputError(`a state of the finite lattice ${periodOf(from).join("x")} fits no other lattice`);

@@ -6,27 +6,29 @@ import { eigh } from "../tensor/factorize.ts";
 import type { Random } from "../tensor/random.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { legGram } from "./bonds.ts";
+import { symmetrizeC3v } from "./c3v.ts";
 import { symmetrize } from "./c4v.ts";
 import { projected } from "./grading.ts";
-import { bondExtents, type Peps, padded, withSites } from "./peps.ts";
+import { bondExtents, type Kind, type Peps, padded, withSites } from "./peps.ts";
 
 /** Each tensor with its cell's symmetry, its parity and norm 1. */
 export function tidied(state: Peps): Peps {
   const { isC4v } = parseCell(state.cell);
   return withSites(
     state,
-    state.sites.map((site, i) => normalize(isC4v ? symmetrize(site) : projected(state, i))),
+    state.sites.map((site, i) =>
+      normalize(
+        isC4v ? symmetrize(site) : state.frame ? symmetrizeC3v(site, state.frame) : projected(state, i),
+      ),
+    ),
   );
 }
 
-/** A cell's name, with a grading if it is for fermions. */
-type Kind = string | Pick<Peps, "cell" | "grading">;
-
-const kindOf = (kind: Kind): Exclude<Kind, string> => (typeof kind === "string" ? { cell: kind } : kind);
+const kindOf = (kind: string | Kind): Kind => (typeof kind === "string" ? { cell: kind } : kind);
 
 /** Entries from `lowest` to 1. Positive ones give a state near a product state, whose environment converges at once. */
 export function randomState(
-  kind: Kind,
+  kind: string | Kind,
   physical: number,
   D: number,
   isComplex: boolean,
@@ -41,15 +43,15 @@ export function randomState(
 
 /** A product state of random site vectors, with noise of the given relative size on all entries. */
 export function noisyProductState(
-  kind: Kind,
+  kind: string | Kind,
   physical: number,
   D: number,
   isComplex: boolean,
   random: Random,
   noise = 0.1,
 ): Peps {
-  const sites = parseCell(kindOf(kind).cell).labels.map(() =>
-    random.tensor([physical, 1, 1, 1, 1], isComplex),
+  const sites = bondExtents(kindOf(kind).cell, 1).map((bonds) =>
+    random.tensor([physical, ...bonds], isComplex),
   );
   return nudged(padded(withSites(kindOf(kind), sites), D), noise, isComplex, random);
 }
@@ -78,4 +80,4 @@ function lacksRank(site: Tensor, leg: number): boolean {
 
 /** Unused bond states have no gradient, so they stay unused unless the state is nudged. */
 export const hasUnusedBondStates = (state: Peps): boolean =>
-  tidied(state).sites.some((site) => [0, 1, 2, 3].some((leg) => lacksRank(site, leg)));
+  tidied(state).sites.some((site) => site.shape.slice(1).some((_, leg) => lacksRank(site, leg)));

@@ -1,5 +1,5 @@
 /**
- * The CTMRG move on any cell. It renormalises all bonds at once, and is written for the top side: each
+ * The CTMRG move on any cell of the square network. It renormalises all bonds at once, and is written for the top side: each
  * place has four sides, and side k sees the lattice turned so that its edge is on top.
  *
  * The cut of a side lies between its enlarged corner L and the next one clockwise, R.
@@ -13,20 +13,8 @@ import { contract } from "../autodiff/contract.ts";
 import { reshape } from "../autodiff/operations.ts";
 import { type Cell, modulo, placeAt } from "../model/cell.ts";
 import { plus, turnedBy } from "../model/term.ts";
-import type { Operand } from "../tensor/network.ts";
-import type { Tensor } from "../tensor/tensor.ts";
-
-/** The lists hold one tensor per side, at 4·place + k. */
-export interface CellRim {
-  readonly corners: readonly Tensor[];
-  readonly edges: readonly Tensor[];
-}
-
-export interface Network {
-  readonly cell: Cell;
-  /** The site of each side, turned with it. */
-  readonly sites: readonly Operand[];
-}
+import { identity, type Tensor } from "../tensor/tensor.ts";
+import type { CellRim, Network, Projectors, Wiring } from "./network.ts";
 
 /** The side that lies `right` and `down` from this one as it sees the lattice, then `turns` further clockwise. */
 export function sideFrom(cell: Cell, side: number, right: number, down: number, turns = 0): number {
@@ -35,7 +23,7 @@ export function sideFrom(cell: Cell, side: number, right: number, down: number, 
 }
 
 /** The side whose enlarged corner is R at this side's cut. */
-export const acrossCut = (cell: Cell, side: number): number => sideFrom(cell, side, 1, 0, 1);
+const acrossCut = (cell: Cell, side: number): number => sideFrom(cell, side, 1, 0, 1);
 
 /**
  * As matrices, whose legs run clockwise.
@@ -45,7 +33,7 @@ export const acrossCut = (cell: Cell, side: number): number => sideFrom(cell, si
  *   T ═ l ═ A ═ r
  *   y       ║ d
  */
-export const enlargedCorners = ({ cell, sites }: Network, { corners, edges }: CellRim): Tensor[] =>
+const enlargedCorners = ({ cell, sites }: Network, { corners, edges }: CellRim): Tensor[] =>
   sites.map((site, side) =>
     contract(
       "y l a, a b, b u x, u l d r -> (y d) (x r)",
@@ -56,15 +44,6 @@ export const enlargedCorners = ({ cell, sites }: Network, { corners, edges }: Ce
     ),
   );
 
-export interface Projectors {
-  /** P, which closes the right of L. */
-  readonly right: Tensor;
-  /** P̃, which closes the left of R. */
-  readonly left: Tensor;
-  /** L·P */
-  readonly closedCorner: Tensor;
-}
-
 /**
  * Each side takes over the grown tensors of the side above it, or above and to the left.
  *
@@ -73,11 +52,7 @@ export interface Projectors {
  *       └ l ═ A ═ r ┘
  *             ║ d
  */
-export function renormalised(
-  { cell, sites }: Network,
-  { edges }: CellRim,
-  cuts: readonly Projectors[],
-): CellRim {
+function renormalised({ cell, sites }: Network, { edges }: CellRim, cuts: readonly Projectors[]): CellRim {
   const corner = (side: number): Tensor =>
     contract("i n, n j -> i j", cuts[sideFrom(cell, side, 0, 1, -1)].left, cuts[side].closedCorner);
   const edge = (side: number): Tensor => {
@@ -91,3 +66,36 @@ export function renormalised(
     edges: sites.map((_, side) => edge(sideFrom(cell, side, 0, -1))),
   };
 }
+
+/** An edge counts as it stands between two corners. */
+const weighted = ({ cell }: Network, { corners }: CellRim, edge: Tensor, side: number): Tensor =>
+  contract("i a, a m b, b j -> i m j", corners[side], edge, corners[sideFrom(cell, side, 0, 0, 1)]);
+
+export const SQUARE: Wiring = {
+  move(network, rim, project) {
+    const enlarged = enlargedCorners(network, rim);
+    return renormalised(
+      network,
+      rim,
+      enlarged.map((left, side) => project(side, left, enlarged[acrossCut(network.cell, side)])),
+    );
+  },
+  firstRim: ({ sites }, boundaries) => ({
+    corners: sites.map(() => identity(1)),
+    edges: boundaries.map((boundary) => reshape(boundary, [1, boundary.size, 1])),
+  }),
+  ends({ cell, sites }, side) {
+    const across = acrossCut(cell, side);
+    return {
+      rows: { cut: sideFrom(cell, sideFrom(cell, side, 0, 0, -1), -1, -1), bond: sites[side].shape[2] },
+      columns: { cut: sideFrom(cell, across, 0, -1), bond: sites[across].shape[3] },
+    };
+  },
+  weighted,
+  views(network, rim) {
+    const halves = rim.edges.map((edge, side) => weighted(network, rim, edge, side));
+    return halves.map((half, side) =>
+      contract("i m j, j n i -> m n", half, halves[sideFrom(network.cell, side, 0, -1, 2)]),
+    );
+  },
+};
