@@ -9,10 +9,11 @@
  *        k+5 ─────  site  ───── k+2
  *
  * A side has two cuts, for its outer and its inner bond. The paper splits the grown pair of edges by an SVD before the inner cut.
- * That drops out of the result, so here the pair stays whole, and no factorisation needs a derivative.
+ * Here the pair stays whole, so no factorisation needs a derivative, and the cut is weighted by the new corners alone. The old edges
+ * will not do as weights: their bonds have another gauge, and that mismatch grows from step to step.
  */
 import { contract } from "../autodiff/contract.ts";
-import { adjoint, conj, reshape } from "../autodiff/operations.ts";
+import { adjoint, reshape } from "../autodiff/operations.ts";
 import { BOND_STEPS, type Cell, modulo, placeAt } from "../model/cell.ts";
 import { plus } from "../model/term.ts";
 import { diagonalMatrix, type Tensor } from "../tensor/tensor.ts";
@@ -77,14 +78,6 @@ function move(
   );
   const newCorners = sides.map((k) => grown[at(k, 0, 0)]);
 
-  /** Only weights for the inner cut, so the old edges do, in the new basis of their outer bond. */
-  const old = (side: number, which: number): Tensor => {
-    const [own, { transport }] = [edge(side, 0, which), outer[at(side, 0, 0)]];
-    if (!transport) return own;
-    return which === A
-      ? contract("a m b, j b -> a m j", own, conj(transport))
-      : contract("i a, a m b -> i m b", transport, own);
-  };
   // The pair that grows from a site lies above its neighbours on the bonds k+4 and k+3, which face each other.
   const pairs = sides.map((k): Tensor[] => {
     const pair = contract(
@@ -96,16 +89,14 @@ function move(
     );
     const [first, second] = [at(k, 3, 4), at(k, 0, 3)];
     const ring = (side: number): Tensor[] => [1, 2, 3].map((turns) => newCorners[at(side, turns)]);
-    const left = contract(
-      "a s b, b t c, c u d, d v x, s t u v w p -> (a p) (x w)",
-      old(first, A),
-      ...ring(first),
-      sites[first],
-    );
+    const left = contract("b t c, c u d, d v x, s t u v w p -> (b s p) (x w)", ...ring(first), sites[first]);
+    // The block that follows this cut still has the old basis of the far bond.
+    const [[near, middle, far], { transport }] = [ring(second), outer[at(at(second, 3), 0, 0)]];
     const right = contract(
-      "y t c, c u d, d v e, e w f, s t u v w p -> (s y) (f p)",
-      ...ring(second),
-      old(at(second, 3), B),
+      "y t c, c u d, d v e, s t u v w p -> (s y) (e w p)",
+      near,
+      middle,
+      transport ? contract("d v i, i e -> d v e", far, transport) : far,
       sites[second],
     );
     const inner: Projectors = project(2 * k + INNER, contract("i m, m j -> i j", left, pair), right);
@@ -130,14 +121,17 @@ export const TRIANGULAR: Wiring = {
   },
   ends({ cell, sites }, cut) {
     const k = cut >> 1;
-    // L begins with an edge A, and R ends with an edge B.
-    const [first, last] =
-      cut % 2 === OUTER
-        ? [sideAt(cell, k, -2), sideAt(cell, k, 2, 2)]
-        : [sideAt(cell, k, 3, 4), sideAt(cell, k, 3, 3)];
+    if (cut % 2 === OUTER) {
+      const [first, last] = [sideAt(cell, k, -2), sideAt(cell, k, 2, 2)];
+      return {
+        rows: { cut: bondsOf(cell, first).before, bond: sites[first].shape[5] },
+        columns: { cut: bondsOf(cell, last).after, bond: sites[last].shape[2] },
+      };
+    }
+    const [first, last] = [sideAt(cell, k, 3, 4), sideAt(cell, k, 3, 3)];
     return {
-      rows: { cut: bondsOf(cell, first).before, bond: sites[first].shape[5] },
-      columns: { cut: bondsOf(cell, last).after, bond: sites[last].shape[2] },
+      rows: { cut: bondsOf(cell, first).outer, bond: sites[first].shape[0] * sites[first].shape[5] },
+      columns: { cut: bondsOf(cell, last).outer, bond: sites[last].shape[1] * sites[last].shape[2] },
     };
   },
   weighted({ cell }, { spectra, gauges }, edge, index) {
