@@ -9,7 +9,7 @@ import { type CellState, step } from "./cell-step.ts";
 import { Cut } from "./cut.ts";
 import { apart } from "./directions.ts";
 import { type Convergence, type Goal, notConverged } from "./environment.ts";
-import type { Network, WeighedRim } from "./network.ts";
+import type { CellRim, Network, WeighedRim } from "./network.ts";
 
 /** Entries that have not settled this many steps after all that can be measured has, never will. */
 const DRIFT_STEPS = 10;
@@ -35,13 +35,15 @@ function entryChange(
 ): number {
   if (before.blocks.some(({ shape }, side) => !sameShape(shape, after.blocks[side].shape)))
     return Number.POSITIVE_INFINITY;
-  const ofCorners = Math.max(...after.corners.map((corner, side) => apart(before.corners[side], corner)));
-  if (ofCorners > tolerance) return ofCorners;
-  const { weighted } = network.wiring;
-  const ofEdges = after.edges.map((edge, index) =>
-    apart(weighted(network, after, before.edges[index], index), weighted(network, after, edge, index)),
-  );
-  return Math.max(ofCorners, ...ofEdges);
+  const change = (kind: keyof CellRim): number =>
+    Math.max(
+      ...after[kind].map((piece, index) => {
+        const weighted = (t: Tensor): Tensor => network.wiring.weighted(network, after, kind, index, t);
+        return apart(weighted(before[kind][index]), weighted(piece));
+      }),
+    );
+  const ofCorners = change("corners");
+  return ofCorners > tolerance ? ofCorners : Math.max(ofCorners, change("edges"));
 }
 
 const spectrumChange = (before: Float64Array | undefined, after: Float64Array, count: number): number =>

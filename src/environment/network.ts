@@ -48,8 +48,8 @@ export interface Wiring {
     network: Network,
     cut: number,
   ): Record<"rows" | "columns", { readonly cut: number; readonly bond: number }>;
-  /** One of the rim's edges, or a tensor in its place, with its bonds weighted as the lattice does. */
-  weighted(network: Network, rim: WeighedRim, edge: Tensor, index: number): Tensor;
+  /** One of the rim's corners or edges, or a tensor in its place, with its bonds weighted as the lattice does. */
+  weighted(network: Network, rim: WeighedRim, kind: keyof CellRim, index: number, piece: Tensor): Tensor;
   /** What the lattice looks like from each bond. No choice of the environment's bases changes that. */
   views(network: Network, rim: CellRim): Tensor[];
 }

@@ -91,7 +91,7 @@ export const SQUARE: Wiring = {
       columns: { cut: sideFrom(cell, across, 0, -1), bond: sites[across].shape[3] },
     };
   },
-  weighted,
+  weighted: (network, rim, kind, side, piece) => (kind === "corners" ? piece : weighted(network, rim, piece, side)),
   views(network, rim) {
     const halves = rim.edges.map((edge, side) => weighted(network, rim, edge, side));
     return halves.map((half, side) =>

@@ -134,13 +134,15 @@ export const TRIANGULAR: Wiring = {
       columns: { cut: bondsOf(cell, last).outer, bond: sites[last].shape[1] * sites[last].shape[2] },
     };
   },
-  weighted({ cell }, { spectra, gauges }, edge, index) {
-    const { outer, before, after } = bondsOf(cell, index >> 1);
-    const [into, onward] = (index % 2 === A ? [before, outer] : [outer, after]).map((cut) => {
+  weighted({ cell }, { spectra, gauges }, kind, index, piece) {
+    const { outer, before, after } = bondsOf(cell, kind === "corners" ? index : index >> 1);
+    const ofEdge = index % 2 === A ? [before, outer] : [outer, after];
+    const bonds = kind === "corners" ? [bondsOf(cell, sideAt(cell, index, -1)).outer, outer] : ofEdge;
+    const [into, onward] = bonds.map((cut) => {
       const roots = diagonalMatrix(spectra[cut].slice(0, gauges[cut].shape[0]).map(Math.sqrt));
       return contract("i j, j k -> i k", roots, gauges[cut]);
     });
-    return contract("i a, a m b, b j -> i m j", into, edge, adjoint(onward));
+    return contract("i a, a m b, b j -> i m j", into, piece, adjoint(onward));
   },
   views: ({ cell, sites }, { corners }) =>
     sites.map((site, k) =>

@@ -57,6 +57,6 @@ export class SimpleUpdate implements Update {
   }
 
   apply(gates: readonly Gate[], step: number): void {
-    for (const gate of gates) this.applyGate(gate, FAINT * step);
+    for (const gate of gates) this.applyGate(gate, FAINT * Math.min(step, 1));
   }
 }

@@ -49,6 +49,8 @@ export const nearest = <Own extends Trial>(trials: readonly Own[]): Own =>
   trials.reduce((best, trial) => (Math.abs(trial.excess) < Math.abs(best.excess) ? trial : best));
 
 const MAX_TRIALS = 24;
+/** A density that has not moved this far from the first trial, in units of the model's scale, never will. */
+const FARTHEST = 100;
 
 /** The value to try next, or nothing if no further trial would help. It first brackets the target, and then closes in. */
 export function nextTrial(model: Model, trials: readonly Trial[], tolerance: number): number | undefined {
@@ -57,7 +59,10 @@ export function nextTrial(model: Model, trials: readonly Trial[], tolerance: num
   if (Math.abs(last.excess) <= tolerance || trials.length >= MAX_TRIALS) return undefined;
   const otherSide = trials.findLastIndex(({ excess }) => excess * last.excess < 0);
   const unit = model.scale / factor;
-  if (otherSide < 0) return last.value - last.excess * unit * 2 ** trials.length;
+  if (otherSide < 0) {
+    const value = last.value - last.excess * unit * 2 ** trials.length;
+    return Math.abs((value - trials[0].value) / unit) < FARTHEST ? value : undefined;
+  }
   const other = trials[otherSide];
   if (Math.abs((other.value - last.value) / unit) < 0.1 * tolerance) return undefined;
   // An end that stays counts for less and less (the Illinois rule).

@@ -53,7 +53,10 @@ export function noisyProductState(
   const sites = bondExtents(kindOf(kind).cell, 1).map((bonds) =>
     random.tensor([physical, ...bonds], isComplex),
   );
-  return nudged(padded(withSites(kindOf(kind), sites), D), noise, isComplex, random);
+  const product = withSites(kindOf(kind), sites);
+  // No hopping makes holes in a full band, so fermions need pairs on their bonds from the start.
+  const paired = product.grading && D > 1 ? nudged(padded(product, 2), 0.5, isComplex, random) : product;
+  return nudged(padded(paired, D), noise, isComplex, random);
 }
 
 /** Adds noise of relative size `amount`. */
