@@ -17,7 +17,7 @@ runGroups({
     approaches(run("optimize spinless-fermions -D 4 --chi 16 --max-iterations 20"), -6.17052177, 3e-4);
     approaches(run("optimize spinless-fermions -p lambda=1 -D 2 --starts 1 --chi 24"), -2.57459724, 0.02);
     const diagonal = run(
-      "optimize spinless-fermions -p lambda=3.5 -p t2=0.4 -D 4 --chi 16 --max-iterations 20",
+      "optimize spinless-fermions -p lambda=3.5 -p t2=0.4 -D 4 --chi 16 --max-iterations 45",
     );
     near(diagonal.energy, -7.14927587, (7.14927587 - 7.14521197) / 2);
     near(Number(diagonal.density), 0.97594696, 1e-4);
@@ -39,7 +39,7 @@ runGroups({
   },
   doped() {
     const start = run("evolve t-j -D 4 --chi 24 --density 0.88 --tau 0.03 --tolerance 1e-4");
-    const result = run("optimize t-j --chi 24 --density 0.88 --max-iterations 60 --init", start.checkpoint);
+    const result = run("optimize t-j --chi 24 --density 0.88 --max-iterations 40 --init", start.checkpoint);
     near(Number(result.density), 0.88, 1e-3);
     between(Number(result.energyWithoutMu), -1, Number(start.energyWithoutMu));
   },

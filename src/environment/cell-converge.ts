@@ -9,7 +9,7 @@ import { type CellState, step } from "./cell-step.ts";
 import { Cut } from "./cut.ts";
 import { apart } from "./directions.ts";
 import { type Convergence, type Goal, notConverged } from "./environment.ts";
-import type { CellRim, Network, WeighedRim } from "./network.ts";
+import type { Network } from "./network.ts";
 
 /** Entries that have not settled this many steps after all that can be measured has, never will. */
 const DRIFT_STEPS = 10;
@@ -21,29 +21,22 @@ export function boundaryState(network: Network, boundaries: readonly Tensor[], c
   return {
     ...rim,
     blocks: rim.edges.map((_, cut) =>
-      orthonormalBlock(Random.seeded(1).tensor([1, network.wiring.ends(network, cut).columns.bond, 1]), chi),
+      orthonormalBlock(Random.seeded(1).tensor([1, network.wiring.columns(network, cut).bond, 1]), chi),
     ),
     gauges: rim.edges.map(() => identity(1)),
   };
 }
 
-function entryChange(
-  network: Network,
-  before: CellState,
-  after: CellState & WeighedRim,
-  tolerance: number,
-): number {
-  if (before.blocks.some(({ shape }, side) => !sameShape(shape, after.blocks[side].shape)))
+function entryChange(network: Network, before: CellState, after: CellState, tolerance: number): number {
+  const { weighted } = network.wiring.entrywise ?? {};
+  if (!weighted || before.blocks.some(({ shape }, side) => !sameShape(shape, after.blocks[side].shape)))
     return Number.POSITIVE_INFINITY;
-  const change = (kind: keyof CellRim): number =>
-    Math.max(
-      ...after[kind].map((piece, index) => {
-        const weighted = (t: Tensor): Tensor => network.wiring.weighted(network, after, kind, index, t);
-        return apart(weighted(before[kind][index]), weighted(piece));
-      }),
-    );
-  const ofCorners = change("corners");
-  return ofCorners > tolerance ? ofCorners : Math.max(ofCorners, change("edges"));
+  const ofCorners = Math.max(...after.corners.map((corner, side) => apart(before.corners[side], corner)));
+  if (ofCorners > tolerance) return ofCorners;
+  const ofEdges = after.edges.map((edge, index) =>
+    apart(weighted(network, after, before.edges[index], index), weighted(network, after, edge, index)),
+  );
+  return Math.max(ofCorners, ...ofEdges);
 }
 
 const spectrumChange = (before: Float64Array | undefined, after: Float64Array, count: number): number =>
@@ -59,6 +52,7 @@ export function convergeCell(
   const cuts = start.gauges.map(({ shape }) => new Cut(chi, shape[0] === 1));
   let state: CellState & { spectra?: Float64Array[] } = start;
   let residual = Number.POSITIVE_INFINITY;
+  const { entrywise } = network.wiring;
   let views: Tensor[] = [];
   let settled: number[] = [];
   for (let steps = 1; steps <= maxSteps; steps++) {
@@ -69,15 +63,19 @@ export function convergeCell(
       ...next.spectra.map((values, side) => spectrumChange(state.spectra?.[side], values, counts[side])),
     );
     const ofEntries = transient(() => entryChange(network, state, next, tolerance));
-    [state, residual] = [next, ofEntries];
+    state = next;
 
     const oldViews = views;
-    views = ofEntries > tolerance && ofSpectra <= tolerance ? network.wiring.views(network, next) : [];
+    views =
+      !entrywise || (ofEntries > tolerance && ofSpectra <= tolerance)
+        ? network.wiring.views(network, next)
+        : [];
     const ofViews = Math.max(
       ...views.map((view, side) => (oldViews[side] ? apart(oldViews[side], view) : 1)),
     );
-    settled = views.length > 0 && ofViews <= tolerance ? [...settled, ofEntries] : [];
-    const isStuck = ofEntries >= 0.5 * (settled.at(-DRIFT_STEPS) ?? Number.NaN);
+    settled = views.length > 0 && Math.max(ofViews, ofSpectra) <= tolerance ? [...settled, ofEntries] : [];
+    const isStuck = ofEntries >= 0.5 * (settled.at(entrywise ? -DRIFT_STEPS : -1) ?? Number.NaN);
+    residual = entrywise ? ofEntries : Math.max(ofViews, ofSpectra);
     if (ofEntries <= tolerance || isStuck) {
       const { spectra: _spectra, ...tensors } = next;
       const truncationError = Math.sqrt(Math.max(...errors));

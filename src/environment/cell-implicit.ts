@@ -12,7 +12,7 @@ import { diagonalMatrix, identity, matrixOf, type Tensor, zeros } from "../tenso
 import { type CellState, decompose, inParts, transportOf } from "./cell-step.ts";
 import { scaledTo } from "./directions.ts";
 import { withTensors } from "./layers.ts";
-import type { CellRim, Network, Projectors } from "./network.ts";
+import type { CellRim, Entrywise, Network, Projectors } from "./network.ts";
 
 /** States with a smaller singular value are held still: they weigh nothing, and their response is rounding. */
 const FROZEN = 1e-9;
@@ -60,7 +60,12 @@ function linearCut(
 }
 
 /** The corners and edges, as tensors that depend on the sites on the tape. */
-export function implicitRim(network: Network, state: CellState, options: FixedPointOptions): CellRim {
+export function implicitRim(
+  network: Network,
+  { rows }: Entrywise,
+  state: CellState,
+  options: FixedPointOptions,
+): CellRim {
   const { sites, wiring } = network;
   const rim = [...state.corners, ...state.edges];
   const parts = (x: readonly Tensor[]): Tensor[][] => [
@@ -85,9 +90,9 @@ export function implicitRim(network: Network, state: CellState, options: FixedPo
     ];
   };
   const counts = state.gauges.map(({ shape }) => shape[0]);
-  const tilts = (["rows", "columns"] as const).flatMap((end) =>
+  const tilts = [rows, wiring.columns].flatMap((end) =>
     counts.map((count, cut) => {
-      const far = wiring.ends(network, cut)[end];
+      const far = end(network, cut);
       return zeros([counts[far.cut] * far.bond, count], state.edges[0].isComplex);
     }),
   );

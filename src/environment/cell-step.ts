@@ -122,7 +122,7 @@ export function step(
     return cuts[cut];
   });
   const blocks = cuts.map(({ vectors }, cut) => {
-    const { transport } = cuts[network.wiring.ends(network, cut).columns.cut];
+    const { transport } = cuts[network.wiring.columns(network, cut).cut];
     return orthonormalBlock(transport ? contract("i a, a m k -> i m k", transport, vectors) : vectors, chi);
   });
   return {

@@ -9,6 +9,7 @@ import { inParts, packed, unpacked } from "./cell-step.ts";
 import { unrolledRim } from "./cell-unrolled.ts";
 import type { Scheme } from "./environment.ts";
 import { boundaryVector, fourViews, isClassical, layersOf, layersWith, turnedViews } from "./layers.ts";
+import type { CellRim } from "./network.ts";
 import { SQUARE } from "./square-move.ts";
 import { TRIANGULAR } from "./triangular-move.ts";
 
@@ -42,9 +43,12 @@ export function cellScheme(cell: Cell, tensors: readonly Tensor[]): Scheme {
     },
     surround({ warmStart, drifts }, solver) {
       const state = unpacked(network, warmStart);
-      const rim = sites.some(isTracked)
-        ? (drifts ? unrolledRim : implicitRim)(network, state, solver)
-        : state;
+      const { entrywise } = network.wiring;
+      const onTape = (): CellRim =>
+        entrywise && !drifts
+          ? implicitRim(network, entrywise, state, solver)
+          : unrolledRim(network, state, solver);
+      const rim = sites.some(isTracked) ? onTape() : state;
       const [corners, edges, own] = [rim.corners, rim.edges, sites].map((list) =>
         inParts(cell.origins.length, list),
       );

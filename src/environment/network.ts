@@ -28,10 +28,17 @@ export interface Network {
   readonly wiring: Wiring;
 }
 
-/** A rim with the singular values at each cut, and the unitary from their basis to the bond's. */
-export interface WeighedRim extends CellRim {
-  readonly spectra: readonly Float64Array[];
-  readonly gauges: readonly Tensor[];
+/** The rows of L, and the columns of R, each fuse the bond of another cut with bonds of the network. */
+export interface FarEnd {
+  readonly cut: number;
+  readonly bond: number;
+}
+
+/** What it takes to converge a rim entry by entry, and to differentiate it as a fixed point. */
+export interface Entrywise {
+  rows(network: Network, cut: number): FarEnd;
+  /** One of the rim's edges, or a tensor in its place, with its bonds weighted as the lattice does. */
+  weighted(network: Network, rim: CellRim, edge: Tensor, index: number): Tensor;
 }
 
 export interface Wiring {
@@ -43,13 +50,9 @@ export interface Wiring {
   ): CellRim;
   /** The rim at χ=1. `boundaries` holds, for each site, what closes its first leg. */
   firstRim(network: Network, boundaries: readonly Tensor[]): CellRim;
-  /** The rows of L and the columns of R each fuse the bond of another cut with a bond of the network. */
-  ends(
-    network: Network,
-    cut: number,
-  ): Record<"rows" | "columns", { readonly cut: number; readonly bond: number }>;
-  /** One of the rim's corners or edges, or a tensor in its place, with its bonds weighted as the lattice does. */
-  weighted(network: Network, rim: WeighedRim, kind: keyof CellRim, index: number, piece: Tensor): Tensor;
+  columns(network: Network, cut: number): FarEnd;
+  /** Absent where the bonds' gauges settle far more slowly than anything measurable. */
+  readonly entrywise?: Entrywise;
   /** What the lattice looks like from each bond. No choice of the environment's bases changes that. */
   views(network: Network, rim: CellRim): Tensor[];
 }

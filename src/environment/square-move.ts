@@ -84,14 +84,17 @@ export const SQUARE: Wiring = {
     corners: sites.map(() => identity(1)),
     edges: boundaries.map((boundary) => reshape(boundary, [1, boundary.size, 1])),
   }),
-  ends({ cell, sites }, side) {
+  columns({ cell, sites }, side) {
     const across = acrossCut(cell, side);
-    return {
-      rows: { cut: sideFrom(cell, sideFrom(cell, side, 0, 0, -1), -1, -1), bond: sites[side].shape[2] },
-      columns: { cut: sideFrom(cell, across, 0, -1), bond: sites[across].shape[3] },
-    };
+    return { cut: sideFrom(cell, across, 0, -1), bond: sites[across].shape[3] };
   },
-  weighted: (network, rim, kind, side, piece) => (kind === "corners" ? piece : weighted(network, rim, piece, side)),
+  entrywise: {
+    rows: ({ cell, sites }, side) => ({
+      cut: sideFrom(cell, sideFrom(cell, side, 0, 0, -1), -1, -1),
+      bond: sites[side].shape[2],
+    }),
+    weighted,
+  },
   views(network, rim) {
     const halves = rim.edges.map((edge, side) => weighted(network, rim, edge, side));
     return halves.map((half, side) =>

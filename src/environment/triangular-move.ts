@@ -9,14 +9,14 @@
  *        k+5 ─────  site  ───── k+2
  *
  * A side has two cuts, for its outer and its inner bond. The paper splits the grown pair of edges by an SVD before the inner cut.
- * Here the pair stays whole, so no factorisation needs a derivative, and the cut is weighted by the new corners alone. The old edges
+ * Here the pair stays whole, and the cut is weighted by the new corners alone. The old edges
  * will not do as weights: their bonds have another gauge, and that mismatch grows from step to step.
  */
 import { contract } from "../autodiff/contract.ts";
-import { adjoint, reshape } from "../autodiff/operations.ts";
+import { reshape } from "../autodiff/operations.ts";
 import { BOND_STEPS, type Cell, modulo, placeAt } from "../model/cell.ts";
 import { plus } from "../model/term.ts";
-import { diagonalMatrix, type Tensor } from "../tensor/tensor.ts";
+import type { Tensor } from "../tensor/tensor.ts";
 import type { CellRim, Network, Projectors, Wiring } from "./network.ts";
 
 /** The side that is `turns` further clockwise, at the neighbour on this side's bond number `bond` if that is given. */
@@ -28,13 +28,6 @@ function sideAt(cell: Cell, side: number, turns: number, bond?: number): number 
 
 /** Edges and cuts are listed two to a side. */
 const [A, B, OUTER, INNER] = [0, 1, 0, 1];
-
-/** The cuts that made the bonds of a side: between its two edges, before A, and after B. */
-const bondsOf = (cell: Cell, side: number): Record<"outer" | "before" | "after", number> => ({
-  outer: 2 * sideAt(cell, side, 0, 0) + OUTER,
-  before: 2 * sideAt(cell, side, 0, 0) + INNER,
-  after: 2 * sideAt(cell, side, 0, 1) + INNER,
-});
 
 function move(
   network: Network,
@@ -119,30 +112,13 @@ export const TRIANGULAR: Wiring = {
     const corners = boundaries.map((boundary) => reshape(boundary, [1, boundary.size, 1]));
     return { corners, edges: corners.flatMap((corner, k) => [corner, corners[sideAt(cell, k, 1)]]) };
   },
-  ends({ cell, sites }, cut) {
-    const k = cut >> 1;
-    if (cut % 2 === OUTER) {
-      const [first, last] = [sideAt(cell, k, -2), sideAt(cell, k, 2, 2)];
-      return {
-        rows: { cut: bondsOf(cell, first).before, bond: sites[first].shape[5] },
-        columns: { cut: bondsOf(cell, last).after, bond: sites[last].shape[2] },
-      };
-    }
-    const [first, last] = [sideAt(cell, k, 3, 4), sideAt(cell, k, 3, 3)];
-    return {
-      rows: { cut: bondsOf(cell, first).outer, bond: sites[first].shape[0] * sites[first].shape[5] },
-      columns: { cut: bondsOf(cell, last).outer, bond: sites[last].shape[1] * sites[last].shape[2] },
-    };
-  },
-  weighted({ cell }, { spectra, gauges }, kind, index, piece) {
-    const { outer, before, after } = bondsOf(cell, kind === "corners" ? index : index >> 1);
-    const ofEdge = index % 2 === A ? [before, outer] : [outer, after];
-    const bonds = kind === "corners" ? [bondsOf(cell, sideAt(cell, index, -1)).outer, outer] : ofEdge;
-    const [into, onward] = bonds.map((cut) => {
-      const roots = diagonalMatrix(spectra[cut].slice(0, gauges[cut].shape[0]).map(Math.sqrt));
-      return contract("i j, j k -> i k", roots, gauges[cut]);
-    });
-    return contract("i a, a m b, b j -> i m j", into, piece, adjoint(onward));
+  columns({ cell, sites }, cut) {
+    const isOuter = cut % 2 === OUTER;
+    const last = isOuter ? sideAt(cell, cut >> 1, 2, 2) : sideAt(cell, cut >> 1, 3, 3);
+    const [, next, beyond] = sites[last].shape;
+    return isOuter
+      ? { cut: 2 * sideAt(cell, last, 0, 1) + INNER, bond: beyond }
+      : { cut: 2 * sideAt(cell, last, 0, 0) + OUTER, bond: next * beyond };
   },
   views: ({ cell, sites }, { corners }) =>
     sites.map((site, k) =>

@@ -1,8 +1,9 @@
 /** One iteration of a search, with the checks and decisions that follow it. It depends on no clock. */
 
 import { NumericalError } from "../errors.ts";
+import { parseCell } from "../model/cell.ts";
 import { descend } from "../optimize/descend.ts";
-import { METHODS } from "../optimize/directions.ts";
+import { METHODS, type Method, type MethodName } from "../optimize/directions.ts";
 import { length } from "../tensor/vector.ts";
 import { eigenSweep } from "./eigen-sweep.ts";
 import { better, candidateAt, confirm, errorOf, hasParted, PRECISE } from "./guard.ts";
@@ -61,6 +62,16 @@ const patience = ({ start, descent }: Progress): number =>
     start === null ? Number.POSITIVE_INFINITY : START_PATIENCE,
   );
 
+/** On the triangular network the valleys bend so fast that curvature older than this many steps misleads. */
+const SHORT_MEMORY = 12;
+
+function methodFor(name: MethodName, cell: string): Method {
+  const method = METHODS[name];
+  return parseCell(cell).network === "triangular"
+    ? { ...method, memory: Math.min(method.memory, SHORT_MEMORY) }
+    : method;
+}
+
 function iterate(problem: Problem, progress: Progress): { next: Progress; ending?: Ending } {
   const isDue = stageRecords(progress).length % WINDOW === 0;
   const from = (isDue && rebalanced(problem, progress.descent)) || progress.descent;
@@ -79,7 +90,7 @@ function iterate(problem: Problem, progress: Progress): { next: Progress; ending
   const descent =
     optimizer === "sweep"
       ? eigenSweep(problem, landscape, point)
-      : descend(landscape, METHODS[optimizer], from);
+      : descend(landscape, methodFor(optimizer, problem.settings.cell), from);
   const stalled = (): Ending => {
     const cause =
       landscape.trials.failure?.message ?? `the energy is not smooth at χ=${point.chi}. Raise --chi`;

@@ -1,5 +1,7 @@
 /** The course of a search: short starts at a small χ, then the best of them carried on at growing χ. */
+
 import { NumericalError } from "../errors.ts";
+import { parseCell } from "../model/cell.ts";
 import type { Peps } from "../state/peps.ts";
 import { Random } from "../tensor/random.ts";
 import { tunedProblem } from "./filling.ts";
@@ -24,8 +26,18 @@ export const START_PATIENCE = 100;
 
 export const usualChi = (D: number): number => Math.max(16, 2 * D * D);
 /** The first iterations are far from the minimum, so at a large D a smaller χ than usual does. */
-export const firstChi = ({ D, chi }: Pick<Settings, "D" | "chi">): number =>
-  Math.min(usualChi(D), Math.max(24, 8 * Math.ceil((1.5 * D * D) / 8)), chi ?? Number.POSITIVE_INFINITY);
+export function firstChi({
+  D,
+  chi = Number.POSITIVE_INFINITY,
+  cell,
+}: Pick<Settings, "D" | "chi"> & { cell?: string }): number {
+  // Six bonds a site give the triangular network a long spectrum.
+  const least = cell && parseCell(cell).network === "triangular" ? 24 : 0;
+  return Math.min(
+    Math.max(least, Math.min(usualChi(D), Math.max(24, 8 * Math.ceil((1.5 * D * D) / 8)))),
+    chi,
+  );
+}
 export const largestChi = ({ D, chi }: Pick<Settings, "D" | "chi">): number => chi ?? Math.max(64, 8 * D * D);
 
 /** The next χ to work at, if the search should go on at a larger one. */

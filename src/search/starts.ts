@@ -28,18 +28,21 @@ const NUDGE = 0.02;
 /** Less noise than this leaves new bond states in a shallow valley beside the old minimum. */
 const SHOVE = 0.2;
 
+const isSlowToTell = (cell: string): boolean =>
+  parseCell(cell).isOpen || parseCell(cell).network === "triangular";
+
 /**
  * At D=3, a third of all starts end in a poor minimum. Larger D has fewer, and each start costs more. On a finite
- * lattice, a start shows its worth too late.
+ * lattice and on the triangular network, a start shows its worth too late.
  */
 export function defaultStarts(D: number, cell: string): number {
-  if (parseCell(cell).isOpen) return 1;
+  if (isSlowToTell(cell)) return 1;
   return D <= 2 ? (cell === "c4v" ? 2 : 3) : ([5, 2][D - 3] ?? 1);
 }
 
 /** Up to D=2 starts are cheap, so a landscape that shows many minima gets more of them. */
 export const mostStarts = (D: number, cell: string): number =>
-  D <= 2 && !parseCell(cell).isOpen ? 16 : defaultStarts(D, cell);
+  D <= 2 && !isSlowToTell(cell) ? 16 : defaultStarts(D, cell);
 
 /** Starts that end further apart than this, in units of the model's scale, have found different minima. */
 const DIFFERENT = 2e-5;

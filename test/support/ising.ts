@@ -39,3 +39,27 @@ export function onsager(beta: number): { logZ: number; slope: number; magnetizat
     magnetization: beta > CRITICAL_BETA ? (1 - sinh ** -4) ** (1 / 8) : 0,
   };
 }
+
+/** Exact, by Kac and Ward's determinant; that of the dice lattice by duality with the kagome. */
+export const CRITICAL_COUPLINGS = {
+  triangular: 0.274653,
+  honeycomb: 0.658479,
+  kagome: 0.466566,
+  "square-octagon": 0.695074,
+  star: 0.81201,
+  ruby: 0.466566,
+  "square-hexagon-dodecagon": 0.71951,
+  dice: 0.415721,
+};
+
+/** The spontaneous magnetisations, exact. */
+export const MAGNETIZATION = {
+  triangular(beta: number): number {
+    const x = Math.exp(-4 * beta);
+    return (1 - (16 * x ** 3) / ((1 + 3 * x) * (1 - x) ** 3)) ** (1 / 8);
+  },
+  honeycomb(beta: number): number {
+    const z = Math.exp(-2 * beta);
+    return (1 - (16 * z ** 3 * (1 + z ** 3)) / ((1 - z) ** 3 * (1 - z * z) ** 3)) ** (1 / 8);
+  },
+};
