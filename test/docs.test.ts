@@ -71,6 +71,12 @@ it("runs the commands for fermions", () => {
   );
 });
 
+it("runs the commands for other lattices", () => {
+  expect(outputOf(blocks("docs/lattices.md", "sh")[0])).toMatch(
+    /triangular-1x1[\s\S]*c3v[\s\S]*specific heat/,
+  );
+});
+
 it("runs the search example", () => {
   const [found, measured] = numbersFrom(searchExample);
   expect(found).toBeLessThan(-0.75);
@@ -124,7 +130,7 @@ it("documents every export and every option", () => {
     typeof schema === "object" && "shape" in schema ? Object.keys(schema.shape) : [],
   );
   for (const key of keys)
-    expect(["commands", "measuring", "finite"].map((page) => read(`docs/${page}.md`)).join()).toContain(
-      `-${key.replace(/(?<=.)[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`,
-    );
+    expect(
+      ["commands", "measuring", "finite", "lattices"].map((page) => read(`docs/${page}.md`)).join(),
+    ).toContain(`-${key.replace(/(?<=.)[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`);
 });

@@ -90,7 +90,12 @@ export function classical(name: string, given: ClassicalOptions): ClassicalResul
     : name;
   const lattice = readLattice(source);
   const spins = options.potts ? potts(options.potts) : ISING;
-  const { cell, count, widest, tensorAt } = layoutOf(String(source), lattice, spins, options.mapped);
+  const { cell, count, widest, tensorAt } = layoutOf(
+    typeof source === "string" ? source : "",
+    lattice,
+    spins,
+    options.mapped,
+  );
   requireMemory(
     8 * (20 * widest ** (cell === "triangular-1x1" ? 6 : 4) + 400 * (chi * widest) ** 2),
     `bonds of ${widest} states`,

@@ -101,6 +101,11 @@ function spectrumWarnings({ transferSpectrum }: ScanPoint): string[] {
     : [];
 }
 
+const varianceWarnings = ({ scale }: Model, { variance = 0, chi }: ScanPoint): string[] =>
+  variance < -1e-8 * scale ** 2
+    ? [`The variance is negative, so χ=${chi} is too small for it. Raise --chi.`]
+    : [];
+
 /** The energy and observables of a state, or of the one in a file, from fresh environments. */
 export function measure(
   source: StateFile | string,
@@ -151,6 +156,6 @@ export function measure(
     ...(options.topology && { topology: findTopology(model, wide, last.chi, options.environmentSteps) }),
     ...(scan.length > 1 && { scan, extrapolations: inChi(scan.map((point) => ({ ...point, D }))) }),
     seconds: (performance.now() - began) / 1000,
-    warnings: [...faults, ...spectrumWarnings(last), ...warnings],
+    warnings: [...faults, ...spectrumWarnings(last), ...varianceWarnings(model, last), ...warnings],
   };
 }
