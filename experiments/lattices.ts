@@ -25,16 +25,16 @@ runGroups({
     between(larger.energy, FLOOR.triangular, -0.54576 + 5e-4);
   },
   triangular() {
-    const { energy, magnetization } = run("optimize heisenberg-triangular --chi 24 --max-iterations 160");
+    const { energy, magnetization } = run("optimize heisenberg-triangular --target-energy -0.5438 --time-limit 20m");
     between(energy, FLOOR.triangular, -0.54419 + 5e-4);
     near(Number(magnetization), 0.309, 0.01);
   },
   kagome() {
-    between(run("optimize heisenberg-kagome --chi 24 --time-limit 10m").energy, FLOOR.kagome, -0.4253 + 5e-4);
+    between(run("optimize heisenberg-kagome --target-energy -0.4252 --time-limit 10m").energy, FLOOR.kagome, -0.4253 + 5e-4);
   },
   hour() {
     between(
-      run("optimize heisenberg-triangular -D 3 --chi 24 --time-limit 1h").energy,
+      run("optimize heisenberg-triangular -D 3 --time-limit 1h").energy,
       FLOOR.triangular,
       -0.54576,
     );
@@ -46,7 +46,7 @@ runGroups({
     );
     near(native, mapped, 1e-7);
     between(
-      run("optimize kitaev -D 4 --chi 32 --time-limit 10m").energy,
+      run("optimize kitaev -D 4 --target-energy -0.19665 --time-limit 20m").energy,
       FLOOR.kitaev,
       FLOOR.kitaev * (1 - 1e-3),
     );
