@@ -1,4 +1,5 @@
 /** `npm run bench -- --help`. Run it on an idle machine. */
+
 import { writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { Argument, Command } from "commander";
@@ -6,10 +7,11 @@ import { backendInfo } from "../../src/index.ts";
 import { benchKernel } from "./kernel.ts";
 import { benchOptimizers } from "./optimizers.ts";
 import { pepsTorch, qrctm } from "./peers.ts";
+import { benchSampler } from "./sampler.ts";
 import { benchScaling } from "./scaling.ts";
 import { compare, WORKLOADS } from "./workloads.ts";
 
-const PARTS = [...WORKLOADS.map(({ name }) => name), "kernel", "optimizers", "scaling"];
+const PARTS = [...WORKLOADS.map(({ name }) => name), "kernel", "optimizers", "scaling", "sampler"];
 
 const command = new Command("npm run bench --")
   .addArgument(new Argument("[parts...]", "what to measure (default: all)").choices(PARTS))
@@ -45,3 +47,4 @@ if (options.traces) writeFileSync(options.traces, JSON.stringify(contests));
 if (wants("scaling")) await benchScaling(threads);
 if (wants("kernel")) benchKernel(threads);
 if (wants("optimizers")) benchOptimizers();
+if (wants("sampler")) await benchSampler(threads);

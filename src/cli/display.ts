@@ -2,7 +2,7 @@
 import { stripVTControlCharacters } from "node:util";
 import type { SweepReport } from "../search/evolve.ts";
 import type { ProgressReport } from "../search/run.ts";
-import { duration, small, table, tell } from "./output.ts";
+import { duration, measured, small, table, tell } from "./output.ts";
 
 export interface Display {
   update(report: ProgressReport | SweepReport): void;
@@ -22,10 +22,11 @@ function iterationLine(report: ProgressReport): string {
   const { iteration, workingEnergy, gradientNorm, seconds, energy, checkChi } = report;
   const fields = [
     `iteration ${String(iteration).padStart(3)}`,
-    `E ${workingEnergy.toFixed(10)}`,
+    `E ${measured(workingEnergy.toFixed(10), report.workingError)}`,
     `|g| ${small(gradientNorm)}`,
     duration(seconds).padStart(8),
     stageOf(report),
+    ...(report.acceptance === undefined ? [] : [`accepted ${(100 * report.acceptance).toFixed(0)}%`]),
     ...(energy === undefined ? [] : [`confirmed ${energy.toFixed(10)} at χ=${checkChi}`]),
   ];
   return fields.join("  ");
@@ -68,7 +69,7 @@ function liveDisplay(terminal: NodeJS.WriteStream): Display {
       const { iteration, workingEnergy, gradientNorm, seconds, best } = report;
       const text = table([
         ["iteration", `${iteration}  (${stageOf(report)}, ${duration(seconds)})`],
-        ["working energy", workingEnergy.toFixed(10)],
+        ["working energy", measured(workingEnergy.toFixed(10), report.workingError)],
         ["best confirmed", best ? `${best.energy.toFixed(10)} ± ${small(best.energyError)}` : "none yet"],
         ["gradient", `${small(gradientNorm)}  ${sparkline(gradients)}`],
       ]);

@@ -22,6 +22,7 @@ const PLACEHOLDERS: Record<string, string> = {
   chi: "n",
   D: "n",
   seed: "n",
+  samples: "n",
   operator: "expression",
   correlator: "expression",
   momentum: "qx,qy",

@@ -1,9 +1,11 @@
 /** A measurement as tables for the terminal, and as rows of one value each for CSV and Arrow. */
+
 import type { Extrapolation } from "../analysis/extrapolate.ts";
 import type { TableRow } from "../io/table.ts";
+import type { Mean } from "../measure/view.ts";
 import type { Site } from "../model/lattice.ts";
 import type { Measurement, ScanPoint } from "../search/measure.ts";
-import { columns, fixed, type Row, small, table, title } from "./output.ts";
+import { columns, fixed, measured, type Row, samplingRows, small, table, title } from "./output.ts";
 
 const ANYONS = ["1", "e", "m", "ε"];
 const COMPONENTS = ["Sx", "Sy", "Sz"];
@@ -63,6 +65,13 @@ function topologyRows({ topology }: Measurement): Row[] {
   ];
 }
 
+const shown = (value?: number, error?: number): string | undefined => measured(fixed(value), error);
+
+const meanCells = ({ value, valueError, imag, imagError }: Mean): Record<string, Row[1]> => ({
+  value: shown(value, valueError),
+  imag: shown(imag, imagError),
+});
+
 export function measurementText(result: Measurement): string {
   const { transferSpectrum, scan, extrapolations, operators, correlators, structureFactor } = result;
   const named = siteNamer(result);
@@ -70,50 +79,51 @@ export function measurementText(result: Measurement): string {
     values?.map((value) => value.toFixed(6)).join(" ");
   const summary = table([
     ["model", title(result.model, result)],
-    ["energy per site", `${result.energy.toFixed(10)}  (at χ=${result.chi})`],
+    ["energy per site", `${measured(result.energy.toFixed(10), result.energyError)}  (at χ=${result.chi})`],
+    ...samplingRows(result.sampling),
     ["without the μ term", result.energyWithoutMu?.toFixed(10)],
     ["variance per site", result.variance?.toExponential(5)],
-    ["magnetization", result.magnetization?.toFixed(6)],
+    ["magnetization", measured(result.magnetization?.toFixed(6), result.magnetizationError)],
     ["density", result.density?.toFixed(6)],
-    ["double occupancy", result.doubleOccupancy?.toFixed(6)],
+    ["double occupancy", measured(result.doubleOccupancy?.toFixed(6), result.doubleOccupancyError)],
     ["correlation length", result.correlationLength?.toFixed(6)],
     ["transfer spectrum, x", listed(transferSpectrum?.x)],
     ["transfer spectrum, y", listed(transferSpectrum?.y)],
     ["corner spectrum", listed(result.cornerSpectrum?.slice(0, CORNER_VALUES))],
-    ["truncation error", small(result.truncationError)],
+    ["truncation error", result.truncationError?.toExponential(1)],
     ...topologyRows(result),
   ]);
   const tables = [
-    result.sites.map(({ site, spin, density, doubleOccupancy, condensate }) => ({
-      site: named([site]),
-      ...Object.fromEntries(COMPONENTS.map((name, i) => [name, fixed(spin?.[i])])),
-      n: fixed(density),
-      "n↑n↓": fixed(doubleOccupancy),
-      "|b|": fixed(condensate),
+    result.sites.map((own) => ({
+      site: named([own.site]),
+      ...Object.fromEntries(COMPONENTS.map((name, i) => [name, shown(own.spin?.[i], own.spinError?.[i])])),
+      n: shown(own.density, own.densityError),
+      "n↑n↓": shown(own.doubleOccupancy, own.doubleOccupancyError),
+      "|b|": fixed(own.condensate),
     })),
-    result.terms.map(({ term, sites, energy }) => ({ term, sites: named(sites), energy: fixed(energy) })),
+    result.terms.map(({ term, sites, energy, energyError }) => ({
+      term,
+      sites: named(sites),
+      energy: shown(energy, energyError),
+    })),
     ...Object.entries({ pairing: result.pairing, operator: operators }).map(([heading, means]) =>
-      means?.map(({ operator, sites, value, imag }) => ({
-        [heading]: operator,
-        sites: named(sites),
-        value: fixed(value),
-        imag: fixed(imag),
+      means?.map((mean) => ({ [heading]: mean.operator, sites: named(mean.sites), ...meanCells(mean) })),
+    ),
+    correlators?.map((own) => ({
+      correlator: own.operator,
+      sites: named(own.sites),
+      distance: Number(own.distance.toFixed(4)),
+      ...meanCells(own),
+      connected: measured(own.connected.toExponential(5).padStart(11), own.connectedError),
+    })),
+    ...Object.entries({ "S(q)": structureFactor, "M²": result.orderParameters }).map(([heading, points]) =>
+      points?.map(({ operator, qx, qy, value, valueError }) => ({
+        correlator: operator,
+        "qx/π": fixed(qx / Math.PI, 4),
+        "qy/π": fixed(qy / Math.PI, 4),
+        [heading]: shown(value, valueError),
       })),
     ),
-    correlators?.map(({ operator, sites, distance, value, imag, connected }) => ({
-      correlator: operator,
-      sites: named(sites),
-      distance: Number(distance.toFixed(4)),
-      value: fixed(value),
-      imag: fixed(imag),
-      connected: connected.toExponential(5).padStart(11),
-    })),
-    structureFactor?.map(({ operator, qx, qy, value }) => ({
-      correlator: operator,
-      "qx/π": fixed(qx / Math.PI, 4),
-      "qy/π": fixed(qy / Math.PI, 4),
-      "S(q)": fixed(value),
-    })),
     scan?.map(({ chi, energy, variance, magnetization, density, correlationLength, truncationError }) => ({
       χ: chi,
       energy: fixed(energy, 10),
@@ -121,7 +131,7 @@ export function measurementText(result: Measurement): string {
       magnetization: fixed(magnetization),
       density: fixed(density),
       "correlation length": fixed(correlationLength, 6),
-      "truncation error": small(truncationError),
+      "truncation error": truncationError?.toExponential(1),
     })),
   ];
   return [summary, ...tables.map((rows) => columns(rows ?? [])), extrapolationTable(extrapolations ?? [])]
@@ -143,13 +153,20 @@ const BLANK = {
   error: null,
 };
 
-const namedRows = (
-  values: Readonly<Record<string, number | null | undefined>>,
-  more: TableRow = {},
-): TableRow[] =>
+type Values = Readonly<Record<string, number | null | undefined>>;
+
+const namedRows = (values: Values, more: TableRow = {}, errors: Values = {}): TableRow[] =>
   Object.entries(values).flatMap(([quantity, value]) =>
-    typeof value === "number" ? { quantity, ...more, value } : [],
+    typeof value === "number" ? { quantity, ...more, value, error: errors[quantity] } : [],
   );
+
+const siteValues = (spin: readonly number[] = [], n?: number, double?: number): Values => ({
+  Sx: spin[0],
+  Sy: spin[1],
+  Sz: spin[2],
+  n,
+  "nup*ndn": double,
+});
 
 const SCANNED = [
   "energy",
@@ -167,11 +184,21 @@ function scanRows({
   transferSpectrum = { x: [], y: [] },
   cornerSpectrum = [],
   ...point
-}: ScanPoint): TableRow[] {
+}: ScanPoint & Pick<Measurement, "energyError">): TableRow[] {
   const listed = (quantity: string, values: readonly number[], label?: string): TableRow[] =>
     values.map((value, index) => ({ quantity, chi, label, index, value }));
   return [
-    ...namedRows(Object.fromEntries(SCANNED.map((key) => [key, point[key]])), { chi }),
+    ...namedRows(
+      Object.fromEntries(SCANNED.map((key) => [key, point[key]])),
+      { chi },
+      {
+        energy: point.energyError,
+        energyWithoutMu: point.energyError,
+        magnetization: point.magnetizationError,
+        density: point.densityError,
+        doubleOccupancy: point.doubleOccupancyError,
+      },
+    ),
     ...Object.entries(transferSpectrum).flatMap(([axis, values]) => listed("transferSpectrum", values, axis)),
     ...listed("cornerSpectrum", cornerSpectrum),
   ];
@@ -188,38 +215,46 @@ export function measurementRows(result: Measurement): TableRow[] {
     })),
   );
   const atLargestChi: TableRow[] = [
-    ...result.sites.flatMap(({ site, spin = [], density, doubleOccupancy, condensate }) =>
+    ...result.sites.flatMap((own) =>
       namedRows(
-        { Sx: spin[0], Sy: spin[1], Sz: spin[2], n: density, "nup*ndn": doubleOccupancy, condensate },
-        { sites: named([site]) },
+        { ...siteValues(own.spin, own.density, own.doubleOccupancy), condensate: own.condensate },
+        { sites: named([own.site]) },
+        siteValues(own.spinError, own.densityError, own.doubleOccupancyError),
       ),
     ),
-    ...result.terms.map(({ term, sites, energy }) => ({
+    ...result.terms.map(({ term, sites, energy, energyError }) => ({
       quantity: "term",
       index: term,
       sites: named(sites),
       value: energy,
+      error: energyError,
     })),
     ...Object.entries({ pairing: result.pairing ?? [], operator: operators }).flatMap(([quantity, means]) =>
-      means.map(({ operator, sites, ...mean }) => ({
+      means.map(({ operator, sites, value, imag, valueError }) => ({
         quantity,
         label: operator,
         sites: named(sites),
-        ...mean,
+        value,
+        imag,
+        error: valueError,
       })),
     ),
-    ...correlators.flatMap(({ operator, sites, distance, value, imag, connected }) => {
+    ...correlators.flatMap(({ operator, sites, distance, value, imag, connected, ...errors }) => {
       const where = { label: operator, sites: named(sites), distance };
       return [
-        { quantity: "correlator", ...where, value, imag },
-        { quantity: "connected", ...where, value: connected },
+        { quantity: "correlator", ...where, value, imag, error: errors.valueError },
+        { quantity: "connected", ...where, value: connected, error: errors.connectedError },
       ];
     }),
-    ...structureFactor.map(({ operator, ...point }) => ({
-      quantity: "structureFactor",
-      label: operator,
-      ...point,
-    })),
+    ...Object.entries({ structureFactor, orderParameter: result.orderParameters ?? [] }).flatMap(
+      ([quantity, points]) =>
+        points.map(({ operator, valueError, ...point }) => ({
+          quantity,
+          label: operator,
+          ...point,
+          error: valueError,
+        })),
+    ),
   ];
   return [
     ...(result.scan ?? [result]).flatMap(scanRows),

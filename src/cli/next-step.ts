@@ -18,7 +18,9 @@ function suggestions(result: SearchResult, file: string, model?: string): [strin
       return [["go on at a larger χ", `resume ${file} --chi ${2 * chi}`]];
     default: {
       const check: [string, string] = ["check at a larger χ", `measure ${file} --chi ${2 * checkChi}`];
-      if (!model) return [check];
+      if (result.sampling?.acceptance)
+        return [["go on with more samples", `resume ${file} --samples ${result.sampling.samples >> 1}`]];
+      if (!model || result.sampling) return [check];
       const steps: [string, string][] = [
         check,
         ["lower the energy", `optimize ${model} -D ${D + 1} --init ${file}`],

@@ -1,5 +1,7 @@
 /** Results go to standard output, and everything else to standard error. */
+
 import { parseCell, periodOf } from "../model/cell.ts";
+import type { Sampling } from "../search/sampling.ts";
 import type { Flags } from "./flags.ts";
 
 export type Row = readonly [label: string, value: string | number | null | undefined];
@@ -47,6 +49,27 @@ export function print(flags: Flags, result: object, text: string): void {
 
 export const small = (value: number): string => value.toExponential(1);
 
+/** A value with its standard error, if it has one. */
+export const measured = (text?: string, error?: number): string | undefined =>
+  text && error !== undefined ? `${text} ± ${small(error)}` : text;
+
+export const samplingRows = (sampling?: Sampling): Row[] => {
+  if (!sampling) return [];
+  const { samples, particles, sz, acceptance, autocorrelation } = sampling;
+  const totals = [particles !== undefined && `${particles} particles`, sz !== undefined && `Sz=${sz}`].filter(
+    Boolean,
+  );
+  return [
+    ["sector", totals.join(", ") || undefined],
+    [
+      "samples",
+      acceptance === null
+        ? `all ${samples} configurations`
+        : `${samples}, ${(100 * acceptance).toFixed(0)}% of moves accepted, autocorrelation time ${autocorrelation?.toFixed(1)} sweeps`,
+    ],
+  ];
+};
+
 export const confirmedEnergy = ({
   energy,
   energyError,
@@ -63,15 +86,18 @@ interface Subject {
   readonly parameters?: Readonly<Record<string, number>>;
   readonly cell?: string;
   readonly D?: number;
+  readonly periodic?: boolean;
 }
 
 const latticeName = (cell: string): string =>
   parseCell(cell).isOpen ? `open ${periodOf(parseCell(cell)).join("x")} lattice` : `cell ${cell}`;
 
-export function title(model: string, { parameters = {}, cell, D }: Subject): string {
+export function title(model: string, { parameters = {}, cell, D, periodic }: Subject): string {
   const values = Object.entries(parameters).map(([name, value]) => `${name}=${value}`);
   const named = values.length > 0 ? `${model} (${values.join(", ")})` : model;
-  return [named, cell && latticeName(cell), D && `D=${D}`].filter(Boolean).join(", ");
+  return [named, cell && (periodic ? `${cell} torus` : latticeName(cell)), D && `D=${D}`]
+    .filter(Boolean)
+    .join(", ");
 }
 
 /** One word of a command that can be pasted into a shell. */

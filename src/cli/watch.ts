@@ -7,7 +7,7 @@ import { formatBytes } from "../memory.ts";
 import type { Model } from "../model/model.ts";
 import type { EvolveResult } from "../search/evolve.ts";
 import { type Display, openDisplay } from "./display.ts";
-import { confirmedEnergy, duration, type Row, small, tell, title } from "./output.ts";
+import { confirmedEnergy, duration, measured, type Row, samplingRows, small, tell, title } from "./output.ts";
 
 /** Node alone takes a good part of this. */
 const NOTABLE_BYTES = 2 ** 28;
@@ -95,9 +95,10 @@ export const resultRows = (result: EvolveResult & { readonly gradientNorm?: numb
   ["energy per site", confirmedEnergy(result)],
   ["without the μ term", result.energyWithoutMu?.toFixed(10)],
   ["working energy", `${result.workingEnergy.toFixed(10)}  (at χ=${result.chi})`],
-  ["magnetization", result.magnetization?.toFixed(6)],
+  ...samplingRows(result.sampling),
+  ["magnetization", measured(result.magnetization?.toFixed(6), result.magnetizationError)],
   ["density", result.density?.toFixed(6)],
-  ["double occupancy", result.doubleOccupancy?.toFixed(6)],
+  ["double occupancy", measured(result.doubleOccupancy?.toFixed(6), result.doubleOccupancyError)],
   ["gradient norm", result.gradientNorm === undefined ? undefined : small(result.gradientNorm)],
   ["stopped", `${result.stopReason}, after ${result.iterations} iterations and ${duration(result.seconds)}`],
   ["checkpoint", result.checkpoint],

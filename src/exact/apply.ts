@@ -2,6 +2,7 @@
 
 import { inScratch } from "../backend/allocate.ts";
 import { tensorAt } from "../model/cell.ts";
+import type { Cluster } from "../model/cluster.ts";
 import { actingOn, isAmong, type Position, readingOrder, type Term } from "../model/term.ts";
 import { reshape } from "../tensor/blocks.ts";
 import { contract } from "../tensor/contract.ts";
@@ -9,7 +10,6 @@ import { addScaled } from "../tensor/elementwise.ts";
 import { byParity, crossings, hasOdd, joint, type Parities, signOf } from "../tensor/parity.ts";
 import { type Tensor, zeros } from "../tensor/tensor.ts";
 import { accumulate } from "../tensor/vector.ts";
-import type { Cluster } from "./cluster.ts";
 
 /**
  * The one place where an operator meets a vector. Each run of sites that the term leaves alone is one leg.

@@ -4,6 +4,7 @@ import { at, quote } from "../errors.ts";
 import type { OperatorMean } from "../measure/local.ts";
 import { complexMean, type Mean } from "../measure/view.ts";
 import { openCell } from "../model/cell.ts";
+import { type Cluster, placesOn, siteCount, stateCount } from "../model/cluster.ts";
 import type { Model } from "../model/model.ts";
 import { observable } from "../model/observable.ts";
 import type { Term } from "../model/term.ts";
@@ -15,7 +16,6 @@ import { transient } from "../tensor/transient.ts";
 import { length } from "../tensor/vector.ts";
 import { validate } from "../validate.ts";
 import { applyTerm } from "./apply.ts";
-import { type Cluster, placesOn, siteCount, stateCount } from "./cluster.ts";
 import { exactOptions } from "./options.ts";
 import { lowestLevels } from "./spectrum.ts";
 

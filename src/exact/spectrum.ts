@@ -2,13 +2,13 @@
 import { InputError } from "../errors.ts";
 import { availableMemory, requireMemory } from "../memory.ts";
 import { periodOf } from "../model/cell.ts";
+import { type Cluster, hamiltonianOn, siteCount, stateCount } from "../model/cluster.ts";
 import { leadingEigenpairs, NARROWEST } from "../tensor/arnoldi.ts";
 import { concatenate } from "../tensor/blocks.ts";
 import { scale } from "../tensor/elementwise.ts";
 import { eigh } from "../tensor/factorize.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { applySum, merged } from "./apply.ts";
-import { type Cluster, hamiltonianOn, siteCount, stateCount } from "./cluster.ts";
 
 export interface Spectrum {
   /** Total energies, rising, each as often as it occurs. */

@@ -21,6 +21,7 @@ export interface Correlation extends Mean {
   readonly distance: number;
   /** The real part, less what the two sites' own means account for. */
   readonly connected: number;
+  readonly connectedError?: number;
 }
 
 export interface StructureFactor {
@@ -28,6 +29,7 @@ export interface StructureFactor {
   readonly qx: number;
   readonly qy: number;
   readonly value: number;
+  readonly valueError?: number;
 }
 
 const DIRECTIONS = [
@@ -104,7 +106,7 @@ const contribution = (lattice: Lattice, from: Site, to: Site, value: Tensor): Co
 });
 
 /** Between the sites of one tensor. On a single site, the operator's two halves act one after the other. */
-function withinTensors(view: View, operator: Tensor): Contribution[] {
+function withinTensors(view: View, operator: Tensor, isConnected: boolean): Contribution[] {
   const { model } = view;
   const d = model.space.dimension;
   const halves = reshape(operator, [d, d, d, d]);
@@ -122,13 +124,13 @@ function withinTensors(view: View, operator: Tensor): Contribution[] {
           ? meanOn([from], contract("s m m T, m m T -> s T", halves, signs))
           : meanOn([from, to], operator);
       const apart = contract("S s, T t, s t S T ->", marginal(from), marginal(to), halves);
-      return contribution(model.lattice, from, to, subtract(whole, apart));
+      return contribution(model.lattice, from, to, isConnected ? subtract(whole, apart) : whole);
     });
   });
 }
 
 /** Between different tensors up to `range` steps apart, in both orders. */
-function betweenTensors(view: View, operator: Tensor, range: number): Contribution[] {
+function betweenTensors(view: View, operator: Tensor, range: number, isConnected: boolean): Contribution[] {
   const { lattice, dimension, space } = view.model;
   const swapped = reordered(operator, [space.parities, space.parities], [1, 0]);
   const operators = rectangle(lattice.basis.length, lattice.basis.length).map(([first, second]) => ({
@@ -144,15 +146,16 @@ function betweenTensors(view: View, operator: Tensor, range: number): Contributi
     offsets
       .filter((offset) => holds(view.cell, plus([x, y], offset)))
       .flatMap((offset) => {
-        const connected = connectedPart(view.pair([x, y], offset), dimension);
+        const whole = view.pair([x, y], offset);
+        const density = isConnected ? connectedPart(whole, dimension) : whole;
         return operators.flatMap(({ first, second, forth, back }) => {
           const [from, to]: Site[] = [
             [x, y, first],
             [x + offset[0], y + offset[1], second],
           ];
           return [
-            contribution(lattice, from, to, contract("i j, j i ->", connected, forth)),
-            contribution(lattice, to, from, contract("i j, j i ->", connected, back)),
+            contribution(lattice, from, to, contract("i j, j i ->", density, forth)),
+            contribution(lattice, to, from, contract("i j, j i ->", density, back)),
           ];
         });
       }),
@@ -165,17 +168,18 @@ export function momentumGrid({ vectors: [a, b], basis }: Lattice, count: number)
   return rectangle(count + 1, count + 1).map(([i, j]) => [i * step, j * step]);
 }
 
-/** The real part of Σ exp(iq·(r₀ − r₁))·⟨operator⟩ over all pairs, per site, with the connected mean. */
+/** The real part of Σ exp(iq·(r₀ − r₁))·⟨operator⟩ over all pairs, per site. */
 export function structureFactor(
   view: View,
   text: string,
   operator: Tensor,
   momenta: readonly Point[],
+  isConnected = true,
 ): StructureFactor[] {
   const sums = new Map<string, Contribution>();
   for (const part of [
-    ...withinTensors(view, operator),
-    ...betweenTensors(view, operator, rangeOf(view).range),
+    ...withinTensors(view, operator, isConnected),
+    ...betweenTensors(view, operator, rangeOf(view).range, isConnected),
   ]) {
     const key = part.separation.map((length) => length.toFixed(9)).join();
     const { real = 0, imag = 0 } = sums.get(key) ?? {};
@@ -191,3 +195,15 @@ export function structureFactor(
     return { operator: text, qx, qy, value };
   });
 }
+
+/** The square of an order parameter on a finite lattice: that sum over whole means, per pair of sites. */
+export const orderParameters = (
+  view: View,
+  text: string,
+  operator: Tensor,
+  momenta: readonly Point[],
+): StructureFactor[] =>
+  structureFactor(view, text, operator, momenta, false).map((point) => ({
+    ...point,
+    value: point.value / latticeSites(view).length,
+  }));

@@ -19,6 +19,10 @@ export interface SiteMoments {
   readonly doubleOccupancy?: number;
   /** The modulus of ⟨b⟩. */
   readonly condensate?: number;
+  /** Standard errors, where they are sampled. */
+  readonly spinError?: readonly number[];
+  readonly densityError?: number;
+  readonly doubleOccupancyError?: number;
 }
 
 export interface TermEnergy {
@@ -26,6 +30,7 @@ export interface TermEnergy {
   readonly term: number;
   readonly sites: readonly Site[];
   readonly energy: number;
+  readonly energyError?: number;
 }
 
 export interface OperatorMean extends Mean {
@@ -58,10 +63,12 @@ export function siteMoments(view: View): SiteMoments[] {
 }
 
 const meansOf = (view: View, operator: Placed): (Mean & { sites: readonly Site[] })[] =>
-  (view.cell.isOpen ? operator.within(view.cell) : operator.at(view.origins)).map((term) => ({
-    sites: term.latticeSites,
-    ...complexMean(term.operator, (hermitian) => view.mean({ sites: term.sites, operator: hermitian })),
-  }));
+  (view.cell.isOpen && !view.periodic ? operator.within(view.cell) : operator.at(view.origins)).map(
+    (term) => ({
+      sites: term.latticeSites,
+      ...complexMean(term.operator, (hermitian) => view.mean({ sites: term.sites, operator: hermitian })),
+    }),
+  );
 
 export const termEnergies = (view: View): TermEnergy[] =>
   view.model.definition.term.flatMap((definition, i) =>

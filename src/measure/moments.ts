@@ -16,6 +16,10 @@ export interface Moments {
   readonly density?: number;
   /** Of ⟨n↑·n↓⟩, for electrons. */
   readonly doubleOccupancy?: number;
+  /** Standard errors, where they are sampled. */
+  readonly magnetizationError?: number;
+  readonly densityError?: number;
+  readonly doubleOccupancyError?: number;
 }
 
 /** The density matrix of basis site `b`, from that of its whole tensor. */

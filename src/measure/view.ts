@@ -17,6 +17,8 @@ import { Pairs } from "./pairs.ts";
 export interface View {
   readonly model: Model;
   readonly cell: Cell;
+  /** Whether the edges of a finite lattice are joined. */
+  readonly periodic?: boolean;
   /** The tensors' positions in one period of the state, or on the whole of a finite lattice. */
   readonly origins: readonly Position[];
   /** Of a Hermitian term. */
@@ -31,6 +33,9 @@ export interface Mean {
   readonly value: number;
   /** The imaginary part, where the operator is not Hermitian. */
   readonly imag?: number;
+  /** Standard errors, where it is sampled. */
+  readonly valueError?: number;
+  readonly imagError?: number;
 }
 
 /** The mean of any operator, from those of Hermitian ones. */

@@ -5,19 +5,26 @@ import { AT, type Canvas, COLOR_BAR, canvasFor, raw, TIP } from "./cell-layout.t
 import { termLayers } from "./cell-terms.ts";
 import { type Figure, type Layer, type Row, withData } from "./page.ts";
 import type { Patch } from "./patch.ts";
-import { decimals, siteNames } from "./wording.ts";
+import { decimals, estimate, siteNames } from "./wording.ts";
 
 /** Moments are drawn relative to the longest, but one that is mere noise must not look like order. */
 const LEAST_MOMENT = 0.05;
 /** It points up, and is 2 long, as Vega's symbols are. */
 const ARROW = "M0,-1L0.42,-0.2L0.11,-0.3L0.11,1L-0.11,1L-0.11,-0.3L-0.42,-0.2Z";
 
-export const momentsRow = ({ spin, density, doubleOccupancy, condensate }: SiteMoments): Row => ({
-  "⟨Sx⟩": decimals(spin?.[0]),
-  "⟨Sy⟩": decimals(spin?.[1]),
-  "⟨Sz⟩": decimals(spin?.[2]),
-  "⟨n⟩": decimals(density),
-  "⟨n↑n↓⟩": decimals(doubleOccupancy),
+export const momentsRow = ({
+  spin,
+  spinError,
+  density,
+  doubleOccupancy,
+  condensate,
+  ...errors
+}: SiteMoments): Row => ({
+  ...Object.fromEntries(
+    ["⟨Sx⟩", "⟨Sy⟩", "⟨Sz⟩"].map((name, i) => [name, estimate(spin?.[i], spinError?.[i], 6)]),
+  ),
+  "⟨n⟩": estimate(density, errors.densityError, 6),
+  "⟨n↑n↓⟩": estimate(doubleOccupancy, errors.doubleOccupancyError, 6),
   "|⟨b⟩|": decimals(condensate),
 });
 

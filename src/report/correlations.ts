@@ -17,12 +17,16 @@ export function correlatorFigures(correlators: readonly Correlation[], basisCoun
     const lines = groupsOf(all, ({ sites, direction }) => [sites[0], direction]);
     // Of curves that symmetry makes equal, the last would hide the others.
     const different = groupsOf(lines, (line) => line.map((one) => [one.distance, decimals(one.value, 7)]));
-    const curves = (yOf: (correlation: Correlation) => number): Series[] =>
+    const curves = (
+      yOf: (correlation: Correlation) => number,
+      error: "valueError" | "connectedError",
+    ): Series[] =>
       different.map((same) => ({
         label: `along ${[...new Set(same.map(([{ direction }]) => direction))].sort().join(" and ")}`,
         points: same[0].map((one) => ({
           x: one.distance,
           y: yOf(one),
+          error: one[error],
           note: siteNames(one.sites, basisCount),
         })),
       }));
@@ -36,14 +40,17 @@ export function correlatorFigures(correlators: readonly Correlation[], basisCoun
         caption: `The real part of ⟨${operator}⟩, from each site.`,
         x,
         y: { title: `⟨${operator}⟩` },
-        series: curves(({ value }) => value),
+        series: curves(({ value }) => value, "valueError"),
       }),
       ...chart({
         name: `connected-correlator-${i + 1}`,
         caption: "The size of its connected part. A straight line is an exponential decay.",
         x,
         y: { title: `|⟨${operator}⟩|, connected`, kind: "log" },
-        series: curves(({ connected }) => (Math.abs(connected) > NOISE ? Math.abs(connected) : 0)),
+        series: curves(
+          ({ connected }) => (Math.abs(connected) > NOISE ? Math.abs(connected) : 0),
+          "connectedError",
+        ),
       }),
     ];
   });

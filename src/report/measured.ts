@@ -1,5 +1,7 @@
 /** The sections for what `measure` gives. Each is empty where its data is absent. */
+
 import type { Measured } from "../analysis/extrapolate.ts";
+import type { StructureFactor } from "../measure/correlations.ts";
 import { parseCell } from "../model/cell.ts";
 import type { Model } from "../model/model.ts";
 import type { Measurement } from "../search/measure.ts";
@@ -10,7 +12,7 @@ import { correlatorFigures, structureFactorFigure } from "./correlations.ts";
 import { fitFigures, fitRow } from "./limits.ts";
 import type { Row, Section } from "./page.ts";
 import { patchOf } from "./patch.ts";
-import { decimals, labelOf, scientific, significant, siteNames } from "./wording.ts";
+import { decimals, estimate, labelOf, scientific, significant, siteNames } from "./wording.ts";
 
 /** A corner value below this is rounding, and would stretch the axis. */
 const NOISE = 1e-14;
@@ -30,6 +32,19 @@ export const valuesRow = (
   "truncation error": scientific(values.truncationError),
 });
 
+export function samplingFacts({ sampling, energy, energyError, periodic }: Measurement): Row {
+  if (!sampling) return {};
+  return {
+    [labelOf("energy")]: estimate(energy, energyError),
+    edges: periodic ? "joined to a torus" : undefined,
+    particles: sampling.particles,
+    "total Sz": sampling.sz,
+    [sampling.acceptance === null ? "configurations summed" : "samples"]: sampling.samples,
+    "acceptance rate": decimals(sampling.acceptance, 2),
+    "autocorrelation time": decimals(sampling.autocorrelation, 1),
+  };
+}
+
 export function cellSection(observed: Measurement, model: Model): Section {
   const { sites, terms, pairing = [], operators = [] } = observed;
   const count = model.lattice.basis.length;
@@ -44,26 +59,35 @@ export function cellSection(observed: Measurement, model: Model): Section {
       },
       {
         caption: "Energies of the terms",
-        rows: terms.map(({ term, sites, energy }) => ({
+        rows: terms.map(({ term, sites, energy, energyError }) => ({
           term: model.definition.term[term - 1].operator,
           sites: siteNames(sites, count),
-          energy: decimals(energy, 8),
+          energy: estimate(energy, energyError),
         })),
         isFolded: true,
       },
       ...Object.entries({ "Pairing amplitudes": pairing, Operators: operators }).map(([caption, means]) => ({
         caption,
         isFolded: means === pairing && means.length > 8,
-        rows: means.map(({ operator, sites, value, imag }) => ({
+        rows: means.map(({ operator, sites, value, valueError, imag }) => ({
           operator,
           sites: siteNames(sites, count),
-          value: decimals(value, 8),
+          value: estimate(value, valueError),
           "imaginary part": decimals(imag, 8),
         })),
       })),
     ],
   };
 }
+
+const momentumRow =
+  (heading: string) =>
+  ({ operator, qx, qy, value, valueError }: StructureFactor): Row => ({
+    correlator: operator,
+    "qx / π": significant(qx / Math.PI, 6),
+    "qy / π": significant(qy / Math.PI, 6),
+    [heading]: estimate(value, valueError),
+  });
 
 /** For each operator, S(q) comes at the `chosen` momenta first, and then on the grid. */
 export function correlationSection(observed: Measurement, { lattice }: Model, chosen: number): Section {
@@ -79,15 +103,9 @@ export function correlationSection(observed: Measurement, { lattice }: Model, ch
     tables: [
       {
         caption: "S(q) at the chosen momenta",
-        rows: byOperator
-          .flatMap((all) => all.slice(0, chosen))
-          .map(({ operator, qx, qy, value }) => ({
-            correlator: operator,
-            "qx / π": significant(qx / Math.PI, 6),
-            "qy / π": significant(qy / Math.PI, 6),
-            "S(q)": decimals(value, 8),
-          })),
+        rows: byOperator.flatMap((all) => all.slice(0, chosen)).map(momentumRow("S(q)")),
       },
+      { caption: "Squared order parameters", rows: (observed.orderParameters ?? []).map(momentumRow("M²")) },
     ],
   };
 }

@@ -12,6 +12,7 @@ import {
   cellSection,
   contractionSection,
   correlationSection,
+  samplingFacts,
   topologySection,
   valuesRow,
 } from "./measured.ts";
@@ -51,6 +52,7 @@ function statePage(
       ...cellFact(observed.cell),
       D: observed.D,
       ...valuesRow(observed),
+      ...samplingFacts(observed),
       "the run's energy":
         result && `${withError(result.energy, result.energyError)}, at χ = ${result.checkChi}`,
       iterations: result?.iterations ?? history.records?.length,

@@ -22,6 +22,10 @@ export function withError(value: number, error: number): string {
   return `${decimals(value, digits)} ± ${digits < 5 ? decimals(error, digits) : scientific(error)}`;
 }
 
+/** With its standard error, if it has one. */
+export const estimate = (value: Maybe, error?: number, digits = 8): string | undefined =>
+  typeof value === "number" && error ? withError(value, error) : decimals(value, digits);
+
 export const assignments = (values: Readonly<Record<string, number>>): string =>
   Object.entries(values)
     .map(([name, value]) => `${name} = ${significant(value)}`)

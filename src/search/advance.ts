@@ -90,7 +90,7 @@ function iterate(problem: Problem, progress: Progress): { next: Progress; ending
   const descent =
     optimizer === "sweep"
       ? eigenSweep(problem, landscape, point)
-      : descend(landscape, methodFor(optimizer, problem.settings.cell), from);
+      : descend(landscape, methodFor(optimizer as MethodName, problem.settings.cell), from);
   const stalled = (): Ending => {
     const cause =
       landscape.trials.failure?.message ?? `the energy is not smooth at χ=${point.chi}. Raise --chi`;

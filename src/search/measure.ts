@@ -20,6 +20,8 @@ import { requireRoom, requireRoomForVariance } from "./footprint.ts";
 import { type Observables, observer } from "./observables.ts";
 import { measureOptions, type observableOptions } from "./options.ts";
 import { faultWarnings, type Summary } from "./result.ts";
+import { sampledMeasurement, torusCell } from "./sampled-measure.ts";
+import { requireSampled, type Sampling, sampledWith } from "./sampling.ts";
 import { applyMachine, asModel, cellFor, contractionFor, type LatticeOptions, loadFor } from "./setup.ts";
 import { findTopology, type Topology } from "./topology.ts";
 
@@ -35,8 +37,8 @@ export interface ScanPoint extends Moments, Partial<Spectra> {
   readonly energy: number;
   readonly energyWithoutMu?: number;
   readonly variance?: number;
-  /** The largest corner value left out, relative to the first. */
-  readonly truncationError: number;
+  /** The largest corner value left out, relative to the first. Sampling has none. */
+  readonly truncationError?: number;
 }
 
 /** The values are those at the largest χ. */
@@ -45,6 +47,11 @@ export interface Measurement extends ScanPoint, Observables {
   readonly parameters: Readonly<Record<string, number>>;
   readonly cell: string;
   readonly D: number;
+  /** Where it is sampled, each mean has a standard error beside it, under its name with `Error` added. */
+  readonly sampling?: Sampling;
+  readonly energyError?: number;
+  /** On a torus. */
+  readonly periodic?: boolean;
   /** Null if the state has no virtual Z2 symmetry. */
   readonly topology?: Topology | null;
   /** With several χ: the values at each, and their limits. */
@@ -114,11 +121,27 @@ export function measure(
   const began = performance.now();
   const options = validate(measureOptions, rest);
   applyMachine(options);
-  const state = stateToMeasure(source, chosen, options);
+  const state = stateToMeasure(
+    source,
+    chosen,
+    options.periodic ? { cell: torusCell(options), mapped: true } : options,
+  );
   const { model, cell } = state;
+  const subject = { model: model.name, parameters: model.parameters, cell, D: bondDimension(state) };
+  const seconds = (): number => (performance.now() - began) / 1000;
+  const sample = options.sample ?? Boolean(sampledWith(state));
+  requireSampled({ ...options, sample });
+  if (sample)
+    return {
+      ...subject,
+      ...(options.periodic && { periodic: true }),
+      ...sampledMeasurement(state, options),
+      seconds: seconds(),
+    };
+
   const contraction = contractionFor(cell, options);
   requireMeasurable(model, { cell, contraction }, options);
-  const D = bondDimension(state);
+  const { D } = subject;
   const chis = (options.chi ?? [measuringChi(state)]).toSorted((a, b) => a - b);
   const size = { cell, D, chi: chis[chis.length - 1], complex: isComplexState(state) };
   requireRoom(model, size, false);
@@ -147,15 +170,12 @@ export function measure(
   const last = scan[scan.length - 1];
   const { warnings, ...observables } = observeMore(viewOf(model, environment));
   return {
-    model: model.name,
-    parameters: model.parameters,
-    cell,
-    D,
+    ...subject,
     ...last,
     ...observables,
     ...(options.topology && { topology: findTopology(model, wide, last.chi, options.environmentSteps) }),
     ...(scan.length > 1 && { scan, extrapolations: inChi(scan.map((point) => ({ ...point, D }))) }),
-    seconds: (performance.now() - began) / 1000,
+    seconds: seconds(),
     warnings: [...faults, ...spectrumWarnings(last), ...varianceWarnings(model, last), ...warnings],
   };
 }

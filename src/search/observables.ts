@@ -5,6 +5,7 @@ import {
   type Correlation,
   correlations,
   momentumGrid,
+  orderParameters,
   rangeOf,
   type StructureFactor,
   structureFactor,
@@ -41,6 +42,8 @@ export interface Observables {
   readonly operators?: readonly OperatorMean[];
   readonly correlators?: readonly Correlation[];
   readonly structureFactor?: readonly StructureFactor[];
+  /** On a finite lattice: M² at each momentum that was named. */
+  readonly orderParameters?: readonly StructureFactor[];
 }
 
 const USUAL_DISTANCE = 10;
@@ -88,6 +91,12 @@ export function observer(
       ...(momenta.length > 0 && {
         structureFactor: pairs.flatMap(([text, operator]) => structureFactor(view, text, operator, momenta)),
       }),
+      ...(cell.isOpen &&
+        options.momentum.length > 0 && {
+          orderParameters: pairs.flatMap(([text, operator]) =>
+            orderParameters(view, text, operator, momenta.slice(0, options.momentum.length)),
+          ),
+        }),
       warnings:
         remainder > NOTABLE
           ? [

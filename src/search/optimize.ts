@@ -1,4 +1,5 @@
 /** The two ways into a search: from the start, and from a checkpoint. */
+
 import { resolve } from "node:path";
 import type * as z from "zod";
 import { InputError } from "../errors.ts";
@@ -8,12 +9,16 @@ import type { Model } from "../model/model.ts";
 import { bondDimension } from "../state/peps.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import { validate } from "../validate.ts";
+import { type Course, DescentCourse } from "./course.ts";
 import { requireRoom } from "./footprint.ts";
 import type { Problem } from "./objective.ts";
 import { resumeOptions, type Settings, searchOptions, settingsSchema } from "./options.ts";
 import type { Progress } from "./progress.ts";
 import type { SearchResult } from "./result.ts";
 import { runSearch, type SearchHooks, type Sitting } from "./run.ts";
+import { restoredChains, SampledCourse } from "./sampled-course.ts";
+import { sampledSettings, sampledStart } from "./sampled-start.ts";
+import { requireSampled } from "./sampling.ts";
 import { type Ansatz, applyMachine, asModel, chooseAnsatz, enlarged, withGivenMu } from "./setup.ts";
 import { restoreProgress } from "./snapshot.ts";
 import { atChi, begin, firstChi, nextChi } from "./stages.ts";
@@ -23,7 +28,7 @@ export type OptimizeOptions = z.input<typeof searchOptions> & SearchHooks;
 export type ResumeOptions = z.input<typeof resumeOptions> & SearchHooks;
 
 function problemOf(model: Model, settings: Settings): Problem {
-  requireRoom(model, { ...settings, chi: settings.chi ?? firstChi(settings) }, true);
+  if (!settings.sample) requireRoom(model, { ...settings, chi: settings.chi ?? firstChi(settings) }, true);
   return { model, settings };
 }
 
@@ -41,7 +46,13 @@ export function planSearch(modelOrName: Model | string, given: z.input<typeof se
   );
   applyMachine({ backend, threads });
   const model = asModel(modelOrName);
-  const ansatz = chooseAnsatz(model, { ...options, size, mapped });
+  requireSampled(options);
+  const ansatz = chooseAnsatz(model, {
+    ...options,
+    size,
+    mapped,
+    ...(options.sample && { density: undefined }),
+  });
   const { given: state, ...choices } = ansatz;
   if (options.density !== undefined && options.optimizer === "sweep")
     throw new InputError("--density needs --optimizer lbfgs or cg");
@@ -55,13 +66,17 @@ export function planSearch(modelOrName: Model | string, given: z.input<typeof se
   };
   // A larger D has flat directions, along which a search gains next to nothing for a long time.
   const { energyTolerance = ansatz.D <= 2 ? 1e-7 : 1e-6 } = options;
-  const problem = problemOf(withGivenMu(model, ansatz, options.density), {
+  const settings = {
     ...options,
     ...choices,
     init,
     ...starts,
     energyTolerance,
-  });
+    optimizer: options.optimizer ?? "lbfgs",
+  };
+  const problem = options.sample
+    ? { model, settings: { ...settings, ...sampledSettings(model, ansatz, options) } }
+    : problemOf(withGivenMu(model, ansatz, options.density), settings);
   return { problem, ansatz, sitting: { out, mayReplace: force, timeLimit } };
 }
 
@@ -72,14 +87,11 @@ export async function optimize(
 ): Promise<SearchResult> {
   const began = performance.now();
   const { problem, ansatz, sitting } = planSearch(modelOrName, options);
-  return runSearch(problem, () => begin(problem, enlarged(ansatz)), {
-    ...sitting,
-    began,
-    secondsBefore: 0,
-    onIteration,
-    signal,
-    onEstimate,
-  });
+  const prepare = (): Course =>
+    problem.settings.sample
+      ? new SampledCourse(problem, sampledStart(problem, ansatz), undefined, onEstimate)
+      : new DescentCourse(problem, () => begin(problem, enlarged(ansatz)), onEstimate);
+  return runSearch(prepare, { ...sitting, began, secondsBefore: 0, onIteration, signal });
 }
 
 /** A run that has ended goes on only if it is given something new to do. */
@@ -111,23 +123,19 @@ export async function resume(
     );
   }
   const before = validate(settingsSchema, archive.metadata.options);
+  requireSampled({ ...options, sample: before.sample });
   const progress = restoreProgress(archive, model);
   const changes = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
   const problem = problemOf(model, { ...before, ...(!progress && { starts: 1, mostStarts: 1 }), ...changes });
   const secondsBefore = Number(archive.metadata.seconds ?? 0);
   const mayReplace = force || resolve(out) === resolve(path);
-  const prepare = (): Progress => {
+  const prepare = (): Course => {
     requireUnchanged();
-    return progress ? underNewSettings(problem, progress, before) : begin(problem, state);
+    if (before.sample)
+      return new SampledCourse(problem, state, restoredChains(archive, problem.settings, before), onEstimate);
+    const carried = (): Progress =>
+      progress ? underNewSettings(problem, progress, before) : begin(problem, state);
+    return new DescentCourse(problem, carried, onEstimate);
   };
-  return runSearch(problem, prepare, {
-    out,
-    mayReplace,
-    timeLimit,
-    began,
-    secondsBefore,
-    onIteration,
-    signal,
-    onEstimate,
-  });
+  return runSearch(prepare, { out, mayReplace, timeLimit, began, secondsBefore, onIteration, signal });
 }

@@ -1,9 +1,11 @@
 /** Every option, with its range, default and help line. The library, the flags and run files share them. */
+
 import * as z from "zod";
 import { BACKENDS, MAX_THREADS } from "../backend/backend.ts";
 import { CONTRACTIONS, ENVIRONMENT_DEFAULTS } from "../environment/environment.ts";
 import { cellName, latticeSize } from "../model/definition.ts";
 import { METHODS, type MethodName } from "../optimize/directions.ts";
+import { SAMPLED_METHODS, type SampledMethodName } from "../sample/steps.ts";
 import { isState, type Peps } from "../state/peps.ts";
 import { choice } from "../validate.ts";
 import { numberList } from "./number-list.ts";
@@ -89,6 +91,46 @@ const steering = {
     .describe('a field in x and y that acts only while the start is evolved, as in "0.2 * (-1)^(x+y) * Sz"'),
 };
 
+const SAMPLES = "must be a positive whole number, or all";
+
+const sampling = {
+  sample: z
+    .boolean()
+    .optional()
+    .describe("on a finite lattice, use Monte Carlo at fixed Sz and particle number"),
+  samples: z
+    .union(
+      [
+        count,
+        z.literal("all"),
+        z
+          .string()
+          .regex(/^[1-9]\d{0,8}$/, SAMPLES)
+          .transform(Number),
+      ],
+      SAMPLES,
+    )
+    .optional()
+    .describe("samples per estimate, or all for an exact sum (default: 1024 per iteration, 4096 to measure)"),
+  chains: count
+    .max(65536)
+    .optional()
+    .describe("Markov chains, in whole sixteens; a thread takes 16 at a time (default: 64)"),
+  particles: z
+    .int()
+    .min(0)
+    .optional()
+    .describe("the sampled number of particles (default: half filling, or one a site)"),
+  sz: z
+    .number()
+    .multipleOf(0.5, "must be a whole or half number")
+    .optional()
+    .describe("the sampled total Sz (default: the least)"),
+};
+
+/** Those that mean nothing without `sample`. */
+export const SAMPLING_KEYS = ["samples", "chains", "particles", "sz", "step", "periodic"] as const;
+
 const course = {
   maxIterations: z
     .int()
@@ -116,9 +158,17 @@ export const searchOptions = z.strictObject({
   starts: count
     .optional()
     .describe("short starts to try, keeping the best (default: by D; 1 from a file of that D)"),
-  optimizer: choice("optimizer", [...(Object.keys(METHODS) as MethodName[]), "sweep"])
-    .default("lbfgs")
-    .describe("lbfgs, cg, or sweep, which solves for one tensor at a time"),
+  optimizer: choice("optimizer", [
+    ...(Object.keys(METHODS) as MethodName[]),
+    "sweep",
+    ...(Object.keys(SAMPLED_METHODS) as SampledMethodName[]),
+  ])
+    .optional()
+    .describe(
+      "lbfgs (default), cg, or sweep, which solves for one tensor at a time; with --sample, sr (default) or sign",
+    ),
+  ...sampling,
+  step: z.number().positive().max(10).optional().describe("the first step of sr or sign"),
   gradientTolerance: z
     .number()
     .min(0)
@@ -136,6 +186,7 @@ export const searchOptions = z.strictObject({
 
 export const resumeOptions = z.strictObject({
   chi: workingChi,
+  samples: sampling.samples,
   ...course,
   environmentSteps: effort.environmentSteps.unwrap().optional().describe("most steps per environment"),
   solverSteps: effort.solverSteps.unwrap().optional().describe("most GMRES steps per gradient"),
@@ -212,8 +263,11 @@ export const measureOptions = z.strictObject({
   ...observableOptions.shape,
   cell: state.cell,
   size: state.size.describe("cut a finite open lattice, as in 4x4, out of an infinite state"),
+  periodic: z.boolean().optional().describe("with --sample and --size: tile a torus instead"),
   mapped: state.mapped,
   contraction: state.contraction,
+  ...sampling,
+  seed: state.seed.unwrap().optional().describe("seed of the samples (default: 1)"),
   environmentSteps: effort.environmentSteps,
   ...machine,
 });
@@ -258,7 +312,7 @@ export const infoOptions = machineOptions.extend({ cell: state.cell });
 export const settingsSchema = searchOptions
   .omit({ size: true, mapped: true, timeLimit: true, out: true, force: true, backend: true, threads: true })
   .extend({ init: z.string(), mostStarts: count.optional() })
-  .required({ D: true, cell: true, contraction: true, starts: true, energyTolerance: true });
+  .required({ D: true, cell: true, contraction: true, starts: true, optimizer: true, energyTolerance: true });
 
 export type Settings = z.output<typeof settingsSchema>;
 

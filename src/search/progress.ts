@@ -17,6 +17,9 @@ export interface IterationRecord {
   /** Of energy and gradient, in the line search. */
   readonly evaluations: number;
   readonly environmentSteps: number;
+  /** The standard error of a sampled working energy, and the share of moves that were accepted. */
+  readonly workingError?: number;
+  readonly acceptance?: number;
   /** The energy at `checkChi`, where the guard measured it. */
   readonly energy?: number;
   readonly checkChi?: number;

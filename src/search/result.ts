@@ -1,4 +1,5 @@
 /** What a search reports. */
+
 import { NumericalError } from "../errors.ts";
 import type { StateFile } from "../io/state-file.ts";
 import type { Moments } from "../measure/moments.ts";
@@ -9,6 +10,7 @@ import { missWarnings, penaltyAt } from "./filling.ts";
 import { type Confirmed, confirm, errorOf, PRECISE } from "./guard.ts";
 import type { Problem } from "./objective.ts";
 import type { Progress, StopReason } from "./progress.ts";
+import type { Sampling } from "./sampling.ts";
 import { largestChi, leader } from "./stages.ts";
 
 export interface SearchResult extends Moments {
@@ -20,7 +22,7 @@ export interface SearchResult extends Moments {
   readonly energy: number;
   /** Without the term of the chemical potential, if the model has one. */
   readonly energyWithoutMu?: number;
-  /** Its distance from `workingEnergy`. */
+  /** Its distance from `workingEnergy`; if it is sampled, its standard error. */
   readonly energyError: number;
   /** The minimised value, at `chi`. */
   readonly workingEnergy: number;
@@ -29,6 +31,7 @@ export interface SearchResult extends Moments {
   readonly iterations: number;
   readonly gradientNorm: number;
   readonly stopReason: StopReason;
+  readonly sampling?: Sampling;
   /** Of the whole run, across resumes. */
   readonly seconds: number;
   /** Null if none was asked for, or if the last save failed. */

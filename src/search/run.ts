@@ -5,23 +5,12 @@ import { encodeArchive } from "../io/archive.ts";
 import { writeAtomically } from "../io/files.ts";
 import { lockFile } from "../io/lock.ts";
 import { stateArchive } from "../io/state-file.ts";
-import type { Peps } from "../state/peps.ts";
-import { advance } from "./advance.ts";
-import { tunedProblem } from "./filling.ts";
-import { footprint } from "./footprint.ts";
-import { errorOf } from "./guard.ts";
-import type { Problem } from "./objective.ts";
-import type { IterationRecord, Progress, StopReason } from "./progress.ts";
-import { type SearchResult, type Summary, summarise } from "./result.ts";
-import { snapshot } from "./snapshot.ts";
-import { firstChi, leader } from "./stages.ts";
+import type { Course, Final, Iteration } from "./course.ts";
+import type { StopReason } from "./progress.ts";
+import type { SearchResult } from "./result.ts";
 
-export interface ProgressReport extends IterationRecord {
-  /** How many short starts are planned so far. */
-  readonly starts: number;
+export interface ProgressReport extends Iteration {
   readonly seconds: number;
-  /** The best confirmed state so far. */
-  readonly best?: { readonly energy: number; readonly energyError: number };
 }
 
 export interface SearchHooks {
@@ -51,13 +40,10 @@ class Run {
   private saveFailure?: string;
 
   constructor(
-    private problem: Problem,
-    private progress: Progress,
+    private readonly course: Course,
     private readonly sitting: Sitting,
-    private readonly announce: (chi: number) => void,
   ) {
-    this.longestStep = this.elapsed;
-    this.problem = tunedProblem(problem, progress);
+    this.longestStep = course.problem.settings.sample ? 0 : this.elapsed;
   }
 
   private get elapsed(): number {
@@ -69,11 +55,12 @@ class Run {
   }
 
   /** Only the first save must succeed. Later, a disk that has filled up is no reason to lose the run. */
-  private save(final?: Summary & { state: Peps }): void {
-    const { problem, progress, sitting } = this;
+  private save(final?: Final): void {
+    const { course, sitting } = this;
     if (!sitting.out) return;
-    const { state, ...result } = final ?? leader(problem, progress) ?? progress.descent.point;
-    const { tensors, metadata } = snapshot(progress);
+    const { problem } = course;
+    const { state, ...result } = final ?? course;
+    const { tensors, metadata } = course.snapshot();
     const more = { ...metadata, options: problem.settings, seconds: this.seconds, result: final && result };
     try {
       writeAtomically(
@@ -90,34 +77,21 @@ class Run {
 
   private reasonToStop(): StopReason | undefined {
     const { signal, timeLimit = Number.POSITIVE_INFINITY } = this.sitting;
-    const { end, records } = this.progress;
-    if (end) return end.reason;
+    const { ending, iterations, problem, reserve } = this.course;
+    if (ending) return ending;
     if (signal?.aborted) return "signal";
-    if (records.length >= (this.problem.settings.maxIterations ?? Number.POSITIVE_INFINITY))
-      return "max-iterations";
-    // There must be time for one more iteration, and for the final check.
-    return this.elapsed + 2.5 * this.longestStep > timeLimit ? "time-limit" : undefined;
+    if (iterations >= (problem.settings.maxIterations ?? Number.POSITIVE_INFINITY)) return "max-iterations";
+    return this.elapsed + reserve * this.longestStep > timeLimit ? "time-limit" : undefined;
   }
 
   private step(): void {
-    const [before, count] = [this.elapsed, this.progress.records.length];
-    this.announce(this.progress.descent.point.chi);
-    this.progress = advance(this.problem, this.progress);
-    this.problem = tunedProblem(this.problem, this.progress);
-    const { problem } = this;
+    const { course } = this;
+    const [before, isFirst] = [this.elapsed, course.iterations === 0];
+    const report = course.advance();
     this.longestStep = Math.max(this.longestStep, this.elapsed - before);
-    if (count === 0 || this.elapsed - this.lastSave >= (problem.settings.saveEvery ?? SAVE_EVERY))
+    if (isFirst || this.elapsed - this.lastSave >= (course.problem.settings.saveEvery ?? SAVE_EVERY))
       this.save();
-    const [record, best] = [this.progress.records[count], leader(problem, this.progress)];
-    if (!record) return;
-    const confirmed = best && { energy: best.energy, energyError: errorOf(best) };
-    this.sitting.onIteration?.({
-      ...record,
-      start: problem.settings.starts > 1 ? record.start : null,
-      starts: Math.max(problem.settings.starts, record.start ?? 0),
-      seconds: this.seconds,
-      best: confirmed,
-    });
+    if (report) this.sitting.onIteration?.({ ...report, seconds: this.seconds });
   }
 
   async toEnd(heartbeat: () => void): Promise<SearchResult> {
@@ -132,9 +106,9 @@ class Run {
       }
     } finally {
       // The final check takes a while, and may fail or be cut short.
-      if (!this.progress.end || !this.progress.best) this.save();
+      if (!this.course.isConfirmed) this.save();
     }
-    const final = summarise(this.problem, this.progress, stopReason);
+    const final = this.course.summarise(stopReason);
     this.save(final);
     const { saveFailure, seconds } = this;
     const warnings = saveFailure ? [...final.warnings, saveFailure] : final.warnings;
@@ -143,21 +117,10 @@ class Run {
 }
 
 /** `prepare` runs once the checkpoint's file is secured, since it may take long. */
-export async function runSearch(
-  problem: Problem,
-  prepare: () => Progress,
-  sitting: Sitting,
-): Promise<SearchResult> {
+export async function runSearch(prepare: () => Course, sitting: Sitting): Promise<SearchResult> {
   const lock = sitting.out ? lockFile(sitting.out, sitting.mayReplace) : undefined;
-  const { model, settings } = problem;
-  let announced = 0;
-  const announce = (chi: number): void => {
-    if (chi > announced) sitting.onEstimate?.(chi, footprint(model, { ...settings, chi }, true));
-    announced = Math.max(announced, chi);
-  };
   try {
-    announce(settings.chi ?? firstChi(settings));
-    return await new Run(problem, prepare(), sitting, announce).toEnd(() => lock?.refresh());
+    return await new Run(prepare(), sitting).toEnd(() => lock?.refresh());
   } finally {
     lock?.release();
   }

@@ -1,4 +1,5 @@
 /** Turns a user's options into points, and checks all that can be checked without calculating. */
+
 import { createHash } from "node:crypto";
 import { resolve } from "node:path";
 import * as z from "zod";
@@ -12,6 +13,8 @@ import { checkChiFor } from "../search/guard.ts";
 import { requireMeasurable } from "../search/measure.ts";
 import { observer } from "../search/observables.ts";
 import { NAMED_STARTS, observableOptions } from "../search/options.ts";
+import { sampledSettings } from "../search/sampled-start.ts";
+import { requireSampled } from "../search/sampling.ts";
 import { askedCell, chooseAnsatz } from "../search/setup.ts";
 import { firstChi, largestChi } from "../search/stages.ts";
 import { bondDimension } from "../state/peps.ts";
@@ -80,6 +83,8 @@ function sharedBy(options: GridOptions, start?: StateFile): Manifest["options"] 
 function checkPoint(model: Model, D: number, options: GridOptions, start?: StateFile): number {
   const { chi, operator, variance, executor } = options;
   const ansatz = chooseAnsatz(model, { ...options, D, init: start ?? options.init });
+  requireSampled(options);
+  if (options.sample) sampledSettings(model, ansatz, options);
   requireMeasurable(model, ansatz, { variance });
   observer(model, parseCell(ansatz.cell), validate(observableOptions, { operator }));
   const [least, most] = [chi ?? firstChi({ D }), largestChi({ D, chi })];

@@ -21,6 +21,16 @@ export class Random {
     return this.generator.getState();
   }
 
+  /** In [0, 1). */
+  uniform(): number {
+    return uniformFloat64(this.generator);
+  }
+
+  /** One of the whole numbers below `count`. */
+  below(count: number): number {
+    return Math.floor(count * this.uniform());
+  }
+
   /** Real and imaginary parts are uniform in [low, 1). */
   tensor(shape: Shape, isComplex = false, low = -1): Tensor {
     const result = zeros(shape, isComplex);

@@ -1,13 +1,13 @@
 /** A small lattice, open or a torus, and the terms that stand on it. */
 import { InputError } from "../errors.ts";
-import { type Cell, modulo, periodOf, rectangle } from "../model/cell.ts";
-import { termsOn } from "../model/hamiltonian.ts";
-import type { Site } from "../model/lattice.ts";
-import type { Model } from "../model/model.ts";
-import type { Placed, PlacedTerm } from "../model/placement.ts";
-import { formatSites, moved, type Position, shifted, type Term } from "../model/term.ts";
 import { scale } from "../tensor/elementwise.ts";
 import { length } from "../tensor/vector.ts";
+import { type Cell, modulo, periodOf, rectangle } from "./cell.ts";
+import { termsOn } from "./hamiltonian.ts";
+import type { Site } from "./lattice.ts";
+import type { Model } from "./model.ts";
+import type { Placed, PlacedTerm } from "./placement.ts";
+import { formatSites, moved, type Position, shifted, type Term } from "./term.ts";
 
 export interface Cluster {
   readonly model: Model;

@@ -1,0 +1,103 @@
+/** Chains move in step, as the first leg of every tensor, so that one call to the kernel serves them all. */
+import { allocate } from "../backend/allocate.ts";
+import { type Algebra, contractWith } from "../environment/open-row.ts";
+import { Tensor } from "../tensor/tensor.ts";
+
+/** The chains of one batch. */
+export const LANES = 16;
+
+/** For each lane, the slice of `table` along its first leg that `picks` names. */
+export function picked({ shape, data, isComplex, size }: Tensor, picks: ArrayLike<number>): Tensor {
+  const [length, parts] = [size / shape[0], isComplex ? 2 : 1];
+  const result = allocate(parts * LANES * length);
+  for (let part = 0; part < parts; part++) {
+    for (let lane = 0; lane < LANES; lane++) {
+      const start = part * size + picks[lane] * length;
+      result.set(data.subarray(start, start + length), (part * LANES + lane) * length);
+    }
+  }
+  return new Tensor(shape.with(0, LANES), result, isComplex);
+}
+
+/** A column that shrinks below this share of its squared length is orthogonalised again; below the second, it is dropped. */
+const [SHRUNK, GONE] = [1e-6, 1e-27];
+
+function overlap(work: Float64Array, a: number, b: number, length: number): number {
+  let [even, odd, i] = [0, 0, 0];
+  for (; i + 1 < length; i += 2) {
+    even += work[a + i] * work[b + i];
+    odd += work[a + i + 1] * work[b + i + 1];
+  }
+  return even + odd + (i < length ? work[a + i] * work[b + i] : 0);
+}
+
+/** Takes out of the vector at `start` its parts along all before it, and returns its squared length. */
+function projectOut(work: Float64Array, start: number, length: number): number {
+  for (let other = 0; other < start; other += length) {
+    const share = overlap(work, other, start, length);
+    for (let i = 0; i < length; i++) work[start + i] -= share * work[other + i];
+  }
+  return overlap(work, start, start, length);
+}
+
+/** Gram–Schmidt on each lane's matrix, for which a call to LAPACK would cost more than the arithmetic. */
+function orthonormalised({ shape, data, isComplex, size }: Tensor): Tensor {
+  const [[, rows, columns], parts] = [shape, isComplex ? 2 : 1];
+  const length = parts * rows;
+  // A complex column is two real ones: itself, and i times itself.
+  const [work, result] = [allocate(parts * columns * length), allocate(data.length)];
+  for (let lane = 0; lane < LANES; lane++) {
+    for (let column = 0; column < columns; column++) {
+      const [start, first] = [parts * column * length, lane * rows * columns + column];
+      for (let part = 0; part < parts; part++)
+        for (let i = 0; i < rows; i++)
+          work[start + part * rows + i] = data[part * size + first + i * columns];
+      const before = overlap(work, start, start, length);
+      let after = projectOut(work, start, length);
+      if (after < SHRUNK * before) after = projectOut(work, start, length);
+      const factor = after > GONE * before ? 1 / Math.sqrt(after) : 0;
+      for (let part = 0; part < parts; part++) {
+        for (let i = 0; i < rows; i++) {
+          work[start + part * rows + i] *= factor;
+          result[part * size + first + i * columns] = work[start + part * rows + i];
+        }
+      }
+      for (let i = 0; isComplex && i < rows; i++) {
+        work[start + length + i] = -work[start + rows + i];
+        work[start + length + rows + i] = work[start + i];
+      }
+    }
+  }
+  return new Tensor(shape, result, isComplex);
+}
+
+/** One row stays in range without rescaling, so a fit keeps its norm. */
+export const IN_BATCH: Algebra = {
+  one: new Tensor([LANES, 1, 1, 1], new Float64Array(LANES).fill(1)),
+  contract: contractWith("n"),
+  rescaled: (t) => t,
+  span: (matrix) => ({ q: orthonormalised(matrix) }),
+};
+
+/** A complex number for each lane. */
+export interface Values {
+  readonly real: Float64Array;
+  readonly imag: Float64Array;
+}
+
+export const valuesOf = (t: Tensor): Values => ({ real: t.realParts(), imag: t.imagParts() });
+
+export const moduliOf = ({ real, imag }: Values): Float64Array =>
+  real.map((part, lane) => Math.hypot(part, imag[lane]));
+
+/** factor · a / b, and NaN where b is 0. */
+export function quotient(a: Values, b: Values, factor: (lane: number) => number): Values {
+  const [real, imag] = [new Float64Array(LANES), new Float64Array(LANES)];
+  for (let lane = 0; lane < LANES; lane++) {
+    const modulus = Math.hypot(b.real[lane], b.imag[lane]);
+    const [x, y, weight] = [b.real[lane] / modulus, b.imag[lane] / modulus, factor(lane) / modulus];
+    real[lane] = weight * (a.real[lane] * x + a.imag[lane] * y);
+    imag[lane] = weight * (a.imag[lane] * x - a.real[lane] * y);
+  }
+  return { real, imag };
+}

@@ -1,0 +1,102 @@
+/** The samples' derivatives O = ∂ ln W as a matrix, which is applied but never formed: each sample uses one slice of each tensor. */
+import { allocateZeros } from "../backend/allocate.ts";
+import type { Tensor } from "../tensor/tensor.ts";
+import type { Vector } from "../tensor/vector.ts";
+import type { Values } from "./batch.ts";
+import { derivativeLength, type Tally } from "./task.ts";
+
+function overlap(a: Vector, i: number, b: Vector, j: number, length: number): number {
+  let [even, odd, k] = [0, 0, 0];
+  for (; k + 1 < length; k += 2) {
+    even += a[i + k] * b[j + k];
+    odd += a[i + k + 1] * b[j + k + 1];
+  }
+  return even + odd + (k < length ? a[i + k] * b[j + k] : 0);
+}
+
+function addTo(a: Vector, i: number, factor: number, b: Vector, j: number, length: number): void {
+  for (let k = 0; k < length; k++) a[i + k] += factor * b[j + k];
+}
+
+export class Derivatives {
+  /** Where each tensor begins in a flattened state and in a sample's row, its entries, and those of one slice. */
+  private readonly layout: Record<"start" | "offset" | "size" | "length", number>[] = [];
+  private readonly isComplex: boolean;
+  private readonly rowLength: number;
+  private readonly total: number;
+  private readonly weight: number;
+
+  constructor(
+    sites: readonly Tensor[],
+    private readonly tallies: readonly Tally[],
+  ) {
+    let [start, offset] = [0, 0];
+    for (const { data, size, shape } of sites) {
+      this.layout.push({ start, offset, size, length: size / shape[0] });
+      [start, offset] = [start + data.length, offset + data.length / shape[0]];
+    }
+    [this.isComplex, this.rowLength, this.total] = [sites[0].isComplex, derivativeLength({ sites }), start];
+    this.weight = tallies.reduce((sum, { weights }) => weights.reduce((own, weight) => own + weight, sum), 0);
+  }
+
+  /** O·x for each sample. */
+  private along(x: Vector): Values[] {
+    const { layout, isComplex, rowLength } = this;
+    return this.tallies.map(({ weights, states, derivatives }) => {
+      const [real, imag] = [new Float64Array(weights.length), new Float64Array(weights.length)];
+      for (let k = 0; k < weights.length; k++) {
+        for (let site = 0; site < layout.length; site++) {
+          const { start, offset, size, length } = layout[site];
+          const [i, j] = [k * rowLength + offset, start + states[k * layout.length + site] * length];
+          real[k] += overlap(derivatives, i, x, j, length);
+          if (!isComplex) continue;
+          real[k] -= overlap(derivatives, i + length, x, j + size, length);
+          imag[k] +=
+            overlap(derivatives, i, x, j + size, length) + overlap(derivatives, i + length, x, j, length);
+        }
+      }
+      return { real, imag };
+    });
+  }
+
+  /** ⟨O*·v⟩ − ⟨O*⟩⟨v⟩ */
+  private covariance(values: readonly Values[]): Vector {
+    const { layout, isComplex, rowLength, tallies, weight } = this;
+    const [meanReal, meanImag] = (["real", "imag"] as const).map(
+      (part) =>
+        tallies.reduce(
+          (sum, { weights }, t) => sum + overlap(weights, 0, values[t][part], 0, weights.length),
+          0,
+        ) / weight,
+    );
+    const result = allocateZeros(this.total);
+    for (const [t, { weights, states, derivatives }] of tallies.entries()) {
+      for (let k = 0; k < weights.length; k++) {
+        const [a, b] = [
+          (weights[k] / weight) * (values[t].real[k] - meanReal),
+          (weights[k] / weight) * (values[t].imag[k] - meanImag),
+        ];
+        for (let site = 0; site < layout.length; site++) {
+          const { start, offset, size, length } = layout[site];
+          const [i, j] = [k * rowLength + offset, start + states[k * layout.length + site] * length];
+          addTo(result, j, a, derivatives, i, length);
+          if (!isComplex) continue;
+          addTo(result, j, b, derivatives, i + length, length);
+          addTo(result, j + size, b, derivatives, i, length);
+          addTo(result, j + size, -a, derivatives, i + length, length);
+        }
+      }
+    }
+    return result;
+  }
+
+  /** Half the gradient of the total energy. */
+  force(): Vector {
+    return this.covariance(this.tallies.map(({ energies }) => energies));
+  }
+
+  /** S·x, where xᵀ·S·x is the squared distance that a change x of the tensors moves the state. */
+  metric(x: Vector): Vector {
+    return this.covariance(this.along(x));
+  }
+}

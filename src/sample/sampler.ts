@@ -1,0 +1,178 @@
+/** Draws samples of states on one lattice, or sums over all configurations. */
+import { NumericalError } from "../errors.ts";
+import { periodOf, tensorAt } from "../model/cell.ts";
+import { type Cluster, hamiltonianOn, siteCount } from "../model/cluster.ts";
+import { actingOn, gathered, type Position, sorted, type Term } from "../model/term.ts";
+import type { Grading } from "../state/grading.ts";
+import type { Peps } from "../state/peps.ts";
+import { Random } from "../tensor/random.ts";
+import { modeOf, type Patch } from "./amplitudes.ts";
+import { LANES } from "./batch.ts";
+import { runTasks } from "./pool.ts";
+import { type Rule, ruleOf } from "./rules.ts";
+import {
+  allConfigurations,
+  randomConfiguration,
+  type Sector,
+  sectorOf,
+  type Totals,
+  totalsOf,
+} from "./sector.ts";
+import type { Chains, Tally } from "./task.ts";
+
+export type SampleCount = number | "all";
+
+export interface Draw {
+  readonly chi: number;
+  readonly samples: SampleCount;
+  readonly chains: readonly Chains[];
+  /** Sweeps before the first sample. */
+  readonly warmUp: number;
+  readonly patches?: readonly Patch[];
+  readonly withDerivatives?: boolean;
+}
+
+/** Per lattice site. */
+export interface Estimate {
+  readonly energy: number;
+  /** The standard error. */
+  readonly energyError: number;
+  readonly samples: number;
+  /** The share of moves that were accepted, and the energy's integrated autocorrelation time in sweeps. Null for a sum. */
+  readonly acceptance: number | null;
+  readonly autocorrelation: number | null;
+}
+
+/** The tasks into which a sum is cut. */
+const PARTS = 8;
+
+export class Sampler {
+  readonly totals: Totals;
+  private readonly sector: Sector;
+  private readonly rules: Rule[];
+  private everything?: number[][];
+
+  constructor(
+    readonly cluster: Cluster,
+    asked: Totals,
+    grading?: Grading,
+  ) {
+    const terms = this.inOrder(hamiltonianOn(cluster));
+    this.totals = totalsOf(cluster, terms, asked, grading);
+    this.sector = sectorOf(cluster, this.totals, grading);
+    this.rules = terms.map(({ sites, operator }) => ruleOf(this.patchOf(sites), operator));
+    randomConfiguration(this.sector, Random.seeded(1));
+  }
+
+  static totalsOn(cluster: Cluster, asked: Totals): Totals {
+    return totalsOf(
+      cluster,
+      gathered(hamiltonianOn(cluster).map((term) => sorted(term, cluster.model.parities))),
+      asked,
+    );
+  }
+
+  patchOf(sites: readonly Position[]): Patch {
+    const [width, height] = periodOf(this.cluster.cell);
+    return sites
+      .map((site) => tensorAt(this.cluster.cell, site))
+      .sort((a, b) => modeOf({ width, height }, a) - modeOf({ width, height }, b));
+  }
+
+  positionsOf(patch: Patch): Position[] {
+    return patch.map((site) => this.cluster.cell.origins[site]);
+  }
+
+  private inOrder(terms: readonly Term[]): Term[] {
+    return gathered(
+      terms.map((term) =>
+        actingOn(term, this.positionsOf(this.patchOf(term.sites)), this.cluster.model.parities),
+      ),
+    );
+  }
+
+  /** The sweeps in which a chain forgets its random start. */
+  get burnIn(): number {
+    return 20 + 3 * Math.max(...periodOf(this.cluster.cell));
+  }
+
+  freshChains(count: number, random: Random): Chains[] {
+    return Array.from({ length: Math.ceil(count / LANES) }, () => ({
+      configurations: Array.from({ length: LANES }, () => randomConfiguration(this.sector, random)),
+      random: Random.seeded(random.below(2 ** 31)).state,
+    }));
+  }
+
+  get configurations(): readonly number[][] {
+    this.everything ??= allConfigurations(this.sector);
+    return this.everything;
+  }
+
+  draw(
+    { sites, grading }: Peps,
+    { chi, samples, chains, warmUp, patches = [], withDerivatives = false }: Draw,
+  ): Tally[] {
+    const { cluster, sector, rules } = this;
+    const [width, height] = periodOf(cluster.cell);
+    const job = {
+      network: { width, height, periodic: cluster.periodic, sites, grading, chi },
+      sector,
+      rules,
+      patches,
+      withDerivatives,
+    };
+    if (samples !== "all")
+      return runTasks(
+        job,
+        chains.map((own) => ({ ...own, warmUp, sweeps: Math.ceil(samples / (chains.length * LANES)) })),
+      );
+    const all = this.configurations;
+    const size = LANES * Math.ceil(all.length / LANES / PARTS);
+    return runTasks(
+      job,
+      Array.from({ length: Math.ceil(all.length / size) }, (_, i) => ({
+        configurations: all.slice(i * size, (i + 1) * size),
+      })),
+    );
+  }
+
+  /** Each chain is one bin, and independent of the others however long its memory. */
+  estimate(tallies: readonly Tally[]): Estimate {
+    const sumOf = (term: (energy: number) => number): number =>
+      tallies.reduce(
+        (sum, { weights, energies }) =>
+          weights.reduce((own, weight, k) => own + weight * term(energies.real[k]), sum),
+        0,
+      );
+    const [weight, sites] = [sumOf(() => 1), siteCount(this.cluster)];
+    const mean = sumOf((energy) => energy) / weight;
+    if (!Number.isFinite(mean))
+      throw new NumericalError(
+        "the state has no weight on the configurations that were tried; see --particles and --sz",
+      );
+    const moves = tallies.flatMap((tally) => tally.moves ?? []);
+    const samples = moves.length > 0 ? weight : this.configurations.length;
+    if (moves.length === 0)
+      return { energy: mean / sites, energyError: 0, samples, acceptance: null, autocorrelation: null };
+    const bins = tallies.flatMap(({ energies: { real } }) =>
+      Array.from(
+        { length: LANES },
+        (_, lane) =>
+          real.reduce((sum, energy, k) => (k % LANES === lane ? sum + energy - mean : sum), 0) /
+          (real.length / LANES),
+      ),
+    );
+    const squaredError = bins.reduce((sum, bin) => sum + bin * bin, 0) / (bins.length * (bins.length - 1));
+    const variance = sumOf((energy) => (energy - mean) ** 2) / (samples - 1);
+    const [accepted, proposed] = (["accepted", "proposed"] as const).map((key) =>
+      moves.reduce((sum, own) => sum + own[key], 0),
+    );
+    return {
+      energy: mean / sites,
+      energyError: Math.sqrt(squaredError) / sites,
+      samples,
+      acceptance: proposed > 0 ? accepted / proposed : 0,
+      autocorrelation: variance > 0 ? (samples * squaredError) / variance / 2 : 0.5,
+    };
+  }
+}

@@ -1,0 +1,163 @@
+/** The configurations that share the values of all that the Hamiltonian conserves. */
+import { InputError } from "../errors.ts";
+import { type Cluster, siteCount } from "../model/cluster.ts";
+import type { Model } from "../model/model.ts";
+import type { Term } from "../model/term.ts";
+import type { Grading } from "../state/grading.ts";
+import { hasOdd } from "../tensor/parity.ts";
+import type { Random } from "../tensor/random.ts";
+import type { Tensor } from "../tensor/tensor.ts";
+
+/** A whole number for each physical state of a tensor. */
+interface Charge {
+  readonly values: readonly number[];
+  readonly total: number;
+  /** Whether only its parity counts. */
+  readonly isParity?: boolean;
+}
+
+export interface Sector {
+  /** The tensors, and the physical states of each. */
+  readonly count: number;
+  readonly dimension: number;
+  readonly charges: readonly Charge[];
+}
+
+/** Of the whole lattice. */
+export interface Totals {
+  readonly particles?: number;
+  readonly sz?: number;
+}
+
+/** The diagonal of a site's operator times `factor`, summed over the sites of a tensor. */
+function valuesOn({ space, lattice }: Model, operator: Tensor, factor: number): number[] {
+  const own = space.parities.map((_, s) => Math.round(factor * operator.data[s * (space.dimension + 1)]));
+  return summed(own, lattice.basis.length);
+}
+
+/** For each joint state of `count` sites. */
+const summed = (values: readonly number[], count: number): number[] =>
+  count === 0 ? [0] : summed(values, count - 1).flatMap((sum) => values.map((value) => sum + value));
+
+function isConserved(values: readonly number[], terms: readonly Term[]): boolean {
+  return terms.every(({ sites, operator: { data, size } }) => {
+    const sums = summed(values, sites.length);
+    const largest = data.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
+    return data.every(
+      (entry, i) =>
+        Math.abs(entry) <= 1e-12 * largest ||
+        sums[Math.floor((i % size) / sums.length)] === sums[i % sums.length],
+    );
+  });
+}
+
+function chargesOf(model: Model): Record<keyof Totals, number[] | undefined> {
+  const [number, spin] = [model.space.operators.get("n"), model.space.spin?.[2]];
+  return { particles: number && valuesOn(model, number, 1), sz: spin && valuesOn(model, spin, 2) };
+}
+
+/** All that the terms conserve. Without a wish: one particle a site, but half that if spinless, and the least Sz. */
+export function totalsOf(cluster: Cluster, terms: readonly Term[], asked: Totals, grading?: Grading): Totals {
+  const [{ model }, sites, charges] = [cluster, siteCount(cluster), chargesOf(cluster.model)];
+  const [hasNumber, hasSz] = (["particles", "sz"] as const).map((name) => {
+    const holds = charges[name] !== undefined && isConserved(charges[name], terms);
+    if (!holds && asked[name] !== undefined)
+      throw new InputError(`--${name}: ${model.name} does not conserve that`);
+    return holds;
+  });
+  const isFermionic = hasOdd(model.parities);
+  const particles = asked.particles ?? (isFermionic && !model.space.spin ? sites >> 1 : sites);
+  const oddness = isFermionic
+    ? hasNumber
+      ? particles
+      : (grading?.sites.filter(Boolean).length ?? 0)
+    : sites * (model.space.dimension - 1);
+  return { ...(hasNumber && { particles }), ...(hasSz && { sz: asked.sz ?? (oddness % 2) / 2 }) };
+}
+
+export function sectorOf({ model, cell }: Cluster, { particles, sz }: Totals, grading?: Grading): Sector {
+  const values = chargesOf(model);
+  const parity = grading && grading.sites.filter(Boolean).length % 2;
+  if (parity !== undefined && particles !== undefined && particles % 2 !== parity)
+    throw new InputError(
+      `the state holds an ${parity ? "odd" : "even"} number of fermions, not ${particles}; see --particles and --parity`,
+    );
+  const charges: Charge[] = [
+    ...(particles === undefined ? [] : [{ values: values.particles ?? [], total: particles }]),
+    ...(sz === undefined ? [] : [{ values: values.sz ?? [], total: 2 * sz }]),
+    ...(parity === undefined ? [] : [{ values: model.parities, total: parity, isParity: true }]),
+  ];
+  return { count: cell.labels.length, dimension: model.dimension, charges };
+}
+
+/** For each joint state of `count` tensors, a label that those share between which the Hamiltonian may move. */
+export function classesOf({ dimension, charges }: Sector, count: number): string[] {
+  const sums = charges.map(({ values, isParity }) =>
+    summed(values, count).map((sum) => (isParity ? sum % 2 : sum)),
+  );
+  return Array.from({ length: dimension ** count }, (_, state) => sums.map((own) => own[state]).join());
+}
+
+/** Calls `take` with each configuration until it returns true. `order` lists the physical states to try on the next site. */
+function search(
+  { count, charges }: Sector,
+  order: () => readonly number[],
+  take: (states: number[]) => boolean,
+): void {
+  const ranges = charges.map(({ values }) => [Math.min(...values), Math.max(...values)]);
+  const [states, deadEnds] = [[] as number[], new Set<string>()];
+  let found = 0;
+  const extend = (lacks: readonly number[]): boolean => {
+    const [free, before] = [count - states.length, found];
+    const isInReach = lacks.every((lack, i) =>
+      charges[i].isParity
+        ? free > 0 || lack % 2 === 0
+        : free * ranges[i][0] <= lack && lack <= free * ranges[i][1],
+    );
+    if (!isInReach || deadEnds.has(`${free} ${lacks}`)) return false;
+    if (free === 0) return ++found > 0 && take([...states]);
+    for (const state of order()) {
+      states.push(state);
+      if (extend(lacks.map((lack, i) => lack - charges[i].values[state]))) return true;
+      states.pop();
+    }
+    if (found === before) deadEnds.add(`${free} ${lacks}`);
+    return false;
+  };
+  extend(charges.map(({ total }) => total));
+  if (found === 0)
+    throw new InputError("no configuration of this lattice has those totals; see --particles and --sz");
+}
+
+const statesOf = ({ dimension }: Sector): number[] => Array.from({ length: dimension }, (_, state) => state);
+
+const shuffled = (list: readonly number[], random: Random): number[] =>
+  list
+    .map((entry) => [random.uniform(), entry])
+    .sort(([a], [b]) => a - b)
+    .map(([, entry]) => entry);
+
+export function randomConfiguration(sector: Sector, random: Random): number[] {
+  const found: number[][] = [];
+  search(
+    sector,
+    () => shuffled(statesOf(sector), random),
+    (states) => found.push(states) > 0,
+  );
+  return shuffled(found[0], random);
+}
+
+const MOST_CONFIGURATIONS = 100_000;
+
+export function allConfigurations(sector: Sector): number[][] {
+  const [found, order] = [[] as number[][], statesOf(sector)];
+  search(
+    sector,
+    () => order,
+    (states) => found.push(states) > MOST_CONFIGURATIONS,
+  );
+  if (found.length <= MOST_CONFIGURATIONS) return found;
+  throw new InputError(
+    `--samples all: there are more than ${MOST_CONFIGURATIONS} configurations; give a number`,
+  );
+}

@@ -1,0 +1,195 @@
+/** The work on one batch of chains. Tasks and tallies are plain data, so that any thread can take them. */
+import { Random } from "../tensor/random.ts";
+import type { Amplitudes, Network, Patch, Probe, States } from "./amplitudes.ts";
+import { LANES, quotient, type Values } from "./batch.ts";
+import { Metropolis } from "./metropolis.ts";
+import { OpenAmplitudes } from "./open.ts";
+import { allChanges, type Branch, jointStates, ownStates, type Rule } from "./rules.ts";
+import type { Sector } from "./sector.ts";
+import { Slices } from "./slices.ts";
+import { TorusAmplitudes } from "./torus.ts";
+
+/** What to measure on each sample. */
+export interface Job {
+  readonly network: Network;
+  readonly sector: Sector;
+  readonly rules: readonly Rule[];
+  /** Those whose density matrices are wanted. */
+  readonly patches: readonly Patch[];
+  readonly withDerivatives: boolean;
+}
+
+export interface Chains {
+  /** Of each lane. */
+  readonly configurations: readonly (readonly number[])[];
+  readonly random: readonly number[];
+}
+
+/** Sweeps, of which those after `warmUp` give a sample each; or configurations that count with the weight |W|². */
+export type Task =
+  (Chains & { readonly warmUp: number; readonly sweeps: number }) | Pick<Chains, "configurations">;
+
+/** Samples are listed by sweep, and then by lane. */
+export interface Tally {
+  readonly weights: Float64Array;
+  readonly energies: Values;
+  /** For each sample, the state of each site. */
+  readonly states: Int32Array;
+  /** For each sample and site, ∂ ln W by the slice in use: its real parts, and then any imaginary ones. */
+  readonly derivatives: Float64Array;
+  /** For each patch, the weighted sum [lane, real or imaginary, ket, bra]. */
+  readonly densities: readonly Float64Array[];
+  readonly moves?: Chains & Record<"proposed" | "accepted", number>;
+}
+
+export const derivativeLength = ({ sites }: Pick<Network, "sites">): number =>
+  sites.reduce((sum, { data, shape }) => sum + data.length / shape[0], 0);
+
+class Recorder {
+  readonly tally: Tally;
+  /** The rules' patches, those of the density matrices, and then each site whose derivative is wanted. */
+  private readonly stops: Patch[];
+  private readonly changes = new Map<number, Branch[]>();
+  private readonly offsets: number[];
+  private count = 0;
+
+  constructor(
+    private readonly job: Job,
+    batches: number,
+  ) {
+    const { network, sector, rules, patches, withDerivatives } = job;
+    const [samples, sites] = [batches * LANES, withDerivatives ? network.sites : []];
+    this.stops = [...rules.map(({ patch }) => patch), ...patches, ...sites.map((_, site) => [site])];
+    this.offsets = [0];
+    for (const site of sites)
+      this.offsets.push(this.offsets[this.offsets.length - 1] + derivativeLength({ sites: [site] }));
+    for (const length of new Set(patches.map((patch) => patch.length)))
+      this.changes.set(length, allChanges(sector, length));
+    this.tally = {
+      weights: new Float64Array(samples),
+      energies: { real: new Float64Array(samples), imag: new Float64Array(samples) },
+      states: new Int32Array(samples * sites.length),
+      derivatives: new Float64Array(samples * derivativeLength({ sites })),
+      densities: patches.map(({ length }) => new Float64Array(LANES * 2 * sector.dimension ** (2 * length))),
+    };
+  }
+
+  /** Calls `add` with each element times its ratio of amplitudes. */
+  private follow(
+    branches: readonly Branch[],
+    { patch, probe, from, weights }: { patch: Patch; probe: Probe; from: Int32Array; weights: Float64Array },
+    add: (lane: number, to: number, real: number, imag: number) => void,
+  ): void {
+    for (const branch of branches) {
+      const lanes = [...from.keys()].filter(
+        (lane) => weights[lane] > 0 && (branch.real[from[lane]] || branch.imag[from[lane]]),
+      );
+      if (lanes.length === 0) continue;
+      const to = from.map((state) => branch.to[state]);
+      const { real, imag } = probe.ratios(ownStates(to, patch, this.job.sector.dimension));
+      for (const lane of lanes) {
+        const [a, b] = [branch.real[from[lane]], branch.imag[from[lane]]];
+        add(lane, to[lane], a * real[lane] - b * imag[lane], a * imag[lane] + b * real[lane]);
+      }
+    }
+  }
+
+  private recordDerivative(site: number, probe: Probe, states: States, weights: Float64Array): void {
+    const [{ tally, offsets, count }, { slope, value }] = [this, probe.derivative()];
+    const inverse = quotient(
+      { real: new Float64Array(LANES).fill(1), imag: new Float64Array(LANES) },
+      value,
+      () => 1,
+    );
+    const [{ data, size }, length, isComplex] = [
+      slope,
+      slope.size / LANES,
+      this.job.network.sites[site].isComplex,
+    ];
+    for (let lane = 0; lane < LANES; lane++) {
+      if (!(weights[lane] > 0)) continue;
+      tally.states[(count + lane) * states.length + site] = states[site][lane];
+      const [start, a, b] = [
+        (count + lane) * offsets[states.length] + offsets[site],
+        inverse.real[lane],
+        inverse.imag[lane],
+      ];
+      for (let i = 0, from = lane * length; i < length; i++, from++) {
+        const imag = slope.isComplex ? data[size + from] : 0;
+        tally.derivatives[start + i] = a * data[from] - b * imag;
+        if (isComplex) tally.derivatives[start + length + i] = a * imag + b * data[from];
+      }
+    }
+  }
+
+  record(amplitudes: Amplitudes, weights: Float64Array): void {
+    const { job, tally, count } = this;
+    const { rules, patches, sector } = job;
+    amplitudes.tour(this.stops, (index, probe) => {
+      const patch = this.stops[index];
+      if (index >= rules.length + patches.length)
+        return this.recordDerivative(patch[0], probe, amplitudes.states, weights);
+      const from = jointStates(amplitudes.states, patch, sector.dimension);
+      const [rule, size] = [rules[index], sector.dimension ** patch.length];
+      const add = (lane: number, to: number, real: number, imag: number): void => {
+        if (rule) {
+          tally.energies.real[count + lane] += real;
+          tally.energies.imag[count + lane] += imag;
+        } else {
+          const [sums, place] = [
+            tally.densities[index - rules.length],
+            (2 * lane * size + to) * size + from[lane],
+          ];
+          sums[place] += weights[lane] * real;
+          sums[place + size * size] += weights[lane] * imag;
+        }
+      };
+      for (const [lane, state] of from.entries()) add(lane, state, rule ? rule.diagonal[state] : 1, 0);
+      this.follow(rule?.branches ?? this.changes.get(patch.length), { patch, probe, from, weights }, add);
+    });
+    tally.weights.set(weights, count);
+    this.count += LANES;
+  }
+}
+
+/** Makes the amplitudes of up to `LANES` configurations. The first fills any spare lanes. */
+export function amplitudesOn(network: Network): (configurations: Chains["configurations"]) => Amplitudes {
+  const slices = network.periodic ? undefined : new Slices(network);
+  return (configurations) => {
+    const states = network.sites.map((_, site) =>
+      Int32Array.from({ length: LANES }, (_, lane) => (configurations[lane] ?? configurations[0])[site]),
+    );
+    return slices ? new OpenAmplitudes(slices, states) : new TorusAmplitudes(network, states);
+  };
+}
+
+export function runTask(job: Job, task: Task): Tally {
+  const amplitudesOf = amplitudesOn(job.network);
+  if (!("sweeps" in task)) {
+    const recorder = new Recorder(job, Math.ceil(task.configurations.length / LANES));
+    for (let start = 0; start < task.configurations.length; start += LANES) {
+      const batch = task.configurations.slice(start, start + LANES);
+      const amplitudes = amplitudesOf(batch);
+      recorder.record(
+        amplitudes,
+        amplitudes.moduli().map((modulus, lane) => (lane < batch.length ? modulus ** 2 : 0)),
+      );
+    }
+    return recorder.tally;
+  }
+  const [amplitudes, random, recorder] = [
+    amplitudesOf(task.configurations),
+    Random.restore(task.random),
+    new Recorder(job, task.sweeps),
+  ];
+  const metropolis = new Metropolis(job.network, job.sector, random);
+  for (let sweep = 0; sweep < task.warmUp; sweep++) metropolis.sweep(amplitudes);
+  [metropolis.proposed, metropolis.accepted] = [0, 0];
+  for (let sweep = 0; sweep < task.sweeps; sweep++) {
+    metropolis.sweep(amplitudes);
+    recorder.record(amplitudes, new Float64Array(LANES).fill(1));
+  }
+  const configurations = task.configurations.map((_, lane) => amplitudes.states.map((own) => own[lane]));
+  const { proposed, accepted } = metropolis;
+  return { ...recorder.tally, moves: { configurations, random: random.state, proposed, accepted } };
+}

@@ -1,0 +1,110 @@
+/** The settings and the first state of a sampled search. */
+import type * as z from "zod";
+import { contract } from "../autodiff/contract.ts";
+import { conj } from "../autodiff/operations.ts";
+import { InputError } from "../errors.ts";
+import { mean } from "../measure/energy.ts";
+import { siteDensity } from "../measure/moments.ts";
+import { parseCell } from "../model/cell.ts";
+import { chemicalPotentialOf, withChemicalPotential } from "../model/chemical.ts";
+import { siteCount } from "../model/cluster.ts";
+import type { Model } from "../model/model.ts";
+import { frameAt, inFrame } from "../model/spiral.ts";
+import { changeUnder } from "../model/symmetry.ts";
+import { LANES } from "../sample/batch.ts";
+import { Sampler } from "../sample/sampler.ts";
+import { SAMPLED_METHODS, type SampledMethodName } from "../sample/steps.ts";
+import { balanced } from "../state/bonds.ts";
+import { chooseGrading } from "../state/parities.ts";
+import { type Peps, withSites } from "../state/peps.ts";
+import { hasUnusedBondStates, nudged, tidied } from "../state/start.ts";
+import { Random } from "../tensor/random.ts";
+import type { Problem } from "./objective.ts";
+import type { Settings, searchOptions } from "./options.ts";
+import { SAMPLING_DEFAULTS, sampledWith, singleLayerChi } from "./sampling.ts";
+import { type Ansatz, enlarged } from "./setup.ts";
+import { firstMu, freshState } from "./starts.ts";
+
+/** What differs from the settings of a descent. */
+export function sampledSettings(
+  model: Model,
+  { cell, D, given }: Ansatz,
+  options: Omit<z.output<typeof searchOptions>, "D" | "seed" | "force">,
+): Partial<Settings> {
+  const cluster = { model, cell: parseCell(cell), periodic: false };
+  if (!cluster.cell.isOpen || cluster.cell.labels.length < 2)
+    throw new InputError("--sample needs a finite lattice of several tensors; add --size");
+  if ((options.starts ?? 1) > 1)
+    throw new InputError("--sample makes one start; compare several with --seed");
+  if (options.density !== undefined)
+    throw new InputError("--sample fixes the number of particles; give --particles in place of --density");
+  const [earlier, optimizer] = [sampledWith(given), (options.optimizer ?? "sr") as SampledMethodName];
+  const asked = { particles: options.particles ?? earlier?.particles, sz: options.sz ?? earlier?.sz };
+  const { particles } = Sampler.totalsOn(cluster, asked);
+  const density = particles && particles / siteCount(cluster);
+  const sampler = new Sampler(
+    cluster,
+    asked,
+    given?.grading ?? chooseGrading(model, cell, { ...options, density }),
+  );
+  return {
+    ...sampler.totals,
+    optimizer,
+    starts: 1,
+    mostStarts: 1,
+    chi: options.chi ?? singleLayerChi(model, D),
+    samples: options.samples ?? SAMPLING_DEFAULTS.perIteration,
+    chains: LANES * Math.ceil((options.chains ?? SAMPLING_DEFAULTS.chains) / LANES),
+    step: options.step ?? SAMPLED_METHODS[optimizer].firstStep,
+  };
+}
+
+/** Order across the z axis gains the most from fixing Sz, and lets the most moves be accepted. So it is turned onto x, if that is a symmetry. */
+function turnedOntoX(model: Model, state: Peps): Peps {
+  const { space, lattice, hamiltonian, parities } = model;
+  const [sx, , sz] = space.spin ?? [];
+  const turned = (angle: number): Model => ({ ...model, spiral: [angle, 0] });
+  if (!sx || changeUnder(hamiltonian, parities, (term) => inFrame(turned(1), term, () => [1, 0])))
+    return state;
+  let [cosine, sine] = [0, 0];
+  for (const site of state.sites) {
+    const whole = contract("s u l d r, S u l d r -> s S", site, conj(site));
+    for (const b of lattice.basis.keys()) {
+      const [x, z] = [sx, sz].map((part) => mean(siteDensity(whole, b, model), part).item());
+      [cosine, sine] = [cosine + x * x - z * z, sine + 2 * x * z];
+    }
+  }
+  const turn = frameAt(turned(Math.atan2(sine, cosine) / 2), [1, 0]);
+  return withSites(
+    state,
+    state.sites.map((site) => contract("s t, t u l d r -> s u l d r", turn, site)),
+  );
+}
+
+/** Noise for bond states that are not in use yet. */
+const NUDGE = 0.05;
+
+function freshStart({ model, settings }: Problem, random: Random): Peps {
+  const { particles, cell, init } = settings;
+  const own = {
+    ...settings,
+    density: particles && particles / siteCount({ model, cell: parseCell(cell), periodic: false }),
+  };
+  const isTuned = particles && init !== "random" && chemicalPotentialOf(model);
+  const tuned = isTuned ? withChemicalPotential(model, firstMu(model, own)) : model;
+  return freshState(tuned, { ...own, init: init === "random" ? init : "simple-update" }, 1, random);
+}
+
+export function sampledStart(problem: Problem, ansatz: Ansatz): Peps {
+  const { model, settings } = problem;
+  const [random, given] = [Random.seeded(settings.seed), enlarged(ansatz)];
+  const state = tidied(
+    given
+      ? hasUnusedBondStates(given)
+        ? nudged(given, NUDGE, settings.complex, random)
+        : given
+      : freshStart(problem, random),
+  );
+  const turned = settings.sz === 0 && !sampledWith(ansatz.given) ? turnedOntoX(model, state) : state;
+  return tidied(withSites(turned, balanced(parseCell(turned.cell), turned.sites, 1e-2, 20)));
+}
