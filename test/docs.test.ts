@@ -77,6 +77,12 @@ it("runs the commands for other lattices", () => {
   );
 });
 
+it("runs the commands that sample", () => {
+  expect(outputOf(blocks("docs/sampling.md", "sh")[0])).toMatch(
+    /moves accepted[\s\S]*M²[\s\S]*all 20 configurations[\s\S]*2x2 torus/,
+  );
+});
+
 it("runs the search example", () => {
   const [found, measured] = numbersFrom(searchExample);
   expect(found).toBeLessThan(-0.75);
@@ -131,6 +137,8 @@ it("documents every export and every option", () => {
   );
   for (const key of keys)
     expect(
-      ["commands", "measuring", "finite", "lattices"].map((page) => read(`docs/${page}.md`)).join(),
+      ["commands", "measuring", "finite", "lattices", "sampling"]
+        .map((page) => read(`docs/${page}.md`))
+        .join(),
     ).toContain(`-${key.replace(/(?<=.)[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`);
 });

@@ -24,10 +24,10 @@ export interface SampledMethod {
 const env = (name: string, value: number): number => Number(process.env[name] ?? value);
 /** For tensors of norm 1. */
 const SHIFT = env("SHIFT", 1e-3);
-const MOMENTUM = env("MOM", 0.9);
+const MOMENTUM = env("MOM", 0.5);
 const SOLVER = { tolerance: env("TOL", 1e-2), maxSteps: env("CG", 60) };
 /** The squared distance per site and per unit of the step that one move may take the state. */
-const TRUST = env("TRUST", 0.01);
+const TRUST = env("TRUST", 0.1);
 
 /**
  * Stochastic reconfiguration: (S + ε)·x = force. In the directions that the samples do not see, the last solution lives on

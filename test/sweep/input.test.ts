@@ -64,7 +64,9 @@ it("leaves alone a folder that holds no sweep", async () => {
 });
 
 it("has every option in the manual", () => {
-  const manual = ["sweeps", "commands"].map((page) => readFileSync(packagePath(`docs/${page}.md`), "utf8"));
+  const manual = ["sweeps", "commands", "sampling"].map((page) =>
+    readFileSync(packagePath(`docs/${page}.md`), "utf8"),
+  );
   for (const key of Object.keys(sweepFlags.shape))
     expect(manual.join()).toContain(
       `-${key.replace(/(?<=.)[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`,
