@@ -25,19 +25,21 @@ runGroups({
     between(larger.energy, FLOOR.triangular, -0.54576 + 5e-4);
   },
   triangular() {
-    const { energy, magnetization } = run("optimize heisenberg-triangular --target-energy -0.5438 --time-limit 20m");
+    const { energy, magnetization } = run(
+      "optimize heisenberg-triangular --target-energy -0.5438 --time-limit 20m",
+    );
     between(energy, FLOOR.triangular, -0.54419 + 5e-4);
     near(Number(magnetization), 0.309, 0.01);
   },
   kagome() {
-    between(run("optimize heisenberg-kagome --target-energy -0.4252 --time-limit 10m").energy, FLOOR.kagome, -0.4253 + 5e-4);
+    between(
+      run("optimize heisenberg-kagome --target-energy -0.4252 --time-limit 10m").energy,
+      FLOOR.kagome,
+      -0.4253 + 5e-4,
+    );
   },
   hour() {
-    between(
-      run("optimize heisenberg-triangular -D 3 --time-limit 1h").energy,
-      FLOOR.triangular,
-      -0.54576,
-    );
+    between(run("optimize heisenberg-triangular -D 3 --time-limit 1h").energy, FLOOR.triangular, -0.54576);
   },
   honeycomb() {
     const { checkpoint } = run("optimize heisenberg-honeycomb -D 3 --starts 1");

@@ -53,13 +53,15 @@ runGroups({
       one >= 28 && one <= 41 && two >= 44,
     );
   },
+  /** Each result is summed exactly afterwards. */
   small() {
-    reaches(run("optimize heisenberg --size 4x4 --sample --target-energy -0.5712"), -0.5708, -0.57432544);
-    reaches(
-      run("optimize heisenberg --size 4x4 -D 4 --sample --target-energy -0.57427"),
-      -0.57425,
-      -0.57432544,
-    );
+    for (const [D, target] of [
+      [2, -0.5708],
+      [4, -0.57425],
+    ]) {
+      const { checkpoint } = run(`optimize heisenberg --size 4x4 -D ${D} --sample --max-iterations 100`);
+      between(run("measure --samples all", checkpoint).energy, -0.57432544, target);
+    }
   },
   large() {
     reaches(run("optimize heisenberg --size 10x10 --sample --target-energy -0.618"), -0.6177, -0.628656);

@@ -103,6 +103,18 @@ export class Sampler {
     }));
   }
 
+  /** The chains after their burn-in. */
+  settled(
+    state: Peps,
+    { chi, samples }: Pick<Draw, "chi" | "samples">,
+    chains: readonly Chains[],
+  ): readonly Chains[] {
+    if (samples === "all") return chains;
+    return this.draw(state, { chi, samples: 0, chains, warmUp: this.burnIn }).flatMap(
+      ({ moves }) => moves ?? [],
+    );
+  }
+
   get configurations(): readonly number[][] {
     this.everything ??= allConfigurations(this.sector);
     return this.everything;

@@ -10,6 +10,8 @@ export interface Situation {
   readonly derivatives: Derivatives;
   /** In units of the model's scale. */
   readonly force: Vector;
+  /** The squared standard error of the total energy, in those units. */
+  readonly noise: number;
   readonly step: number;
   /** What the step before returned. */
   readonly direction?: Vector;
@@ -21,30 +23,30 @@ export interface SampledMethod {
   move(situation: Situation): { move: Vector; direction?: Vector };
 }
 
-const env = (name: string, value: number): number => Number(process.env[name] ?? value);
-/** For tensors of norm 1. */
-const SHIFT = env("SHIFT", 1e-3);
-const MOMENTUM = env("MOM", 0.5);
-const SOLVER = { tolerance: env("TOL", 1e-2), maxSteps: env("CG", 60) };
-/** The squared distance per site and per unit of the step that one move may take the state. */
-const TRUST = env("TRUST", 0.1);
+/** The shift ε, for tensors of norm 1. It grows with the noise, which would otherwise be fitted. */
+const SHIFT = { least: 1e-6, perNoise: 30 };
+const MOMENTUM = 0.9;
+const SOLVER = { tolerance: 1e-2, maxSteps: 60 };
+/** How far a step of 1 may move the state, per root of the number of sites. */
+const TRUST = 0.3;
 
 /**
  * Stochastic reconfiguration: (S + ε)·x = force. In the directions that the samples do not see, the last solution lives on
  * (Goldshlager, Abrahamsen and Lin, "A Kaczmarz-inspired approach to accelerate the optimization of neural network wavefunctions").
  */
 const sr: SampledMethod = {
-  firstStep: 0.1,
-  move({ sites, derivatives, force, step, direction: last = times(0, force) }) {
+  firstStep: 0.025,
+  move({ sites, derivatives, force, noise, step, direction: last = times(0, force) }) {
     const guess = times(MOMENTUM, last);
-    const shifted = (x: Vector): Vector => accumulate(derivatives.metric(x), SHIFT, x);
+    const shift = SHIFT.least + SHIFT.perNoise * noise;
+    const shifted = (x: Vector): Vector => accumulate(derivatives.metric(x), shift, x);
     const direction = plus(
       guess,
       1,
       gmres(shifted, plus(force, -1, derivatives.metric(guess)), SOLVER).solution,
     );
     const distance = Math.sqrt(dot(direction, shifted(direction)) / sites.length);
-    return { direction, move: times(-step * Math.min(1, Math.sqrt(TRUST) / distance), direction) };
+    return { direction, move: times(-step * Math.min(1, TRUST / distance), direction) };
   },
 };
 

@@ -79,7 +79,7 @@ export class SampledCourse implements Course {
     const random = Random.seeded(~settings.seed);
     [this.settings, this.sampler] = [settings, sampler];
     this.walk = walk ?? {
-      chains: sampler.freshChains(settings.chains, random),
+      chains: sampler.settled(state, settings, sampler.freshChains(settings.chains, random)),
       random: random.state,
       records: [],
       halvings: 0,
@@ -113,8 +113,13 @@ export class SampledCourse implements Course {
   advance(): Iteration {
     const { sampler, settings, state, walk, problem } = this;
     const { chi, samples } = settings;
-    const warmUp = walk.records.length === 0 ? sampler.burnIn : 1;
-    const tallies = sampler.draw(state, { chi, samples, chains: walk.chains, warmUp, withDerivatives: true });
+    const tallies = sampler.draw(state, {
+      chi,
+      samples,
+      chains: walk.chains,
+      warmUp: 1,
+      withDerivatives: true,
+    });
     const estimate = sampler.estimate(tallies);
     const [derivatives, random] = [new Derivatives(state.sites, tallies), Random.restore(walk.random)];
     const force = derivatives.force();
@@ -122,6 +127,7 @@ export class SampledCourse implements Course {
       sites: state.sites,
       derivatives,
       force: times(1 / problem.model.scale, force),
+      noise: ((estimate.energyError * siteCount(sampler.cluster)) / problem.model.scale) ** 2,
       step: settings.step / 2 ** walk.halvings,
       direction: walk.direction,
       random,

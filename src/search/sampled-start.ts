@@ -25,6 +25,9 @@ import { SAMPLING_DEFAULTS, sampledWith, singleLayerChi } from "./sampling.ts";
 import { type Ansatz, enlarged } from "./setup.ts";
 import { firstMu, freshState } from "./starts.ts";
 
+/** An exact sum bears a step this many times longer. */
+const WITHOUT_NOISE = 4;
+
 /** What differs from the settings of a descent. */
 export function sampledSettings(
   model: Model,
@@ -55,7 +58,10 @@ export function sampledSettings(
     chi: options.chi ?? singleLayerChi(model, D),
     samples: options.samples ?? SAMPLING_DEFAULTS.perIteration,
     chains: LANES * Math.ceil((options.chains ?? SAMPLING_DEFAULTS.chains) / LANES),
-    step: options.step ?? SAMPLED_METHODS[optimizer].firstStep,
+    step:
+      options.step ??
+      SAMPLED_METHODS[optimizer].firstStep *
+        (options.samples === "all" && optimizer === "sr" ? WITHOUT_NOISE : 1),
   };
 }
 
