@@ -33,7 +33,7 @@ runGroups({
   },
   /** Two of the four bond states are even, and only those carry spin correlations. */
   undoped() {
-    const spins = run("optimize heisenberg --cell checkerboard -D 2").energy;
+    const spins = run("optimize heisenberg --cell checkerboard -D 2 --init simple-update --starts 1").energy;
     const electrons = run("optimize t-j -p J=1 -p mu=10 -D 4 --chi 16");
     near(Number(electrons.energyWithoutMu), spins - 0.5, 1e-5);
   },

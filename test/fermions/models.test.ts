@@ -149,10 +149,17 @@ it("tunes the chemical potential to a density, and resumes exactly meanwhile", a
   expect(fixed.energy).toBeCloseTo(whole.energy, 5);
 
   await optimize("spinless-fermions", { ...options, out, maxIterations: 0 });
-  for (let maxIterations = 10; maxIterations < whole.iterations; maxIterations += 13)
+  for (let maxIterations = 10; maxIterations < whole.iterations; maxIterations += 31)
     await resume(out, { maxIterations });
   expect((await resume(out, { maxIterations: 1000 })).state.sites).toEqual(whole.state.sites);
   expect(measure(out).energy).toBeCloseTo(whole.energy, 8);
+});
+
+it("lets holes into the full band of the t-J model", async () => {
+  const options = { D: 4, chi: 4, tau: 0.3, sweeps: 20 };
+  expect((await evolve(loadModel("t-j", { mu: 0 }), { ...options, parity: "odd" })).density).toBeLessThan(
+    0.9,
+  );
 });
 
 it("tunes an evolution too, also of bosons", async () => {

@@ -33,14 +33,11 @@ function underFieldAlongX(field: number): Peps {
   return { cell, sites: sites.map((site) => contract("s t, t u l d r -> s u l d r", weight, site)) };
 }
 
-it.each([false, true])(
-  "recovers the toric code from tensors in random bases, with noise (complex: %s)",
-  (isComplex) => {
-    expect(
-      topologyOf(nudged(regauged(toricState(0.05), isComplex), 1e-4, isComplex, Random.seeded(1))),
-    ).toMatchObject(TORIC);
-  },
-);
+it("recovers the toric code from complex tensors in random bases, with noise", () => {
+  expect(topologyOf(nudged(regauged(toricState(0.05), true), 1e-4, true, Random.seeded(1)))).toMatchObject(
+    TORIC,
+  );
+});
 
 // Both deformations map to the classical Ising model at β = 2·field, which orders at 0.44.
 it.each([

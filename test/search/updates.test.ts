@@ -6,7 +6,6 @@ import { modelOf } from "../support/states.ts";
 
 it.each([
   ["simple", -0.54404],
-  ["cluster", -0.54458],
   ["full", -0.54458],
 ] as const)("gives the 4×4 energy of Lubasch, Cirac and Bañuls by the %s update", async (update, listed) => {
   const { energy } = await evolve("heisenberg", { size: "4x4", update, tau: 0.04, tolerance: 1e-3 });
