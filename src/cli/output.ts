@@ -56,7 +56,7 @@ export const measured = (text?: string, error?: number): string | undefined =>
 export const samplingRows = (sampling?: Sampling): Row[] => {
   if (!sampling) return [];
   const { samples, particles, sz, acceptance, autocorrelation } = sampling;
-  const totals = [particles !== undefined && `${particles} particles`, sz !== undefined && `Sz=${sz}`].filter(
+  const totals = [particles !== undefined && `N=${particles}`, sz !== undefined && `Sz=${sz}`].filter(
     Boolean,
   );
   return [

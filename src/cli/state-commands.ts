@@ -1,4 +1,5 @@
 /** gradcheck, measure, extrapolate and export. */
+
 import { at, InputError } from "../errors.ts";
 import { loadModel } from "../io/model-file.ts";
 import { movedTo, type StateFile, saveState, underModel } from "../io/state-file.ts";
@@ -7,6 +8,7 @@ import { type ExtrapolationResult, extrapolate } from "../search/extrapolate.ts"
 import { gradcheck } from "../search/gradcheck.ts";
 import { type Measurement, measure } from "../search/measure.ts";
 import { exportOptions, extrapolateOptions, gradcheckOptions, measureOptions } from "../search/options.ts";
+import { sampledWith } from "../search/sampling.ts";
 import { applyMachine, cellFor, type LatticeOptions, loadFor } from "../search/setup.ts";
 import { bondDimension, fittedTo } from "../state/peps.ts";
 import { type Flags, readFlags, readParameters } from "./flags.ts";
@@ -103,6 +105,14 @@ export function exportCommand(path: string, flags: Flags): number {
   // A run's record says nothing about another model.
   const archive = flags.model || flags.parameter ? undefined : state.archive;
   saveState(options.out, { ...state, archive }, options);
-  print(flags, { out: options.out, cell: state.cell, D: bondDimension(state) }, `Wrote ${options.out}`);
+  const isUnprojected = sampledWith(state) && !(archive && /\.arrow$/i.test(options.out));
+  const warnings = isUnprojected
+    ? ["This file does not say that the state is projected onto a sector. Measure it with --sample."]
+    : undefined;
+  print(
+    flags,
+    { out: options.out, cell: state.cell, D: bondDimension(state), warnings },
+    `Wrote ${options.out}`,
+  );
   return 0;
 }

@@ -7,7 +7,11 @@ import type { Section } from "./page.ts";
 import { decimals } from "./wording.ts";
 
 /** One curve for each short start, and for each χ of the main descent. */
-function stages(records: readonly IterationRecord[], yOf: (record: IterationRecord) => number): Series[] {
+function stages(
+  records: readonly IterationRecord[],
+  yOf: (record: IterationRecord) => number,
+  hasErrors = false,
+): Series[] {
   // A lone start is simply the beginning of the descent.
   const hasRivals = records.some(({ start }) => (start ?? 0) > 1);
   return groupsOf(records, ({ start, chi }) => [hasRivals && start, chi]).map((stage) => {
@@ -19,6 +23,7 @@ function stages(records: readonly IterationRecord[], yOf: (record: IterationReco
       points: stage.map((record) => ({
         x: record.iteration,
         y: yOf(record),
+        error: hasErrors ? record.workingError : undefined,
         note: isStart ? `start ${start}, χ = ${chi}` : undefined,
       })),
     };
@@ -27,7 +32,7 @@ function stages(records: readonly IterationRecord[], yOf: (record: IterationReco
 
 /** Both the working and the confirmed energies, measured from `zero`. */
 const energies = (records: readonly IterationRecord[], zero: number): Series[] => [
-  ...stages(records, ({ workingEnergy }) => workingEnergy - zero),
+  ...stages(records, ({ workingEnergy }) => workingEnergy - zero, zero === 0),
   {
     label: "confirmed",
     color: "black",

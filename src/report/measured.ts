@@ -32,10 +32,12 @@ export const valuesRow = (
   "truncation error": scientific(values.truncationError),
 });
 
-export function samplingFacts({ sampling, energy, energyError, periodic }: Measurement): Row {
+export function samplingFacts({ sampling, energy, energyError, periodic, ...means }: Measurement): Row {
   if (!sampling) return {};
   return {
     [labelOf("energy")]: estimate(energy, energyError),
+    magnetization: estimate(means.magnetization, means.magnetizationError, 6),
+    [labelOf("doubleOccupancy")]: estimate(means.doubleOccupancy, means.doubleOccupancyError, 6),
     edges: periodic ? "joined to a torus" : undefined,
     particles: sampling.particles,
     "total Sz": sampling.sz,

@@ -1,8 +1,11 @@
-/** One sweep of Metropolis moves over all bonds. A move gives a bond's two sites other states of the same charges. */
+/**
+ * One sweep of Metropolis moves. Each bond is offered other states of the same charges, and each longer term its own changes: a
+ * chain that could not follow the Hamiltonian would stay on configurations of little weight and wild local energy.
+ */
 import type { Random } from "../tensor/random.ts";
 import type { Amplitudes, Network, Patch } from "./amplitudes.ts";
 import { moduliOf } from "./batch.ts";
-import { jointStates, ownStates } from "./rules.ts";
+import { jointStates, ownStates, type Rule } from "./rules.ts";
 import { classesOf, type Sector } from "./sector.ts";
 
 /** Without such pauses, a state whose amplitudes are all alike would go round in a cycle. */
@@ -18,29 +21,49 @@ function bondsOf({ width, height, periodic, sites }: Network): Patch[] {
   });
 }
 
+/** For each joint state of a patch, those that it may become. Each is as likely as the way back. */
+type Choices = readonly (readonly number[])[];
+
 export class Metropolis {
   proposed = 0;
   accepted = 0;
-  private readonly bonds: Patch[];
-  /** For each joint state of a bond, the others that it may become. */
-  private readonly choices: number[][];
+  private readonly patches: Patch[];
+  private readonly choices: Choices[];
 
   constructor(
     network: Network,
     private readonly sector: Sector,
+    rules: readonly Rule[],
     private readonly random: Random,
   ) {
-    const classes = classesOf(sector, 2);
-    this.bonds = bondsOf(network);
-    this.choices = classes.map((own, from) =>
+    const [classes, bonds] = [classesOf(sector, 2), bondsOf(network)];
+    const onBond = classes.map((own, from) =>
       [...classes.keys()].filter((to) => to !== from && classes[to] === own),
     );
+    const covered = new Set(bonds.flatMap(([a, b]) => [`${a}`, `${b}`, `${a},${b}`, `${b},${a}`]));
+    const rowOf = (site: number): number => Math.floor(site / network.width);
+    const longer = rules.filter(
+      ({ patch, branches }) =>
+        branches.length > 0 &&
+        !covered.has(`${patch}`) &&
+        (network.periodic || rowOf(patch[0]) - rowOf(patch[patch.length - 1]) < 2),
+    );
+    this.patches = [...bonds, ...longer.map(({ patch }) => patch)];
+    this.choices = [
+      ...bonds.map(() => onBond),
+      ...longer.map(({ diagonal, branches }) =>
+        Array.from(diagonal, (_, from) => branches.map(({ to }) => to[from])),
+      ),
+    ];
   }
 
   sweep(amplitudes: Amplitudes): void {
-    const { bonds, choices, random, sector } = this;
-    amplitudes.tour(bonds, (index, probe) => {
-      const from = jointStates(amplitudes.states, bonds[index], sector.dimension);
+    const { patches, random, sector } = this;
+    amplitudes.tour(patches, (index, probe) => {
+      const [choices, from] = [
+        this.choices[index],
+        jointStates(amplitudes.states, patches[index], sector.dimension),
+      ];
       const to = from.map((state) =>
         choices[state].length > 0 && random.uniform() >= PAUSE
           ? choices[state][random.below(choices[state].length)]
@@ -48,7 +71,7 @@ export class Metropolis {
       );
       const moves = Array.from(to, (state, lane) => state !== from[lane]);
       if (!moves.includes(true)) return;
-      const moduli = moduliOf(probe.ratios(ownStates(to, bonds[index], sector.dimension)));
+      const moduli = moduliOf(probe.ratios(ownStates(to, patches[index], sector.dimension)));
       // A chain that starts where the amplitude vanishes takes any way out.
       const lanes = moves.map((isMove, lane) => isMove && !(moduli[lane] ** 2 < random.uniform()));
       this.proposed += moves.filter(Boolean).length;

@@ -182,7 +182,7 @@ export function runTask(job: Job, task: Task): Tally {
     Random.restore(task.random),
     new Recorder(job, task.sweeps),
   ];
-  const metropolis = new Metropolis(job.network, job.sector, random);
+  const metropolis = new Metropolis(job.network, job.sector, job.rules, random);
   for (let sweep = 0; sweep < task.warmUp; sweep++) metropolis.sweep(amplitudes);
   [metropolis.proposed, metropolis.accepted] = [0, 0];
   for (let sweep = 0; sweep < task.sweeps; sweep++) {

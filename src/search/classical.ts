@@ -88,7 +88,8 @@ export function classical(name: string, given: ClassicalOptions): ClassicalResul
   const source = /[./\\]/.test(name)
     ? at(name, () => (parseToml(decodeText(readBytes(name))) as { lattice?: unknown }).lattice ?? "square")
     : name;
-  const lattice = readLattice(source);
+  const lattice =
+    typeof source === "string" ? readLattice(source) : at(`${name}: lattice`, () => readLattice(source));
   const spins = options.potts ? potts(options.potts) : ISING;
   const { cell, count, widest, tensorAt } = layoutOf(
     typeof source === "string" ? source : "",

@@ -18,7 +18,7 @@ import type { SearchResult } from "./result.ts";
 import { runSearch, type SearchHooks, type Sitting } from "./run.ts";
 import { restoredChains, SampledCourse } from "./sampled-course.ts";
 import { sampledSettings, sampledStart } from "./sampled-start.ts";
-import { requireSampled } from "./sampling.ts";
+import { requireSampled, sampledWith } from "./sampling.ts";
 import { type Ansatz, applyMachine, asModel, chooseAnsatz, enlarged, withGivenMu } from "./setup.ts";
 import { restoreProgress } from "./snapshot.ts";
 import { atChi, begin, firstChi, nextChi } from "./stages.ts";
@@ -46,13 +46,15 @@ export function planSearch(modelOrName: Model | string, given: z.input<typeof se
   );
   applyMachine({ backend, threads });
   const model = asModel(modelOrName);
-  requireSampled(options);
   const ansatz = chooseAnsatz(model, {
     ...options,
     size,
     mapped,
     ...(options.sample && { density: undefined }),
   });
+  // Without its projection, the result of a sampled search would be another state.
+  if (sampledWith(ansatz.given) && !options.optimizer) options.sample ??= true;
+  requireSampled(options);
   const { given: state, ...choices } = ansatz;
   if (options.density !== undefined && options.optimizer === "sweep")
     throw new InputError("--density needs --optimizer lbfgs or cg");

@@ -91,7 +91,7 @@ const steering = {
     .describe('a field in x and y that acts only while the start is evolved, as in "0.2 * (-1)^(x+y) * Sz"'),
 };
 
-const SAMPLES = "must be a positive whole number, or all";
+const SAMPLES = "must be a whole number from 1 to 999999999, or all";
 
 const sampling = {
   sample: z

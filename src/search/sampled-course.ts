@@ -99,7 +99,8 @@ export class SampledCourse implements Course {
     const { records, stageBegan, halvings } = walk;
     const { targetEnergy = Number.NEGATIVE_INFINITY, energyTolerance } = this.settings;
     const latest = meanOf(records.slice(-WINDOW / 2));
-    if (latest.energy + 2 * latest.error <= targetEnergy) return { ...walk, ending: "target-energy" };
+    if (records.length >= WINDOW / 2 && latest.energy + 2 * latest.error <= targetEnergy)
+      return { ...walk, ending: "target-energy" };
     const count = records.length - stageBegan;
     if (count < 2 * WINDOW || count % WINDOW > 0) return walk;
     const [before, after] = [records.slice(-2 * WINDOW, -WINDOW), records.slice(-WINDOW)].map(meanOf);

@@ -1,4 +1,5 @@
 /** A measurement by Monte Carlo, on an open lattice or a torus. */
+
 import type * as z from "zod";
 import { InputError } from "../errors.ts";
 import type { StateFile } from "../io/state-file.ts";
@@ -20,7 +21,9 @@ import {
   type Sampling,
   sampledWith,
   singleLayerChi,
+  totalsFor,
 } from "./sampling.ts";
+import { contractionFor } from "./setup.ts";
 
 type Options = z.output<typeof measureOptions>;
 
@@ -28,7 +31,9 @@ type Options = z.output<typeof measureOptions>;
 export function torusCell({ size, cell }: Pick<Options, "size" | "cell">): string {
   const [width, height] = (size ?? "").split("x").map(Number);
   if (cell || width !== height || width < 2 || !Number.isInteger(Math.log2(width)))
-    throw new InputError("--periodic needs --size 2x2, 4x4, 8x8 or another power of two, and no --cell");
+    throw new InputError(
+      "--periodic needs an infinite state, no --cell, and --size 2x2, 4x4, 8x8 or another power of two",
+    );
   return size as string;
 }
 
@@ -41,13 +46,14 @@ export function sampledMeasurement(
   const cell = periodic ? openCell(state.cell) : parseCell(state.cell);
   if (!cell.isOpen || cell.labels.length < 2)
     throw new InputError("--sample needs a finite lattice of several tensors; add --size");
+  contractionFor(cell.name, options);
   if (periodic && grading) throw new InputError("--periodic is not available for fermions");
   if (options.variance || options.topology)
     throw new InputError(`${options.variance ? "--variance" : "--topology"} needs the infinite lattice`);
   const usual = earlier?.chi ?? singleLayerChi(model, bondDimension(state));
   const [chi = periodic ? usual : checkChiFor(usual), ...more] = options.chi ?? [];
   if (more.length > 0) throw new InputError("--sample takes one --chi");
-  const asked = { particles: options.particles ?? earlier?.particles, sz: options.sz ?? earlier?.sz };
+  const cluster = { model, cell, periodic };
   const observe = observer(model, cell, options);
   const effort = {
     chi,
@@ -56,7 +62,7 @@ export function sampledMeasurement(
     random: Random.seeded(options.seed ?? 1),
   } as const;
   const { mixing, ...found } = freshEstimate(
-    new Sampler({ model, cell, periodic }, asked, grading),
+    new Sampler(cluster, totalsFor(cluster, options, state), grading),
     state,
     effort,
     (view) => ({

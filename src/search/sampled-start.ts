@@ -21,7 +21,7 @@ import { hasUnusedBondStates, nudged, tidied } from "../state/start.ts";
 import { Random } from "../tensor/random.ts";
 import type { Problem } from "./objective.ts";
 import type { Settings, searchOptions } from "./options.ts";
-import { SAMPLING_DEFAULTS, sampledWith, singleLayerChi } from "./sampling.ts";
+import { SAMPLING_DEFAULTS, sampledWith, singleLayerChi, totalsFor } from "./sampling.ts";
 import { type Ansatz, enlarged } from "./setup.ts";
 import { firstMu, freshState } from "./starts.ts";
 
@@ -41,8 +41,10 @@ export function sampledSettings(
     throw new InputError("--sample makes one start; compare several with --seed");
   if (options.density !== undefined)
     throw new InputError("--sample fixes the number of particles; give --particles in place of --density");
-  const [earlier, optimizer] = [sampledWith(given), (options.optimizer ?? "sr") as SampledMethodName];
-  const asked = { particles: options.particles ?? earlier?.particles, sz: options.sz ?? earlier?.sz };
+  const [asked, optimizer] = [
+    totalsFor(cluster, options, given),
+    (options.optimizer ?? "sr") as SampledMethodName,
+  ];
   const { particles } = Sampler.totalsOn(cluster, asked);
   const density = particles && particles / siteCount(cluster);
   const sampler = new Sampler(

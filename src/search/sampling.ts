@@ -1,11 +1,13 @@
 /** What sampled searches and sampled measurements share. */
+
 import { InputError } from "../errors.ts";
 import type { StateFile } from "../io/state-file.ts";
 import { type Moments, moments } from "../measure/moments.ts";
 import type { View } from "../measure/view.ts";
+import type { Cluster } from "../model/cluster.ts";
 import type { Model } from "../model/model.ts";
 import { sampledViews } from "../sample/densities.ts";
-import type { Estimate, SampleCount, Sampler } from "../sample/sampler.ts";
+import { type Estimate, type SampleCount, Sampler } from "../sample/sampler.ts";
 import type { Totals } from "../sample/sector.ts";
 import { SAMPLED_METHODS } from "../sample/steps.ts";
 import type { Peps } from "../state/peps.ts";
@@ -26,6 +28,14 @@ export const singleLayerChi = ({ parities }: Model, D: number): number =>
 export function sampledWith(state?: StateFile): Settings | undefined {
   const options = state?.archive?.metadata.options as Settings | undefined;
   return options?.sample ? options : undefined;
+}
+
+/** Those asked for, or else those of the search that found the state. */
+export function totalsFor(cluster: Cluster, asked: Totals, state?: StateFile): Totals {
+  const [earlier, conserved] = [sampledWith(state), Sampler.totalsOn(cluster, {})];
+  const totalOf = (name: keyof Totals): number | undefined =>
+    asked[name] ?? (name in conserved ? earlier?.[name] : undefined);
+  return { particles: totalOf("particles"), sz: totalOf("sz") };
 }
 
 type Asked = { readonly sample?: boolean; readonly optimizer?: string } & Partial<
@@ -54,12 +64,12 @@ export function mixingWarnings(
   return [
     ...(acceptance < RARE_MOVES
       ? [
-          `Only ${(100 * acceptance).toFixed(2)}% of the moves are accepted, so the chains may not have settled.`,
+          `Only ${(100 * acceptance).toFixed(2)}% of the moves are accepted, so the chains may not have settled, and then neither the energy nor its error holds.`,
         ]
       : []),
     ...(sweeps < FEW_MEMORIES * autocorrelation
       ? [
-          `Each chain has ${sweeps.toFixed(0)} sweeps, against an autocorrelation time of ${autocorrelation.toFixed(1)}. Raise --samples.`,
+          `The chains' length of ${sweeps.toFixed(0)} is short against their autocorrelation time of ${autocorrelation.toFixed(1)} sweeps. Raise --samples.`,
         ]
       : []),
   ];

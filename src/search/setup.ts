@@ -125,7 +125,10 @@ function readAnsatz(model: Model, { init, D, complex, ...lattice }: StateOptions
   );
   const own = bondDimension(read);
   const given = at(typeof init === "string" ? init : "init", () => {
-    if (D && D < own) throw new InputError(`it has D=${own}, and cannot be shrunk to -D ${D}`);
+    if (D && D < own)
+      throw new InputError(
+        `it has D=${own}${own > bondDimension(source) ? " on the square network" : ""}, and cannot be shrunk to -D ${D}`,
+      );
     return fittedTo(model, read);
   });
   const choices = on(given.cell);

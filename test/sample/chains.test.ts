@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import {
+  evolve,
   exact,
   loadModel,
   loadState,
@@ -11,7 +12,7 @@ import {
   report,
   resume,
 } from "../../src/index.ts";
-import { randomState } from "../../src/state/start.ts";
+import { nudged, randomState } from "../../src/state/start.ts";
 import { Random } from "../../src/tensor/random.ts";
 import { json, refusal } from "../support/command.ts";
 import { scratchPath } from "../support/scratch.ts";
@@ -38,6 +39,15 @@ it("gives means within their errors of the exact sums, as often as it should", (
     expect(spread).toBeGreaterThan(0.5);
     expect(spread).toBeLessThan(1.7);
   }
+});
+
+it("follows plaquette terms out of configurations of little weight", async () => {
+  const { state } = await evolve("toric-code", { size: "3x3", tau: 0.5, tolerance: 1e-8 });
+  const rough = nudged(state, 0.05, false, Random.seeded(1));
+  const [sampled, summed] = ([1024, "all"] as const).map((samples) =>
+    measure(rough, { model: "toric-code", sample: true, samples, chains: 32 }),
+  );
+  expect(Math.abs(sampled.energy - summed.energy)).toBeLessThan(4 * Number(sampled.energyError) + 1e-3);
 });
 
 it("draws the same samples on any number of threads", () => {
