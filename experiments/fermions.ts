@@ -16,6 +16,8 @@ runGroups({
     approaches(run("optimize spinless-fermions -D 2"), -6.17052177, 3e-3);
     approaches(run("optimize spinless-fermions -D 4 --chi 16 --max-iterations 20"), -6.17052177, 3e-4);
     approaches(run("optimize spinless-fermions -p lambda=1 -D 2 --starts 1 --chi 24"), -2.57459724, 0.02);
+  },
+  diagonal() {
     const diagonal = run(
       "optimize spinless-fermions -p lambda=3.5 -p t2=0.4 -D 4 --chi 16 --max-iterations 45",
     );

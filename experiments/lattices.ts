@@ -39,7 +39,8 @@ runGroups({
     );
   },
   hour() {
-    between(run("optimize heisenberg-triangular -D 3 --time-limit 1h").energy, FLOOR.triangular, -0.54576);
+    const { checkpoint } = run("optimize heisenberg-triangular -D 3 --chi 24");
+    between(run("resume --chi 36 --time-limit 38m", checkpoint).energy, FLOOR.triangular, -0.54576);
   },
   honeycomb() {
     const { checkpoint } = run("optimize heisenberg-honeycomb -D 3 --starts 1");
@@ -48,7 +49,7 @@ runGroups({
     );
     near(native, mapped, 1e-7);
     between(
-      run("optimize kitaev -D 4 --target-energy -0.19665 --time-limit 20m").energy,
+      run("optimize kitaev -D 4 --chi 36 --target-energy -0.19665").energy,
       FLOOR.kitaev,
       FLOOR.kitaev * (1 - 1e-3),
     );

@@ -97,9 +97,12 @@ runGroups({
     );
   },
   ring() {
-    const start = run("evolve ring-exchange --size 4x4 -D 4 --tau 0.1 --max-iterations 10");
+    // Fitting plaquettes at D=4 takes 10 GiB.
+    const start = run(
+      "evolve ring-exchange --size 4x4 --update cluster --complex --tau 0.1 --max-iterations 30",
+    );
     reaches(
-      run("optimize ring-exchange --sample --max-iterations 30 --init", start.checkpoint),
+      run("optimize ring-exchange -D 4 --sample --samples 512 --max-iterations 20 --init", start.checkpoint),
       start.energy,
       -0.2290470265,
     );
