@@ -111,7 +111,9 @@ const sampling = {
       SAMPLES,
     )
     .optional()
-    .describe("samples per estimate, or all for an exact sum (default: 1024 per iteration, 4096 to measure)"),
+    .describe(
+      "samples per estimate, or all for an exact sum (default: 1024 or more per iteration, 4096 to measure)",
+    ),
   chains: count
     .max(65536)
     .optional()

@@ -21,7 +21,13 @@ import { hasUnusedBondStates, nudged, tidied } from "../state/start.ts";
 import { Random } from "../tensor/random.ts";
 import type { Problem } from "./objective.ts";
 import type { Settings, searchOptions } from "./options.ts";
-import { SAMPLING_DEFAULTS, sampledWith, singleLayerChi, totalsFor } from "./sampling.ts";
+import {
+  SAMPLING_DEFAULTS,
+  sampledWith,
+  samplesPerIteration,
+  singleLayerChi,
+  totalsFor,
+} from "./sampling.ts";
 import { type Ansatz, enlarged } from "./setup.ts";
 import { firstMu, freshState } from "./starts.ts";
 
@@ -58,7 +64,7 @@ export function sampledSettings(
     starts: 1,
     mostStarts: 1,
     chi: options.chi ?? singleLayerChi(model, D),
-    samples: options.samples ?? SAMPLING_DEFAULTS.perIteration,
+    samples: options.samples ?? samplesPerIteration(cluster.cell.labels.length),
     chains: LANES * Math.ceil((options.chains ?? SAMPLING_DEFAULTS.chains) / LANES),
     step:
       options.step ??

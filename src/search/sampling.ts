@@ -18,11 +18,14 @@ import { SAMPLING_KEYS, type Settings } from "./options.ts";
 /** How a sampled result came about. */
 export interface Sampling extends Totals, Pick<Estimate, "samples" | "acceptance" | "autocorrelation"> {}
 
-export const SAMPLING_DEFAULTS = { perIteration: 1024, toMeasure: 4096, chains: 64 };
+export const SAMPLING_DEFAULTS = { toMeasure: 4096, chains: 64 };
+
+/** The noise of a step grows with the lattice. */
+export const samplesPerIteration = (tensors: number): number => 1024 * Math.ceil(tensors / 32);
 
 /** A single layer needs far less than a double one. The parities of fermions share the bond between them. */
 export const singleLayerChi = ({ parities }: Model, D: number): number =>
-  Math.max(4, (hasOdd(parities) ? 4 : 2) * D);
+  Math.max(8, (hasOdd(parities) ? 4 : 2) * D);
 
 /** The options of the sampled search that found a state. Only in their sector does it have its energy. */
 export function sampledWith(state?: StateFile): Settings | undefined {
