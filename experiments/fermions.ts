@@ -33,11 +33,14 @@ runGroups({
     const product = first.reduce((sum, part, i) => sum + part * second[i], 0);
     check(`neighbours' moments are opposed: ${product}`, product < -0.05);
   },
-  /** Two of the four bond states are even, and only those carry spin correlations. */
+  /** Odd bond states can join in closed loops, so four states do somewhat better than their two even ones. */
   undoped() {
     const spins = run("optimize heisenberg --cell checkerboard -D 2 --init simple-update --starts 1").energy;
-    const electrons = run("optimize t-j -p J=1 -p mu=10 -D 4 --chi 16");
-    near(Number(electrons.energyWithoutMu), spins - 0.5, 1e-5);
+    between(
+      Number(run("optimize t-j -p J=1 -p mu=10 -D 4 --chi 16").energyWithoutMu) + 0.5,
+      -0.6694421,
+      spins,
+    );
   },
   doped() {
     const start = run("evolve t-j -D 4 --chi 24 --density 0.88 --tau 0.03 --tolerance 1e-4");

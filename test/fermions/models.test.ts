@@ -1,6 +1,7 @@
 /** Fermionic operators, Hamiltonians and searches, against exact values. */
 import { expect, it } from "vitest";
 import {
+  contract,
   evolve,
   exact,
   gradcheck,
@@ -10,6 +11,7 @@ import {
   optimize,
   resume,
   saveState,
+  tensor,
 } from "../../src/index.ts";
 import { evaluateOperator } from "../../src/model/expression.ts";
 import { siteSpace } from "../../src/model/site-space.ts";
@@ -153,6 +155,16 @@ it("tunes the chemical potential to a density, and resumes exactly meanwhile", a
     await resume(out, { maxIterations });
   expect((await resume(out, { maxIterations: 1000 })).state.sites).toEqual(whole.state.sites);
   expect(measure(out).energy).toBeCloseTo(whole.energy, 8);
+});
+
+it("gives a spin state on the even bond states its Heisenberg energy, less J/2", () => {
+  const spins = loadState("checkpoints/heisenberg-D2.arrow", { cell: "checkerboard" });
+  const [filled, even] = [tensor([3, 2], [0, 0, 1, 0, 0, 1]), tensor([4, 2], [1, 0, 0, 0, 0, 1, 0, 0])];
+  const sites = spins.sites.map((site) =>
+    contract("s u l d r, S s, U u, L l, D d, R r -> S U L D R", site, filled, even, even, even, even),
+  );
+  const { energy } = measure({ cell: spins.cell, sites }, { model: loadModel("t-j", { J: 1 }), chi: 16 });
+  expect(energy).toBeCloseTo(-0.6602310935 - 0.5, 8);
 });
 
 it("lets holes into the full band of the t-J model", async () => {
