@@ -168,7 +168,7 @@ it("gives a spin state on the even bond states its Heisenberg energy, less J/2",
 });
 
 it("lets holes into the full band of the t-J model", async () => {
-  const options = { D: 4, chi: 4, tau: 0.3, sweeps: 20 };
+  const options = { size: "2x2", D: 4, chi: 16, tau: 0.3, sweeps: 20 };
   expect((await evolve(loadModel("t-j", { mu: 0 }), { ...options, parity: "odd" })).density).toBeLessThan(
     0.9,
   );
