@@ -44,7 +44,7 @@ runGroups({
   },
   doped() {
     const start = run("evolve t-j -D 4 --chi 24 --density 0.88 --tau 0.03 --tolerance 1e-4");
-    const result = run("optimize t-j --chi 24 --density 0.88 --max-iterations 40 --init", start.checkpoint);
+    const result = run("optimize t-j --chi 24 --density 0.88 --max-iterations 80 --init", start.checkpoint);
     near(Number(result.density), 0.88, 1e-3);
     between(Number(result.energyWithoutMu), -1, Number(start.energyWithoutMu));
   },

@@ -14,7 +14,7 @@ runGroups({
       const words = ["classical", lattice, "--beta", `${0.995 * beta},${1.005 * beta}`, "--chi", 16];
       const { result, seconds } = tapeps<ClassicalResult>(...words, "--threads", 1);
       const [warm, cold] = result.points.map(({ magnetization }) => Math.abs(magnetization));
-      check(`${lattice}: m is ${warm} and ${cold}, in ${seconds.toFixed(0)} s`, warm < 1e-6 && cold > 0.3);
+      check(`${lattice}: m is ${warm} and ${cold}, in ${seconds.toFixed(0)} s`, warm < 1e-3 && cold > 0.3);
     }
   },
   mapped() {

@@ -64,7 +64,7 @@ runGroups({
     }
   },
   large() {
-    reaches(run("optimize heisenberg --size 10x10 --sample --target-energy -0.618"), -0.6177, -0.628656);
+    reaches(run("optimize heisenberg --size 10x10 --sample --max-iterations 40"), -0.6177, -0.628656);
   },
   long() {
     reaches(
@@ -75,7 +75,7 @@ runGroups({
   },
   frustrated() {
     reaches(
-      run("optimize j1-j2 -p J2=0.5 --size 4x6 -D 4 --sample --target-energy -0.47415"),
+      run("optimize j1-j2 -p J2=0.5 --size 4x6 -D 4 --sample --max-iterations 120"),
       -0.4741,
       -0.47437906,
     );
@@ -91,7 +91,7 @@ runGroups({
   },
   hubbard() {
     reaches(
-      run("optimize hubbard -p mu=4 --size 4x4 -D 4 --sample --target-energy -4.421"),
+      run("optimize hubbard -p mu=4 --size 4x4 -D 4 --sample --max-iterations 80"),
       -0.4205,
       -0.4255259,
     );
