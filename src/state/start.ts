@@ -41,6 +41,9 @@ export function randomState(
   return tidied(withSites(kindOf(kind), sites));
 }
 
+/** The noise that gives fermions enough pairs on their bonds. */
+const PAIRS = 0.5;
+
 /** A product state of random site vectors, with noise of the given relative size on all entries. */
 export function noisyProductState(
   kind: string | Kind,
@@ -55,7 +58,10 @@ export function noisyProductState(
   );
   const product = withSites(kindOf(kind), sites);
   // No hopping makes holes in a full band, so fermions need pairs on their bonds from the start.
-  const paired = product.grading && D > 1 ? nudged(padded(product, 2), 0.5, isComplex, random) : product;
+  const paired =
+    product.grading && D > 1 && noise < PAIRS
+      ? nudged(padded(product, 2), PAIRS, isComplex, random)
+      : product;
   return nudged(padded(paired, D), noise, isComplex, random);
 }
 

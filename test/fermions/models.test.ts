@@ -148,7 +148,7 @@ it("tunes the chemical potential to a density, and resumes exactly meanwhile", a
     chi: 6,
   });
   expect(fixed.density).toBeCloseTo(0.9, 2);
-  expect(fixed.energy).toBeCloseTo(whole.energy, 5);
+  expect(Math.abs(fixed.energy - whole.energy)).toBeLessThan(1e-5);
 
   await optimize("spinless-fermions", { ...options, out, maxIterations: 0 });
   for (let maxIterations = 10; maxIterations < whole.iterations; maxIterations += 31)

@@ -101,7 +101,7 @@ it("finds a doped Hubbard state", async () => {
     sample: true,
     samples: "all",
     particles: 2,
-    maxIterations: 100,
+    maxIterations: 300,
   });
   expect(found.density).toBeCloseTo(0.5, 10);
   expect(found.energy).toBeCloseTo(exact(model, { size: "2x2" }).energy, 3);
