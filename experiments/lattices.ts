@@ -48,11 +48,12 @@ runGroups({
       (mapped) => measure(checkpoint, { chi: 48, mapped, threads: 1 }).energy,
     );
     near(native, mapped, 1e-7);
-    between(
-      run("optimize kitaev -D 4 --chi 36 --target-energy -0.19665").energy,
-      FLOOR.kitaev,
-      FLOOR.kitaev * (1 - 1e-3),
-    );
+  },
+  /** One symmetric tensor goes no lower than -0.19657, so the search goes on without the symmetry. */
+  kitaev() {
+    const { checkpoint } = run("optimize kitaev -D 4 --chi 24");
+    const { energy } = run("optimize kitaev --mapped --chi 24 --target-energy -0.19665 --init", checkpoint);
+    between(energy, FLOOR.kitaev, FLOOR.kitaev * (1 - 1e-3));
   },
   /** Time and memory of ten iterations and their check. */
   cost() {

@@ -24,7 +24,7 @@ import { transient } from "../tensor/transient.ts";
 import { orthonormalBlock } from "./block.ts";
 import type { SymmetricMove } from "./c4v-move.ts";
 import { Cut } from "./cut.ts";
-import { type Goal, notConverged, stepsAtLeast } from "./environment.ts";
+import { type Goal, NotConverged, stepsAtLeast } from "./environment.ts";
 
 export interface Rim {
   /** The diagonal of the corner, falling in magnitude from 1. */
@@ -118,5 +118,5 @@ export function convergeRim(
     cut.sharpen(residual / next.truncationError);
     if (isJudged) due = steps + (cut.isSharp ? stepsAtLeast(residual, tolerance) : 1);
   }
-  throw notConverged(chi, maxSteps, residual, tolerance);
+  throw new NotConverged(chi, maxSteps, residual, tolerance);
 }

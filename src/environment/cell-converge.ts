@@ -8,8 +8,8 @@ import { orthonormalBlock } from "./block.ts";
 import { type CellState, step } from "./cell-step.ts";
 import { Cut } from "./cut.ts";
 import { apart } from "./directions.ts";
-import { type Convergence, type Goal, notConverged } from "./environment.ts";
-import type { Network } from "./network.ts";
+import { type Convergence, type Goal, NotConverged } from "./environment.ts";
+import type { Entrywise, Network } from "./network.ts";
 
 /** Entries that have not settled this many steps after all that can be measured has, never will. */
 const DRIFT_STEPS = 10;
@@ -27,9 +27,14 @@ export function boundaryState(network: Network, boundaries: readonly Tensor[], c
   };
 }
 
-function entryChange(network: Network, before: CellState, after: CellState, tolerance: number): number {
-  const { weighted } = network.wiring.entrywise ?? {};
-  if (!weighted || before.blocks.some(({ shape }, side) => !sameShape(shape, after.blocks[side].shape)))
+function entryChange(
+  network: Network,
+  { weighted }: Entrywise,
+  before: CellState,
+  after: CellState,
+  tolerance: number,
+): number {
+  if (before.blocks.some(({ shape }, side) => !sameShape(shape, after.blocks[side].shape)))
     return Number.POSITIVE_INFINITY;
   const ofCorners = Math.max(...after.corners.map((corner, side) => apart(before.corners[side], corner)));
   if (ofCorners > tolerance) return ofCorners;
@@ -44,17 +49,57 @@ const spectrumChange = (before: Float64Array | undefined, after: Float64Array, c
     .subarray(0, count)
     .reduce((most, value, i) => Math.max(most, Math.abs(value - (before?.[i] ?? 0))), 0);
 
+interface Verdict {
+  readonly ofEntries: number;
+  readonly residual: number;
+  readonly isDone: boolean;
+  readonly drifts: boolean;
+}
+
+/** Judges step after step: by the entries where the network can hold them still, and else by all that can be measured. */
+function judge(
+  network: Network,
+  tolerance: number,
+): (before: CellState, after: CellState, ofSpectra: number) => Verdict {
+  const { entrywise } = network.wiring;
+  let views: Tensor[] = [];
+  let settled: number[] = [];
+  const viewChange = (after: CellState): number => {
+    const oldViews = views;
+    views = network.wiring.views(network, after);
+    return Math.max(...views.map((view, side) => (oldViews[side] ? apart(oldViews[side], view) : 1)));
+  };
+  return (before, after, ofSpectra) => {
+    if (!entrywise) {
+      const residual = Math.max(viewChange(after), ofSpectra);
+      return { ofEntries: Number.POSITIVE_INFINITY, residual, isDone: residual <= tolerance, drifts: true };
+    }
+    const ofEntries = transient(() => entryChange(network, entrywise, before, after, tolerance));
+    if (ofEntries <= tolerance || ofSpectra > tolerance) {
+      [views, settled] = [[], []];
+      return { ofEntries, residual: ofEntries, isDone: ofEntries <= tolerance, drifts: false };
+    }
+    const ofViews = viewChange(after);
+    settled = ofViews <= tolerance ? [...settled, ofEntries] : [];
+    const isStuck = settled.length >= DRIFT_STEPS && ofEntries >= 0.5 * settled[settled.length - DRIFT_STEPS];
+    return {
+      ofEntries,
+      residual: isStuck ? ofViews : ofEntries,
+      isDone: isStuck,
+      drifts: ofEntries > JITTER,
+    };
+  };
+}
+
 export function convergeCell(
   network: Network,
   start: CellState,
   { chi, tolerance, maxSteps }: Goal,
 ): CellState & Omit<Convergence, "warmStart"> {
   const cuts = start.gauges.map(({ shape }) => new Cut(chi, shape[0] === 1));
+  const verdictOn = judge(network, tolerance);
   let state: CellState & { spectra?: Float64Array[] } = start;
   let residual = Number.POSITIVE_INFINITY;
-  const { entrywise } = network.wiring;
-  let views: Tensor[] = [];
-  let settled: number[] = [];
   for (let steps = 1; steps <= maxSteps; steps++) {
     const next = transient(() => step(network, state, chi, (values, side) => cuts[side].count(values)));
     const counts = next.gauges.map(({ shape }) => shape[0]);
@@ -62,35 +107,22 @@ export function convergeCell(
     const ofSpectra = Math.max(
       ...next.spectra.map((values, side) => spectrumChange(state.spectra?.[side], values, counts[side])),
     );
-    const ofEntries = transient(() => entryChange(network, state, next, tolerance));
-    state = next;
-
-    const oldViews = views;
-    views =
-      !entrywise || (ofEntries > tolerance && ofSpectra <= tolerance)
-        ? network.wiring.views(network, next)
-        : [];
-    const ofViews = Math.max(
-      ...views.map((view, side) => (oldViews[side] ? apart(oldViews[side], view) : 1)),
-    );
-    settled = views.length > 0 && Math.max(ofViews, ofSpectra) <= tolerance ? [...settled, ofEntries] : [];
-    const isStuck = ofEntries >= 0.5 * (settled.at(entrywise ? -DRIFT_STEPS : -1) ?? Number.NaN);
-    residual = entrywise ? ofEntries : Math.max(ofViews, ofSpectra);
-    if (ofEntries <= tolerance || isStuck) {
+    const verdict = verdictOn(state, next, ofSpectra);
+    [state, residual] = [next, verdict.residual];
+    if (verdict.isDone) {
       const { spectra: _spectra, ...tensors } = next;
       const truncationError = Math.sqrt(Math.max(...errors));
-      const drifts = isStuck && ofEntries > JITTER;
       return {
         ...tensors,
         chi: Math.max(...counts),
         steps,
-        residual: isStuck ? ofViews : ofEntries,
+        residual,
         truncationError,
-        drifts,
+        drifts: verdict.drifts,
       };
     }
     for (const [side, cut] of cuts.entries())
-      cut.sharpen(Math.min(ofEntries, ofSpectra) / Math.sqrt(errors[side]));
+      cut.sharpen(Math.min(verdict.ofEntries, ofSpectra) / Math.sqrt(errors[side]));
   }
-  throw notConverged(chi, maxSteps, residual, tolerance);
+  throw new NotConverged(chi, maxSteps, residual, tolerance);
 }

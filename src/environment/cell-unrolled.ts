@@ -2,6 +2,7 @@
  * The gradient of an environment whose bases keep turning, so that it has no fixed point entry by entry.
  * It takes further steps on the tape, as many as it needs to forget where they began.
  */
+
 import { recompute } from "../autodiff/custom.ts";
 import type { FixedPointOptions } from "../autodiff/fixed-point.ts";
 import { add, normalize, scale } from "../autodiff/operations.ts";
@@ -12,6 +13,7 @@ import { Random } from "../tensor/random.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { convergeCell } from "./cell-converge.ts";
 import { type CellState, packed, step, unpacked } from "./cell-step.ts";
+import { NotConverged } from "./environment.ts";
 import { withTensors } from "./layers.ts";
 import type { CellRim, Network } from "./network.ts";
 
@@ -31,10 +33,9 @@ function stepsToForget(
     return withoutTape(() => convergeCell(network, { ...state, edges: state.edges.map(disturbed) }, goal))
       .steps;
   } catch (error) {
-    if (!(error instanceof NumericalError)) throw error;
-    const residual = /residual is (\S+)/.exec(error.message)?.[1];
+    if (!(error instanceof NotConverged)) throw error;
     throw new NumericalError(
-      `the gradient did not converge: a disturbed environment still has the residual ${residual} after ${maxSteps} steps. ` +
+      `the gradient did not converge: a disturbed environment still has the residual ${error.residual.toExponential(1)} after ${maxSteps} steps. ` +
         "Raise --solver-steps; but if that residual is large, the state needs a larger --cell, or --complex",
     );
   }

@@ -97,13 +97,16 @@ const FASTEST = 4;
 export const stepsAtLeast = (residual: number, tolerance: number): number =>
   Math.min(Math.floor(Math.log(residual / tolerance) / Math.log(FASTEST)), 8);
 
-export const notConverged = (
-  chi: number,
-  steps: number,
-  residual: number,
-  tolerance: number,
-): NumericalError =>
-  new NumericalError(
-    `the environment at χ=${chi} did not converge: its residual is ${residual.toExponential(1)} after ${steps} steps, ` +
-      `and ${tolerance.toExponential(1)} is needed. Raise --environment-steps (in the library, environmentSteps or ctmrg's maxSteps), or change --chi. A state whose order its tensors cannot hold needs a larger --cell, or --complex`,
-  );
+export class NotConverged extends NumericalError {
+  constructor(
+    chi: number,
+    steps: number,
+    readonly residual: number,
+    tolerance: number,
+  ) {
+    super(
+      `the environment at χ=${chi} did not converge: its residual is ${residual.toExponential(1)} after ${steps} steps, ` +
+        `and ${tolerance.toExponential(1)} is needed. Raise --environment-steps (in the library, environmentSteps or ctmrg's maxSteps), or change --chi. A state whose order its tensors cannot hold needs a larger --cell, or --complex`,
+    );
+  }
+}

@@ -8,7 +8,7 @@ import { Random } from "../tensor/random.ts";
 import { identity, type Tensor } from "../tensor/tensor.ts";
 import { transient } from "../tensor/transient.ts";
 import { alignedWith, apart, scaledTo } from "./directions.ts";
-import { type Goal, type Lattice, notConverged, type Surroundings } from "./environment.ts";
+import { type Goal, type Lattice, NotConverged, type Surroundings } from "./environment.ts";
 import { type Column, Strip } from "./strip.ts";
 
 type Around = Lattice["around"];
@@ -83,7 +83,7 @@ export function infiniteLattice(
 
     let solution = normalize(Random.seeded(1).tensor(strip.frontShape(0), false, 0));
     for (let [steps, residual] = [0, 1]; residual > tolerance; steps++) {
-      if (steps === maxSteps) throw notConverged(chi, steps, residual, tolerance);
+      if (steps === maxSteps) throw new NotConverged(chi, steps, residual, tolerance);
       const next = withoutTape(() => transient(() => alignedWith(solution, period(strip, solution))));
       [solution, residual] = [next, withoutTape(() => apart(solution, next))];
     }

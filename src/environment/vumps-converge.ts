@@ -6,7 +6,7 @@ import { Random } from "../tensor/random.ts";
 import { identity, type Tensor } from "../tensor/tensor.ts";
 import { transient } from "../tensor/transient.ts";
 import { alignedWith, apart } from "./directions.ts";
-import { type Goal, notConverged } from "./environment.ts";
+import { type Goal, NotConverged } from "./environment.ts";
 import { type Boundary, packed, type Rows, step, unpacked } from "./vumps-step.ts";
 
 /** Smaller Schmidt values are dropped. Their effect goes as their square, and the gradient divides by them. */
@@ -127,7 +127,7 @@ export function convergeBoundary(rows: Rows, start: Boundary, { chi, tolerance, 
   }
   for (let before = 0; before !== size(); ) {
     iterate(tolerance, maxSteps);
-    if (!(residual <= tolerance)) throw notConverged(chi, steps, residual, tolerance);
+    if (!(residual <= tolerance)) throw new NotConverged(chi, steps, residual, tolerance);
     before = size();
     cutTo({ keep: chi, cutoff: CUTOFF / 100 }, 0);
   }

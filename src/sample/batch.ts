@@ -1,7 +1,9 @@
 /** Chains move in step, as the first leg of every tensor, so that one call to the kernel serves them all. */
+
 import { allocate } from "../backend/allocate.ts";
 import { type Algebra, contractWith } from "../environment/open-row.ts";
 import { Tensor } from "../tensor/tensor.ts";
+import { accumulateAt, dotAt } from "../tensor/vector.ts";
 
 /** The chains of one batch. */
 export const LANES = 16;
@@ -22,22 +24,11 @@ export function picked({ shape, data, isComplex, size }: Tensor, picks: ArrayLik
 /** A column that shrinks below this share of its squared length is orthogonalised again; below the second, it is dropped. */
 const [SHRUNK, GONE] = [1e-6, 1e-27];
 
-function overlap(work: Float64Array, a: number, b: number, length: number): number {
-  let [even, odd, i] = [0, 0, 0];
-  for (; i + 1 < length; i += 2) {
-    even += work[a + i] * work[b + i];
-    odd += work[a + i + 1] * work[b + i + 1];
-  }
-  return even + odd + (i < length ? work[a + i] * work[b + i] : 0);
-}
-
 /** Takes out of the vector at `start` its parts along all before it, and returns its squared length. */
 function projectOut(work: Float64Array, start: number, length: number): number {
-  for (let other = 0; other < start; other += length) {
-    const share = overlap(work, other, start, length);
-    for (let i = 0; i < length; i++) work[start + i] -= share * work[other + i];
-  }
-  return overlap(work, start, start, length);
+  for (let other = 0; other < start; other += length)
+    accumulateAt(work, start, -dotAt(work, other, work, start, length), work, other, length);
+  return dotAt(work, start, work, start, length);
 }
 
 /** Gram–Schmidt on each lane's matrix, for which a call to LAPACK would cost more than the arithmetic. */
@@ -52,7 +43,7 @@ function orthonormalised({ shape, data, isComplex, size }: Tensor): Tensor {
       for (let part = 0; part < parts; part++)
         for (let i = 0; i < rows; i++)
           work[start + part * rows + i] = data[part * size + first + i * columns];
-      const before = overlap(work, start, start, length);
+      const before = dotAt(work, start, work, start, length);
       let after = projectOut(work, start, length);
       if (after < SHRUNK * before) after = projectOut(work, start, length);
       const factor = after > GONE * before ? 1 / Math.sqrt(after) : 0;

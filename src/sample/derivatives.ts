@@ -1,22 +1,9 @@
 /** The samples' derivatives O = ∂ ln W as a matrix, which is applied but never formed: each sample uses one slice of each tensor. */
 import { allocateZeros } from "../backend/allocate.ts";
 import type { Tensor } from "../tensor/tensor.ts";
-import type { Vector } from "../tensor/vector.ts";
+import { accumulateAt, dotAt, type Vector } from "../tensor/vector.ts";
 import type { Values } from "./batch.ts";
 import { derivativeLength, type Tally } from "./task.ts";
-
-function overlap(a: Vector, i: number, b: Vector, j: number, length: number): number {
-  let [even, odd, k] = [0, 0, 0];
-  for (; k + 1 < length; k += 2) {
-    even += a[i + k] * b[j + k];
-    odd += a[i + k + 1] * b[j + k + 1];
-  }
-  return even + odd + (k < length ? a[i + k] * b[j + k] : 0);
-}
-
-function addTo(a: Vector, i: number, factor: number, b: Vector, j: number, length: number): void {
-  for (let k = 0; k < length; k++) a[i + k] += factor * b[j + k];
-}
 
 export class Derivatives {
   /** Where each tensor begins in a flattened state and in a sample's row, its entries, and those of one slice. */
@@ -48,11 +35,11 @@ export class Derivatives {
         for (let site = 0; site < layout.length; site++) {
           const { start, offset, size, length } = layout[site];
           const [i, j] = [k * rowLength + offset, start + states[k * layout.length + site] * length];
-          real[k] += overlap(derivatives, i, x, j, length);
+          real[k] += dotAt(derivatives, i, x, j, length);
           if (!isComplex) continue;
-          real[k] -= overlap(derivatives, i + length, x, j + size, length);
+          real[k] -= dotAt(derivatives, i + length, x, j + size, length);
           imag[k] +=
-            overlap(derivatives, i, x, j + size, length) + overlap(derivatives, i + length, x, j, length);
+            dotAt(derivatives, i, x, j + size, length) + dotAt(derivatives, i + length, x, j, length);
         }
       }
       return { real, imag };
@@ -65,7 +52,7 @@ export class Derivatives {
     const [meanReal, meanImag] = (["real", "imag"] as const).map(
       (part) =>
         tallies.reduce(
-          (sum, { weights }, t) => sum + overlap(weights, 0, values[t][part], 0, weights.length),
+          (sum, { weights }, t) => sum + dotAt(weights, 0, values[t][part], 0, weights.length),
           0,
         ) / weight,
     );
@@ -79,11 +66,11 @@ export class Derivatives {
         for (let site = 0; site < layout.length; site++) {
           const { start, offset, size, length } = layout[site];
           const [i, j] = [k * rowLength + offset, start + states[k * layout.length + site] * length];
-          addTo(result, j, a, derivatives, i, length);
+          accumulateAt(result, j, a, derivatives, i, length);
           if (!isComplex) continue;
-          addTo(result, j, b, derivatives, i + length, length);
-          addTo(result, j + size, b, derivatives, i, length);
-          addTo(result, j + size, -a, derivatives, i + length, length);
+          accumulateAt(result, j, b, derivatives, i + length, length);
+          accumulateAt(result, j + size, b, derivatives, i, length);
+          accumulateAt(result, j + size, -a, derivatives, i + length, length);
         }
       }
     }

@@ -2,7 +2,6 @@
 import { InputError } from "../errors.ts";
 import type { Archive } from "../io/archive.ts";
 import { requireMemory } from "../memory.ts";
-import { parseCell } from "../model/cell.ts";
 import { withoutMu } from "../model/chemical.ts";
 import { siteCount } from "../model/cluster.ts";
 import { LANES } from "../sample/batch.ts";
@@ -20,7 +19,7 @@ import { checkChiFor } from "./guard.ts";
 import type { Problem } from "./objective.ts";
 import type { Settings } from "./options.ts";
 import type { IterationRecord, StopReason } from "./progress.ts";
-import { freshEstimate, momentsOf } from "./sampling.ts";
+import { clusterToSample, freshEstimate, momentsOf } from "./sampling.ts";
 
 /** With the state, all that the next iteration depends on. */
 interface Walk {
@@ -66,11 +65,7 @@ export class SampledCourse implements Course {
     onEstimate?: (chi: number, bytes: number) => void,
   ) {
     const settings = problem.settings as Sampled;
-    const sampler = new Sampler(
-      { model: problem.model, cell: parseCell(settings.cell), periodic: false },
-      settings,
-      state.grading,
-    );
+    const sampler = new Sampler(clusterToSample(problem.model, settings.cell), settings, state.grading);
     const samples = settings.samples === "all" ? sampler.configurations.length : settings.samples;
     // Those of the iteration before wait to be collected.
     const bytes = 2 ** 27 + 2 * 8 * samples * derivativeLength(state);

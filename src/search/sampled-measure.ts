@@ -4,10 +4,8 @@ import type * as z from "zod";
 import { InputError } from "../errors.ts";
 import type { StateFile } from "../io/state-file.ts";
 import type { Moments } from "../measure/moments.ts";
-import { openCell, parseCell } from "../model/cell.ts";
 import { withoutMu } from "../model/chemical.ts";
 import type { Model } from "../model/model.ts";
-import { LANES } from "../sample/batch.ts";
 import { Sampler } from "../sample/sampler.ts";
 import { bondDimension } from "../state/peps.ts";
 import { Random } from "../tensor/random.ts";
@@ -15,6 +13,8 @@ import { checkChiFor } from "./guard.ts";
 import { type Observables, observer } from "./observables.ts";
 import type { measureOptions } from "./options.ts";
 import {
+  chainCount,
+  clusterToSample,
   freshEstimate,
   momentsOf,
   SAMPLING_DEFAULTS,
@@ -43,22 +43,19 @@ export function sampledMeasurement(
 ): Moments &
   Observables & { chi: number; energy: number; energyError: number; sampling: Sampling; warnings: string[] } {
   const [{ model, grading }, { periodic = false }, earlier] = [state, options, sampledWith(state)];
-  const cell = periodic ? openCell(state.cell) : parseCell(state.cell);
-  if (!cell.isOpen || cell.labels.length < 2)
-    throw new InputError("--sample needs a finite lattice of several tensors; add --size");
-  contractionFor(cell.name, options);
+  const cluster = clusterToSample(model, state.cell, periodic);
+  contractionFor(cluster.cell.name, options);
   if (periodic && grading) throw new InputError("--periodic is not available for fermions");
   if (options.variance || options.topology)
     throw new InputError(`${options.variance ? "--variance" : "--topology"} needs the infinite lattice`);
   const usual = earlier?.chi ?? singleLayerChi(model, bondDimension(state));
   const [chi = periodic ? usual : checkChiFor(usual), ...more] = options.chi ?? [];
   if (more.length > 0) throw new InputError("--sample takes one --chi");
-  const cluster = { model, cell, periodic };
-  const observe = observer(model, cell, options);
+  const observe = observer(model, cluster.cell, options);
   const effort = {
     chi,
     samples: options.samples ?? (earlier?.samples === "all" ? "all" : SAMPLING_DEFAULTS.toMeasure),
-    chains: LANES * Math.ceil((options.chains ?? SAMPLING_DEFAULTS.chains) / LANES),
+    chains: chainCount(options.chains),
     random: Random.seeded(options.seed ?? 1),
   } as const;
   const { mixing, ...found } = freshEstimate(

@@ -11,7 +11,6 @@ import { siteCount } from "../model/cluster.ts";
 import type { Model } from "../model/model.ts";
 import { frameAt, inFrame } from "../model/spiral.ts";
 import { changeUnder } from "../model/symmetry.ts";
-import { LANES } from "../sample/batch.ts";
 import { Sampler } from "../sample/sampler.ts";
 import { SAMPLED_METHODS, type SampledMethodName } from "../sample/steps.ts";
 import { balanced } from "../state/bonds.ts";
@@ -22,7 +21,8 @@ import { Random } from "../tensor/random.ts";
 import type { Problem } from "./objective.ts";
 import type { Settings, searchOptions } from "./options.ts";
 import {
-  SAMPLING_DEFAULTS,
+  chainCount,
+  clusterToSample,
   sampledWith,
   samplesPerIteration,
   singleLayerChi,
@@ -40,9 +40,7 @@ export function sampledSettings(
   { cell, D, given }: Ansatz,
   options: Omit<z.output<typeof searchOptions>, "D" | "seed" | "force">,
 ): Partial<Settings> {
-  const cluster = { model, cell: parseCell(cell), periodic: false };
-  if (!cluster.cell.isOpen || cluster.cell.labels.length < 2)
-    throw new InputError("--sample needs a finite lattice of several tensors; add --size");
+  const cluster = clusterToSample(model, cell);
   if ((options.starts ?? 1) > 1)
     throw new InputError("--sample makes one start; compare several with --seed");
   if (options.density !== undefined)
@@ -65,7 +63,7 @@ export function sampledSettings(
     mostStarts: 1,
     chi: options.chi ?? singleLayerChi(model, D),
     samples: options.samples ?? samplesPerIteration(cluster.cell.labels.length),
-    chains: LANES * Math.ceil((options.chains ?? SAMPLING_DEFAULTS.chains) / LANES),
+    chains: chainCount(options.chains),
     step:
       options.step ??
       SAMPLED_METHODS[optimizer].firstStep *
@@ -102,7 +100,7 @@ function freshStart({ model, settings }: Problem, random: Random): Peps {
   const { particles, cell, init } = settings;
   const own = {
     ...settings,
-    density: particles && particles / siteCount({ model, cell: parseCell(cell), periodic: false }),
+    density: particles && particles / siteCount(clusterToSample(model, cell)),
   };
   const isTuned = particles && init !== "random" && chemicalPotentialOf(model);
   const tuned = isTuned ? withChemicalPotential(model, firstMu(model, own)) : model;

@@ -4,8 +4,10 @@ import { InputError } from "../errors.ts";
 import type { StateFile } from "../io/state-file.ts";
 import { type Moments, moments } from "../measure/moments.ts";
 import type { View } from "../measure/view.ts";
+import { openCell, parseCell } from "../model/cell.ts";
 import type { Cluster } from "../model/cluster.ts";
 import type { Model } from "../model/model.ts";
+import { LANES } from "../sample/batch.ts";
 import { sampledViews } from "../sample/densities.ts";
 import { type Estimate, type SampleCount, Sampler } from "../sample/sampler.ts";
 import type { Totals } from "../sample/sector.ts";
@@ -13,12 +15,24 @@ import { SAMPLED_METHODS } from "../sample/steps.ts";
 import type { Peps } from "../state/peps.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import type { Random } from "../tensor/random.ts";
-import { SAMPLING_KEYS, type Settings } from "./options.ts";
+import { SAMPLING_KEYS } from "./option-groups.ts";
+import type { Settings } from "./options.ts";
 
 /** How a sampled result came about. */
 export interface Sampling extends Totals, Pick<Estimate, "samples" | "acceptance" | "autocorrelation"> {}
 
 export const SAMPLING_DEFAULTS = { toMeasure: 4096, chains: 64 };
+
+/** Chains move in whole batches. */
+export const chainCount = (asked: number = SAMPLING_DEFAULTS.chains): number =>
+  LANES * Math.ceil(asked / LANES);
+
+export function clusterToSample(model: Model, name: string, periodic = false): Cluster {
+  const cell = periodic ? openCell(name) : parseCell(name);
+  if (!cell.isOpen || cell.labels.length < 2)
+    throw new InputError("--sample needs a finite lattice of several tensors; add --size");
+  return { model, cell, periodic };
+}
 
 /** The noise of a step grows with the lattice. */
 export const samplesPerIteration = (tensors: number): number => 1024 * Math.ceil(tensors / 32);

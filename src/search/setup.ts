@@ -16,7 +16,7 @@ import { bondDimension, fittedTo, isComplexState, type Peps, padded, withSites }
 import { toComplex } from "../tensor/elementwise.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import { requireTunable } from "./filling.ts";
-import { NAMED_STARTS } from "./options.ts";
+import { NAMED_STARTS } from "./option-groups.ts";
 
 export const asModel = (model: Model | string): Model =>
   typeof model === "string" ? loadModel(model) : model;

@@ -9,7 +9,7 @@ import { decodeText, parseJson } from "../io/text.ts";
 import { parseCell } from "../model/cell.ts";
 import { modelDefinition } from "../model/definition.ts";
 import { buildModel, type Model } from "../model/model.ts";
-import { NAMED_STARTS } from "../search/options.ts";
+import { NAMED_STARTS } from "../search/option-groups.ts";
 import { askedCell } from "../search/setup.ts";
 import { validate } from "../validate.ts";
 import { sharedOptions } from "./options.ts";

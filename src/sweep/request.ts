@@ -12,7 +12,8 @@ import { footprint, requireRoom, requireRoomForVariance, varianceFootprint } fro
 import { checkChiFor } from "../search/guard.ts";
 import { requireMeasurable } from "../search/measure.ts";
 import { observer } from "../search/observables.ts";
-import { NAMED_STARTS, observableOptions } from "../search/options.ts";
+import { NAMED_STARTS } from "../search/option-groups.ts";
+import { observableOptions } from "../search/options.ts";
 import { sampledSettings } from "../search/sampled-start.ts";
 import { requireSampled } from "../search/sampling.ts";
 import { askedCell, chooseAnsatz } from "../search/setup.ts";

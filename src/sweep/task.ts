@@ -6,7 +6,7 @@ import { InputError, NumericalError } from "../errors.ts";
 import { isHeld } from "../io/lock.ts";
 import { measure } from "../search/measure.ts";
 import { optimize, resume } from "../search/optimize.ts";
-import { NAMED_STARTS } from "../search/options.ts";
+import { NAMED_STARTS } from "../search/option-groups.ts";
 import type { SearchResult } from "../search/result.ts";
 import type { SearchHooks } from "../search/run.ts";
 import { valuesOf } from "./columns.ts";

@@ -23,22 +23,25 @@ export function unflatten(vector: Vector, like: readonly Tensor[]): Tensor[] {
   });
 }
 
-export function dot(x: Vector, y: Vector): number {
+/** The inner product of `count` entries of x from `i` on, and of y from `j` on. */
+export function dotAt(x: Vector, i: number, y: Vector, j: number, count: number): number {
   // Independent sums let the processor overlap the additions.
   let a = 0;
   let b = 0;
   let c = 0;
   let d = 0;
-  let i = 0;
-  for (; i + 3 < x.length; i += 4) {
-    a += x[i] * y[i];
-    b += x[i + 1] * y[i + 1];
-    c += x[i + 2] * y[i + 2];
-    d += x[i + 3] * y[i + 3];
+  let k = 0;
+  for (; k + 3 < count; k += 4) {
+    a += x[i + k] * y[j + k];
+    b += x[i + k + 1] * y[j + k + 1];
+    c += x[i + k + 2] * y[j + k + 2];
+    d += x[i + k + 3] * y[j + k + 3];
   }
-  for (; i < x.length; i++) a += x[i] * y[i];
+  for (; k < count; k++) a += x[i + k] * y[j + k];
   return a + b + c + d;
 }
+
+export const dot = (x: Vector, y: Vector): number => dotAt(x, 0, y, 0, x.length);
 
 /** The Euclidean length, also where the squares would overflow or underflow. */
 export function length(x: Vector): number {
@@ -50,9 +53,21 @@ export function length(x: Vector): number {
   return largest * Math.sqrt(dot(reduced, reduced));
 }
 
+/** target += factor · x, for `count` entries from `i` and from `j` on. */
+export function accumulateAt(
+  target: Vector,
+  i: number,
+  factor: number,
+  x: Vector,
+  j: number,
+  count: number,
+): void {
+  for (let k = 0; k < count; k++) target[i + k] += factor * x[j + k];
+}
+
 /** target += factor · x, in place. */
 export function accumulate(target: Vector, factor: number, x: Vector): Vector {
-  for (let i = 0; i < x.length; i++) target[i] += factor * x[i];
+  accumulateAt(target, 0, factor, x, 0, x.length);
   return target;
 }
 
