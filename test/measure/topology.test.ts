@@ -2,26 +2,11 @@ import { expect, it } from "vitest";
 import { contract, measure, type Peps, tensor } from "../../src/index.ts";
 import { nudged } from "../../src/state/start.ts";
 import { Random } from "../../src/tensor/random.ts";
+import { TORIC_S, TORIC_U } from "../support/modular.ts";
 import { regauged, someState, toricState } from "../support/states.ts";
 
 const near = (rows: number[][]): unknown => rows.map((row) => row.map((entry) => expect.closeTo(entry, 7)));
-const TORIC = {
-  entropy: expect.closeTo(Math.LN2, 7),
-  S: near(
-    [
-      [1, 1, 1, 1],
-      [1, 1, -1, -1],
-      [1, -1, 1, -1],
-      [1, -1, -1, 1],
-    ].map((row) => row.map((entry) => entry / 2)),
-  ),
-  U: near([
-    [1, 0, 0, 0],
-    [0, 1, 0, 0],
-    [0, 0, 1, 0],
-    [0, 0, 0, -1],
-  ]),
-};
+const TORIC = { entropy: expect.closeTo(Math.LN2, 7), S: near(TORIC_S), U: near(TORIC_U) };
 
 const topologyOf = (state: Peps): unknown =>
   measure(state, { model: "toric-code", chi: 8, topology: true }).topology;
