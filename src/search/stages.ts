@@ -83,6 +83,17 @@ export function atChi(problem: Problem, progress: Progress, chi: number, next: P
   return { ...descendingFrom(point, progress), descent: { point, history: descent.history } };
 }
 
+/** An environment may cycle at one χ and converge at its neighbours. That must not cost the state already confirmed. */
+function nextStage(problem: Problem, progress: Progress, chi: number): Progress {
+  try {
+    return atChi(problem, progress, chi);
+  } catch (error) {
+    if (!(error instanceof NumericalError) || !progress.best) throw error;
+    const warning = `The result is the best state at χ=${progress.best.chi}, since ${error.message}.`;
+    return { ...progress, end: { reason: "stalled", warning } };
+  }
+}
+
 /** Begins the short start of the given number, or a later one if its environment does not converge. */
 function nextStart(
   problem: Problem,
@@ -136,7 +147,7 @@ export const leader = (problem: Problem, { champion, best }: Progress): Confirme
 /** Ends the short starts, and goes on from the best state of all. */
 export function withBestStart(problem: Problem, progress: Progress): Progress {
   const chosen = { ...progress, start: null, best: leader(problem, progress), champion: undefined };
-  return atChi(problem, chosen, nextChi(problem, chosen) ?? progress.descent.point.chi);
+  return nextStage(problem, chosen, nextChi(problem, chosen) ?? progress.descent.point.chi);
 }
 
 function afterStart(problem: Problem, progress: Progress, number: number): Progress {
@@ -150,5 +161,5 @@ function afterStart(problem: Problem, progress: Progress, number: number): Progr
 export function afterEnding(problem: Problem, progress: Progress, ending: Ending): Progress {
   if (progress.start !== null) return afterStart(problem, progress, progress.start);
   const chi = nextChi(problem, progress, ending.reason === "truncation");
-  return chi ? atChi(problem, progress, chi) : { ...progress, end: ending };
+  return chi ? nextStage(problem, progress, chi) : { ...progress, end: ending };
 }
