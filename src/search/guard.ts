@@ -3,6 +3,7 @@
  * energies that the state does not have. So only energies measured afresh at a larger χ count.
  */
 
+import { NotConverged } from "../environment/environment.ts";
 import { environmentOf } from "../environment/lattice.ts";
 import { NumericalError } from "../errors.ts";
 import type { Moments } from "../measure/moments.ts";
@@ -47,8 +48,9 @@ export function confirm(
   candidate: Candidate,
   tolerance: number,
   patience: number = Number.POSITIVE_INFINITY,
+  checkChi: number = checkChiFor(candidate.chi),
 ): Confirmed {
-  const [{ model, settings }, checkChi] = [problem, checkChiFor(candidate.chi)];
+  const { model, settings } = problem;
   const maxSteps = Math.min(patience, settings.environmentSteps);
   const { fault, ...observed } = transient(() =>
     observe(
@@ -64,6 +66,20 @@ export function confirm(
     energy: observed.energy + penaltyAt(problem, observed.density),
     tolerance,
   };
+}
+
+/** Where χ cuts between nearly equal values, the environment may cycle for ever. A slightly larger χ checks as well. */
+export function confirmPrecisely(problem: Problem, candidate: Candidate): Confirmed {
+  let failure: NotConverged | undefined;
+  for (const more of [0, 2, 4]) {
+    try {
+      return confirm(problem, candidate, PRECISE, undefined, checkChiFor(candidate.chi) + more);
+    } catch (error) {
+      if (!(error instanceof NotConverged)) throw error;
+      failure ??= error;
+    }
+  }
+  throw failure;
 }
 
 export const errorOf = ({ energy, workingEnergy }: Confirmed): number => Math.abs(energy - workingEnergy);

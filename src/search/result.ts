@@ -7,7 +7,7 @@ import { withoutMu } from "../model/chemical.ts";
 import type { Model } from "../model/model.ts";
 import { check } from "./advance.ts";
 import { missWarnings, penaltyAt } from "./filling.ts";
-import { type Confirmed, confirm, errorOf, PRECISE } from "./guard.ts";
+import { type Confirmed, confirmPrecisely, errorOf, PRECISE } from "./guard.ts";
 import type { Problem } from "./objective.ts";
 import type { Progress, StopReason } from "./progress.ts";
 import type { Sampling } from "./sampling.ts";
@@ -69,7 +69,7 @@ function finalState(problem: Problem, progress: Progress): { best: Confirmed; wa
   if (!best)
     throw new NumericalError(warning?.replace(/ The result is .*/, "") ?? "no state could be confirmed");
   return {
-    best: best.tolerance <= PRECISE ? best : confirm(problem, best, PRECISE),
+    best: best.tolerance <= PRECISE ? best : confirmPrecisely(problem, best),
     warning: next.start === null ? warning : undefined,
   };
 }
