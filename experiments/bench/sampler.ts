@@ -52,7 +52,7 @@ export async function benchSampler(threads: number): Promise<void> {
       `  ${count} threads: ${perSecond.toFixed(1)} sweeps/s, ${(perSecond / numpy).toFixed(1)} times NumPy, energy ${energy.toFixed(4)}`,
     );
   }
-  for (const size of [6, 10, 14]) {
+  for (const size of [6, 10, 16, 24, 32]) {
     const { perSecond } = rate(await stateOn(size), 1);
     console.log(`  ${size}x${size}: ${(1e6 / perSecond / size ** 2).toFixed(0)} µs per site and sweep`);
   }
