@@ -64,18 +64,21 @@ runGroups({
     }
   },
   large() {
-    reaches(run("optimize heisenberg --size 10x10 --sample --max-iterations 40"), -0.6177, -0.628656);
+    const { checkpoint } = run(
+      "optimize heisenberg --size 10x10 --sample --chi 4 --samples 2048 --step 0.01 --max-iterations 180",
+    );
+    reaches(run("measure --sample --chi 8 --samples 65536", checkpoint), -0.6177, -0.628656);
   },
   long() {
     reaches(
-      run("optimize heisenberg --size 10x10 -D 4 --sample --target-energy -0.6277"),
+      run("optimize heisenberg --size 10x10 -D 4 --sample --samples 2048 --step 0.015 --max-iterations 140"),
       -0.6275,
       -0.628656,
     );
   },
   frustrated() {
     reaches(
-      run("optimize j1-j2 -p J2=0.5 --size 4x6 -D 4 --sample --max-iterations 120"),
+      run("optimize j1-j2 -p J2=0.5 --size 4x6 -D 4 --sample --max-iterations 200"),
       -0.4741,
       -0.47437906,
     );
@@ -89,12 +92,14 @@ runGroups({
       reaches(run(line), (0.999 * total) / 6, total / 6);
     }
   },
+  /** Noise ends the first search, so a second goes on with more samples. */
   hubbard() {
-    reaches(
-      run("optimize hubbard -p mu=4 --size 4x4 -D 4 --sample --max-iterations 80"),
-      -0.4205,
-      -0.4255259,
+    const first = run("optimize hubbard -p mu=4 --size 4x4 -D 4 --sample --max-iterations 200");
+    const { checkpoint } = run(
+      "optimize hubbard -p mu=4 --sample --samples 4096 --max-iterations 220 --init",
+      first.checkpoint,
     );
+    reaches(run("measure --sample --samples 131072", checkpoint), -0.4205, -0.4255259);
   },
   ring() {
     // Fitting plaquettes at D=4 takes 10 GiB.

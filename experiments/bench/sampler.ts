@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { evolve, loadModel, type Peps, saveState, useBackend } from "../../src/index.ts";
 import { parseCell } from "../../src/model/cell.ts";
+import { LANES } from "../../src/sample/batch.ts";
 import { Sampler } from "../../src/sample/sampler.ts";
 import { Random } from "../../src/tensor/random.ts";
 import { scratchFile } from "../support/tapeps.ts";
@@ -13,19 +14,24 @@ const model = loadModel("heisenberg");
 const stateOn = async (size: number): Promise<Peps> =>
   (await evolve(model, { size: `${size}x${size}`, D, tau: [0.3, 0.1], sweeps: 20, chi: 4 })).state;
 
-function rate(state: Peps, threads: number): { perSecond: number; energy: number } {
+function rate(
+  state: Peps,
+  threads: number,
+  count = CHAINS,
+  sweeps = 12,
+): { perSecond: number; energy: number } {
   useBackend({ threads });
   const sampler = new Sampler({ model, cell: parseCell(state.cell), periodic: false }, {});
   const fresh = {
     chi: CHI,
-    samples: CHAINS,
-    warmUp: 10,
-    chains: sampler.freshChains(CHAINS, Random.seeded(1)),
+    samples: count,
+    warmUp: sweeps,
+    chains: sampler.freshChains(count, Random.seeded(1)),
   };
   const chains = sampler.draw(state, fresh).flatMap(({ moves }) => moves ?? []);
   const began = performance.now();
   const { samples, energy } = sampler.estimate(
-    sampler.draw(state, { chi: CHI, samples: 12 * CHAINS, warmUp: 0, chains }),
+    sampler.draw(state, { chi: CHI, samples: sweeps * count, warmUp: 0, chains }),
   );
   return { perSecond: (1000 * samples) / (performance.now() - began), energy };
 }
@@ -53,7 +59,7 @@ export async function benchSampler(threads: number): Promise<void> {
     );
   }
   for (const size of [6, 10, 16, 24, 32]) {
-    const { perSecond } = rate(await stateOn(size), 1);
+    const { perSecond } = rate(await stateOn(size), 1, LANES, 4);
     console.log(`  ${size}x${size}: ${(1e6 / perSecond / size ** 2).toFixed(0)} µs per site and sweep`);
   }
   useBackend({ threads });
