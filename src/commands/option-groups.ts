@@ -3,7 +3,7 @@ import * as z from "zod";
 import { BACKENDS, MAX_THREADS } from "../backend/backend.ts";
 import { CONTRACTIONS } from "../environment/contract-network.ts";
 import { ENVIRONMENT_DEFAULTS } from "../environment/environment.ts";
-import { cellName, latticeSize } from "../model/definition.ts";
+import { cellOrAuto, latticeSize } from "../model/definition.ts";
 import { isState, type Peps } from "../state/peps.ts";
 import { choice } from "../validate.ts";
 
@@ -45,9 +45,11 @@ const stateInMemory = z.custom<Peps>(isState);
 
 export const state = {
   D: count.optional().describe("bond dimension (default: 2, or that of --init)"),
-  cell: cellName
+  cell: cellOrAuto
     .optional()
-    .describe("c4v, c3v, 1x1, checkerboard, WxH or rows as in AB/BA (default: the model's)"),
+    .describe(
+      "auto, c4v, c3v, 1x1, checkerboard, WxH or rows as in AB/BA (default: a file's own, else auto)",
+    ),
   size: latticeSize.optional().describe("a finite open lattice, as in 4x4, in place of the infinite one"),
   mapped: z
     .boolean()

@@ -12,6 +12,7 @@ import { requireTunable } from "../jobs/filling.ts";
 import { placeholderWarnings } from "../jobs/stored-run.ts";
 import { c3vFrame } from "../model/c3v.ts";
 import { chemicalPotentialOf, withChemicalPotential } from "../model/chemical.ts";
+import { AUTO } from "../model/definition.ts";
 import { defaultCell } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { pinningField } from "../model/pinning.ts";
@@ -38,7 +39,8 @@ export interface LatticeOptions {
 }
 
 /** A finite lattice is a cell of its own. */
-export function askedCell({ cell, size }: LatticeOptions): string | undefined {
+export function askedCell({ cell: word, size }: LatticeOptions): string | undefined {
+  const cell = word === AUTO ? undefined : word;
   if (cell && size)
     throw new InputError("--cell is for the infinite lattice; with --size, each site has its own tensor");
   return size ? openCell(size).name : cell;

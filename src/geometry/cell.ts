@@ -77,6 +77,13 @@ export const periodOf = ({ tensors }: Cell): Position => [tensors[0].length, ten
 
 export const positionsOf = (cell: Cell): Position[] => rectangle(...periodOf(cell));
 
+/** Shifts that leave the cell's pattern as it is. All others that do are sums of these. */
+export function translationsOf(cell: Cell): Position[] {
+  const [width, height] = periodOf(cell);
+  const within = positionsOf(cell).filter((position) => inequivalentSiteAt(cell, position) === 0);
+  return [[width, 0], [0, height], ...within];
+}
+
 /** Whether the lattice has a site there. */
 export const holds = ({ isOpen, tensors }: Cell, [x, y]: Position): boolean =>
   !isOpen || tensors[y]?.[x] !== undefined;
@@ -99,7 +106,7 @@ export function linesOf(cell: Cell, axis: number): { start: Position; period: nu
 }
 
 /** A to Z, then AA, AB and so on. */
-const tensorLabel = (n: number): string =>
+export const tensorLabel = (n: number): string =>
   (n >= 26 ? tensorLabel(Math.floor(n / 26) - 1) : "") + String.fromCharCode(65 + (n % 26));
 
 function checkArea(width: number, height: number): void {

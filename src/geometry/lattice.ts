@@ -115,3 +115,23 @@ export function placements(lattice: Lattice, on: (typeof PLACEMENTS)[number]): L
     ],
   ];
 }
+
+/** Of all momenta that make q full turns per primitive cell, or the opposite, the shortest. It points right or up if it can. */
+export function shortestMomentum(lattice: Lattice, q: Position): Coordinates {
+  const [a, b] = lattice.vectors.map((vector, axis) =>
+    vector.map((part) => part * tilePeriod(lattice)[axis]),
+  );
+  const factor = (2 * Math.PI) / (a[0] * b[1] - a[1] * b[0]);
+  const momenta = [1, -1].flatMap((sign) =>
+    rectangle(5, 5).map(([i, j]): Coordinates => {
+      const alongA = sign * modulo(q[0], 1) + i - 2;
+      const alongB = sign * modulo(q[1], 1) + j - 2;
+      return [factor * (alongA * b[1] - alongB * a[1]) + 0, factor * (alongB * a[0] - alongA * b[0]) + 0];
+    }),
+  );
+  const beyondRounding = (difference: number): number => (Math.abs(difference) < 1e-9 ? 0 : difference);
+  return momenta.toSorted(
+    (k, l) =>
+      beyondRounding(Math.hypot(...k) - Math.hypot(...l)) || beyondRounding(l[0] - k[0]) || l[1] - k[1],
+  )[0];
+}

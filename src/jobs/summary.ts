@@ -2,8 +2,10 @@
 
 import type { Moments } from "../measure/moments.ts";
 import type { Model } from "../model/model.ts";
+import type { Spiral } from "../model/spiral.ts";
 import type { StopReason } from "../run/job.ts";
 import type { Sampling } from "./sampling/estimate.ts";
+import type { Scout } from "./scouting/scout.ts";
 import type { Problem } from "./settings.ts";
 import { GUARD } from "./tuning.ts";
 
@@ -30,6 +32,10 @@ export interface EnergySummary extends Moments {
   readonly iterations: number;
   readonly stopReason: StopReason;
   readonly sampling?: Sampling;
+  /** The orders that were compared to choose the cell, the lowest first. */
+  readonly scouts?: readonly Scout[];
+  /** The frame of the one tensor, if the run has chosen or optimised it. */
+  readonly spiral?: Spiral;
   readonly warnings: readonly string[];
 }
 

@@ -1,16 +1,17 @@
 import { contract } from "../autodiff/contract.ts";
 import { add, onLegs, scale } from "../autodiff/operations.ts";
 import type { NetworkEnvironment } from "../environment/environment.ts";
-import type { Position } from "../geometry/position.ts";
+import { type Cell, inequivalentSiteAt } from "../geometry/cell.ts";
 import type { Model } from "../model/model.ts";
 import { doubleOccupation } from "../model/site-space.ts";
 import { plainLeg } from "../tensor/leg.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { type DensityOf, densities } from "./density-matrix.ts";
 import { mean } from "./energy.ts";
+import { type Order, orderOf } from "./order.ts";
 
-/** Means over the lattice's sites, which a spiral does not change. */
-export interface Moments {
+/** Means over the lattice's sites. */
+export interface Moments extends Partial<Order> {
   /** Of the length of ⟨S⟩; null without spins. */
   readonly magnetization: number | null;
   /** Of ⟨n⟩, where the sites hold particles. */
@@ -33,11 +34,12 @@ export function siteDensity(
   return contract("a s b a S b -> s S", onLegs(whole, [...split, ...split]));
 }
 
-export function moments(model: Model, origins: readonly Position[], densityOf: DensityOf): Moments {
-  const sites = origins.flatMap((origin) => {
+export function moments(model: Model, cell: Cell, densityOf: DensityOf): Moments {
+  const ofTensors = cell.origins.map((origin) => {
     const whole = densityOf([origin]);
     return model.lattice.basis.map((_, b) => siteDensity(whole, b, model));
   });
+  const sites = ofTensors.flat();
   const average = (of: (density: Tensor) => number): number =>
     sites.reduce((sum, density) => sum + of(density), 0) / sites.length;
   const spin = model.space.spin;
@@ -49,6 +51,7 @@ export function moments(model: Model, origins: readonly Position[], densityOf: D
       : null,
     ...(number && { density: average((density) => mean(density, number).item()) }),
     ...(double && { doubleOccupancy: average((density) => mean(density, double).item()) }),
+    ...orderOf(model, cell, (position) => ofTensors[inequivalentSiteAt(cell, position)]),
   };
 }
 
@@ -62,3 +65,20 @@ export function meanDensity(model: Model, lattice: NetworkEnvironment): Tensor {
   );
   return scale(means.reduce(add), 1 / means.length);
 }
+
+/** Just the moments of a larger record. */
+export const momentsIn = ({
+  magnetization,
+  density,
+  doubleOccupancy,
+  uniformMoment,
+  staggeredMoment,
+  waveVector,
+}: Moments): Moments => ({
+  magnetization,
+  density,
+  doubleOccupancy,
+  uniformMoment,
+  staggeredMoment,
+  waveVector,
+});

@@ -36,11 +36,11 @@ export function observe(model: Model, environment: Environment): Observation {
   const { cell, truncationError } = environment;
   const densityOf = densities(environment);
   if (cell.isOpen || cell.network === "honeycomb")
-    return { energy: energyIn(model, environment).item(), ...moments(model, cell.origins, densityOf) };
+    return { energy: energyIn(model, environment).item(), ...moments(model, cell, densityOf) };
   const [energy, onPairs, onTriples] = [energyTerms(model, cell), ...bondTerms(model, cell)].map((terms) =>
     total(densityOf, terms).item(),
   );
-  const observed = { energy, ...moments(model, cell.origins, densityOf) };
+  const observed = { energy, ...moments(model, cell, densityOf) };
   const difference = Math.abs(onPairs - onTriples);
   if (difference <= model.scale * (1e-3 + 2 * truncationError ** 2)) return observed;
   const fault = `its bond energies differ by ${difference.toExponential(1)} between patches of two and three sites, so it orders in a pattern larger than its cell`;

@@ -3,13 +3,12 @@ import { contract } from "../autodiff/contract.ts";
 import { add, adjoint, exp, matmul, multiply, norm, scale, subtract } from "../autodiff/operations.ts";
 import { InputError } from "../errors.ts";
 import { minus, type Position } from "../geometry/position.ts";
-import { mapSpectrum } from "../tensor/factorize.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import { identity, scalar, type Tensor } from "../tensor/tensor.ts";
 import { evaluateOperator } from "./expression.ts";
 import { type Model, settingOf } from "./model.ts";
 import { placed } from "./placement.ts";
-import { turnAboutY } from "./site-space.ts";
+import { type SpinAxis, turnAbout, Y_AXIS } from "./site-space.ts";
 import { actingOn, type Term } from "./term.ts";
 import { realIfPossible } from "./values.ts";
 
@@ -23,11 +22,10 @@ export interface C3vFrame {
   readonly stagger: Tensor;
 }
 
-/** A turn of the spin about an axis, which leaves the state along that axis as it is. */
-function turnAbout(spin: readonly Tensor[], axis: readonly number[], angle: number): Tensor {
-  const along = spin.map((part, i) => scale(part, axis[i] / Math.hypot(...axis))).reduce(add);
-  const highest = scale(identity(along.shape[0]), (along.shape[0] - 1) / 2);
-  return mapSpectrum(subtract(along, highest), (values) => exp(multiply(values, scalar(0, -angle))));
+/** A turn of the spin, with the phase that leaves the state along the axis as it is. */
+function turnFixingAxis(spin: readonly Tensor[], axis: SpinAxis, angle: number): Tensor {
+  const highest = (spin[0].shape[0] - 1) / 2;
+  return multiply(turnAbout(spin, axis, angle), exp(scalar(0, angle * highest)));
 }
 
 export function c3vFrame({ definition, space, lattice, name, parities, spiral }: Model): C3vFrame {
@@ -43,10 +41,10 @@ export function c3vFrame({ definition, space, lattice, name, parities, spiral }:
     return staggered || axis ? refuse("can turn only spins") : { turn: same, mirror: same, stagger: same };
   if (axis?.every((part) => part === 0)) refuse("needs an axis that is not zero");
   return {
-    turn: axis ? turnAbout(spin, axis, (2 * Math.PI) / 3) : same,
+    turn: axis ? turnFixingAxis(spin, axis, (2 * Math.PI) / 3) : same,
     // Conjugation mirrors spins in the xz plane, and this turns that plane onto the axis.
-    mirror: axis ? turnAbout(spin, [0, 0, 1], 2 * Math.atan2(axis[1], axis[0])) : same,
-    stagger: staggered ? turnAboutY(spin, Math.PI) : same,
+    mirror: axis ? turnFixingAxis(spin, [0, 0, 1], 2 * Math.atan2(axis[1], axis[0])) : same,
+    stagger: staggered ? turnAbout(spin, Y_AXIS, Math.PI) : same,
   };
 }
 

@@ -18,10 +18,23 @@ const term = z
   .refine(({ on, sites }) => (on === undefined) !== (sites === undefined), "give either `on` or `sites`");
 
 export const cellName = readBy((text) => parseCell(text).name);
+export const cellOrAuto = readBy((text) => (text.trim() === AUTO ? AUTO : parseCell(text).name));
 export const latticeSize = readBy((text) => periodOf(openCell(text)).join("x"));
 
 const formula = z.union([z.number(), z.string()], "must be a number or a formula");
 const point = z.tuple([z.number(), z.number()]);
+const direction = z.tuple([z.number(), z.number(), z.number()]);
+const waveVector = z.tuple([formula, formula]);
+
+/** A list is short for a table with that `q`. */
+export const spiralTable = z.strictObject({
+  q: waveVector.default([0, 0]),
+  axis: direction.default([0, 1, 0]),
+  normal: direction.optional(),
+});
+
+/** In place of a cell's name, this leaves the choice to the scouts. */
+export const AUTO = "auto";
 
 export const latticeName = choice("lattice", Object.keys(LATTICES) as LatticeName[]);
 export const latticeTable = z.strictObject({
@@ -39,12 +52,19 @@ export const modelDefinition = z.strictObject({
   lattice: z.unknown().default("square"),
   site: z.string(),
   cutoff: formula.optional(),
-  cell: cellName.optional(),
-  spiral: z.tuple([formula, formula]).optional(),
+  cell: cellOrAuto.optional(),
+  /** The cell that a run keeps unless a scout finds another kind of order. */
+  usualCell: cellName.optional(),
+  /** Below this bond dimension, a result comes with a warning. */
+  leastD: formula.optional(),
+  /** Checked as a list or as a table, like the lattice. */
+  spiral: z.unknown().optional(),
+  /** What a run has put in its place. `isFree` says that searches optimise its q. */
+  foundSpiral: spiralTable.extend({ isFree: z.boolean().optional() }).optional(),
   c3v: z
     .strictObject({
       staggered: z.boolean().default(false),
-      axis: z.tuple([z.number(), z.number(), z.number()]).optional(),
+      axis: direction.optional(),
     })
     .optional(),
   chemicalPotential: z.string().optional(),
@@ -54,3 +74,5 @@ export const modelDefinition = z.strictObject({
 
 export type ModelDefinition = z.output<typeof modelDefinition>;
 export type TermDefinition = z.output<typeof term>;
+
+export type SpiralTable = z.output<typeof spiralTable>;

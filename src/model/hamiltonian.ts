@@ -1,25 +1,18 @@
 /** A model as the tensors of one cell see it. */
 import { adjoint, norm, scale, subtract } from "../autodiff/operations.ts";
 import { at, InputError } from "../errors.ts";
-import {
-  type Cell,
-  commonPeriod,
-  inequivalentSiteAt,
-  parseCell,
-  periodOf,
-  positionsOf,
-  rectangle,
-} from "../geometry/cell.ts";
+import { type Cell, commonPeriod, parseCell, periodOf, rectangle, translationsOf } from "../geometry/cell.ts";
 import { tilePeriod } from "../geometry/lattice.ts";
-import type { Position } from "../geometry/position.ts";
 import { normOf } from "../tensor/entries.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { c3vTerm } from "./c3v.ts";
+import { AUTO } from "./definition.ts";
 import { type Model, settingOf } from "./model.ts";
 import { perCell } from "./per-cell.ts";
 import { type PeriodicTerms, placed } from "./placement.ts";
-import { inFrame, usesSpiral } from "./spiral.ts";
+import { type SpinAxis, Y_AXIS } from "./site-space.ts";
+import { axisName, inBases, inFrame, repeatsWith, tensorTurn, usesSpiral } from "./spiral.ts";
 import { adjointTerm, brokenSymmetry, changeUnder } from "./symmetry.ts";
 import { shifted, type Term } from "./term.ts";
 
@@ -28,29 +21,39 @@ const inFrameOf = (model: Model, cell: Cell): PeriodicTerms => ({
   terms: model.hamiltonian.terms.map((term) => (usesSpiral(model, cell) ? inFrame(model, term) : term)),
 });
 
+/** Why one tensor cannot stand for the model's spiral, if so: each of its steps must be a symmetry. */
+function spiralMisfit(model: Model): string | undefined {
+  const { hamiltonian, parities, spiral } = model;
+  for (const turns of spiral?.q ?? []) {
+    const axis = spiral?.axis ?? Y_AXIS;
+    const turn = tensorTurn(model, axis, 2 * Math.PI * turns);
+    const change = changeUnder(hamiltonian, parities, (term) => inBases(term, () => turn));
+    if (!change) continue;
+    const other = AXES.find((candidate) => isSymmetryAxis(model, candidate));
+    const example = `spiral = { q = [${spiral?.q.join(", ")}], axis = [${(other ?? AXES[2]).join(", ")}] }`;
+    const advice = `A spiral about ${other ? `${axisName(other)}, which is a symmetry,` : "another axis"} is written ${example}`;
+    return `one tensor cannot describe this spiral, since turning all spins about ${axisName(axis)} by ${(360 * turns).toPrecision(3)}° changes the Hamiltonian ${change}. ${advice}`;
+  }
+  return undefined;
+}
+
+const AXES: readonly SpinAxis[] = [[1, 0, 0], Y_AXIS, [0, 0, 1]];
+
+/** Whether every turn about the axis leaves the Hamiltonian as it is. One radian is no fraction of a full turn, so it stands for all. */
+export function isSymmetryAxis(model: Model, axis: SpinAxis): boolean {
+  const turn = tensorTurn(model, axis, 1);
+  return !changeUnder(model.hamiltonian, model.parities, (term) => inBases(term, () => turn));
+}
+
 /** Why the cell cannot describe the model, if so. */
 function misfit(model: Model, cell: Cell): string | undefined {
-  const { hamiltonian, parities, spiral = [0, 0] } = model;
+  const { parities } = model;
   if (cell.isC4v && hasOdd(parities)) return "the cell c4v holds no fermions";
   const tiles = tilePeriod(model.lattice);
-  const isOnTiles = positionsOf(cell).every(
-    (position) =>
-      inequivalentSiteAt(cell, position) > 0 || position.every((steps, axis) => steps % tiles[axis] === 0),
-  );
-  if (!isOnTiles || periodOf(cell).some((length, axis) => length % tiles[axis] !== 0))
+  if (!translationsOf(cell).every((shift) => shift.every((steps, axis) => steps % tiles[axis] === 0)))
     return `the cell ${cell.name} is not made of whole primitive cells, which have ${tiles.join("x")} tensors`;
-  const steps: Position[] = usesSpiral(model, cell)
-    ? [
-        [1, 0],
-        [0, 1],
-      ]
-    : [];
-  for (const [axis, step] of steps.entries()) {
-    const change = changeUnder(hamiltonian, parities, (term) => inFrame(model, term, () => step));
-    const degrees = ((spiral[axis] * 180) / Math.PI).toPrecision(3);
-    if (change)
-      return `one tensor cannot describe this spiral, since turning all spins about y by ${degrees}° changes the Hamiltonian ${change}`;
-  }
+  const ofSpiral = usesSpiral(model, cell) && spiralMisfit(model);
+  if (ofSpiral) return ofSpiral;
   const broken = brokenSymmetry(inFrameOf(model, cell), parities, cell);
   return broken && `the cell ${cell.name} assumes a symmetry that the Hamiltonian lacks: ${broken}`;
 }
@@ -72,7 +75,33 @@ function smallestFit(model: Model): string {
   );
 }
 
-export const defaultCell = (model: Model): string => model.definition.cell ?? smallestFit(model);
+/** Whether a state on this cell can describe the model. */
+export function fitsCell(model: Model, cell: Cell): boolean {
+  try {
+    termsOn(model, cell);
+    return true;
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
+}
+
+/** The cell that a model file prescribes, if it does. */
+export const namedCell = ({ definition: { cell } }: Model): string | undefined =>
+  cell === AUTO ? undefined : cell;
+
+/** The cell of a run for which nobody has named one, unless a scout finds a better. */
+export function defaultCell(model: Model): string {
+  const { usualCell } = model.definition;
+  const chosen =
+    namedCell(model) ?? (usualCell && fitsCell(model, parseCell(usualCell)) ? usualCell : undefined);
+  if (chosen) return chosen;
+  const smallest = smallestFit(model);
+  // A cell of physical spins with which the spiral does not repeat would drop it in silence.
+  if (model.spiral && smallest !== "1x1" && !repeatsWith(model, parseCell(smallest)) && spiralMisfit(model))
+    throw new InputError(`${model.name}: ${spiralMisfit(model)}`);
+  return smallest;
+}
 
 function requireSymmetry(model: Model, cell: Cell): void {
   const reason = misfit(model, cell);

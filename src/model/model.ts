@@ -2,13 +2,20 @@ import { lasting } from "../backend/allocate.ts";
 import { at, InputError, quote, unknownName } from "../errors.ts";
 import { type Lattice, withSplit } from "../geometry/lattice.ts";
 import { LATTICES, type NamedLattice } from "../geometry/lattices.ts";
-import type { Position } from "../geometry/position.ts";
 import { hasOdd, joint, type Parities } from "../tensor/parity.ts";
 import { validate } from "../validate.ts";
-import { latticeName, latticeTable, type ModelDefinition, modelDefinition } from "./definition.ts";
+import {
+  latticeName,
+  latticeTable,
+  type ModelDefinition,
+  modelDefinition,
+  type SpiralTable,
+  spiralTable,
+} from "./definition.ts";
 import { evaluateNumber, requireSmallEnough, reservedNames } from "./expression.ts";
 import { type PeriodicTerms, placedTerms, type Setting } from "./placement.ts";
 import { type SiteSpace, siteSpace } from "./site-space.ts";
+import type { Spiral } from "./spiral.ts";
 import { adjointTerm, changeUnder, energyScale } from "./symmetry.ts";
 
 /** A Hamiltonian on a lattice, with values for its parameters. */
@@ -28,8 +35,10 @@ export interface Model {
   readonly parities: Parities;
   /** @internal For the physical spins. */
   readonly hamiltonian: PeriodicTerms;
-  /** @internal The angle by which the spiral turns per step in x and in y. */
-  readonly spiral?: Position;
+  /** @internal The frame of a state of one tensor. */
+  readonly spiral?: Spiral;
+  /** @internal The model file's word on the smallest bond dimension that is of any use. */
+  readonly leastD?: number;
   /** @internal The size of a typical energy per site, which tolerances are relative to. */
   readonly scale: number;
 }
@@ -87,6 +96,31 @@ export function buildModel(name: string, contents: unknown, overrides: Parameter
   return lastBuilt.model;
 }
 
+function readSpiral({ q, axis, normal }: SpiralTable, number: (formula: string | number) => number): Spiral {
+  const [qx, qy] = q.map(number);
+  if (Math.max(Math.abs(qx), Math.abs(qy)) > 1)
+    throw new InputError("it counts in full turns from -1 to 1, not in radians; Néel order is [0.5, 0.5]");
+  if ([axis, normal].some((direction) => direction?.every((part) => part === 0)))
+    throw new InputError("[0, 0, 0] is no direction");
+  return { q: [qx, qy], axis, ...(normal && { normal }) };
+}
+
+/** The model with a frame that a run has found, in place of its file's. Searches optimise the q of one that `isFree`. */
+export const withFoundSpiral = (model: Model, spiral: Spiral, isFree = false): Model =>
+  buildModel(model.name, { ...model.definition, foundSpiral: { ...spiral, ...(isFree && { isFree }) } });
+
+export const hasFreeSpiral = ({ definition }: Model): boolean => definition.foundSpiral?.isFree === true;
+
+const physicalModels = new WeakMap<Model, Model>();
+
+/** The model with no frame, so that even one tensor holds the physical spins. */
+export function withoutSpiral(model: Model): Model {
+  if (!model.spiral) return model;
+  const { spiral: _spiral, foundSpiral: _found, ...definition } = model.definition;
+  if (!physicalModels.has(model)) physicalModels.set(model, { ...model, definition, spiral: undefined });
+  return physicalModels.get(model) as Model;
+}
+
 function modelOf(name: string, definition: ModelDefinition): Model {
   const { description, parameters, cutoff } = definition;
   const numbers = new Map(Object.entries(parameters));
@@ -98,6 +132,7 @@ function modelOf(name: string, definition: ModelDefinition): Model {
   const space = at("site", () => siteSpace(definition.site, most));
   at("lattice", () => requireSmallEnough(space, lattice.basis.length));
   checkParameterNames(definition, space);
+
   const { chemicalPotential } = definition;
   if (chemicalPotential !== undefined && !numbers.has(chemicalPotential))
     throw unknownName("parameter in chemicalPotential", chemicalPotential, [...numbers.keys()]);
@@ -107,15 +142,19 @@ function modelOf(name: string, definition: ModelDefinition): Model {
   const change = changeUnder(hamiltonian, parities, adjointTerm);
   if (change) throw new InputError(`the Hamiltonian is not Hermitian; hc(…) adds a conjugate ${change}`);
 
-  const spiral = at("spiral", (): Position | undefined => {
-    if (!definition.spiral) return undefined;
+  const spiral = at("spiral", (): Spiral | undefined => {
+    const given = definition.foundSpiral ?? definition.spiral;
+    if (given === undefined) return undefined;
     if (!space.spin || hasOdd(parities)) throw new InputError("only spins can be turned");
     if (lattice.split) throw new InputError("a primitive cell that is split among tensors takes none");
-    const [qx, qy] = definition.spiral.map(number);
-    if (Math.max(Math.abs(qx), Math.abs(qy)) > 1)
-      throw new InputError("it counts in full turns from -1 to 1, not in radians; Néel order is [0.5, 0.5]");
-    return [2 * Math.PI * qx, 2 * Math.PI * qy];
+    return readSpiral(
+      definition.foundSpiral ?? validate(spiralTable, Array.isArray(given) ? { q: given } : given),
+      number,
+    );
   });
+  const leastD = at("leastD", () =>
+    definition.leastD === undefined ? undefined : number(definition.leastD),
+  );
   const scale = energyScale(hamiltonian, parities) / lattice.basis.length;
   return {
     name,
@@ -128,6 +167,7 @@ function modelOf(name: string, definition: ModelDefinition): Model {
     parities,
     hamiltonian,
     spiral,
+    leastD,
     scale,
   };
 }

@@ -1,10 +1,11 @@
 /** The states of one lattice site, and the operators on them. */
-import { add, adjoint, exp, matmul, multiply, real, scale, subtract } from "../autodiff/operations.ts";
+import { add, adjoint, exp, matmul, multiply, scale, subtract } from "../autodiff/operations.ts";
 import { InputError, unknownName } from "../errors.ts";
 import { mapSpectrum } from "../tensor/factorize.ts";
 import { allEven, type Parities } from "../tensor/parity.ts";
 import { matrixOf, scalar, type Tensor } from "../tensor/tensor.ts";
 import { plainSigns } from "./syntax.ts";
+import { realIfPossible } from "./values.ts";
 
 export interface SiteSpace {
   readonly name: string;
@@ -111,9 +112,18 @@ export function siteSpace(name: string, cutoff?: number): SiteSpace {
   return spinSpace(name, dimension);
 }
 
-/** exp(−i·angle·Sy), which is real. */
-export const turnAboutY = (spin: readonly Tensor[], angle: number): Tensor =>
-  real(mapSpectrum(spin[1], (values) => exp(multiply(values, scalar(0, -angle)))));
+/** A direction among the spins: x, y and z. */
+export type SpinAxis = readonly [x: number, y: number, z: number];
+
+export const Y_AXIS: SpinAxis = [0, 1, 0];
+
+/** The spin's component along an axis of any length. */
+export const spinAlong = (spin: readonly Tensor[], axis: SpinAxis): Tensor =>
+  spin.map((part, i) => scale(part, axis[i] / Math.hypot(...axis))).reduce(add);
+
+/** exp(−i·angle·S) about an axis. About y it is real. */
+export const turnAbout = (spin: readonly Tensor[], axis: SpinAxis, angle: number): Tensor =>
+  realIfPossible(mapSpectrum(spinAlong(spin, axis), (values) => exp(multiply(values, scalar(0, -angle)))));
 
 /** n↑·n↓, where a site can hold both. */
 export const doubleOccupation = ({ name, operators }: SiteSpace): Tensor | undefined =>

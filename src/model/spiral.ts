@@ -1,31 +1,46 @@
 /** A state of one tensor is held in a frame that turns from site to site. Larger cells use the physical spins. */
 import { contract } from "../autodiff/contract.ts";
 import { adjoint, matmul } from "../autodiff/operations.ts";
-import type { Cell } from "../geometry/cell.ts";
+import { type Cell, translationsOf } from "../geometry/cell.ts";
 import type { Position } from "../geometry/position.ts";
 import { identity, type Tensor } from "../tensor/tensor.ts";
 import type { Model } from "./model.ts";
-import { turnAboutY } from "./site-space.ts";
+import { type SpinAxis, turnAbout, Y_AXIS } from "./site-space.ts";
 import type { Term } from "./term.ts";
 import { realIfPossible } from "./values.ts";
+
+/** The physical spin at r is that of the tensor, turned so that y goes to `normal`, and then by 2π·q·r about `axis`. */
+export interface Spiral {
+  /** In full turns per step along each lattice vector. */
+  readonly q: Position;
+  readonly axis: SpinAxis;
+  /** Real tensors hold spins in one plane. This is its normal, if that is not y. */
+  readonly normal?: SpinAxis;
+}
+
+const NO_SPIRAL: Spiral = { q: [0, 0], axis: Y_AXIS };
 
 export const usesSpiral = ({ spiral }: Model, cell: Cell): boolean =>
   spiral !== undefined && cell.labels.length === 1 && !cell.isOpen;
 
 const MAX_TURN_LENGTH = 32;
-const isWhole = (turns: number): boolean => Math.abs(turns - Math.round(turns)) < 1e-9;
+export const isWhole = (turns: number): boolean => Math.abs(turns - Math.round(turns)) < 1e-9;
 
-export const haveSameSpiral = (a: Model, b: Model): boolean =>
-  [0, 1].every((axis) => isWhole(((a.spiral?.[axis] ?? 0) - (b.spiral?.[axis] ?? 0)) / (2 * Math.PI)));
+export function haveSameSpiral({ spiral: a = NO_SPIRAL }: Model, { spiral: b = NO_SPIRAL }: Model): boolean {
+  const hasSameAxis = `${a.axis}` === `${b.axis}` || a.q.every(isWhole);
+  return hasSameAxis && `${a.normal}` === `${b.normal}` && [0, 1].every((i) => isWhole(a.q[i] - b.q[i]));
+}
 
 /** After how many steps in x and y the spiral repeats, if it does. */
-export function periodOfSpiral({ spiral = [0, 0] }: Model): Position | undefined {
+export function periodOfSpiral({ spiral = NO_SPIRAL }: Model): Position | undefined {
   const lengths = Array.from({ length: MAX_TURN_LENGTH }, (_, i) => i + 1);
-  const [width, height] = spiral.map((angle) =>
-    lengths.find((length) => isWhole((length * angle) / (2 * Math.PI))),
-  );
+  const [width, height] = spiral.q.map((turns) => lengths.find((length) => isWhole(length * turns)));
   return width && height ? [width, height] : undefined;
 }
+
+/** Whether the spiral repeats with a cell of physical spins. */
+export const repeatsWith = ({ spiral: { q } = NO_SPIRAL }: Model, cell: Cell): boolean =>
+  translationsOf(cell).every(([x, y]) => isWhole(q[0] * x + q[1] * y));
 
 /** The smallest cell of several tensors with which the spiral repeats, if there is one. */
 export function cellOfSpiral(model: Model): string | undefined {
@@ -37,21 +52,39 @@ export function cellOfSpiral(model: Model): string | undefined {
 const together = (factors: readonly Tensor[]): Tensor =>
   factors.reduce((joint, factor) => contract("a A, s S -> (a s) (A S)", joint, factor), identity(1));
 
-/** Takes the physical leg of the tensor at `position` from the spiral's frame to the physical one. */
-export function frameAt({ spiral = [0, 0], space, lattice }: Model, [x, y]: Position): Tensor {
-  const turn = space.spin ? turnAboutY(space.spin, spiral[0] * x + spiral[1] * y) : identity(space.dimension);
-  return together(lattice.basis.map(() => turn));
+/** A matrix on one lattice site, put on each of a tensor's. */
+export const onEachSite = ({ lattice }: Model, matrix: Tensor): Tensor =>
+  together(lattice.basis.map(() => matrix));
+
+/** Turns all the spins of one tensor. */
+export const tensorTurn = (model: Model, axis: SpinAxis, angle: number): Tensor =>
+  model.space.spin ? onEachSite(model, turnAbout(model.space.spin, axis, angle)) : identity(model.dimension);
+
+/** Takes one spin of the tensor at `position` from the spiral's frame to the physical one. */
+export function siteFrameAt({ spiral = NO_SPIRAL, space }: Model, [x, y]: Position): Tensor {
+  const { q, axis, normal: [nx, ny, nz] = Y_AXIS } = spiral;
+  if (!space.spin) return identity(space.dimension);
+  const turn = turnAbout(space.spin, axis, 2 * Math.PI * (q[0] * x + q[1] * y));
+  if (nx === 0 && nz === 0) return turn;
+  // The shortest turn that takes y to the normal.
+  return matmul(turn, turnAbout(space.spin, [nz, 0, -nx], Math.atan2(Math.hypot(nx, nz), ny)));
 }
+
+/** The same for the tensor's whole physical leg. */
+export const frameAt = (model: Model, position: Position): Tensor =>
+  onEachSite(model, siteFrameAt(model, position));
 
 export const frameOf = (model: Model, sites: readonly Position[]): Tensor =>
   together(sites.map((site) => frameAt(model, site)));
 
-/** The term as it acts on tensors that are each in the frame of the position that `seenFrom` gives. */
-export function inFrame(
-  model: Model,
-  { sites, operator }: Term,
-  seenFrom = (site: Position): Position => site,
-): Term {
-  const frame = frameOf(model, sites.map(seenFrom));
-  return { sites, operator: realIfPossible(matmul(adjoint(frame), operator, frame)) };
+/** The term in a new basis on each of its sites. The columns of a basis are its states. */
+export function inBases({ sites, operator }: Term, basisAt: (site: Position) => Tensor): Term {
+  const basis = together(sites.map(basisAt));
+  return { sites, operator: realIfPossible(matmul(adjoint(basis), operator, basis)) };
 }
+
+/** The term as it acts on tensors in the spiral's frame. */
+export const inFrame = (model: Model, term: Term): Term => inBases(term, (site) => frameAt(model, site));
+
+export const axisName = (axis: SpinAxis): string =>
+  axis.filter(Boolean).length === 1 ? "xyz"[axis.findIndex(Boolean)] : `[${axis.join(", ")}]`;

@@ -4,8 +4,8 @@
  */
 import { contract } from "../autodiff/contract.ts";
 import { adjoint, conj, norm, onLegs, scale, subtract } from "../autodiff/operations.ts";
-import { type Cell, inequivalentSiteAt, modulo, periodOf, positionsOf } from "../geometry/cell.ts";
-import { formatSites, minus, type Position, quarterTurn } from "../geometry/position.ts";
+import { type Cell, modulo, translationsOf } from "../geometry/cell.ts";
+import { formatSites, minus, quarterTurn } from "../geometry/position.ts";
 import { fuse } from "../tensor/leg.ts";
 import { legWith, type Parities } from "../tensor/parity.ts";
 import type { PeriodicTerms } from "./placement.ts";
@@ -71,13 +71,9 @@ export const mirroredTerm = ({ sites, operator }: Term): Term =>
 
 /** Names a symmetry of the cell that changes the Hamiltonian, if there is one. */
 export function brokenSymmetry(sum: PeriodicTerms, states: Parities, cell: Cell): string | undefined {
-  const [width, height] = periodOf(cell);
-  const shifts: Position[] = [
-    [width, 0],
-    [0, height],
-    ...positionsOf(cell).filter((position) => inequivalentSiteAt(cell, position) === 0),
-  ];
-  for (const shift of shifts.filter(([x, y]) => x % sum.period[0] !== 0 || y % sum.period[1] !== 0)) {
+  for (const shift of translationsOf(cell).filter(
+    ([x, y]) => x % sum.period[0] !== 0 || y % sum.period[1] !== 0,
+  )) {
     const change = changeUnder(sum, states, (term) => shifted(term, shift));
     if (change) return `a shift by ${formatSites([shift])} changes it ${change}`;
   }

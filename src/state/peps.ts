@@ -2,12 +2,13 @@
 
 import {
   adjoint,
+  inner,
   matmul,
   multiply,
   norm,
+  normalize,
   onLegs,
   pad,
-  scale,
   slice,
   subtract,
 } from "../autodiff/operations.ts";
@@ -158,11 +159,13 @@ export function checkBonds(state: Peps): Cell {
   return cell;
 }
 
-/** Whether two tensors are equal up to their sign, which a full turn of a spin changes. */
-const areAlike = (a: Tensor, b: Tensor): boolean =>
-  a === b ||
-  (sameShape(a.shape, b.shape) &&
-    [1, -1].some((sign) => norm(subtract(a, scale(b, sign))).item() < 1e-10 * norm(a).item()));
+/** Whether two tensors are equal up to their phase, which a full turn of a spin changes. */
+function areAlike(a: Tensor, b: Tensor): boolean {
+  if (a === b || !sameShape(a.shape, b.shape)) return a === b;
+  const overlap = inner(b, a);
+  if (norm(overlap).item() === 0) return false;
+  return norm(subtract(a, multiply(b, normalize(overlap)))).item() < 1e-10 * norm(a).item();
+}
 
 /** A finite piece of a state. Each bond that is cut is closed by the vector that weighs most on it, among the even ones. */
 function cutOut(to: Cell, siteAt: (position: Position) => Tensor, grading?: Grading): Tensor[] {

@@ -13,12 +13,14 @@ import {
   stateArchive,
   storedNumber,
 } from "../../io/checkpoint.ts";
+import { momentsIn } from "../../measure/moments.ts";
 import { buildModel, type Model } from "../../model/model.ts";
 import type { Codec } from "../../run/job.ts";
 import type { Tensor } from "../../tensor/tensor.ts";
 import { validate } from "../../validate.ts";
 import { storedTrials } from "../filling.ts";
 import { storedEvolutionSettings } from "../settings.ts";
+import { storedMoments } from "../stored-moments.ts";
 import type { Energies } from "../summary.ts";
 import { EVOLUTION_PHASES, type Evolution, newEvolution } from "./evolution.ts";
 import { evolutionStages } from "./stages.ts";
@@ -30,9 +32,7 @@ const storedEnergies = z.object({
   workingEnergy: storedNumber,
   chi: z.int(),
   checkChi: z.int(),
-  magnetization: z.number().nullable(),
-  density: z.number().optional(),
-  doubleOccupancy: z.number().optional(),
+  ...storedMoments.shape,
   warnings: z.array(z.string()).readonly(),
 });
 
@@ -61,18 +61,7 @@ const storedEvolution = z.object({
 const storedKinds = z.object({ options: storedEvolutionSettings, evolution: storedEvolution.optional() });
 
 function encodeEnergies(energies: Energies): z.input<typeof storedEnergies> {
-  const {
-    energy,
-    energyWithoutMu,
-    energyError,
-    workingEnergy,
-    chi,
-    checkChi,
-    magnetization,
-    density,
-    doubleOccupancy,
-    warnings,
-  } = energies;
+  const { energy, energyWithoutMu, energyError, workingEnergy, chi, checkChi, warnings } = energies;
   return {
     energy,
     energyWithoutMu,
@@ -80,9 +69,7 @@ function encodeEnergies(energies: Energies): z.input<typeof storedEnergies> {
     workingEnergy,
     chi,
     checkChi,
-    magnetization,
-    density,
-    doubleOccupancy,
+    ...momentsIn(energies),
     warnings,
   };
 }

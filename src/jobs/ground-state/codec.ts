@@ -18,6 +18,7 @@ import {
   storedNumber,
   vectorRow,
 } from "../../io/checkpoint.ts";
+import { momentsIn } from "../../measure/moments.ts";
 import { type Codec, STOP_REASONS } from "../../run/job.ts";
 import type { Peps } from "../../state/peps.ts";
 import { Random } from "../../tensor/random.ts";
@@ -26,6 +27,7 @@ import { validate } from "../../validate.ts";
 import { storedTrials } from "../filling.ts";
 import { storedHistory } from "../records.ts";
 import { type SearchSettings, storedSearchSettings } from "../settings.ts";
+import { storedMoments } from "../stored-moments.ts";
 import type { Confirmed } from "./guard.ts";
 import type { StatePoint } from "./objective.ts";
 import type { Progress, Search } from "./progress.ts";
@@ -40,9 +42,7 @@ const storedConfirmed = z.object({
   checkChi: z.int(),
   energy: storedNumber,
   tolerance: z.number(),
-  magnetization: z.number().nullable(),
-  density: z.number().optional(),
-  doubleOccupancy: z.number().optional(),
+  ...storedMoments.shape,
 });
 
 const storedSearch = z.object({
@@ -77,28 +77,8 @@ const storedKinds = z.object({
   pending: storedPending.optional(),
 });
 function encodeConfirmed(confirmed: Confirmed): z.input<typeof storedConfirmed> {
-  const {
-    chi,
-    workingEnergy,
-    gradientNorm,
-    checkChi,
-    energy,
-    tolerance,
-    magnetization,
-    density,
-    doubleOccupancy,
-  } = confirmed;
-  return {
-    chi,
-    workingEnergy,
-    gradientNorm,
-    checkChi,
-    energy,
-    tolerance,
-    magnetization,
-    density,
-    doubleOccupancy,
-  };
+  const { chi, workingEnergy, gradientNorm, checkChi, energy, tolerance } = confirmed;
+  return { chi, workingEnergy, gradientNorm, checkChi, energy, tolerance, ...momentsIn(confirmed) };
 }
 
 function encodeProgress(progress: Progress): Archive {

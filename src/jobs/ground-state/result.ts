@@ -1,6 +1,7 @@
 /** The results of a search by descent. */
 
 import { NumericalError } from "../../errors.ts";
+import { momentsIn } from "../../measure/moments.ts";
 import { withoutMu } from "../../model/chemical.ts";
 import type { JobResult, StopReason } from "../../run/job.ts";
 import type { Peps } from "../../state/peps.ts";
@@ -37,7 +38,7 @@ function confirmedResult(
   warning?: string,
 ): SearchSummary & { state: Peps } {
   const { model, settings } = problem;
-  const { state, chi, checkChi, magnetization, density, doubleOccupancy, gradientNorm } = best;
+  const { state, chi, checkChi, density, gradientNorm } = best;
   const penalty = penaltyAt(problem, density);
   const energy = best.energy - penalty;
   const energyError = errorOf(best);
@@ -52,9 +53,7 @@ function confirmedResult(
     workingEnergy: best.workingEnergy - penalty,
     chi,
     checkChi,
-    magnetization,
-    density,
-    doubleOccupancy,
+    ...momentsIn(best),
     iterations: progress.records.length,
     gradientNorm,
     stopReason,

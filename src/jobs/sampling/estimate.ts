@@ -76,8 +76,11 @@ function mixingWarnings(
   ];
 }
 
-export const momentsOf = (physical: PhysicalState): Moments =>
-  moments(physical.model, physical.origins, ([origin]) => physical.single(origin));
+/** Without the wave vector, which would be that of the noise wherever the sector forbids a moment. */
+export function momentsOf({ model, cell, single }: PhysicalState): Moments {
+  const { waveVector: _waveVector, ...means } = moments(model, cell, ([origin]) => single(origin));
+  return means;
+}
 
 interface Effort {
   readonly chi: number;

@@ -7,9 +7,10 @@ import { mean } from "../../measure/energy.ts";
 import { siteDensity } from "../../measure/moments.ts";
 import { chemicalPotentialOf, withChemicalPotential } from "../../model/chemical.ts";
 import { siteCount } from "../../model/cluster.ts";
+import { isSymmetryAxis } from "../../model/hamiltonian.ts";
 import type { Model } from "../../model/model.ts";
-import { frameAt, inFrame } from "../../model/spiral.ts";
-import { changeUnder } from "../../model/symmetry.ts";
+import { Y_AXIS } from "../../model/site-space.ts";
+import { tensorTurn } from "../../model/spiral.ts";
 import { balanced } from "../../state/bonds.ts";
 import { type Peps, withSites } from "../../state/peps.ts";
 import { hasUnusedBondStates, normalizedState, withNoise } from "../../state/start.ts";
@@ -23,11 +24,9 @@ import type { SampledSearch } from "./walk.ts";
 
 /** Order across the z axis gains the most from fixing Sz, and lets the most moves be accepted. So it is turned onto x, if that is a symmetry. */
 function turnedOntoX(model: Model, state: Peps): Peps {
-  const { space, lattice, hamiltonian, parities } = model;
+  const { space, lattice } = model;
   const [sx, , sz] = space.spin ?? [];
-  const turned = (angle: number): Model => ({ ...model, spiral: [angle, 0] });
-  if (!sx || changeUnder(hamiltonian, parities, (term) => inFrame(turned(1), term, () => [1, 0])))
-    return state;
+  if (!sx || !isSymmetryAxis(model, Y_AXIS)) return state;
   let cosine = 0;
   let sine = 0;
   for (const site of state.sites) {
@@ -38,7 +37,7 @@ function turnedOntoX(model: Model, state: Peps): Peps {
       sine = sine + 2 * x * z;
     }
   }
-  const turn = frameAt(turned(Math.atan2(sine, cosine) / 2), [1, 0]);
+  const turn = tensorTurn(model, Y_AXIS, Math.atan2(sine, cosine) / 2);
   return withSites(
     state,
     state.sites.map((site) => contract("s t, t u l d r -> s u l d r", turn, site)),
