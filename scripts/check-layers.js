@@ -13,6 +13,7 @@ const LAYERS = [
   "geometry",
   "model",
   "state",
+  "mean-field",
   "environment",
   "measure",
   "analysis",

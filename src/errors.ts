@@ -10,6 +10,49 @@ export class NumericalError extends Error {
   override readonly name = "NumericalError";
 }
 
+/** Something to try after a failure, and the option that it takes, by its name in the library. */
+export interface Remedy {
+  readonly option: string;
+  readonly advice: string;
+}
+
+/** A calculation that did not converge. Its remedies are listed with the most likely first. */
+export class Unconverged extends NumericalError {
+  constructor(
+    readonly reason: string,
+    readonly remedies: readonly Remedy[],
+  ) {
+    const [first, ...others] = remedies.map(({ advice }) => advice);
+    const advice = first
+      ? `. Most likely it helps to ${first}${others.length > 0 ? `. Failing that, ${others.join(", or ")}` : ""}`
+      : "";
+    super(reason + advice);
+  }
+}
+
+/** The error's cause, without any advice. */
+export const causeIn = (error: Error): string =>
+  error instanceof Unconverged ? error.reason : error.message;
+
+/** The same error, with only the remedies that one of `options` allows. */
+export const advised = <E>(error: E, options: readonly string[]): E | Unconverged =>
+  error instanceof Unconverged
+    ? new Unconverged(
+        error.reason,
+        error.remedies.filter(({ option }) => options.includes(option)),
+      )
+    : error;
+
+/** The result of `action`, or nothing if it fails for a numerical reason. */
+export function unlessFailing<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof NumericalError) return undefined;
+    throw error;
+  }
+}
+
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
 /** Whether the system refused memory, or a thread, which needs some. */
@@ -32,14 +75,23 @@ export interface SentError {
   readonly name: string;
   readonly message: string;
   readonly stack?: string;
+  readonly unconverged?: Pick<Unconverged, "reason" | "remedies">;
 }
 
 export const sentError = (error: unknown): SentError =>
   error instanceof Error
-    ? { name: error.name, message: error.message, stack: error.stack }
+    ? {
+        name: error.name,
+        message: error.message,
+        stack: error.stack,
+        ...(error instanceof Unconverged && {
+          unconverged: { reason: error.reason, remedies: error.remedies },
+        }),
+      }
     : { name: "Error", message: String(error) };
 
-export function receivedError({ name, message, stack }: SentError): Error {
+export function receivedError({ name, message, stack, unconverged }: SentError): Error {
+  if (unconverged) return Object.assign(new Unconverged(unconverged.reason, unconverged.remedies), { stack });
   const kind = [InputError, NumericalError, RangeError].find((known) => new known().name === name) ?? Error;
   return Object.assign(new kind(message), { stack });
 }

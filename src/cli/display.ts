@@ -3,6 +3,7 @@ import { stripVTControlCharacters } from "node:util";
 import type { TrotterReport } from "../commands/evolve.ts";
 import type { ProgressReport } from "../jobs/records.ts";
 import { type ActivityReport, Silence } from "../run/progress.ts";
+import { scoutRows } from "./order-text.ts";
 import { formatDuration, small, table, tell, withStandardError } from "./output.ts";
 
 /** The report of one iteration, of any job. */
@@ -66,6 +67,7 @@ function logDisplay(): Display {
     update(report) {
       const isSkipped =
         isOfEvolution(report) && report.iteration % SWEEPS_PER_LINE !== 1 && !silence.isTooLong(SLOW_SWEEPS);
+      if (isOfSearch(report) && report.scouts) say(table(scoutRows(report.scouts)));
       if (!isSkipped) say(lineOf(report));
     },
     busy: (report) => say(activityLine(report)),
@@ -101,6 +103,11 @@ function liveDisplay(terminal: NodeJS.WriteStream): Display {
   return {
     busy: (report) => replace([...shown, activityLine(report)]),
     update(report) {
+      if (isOfSearch(report) && report.scouts) {
+        // The ranking stays above what is redrawn.
+        replace([]);
+        tell(table(scoutRows(report.scouts)));
+      }
       if (isOfSearch(report)) gradients = [...gradients, report.gradientNorm].slice(-SPARKLINE_LENGTH);
       if (performance.now() - drawn < REDRAW_MILLISECONDS) return;
       drawn = performance.now();

@@ -5,7 +5,7 @@ import { Command, CommanderError } from "commander";
 import * as z from "zod";
 import * as schemas from "../commands/options.ts";
 import { exactOptions } from "../commands/options.ts";
-import { explained, InputError, NumericalError } from "../errors.ts";
+import { advised, explained, InputError, NumericalError } from "../errors.ts";
 import { causeOf, codeOf } from "../io/files.ts";
 import { refreshLocks } from "../io/lock.ts";
 import { packageVersion } from "../package.ts";
@@ -54,11 +54,13 @@ function program(args: readonly string[], finish: (status: number) => void): Com
     const command = root.command(usage, { hidden: !description }).description(description);
     // Making the flags of every command would delay the start.
     if (args.includes(command.name())) addFlags(command, schema);
-    return command
-      .option("--json", "print the result as one JSON object")
-      .action(async (...given) =>
-        finish(await withProgress(tellActivity, () => action(...(given as Arguments)))),
-      );
+    return command.option("--json", "print the result as one JSON object").action(async (...given) => {
+      try {
+        finish(await withProgress(tellActivity, () => action(...(given as Arguments))));
+      } catch (error) {
+        throw advised(error, Object.keys(schema.shape));
+      }
+    });
   };
 
   const ofModel = [

@@ -6,6 +6,7 @@ import { type LatticeSite, siteLabels } from "../geometry/lattice.ts";
 import type { TableRow } from "../io/table.ts";
 import type { ScanPoint } from "../jobs/measurement/measure.ts";
 import type { Mean } from "../measure/physical-state.ts";
+import { orderRows } from "./order-text.ts";
 import {
   columns,
   fixed,
@@ -93,6 +94,7 @@ export function measurementText(result: Measurement): string {
     ["without the μ term", result.energyWithoutMu?.toFixed(10)],
     ["variance per site", result.variance?.toExponential(5)],
     ["magnetization", withStandardError(result.magnetization?.toFixed(6), result.magnetizationError)],
+    ...orderRows(result),
     ["density", result.density?.toFixed(6)],
     ["double occupancy", withStandardError(result.doubleOccupancy?.toFixed(6), result.doubleOccupancyError)],
     ["correlation length", result.correlationLength?.toFixed(6)],

@@ -77,10 +77,12 @@ export function energyText({
   energyStatus,
   energyError,
   checkChi,
-}: Pick<EnergySummary, "energy" | "energyStatus" | "energyError" | "checkChi">): string {
+  sampling,
+}: Pick<EnergySummary, "energy" | "energyStatus" | "energyError" | "checkChi" | "sampling">): string {
   if (energyStatus === "unknown") return "not known yet";
   if (energyStatus === "unconfirmed") return `${energy.toFixed(10)}  (unconfirmed)`;
-  return `${energy.toFixed(10)} ± ${small(energyError)}  (confirmed at χ=${checkChi})`;
+  const source = sampling ? "sampling" : "contraction";
+  return `${energy.toFixed(10)} ± ${small(energyError)}  (confirmed at χ=${checkChi}; ± is the error of the ${source}, not of D)`;
 }
 
 export function formatDuration(seconds: number): string {

@@ -12,6 +12,7 @@ import type { RunResult, Stopped } from "../run/driver.ts";
 import { exitStatusFor, STOP_SIGNALS } from "../run/signals.ts";
 import { clock } from "../run/timing.ts";
 import { type Display, openDisplay } from "./display.ts";
+import { orderRows, scoutRows, spiralText } from "./order-text.ts";
 import {
   energyText,
   formatDuration,
@@ -150,6 +151,8 @@ export const resultRows = (result: EvolveResult & { readonly gradientNorm?: numb
   ],
   ...samplingRows(result.sampling),
   ["magnetization", withStandardError(result.magnetization?.toFixed(6), result.magnetizationError)],
+  ...orderRows(result),
+  ["spiral", result.spiral && spiralText(result.spiral)],
   ["density", result.density?.toFixed(6)],
   ["double occupancy", withStandardError(result.doubleOccupancy?.toFixed(6), result.doubleOccupancyError)],
   ["gradient norm", Number.isFinite(result.gradientNorm) ? small(result.gradientNorm as number) : undefined],
@@ -158,6 +161,7 @@ export const resultRows = (result: EvolveResult & { readonly gradientNorm?: numb
     `${result.stopReason}, after ${result.iterations} iterations and ${formatDuration(result.seconds)}`,
   ],
   ["checkpoint", result.checkpoint],
+  ...scoutRows(result.scouts),
 ];
 
 /** A run whose last save failed has lost work, which a script must be able to tell. */

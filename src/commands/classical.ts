@@ -3,6 +3,7 @@ import type * as z from "zod";
 import { divide } from "../autodiff/operations.ts";
 import { valueAndGradient } from "../autodiff/tape.ts";
 import { ctmrg } from "../environment/contract-network.ts";
+import { ACCEPTABLE_RESIDUAL, accuracyWarnings } from "../environment/environment.ts";
 import { at } from "../errors.ts";
 import { type Lattice, placements } from "../geometry/lattice.ts";
 import { readBytes } from "../io/files.ts";
@@ -27,6 +28,8 @@ export interface ClassicalPoint {
   readonly energy: number;
   readonly specificHeat: number;
   readonly truncationError: number;
+  /** How much the last step changed the environment. */
+  readonly residual: number;
 }
 
 /** The values are those at the last β. */
@@ -38,6 +41,7 @@ export interface ClassicalResult extends ClassicalPoint {
   readonly chi: number;
   readonly points: readonly ClassicalPoint[];
   readonly seconds: number;
+  readonly warnings: readonly string[];
 }
 
 interface Layout {
@@ -107,7 +111,10 @@ export function classical(name: string, given: ClassicalOptions): ClassicalResul
   const solve = (beta: number): Omit<ClassicalPoint, "specificHeat"> => {
     const point = [scalar(beta), scalar(beta * field)];
     const siteAt = ([beta, field]: readonly Tensor[]): Tensor => tensorAt({ beta, field });
-    const environment = ctmrg({ cell, sites: [siteAt(point)] }, { chi, maxSteps, tolerance: TOLERANCE });
+    const environment = ctmrg(
+      { cell, sites: [siteAt(point)] },
+      { chi, maxSteps, tolerance: TOLERANCE, acceptableResidual: ACCEPTABLE_RESIDUAL },
+    );
     // ln Z is stationary in the environment, so only the site's own tensor has to be differentiated.
     const rest = oneSiteEnvironment(environment, [0, 0]);
     const weight = (site: Tensor): Tensor => filledWith(rest, site);
@@ -122,6 +129,7 @@ export function classical(name: string, given: ClassicalOptions): ClassicalResul
       magnetization,
       energy: -bondsPerSite - slope - field * magnetization,
       truncationError: environment.truncationError,
+      residual: environment.residual,
     };
   };
   const points = options.beta.map((beta): ClassicalPoint => {
@@ -138,5 +146,8 @@ export function classical(name: string, given: ClassicalOptions): ClassicalResul
     ...points[points.length - 1],
     points,
     seconds: (performance.now() - began) / 1000,
+    warnings: points.flatMap(({ beta, residual }) =>
+      accuracyWarnings(chi, residual, TOLERANCE).map((warning) => `At β=${beta}: ${warning}`),
+    ),
   };
 }

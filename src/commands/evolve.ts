@@ -16,7 +16,8 @@ import { validate } from "../validate.ts";
 import { splitHooks } from "./hooks.ts";
 import type { SearchResult } from "./optimize.ts";
 import { evolveOptions } from "./options.ts";
-import { applyMachine, asModel, chooseAnsatz, enlarged, withGivenMu } from "./setup.ts";
+import { plannedScouting } from "./scouting-plan.ts";
+import { applyMachine, asModel, chooseAnsatz, enlarged, withGivenFrame, withGivenMu } from "./setup.ts";
 
 export interface TrotterReport extends TrotterRow {
   readonly seconds: number;
@@ -48,9 +49,10 @@ export async function evolve(modelOrName: Model | string, given: EvolveOptions =
   if (options.cluster !== undefined && options.update !== "cluster")
     throw new InputError("--cluster goes with --update cluster");
   applyMachine({ backend, threads });
-  const model = asModel(modelOrName);
+  const named = asModel(modelOrName);
   // The updates know only the square network.
-  const ansatz = chooseAnsatz(model, { ...options, size, mapped: true });
+  const ansatz = chooseAnsatz(named, { ...options, size, mapped: true });
+  const model = withGivenFrame(named, ansatz.given, ansatz.cell);
   const { given: _state, ...choices } = ansatz;
   const settings = {
     ...options,
@@ -58,7 +60,8 @@ export async function evolve(modelOrName: Model | string, given: EvolveOptions =
     init: typeof options.init === "string" ? options.init : "given",
     chi: options.chi ?? usualChi(ansatz.D),
   };
-  const problem = { model: withGivenMu(model, ansatz, options.density), settings };
+  const scouting = plannedScouting(model, ansatz, { ...options, size });
+  const problem = { model: withGivenMu(model, ansatz, options.density), settings, scouting };
   requireRoomToEvolve(problem);
   const { maxIterations, saveEvery } = settings;
   const invocation = { ...hooks, began, out, mayReplace: force, timeLimit, maxIterations, saveEvery };

@@ -11,6 +11,7 @@ import { complexMean, type Mean } from "../measure/physical-state.ts";
 import { type Cluster, placesOn, siteCount, stateCount } from "../model/cluster.ts";
 import type { Model } from "../model/model.ts";
 import { observable } from "../model/observable.ts";
+import { unusedParameterWarnings } from "../model/parameter-use.ts";
 import type { Term } from "../model/term.ts";
 import { addScaled } from "../tensor/elementwise.ts";
 import { normOf } from "../tensor/entries.ts";
@@ -89,7 +90,7 @@ export function exact(modelOrName: Model | string, given: ExactOptions): ExactRe
     ...meanIn(ground, cluster, term),
   }));
 
-  const warnings: string[] = [];
+  const warnings = unusedParameterWarnings(model.definition);
   if (pastGround && !isComplete) {
     const effect = means.length > 0 ? ", and the means are those of an arbitrary part of them" : "";
     warnings.push(

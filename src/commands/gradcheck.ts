@@ -13,7 +13,7 @@ import { Random } from "../tensor/random.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { validate } from "../validate.ts";
 import { gradcheckOptions } from "./options.ts";
-import { applyMachine, asModel, chooseAnsatz, enlarged } from "./setup.ts";
+import { applyMachine, asModel, chooseAnsatz, enlarged, withGivenFrame } from "./setup.ts";
 
 export type GradcheckOptions = z.input<typeof gradcheckOptions>;
 
@@ -41,8 +41,9 @@ export function gradcheck(modelOrName: Model | string, given: GradcheckOptions =
   const began = performance.now();
   const options = validate(gradcheckOptions, given);
   applyMachine(options);
-  const model = asModel(modelOrName);
-  const ansatz = chooseAnsatz(model, options);
+  const named = asModel(modelOrName);
+  const ansatz = chooseAnsatz(named, options);
+  const model = withGivenFrame(named, ansatz.given, ansatz.cell);
   const { cell, contraction, D, complex } = ansatz;
   const { chi = usualChi(D), tolerance, seed, directions, solverSteps } = options;
   requireRoom(model, { cell, D, chi, complex }, true);

@@ -24,6 +24,7 @@ import { validate } from "../validate.ts";
 import { splitHooks } from "./hooks.ts";
 import { searchOptions } from "./options.ts";
 import { sampledSettings } from "./sampled-settings.ts";
+import { plannedScouting, withFreeSpiral } from "./scouting-plan.ts";
 import {
   type Ansatz,
   applyMachine,
@@ -31,6 +32,7 @@ import {
   chooseAnsatz,
   enlarged,
   requireSampled,
+  withGivenFrame,
   withGivenMu,
 } from "./setup.ts";
 
@@ -61,16 +63,17 @@ export const requireRoomToSearch = ({ model, settings }: Problem): void =>
 
 /** Checks the options, and makes the choices that they leave open. It calculates nothing yet. */
 export function planSearch(modelOrName: Model | string, given: z.input<typeof searchOptions>): SearchPlan {
-  const { out, force, timeLimit, backend, threads, size, mapped, ...options } = validate(
+  const { out, force, timeLimit, backend, threads, size, mapped, optimizeSpiral, ...options } = validate(
     searchOptions,
     given,
   );
   applyMachine({ backend, threads });
-  const model = asModel(modelOrName);
-  const ansatz = chooseAnsatz(model, {
+  const named = asModel(modelOrName);
+  const ansatz = chooseAnsatz(named, {
     ...options,
     size,
     mapped,
+    optimizeSpiral,
     ...(options.sample && { density: undefined }),
   });
   // Without its projection, the result of a sampled search would be another state.
@@ -81,9 +84,12 @@ export function planSearch(modelOrName: Model | string, given: z.input<typeof se
     [options.density !== undefined && "--density"],
   );
   const { given: state, ...choices } = ansatz;
+  const framed = withGivenFrame(named, state, ansatz.cell);
+  const model = optimizeSpiral ? withFreeSpiral(framed, ansatz) : framed;
   // Fermions start from the simple update, which from D=3 on ends in much the same state each time.
   const isSettled = options.density !== undefined || options.pin || (hasOdd(model.parities) && ansatz.D > 2);
   const asked = options.starts ?? (isSettled || (state && bondDimension(state) === ansatz.D) ? 1 : undefined);
+  const scouting = plannedScouting(model, ansatz, { ...options, size, optimizeSpiral, starts: asked });
   const settings = {
     ...options,
     ...choices,
@@ -96,7 +102,7 @@ export function planSearch(modelOrName: Model | string, given: z.input<typeof se
   };
   const problem = options.sample
     ? { model, settings: { ...settings, ...sampledSettings(model, ansatz, options) } }
-    : { model: withGivenMu(model, ansatz, options.density), settings };
+    : { model: withGivenMu(model, ansatz, options.density), settings, scouting };
   if (!options.sample) requireRoomToSearch(problem);
   const { maxIterations, saveEvery } = settings;
   return { problem, ansatz, invocation: { out, mayReplace: force, timeLimit, maxIterations, saveEvery } };

@@ -13,13 +13,14 @@ import { placeholderWarnings } from "../jobs/stored-run.ts";
 import { c3vFrame } from "../model/c3v.ts";
 import { chemicalPotentialOf, withChemicalPotential } from "../model/chemical.ts";
 import { AUTO } from "../model/definition.ts";
-import { defaultCell } from "../model/hamiltonian.ts";
-import type { Model } from "../model/model.ts";
+import { defaultCell, fitsCell, hasComplexTerms, namedCell, smallestFit } from "../model/hamiltonian.ts";
+import { hasFreeSpiral, type Model, withFoundSpiral } from "../model/model.ts";
 import { pinningField } from "../model/pinning.ts";
+import { usesSpiral } from "../model/spiral.ts";
 import { SAMPLED_METHODS } from "../sample/steps.ts";
+import { wellConditioned } from "../state/gauge.ts";
 import { chooseGrading } from "../state/parities.ts";
-import { bondDimension, fittedTo, isComplexState, type Peps, padded, withSites } from "../state/peps.ts";
-import { toComplex } from "../tensor/elementwise.ts";
+import { bondDimension, fittedTo, inNumbers, isComplexState, type Peps, padded } from "../state/peps.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import { NAMED_STARTS, SAMPLING_KEYS } from "./option-groups.ts";
 
@@ -86,6 +87,7 @@ interface StateOptions extends LatticeOptions {
   readonly parity?: string;
   readonly density?: number;
   readonly pin?: string;
+  readonly optimizeSpiral?: boolean;
 }
 
 export interface Ansatz {
@@ -120,17 +122,30 @@ export function chooseAnsatz(model: Model, options: StateOptions): Ansatz {
 export const loadFor = (path: string, model: Model | undefined, options: LatticeOptions): StateFile =>
   loadState(path, { model, hint: askedCell(options) });
 
+function usualCellFor(
+  model: Model,
+  { cell, optimizeSpiral }: Omit<StateOptions, "init" | "complex">,
+): string {
+  if (optimizeSpiral) return "1x1";
+  // The cell of the model file is then only the first that the scouts try.
+  const named = cell === AUTO && namedCell(model);
+  return named && !fitsCell(model, parseCell(named)) ? smallestFit(model) : defaultCell(model);
+}
+
 function readAnsatz(model: Model, { init, D, complex, ...lattice }: StateOptions): Ansatz {
-  const on = (cell: string): Pick<Ansatz, "cell" | "contraction" | "complex"> => ({
+  const on = (model: Model, cell: string): Pick<Ansatz, "cell" | "contraction" | "complex"> => ({
     cell,
     contraction: contractionFor(cell, lattice),
     complex:
       complex ||
-      model.hamiltonian.terms.some(({ operator }) => operator.isComplex) ||
+      hasComplexTerms(model, parseCell(cell)) ||
       (parseCell(cell).network === "honeycomb" && c3vFrame(model).turn.isComplex),
   });
   if (typeof init === "string" && NAMED_STARTS.includes(init))
-    return { D: D ?? 2, ...on(searchCell(model, defaultCell(model), lattice)) };
+    return {
+      D: D ?? 2,
+      ...on(model, searchCell(model, askedCell(lattice) ?? usualCellFor(model, lattice), lattice)),
+    };
   const source = typeof init === "string" ? loadFor(init, model, lattice) : init;
   const read = at(typeof init === "string" ? init : "init", () =>
     movedTo(source, searchCell(model, source.cell, lattice), model),
@@ -143,9 +158,9 @@ function readAnsatz(model: Model, { init, D, complex, ...lattice }: StateOptions
       throw new InputError(
         `it has D=${own}${own > bondDimension(source) ? " on the square network" : ""}, and cannot be shrunk to -D ${D}`,
       );
-    return fittedTo(model, read);
+    return wellConditioned(fittedTo(model, read));
   });
-  const choices = on(given.cell);
+  const choices = on(withGivenFrame(model, given, given.cell), given.cell);
   return { D: D ?? own, ...choices, complex: choices.complex || isComplexState(given), given };
 }
 
@@ -153,8 +168,7 @@ function readAnsatz(model: Model, { init, D, complex, ...lattice }: StateOptions
 export function enlarged({ D, complex, given }: Ansatz): Peps | undefined {
   if (!given) return undefined;
   const hasThinBonds = parseCell(given.cell).network === "triangular";
-  const { sites } = D > bondDimension(given) || hasThinBonds ? padded(given, D) : given;
-  return withSites(given, complex ? sites.map(toComplex) : sites);
+  return inNumbers(D > bondDimension(given) || hasThinBonds ? padded(given, D) : given, complex);
 }
 
 /** With a target density, tuning goes on from the chemical potential of the user's state. */
@@ -175,4 +189,11 @@ export function requireSampled(options: Asked): void {
     throw new InputError(
       sample ? "--sample needs --optimizer sr or sign" : `--optimizer ${optimizer} goes with --sample`,
     );
+}
+
+/** One tensor from a file stays in the frame that its run has found. */
+export function withGivenFrame(model: Model, given: StateFile | undefined, cell: string): Model {
+  const own = given?.model;
+  if (!own?.definition.foundSpiral || !own.spiral || !usesSpiral(own, parseCell(cell))) return model;
+  return withFoundSpiral(model, own.spiral, hasFreeSpiral(own));
 }

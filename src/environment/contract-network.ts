@@ -78,14 +78,15 @@ function converge<State>(scheme: Scheme<State>, network: Network, options: Contr
   const goal = settingsOf(options);
   // A start from a classical model's disordered phase would stay symmetric in the ordered one.
   const isWarm = options.start?.scheme === scheme.name && !isClassical(network);
-  const { state, steps, residual, isConverged } = iterate({
+  const { state, steps, residual, isConverged, isFalling } = iterate({
     name: `${scheme.name} at χ=${goal.chi}`,
     start: scheme.start(network, goal, isWarm ? options.start?.warmStart : undefined),
     step: (before, count) => scheme.step(before, goal, count),
     maxSteps: goal.maxSteps,
   });
-  if (!isConverged && !options.acceptsUnconverged)
-    throw new NotConverged(goal.chi, steps, residual, goal.tolerance);
+  const isAcceptable = options.acceptsUnconverged || residual <= (options.acceptableResidual ?? 0);
+  if (!isConverged && !isAcceptable)
+    throw new NotConverged(goal.chi, steps, residual, goal.tolerance, isFalling);
   return { scheme: scheme.name, steps, residual, ...scheme.pack(state, goal) };
 }
 

@@ -1,6 +1,6 @@
 /** What a contraction of the lattice gives: the tensors that stand for all the rest of it, around each site. */
 
-import { NumericalError } from "../errors.ts";
+import { type Remedy, Unconverged } from "../errors.ts";
 import type { Position } from "../geometry/position.ts";
 import type { Network } from "../state/network.ts";
 import type { Site } from "../state/site.ts";
@@ -85,6 +85,8 @@ export interface EnvironmentOptions {
   /** The change per step at which the environment counts as converged. */
   readonly tolerance?: number;
   readonly maxSteps?: number;
+  /** @internal A residual up to this will do, if the steps run out before `tolerance` is met. */
+  readonly acceptableResidual?: number;
   /** An earlier environment of a similar state. A classical network always starts afresh. */
   readonly start?: Pick<Convergence, "scheme" | "warmStart">;
   /** The relative residual and the most steps of the gradient's linear solve. */
@@ -99,16 +101,43 @@ export const ENVIRONMENT_DEFAULTS = {
   solverSteps: 1000,
 } as const;
 
-export class NotConverged extends NumericalError {
-  constructor(
-    readonly chi: number,
-    readonly steps: number,
-    readonly residual: number,
-    readonly tolerance: number,
-  ) {
+/** A contraction that has come this far gives its answer, if its caller reports the accuracy. */
+export const ACCEPTABLE_RESIDUAL = 1e-6;
+
+/** An environment that still changes by this much in each step is alternating between different states. */
+const ALTERNATING = 1e-2;
+
+export const REMEDIES = {
+  steps: {
+    option: "environmentSteps",
+    advice: "raise --environment-steps (in the library, environmentSteps or ctmrg's maxSteps)",
+  },
+  chi: { option: "chi", advice: "change --chi" },
+  cell: { option: "cell", advice: "take a larger --cell, which can hold the state's order" },
+  complex: { option: "complex", advice: "add --complex" },
+  solverSteps: { option: "solverSteps", advice: "raise --solver-steps" },
+} as const satisfies Record<string, Remedy>;
+
+function remediesFor(residual: number, isFalling: boolean): Remedy[] {
+  const { steps, chi, cell, complex } = REMEDIES;
+  if (isFalling) return [steps, chi];
+  return residual > ALTERNATING ? [cell, complex, chi] : [chi, steps];
+}
+
+export class NotConverged extends Unconverged {
+  /** `isFalling` says whether the residual was still on its way down. */
+  constructor(chi: number, steps: number, residual: number, tolerance: number, isFalling = true) {
     super(
-      `the environment at χ=${chi} did not converge: its residual is ${residual.toExponential(1)} after ${steps} steps, ` +
-        `and ${tolerance.toExponential(1)} is needed. Raise --environment-steps (in the library, environmentSteps or ctmrg's maxSteps), or change --chi. A state whose order its tensors cannot hold needs a larger --cell, or --complex`,
+      `the environment at χ=${chi} did not converge: its residual is ${residual.toExponential(1)} after ${steps} steps, and ${tolerance.toExponential(1)} is needed`,
+      remediesFor(residual, isFalling),
     );
   }
 }
+
+/** For a result whose environment has met only a looser tolerance than was asked for. */
+export const accuracyWarnings = (chi: number, residual: number, tolerance: number): string[] =>
+  residual > tolerance
+    ? [
+        `The environment at χ=${chi} reached a residual of ${residual.toExponential(1)}, not ${tolerance.toExponential(0)}, so the values are only about that accurate, or less near a critical point.`,
+      ]
+    : [];

@@ -9,7 +9,7 @@ import { columnsOf, Strip } from "../environment/strip.ts";
 import { parseCell, tensorAt } from "../geometry/cell.ts";
 import { type Position, patchAround, samePosition } from "../geometry/position.ts";
 import { bestTop, openAt, weightsOf, withStringsOf } from "../measure/square-weights.ts";
-import { balanced } from "../state/bonds.ts";
+import { balanced } from "../state/gauge.ts";
 import { siteOfState, squareView } from "../state/network.ts";
 import { type Peps, withSites } from "../state/peps.ts";
 import type { Site } from "../state/site.ts";

@@ -192,3 +192,6 @@ export function commonPeriod(a: Position, b: Position): Position {
   checkArea(width, height);
   return [width, height];
 }
+
+/** The cell without its network, for what does not depend on bonds. The cell c3v keeps its symmetry. */
+export const tilingOf = (name: string): Cell => parseCell(name.replace(TRIANGULAR, ""));

@@ -5,8 +5,9 @@
  */
 import * as z from "zod";
 import { InputError } from "../errors.ts";
+import type { Position } from "../geometry/position.ts";
 import { chemicalPotentialOf, withChemicalPotential } from "../model/chemical.ts";
-import type { Model } from "../model/model.ts";
+import { type Model, withSpiralVector } from "../model/model.ts";
 import type { Problem } from "./settings.ts";
 import { DENSITY } from "./tuning.ts";
 
@@ -74,6 +75,12 @@ export interface TunedMu {
   readonly count: number;
 }
 
-/** The problem at the chemical potential that the search has reached. */
-export const tunedProblem = (problem: Problem, { tunedMu }: { readonly tunedMu?: TunedMu }): Problem =>
-  tunedMu ? { ...problem, model: withChemicalPotential(problem.model, tunedMu.value) } : problem;
+/** The problem at the chemical potential, and the q of a free spiral, that the search has reached. */
+export function tunedProblem(
+  problem: Problem,
+  { tunedMu, tunedQ }: { readonly tunedMu?: TunedMu; readonly tunedQ?: Position },
+): Problem {
+  const atMu = tunedMu ? withChemicalPotential(problem.model, tunedMu.value) : problem.model;
+  const model = tunedQ ? withSpiralVector(atMu, tunedQ) : atMu;
+  return model === problem.model ? problem : { ...problem, model };
+}

@@ -2,6 +2,7 @@
 
 import * as z from "zod";
 import { storedNumber, storedRandom } from "../io/checkpoint.ts";
+import type { Scout } from "./scouting/scout.ts";
 
 export interface IterationRecord {
   /** Counted from 1, across starts and resumes. */
@@ -45,6 +46,8 @@ export const storedHistory = z.object({ records: storedRecords, random: storedRa
 export interface IterationRow extends IterationRecord {
   /** How many short starts are planned so far. */
   readonly starts: number;
+  /** With the first iteration: the orders that were compared to choose the cell. */
+  readonly scouts?: readonly Scout[];
   /** The best confirmed state so far. */
   readonly best?: { readonly energy: number; readonly energyError: number };
 }

@@ -3,6 +3,7 @@
 import * as z from "zod";
 import { CONTRACTIONS } from "../environment/contract-network.ts";
 import type { Model } from "../model/model.ts";
+import type { Scouting } from "./scouting/scout.ts";
 
 const count = z.int().min(1);
 
@@ -33,6 +34,8 @@ export const storedSearchSettings = z.strictObject({
   energyTolerance: z.number().min(0),
   targetEnergy: z.number().optional(),
   solverSteps: count,
+  /** For a chain that follows a metastable state, which may lie above a product state. */
+  followsBranch: z.boolean().optional(),
   sample: z.boolean().optional(),
   samples: z.union([count, z.literal("all")]).optional(),
   chains: count.optional(),
@@ -63,4 +66,9 @@ export type EvolutionSettings = z.output<typeof storedEvolutionSettings>;
 export interface Problem<Settings = SearchSettings> {
   readonly model: Model;
   readonly settings: Settings;
+  /** Absent where a run takes its cell and its kind of tensors as they are. */
+  readonly scouting?: Scouting;
 }
+
+/** The options that a warning may advise, since a run can be resumed with them. */
+export const RESUMABLE: readonly string[] = ["chi", "environmentSteps", "solverSteps"];

@@ -3,17 +3,19 @@
 import { SimpleUpdate } from "../evolve/simple-update.ts";
 import { roughEnvironment } from "../evolve/surround.ts";
 import { evolveThrough } from "../evolve/trotter.ts";
-import { parseCell, squareName } from "../geometry/cell.ts";
+import { parseCell, squareName, tilingOf } from "../geometry/cell.ts";
 import { during } from "../interruption.ts";
+import { bestProduct, productPeps } from "../mean-field/product-state.ts";
 import { meanDensity } from "../measure/moments.ts";
 import { c3vFrame } from "../model/c3v.ts";
 import { chemicalPotentialOf, withChemicalPotential } from "../model/chemical.ts";
 import type { Model } from "../model/model.ts";
 import { pinningField } from "../model/pinning.ts";
+import { wellConditioned } from "../state/gauge.ts";
 import { onTriangularNetwork } from "../state/networks.ts";
 import { chooseGrading } from "../state/parities.ts";
 import { type Kind, type Peps, padded, physicalOn } from "../state/peps.ts";
-import { noisyProductState, randomState, withNoise } from "../state/start.ts";
+import { noisyProductState, randomState, withBondNoise, withNoise } from "../state/start.ts";
 import { Random } from "../tensor/random.ts";
 import { muUnitOf, nearestTrial, nextTrial, type Trial } from "./filling.ts";
 import type { SearchSettings } from "./settings.ts";
@@ -34,10 +36,26 @@ export function noisyStart(model: Model, settings: EvolvedSettings, random: Rand
   return noisyProductState(kindOf(model, settings), physicalOn(model, cell), D, complex, random, noise);
 }
 
+/** The best product state of the cell, with noise. */
+export function meanFieldStart(
+  model: Model,
+  settings: EvolvedSettings,
+  random: Random,
+  noise: number = NOISE.onMeanField,
+): Peps {
+  const { cell, D, complex } = settings;
+  const kind = kindOf(model, settings);
+  const product = bestProduct(model, tilingOf(cell), { complex, grading: kind.grading });
+  return withBondNoise(productPeps(kind, product), D, noise, complex, random);
+}
+
+/** Whether the classical order is a guide: a target density or a pinning field asks for another state. */
+export const followsMeanField = ({ density, pin }: EvolvedSettings): boolean => density === undefined && !pin;
+
 /** A rough ground state, by the simple update. */
-function evolved(model: Model, settings: EvolvedSettings, random: Random): Peps {
+function evolved(model: Model, settings: EvolvedSettings, random: Random, start = noisyStart): Peps {
   if (parseCell(settings.cell).network === "triangular") {
-    const state = evolved(model, { ...settings, cell: squareName(settings.cell) }, random);
+    const state = evolved(model, { ...settings, cell: squareName(settings.cell) }, random, start);
     return withNoise(
       padded(onTriangularNetwork(state), settings.D),
       NOISE.forNewBondStates,
@@ -45,7 +63,7 @@ function evolved(model: Model, settings: EvolvedSettings, random: Random): Peps 
       random,
     );
   }
-  const update = new SimpleUpdate(noisyStart(model, settings, random));
+  const update = new SimpleUpdate(start(model, settings, random));
   const schedule = {
     model,
     taus: EVOLVED_START.taus.map((tau) => tau / model.scale),
@@ -100,13 +118,15 @@ export function freshState(model: Model, settings: StartSettings, number: number
   const kind = kindOf(model, settings);
   const { grading } = kind;
   const turn = number % STARTS.cycle;
+  const { network, isC4v, labels } = parseCell(cell);
   const noisy = (noise?: number): Peps => noisyStart(model, settings, random, noise);
   // Random tensors on a larger cell are far from any order, but the simple update can miss the best one.
   const isEvolved =
-    init !== "random" && (grading || (cell !== "c4v" && parseCell(cell).network === "square" && turn === 1));
+    init !== "random" && (grading || (turn === 1 && (network === "square" ? !isC4v : labels.length > 1)));
   if (init === "simple-update" || settings.pin || isEvolved) {
     // The update's fixed point has all the model's symmetries, and can be a saddle for that reason.
-    return withNoise(evolved(model, settings, random), NOISE.weak, complex, random);
+    const start = number === 1 && followsMeanField(settings) ? meanFieldStart : noisyStart;
+    return withNoise(wellConditioned(evolved(model, settings, random, start)), NOISE.weak, complex, random);
   }
   // The signs of fermions would cancel positive entries.
   if (grading) return noisy(NOISE.forFermions);

@@ -88,3 +88,14 @@ export const largeErrorWarnings = (
   energyError > GUARD.largeError * scale
     ? [`The energy moves by ${energyError.toExponential(1)} from χ=${chi} to χ=${checkChi}. ${advice}.`]
     : [];
+
+/** The model file's own word on the bond dimension. */
+export const hintWarnings = ({
+  model: { leastD = 0, name },
+  settings: { D },
+}: Problem<{ D: number }>): string[] =>
+  D < leastD
+    ? [
+        `D=${D} is too small for ${name} as a rule, and may give the wrong phase. Try -D ${Math.ceil(leastD)}.`,
+      ]
+    : [];

@@ -48,8 +48,53 @@ export const STARTS = {
   environmentSteps: 100,
   /** With a gradient below this, a given state may be a saddle that its symmetry holds it on. */
   stationaryGradient: 1e-9,
+  /** A start whose first gradient fails is drawn again, so many times. */
+  redraws: 3,
   /** The kinds of start repeat after this many. */
   cycle: 4,
+} as const;
+
+/** The choice of the cell. */
+export const SCOUTING = {
+  /** Fluctuations can favour an order whose mean-field energy lies this far above the best. The usual cell gets more benefit of the doubt. */
+  window: { rival: 0.03, usual: 0.1 },
+  /** The simple update cannot rank two orders that lie closer than this. */
+  resolution: 1e-3,
+  /** Between orders that tie in the mean field, it is also unsure by this share of what it has gained on that. */
+  shareOfGain: 0.05,
+  /** A classical order that gains less than this is not worth complex tensors, a spiral or a warning. */
+  notableGain: 2e-5,
+  /** The bond dimension of a scout. Electrons need a state for each spin on a bond, or they pair up into dimers. */
+  D: { usual: 2, electrons: 4 },
+  /** Those cost so much that among orders that tie, only cells of up to this many tensors are tried. */
+  largestCellForElectrons: 3,
+  /** A scout's short evolution. */
+  schedule: { taus: [0.4, 0.15], tolerance: 3e-3, maxSteps: 15 },
+  /** A rough contraction tells orders apart. */
+  contraction: { chi: 8, tolerance: 1e-4, maxSteps: 30 },
+  /** A frustrated model's classical order is looked for on cells of these sizes too, for a warning. */
+  largerCells: [5, 6],
+} as const;
+
+/** The look at a larger bond dimension that ends a search. */
+export const PROBE = {
+  /** Beyond this D it would cost too much, and seldom find anything. */
+  largestD: 3,
+  /** Longer than a scout's, since an order that melts does so slowly. */
+  schedule: { taus: [0.6, 0.2], tolerance: 1e-3, maxSteps: 40 },
+  /** The simple update at the next D is as a rule above a search. If it is below by this much, D is plainly too small. */
+  plainGain: 0.01,
+  /** So it is if a lower state has less than this share of an order parameter that is above `notableOrder`. */
+  meltedShare: 0.3,
+  notableOrder: 0.05,
+} as const;
+
+/** The best product state as a bound on a search. */
+export const BOUND = {
+  /** A search that ends further above it than this has found a poor minimum, and starts again from there. */
+  missedBy: 1e-5,
+  /** One that lies below it by less than its own error, and less than this, has found that very state. */
+  largestDoubt: 1e-6,
 } as const;
 
 /** The relative size of the noise on a start. */
@@ -58,6 +103,8 @@ export const NOISE = {
   weak: 0.02,
   /** Less than this leaves new bond states in a shallow valley beside the old minimum. */
   forNewBondStates: 0.2,
+  /** On the mean-field state, before it is evolved. */
+  onMeanField: 0.1,
   /** A fitted update cannot move into a bond state that is empty; this much is enough. */
   beforeFitting: 1e-2,
   /** A sampled search is noisy itself, so its new bond states need less. */
@@ -136,7 +183,7 @@ export const GUARD = {
   factor: 2,
   cheapExcess: 32,
   leastFactor: 1.5,
-  /** Where χ cuts between nearly equal values, the environment may cycle for ever. A precise check then tries these more. */
+  /** A check whose environment does not converge tries a χ that is larger by each of these. */
   retries: [2, 4],
   /** A check starts cold at a larger χ, so it gets this many times the steps of a working environment. */
   patience: { rough: 2, precise: 3 },
@@ -180,6 +227,17 @@ export const BALANCE = {
   lopsided: 0.1,
   tolerance: 0.01,
   maxPasses: 20,
+} as const;
+
+/** The optimisation of a spiral's q, which counts in full turns. */
+export const FREE_SPIRAL = {
+  /** For its derivative, by central differences. */
+  step: 1e-5,
+  maxMove: 0.05,
+  gradientTolerance: 1e-6,
+  maxIterations: 12,
+  /** The tensors follow each move of q and gain more, so a move is made if it gains this share of the energy tolerance. */
+  shareOfTolerance: 0.1,
 } as const;
 
 /** A target density. */

@@ -18,19 +18,43 @@ export interface Iteration<State> {
   readonly maxSteps: number;
 }
 
+export interface Iterated<State> extends Stepped<State> {
+  readonly steps: number;
+  /** Whether the residual has reached a new low in the later half of the steps. */
+  readonly isFalling: boolean;
+}
+
+/** Tells whether a residual is still on its way down. */
+export class Trend {
+  private lowest = Number.POSITIVE_INFINITY;
+  /** The steps since it last fell by a notable share. */
+  stagnantSteps = 0;
+
+  note(residual: number): void {
+    const isNewLow = residual < NOTABLE_FALL * this.lowest;
+    this.stagnantSteps = isNewLow ? 0 : this.stagnantSteps + 1;
+    if (isNewLow) this.lowest = residual;
+  }
+}
+
+/** A cycle may creep a little lower with each round, so a new low must be below this share of the last. */
+const NOTABLE_FALL = 0.9;
+
 /** Steps until the iteration has converged, or `maxSteps` times. The caller decides whether the latter is a failure. */
-export function iterate<State>({
-  name,
-  start,
-  step,
-  maxSteps,
-}: Iteration<State>): Stepped<State> & { steps: number } {
+export function iterate<State>({ name, start, step, maxSteps }: Iteration<State>): Iterated<State> {
   let last: Stepped<State> = { state: start, residual: Number.POSITIVE_INFINITY, isConverged: false };
   let steps = 0;
+  const trend = new Trend();
   const describe = (): string =>
     `${name}, step ${steps}${Number.isFinite(last.residual) ? `, residual ${last.residual.toExponential(1)}` : ""}`;
   return during(describe, () => {
-    while (!last.isConverged && steps < maxSteps) last = step(last.state, ++steps);
-    return { ...last, steps };
+    while (!last.isConverged && steps < maxSteps) {
+      last = step(last.state, ++steps);
+      trend.note(last.residual);
+    }
+    return { ...last, steps, isFalling: trend.stagnantSteps <= Math.max(FEW_STEPS, steps / 2) };
   });
 }
+
+/** So few steps show no trend. */
+const FEW_STEPS = 10;

@@ -5,9 +5,11 @@ import type { Environment } from "../environment/environment.ts";
 import { linesOf } from "../geometry/cell.ts";
 import type { Lattice } from "../geometry/lattice.ts";
 import { leadingEigenvalues } from "../linalg/arnoldi.ts";
+import { normOf } from "../tensor/entries.ts";
 import { untapedSvd } from "../tensor/factorize.ts";
 import { fuse } from "../tensor/leg.ts";
 import type { Tensor } from "../tensor/tensor.ts";
+import { densities } from "./density-matrix.ts";
 import { diagramsFor } from "./networks.ts";
 
 export interface Spectra {
@@ -49,14 +51,25 @@ function spectrumAlong(environment: Environment, axis: number): number[] {
   return spectra.reduce((slowest, next) => (decayLength(next) > decayLength(slowest) ? next : slowest));
 }
 
+/** A density matrix whose purity is within this of 1 is that of a pure state. */
+const PURE = 1e-10;
+
+function isProductState(environment: Environment): boolean {
+  if (environment.around([0, 0]).views[0].kind === "classical") return false;
+  const densityOf = densities(environment);
+  return environment.cell.origins.every((origin) => normOf(densityOf([origin])) > 1 - PURE);
+}
+
 export function spectra(environment: Environment, { vectors }: Lattice): Spectra {
   const x = spectrumAlong(environment, 0);
   const y = environment.cell.isC4v ? x : spectrumAlong(environment, 1);
+  // Bonds can carry loops that no physical operator sees, and the transfer matrix shows their length too.
+  const hasCorrelations = !isProductState(environment);
   const [corner] = environment.around([0, 0]).corners;
   return {
-    correlationLength: Math.max(
-      ...[x, y].map((spectrum, axis) => decayLength(spectrum) * Math.hypot(...vectors[axis])),
-    ),
+    correlationLength: hasCorrelations
+      ? Math.max(...[x, y].map((spectrum, axis) => decayLength(spectrum) * Math.hypot(...vectors[axis])))
+      : 0,
     transferSpectrum: { x, y },
     ...(corner?.shape.length === 2 && {
       cornerSpectrum: relative([...untapedSvd(corner).values.realParts()]),

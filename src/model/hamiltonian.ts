@@ -11,7 +11,7 @@ import { AUTO } from "./definition.ts";
 import { type Model, settingOf } from "./model.ts";
 import { perCell } from "./per-cell.ts";
 import { type PeriodicTerms, placed } from "./placement.ts";
-import { type SpinAxis, Y_AXIS } from "./site-space.ts";
+import { SPIN_AXES, type SpinAxis, Y_AXIS } from "./site-space.ts";
 import { axisName, inBases, inFrame, repeatsWith, tensorTurn, usesSpiral } from "./spiral.ts";
 import { adjointTerm, brokenSymmetry, changeUnder } from "./symmetry.ts";
 import { shifted, type Term } from "./term.ts";
@@ -29,15 +29,13 @@ function spiralMisfit(model: Model): string | undefined {
     const turn = tensorTurn(model, axis, 2 * Math.PI * turns);
     const change = changeUnder(hamiltonian, parities, (term) => inBases(term, () => turn));
     if (!change) continue;
-    const other = AXES.find((candidate) => isSymmetryAxis(model, candidate));
-    const example = `spiral = { q = [${spiral?.q.join(", ")}], axis = [${(other ?? AXES[2]).join(", ")}] }`;
+    const other = SPIN_AXES.find((candidate) => isSymmetryAxis(model, candidate));
+    const example = `spiral = { q = [${spiral?.q.join(", ")}], axis = [${(other ?? SPIN_AXES[1]).join(", ")}] }`;
     const advice = `A spiral about ${other ? `${axisName(other)}, which is a symmetry,` : "another axis"} is written ${example}`;
     return `one tensor cannot describe this spiral, since turning all spins about ${axisName(axis)} by ${(360 * turns).toPrecision(3)}° changes the Hamiltonian ${change}. ${advice}`;
   }
   return undefined;
 }
-
-const AXES: readonly SpinAxis[] = [[1, 0, 0], Y_AXIS, [0, 0, 1]];
 
 /** Whether every turn about the axis leaves the Hamiltonian as it is. One radian is no fraction of a full turn, so it stands for all. */
 export function isSymmetryAxis(model: Model, axis: SpinAxis): boolean {
@@ -59,7 +57,7 @@ function misfit(model: Model, cell: Cell): string | undefined {
 }
 
 /** Without a spiral, one tensor could not describe an antiferromagnet; and c4v suits too few models to be assumed. */
-function smallestFit(model: Model): string {
+export function smallestFit(model: Model): string {
   const { lattice } = model.definition;
   // A cell of several sites holds the usual orders by itself, but a triangle needs three sublattices.
   const usual =
@@ -157,3 +155,7 @@ function findTerms(model: Model, cell: Cell): readonly Term[] {
 
 /** The terms whose means, in a state on this cell, add up to the energy per lattice site. */
 export const termsOn = perCell(findTerms);
+
+/** Whether the Hamiltonian is complex, as the tensors of this cell see it. */
+export const hasComplexTerms = (model: Model, cell: Cell): boolean =>
+  inFrameOf(model, cell).terms.some(({ operator }) => operator.isComplex);

@@ -2,6 +2,7 @@ import { lasting } from "../backend/allocate.ts";
 import { at, InputError, quote, unknownName } from "../errors.ts";
 import { type Lattice, withSplit } from "../geometry/lattice.ts";
 import { LATTICES, type NamedLattice } from "../geometry/lattices.ts";
+import { type Position, samePosition } from "../geometry/position.ts";
 import { hasOdd, joint, type Parities } from "../tensor/parity.ts";
 import { validate } from "../validate.ts";
 import {
@@ -108,6 +109,12 @@ function readSpiral({ q, axis, normal }: SpiralTable, number: (formula: string |
 /** The model with a frame that a run has found, in place of its file's. Searches optimise the q of one that `isFree`. */
 export const withFoundSpiral = (model: Model, spiral: Spiral, isFree = false): Model =>
   buildModel(model.name, { ...model.definition, foundSpiral: { ...spiral, ...(isFree && { isFree }) } });
+
+/** The model with another q for its free spiral. */
+export const withSpiralVector = (model: Model, q: Position): Model =>
+  model.spiral && !samePosition(model.spiral.q, q)
+    ? withFoundSpiral(model, { ...model.spiral, q }, true)
+    : model;
 
 export const hasFreeSpiral = ({ definition }: Model): boolean => definition.foundSpiral?.isFree === true;
 

@@ -116,6 +116,8 @@ export function siteSpace(name: string, cutoff?: number): SiteSpace {
 export type SpinAxis = readonly [x: number, y: number, z: number];
 
 export const Y_AXIS: SpinAxis = [0, 1, 0];
+/** With y first, since turns about it are real. */
+export const SPIN_AXES: readonly SpinAxis[] = [Y_AXIS, [0, 0, 1], [1, 0, 0]];
 
 /** The spin's component along an axis of any length. */
 export const spinAlong = (spin: readonly Tensor[], axis: SpinAxis): Tensor =>

@@ -18,7 +18,7 @@ export interface Spiral {
   readonly normal?: SpinAxis;
 }
 
-const NO_SPIRAL: Spiral = { q: [0, 0], axis: Y_AXIS };
+export const NO_SPIRAL: Spiral = { q: [0, 0], axis: Y_AXIS };
 
 export const usesSpiral = ({ spiral }: Model, cell: Cell): boolean =>
   spiral !== undefined && cell.labels.length === 1 && !cell.isOpen;

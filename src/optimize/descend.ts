@@ -1,3 +1,4 @@
+import { pulse } from "../interruption.ts";
 import { dot, length, plusScaled, times, type Vector } from "../tensor/vector.ts";
 import type { Method, Preconditioner, Secant } from "./directions.ts";
 import { lineSearch } from "./line-search.ts";
@@ -76,4 +77,24 @@ export function descend<P extends Iterate>(
   const firstStep = Math.min(1, (FIRST_MOVE * landscape.maxMove) / length(downhill));
   const point = searchAlong(landscape, from, downhill, method.curvature, firstStep);
   return point && extend([], point);
+}
+
+/** Descends a landscape that is the same from every point, until the gradient is small or nothing is lower. */
+export function descendToMinimum<P extends Iterate>(
+  landscape: Landscape<P>,
+  method: Method,
+  start: P,
+  {
+    gradientTolerance,
+    maxIterations,
+  }: { readonly gradientTolerance: number; readonly maxIterations: number },
+): P {
+  let descent: Descent<P> = { point: start, history: [] };
+  for (let i = 0; i < maxIterations && length(descent.point.gradient) > gradientTolerance; i++) {
+    pulse();
+    const next = descend(landscape, method, descent);
+    if (!next) break;
+    descent = next;
+  }
+  return descent.point;
 }

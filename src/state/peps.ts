@@ -28,6 +28,7 @@ import { type Position, plus } from "../geometry/position.ts";
 import { type C3vFrame, c3vFrame } from "../model/c3v.ts";
 import type { Model } from "../model/model.ts";
 import { cellOfSpiral, frameAt, usesSpiral } from "../model/spiral.ts";
+import { toComplex } from "../tensor/elementwise.ts";
 import { untapedEigh } from "../tensor/factorize.ts";
 import { fuse } from "../tensor/leg.ts";
 import { byParity } from "../tensor/parity.ts";
@@ -73,6 +74,10 @@ export const bondDimension = ({ cell, sites }: Peps): number =>
   Math.max(...sites.flatMap(({ shape }) => shape.slice(-bondCount(cell))));
 
 export const isComplexState = ({ sites }: Peps): boolean => sites.some((site) => site.isComplex);
+
+/** The same state, with complex entries if they are asked for. */
+export const inNumbers = (state: Peps, complex: boolean): Peps =>
+  withSites(state, complex ? state.sites.map(toComplex) : state.sites);
 
 /** The bonds of each of a cell's tensors. */
 export function bondExtents(name: string, D: number): number[][] {

@@ -47,7 +47,17 @@ export function noisyProductState(
   const sites = bondExtents(kindOf(kind).cell, 1).map((bonds) =>
     random.tensor([physical, ...bonds], isComplex),
   );
-  const product = withSites(kindOf(kind), sites);
+  return withBondNoise(withSites(kindOf(kind), sites), D, noise, isComplex, random);
+}
+
+/** A product state with its bonds grown to D, and noise of the given relative size on all entries. */
+export function withBondNoise(
+  product: Peps,
+  D: number,
+  noise: number,
+  isComplex: boolean,
+  random: Random,
+): Peps {
   // No hopping makes holes in a full band, so fermions need pairs on their bonds from the start.
   const paired =
     product.grading && D > 1 && noise < PAIRS

@@ -8,7 +8,8 @@ import { parseCell } from "../geometry/cell.ts";
 import { minimize } from "../optimize/minimize.ts";
 import { Random } from "../tensor/random.ts";
 import { matrixOf, type Tensor } from "../tensor/tensor.ts";
-import { balanced, bondNumbers, inGauge } from "./bonds.ts";
+import { bondNumbers } from "./bonds.ts";
+import { balanced, inGauge } from "./gauge.ts";
 import { isComplexState, type Peps } from "./peps.ts";
 
 export interface VirtualSymmetry {

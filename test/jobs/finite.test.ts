@@ -15,7 +15,7 @@ import {
 } from "../../src/index.ts";
 import { pointAt } from "../../src/jobs/ground-state/objective.ts";
 import { rebalanced } from "../../src/jobs/ground-state/rebalance.ts";
-import { balanced, balancingGauge } from "../../src/state/bonds.ts";
+import { balanced, balancingGauge } from "../../src/state/gauge.ts";
 import { dot } from "../../src/tensor/vector.ts";
 import { refusal } from "../support/command.ts";
 import { expectClose } from "../support/compare.ts";

@@ -7,11 +7,12 @@ import { recompute } from "../../autodiff/custom.ts";
 import type { FixedPointOptions } from "../../autodiff/fixed-point.ts";
 import { add, normalize, scale } from "../../autodiff/operations.ts";
 import { withoutTape } from "../../autodiff/tape.ts";
-import { NumericalError } from "../../errors.ts";
+import { Unconverged } from "../../errors.ts";
 import { iterate } from "../../linalg/iterate.ts";
 import { rebuiltFrom, tensorsOf } from "../../tensor/network.ts";
 import { Random } from "../../tensor/random.ts";
 import type { Tensor } from "../../tensor/tensor.ts";
+import { REMEDIES } from "../environment.ts";
 import { cellIteration, judgedStep } from "./cell-convergence.ts";
 import { type CtmState, ctmrgStep, keptCounts, packCtm, unpackCtm } from "./cell-step.ts";
 import type { CornersAndEdges, CtmNetwork } from "./geometry.ts";
@@ -40,9 +41,10 @@ function stepsToForget(
     }),
   );
   if (isConverged) return steps;
-  throw new NumericalError(
-    `the gradient did not converge: a disturbed environment still has the residual ${residual.toExponential(1)} after ${maxSteps} steps. ` +
-      "Raise --solver-steps; but if that residual is large, the state needs a larger --cell, or --complex",
+  const { solverSteps, cell, complex } = REMEDIES;
+  throw new Unconverged(
+    `the gradient did not converge: a disturbed environment still has the residual ${residual.toExponential(1)} after ${maxSteps} steps`,
+    residual > DISTURBANCE ? [cell, complex, solverSteps] : [solverSteps],
   );
 }
 

@@ -19,6 +19,7 @@ import type { Codec } from "../../run/job.ts";
 import type { Tensor } from "../../tensor/tensor.ts";
 import { validate } from "../../validate.ts";
 import { storedTrials } from "../filling.ts";
+import { storedScouting } from "../scouting/scout.ts";
 import { storedEvolutionSettings } from "../settings.ts";
 import { storedMoments } from "../stored-moments.ts";
 import type { Energies } from "../summary.ts";
@@ -58,7 +59,11 @@ const storedEvolution = z.object({
 });
 
 /** A file that has only the options is an exported state. */
-const storedKinds = z.object({ options: storedEvolutionSettings, evolution: storedEvolution.optional() });
+const storedKinds = z.object({
+  options: storedEvolutionSettings,
+  scouting: storedScouting.optional(),
+  evolution: storedEvolution.optional(),
+});
 
 function encodeEnergies(energies: Energies): z.input<typeof storedEnergies> {
   const { energy, energyWithoutMu, energyError, workingEnergy, chi, checkChi, warnings } = energies;
@@ -131,19 +136,21 @@ export const EVOLUTION_CODEC: Codec<Evolution> = {
       tensors,
       metadata: {
         options: problem.settings,
+        scouting: problem.scouting,
         evolution,
-        pending: phase === "choosing-mu" ? { origin: "placeholder" } : undefined,
+        pending:
+          phase === "choosing-mu" || (phase === "scouting" && !given) ? { origin: "placeholder" } : undefined,
       },
     });
   },
 
   decode(archive) {
     const { state, model, stateAt } = runInArchive(archive);
-    const { options: settings, evolution: stored } = validate(storedKinds, archive.metadata);
+    const { options: settings, scouting, evolution: stored } = validate(storedKinds, archive.metadata);
     if (!stored) return newEvolution({ model, settings }, archive.metadata.pending ? undefined : state);
     const modelWith = (parameters: Record<string, number>): Model =>
       buildModel(model.name, model.definition, parameters);
-    const problem = { model: modelWith(stored.parameters), settings };
+    const problem = { model: modelWith(stored.parameters), settings, scouting };
     const stages = evolutionStages(problem, stored.isGiven);
     if (stages[stored.stage]?.schedule.taus[stored.tauIndex] === undefined)
       throw new InputError(

@@ -5,12 +5,13 @@ import type { Model } from "../../model/model.ts";
 import type { Peps } from "../../state/peps.ts";
 import { Random } from "../../tensor/random.ts";
 import { muUnitOf, type Trial } from "../filling.ts";
+import { isScouting } from "../scouting/scouting.ts";
 import type { EvolutionSettings, Problem } from "../settings.ts";
-import { noisyStart } from "../starts.ts";
+import { followsMeanField, meanFieldStart, noisyStart } from "../starts.ts";
 import type { Energies } from "../summary.ts";
 import { type EvolutionStage, evolutionStages } from "./stages.ts";
 
-export const EVOLUTION_PHASES = ["choosing-mu", "evolving", "measuring", "ended"] as const;
+export const EVOLUTION_PHASES = ["scouting", "choosing-mu", "evolving", "measuring", "ended"] as const;
 
 /** A state at the end of a trial, with all that was measured of it. */
 export interface MeasuredTrial {
@@ -52,11 +53,15 @@ export function beginTrial(
   { given, iterations, muUnit, trials, nearest }: Carried,
 ): Evolution {
   const { model, settings } = problem;
+  const start =
+    settings.init !== "random" && followsMeanField(settings) && !isScouting(problem)
+      ? meanFieldStart
+      : noisyStart;
   return {
     problem,
     given,
     phase: "evolving",
-    state: given ?? noisyStart(model, settings, Random.seeded(settings.seed)),
+    state: given ?? start(model, settings, Random.seeded(settings.seed)),
     stages: evolutionStages(problem, given !== undefined),
     stage: 0,
     position: START_OF_SCHEDULE,
@@ -77,6 +82,7 @@ export function newEvolution(problem: Problem<EvolutionSettings>, given?: Peps):
     muUnit: muUnitOf(problem.model),
     trials: [],
   });
+  if (isScouting(problem)) return { ...evolution, phase: "scouting" };
   return problem.settings.density !== undefined && !given
     ? { ...evolution, phase: "choosing-mu" }
     : evolution;
@@ -89,7 +95,7 @@ export function withNewEvolutionSettings(evolution: Evolution, settings: Evoluti
     return { ...evolution, problem: { ...problem, settings } };
   const { model, state, isSettled } = nearest;
   return {
-    ...beginTrial({ model, settings }, { ...evolution, trials: [], nearest: undefined }),
+    ...beginTrial({ ...problem, model, settings }, { ...evolution, trials: [], nearest: undefined }),
     phase: "measuring",
     state,
     isSettled,

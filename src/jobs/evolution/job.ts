@@ -1,7 +1,7 @@
 /** Evolution in imaginary time, as a job. Its energy is confirmed as that of a search is. */
 
 import { environmentOf } from "../../environment/contract-network.ts";
-import type { Environment } from "../../environment/environment.ts";
+import { ACCEPTABLE_RESIDUAL, accuracyWarnings, type Environment } from "../../environment/environment.ts";
 import { roughEnvironment } from "../../evolve/surround.ts";
 import { START_OF_SCHEDULE, trotterStep } from "../../evolve/trotter.ts";
 import { during } from "../../interruption.ts";
@@ -9,20 +9,24 @@ import { energy, energyIn } from "../../measure/energy.ts";
 import { observe } from "../../measure/observe.ts";
 import { chemicalPotentialOf, withChemicalPotential, withoutMu } from "../../model/chemical.ts";
 import type { Job, JobResult, StopReason } from "../../run/job.ts";
+import { wellConditioned } from "../../state/gauge.ts";
+import { inNumbers } from "../../state/peps.ts";
 import { checkChiFor } from "../chi.ts";
 import { missWarnings, nearestTrial, nextTrial } from "../filling.ts";
+import { scoutingSummary, withNextScout } from "../scouting/scouting.ts";
 import { withNextMuTrial } from "../starts.ts";
 import {
   type Energies,
   type EnergySummary,
   faultWarnings,
+  hintWarnings,
   largeErrorWarnings,
   subjectOf,
   uncheckedEnergies,
 } from "../summary.ts";
 import { DENSITY, GUARD, RESERVE } from "../tuning.ts";
 import { EVOLUTION_CODEC } from "./codec.ts";
-import { beginTrial, type Evolution, type MeasuredTrial } from "./evolution.ts";
+import { beginTrial, type Evolution, type MeasuredTrial, newEvolution } from "./evolution.ts";
 import { updateFor } from "./stages.ts";
 
 export interface TrotterRow {
@@ -47,8 +51,13 @@ function evolveOneStep(evolution: Evolution): { state: Evolution; row: TrotterRo
 }
 
 function environmentToMeasure({ problem: { settings }, state }: Evolution, chi: number): Environment {
-  const options = { chi, tolerance: GUARD.preciseTolerance, maxSteps: settings.environmentSteps };
-  return environmentOf(settings.contraction, state, options);
+  const options = {
+    chi,
+    tolerance: GUARD.preciseTolerance,
+    maxSteps: settings.environmentSteps,
+    acceptableResidual: ACCEPTABLE_RESIDUAL,
+  };
+  return environmentOf(settings.contraction, wellConditioned(state), options);
 }
 
 const workingEnergyOf = (evolution: Evolution): number =>
@@ -59,9 +68,8 @@ const workingEnergyOf = (evolution: Evolution): number =>
 function confirmedEnergies(evolution: Evolution, workingEnergy: number): Energies {
   const { model, settings } = evolution.problem;
   const checkChi = checkChiFor(settings.chi);
-  const { fault, ...observed } = during("checking the energy", () =>
-    observe(model, environmentToMeasure(evolution, checkChi)),
-  );
+  const environment = during("checking the energy", () => environmentToMeasure(evolution, checkChi));
+  const { fault, ...observed } = during("checking the energy", () => observe(model, environment));
   const values = {
     ...observed,
     energyStatus: "confirmed",
@@ -73,7 +81,11 @@ function confirmedEnergies(evolution: Evolution, workingEnergy: number): Energie
   } as const;
   return {
     ...values,
-    warnings: [...faultWarnings(fault), ...largeErrorWarnings(model, values, "Raise --chi")],
+    warnings: [
+      ...faultWarnings(fault),
+      ...accuracyWarnings(checkChi, environment.residual, GUARD.preciseTolerance),
+      ...largeErrorWarnings(model, values, "Raise --chi"),
+    ],
   };
 }
 
@@ -90,8 +102,8 @@ function withTrial(evolution: Evolution, energies: Energies): Evolution & { near
 }
 
 function withMu(evolution: Evolution, value: number): Evolution {
-  const { model, settings } = evolution.problem;
-  return beginTrial({ model: withChemicalPotential(model, value), settings }, evolution);
+  const { problem } = evolution;
+  return beginTrial({ ...problem, model: withChemicalPotential(problem.model, value) }, evolution);
 }
 
 /** The quick trials before the first evolution. They are forgotten then, since a full one gives another density. */
@@ -100,6 +112,11 @@ function chooseMu(evolution: Evolution): Evolution {
   return trials
     ? { ...evolution, trials }
     : withMu({ ...evolution, trials: [] }, nearestTrial(evolution.trials).value);
+}
+
+function scouted({ problem: before, given }: Evolution): Evolution {
+  const problem = withNextScout(before);
+  return newEvolution(problem, given && inNumbers(given, problem.settings.complex));
 }
 
 function endTrial(before: Evolution): Evolution {
@@ -121,6 +138,8 @@ function resultOf(
   const unsettled = `The state still changes at a rate of ${evolution.change.toExponential(1)}. Go on from it with --init, or try another --tau.`;
   const isMeasured = energies.energyStatus === "confirmed";
   const warnings = [
+    ...(evolution.problem.scouting?.warnings ?? []),
+    ...hintWarnings({ model, settings }),
     ...(stopReason === "stalled" ? [unsettled] : []),
     ...energies.warnings,
     ...(isMeasured ? missWarnings(settings.density, energies.density, DENSITY.evolutionTolerance) : []),
@@ -129,6 +148,7 @@ function resultOf(
     state: { ...state, model },
     summary: {
       ...subjectOf({ model, settings }),
+      ...scoutingSummary(evolution.problem),
       ...energies,
       iterations: evolution.iterations,
       stopReason,
@@ -142,7 +162,7 @@ export const IMAGINARY_TIME: Job<Evolution, TrotterRow, EnergySummary> = {
   codec: EVOLUTION_CODEC,
 
   status: ({ phase, iterations, nearest }) => ({
-    isPreparing: phase === "choosing-mu",
+    isPreparing: phase === "scouting" || phase === "choosing-mu",
     iterations,
     ending: phase !== "ended" ? undefined : nearest?.isSettled ? "converged" : "stalled",
     isChecked: phase === "ended",
@@ -151,6 +171,7 @@ export const IMAGINARY_TIME: Job<Evolution, TrotterRow, EnergySummary> = {
 
   step(evolution) {
     const { phase, iterations } = evolution;
+    if (phase === "scouting") return { state: scouted(evolution) };
     if (phase === "choosing-mu") return { state: chooseMu(evolution) };
     if (phase === "measuring") return { state: endTrial(evolution) };
     return during(`sweep ${iterations + 1}`, () => evolveOneStep(evolution));
@@ -165,7 +186,7 @@ export const IMAGINARY_TIME: Job<Evolution, TrotterRow, EnergySummary> = {
         stopReason,
       );
     yield nearest ? resultOf(evolution, nearest, stopReason) : unchecked(problem.settings.chi);
-    if (phase === "ended" || phase === "choosing-mu") return;
+    if (phase !== "evolving" && phase !== "measuring") return;
     // A Trotter step has no working energy. The one that the simple update sees is quick, in case the real one takes too long.
     if (!nearest) yield unchecked(1, energyIn(problem.model, roughEnvironment(state)).item());
     const workingEnergy = workingEnergyOf(evolution);

@@ -1,14 +1,15 @@
 /** One iteration of a search, with the checks and decisions that follow it. It depends on no clock. */
 
-import { NumericalError } from "../../errors.ts";
+import { advised, causeIn, NumericalError } from "../../errors.ts";
 import { parseCell } from "../../geometry/cell.ts";
 import { descend } from "../../optimize/descend.ts";
 import { METHODS, type Method, type MethodName } from "../../optimize/directions.ts";
 import { length } from "../../tensor/vector.ts";
 import type { IterationRecord } from "../records.ts";
-import type { Problem } from "../settings.ts";
+import { type Problem, RESUMABLE } from "../settings.ts";
 import { ACCURACY, DESCENT, GUARD, SETTLING, STARTS } from "../tuning.ts";
 import { eigenvectorPass } from "./eigenvector-pass.ts";
+import { withBetterSpiral } from "./free-spiral.ts";
 import {
   better,
   candidateAt,
@@ -95,8 +96,9 @@ function moveDownhill(problem: Problem, progress: Progress): { next: Progress; e
       ? eigenvectorPass(problem, landscape, point)
       : descend(landscape, methodFor(optimizer as MethodName, problem.settings.cell), from);
   const stalled = (): Ending => {
-    const cause =
-      landscape.trials.failure?.message ?? `the energy is not smooth at χ=${point.chi}. Raise --chi`;
+    const cause = landscape.trials.failure
+      ? advised(landscape.trials.failure, RESUMABLE).message
+      : `the energy is not smooth at χ=${point.chi}. Raise --chi`;
     return {
       reason: "stalled",
       warning: `No step lowers the energy, though the gradient's norm is ${gradientNorm.toExponential(1)}: ${cause}.`,
@@ -142,7 +144,13 @@ export function check(
     // With nothing confirmed to fall back on, a precise check takes all the steps that it may.
     const latest = mustBePrecise
       ? confirmPrecisely(problem, candidate, progress.best && GUARD.patience.precise * patience(progress))
-      : confirmRoughly(problem, candidate, point.tolerance, GUARD.patience.rough * patience(progress));
+      : confirmRoughly(
+          problem,
+          candidate,
+          point.tolerance,
+          GUARD.patience.rough * patience(progress),
+          progress.start === null,
+        );
     const { energy, workingEnergy, chi, checkChi } = latest;
     const records = progress.records.map((record, i, all) =>
       i === all.length - 1 && record.workingEnergy === workingEnergy
@@ -155,7 +163,7 @@ export function check(
     return { next, warning: `The search began to exploit the truncation: it reached ${energies}. ${advice}` };
   } catch (error) {
     if (!(error instanceof NumericalError)) throw error;
-    return { next: checked, warning: `A state could not be confirmed: ${error.message}. ${advice}` };
+    return { next: checked, warning: `A state could not be confirmed: ${causeIn(error)}. ${advice}` };
   }
 }
 
@@ -163,7 +171,7 @@ export function check(
  * Moves downhill once. The guard then checks the state if the descent has ended, the target seems reached, or a window has
  * passed. After a check, the first of these that applies decides what follows:
  *
- * 1. The density is off: the chemical potential moves.
+ * 1. The density is off, or a free spiral would gain: the chemical potential moves, or q.
  * 2. Both energies are at the target: the search ends.
  * 3. Only the confirmed one is: χ is raised.
  * 4. The guard objects, or the descent has ended: the next start begins, or the next χ, or the search ends.
@@ -188,7 +196,9 @@ export function advance(problem: Problem, progress: Progress): Progress {
     mayBeAtTarget || (ending !== undefined && isLastStage(problem, moved)),
   );
   const isDue = ending || warning || stageRecords(next).length >= DESCENT.window;
-  const tuned = isDue ? endingOnFailure(problem, next, () => retuned(problem, next) ?? next) : next;
+  const tuned = isDue
+    ? endingOnFailure(problem, next, () => retuned(problem, next) ?? withBetterSpiral(problem, next) ?? next)
+    : next;
   if (tuned !== next) return tuned;
   const { best } = next;
   if (best && isPrecise(best) && Math.max(best.energy, best.workingEnergy) <= targetEnergy) {

@@ -26,6 +26,7 @@ import { flatten, type Vector } from "../../tensor/vector.ts";
 import { validate } from "../../validate.ts";
 import { storedTrials } from "../filling.ts";
 import { storedHistory } from "../records.ts";
+import { storedScouting } from "../scouting/scout.ts";
 import { type SearchSettings, storedSearchSettings } from "../settings.ts";
 import { storedMoments } from "../stored-moments.ts";
 import type { Confirmed } from "./guard.ts";
@@ -42,6 +43,7 @@ const storedConfirmed = z.object({
   checkChi: z.int(),
   energy: storedNumber,
   tolerance: z.number(),
+  residual: z.number().optional(),
   ...storedMoments.shape,
 });
 
@@ -51,6 +53,8 @@ const storedSearch = z.object({
   lastChecked: z.int().min(0),
   tuning: storedTuning,
   pendingChi: z.int().min(1).optional(),
+  mayBeSaddle: z.boolean().optional(),
+  spiral: z.tuple([z.number(), z.number()]).readonly().optional(),
   end: z.object({ reason: z.enum(STOP_REASONS), warning: z.string().optional() }).optional(),
   point: z.object({ chi: z.int().min(1), value: z.number(), tolerance: z.number() }),
   environment: z.object({
@@ -73,12 +77,13 @@ const storedPending = z.object({
 /** A file that has only the options is an exported state. */
 const storedKinds = z.object({
   options: storedSearchSettings,
+  scouting: storedScouting.optional(),
   search: storedSearch.optional(),
   pending: storedPending.optional(),
 });
 function encodeConfirmed(confirmed: Confirmed): z.input<typeof storedConfirmed> {
-  const { chi, workingEnergy, gradientNorm, checkChi, energy, tolerance } = confirmed;
-  return { chi, workingEnergy, gradientNorm, checkChi, energy, tolerance, ...momentsIn(confirmed) };
+  const { chi, workingEnergy, gradientNorm, checkChi, energy, tolerance, residual } = confirmed;
+  return { chi, workingEnergy, gradientNorm, checkChi, energy, tolerance, residual, ...momentsIn(confirmed) };
 }
 
 function encodeProgress(progress: Progress): Archive {
@@ -91,6 +96,8 @@ function encodeProgress(progress: Progress): Archive {
     lastChecked: progress.lastChecked,
     tuning: progress.tunedMu,
     pendingChi: progress.pendingChi,
+    mayBeSaddle: progress.mayBeSaddle,
+    spiral: progress.tunedQ,
     end: progress.end,
     point: { chi: point.chi, value: point.value, tolerance: point.tolerance },
     environment: { chi, steps, residual, truncationError, drifts },
@@ -154,6 +161,8 @@ function decodeProgress(
     random,
     tunedMu: search.tuning,
     pendingChi: search.pendingChi,
+    mayBeSaddle: search.mayBeSaddle,
+    tunedQ: search.spiral,
     end: search.end,
   };
 }
@@ -161,24 +170,24 @@ function decodeProgress(
 export const SEARCH_CODEC: Codec<Search> = {
   encode(search) {
     const { problem } = search;
-    const options = problem.settings;
+    const { settings: options, scouting } = problem;
     if ("pending" in search) {
       const { state, origin, muTrials, tunedMu, random } = search.pending;
       const pending: z.input<typeof storedPending> = { origin, trials: muTrials, tuning: tunedMu };
       return stateArchive(state, problem.model, {
         tensors: new Map(),
-        metadata: { options, pending, records: [], random },
+        metadata: { options, scouting, pending, records: [], random },
       });
     }
     const { state } = bestConfirmed(problem, search.progress) ?? search.progress.descent.point;
     const { tensors, metadata } = encodeProgress(search.progress);
-    return stateArchive(state, problem.model, { tensors, metadata: { ...metadata, options } });
+    return stateArchive(state, problem.model, { tensors, metadata: { ...metadata, options, scouting } });
   },
 
   decode(archive) {
     const { state, model, stateAt } = runInArchive(archive);
-    const { options: settings, search, pending } = validate(storedKinds, archive.metadata);
-    const problem = { model, settings };
+    const { options: settings, scouting, search, pending } = validate(storedKinds, archive.metadata);
+    const problem = { model, settings, scouting };
     if (search) return { problem, progress: decodeProgress(archive, search, settings, stateAt) };
     if (pending) {
       // An exported file has no generator, which matters only once a start has been drawn.

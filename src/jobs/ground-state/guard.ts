@@ -4,7 +4,7 @@
  */
 
 import { environmentOf } from "../../environment/contract-network.ts";
-import { NotConverged } from "../../environment/environment.ts";
+import { ACCEPTABLE_RESIDUAL, NotConverged } from "../../environment/environment.ts";
 import { NumericalError } from "../../errors.ts";
 import { during } from "../../interruption.ts";
 import type { Moments } from "../../measure/moments.ts";
@@ -31,6 +31,8 @@ export interface Confirmed extends Candidate, Moments {
   readonly energy: number;
   /** To which the fresh environment was converged. */
   readonly tolerance: number;
+  /** What it reached instead, if it fell a little short of that. */
+  readonly residual?: number;
 }
 
 export const candidateAt = ({ model }: Problem, { state, chi, value, gradient }: StatePoint): Candidate => ({
@@ -49,46 +51,36 @@ function confirmAt(
   patience: number,
 ): Confirmed {
   const { model, settings } = problem;
-  const options = { chi: checkChi, tolerance, maxSteps: Math.min(patience, settings.environmentSteps) };
-  const { fault, ...observed } = during("checking the energy", () =>
-    transient(() => observe(model, environmentOf(settings.contraction, candidate.state, options))),
+  const maxSteps = Math.min(patience, settings.environmentSteps);
+  const options = { chi: checkChi, tolerance, maxSteps, acceptableResidual: ACCEPTABLE_RESIDUAL };
+  const { fault, residual, ...observed } = during("checking the energy", () =>
+    transient(() => {
+      const environment = environmentOf(settings.contraction, candidate.state, options);
+      return { ...observe(model, environment), residual: environment.residual };
+    }),
   );
   if (fault) throw new NumericalError(fault);
   const energy = observed.energy + penaltyAt(problem, observed.density);
-  return { ...candidate, checkChi, ...observed, energy, tolerance };
+  return {
+    ...candidate,
+    checkChi,
+    ...observed,
+    energy,
+    tolerance,
+    ...(residual > tolerance && { residual }),
+  };
 }
 
-/** A check along the way, no more exact than the working energy. */
-export const confirmRoughly = (
-  problem: Problem,
+/** Where the environment does not converge, a slightly larger χ checks as well. */
+function withRetries(
   candidate: Candidate,
-  tolerance: number,
-  patience: number,
-): Confirmed =>
-  confirmAt(
-    problem,
-    candidate,
-    checkChiFor(candidate.chi),
-    Math.max(tolerance, GUARD.preciseTolerance),
-    patience,
-  );
-
-/** The check behind a result. Where its environment does not converge, a slightly larger χ checks as well. */
-export function confirmPrecisely(
-  problem: Problem,
-  candidate: Candidate,
-  patience = Number.POSITIVE_INFINITY,
+  confirm: (checkChi: number) => Confirmed,
+  retries: readonly number[] = GUARD.retries,
 ): Confirmed {
   let failure: NotConverged | undefined;
-  for (const more of [0, ...GUARD.retries]) {
+  for (const more of [0, ...retries]) {
     try {
-      return confirmAt(
-        problem,
-        candidate,
-        checkChiFor(candidate.chi) + more,
-        GUARD.preciseTolerance,
-        patience,
-      );
+      return confirm(checkChiFor(candidate.chi) + more);
     } catch (error) {
       if (!(error instanceof NotConverged)) throw error;
       failure ??= error;
@@ -96,6 +88,31 @@ export function confirmPrecisely(
   }
   throw failure;
 }
+
+/** A check along the way, no more exact than the working energy. A short start is not worth a second try. */
+export const confirmRoughly = (
+  problem: Problem,
+  candidate: Candidate,
+  tolerance: number,
+  patience: number,
+  mayRetry = false,
+): Confirmed =>
+  withRetries(
+    candidate,
+    (checkChi) =>
+      confirmAt(problem, candidate, checkChi, Math.max(tolerance, GUARD.preciseTolerance), patience),
+    mayRetry ? GUARD.retries : [],
+  );
+
+/** The check behind a result. */
+export const confirmPrecisely = (
+  problem: Problem,
+  candidate: Candidate,
+  patience = Number.POSITIVE_INFINITY,
+): Confirmed =>
+  withRetries(candidate, (checkChi) =>
+    confirmAt(problem, candidate, checkChi, GUARD.preciseTolerance, patience),
+  );
 
 export const isPrecise = ({ tolerance }: Confirmed): boolean => tolerance <= GUARD.preciseTolerance;
 

@@ -2,12 +2,13 @@
 
 import { during } from "../../interruption.ts";
 import type { Job } from "../../run/job.ts";
-import type { Peps } from "../../state/peps.ts";
+import { inNumbers, type Peps } from "../../state/peps.ts";
 import { Random } from "../../tensor/random.ts";
 import { firstChi } from "../chi.ts";
 import { tunedProblem } from "../filling.ts";
 import { footprint } from "../footprint.ts";
 import type { IterationRow } from "../records.ts";
+import { isScouting, scoutingSummary, withNextScout } from "../scouting/scouting.ts";
 import type { Problem, SearchSettings } from "../settings.ts";
 import { noisyStart, withNextMuTrial } from "../starts.ts";
 import type { SearchSummary } from "../summary.ts";
@@ -17,6 +18,8 @@ import { SEARCH_CODEC } from "./codec.ts";
 import { errorOf, isPrecise } from "./guard.ts";
 import type { PendingStart, Progress, Search } from "./progress.ts";
 import { searchResults } from "./result.ts";
+import { defaultStarts, mostStarts } from "./short-starts.ts";
+import { needsProbe } from "./small-d.ts";
 import { atChi, begin, bestConfirmed, drawFirstStart, endingOnFailure, nextChi } from "./stages.ts";
 
 /** A search that has done nothing yet. `given` is the user's own state, in the run's cell and dimension. */
@@ -45,7 +48,8 @@ export function withNewSettings(search: Search, settings: SearchSettings): Searc
   if (!progress.end) return { problem, progress };
   if (progress.end.reason === "target-energy")
     return targetEnergy === before.targetEnergy && chi === before.chi ? { problem, progress } : reopened();
-  const larger = chi !== before.chi && nextChi(problem, progress);
+  // A search that wanted a larger χ under the same settings has been held down by its memory.
+  const larger = (chi !== before.chi || progress.end.warning !== undefined) && nextChi(problem, progress);
   const triesHarder = environmentSteps > before.environmentSteps || solverSteps > before.solverSteps;
   return larger || triesHarder ? reopened(larger || present) : { problem, progress };
 }
@@ -65,10 +69,25 @@ function iterationRow(problem: Problem, progress: Progress): IterationRow {
     start: starts > 1 ? record.start : null,
     starts: Math.max(starts, record.start ?? 0),
     best: best && { energy: best.energy, energyError: errorOf(best) },
+    ...(record.iteration === 1 && { scouts: scoutingSummary(problem).scouts }),
   };
 }
 
+/** One step of the scouting. The start must then have the cell and the numbers that it has chosen. */
+function scouted(before: Problem, pending: PendingStart): Search {
+  const problem = withNextScout(before);
+  const { D, cell, complex } = problem.settings;
+  if (pending.origin === "given")
+    return { problem, pending: { ...pending, state: inNumbers(pending.state, complex) } };
+  const starts = problem.scouting?.choosesStarts && {
+    starts: defaultStarts(D, cell),
+    mostStarts: mostStarts(D, cell),
+  };
+  return newSearch({ ...problem, settings: { ...problem.settings, ...starts } });
+}
+
 function prepared(problem: Problem, pending: PendingStart): Search {
+  if (isScouting(problem)) return scouted(problem, pending);
   if (pending.origin !== "placeholder") return { problem, progress: begin(problem, pending) };
   const { model, settings } = problem;
   const muTrials = settings.density !== undefined && withNextMuTrial(model, settings, pending.muTrials ?? []);
@@ -89,7 +108,8 @@ export const GROUND_STATE: Job<Search, IterationRow, SearchSummary> = {
       isPreparing: !progress || progress.pendingChi !== undefined,
       iterations: progress?.records.length ?? 0,
       ending: progress?.end?.reason,
-      isChecked: Boolean(progress?.end && progress.best && isPrecise(progress.best)),
+      isChecked:
+        Boolean(progress?.end && progress.best && isPrecise(progress.best)) && !needsProbe(search.problem),
       estimate: { chi, bytes: footprint(model, { ...settings, chi }, true) },
     };
   },

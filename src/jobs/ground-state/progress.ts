@@ -1,4 +1,6 @@
 /** Where a search stands. It holds all that the next iteration depends on, so that a resumed run is exact. */
+
+import type { Position } from "../../geometry/position.ts";
 import type { Descent } from "../../optimize/descend.ts";
 import type { StopReason } from "../../run/job.ts";
 import type { Peps } from "../../state/peps.ts";
@@ -23,6 +25,10 @@ export interface Progress {
   readonly random: readonly number[];
   /** Only with a target density. */
   readonly tunedMu?: TunedMu;
+  /** Only with a free spiral, once its q has moved. */
+  readonly tunedQ?: Position;
+  /** Set while the descent comes from the user's state, whose symmetry may hold it on a saddle. */
+  readonly mayBeSaddle?: boolean;
   /** A χ that the user has asked for on resuming, and that the descent has yet to move to. */
   readonly pendingChi?: number;
   /** Set once no further iteration would help. */

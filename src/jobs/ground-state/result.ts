@@ -1,17 +1,27 @@
 /** The results of a search by descent. */
 
-import { NumericalError } from "../../errors.ts";
+import { accuracyWarnings } from "../../environment/environment.ts";
+import { advised, NumericalError } from "../../errors.ts";
 import { momentsIn } from "../../measure/moments.ts";
 import { withoutMu } from "../../model/chemical.ts";
 import type { JobResult, StopReason } from "../../run/job.ts";
 import type { Peps } from "../../state/peps.ts";
 import { firstChi, largestChi } from "../chi.ts";
 import { missWarnings, penaltyAt } from "../filling.ts";
-import type { Problem } from "../settings.ts";
-import { largeErrorWarnings, type SearchSummary, subjectOf, uncheckedEnergies } from "../summary.ts";
+import { scoutingSummary } from "../scouting/scouting.ts";
+import { type Problem, RESUMABLE } from "../settings.ts";
+import {
+  hintWarnings,
+  largeErrorWarnings,
+  type SearchSummary,
+  subjectOf,
+  uncheckedEnergies,
+} from "../summary.ts";
 import { check } from "./advance.ts";
+import { boundWarnings } from "./bound.ts";
 import { type Confirmed, candidateAt, confirmPrecisely, errorOf, isPrecise } from "./guard.ts";
 import type { Progress, Search } from "./progress.ts";
+import { needsProbe, probeWarnings } from "./small-d.ts";
 import { bestConfirmed } from "./stages.ts";
 
 /** The best state, with a precise energy. The progress stays as it is, so a resumed run is none the wiser. */
@@ -46,6 +56,7 @@ function confirmedResult(
   const warnings = warning ? [warning] : largeErrorWarnings(model, { energyError, chi, checkChi }, advice);
   return {
     ...subjectOf(problem),
+    ...scoutingSummary(problem),
     energy,
     energyStatus: "confirmed",
     ...withoutMu(model, { energy, density }),
@@ -57,7 +68,14 @@ function confirmedResult(
     iterations: progress.records.length,
     gradientNorm,
     stopReason,
-    warnings: [...warnings, ...missWarnings(settings.density, density)],
+    warnings: [
+      ...(problem.scouting?.warnings ?? []),
+      ...hintWarnings(problem),
+      ...warnings,
+      ...accuracyWarnings(checkChi, best.residual ?? 0, best.tolerance),
+      ...boundWarnings(problem, best),
+      ...missWarnings(settings.density, density),
+    ],
     state,
   };
 }
@@ -109,9 +127,15 @@ export function* searchResults(search: Search, stopReason: StopReason): Generato
     ? lastConfirmed(best, "there was no time for a last one")
     : asResult(uncheckedResult(search, stopReason));
   try {
-    yield asResult(summarise(problem, progress, stopReason));
+    const result = summarise(problem, progress, stopReason);
+    yield asResult(result);
+    if (!progress.end || stopReason === "target-energy" || !needsProbe(problem)) return;
+    yield asResult({
+      ...result,
+      warnings: [...result.warnings, ...probeWarnings(problem, result.state, result.energy)],
+    });
   } catch (error) {
     if (!(error instanceof NumericalError) || !best) throw error;
-    yield lastConfirmed(best, `the last one failed: ${error.message}`);
+    yield lastConfirmed(best, `the last one failed: ${advised(error, RESUMABLE).message}`);
   }
 }

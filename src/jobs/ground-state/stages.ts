@@ -1,15 +1,19 @@
 /** The stages of a search: short starts at a small χ, then the best of them carried on at growing χ. */
 
-import { NumericalError } from "../../errors.ts";
+import { advised, NumericalError, unlessFailing } from "../../errors.ts";
+import { parseCell } from "../../geometry/cell.ts";
 import { during } from "../../interruption.ts";
+import { wellConditioned } from "../../state/gauge.ts";
 import type { Peps } from "../../state/peps.ts";
+import { withNoise } from "../../state/start.ts";
 import { Random } from "../../tensor/random.ts";
 import { firstChi, largestChi } from "../chi.ts";
 import { type Trial, tunedProblem } from "../filling.ts";
 import { hasRoom } from "../footprint.ts";
-import type { Problem } from "../settings.ts";
+import { type Problem, RESUMABLE } from "../settings.ts";
 import { firstMu, freshState } from "../starts.ts";
-import { CHI, STARTS } from "../tuning.ts";
+import { CHI, NOISE, STARTS } from "../tuning.ts";
+import { againstBound, confirmedProduct, productStateLike } from "./bound.ts";
 import { better, type Confirmed, candidateAt, confirmPrecisely, errorOf } from "./guard.ts";
 import { pointAt, precisePointAt, type StatePoint } from "./objective.ts";
 import type { PendingStart, Progress } from "./progress.ts";
@@ -21,8 +25,8 @@ export interface Ending {
   readonly warning?: string;
 }
 
-/** The next χ to work at, if the search should go on at a larger one. */
-export function nextChi(
+/** The χ that the search would like to go on at, if its present one is not enough. */
+export function wantedChi(
   { model, settings }: Problem,
   { descent, best }: Progress,
   mustRaise = false,
@@ -33,15 +37,23 @@ export function nextChi(
   if (chi >= limit || isEnough) return undefined;
   const growth = settings.chi && settings.targetEnergy === undefined ? CHI.largeGrowth : CHI.smallGrowth;
   const raised = Math.ceil(growth * chi);
-  const next = CHI.nearLargest * raised >= limit ? limit : raised;
-  return hasRoom(model, { ...settings, chi: next }) ? next : undefined;
+  return CHI.nearLargest * raised >= limit ? limit : raised;
 }
 
-type Carried = Pick<Progress, "records" | "random" | "start" | "best" | "bestOfEarlierStarts" | "tunedMu">;
+/** That χ, if there is memory for it. */
+export function nextChi(problem: Problem, progress: Progress, mustRaise = false): number | undefined {
+  const chi = wantedChi(problem, progress, mustRaise);
+  return chi && hasRoom(problem.model, { ...problem.settings, chi }) ? chi : undefined;
+}
+
+type Carried = Pick<
+  Progress,
+  "records" | "random" | "start" | "best" | "bestOfEarlierStarts" | "tunedMu" | "tunedQ" | "mayBeSaddle"
+>;
 
 function descendingFrom(
   point: StatePoint,
-  { records, random, start, best, bestOfEarlierStarts, tunedMu }: Carried,
+  { records, random, start, best, bestOfEarlierStarts, tunedMu, tunedQ, mayBeSaddle }: Carried,
 ): Progress {
   const now = records.length;
   return {
@@ -54,6 +66,8 @@ function descendingFrom(
     records,
     random,
     ...(tunedMu && { tunedMu }),
+    ...(tunedQ && { tunedQ }),
+    ...(mayBeSaddle && { mayBeSaddle }),
   };
 }
 
@@ -73,7 +87,7 @@ export function endingOnFailure(problem: Problem, progress: Progress, action: ()
   } catch (error) {
     const best = bestConfirmed(problem, progress);
     if (!(error instanceof NumericalError) || !best) throw error;
-    const warning = `The result is the best state at χ=${best.chi}, since ${error.message}.`;
+    const warning = `The result is the best state at χ=${best.chi}, since ${advised(error, RESUMABLE).message}.`;
     return {
       ...progress,
       start: null,
@@ -85,8 +99,36 @@ export function endingOnFailure(problem: Problem, progress: Progress, action: ()
   }
 }
 
-const nextStage = (problem: Problem, progress: Progress, chi: number): Progress =>
-  endingOnFailure(problem, progress, () => atChi(problem, progress, chi));
+/** A new descent from a state with weak noise on it. All that was confirmed before stays in the contest. */
+function withNoiseAt(
+  problem: Problem,
+  progress: Progress,
+  state: Peps,
+  chi: number,
+  amount: number = NOISE.weak,
+): Progress {
+  const random = Random.restore(progress.random);
+  const point = pointAt(problem, withNoise(state, amount, problem.settings.complex, random), chi);
+  const bestOfEarlierStarts = bestConfirmed(problem, progress);
+  return descendingFrom(point, {
+    ...progress,
+    start: null,
+    best: undefined,
+    bestOfEarlierStarts,
+    random: random.state,
+    mayBeSaddle: false,
+  });
+}
+
+/** The exact symmetries of a state can keep its environment or its gradient from converging, and noise breaks them. */
+function nextStage(problem: Problem, progress: Progress, chi: number): Progress {
+  const { state } = progress.best ?? progress.descent.point;
+  return endingOnFailure(
+    problem,
+    progress,
+    () => unlessFailing(() => atChi(problem, progress, chi)) ?? withNoiseAt(problem, progress, state, chi),
+  );
+}
 
 /** Begins the short start of the given number from `state`, or a later one if its environment does not converge. */
 function beginStart(
@@ -94,19 +136,30 @@ function beginStart(
   carried: Carried,
   number: number,
   state: Peps,
+  failures = 0,
 ): Progress | NumericalError {
   const { starts } = problem.settings;
   const isLast = number >= starts && !carried.bestOfEarlierStarts;
   const isOnly = starts === 1 && !carried.bestOfEarlierStarts;
   try {
     const patience = isLast ? undefined : STARTS.environmentSteps;
-    const point = pointAt(problem, state, firstChi(problem.settings), undefined, patience);
+    const point = pointAt(problem, wellConditioned(state), firstChi(problem.settings), undefined, patience);
     return descendingFrom(point, { ...carried, best: undefined, start: isOnly ? null : number });
   } catch (error) {
     if (!(error instanceof NumericalError)) throw error;
-    return wantsMoreStarts(problem, carried.records, number)
-      ? nextStart(problem, carried, number + 1)
-      : error;
+    if (wantsMoreStarts(problem, carried.records, number)) return nextStart(problem, carried, number + 1);
+    if (carried.records.length > 0 || failures >= STARTS.redraws) return error;
+    // There is no descent yet to fall back on. The last attempt is near the product state, whose environment is the easiest.
+    const random = Random.restore(carried.random);
+    const isLastAttempt = failures === STARTS.redraws - 1;
+    const amount = failures === 0 ? NOISE.weak : NOISE.forNewBondStates;
+    const other = withNoise(
+      isLastAttempt ? productStateLike(problem, state) : state,
+      amount,
+      problem.settings.complex,
+      random,
+    );
+    return beginStart(problem, { ...carried, random: random.state }, number, other, failures + 1);
   }
 }
 
@@ -133,12 +186,20 @@ export function drawFirstStart(asked: Problem, muTrials?: readonly Trial[]): Pen
 
 function fromGivenState(problem: Problem, carried: Carried, given: Peps): Progress | NumericalError {
   const { settings } = problem;
-  const point = precisePointAt(problem, given, firstChi(settings));
-  if (!needsNoise(point)) return descendingFrom(point, { ...carried, start: settings.starts > 1 ? 1 : null });
+  const point = unlessFailing(() => precisePointAt(problem, given, firstChi(settings)));
+  if (point && !needsNoise(point)) {
+    const isOnly = settings.starts === 1;
+    // The ground state of a finite lattice has the symmetries of its Hamiltonian.
+    const mayBeSaddle = isOnly && !parseCell(given.cell).isOpen;
+    return descendingFrom(point, { ...carried, start: isOnly ? null : 1, mayBeSaddle });
+  }
   // Noise spoils a given state at first, so the state as it came takes part in the contest.
-  const bestOfEarlierStarts = confirmPrecisely(problem, candidateAt(problem, point));
+  const bestOfEarlierStarts =
+    point && unlessFailing(() => confirmPrecisely(problem, candidateAt(problem, point)));
   const random = Random.restore(carried.random);
-  const state = perturbedStart(given, random);
+  const state = point
+    ? perturbedStart(given, random)
+    : withNoise(given, NOISE.weak, settings.complex, random);
   return beginStart(problem, { ...carried, bestOfEarlierStarts, random: random.state }, 1, state);
 }
 
@@ -172,16 +233,49 @@ export function withBestStart(problem: Problem, progress: Progress): Progress {
   return nextStage(problem, chosen, nextChi(problem, chosen) ?? progress.descent.point.chi);
 }
 
-function afterStart(problem: Problem, progress: Progress, number: number): Progress {
-  const bestOfEarlierStarts = bestConfirmed(problem, progress);
-  const next =
-    wantsMoreStarts(problem, progress.records, number) &&
-    nextStart(problem, { ...progress, bestOfEarlierStarts }, number + 1);
-  return next && !(next instanceof NumericalError) ? next : withBestStart(problem, progress);
+/** A search that has found nothing below the best product state takes that as its result so far, and starts again from it. */
+function fromProductState(problem: Problem, progress: Progress, best: Confirmed): Progress {
+  const chi = progress.descent.point.chi;
+  const product = confirmedProduct(problem, best.state, chi);
+  const bounded = { ...progress, start: null, best: product, bestOfEarlierStarts: undefined };
+  const isNew = againstBound(problem, best) === "above";
+  const again =
+    isNew && unlessFailing(() => withNoiseAt(problem, bounded, product.state, chi, NOISE.forNewBondStates));
+  return again || { ...bounded, end: { reason: "converged" } };
+}
+
+/** The end of the descent at the last χ. Only a state from the user has yet to show that it is no saddle. */
+function afterLastStage(problem: Problem, progress: Progress, ending: Ending): Progress {
+  const best = bestConfirmed(problem, progress);
+  const { chi } = progress.descent.point;
+  const again =
+    progress.mayBeSaddle &&
+    best &&
+    ending.reason === "converged" &&
+    unlessFailing(() => withNoiseAt(problem, progress, best.state, chi));
+  if (again) return again;
+  // What stopped a later descent says nothing about an earlier state that stays the best.
+  const end: Ending = best && best !== progress.best ? { reason: "converged" } : ending;
+  const wanted = wantedChi(problem, { ...progress, best }, end.reason === "truncation");
+  const isHeldDown = wanted !== undefined && !hasRoom(problem.model, { ...problem.settings, chi: wanted });
+  const ofMemory = `There is not the memory to raise χ from ${chi} to ${wanted}, so the state is only the best that χ=${chi} can find. Resume the run with more memory.`;
+  const warning = isHeldDown ? [end.warning, ofMemory].filter(Boolean).join(" ") : end.warning;
+  return { ...progress, best, bestOfEarlierStarts: undefined, end: { ...end, warning } };
 }
 
 export function afterEnding(problem: Problem, progress: Progress, ending: Ending): Progress {
-  if (progress.start !== null) return afterStart(problem, progress, progress.start);
-  const chi = nextChi(problem, progress, ending.reason === "truncation");
-  return chi ? nextStage(problem, progress, chi) : { ...progress, end: ending };
+  const { start, records } = progress;
+  const best = bestConfirmed(problem, progress);
+  const next =
+    start !== null &&
+    wantsMoreStarts(problem, records, start) &&
+    nextStart(problem, { ...progress, bestOfEarlierStarts: best }, start + 1);
+  if (next && !(next instanceof NumericalError)) return next;
+  const chi = start === null ? nextChi(problem, progress, ending.reason === "truncation") : undefined;
+  const standing = best && againstBound(problem, best);
+  // A short start may still be on its way down, to gains that are too small for it to wait for.
+  if (best && (standing === "above" || (standing === "at" && start === null)))
+    return fromProductState(problem, progress, best);
+  if (start !== null) return withBestStart(problem, progress);
+  return chi ? nextStage(problem, progress, chi) : afterLastStage(problem, progress, ending);
 }

@@ -3,7 +3,12 @@
 import { type Extrapolation, inChi } from "../../analysis/extrapolate.ts";
 import { type Feature, requireSupport } from "../../environment/capabilities.ts";
 import { type Contraction, environmentOf, schemeFor } from "../../environment/contract-network.ts";
-import type { Environment } from "../../environment/environment.ts";
+import {
+  ACCEPTABLE_RESIDUAL,
+  accuracyWarnings,
+  ENVIRONMENT_DEFAULTS,
+  type Environment,
+} from "../../environment/environment.ts";
 import { parseCell } from "../../geometry/cell.ts";
 import { during } from "../../interruption.ts";
 import type { Moments } from "../../measure/moments.ts";
@@ -13,6 +18,8 @@ import { degeneracy, type Spectra, spectra } from "../../measure/transfer.ts";
 import { energyVariance } from "../../measure/variance.ts";
 import { withoutMu } from "../../model/chemical.ts";
 import type { Model } from "../../model/model.ts";
+import { unusedParameterWarnings } from "../../model/parameter-use.ts";
+import { wellConditioned } from "../../state/gauge.ts";
 import { onSquareNetwork } from "../../state/networks.ts";
 import { bondDimension, type Peps } from "../../state/peps.ts";
 import { hasOdd } from "../../tensor/parity.ts";
@@ -97,7 +104,8 @@ const varianceWarnings = ({ scale }: Model, { variance = 0, chi }: ScanPoint): s
     ? [`The variance is negative, so χ=${chi} is too small for it. Raise --chi.`]
     : [];
 
-export function measureState(model: Model, state: Peps, settings: MeasurementSettings): StateMeasurement {
+export function measureState(model: Model, given: Peps, settings: MeasurementSettings): StateMeasurement {
+  const state = wellConditioned(given);
   const { contraction, chis, environmentSteps: maxSteps } = settings;
   const D = bondDimension(state);
   const observeMore = observer(model, parseCell(state.cell), settings);
@@ -105,9 +113,14 @@ export function measureState(model: Model, state: Peps, settings: MeasurementSet
   const wide = state.frame ? onSquareNetwork(state) : state;
   let environment!: Environment;
   let faults: string[] = [];
+  const inaccuracies: string[] = [];
   const scan = chis.map((chi): ScanPoint => {
-    const own = environmentOf(contraction, state, { chi, maxSteps });
-    environment = state.frame ? environmentOf(contraction, wide, { chi, maxSteps }) : own;
+    const options = { chi, maxSteps, acceptableResidual: ACCEPTABLE_RESIDUAL };
+    const own = environmentOf(contraction, state, options);
+    environment = state.frame ? environmentOf(contraction, wide, options) : own;
+    inaccuracies.push(
+      ...accuracyWarnings(chi, Math.max(own.residual, environment.residual), ENVIRONMENT_DEFAULTS.tolerance),
+    );
     const { fault, ...observed } = during("measuring the energy", () => observe(model, own));
     faults = faultWarnings(fault);
     return {
@@ -134,6 +147,13 @@ export function measureState(model: Model, state: Peps, settings: MeasurementSet
       topology: during("looking for topological order", () => findTopology(model, wide, last.chi, maxSteps)),
     }),
     ...(scan.length > 1 && { scan, extrapolations: inChi(scan.map((point) => ({ ...point, D }))) }),
-    warnings: [...faults, ...spectrumWarnings(last), ...varianceWarnings(model, last), ...warnings],
+    warnings: [
+      ...unusedParameterWarnings(model.definition),
+      ...faults,
+      ...inaccuracies,
+      ...spectrumWarnings(last),
+      ...varianceWarnings(model, last),
+      ...warnings,
+    ],
   };
 }

@@ -11,7 +11,7 @@ import { isSymmetryAxis } from "../../model/hamiltonian.ts";
 import type { Model } from "../../model/model.ts";
 import { Y_AXIS } from "../../model/site-space.ts";
 import { tensorTurn } from "../../model/spiral.ts";
-import { balanced } from "../../state/bonds.ts";
+import { balanced } from "../../state/gauge.ts";
 import { type Peps, withSites } from "../../state/peps.ts";
 import { hasUnusedBondStates, normalizedState, withNoise } from "../../state/start.ts";
 import { Random } from "../../tensor/random.ts";

@@ -1,0 +1,60 @@
+/** The best product state of a search's cell. Its energy is exact, so no search may end above it. */
+
+import { lasting } from "../../backend/allocate.ts";
+import { tilingOf } from "../../geometry/cell.ts";
+import { bestProduct, type ProductState, productPeps } from "../../mean-field/product-state.ts";
+import type { Model } from "../../model/model.ts";
+import { inNumbers, type Peps, padded } from "../../state/peps.ts";
+import type { Problem } from "../settings.ts";
+import { BOUND } from "../tuning.ts";
+import { type Confirmed, candidateAt, confirmPrecisely, errorOf } from "./guard.ts";
+import { precisePointAt } from "./objective.ts";
+
+const products = new WeakMap<Model, Map<string, ProductState>>();
+
+/** With the parities of `like`, which no search can change. */
+function productFor({ model, settings }: Problem, like: Peps): ProductState {
+  const known = products.get(model) ?? new Map<string, ProductState>();
+  products.set(model, known);
+  const key = JSON.stringify([like.cell, settings.complex, like.grading]);
+  if (!known.has(key))
+    known.set(
+      key,
+      lasting(() =>
+        bestProduct(model, tilingOf(like.cell), { complex: settings.complex, grading: like.grading }),
+      ),
+    );
+  return known.get(key) as ProductState;
+}
+
+/** That state with the bonds of `like`, whose other states it leaves empty. */
+export function productStateLike(problem: Problem, like: Peps): Peps {
+  const { D, complex } = problem.settings;
+  return inNumbers(padded(productPeps(like, productFor(problem, like)), D), complex);
+}
+
+/** How a state compares with the bound. One that is not surely `below` it is at best that product state itself. */
+export function againstBound(problem: Problem, confirmed: Confirmed): "below" | "at" | "above" {
+  const { model, settings } = problem;
+  // At a target density, the product state of least energy is no rival. A chain's fresh start answers for its other branch.
+  if (settings.density !== undefined || settings.followsBranch) return "below";
+  const excess = (confirmed.energy - productFor(problem, confirmed.state).energy) / model.scale;
+  const doubt = Math.min(errorOf(confirmed) / model.scale + confirmed.tolerance, BOUND.largestDoubt);
+  if (excess < -doubt) return "below";
+  return excess > BOUND.missedBy ? "above" : "at";
+}
+
+export const boundWarnings = (problem: Problem, confirmed: Confirmed): string[] =>
+  againstBound(problem, confirmed) === "above"
+    ? [
+        `The energy lies above the ${productFor(problem, confirmed.state).energy.toFixed(6)} of a product state, so this is not the ground state yet. Let the run go on.`,
+      ]
+    : [];
+
+/** The product state, as a result. */
+export function confirmedProduct(problem: Problem, like: Peps, chi: number): Confirmed {
+  return confirmPrecisely(
+    problem,
+    candidateAt(problem, precisePointAt(problem, productStateLike(problem, like), chi)),
+  );
+}

@@ -1,0 +1,66 @@
+/** Warns when the bond dimension is plainly too small: by the model file's own word, or by a cheap look at the next one. */
+
+import type { Environment } from "../../environment/environment.ts";
+import { unlessFailing } from "../../errors.ts";
+import { parseCell, squareName } from "../../geometry/cell.ts";
+import { during } from "../../interruption.ts";
+import { type SiteMoments, siteMoments } from "../../measure/local.ts";
+import { observe } from "../../measure/observe.ts";
+import { physicalStateOf } from "../../measure/physical-state.ts";
+import { type Model, withoutSpiral } from "../../model/model.ts";
+import { onSquareNetwork } from "../../state/networks.ts";
+import type { Peps } from "../../state/peps.ts";
+import { hasRoom } from "../footprint.ts";
+import { contenderOn, hasElectrons, physicalCellOf } from "../scouting/contenders.ts";
+import { trialEnvironment, trialState } from "../scouting/trial-state.ts";
+import type { Problem } from "../settings.ts";
+import { PROBE, SCOUTING } from "../tuning.ts";
+
+/** A bond of electrons grows by a state for each spin. */
+const nextD = ({ model, settings: { D } }: Problem): number =>
+  hasElectrons(model) ? Math.max(D + 1, SCOUTING.D.electrons) : D + 1;
+
+export const needsProbe = ({ model, settings, scouting }: Problem): boolean =>
+  scouting !== undefined &&
+  model.leastD === undefined &&
+  settings.D <= PROBE.largestD &&
+  settings.density === undefined &&
+  !parseCell(settings.cell).isOpen;
+
+/** The means over the sites of the lengths of ⟨S⟩ and of ⟨b⟩. */
+function orderParameters(model: Model, environment: Environment): number[] {
+  const sites = siteMoments(physicalStateOf(model, environment));
+  const meanOf = (value: (site: SiteMoments) => number): number =>
+    sites.reduce((sum, site) => sum + value(site), 0) / sites.length;
+  return [meanOf(({ spin = [] }) => Math.hypot(...spin)), meanOf(({ condensate = 0 }) => condensate)];
+}
+
+/** Any state of a larger D bounds what that D can reach, so this errs only by saying nothing. */
+export function probeWarnings(problem: Problem, state: Peps, energy: number): string[] {
+  const { model, settings } = problem;
+  const D = nextD(problem);
+  const tiling = state.cell === "c4v" ? "1x1" : squareName(state.cell);
+  const home = physicalCellOf({ model, cell: parseCell(tiling) });
+  const own = home ? withoutSpiral(model) : model;
+  const cell = home ?? parseCell(tiling);
+  const complex = settings.complex || contenderOn(own, cell, false).complex;
+  if (!hasRoom(own, { cell: cell.name, D, complex, chi: SCOUTING.contraction.chi * (D - 1) })) return [];
+  const advice = `so D=${settings.D} is too small, and may give the wrong phase. Try -D ${D}.`;
+  const found = during(`probing D=${D}`, () =>
+    unlessFailing(() => {
+      const environment = trialEnvironment(trialState(own, cell, D, complex, PROBE.schedule));
+      const { energy: lower, fault } = observe(own, environment);
+      if (fault || lower > energy - SCOUTING.notableGain * model.scale) return undefined;
+      if (lower < energy - PROBE.plainGain * model.scale)
+        return `A quick simple update at D=${D} already reaches ${lower.toFixed(5)}, ${advice}`;
+      const before = orderParameters(model, trialEnvironment(onSquareNetwork(state)));
+      const hasMelted = orderParameters(own, environment).some(
+        (now, i) => before[i] > PROBE.notableOrder && now < PROBE.meltedShare * before[i],
+      );
+      return hasMelted
+        ? `A quick simple update at D=${D} finds a lower state with far less order, ${advice}`
+        : undefined;
+    }),
+  );
+  return found ? [found] : [];
+}

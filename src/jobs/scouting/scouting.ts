@@ -1,0 +1,215 @@
+/**
+ * Chooses the cell of a run, real or complex tensors, and the frame of one tensor. The mean field finds the orders, and a
+ * short simple update ranks those that come close. Each of those is a step of its job, so that a short invocation gets further.
+ */
+
+import { unlessFailing } from "../../errors.ts";
+import { parseCell, tilingOf, triangularName } from "../../geometry/cell.ts";
+import { holdsCell } from "../../geometry/sublattices.ts";
+import { during } from "../../interruption.ts";
+import { latticeSymmetries } from "../../mean-field/classical-orders.ts";
+import { bestProduct, SMALL_CELL } from "../../mean-field/product-state.ts";
+import { energyIn } from "../../measure/energy.ts";
+import { hasFreeSpiral, type Model, withoutSpiral } from "../../model/model.ts";
+import { usesSpiral } from "../../model/spiral.ts";
+import { chooseGrading } from "../../state/parities.ts";
+import { firstChi } from "../chi.ts";
+import { hasRoom } from "../footprint.ts";
+import type { Problem, SearchSettings } from "../settings.ts";
+import type { EnergySummary } from "../summary.ts";
+import { SCOUTING } from "../tuning.ts";
+import {
+  type ClassicalOrder,
+  type Contender,
+  contenderOn,
+  type Field,
+  fieldAgainst,
+  hasElectrons,
+  isNotablyBelow,
+  physicalCellOf,
+} from "./contenders.ts";
+import {
+  blindWarning,
+  closeRivalWarning,
+  misfitWarnings,
+  noRoomWarning,
+  overruledSpiralWarning,
+} from "./doubts.ts";
+import type { Scout, Scouting } from "./scout.ts";
+import { trialEnvironment, trialState } from "./trial-state.ts";
+
+type Scouted = Pick<SearchSettings, "cell" | "D" | "complex" | "contraction" | "chi" | "parity">;
+
+export const isScouting = ({ scouting }: Problem<object>): boolean =>
+  scouting !== undefined && !scouting.isDone;
+
+const scoutOf = ({ model, cell, energy }: ClassicalOrder, complex = false): Scout => ({
+  cell: cell.name,
+  complex,
+  energy,
+  method: "mean-field",
+  meanFieldEnergy: energy,
+  ...(hasFreeSpiral(model) && { q: model.spiral?.q }),
+});
+
+/** One tensor evolves worse than several, so the order takes a cell of physical spins where there is one. */
+function evolvedScout(contender: Contender): Scout {
+  const { cell, complex } = contender;
+  const home = physicalCellOf(contender);
+  const model = home ? withoutSpiral(contender.model) : contender.model;
+  const D = SCOUTING.D[hasElectrons(model) ? "electrons" : "usual"];
+  const isComplex = complex || (home !== undefined && contenderOn(model, home, false).complex);
+  const energy = during(`scouting the cell ${cell.name}`, () =>
+    unlessFailing(() =>
+      energyIn(model, trialEnvironment(trialState(model, home ?? parseCell("1x1"), D, isComplex))).item(),
+    ),
+  );
+  const own = scoutOf(contender, complex);
+  // The product state is one of those that the cell holds, so a worse evolution does not count against it.
+  return { ...own, energy: Math.min(energy ?? own.energy, own.energy), method: "simple-update" };
+}
+
+/** How far two scouts must lie apart for their order to mean something. */
+function resolutionFor(model: Model, a: Scout, b: Scout): number {
+  const haveTied = Math.abs(a.meanFieldEnergy - b.meanFieldEnergy) <= SCOUTING.notableGain * model.scale;
+  const gain = Math.max(a.meanFieldEnergy - a.energy, b.meanFieldEnergy - b.energy);
+  return Math.max(SCOUTING.resolution * model.scale, haveTied ? SCOUTING.shareOfGain * gain : 0);
+}
+
+/** Among the scouts that cannot be told from the lowest, the mean field decides, and then their order in the list. */
+function winnerOf(model: Model, scouts: readonly Scout[]): number {
+  const lowest = scouts.reduce((best, next) => (next.energy < best.energy ? next : best));
+  const classical = ({ meanFieldEnergy: energy }: Scout): { energy: number } => ({ energy });
+  const winner = scouts
+    .filter((scout) => scout.energy <= lowest.energy + resolutionFor(model, scout, lowest))
+    .reduce((best, next) => (isNotablyBelow(model, classical(next), classical(best)) ? next : best));
+  return scouts.indexOf(winner);
+}
+
+/** A rival on a multiple of the winner's cell, or with the very same energy, has most likely found the same order. */
+function closeRivals(
+  model: Model,
+  contenders: readonly Contender[],
+  scouts: readonly Scout[],
+  winner: number,
+): Contender[] {
+  const home = physicalCellOf(contenders[winner]);
+  return contenders.filter((rival, i) => {
+    const distance = Math.abs(scouts[i].energy - scouts[winner].energy);
+    if (
+      distance <= SCOUTING.notableGain * model.scale ||
+      distance > resolutionFor(model, scouts[i], scouts[winner])
+    )
+      return false;
+    const own = physicalCellOf(rival);
+    return !(own && home && latticeSymmetries(model).some((map) => holdsCell(own, home, map)));
+  });
+}
+
+/** Only the parities of the mean field, where those that the basis states suggest are worse. */
+function paritiesFor({ model, cell, complex }: Contender): string | undefined {
+  const grading = chooseGrading(model, cell.name, {});
+  if (!grading || cell.labels.length > SMALL_CELL) return undefined;
+  const free = bestProduct(model, cell, { complex });
+  return isNotablyBelow(model, free, bestProduct(model, cell, { complex, grading }))
+    ? free.grading?.sites.join("")
+    : undefined;
+}
+
+function settingsFor<Settings extends Scouted>(settings: Settings, { cell, complex }: Contender): Settings {
+  const isTriangular = parseCell(settings.cell).network === "triangular";
+  return { ...settings, cell: isTriangular ? triangularName(cell.name) : cell.name, complex };
+}
+
+function concluded<Settings extends Scouted>(
+  { settings, scouting }: Problem<Settings> & { scouting: Scouting },
+  winner: Contender,
+  scouts: readonly Scout[],
+  warnings: readonly string[],
+): Problem<Settings> {
+  const parity = settings.parity ?? (scouting.freedom === "numbers" ? undefined : paritiesFor(winner));
+  return {
+    model: winner.model,
+    settings: { ...settingsFor(settings, winner), ...(parity && { parity }) },
+    scouting: {
+      ...scouting,
+      isDone: true,
+      scouts: scouts.toSorted((a, b) => a.energy - b.energy),
+      warnings: [...scouting.warnings, ...warnings],
+    },
+  };
+}
+
+/** The next scout's run. After all contenders, a real winner runs once more with complex tensors. */
+function contendersSoFar(
+  model: Model,
+  field: readonly Contender[],
+  scouts: readonly Scout[],
+): readonly Contender[] {
+  if (field.length === 1 || scouts.length < field.length) return field;
+  const winner = field[winnerOf(model, scouts.slice(0, field.length))];
+  return winner.complex || winner.cell.isC4v ? field : [...field, { ...winner, complex: true }];
+}
+
+/** The mean field's work is the same in every step, so it is kept from one to the next. */
+const fields = new WeakMap<Model, { key: string; usual: Contender; field: Field }>();
+
+function fieldOf({ model, settings }: Problem<Scouted>): { usual: Contender; field: Field } {
+  const key = JSON.stringify([settings.cell, settings.complex, settings.D]);
+  const known = fields.get(model);
+  if (known?.key === key) return known;
+  const usual = contenderOn(model, tilingOf(settings.cell), settings.complex);
+  const found = { key, usual, field: fieldAgainst(model, usual, settings) };
+  fields.set(model, found);
+  return found;
+}
+
+function withNextCellScout<Settings extends Scouted>(
+  problem: Problem<Settings> & { scouting: Scouting },
+): Problem<Settings> {
+  const { model, settings, scouting } = problem;
+  const { usual, field } = fieldOf(problem);
+  const contenders = contendersSoFar(model, field.contenders, scouting.scouts);
+  const next = contenders.length > 1 && contenders[scouting.scouts.length];
+  if (next)
+    return { ...problem, scouting: { ...scouting, scouts: [...scouting.scouts, evolvedScout(next)] } };
+
+  const scouts = contenders.length > 1 ? scouting.scouts : [scoutOf(contenders[0], contenders[0].complex)];
+  const index = winnerOf(model, scouts);
+  const winner = contenders[index];
+  const ranking = [...scouts, ...field.others.map((order) => scoutOf(order))];
+  const size = settingsFor(settings, winner);
+  const isUsual = winner.cell === usual.cell && winner.model === usual.model;
+  if (!isUsual && !hasRoom(winner.model, { ...size, chi: settings.chi ?? firstChi(size) }))
+    return concluded(problem, usual, ranking, [noRoomWarning(winner)]);
+  const misfit = misfitWarnings(model, winner, field.orders);
+  const isOwnChoice = model.definition.usualCell === undefined;
+  return concluded(problem, winner, ranking, [
+    ...(misfit.length > 0
+      ? misfit
+      : closeRivals(model, contenders, scouts, index).slice(0, 1).map(closeRivalWarning)),
+    ...(field.isBlind && isOwnChoice ? [blindWarning(winner)] : []),
+    ...(isOwnChoice && usesSpiral(model, usual.cell) && !isUsual ? [overruledSpiralWarning(winner)] : []),
+  ]);
+}
+
+/** One step of the scouting. */
+export function withNextScout<Settings extends Scouted>(given: Problem<Settings>): Problem<Settings> {
+  const { model, settings, scouting } = given;
+  if (!scouting || scouting.isDone) return given;
+  const problem = { ...given, scouting };
+  if (scouting.freedom === "cell") return withNextCellScout(problem);
+  const cell = tilingOf(settings.cell);
+  const run = contenderOn(model, cell, settings.complex, scouting.freedom === "frame");
+  // A free spiral has yet to find its q, and a finite lattice holds every order.
+  return concluded(problem, run, [], cell.isOpen || hasFreeSpiral(model) ? [] : misfitWarnings(model, run));
+}
+
+/** What a result tells of all this. */
+export const scoutingSummary = ({
+  model,
+  scouting,
+}: Problem<object>): Pick<EnergySummary, "scouts" | "spiral"> => ({
+  ...(scouting?.isDone && scouting.scouts.length > 0 && { scouts: scouting.scouts }),
+  ...(model.definition.foundSpiral && { spiral: model.spiral }),
+});

@@ -1,0 +1,138 @@
+/** Classical orders that one tensor holds in a turned frame: spirals, and order outside the plane of real tensors. */
+
+import { contract } from "../autodiff/contract.ts";
+import { add, conj, imag, slice } from "../autodiff/operations.ts";
+import { type Cell, parseCell } from "../geometry/cell.ts";
+import type { Position } from "../geometry/position.ts";
+import { fitsCell } from "../model/hamiltonian.ts";
+import { type Model, withFoundSpiral } from "../model/model.ts";
+import { SPIN_AXES, type SpinAxis } from "../model/site-space.ts";
+import { NO_SPIRAL, type Spiral } from "../model/spiral.ts";
+import { untapedEigh } from "../tensor/factorize.ts";
+import { hasOdd } from "../tensor/parity.ts";
+import { Random } from "../tensor/random.ts";
+import { identity, matrixOf, type Tensor } from "../tensor/tensor.ts";
+import { dot } from "../tensor/vector.ts";
+import { landscapeOfSpiral, landscapeOfTensors } from "./landscapes.ts";
+import { bestProduct, isBelow, type ProductState, TIE } from "./product-state.ts";
+import { productPoint, randomPosition, relaxed, vectorsAt } from "./relax.ts";
+
+/** A frame, and the energy of the best product state in it. */
+export interface ClassicalSpiral {
+  readonly spiral: Spiral;
+  readonly energy: number;
+}
+
+/** Directions are rounded to this many digits, which makes 0.9999999999999998 a 1. */
+const DIGITS = 13;
+
+function unitAxis(parts: ArrayLike<number>): SpinAxis {
+  const [x, y, z] = Array.from(
+    parts,
+    (part) => Number((part / Math.hypot(parts[0], parts[1], parts[2])).toFixed(DIGITS)) + 0,
+  );
+  return [x, y, z];
+}
+
+const canTurn = ({ space, parities, lattice }: Model): boolean =>
+  space.spin !== undefined && !hasOdd(parities) && !lattice.split;
+
+/** Sx, Sy and Sz, each summed over the sites of a tensor. */
+function totalSpin({ space, lattice: { basis } }: Model): Tensor[] {
+  const onSite = (part: Tensor, b: number): Tensor =>
+    contract(
+      "a A, s S, b B -> (a s b) (A S B)",
+      identity(space.dimension ** b),
+      part,
+      identity(space.dimension ** (basis.length - 1 - b)),
+    );
+  return (space.spin ?? []).map((part) => basis.map((_, b) => onSite(part, b)).reduce(add));
+}
+
+/** Random product states whose torques are compared. Three would do if none were unlucky. */
+const TORQUES = 6;
+/** A mean square torque below this, in units of the model's scale, is rounding. */
+const NO_TORQUE = 1e-14;
+
+/** An axis about which all spins can be turned at no cost, if there is one: no product state feels a torque about it. */
+export function symmetryAxisOf(model: Model): SpinAxis | undefined {
+  // In a smaller cell, the torques of a term that is odd under a mirror would cancel.
+  const cell = parseCell("5x5");
+  if (!canTurn(model) || !fitsCell(model, parseCell("1x1"))) return undefined;
+  const landscape = landscapeOfTensors(model, cell);
+  const spin = totalSpin(model);
+  const random = Random.seeded(1);
+  const torques = Array.from({ length: TORQUES }, () => {
+    const { position, gradient } = productPoint(landscape, randomPosition(landscape, random));
+    const vectors = vectorsAt(landscape, position);
+    const forces = vectorsAt(landscape, gradient);
+    return spin.map((part) =>
+      vectors.reduce(
+        (sum, vector, n) => sum + imag(contract("i, i j, j ->", conj(forces[n]), part, vector)).item(),
+        0,
+      ),
+    );
+  });
+  const squares = matrixOf(3, 3, (i, j) =>
+    torques.reduce((sum, torque) => sum + (torque[i] * torque[j]) / TORQUES, 0),
+  );
+  const weakest = unitAxis(slice(untapedEigh(squares).vectors, 1, 2, 3).realParts());
+  const isFree = (axis: SpinAxis): boolean =>
+    torques.reduce((sum, torque) => sum + dot(Float64Array.from(torque), Float64Array.from(axis)) ** 2, 0) <
+    NO_TORQUE * TORQUES;
+  return [...SPIN_AXES, weakest].find(isFree);
+}
+
+/** A spiral's energy has several minima in k, so the starts are spread over this grid of half the zone, in full turns. */
+const FIRST_QS: readonly Position[] = [
+  [0.1, 0.05],
+  [0.4, 0.05],
+  [0.1, 0.45],
+  [0.4, 0.45],
+  [0.3, -0.2],
+  [-0.1, 0.3],
+  [-0.35, -0.1],
+  [-0.2, -0.4],
+];
+
+/** The best classical spiral of any wave vector. Nothing, if the model has no axis for one. */
+export function classicalSpiral(
+  physical: Model,
+  axis = symmetryAxisOf(physical),
+): ClassicalSpiral | undefined {
+  if (!axis) return undefined;
+  const landscape = landscapeOfSpiral(physical, axis);
+  const random = Random.seeded(1);
+  const { value, position } = FIRST_QS.map((q) => {
+    const start = randomPosition(landscape, random);
+    start.set(
+      q.map((turns) => 2 * Math.PI * turns),
+      start.length - 2,
+    );
+    return relaxed(landscape, start);
+  }).reduce((best, next) => (next.value < best.value - TIE ? next : best));
+  const [qx, qy] = [...position.slice(-2)]
+    .map((angle) => angle / (2 * Math.PI))
+    .map((turns) => turns - Math.round(turns));
+  return { spiral: { q: [qx, qy], axis }, energy: value * physical.scale };
+}
+
+/**
+ * The model in axes in which its Hamiltonian is still real, and its classical `order` is real too. Nothing if there are none.
+ * Conjugation mirrors the spins in the xz plane, so the order and its image span a plane that holds the y axis.
+ */
+export function withTurnedAxes(model: Model, cell: Cell, order: ProductState): Model | undefined {
+  if (!canTurn(model)) return undefined;
+  const [vector] = order.vectors;
+  const [x, , z] = totalSpin(model).map((part) =>
+    contract("i, i j, j ->", conj(vector), part, vector).item(),
+  );
+  const ofOrder = Math.hypot(x, z) > Math.sqrt(TIE) ? [unitAxis([-z, 0, x])] : [];
+  const { q, axis } = model.spiral ?? NO_SPIRAL;
+  return [...SPIN_AXES.slice(1), ...ofOrder]
+    .map((normal) => withFoundSpiral(model, { q, axis, normal }))
+    .find(
+      (turned) =>
+        fitsCell(turned, cell) && !isBelow(model, order, bestProduct(turned, cell, { complex: false })),
+    );
+}
