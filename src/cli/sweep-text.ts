@@ -1,9 +1,11 @@
 /** A sweep as tables for the terminal. */
-import { WHOLE_NUMBERS } from "../sweep/columns.ts";
+import { SIGNED_MOMENTS, WHOLE_NUMBERS } from "../sweep/columns.ts";
 import { only } from "../sweep/groups.ts";
+import { columnsOf } from "../sweep/layout.ts";
 import { pointLabel } from "../sweep/manifest.ts";
 import type { SweepPoint, SweepResult } from "../sweep/results.ts";
-import { rowOf, TABLE_FILES } from "../sweep/table.ts";
+import { type Finding, isStalled } from "../sweep/standing.ts";
+import { TABLE_FILES } from "../sweep/table.ts";
 import { limitCells } from "./measurement-text.ts";
 import { columns, fixed, type LabelledValue, small, title } from "./output.ts";
 
@@ -22,11 +24,11 @@ const pointsToShow = (points: readonly SweepPoint[]): readonly SweepPoint[] =>
     ? points.filter(({ status }) => status !== "pending").slice(0, EXCERPT_ROWS)
     : points;
 
-function omissions({ points, transitions, extrapolations }: SweepResult): string[] {
+function omissions({ points, transitions, crossings, extrapolations }: SweepResult): string[] {
   const counts = (["finished", "unfinished", "failed", "pending"] as const).map(
     (status) => `${points.filter((point) => point.status === status).length} ${status}`,
   );
-  const notes = Object.entries({ transitions, extrapolations })
+  const notes = Object.entries({ transitions, crossings, extrapolations })
     .filter(([, rows]) => rows.length > MOST_ROWS)
     .map(([name, rows]) => `Shown are ${EXCERPT_ROWS} of ${rows.length} ${name}; --json gives them all.`);
   if (points.length <= MOST_ROWS) return notes;
@@ -46,27 +48,75 @@ const assignments = (parameters: SweepPoint["parameters"]): string[] =>
   Object.entries(parameters).map(([name, value]) => `${name}=${value}`);
 
 export function pointLine(point: SweepPoint): string {
-  const { status, values, message } = point;
+  const { status, values, message, stopReason, other } = point;
   const name = pointLabel(point);
   if (status === "failed") return `Failed ${name}: ${message}`;
-  if (status === "finished") return `Finished ${name}: energy ${values.energy?.toFixed(10)}`;
-  return `${status === "pending" ? "Starting" : "Resuming"} ${name}`;
+  if (status !== "finished") return `${status === "pending" ? "Starting" : "Resuming"} ${name}`;
+  const stall = isStalled(point) ? ` (${stopReason})` : "";
+  const rival = other ? `; the ${other.branch} branch has ${other.values.energy?.toFixed(10)}` : "";
+  return `Finished ${name}: energy ${values.energy?.toFixed(10)}${stall}${rival}`;
 }
 
+const STALL_MARK = "(!)";
+const STALL_NOTE = `${STALL_MARK} The search stalled short of a minimum, so its values may be far off.`;
+
+const marked = (text: string | undefined, finding: Finding): string | undefined =>
+  isStalled(finding) ? `${text} ${STALL_MARK}` : text;
+
+type Row = Record<string, LabelledValue[1]>;
+
+/** The signed moments would double the table's width, so they are left to the files. */
+const valuesToShow = ({ values }: Finding): Finding["values"] =>
+  Object.fromEntries(Object.entries(values).filter(([name]) => !SIGNED_MOMENTS.includes(name)));
+
+function pointRow(point: SweepPoint, swept: readonly string[]): Row {
+  const values = valuesToShow(point);
+  // The other branch has a table of its own.
+  const plain = { ...point, parameters: only(point.parameters, swept), values, branch: undefined };
+  const { message, ...row }: Row = Object.fromEntries(
+    columnsOf([plain]).map(([heading, entryOf]) => {
+      const entry = entryOf(plain) as LabelledValue[1];
+      return [heading, Object.hasOwn(values, heading) ? shown(heading, entry as number | null) : entry];
+    }),
+  );
+  return { ...row, status: marked(point.status, point), message };
+}
+
+const otherRow = (at: string, { D, seed }: SweepPoint, other: Finding): Row => ({
+  "other branch at": at,
+  D,
+  seed,
+  branch: marked(other.branch, other),
+  ...Object.fromEntries(
+    Object.entries(valuesToShow(other)).map(([name, value]) => [name, shown(name, value)]),
+  ),
+  stopReason: other.stopReason,
+  cell: other.cell,
+});
+
+const placeText = (parameter: string, at: number, error: number, digits: number): string =>
+  `${parameter} = ${Number(at.toPrecision(digits))} ± ${Number(error.toPrecision(3))}`;
+
 export function sweepText(result: SweepResult): string {
-  const { model, cell, swept, points, transitions, extrapolations } = result;
+  const { model, cell, swept, points, transitions, crossings, extrapolations } = result;
   const first = points[0]?.parameters ?? {};
   const constant = Object.keys(first).filter((name) => !swept.includes(name));
   const where = (parameters: SweepPoint["parameters"]): string =>
     assignments(only(parameters, swept)).join(", ");
+  const visible = pointsToShow(points);
+  const hasStalled = visible.some((point) => isStalled(point) || isStalled(point.other ?? {}));
   const tables = [
-    pointsToShow(points).map((point) => ({
-      ...(rowOf({ ...point, parameters: only(point.parameters, swept) }) as Record<string, LabelledValue[1]>),
-      ...Object.fromEntries(Object.entries(point.values).map(([name, value]) => [name, shown(name, value)])),
+    visible.map((point) => pointRow(point, swept)),
+    visible.flatMap((point) => (point.other ? [otherRow(where(point.parameters), point, point.other)] : [])),
+    excerptOf(crossings).map(({ parameter, at, error, slopeJump, D, parameters }) => ({
+      "first-order transition at": placeText(parameter, at, error, 7),
+      "jump of the energy's slope": slopeJump?.toPrecision(3),
+      D,
+      with: where(parameters),
     })),
     excerptOf(transitions).map(({ quantity, parameter, at, error, slope, D, parameters }) => ({
       "steepest change of": quantity,
-      at: `${parameter} = ${Number(at.toPrecision(10))} ± ${Number(error.toPrecision(3))}`,
+      at: placeText(parameter, at, error, 10),
       slope: slope.toPrecision(3),
       D,
       with: where(parameters),
@@ -76,7 +126,7 @@ export function sweepText(result: SweepResult): string {
   return [
     title(model, { parameters: only(first, constant), cell }),
     ...tables.map(columns),
-    omissions(result).join("\n"),
+    [...(hasStalled ? [STALL_NOTE] : []), ...omissions(result)].join("\n"),
   ]
     .filter((text) => text.trim())
     .join("\n\n");

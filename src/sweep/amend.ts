@@ -1,4 +1,5 @@
 /** Adds a request to the sweep that a folder already holds, unless their results would not belong together. */
+import { askedCell } from "../commands/setup.ts";
 import { InputError } from "../errors.ts";
 import { flagOf } from "../validate.ts";
 import { isSamePoint, type Manifest, nameOf } from "./manifest.ts";
@@ -25,20 +26,32 @@ function changesIn(subject: string, before: unknown, now: unknown): string[] {
   );
 }
 
+/** Only what makes the Hamiltonian and its cell. Model files that now name a `usualCell` used to name it as their `cell`. */
+function essenceOf(model: Manifest["model"]): Table {
+  const { description: _description, leastD: _leastD, usualCell, cell, ...rest } = model;
+  return { ...rest, cell: askedCell({ cell }) ?? usualCell };
+}
+
 function modelChanges({ model: before }: Manifest, { manifest: { model }, options }: Request): string[] {
   // The file's value of a parameter plays no part where the sweep gives its own.
   const overridden = Object.entries(before.parameters).filter(([name]) =>
     Object.hasOwn(options.parameters, name),
   );
   const parameters = { ...model.parameters, ...Object.fromEntries(overridden) };
-  return changesIn("the model's", before, { ...model, parameters, description: before.description });
+  return changesIn("the model's", essenceOf(before), essenceOf({ ...model, parameters }));
 }
 
 const FLAGS: Readonly<Record<string, string>> = { direction: "the direction of --chain" };
 
 function optionChanges(before: Manifest["options"], now: Manifest["options"]): string[] {
   const risen = LIMITS.filter((key) => (now[key] ?? Infinity) >= (before[key] ?? Infinity));
-  const harmless: string[] = [...risen, ...(before.direction && now.direction ? [] : ["direction"])];
+  const harmless: string[] = [
+    ...risen,
+    // It settles only whether the points that are still to begin get a second search.
+    "chainOnly",
+    ...(before.direction && now.direction ? [] : ["direction"]),
+    ...(askedCell({ cell: before.cell }) === askedCell({ cell: now.cell }) ? ["cell"] : []),
+  ];
   return (keysOf(before, now) as (keyof Manifest["options"])[])
     .filter((key) => !harmless.includes(key))
     .flatMap((key) => change(FLAGS[key] ?? flagOf(key), before[key], now[key]));
@@ -66,7 +79,11 @@ export function amended(before: Manifest, request: Request, isUntouched: () => b
   return {
     ...now,
     model: { ...before.model, description: now.model.description },
-    options: { ...now.options, direction: now.options.direction ?? before.options.direction },
+    options: {
+      ...now.options,
+      cell: before.options.cell,
+      direction: now.options.direction ?? before.options.direction,
+    },
     points: [...before.points, ...newPoints(before, now)],
   };
 }

@@ -1,8 +1,9 @@
 /** What follows from a sweep's finished points: candidates for transitions, and limits of large D. */
+import { type Crossing, crossingsOn } from "../analysis/crossing.ts";
 import { acrossStates, type Extrapolation, steepestPoint, type Transition } from "../analysis/extrapolate.ts";
 import { atOnce, type Chore, eachOf } from "./chore.ts";
 import { grouping, type ParameterValues, without } from "./groups.ts";
-import type { SweepPoint } from "./outcome.ts";
+import type { SweepPoint } from "./standing.ts";
 
 export interface Analysis {
   /** `parameters` holds the values of the others. */
@@ -12,6 +13,8 @@ export interface Analysis {
     D: number;
     parameters: ParameterValues;
   })[];
+  /** First-order transitions along the chain's parameter. */
+  crossings: (Crossing & { parameter: string; D: number; parameters: ParameterValues })[];
   extrapolations: (Extrapolation & { parameters: ParameterValues })[];
 }
 
@@ -44,18 +47,32 @@ function transitionsOn(
   });
 }
 
+function crossingsAlong(line: readonly SweepPoint[], parameter: string): Analysis["crossings"] {
+  const [{ D, parameters }] = line;
+  const levels = line.flatMap(({ parameters, signature, other }) =>
+    signature ? { x: parameters[parameter], lower: signature, other: other?.signature } : [],
+  );
+  return crossingsOn(levels).map((found) => ({
+    parameter,
+    D,
+    parameters: without(parameters, parameter),
+    ...found,
+  }));
+}
+
 const extrapolationsOf = (states: readonly SweepPoint[]): Analysis["extrapolations"] =>
   acrossStates(
     states.map(({ D, values }) => ({ ...values, D, chi: values.checkChi ?? 0, energy: values.energy ?? 0 })),
   ).map((extrapolation) => ({ parameters: states[0].parameters, ...extrapolation }));
 
-/** `swept` names the parameters to look along, and `quantities` the columns to look at. */
+/** `swept` names the parameters to look along, `quantities` the columns to look at, and `chain` the chain's parameter. */
 export function* analysing(
   points: readonly SweepPoint[],
   swept: readonly string[],
   quantities: readonly string[],
+  chain?: string,
 ): Chore<Analysis> {
-  const analysis: Analysis = { transitions: [], extrapolations: [] };
+  const analysis: Analysis = { transitions: [], crossings: [], extrapolations: [] };
   const best = yield* choosingSeeds(points);
   for (const parameter of swept) {
     const others = swept.filter((name) => name !== parameter);
@@ -63,9 +80,10 @@ export function* analysing(
       others.map((name) => parameters[name]),
       D,
     ]);
-    yield* eachOf(ACTIVITY, lines, (line) =>
-      analysis.transitions.push(...transitionsOn(line, parameter, quantities)),
-    );
+    yield* eachOf(ACTIVITY, lines, (line) => {
+      analysis.transitions.push(...transitionsOn(line, parameter, quantities));
+      if (parameter === chain) analysis.crossings.push(...crossingsAlong(line, parameter));
+    });
   }
   const sets = yield* grouping(ACTIVITY, best, ({ parameters }) => parameters);
   const withSeveralDs = sets.filter((states) => states.length > 1);

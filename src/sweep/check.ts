@@ -2,7 +2,7 @@
 import { NAMED_STARTS } from "../commands/option-groups.ts";
 import { observableOptions } from "../commands/options.ts";
 import { sampledSettings } from "../commands/sampled-settings.ts";
-import { chooseAnsatz, requireSampled } from "../commands/setup.ts";
+import { askedCell, chooseAnsatz, requireSampled } from "../commands/setup.ts";
 import { InputError } from "../errors.ts";
 import { parseCell } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
@@ -45,8 +45,8 @@ export function checkPoint(model: Model, D: number, { options, start, runsHere }
 
 /** The shape of a point's state, in words. */
 export function shapeOf(manifest: Manifest, model: Model): string {
-  const { cell, init } = manifest.options;
-  const hasOwnCell = !cell && !finiteCell(manifest) && NAMED_STARTS.includes(init);
+  const { options } = manifest;
+  const hasOwnCell = !askedCell(options) && !finiteCell(manifest) && NAMED_STARTS.includes(options.init);
   return `${model.dimension} states per tensor${hasOwnCell ? ` on the cell ${defaultCell(model)}` : ""}`;
 }
 

@@ -2,10 +2,20 @@
 import type { SearchResult } from "../commands/optimize.ts";
 import type { StateMeasurement } from "../jobs/measurement/measure.ts";
 import { finiteCell, type Manifest } from "./manifest.ts";
-import type { Standing } from "./outcome.ts";
+import type { Standing } from "./standing.ts";
 
 const SPIN_COMPONENTS = ["Sx", "Sy", "Sz"];
 const MOMENTS = ["magnetization", ...SPIN_COMPONENTS, "density", "doubleOccupancy", "condensate"];
+
+const UNIFORM_MOMENT = SPIN_COMPONENTS.map((name) => `uniform${name}`);
+const STAGGERED_MOMENT = SPIN_COMPONENTS.map((name) => `staggered${name}`);
+export const WAVE_VECTOR = ["qx", "qy"];
+
+/** A symmetry of the model may flip their signs from one point to the next. */
+export const SIGNED_MOMENTS = [...UNIFORM_MOMENT, ...STAGGERED_MOMENT];
+
+/** The columns that tell how the order lies. They are no measure of its size, so they mark no transition. */
+export const PATTERN_COLUMNS = [...SIGNED_MOMENTS, ...WAVE_VECTOR];
 
 export const WHOLE_NUMBERS = ["chi", "checkChi", "iterations"];
 
@@ -19,17 +29,27 @@ export const orderParameterColumns = ({ options }: Manifest): string[] => [
 ];
 
 /** Moments that the model's sites do not have are left out. */
-export const measuredColumns = (manifest: Manifest, standings: readonly Standing[]): string[] => [
-  ...["energy", "energyError", "chi", "checkChi"],
-  ...["energyWithoutMu", ...MOMENTS].filter((name) => standings.some(({ values }) => name in values)),
-  ...(finiteCell(manifest) ? [] : ["correlationLength"]),
-  ...(manifest.options.variance ? ["variance"] : []),
-  ...new Set(manifest.options.operator.map(operatorColumn)),
-  "iterations",
-];
+export function measuredColumns(manifest: Manifest, standings: readonly Standing[]): string[] {
+  const isMeasured = (name: string): boolean => standings.some(({ values }) => name in values);
+  // Spins have these columns even while all their points come from a version that did not measure them.
+  const hasSpins = isMeasured("Sx");
+  return [
+    ...["energy", "energyError", "chi", "checkChi"],
+    ...["energyWithoutMu", ...MOMENTS].filter(isMeasured),
+    ...(finiteCell(manifest) ? [] : ["correlationLength"]),
+    ...(manifest.options.variance ? ["variance"] : []),
+    ...new Set(manifest.options.operator.map(operatorColumn)),
+    "iterations",
+    ...(hasSpins ? SIGNED_MOMENTS : []),
+    ...(hasSpins || isMeasured("qx") ? WAVE_VECTOR : []),
+  ];
+}
 
-const mean = (values: readonly number[]): number =>
+export const mean = (values: readonly number[]): number =>
   values.reduce((sum, value) => sum + value, 0) / values.length;
+
+const componentsOf = (names: readonly string[], vector: readonly number[] = []): Record<string, number> =>
+  Object.fromEntries(vector.map((value, i) => [names[i], value]));
 
 export function valuesOf(search: SearchResult, measured: StateMeasurement): Record<string, number> {
   const { energy, energyWithoutMu, energyError, chi, checkChi, iterations } = search;
@@ -41,6 +61,9 @@ export function valuesOf(search: SearchResult, measured: StateMeasurement): Reco
     variance,
     sites,
     operators = [],
+    uniformMoment,
+    staggeredMoment,
+    waveVector,
   } = measured;
   const components = SPIN_COMPONENTS.map((name, i) => [
     name,
@@ -59,6 +82,9 @@ export function valuesOf(search: SearchResult, measured: StateMeasurement): Reco
     ...{ correlationLength, variance },
     ...Object.fromEntries(means),
     iterations,
+    ...componentsOf(UNIFORM_MOMENT, uniformMoment),
+    ...componentsOf(STAGGERED_MOMENT, staggeredMoment),
+    ...componentsOf(WAVE_VECTOR, waveVector),
   };
   return Object.fromEntries(Object.entries(all).filter(([, value]) => Number.isFinite(value)));
 }

@@ -1,6 +1,6 @@
 /** How a sweep tells its caller what is going on. */
 import type { SearchHooks } from "../commands/optimize.ts";
-import type { SweepPoint } from "./outcome.ts";
+import type { SweepPoint } from "./standing.ts";
 
 export type OnNews = (sentence: string) => void;
 

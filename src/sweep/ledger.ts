@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { onFile } from "../io/files.ts";
 import { type Chore, eachOf } from "./chore.ts";
 import { type GridPoint, isSamePoint, type Manifest, nameOf } from "./manifest.ts";
-import { PENDING, readStanding, type Standing, UNFINISHED } from "./outcome.ts";
+import { UNFINISHED } from "./outcome.ts";
+import { PENDING, readStanding, type Standing } from "./standing.ts";
 import { tableSeconds } from "./timing.ts";
 
 /** The names of the points that have each kind of file. One listing is far quicker than asking after every file. */

@@ -2,12 +2,13 @@
 import { availableParallelism } from "node:os";
 import { DEFAULT_THREAD_LIMIT } from "../backend/backend.ts";
 import type { Attendant } from "./attendant.ts";
+import { isOver, type SweepInvocation } from "./invocation.ts";
 import type { Ledger } from "./ledger.ts";
 import { pointLabel, type Task } from "./manifest.ts";
-import type { SweepPoint } from "./outcome.ts";
 import { clearFailures, type SweepPlan } from "./plan.ts";
 import { isLarge, type Request } from "./request.ts";
-import { isOver, runTask, type SweepInvocation } from "./task.ts";
+import type { SweepPoint } from "./standing.ts";
+import { runTask } from "./task.ts";
 import { runInWorker } from "./worker.ts";
 
 /** Takes one task after another from a queue that it may share with other lanes. */

@@ -80,7 +80,9 @@ export const modelAt = ({ name, model }: Manifest, { parameters }: Pick<GridPoin
 
 /** Its name, as in `open-4x4`, or nothing on the infinite lattice. */
 export function finiteCell({ model, options }: Manifest): string | undefined {
-  const cell = askedCell(options) ?? (NAMED_STARTS.includes(options.init) ? model.cell : undefined);
+  const cell =
+    askedCell(options) ??
+    (NAMED_STARTS.includes(options.init) ? (askedCell({ cell: model.cell }) ?? model.usualCell) : undefined);
   return cell && parseCell(cell).isOpen ? cell : undefined;
 }
 
@@ -115,8 +117,18 @@ export const pointLabel = ({ parameters, D, seed }: GridPoint): string =>
     ", ",
   );
 
-/** Relative to the folder. */
-export const fileNamed = (name: string, extension: "arrow" | "json"): string => `points/${name}.${extension}`;
+/** The two searches of a chained point: from the point before, and from a fresh start. */
+export type Branch = "chained" | "fresh";
 
-export const fileOf = (point: GridPoint, extension: "arrow" | "json"): string =>
-  fileNamed(nameOf(point), extension);
+/** The name of one search's checkpoint. A point's only search has that of the chained one. */
+export const branchName = (name: string, branch?: Branch): string =>
+  branch === "fresh" ? `${name}.fresh` : name;
+
+/** Relative to the folder, like the two below. */
+export const checkpointNamed = (name: string, branch?: Branch): string =>
+  `points/${branchName(name, branch)}.arrow`;
+
+export const checkpointOf = (point: GridPoint, branch?: Branch): string =>
+  checkpointNamed(nameOf(point), branch);
+
+export const outcomeFileOf = (point: GridPoint): string => `points/${nameOf(point)}.json`;

@@ -28,6 +28,10 @@ export const sharedOptions = searchOptions
   })
   .extend({
     chain: z.string().optional().describe("start each point from the one before it along this parameter"),
+    chainOnly: z
+      .boolean()
+      .optional()
+      .describe("with --chain: do not compare each point with a fresh start, which saves that search"),
     operator: observableOptions.shape.operator,
     variance: observableOptions.shape.variance,
   });

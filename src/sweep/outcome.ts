@@ -1,91 +1,104 @@
-/** Where one point stands, as its files tell. */
+/** A point's file of results, which holds the outcome of each of its searches. */
 import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
 import { InputError } from "../errors.ts";
 import { onFile } from "../io/files.ts";
-import { fileOf, type GridPoint, type Manifest, readJson, type Task, writeJson } from "./manifest.ts";
+import {
+  type Branch,
+  type GridPoint,
+  type Manifest,
+  outcomeFileOf,
+  readJson,
+  writeJson,
+} from "./manifest.ts";
 
-export interface SweepPoint {
-  parameters: Record<string, number>;
-  D: number;
-  seed: number;
-  status: "finished" | "unfinished" | "failed" | "pending";
-  /** Relative to the sweep's folder. */
-  checkpoint: string;
-  /** The table's measured columns, by name. */
-  values: Record<string, number | null>;
-  stopReason?: string;
-  /** The warnings, or why it failed. */
-  message?: string;
-}
+const signature = z.strictObject({
+  energy: z.number(),
+  error: z.number(),
+  scale: z.number(),
+  slope: z.number().optional(),
+  moments: z.record(z.string(), z.number()),
+});
 
 const outcomeSchema = z.strictObject({
-  status: z.enum(["finished", "failed"]),
+  status: z.enum(["finished", "unfinished", "failed"]),
   values: z.record(z.string(), z.number().nullable()),
+  cell: z.string().optional(),
   stopReason: z.string().optional(),
   message: z.string().optional(),
+  signature: signature.optional(),
 });
+
+/** The point's first search stands at the top. Only a chained point that is compared with a fresh start has a second. */
+const outcomesSchema = outcomeSchema.extend({ fresh: outcomeSchema.optional() });
 
 export type Outcome = z.output<typeof outcomeSchema>;
 
-const outcomePath = (folder: string, point: GridPoint): string => join(folder, fileOf(point, "json"));
+/** `chained` is also the one search of a point that has no other. */
+export interface Outcomes {
+  readonly chained: Outcome;
+  readonly fresh?: Outcome;
+}
 
-export const writeOutcome = (folder: string, point: GridPoint, outcome: Outcome): void =>
-  writeJson(outcomePath(folder, point), outcome);
+export const UNFINISHED: Outcome = { status: "unfinished", values: {} };
+
+const outcomePath = (folder: string, point: GridPoint): string => join(folder, outcomeFileOf(point));
+
+export const writeOutcomes = (folder: string, point: GridPoint, { chained, fresh }: Outcomes): void =>
+  writeJson(outcomePath(folder, point), { ...chained, fresh });
 
 /** The table must not depend on where its folder is. */
 const withoutFolder = (folder: string, message: string): string =>
   message.replaceAll(join(folder, "points"), "points");
 
+export const failure = (folder: string, message: string): Outcome => ({
+  status: "failed",
+  values: {},
+  message: withoutFolder(folder, message),
+});
+
+/** Fails the whole point, whatever its searches have found. */
 export const recordFailure = (folder: string, point: GridPoint, message: string): void =>
-  writeOutcome(folder, point, { status: "failed", values: {}, message: withoutFolder(folder, message) });
+  writeOutcomes(folder, point, { chained: failure(folder, message) });
 
 export function forgetOutcome(folder: string, point: GridPoint): void {
   const path = outcomePath(folder, point);
   onFile("write", path, () => rmSync(path, { force: true }));
 }
 
-/** The part of a point that its files tell. */
-export type Standing = Readonly<Pick<SweepPoint, "status" | "values" | "stopReason" | "message">>;
+/** A search that stopped at a limit which has since been raised is unfinished again. */
+function underLimit(
+  { maxIterations = Number.POSITIVE_INFINITY }: Manifest["options"],
+  outcome: Outcome,
+): Outcome {
+  const mayGoOn = outcome.stopReason === "max-iterations" && (outcome.values.iterations ?? 0) < maxIterations;
+  return mayGoOn ? { ...outcome, status: "unfinished" } : outcome;
+}
 
-export const PENDING: Standing = { status: "pending", values: {} };
-export const UNFINISHED: Standing = { status: "unfinished", values: {} };
-
-export function readStanding(folder: string, { options }: Manifest, point: GridPoint): Standing {
+/** Nothing if there is no file. */
+export function readOutcomes(folder: string, { options }: Manifest, point: GridPoint): Outcomes | undefined {
   const path = outcomePath(folder, point);
   try {
-    const outcome = readJson(path, outcomeSchema);
-    const mayGoOn =
-      outcome.stopReason === "max-iterations" &&
-      (outcome.values.iterations ?? 0) < (options.maxIterations ?? Number.POSITIVE_INFINITY);
-    return mayGoOn ? { ...outcome, status: "unfinished" } : outcome;
+    const { fresh, ...chained } = readJson(path, outcomesSchema);
+    return { chained: underLimit(options, chained), fresh: fresh && underLimit(options, fresh) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    // The next run makes a damaged result anew from the checkpoint.
-    if (existsSync(path)) return { ...UNFINISHED, message: withoutFolder(folder, error.message) };
-    return existsSync(join(folder, fileOf(point, "arrow"))) ? UNFINISHED : PENDING;
+    if (!existsSync(path)) return undefined;
+    // The next run makes a damaged result anew from the checkpoints.
+    return { chained: { ...UNFINISHED, message: withoutFolder(folder, error.message) } };
   }
 }
 
-export function pointWith(
-  { parameters, D, seed }: GridPoint,
-  checkpoint: string,
-  { status, values, stopReason, message }: Standing,
-): SweepPoint {
-  const whole: SweepPoint = { parameters, D, seed, status, checkpoint, values };
-  if (stopReason !== undefined) whole.stopReason = stopReason;
-  if (message !== undefined) whole.message = message;
-  return whole;
+/** The search that is to run next, if any is left. */
+export function openBranch(outcomes?: Outcomes): Branch | undefined {
+  if (!outcomes || outcomes.chained.status === "unfinished") return "chained";
+  return outcomes.fresh?.status === "unfinished" ? "fresh" : undefined;
 }
 
-/** Its values are a copy, since it is handed to the user's hooks. */
-export const readPoint = (folder: string, manifest: Manifest, point: GridPoint): SweepPoint =>
-  pointWith(point, fileOf(point, "arrow"), structuredClone(readStanding(folder, manifest, point)));
-
-export const isOpen = ({ status }: Pick<SweepPoint, "status">): boolean =>
-  status === "pending" || status === "unfinished";
-
-/** The point that a task is to work on next. */
-export const nextOpenPoint = (folder: string, manifest: Manifest, task: Task): GridPoint | undefined =>
-  task.map((index) => manifest.points[index]).find((point) => isOpen(readStanding(folder, manifest, point)));
+/** Fails only the search that was running, so that the point's other one can still give its result. */
+export function failOpenSearch(folder: string, manifest: Manifest, point: GridPoint, message: string): void {
+  const outcomes = readOutcomes(folder, manifest, point);
+  const branch = openBranch(outcomes) ?? "chained";
+  writeOutcomes(folder, point, { chained: UNFINISHED, ...outcomes, [branch]: failure(folder, message) });
+}

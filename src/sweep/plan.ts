@@ -9,6 +9,7 @@ import { type Chore, eachOf } from "./chore.ts";
 import { grouping } from "./groups.ts";
 import { filesIn, Ledger } from "./ledger.ts";
 import {
+  branchName,
   type GridPoint,
   isSameManifest,
   type Manifest,
@@ -19,8 +20,9 @@ import {
   type Task,
   writeJson,
 } from "./manifest.ts";
-import { forgetOutcome, isOpen, readPoint, recordFailure } from "./outcome.ts";
+import { forgetOutcome, recordFailure } from "./outcome.ts";
 import { isLarge, type Request } from "./request.ts";
+import { isOpen, readPoint } from "./standing.ts";
 import type { Survey } from "./survey.ts";
 import { TABLE_FILES } from "./table.ts";
 
@@ -49,7 +51,9 @@ function holdsWork(folder: string, manifest: Manifest): boolean {
   const { outcomes, checkpoints } = filesIn(folder);
   const hasEnergy = (point: GridPoint): boolean =>
     outcomes.has(nameOf(point)) && "energy" in readPoint(folder, manifest, point).values;
-  return manifest.points.some((point) => checkpoints.has(nameOf(point)) || hasEnergy(point));
+  const hasCheckpoint = (name: string): boolean =>
+    checkpoints.has(name) || checkpoints.has(branchName(name, "fresh"));
+  return manifest.points.some((point) => hasCheckpoint(nameOf(point)) || hasEnergy(point));
 }
 
 /** By the points' positions in the request. A point without --chain is a chain of its own. */

@@ -35,7 +35,11 @@ export interface Request {
   readonly Ds: readonly number[];
 }
 
-function gridOf(model: Model, { parameters, seed, chain }: GridOptions, Ds: number[]): ParameterValues[] {
+function gridOf(
+  model: Model,
+  { parameters, seed, chain, chainOnly }: GridOptions,
+  Ds: number[],
+): ParameterValues[] {
   const declared = Object.keys(model.parameters);
   const unknown = Object.keys(parameters).find((name) => !declared.includes(name));
   if (unknown !== undefined) throw unknownName("parameter", unknown, declared);
@@ -45,6 +49,7 @@ function gridOf(model: Model, { parameters, seed, chain }: GridOptions, Ds: numb
       `--chain: ${declared.includes(chain) ? `give ${chain} its values with -p` : message}`,
     );
   }
+  if (chainOnly && chain === undefined) throw new InputError("--chain-only needs --chain");
   const count = [...Object.values(parameters), Ds, seed].reduce((product, { length }) => product * length, 1);
   if (count > MAX_POINTS)
     throw new InputError(`the sweep has ${count} points, and the limit is ${MAX_POINTS}`);

@@ -3,8 +3,8 @@ import { type Analysis, analysing, bestSeeds } from "./analysis.ts";
 import { atOnce, type Chore } from "./chore.ts";
 import { measuredColumns, orderParameterColumns } from "./columns.ts";
 import { Ledger } from "./ledger.ts";
-import { fileNamed, finiteCell, type GridPoint, type Manifest, readManifest } from "./manifest.ts";
-import { isOpen, pointWith, type SweepPoint } from "./outcome.ts";
+import { finiteCell, type GridPoint, type Manifest, readManifest } from "./manifest.ts";
+import { isOpen, isStalled, pointWith, type SweepPoint } from "./standing.ts";
 
 export type { SweepPoint };
 export { bestSeeds };
@@ -29,6 +29,7 @@ function warningsOf(points: readonly SweepPoint[]): string[] {
   return [
     ...counted(({ status }) => status === "failed", "Points that failed"),
     ...counted(isOpen, "Points that are not finished"),
+    ...counted(isStalled, "Points that stalled, with the stop reason stalled or truncation"),
     ...counted(({ status, message }) => status === "finished" && !!message, "Points with warnings"),
   ];
 }
@@ -64,9 +65,10 @@ export function resultOf({ manifest, standings, names }: Ledger): SweepResult {
   const points: SweepPoint[] = [];
   standings.forEach((standing, index) => {
     if (!standing) return;
-    const point = pointWith(manifest.points[index], fileNamed(names[index], "arrow"), standing);
+    const point = pointWith(manifest.points[index], names[index], standing);
     point.parameters = copyParameters(point.parameters);
     point.values = copyValues(point.values);
+    if (point.other) point.other.values = copyValues(point.other.values);
     points.push(point);
   });
   const [first] = manifest.points;
@@ -82,6 +84,7 @@ export function resultOf({ manifest, standings, names }: Ledger): SweepResult {
     swept,
     points,
     transitions: [],
+    crossings: [],
     extrapolations: [],
     warnings: warningsOf(points),
   };
@@ -89,7 +92,10 @@ export function resultOf({ manifest, standings, names }: Ledger): SweepResult {
 
 /** The result is changed only at the very end, so it never holds half an analysis. */
 export function* addAnalysis(result: SweepResult, manifest: Manifest): Chore<void> {
-  Object.assign(result, yield* analysing(result.points, result.swept, orderParameterColumns(manifest)));
+  Object.assign(
+    result,
+    yield* analysing(result.points, result.swept, orderParameterColumns(manifest), manifest.options.chain),
+  );
 }
 
 /** Reads a sweep's folder as it stands. It calculates and writes nothing. */

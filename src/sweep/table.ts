@@ -1,12 +1,13 @@
-/** A sweep's table, as columns and in its folder. */
+/** Writes a sweep's table into its folder. */
 import { join } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
 import { writeAtomically } from "../io/files.ts";
 import { isHeld, type Lock, lockFile } from "../io/lock.ts";
-import { arrowColumn, arrowFile, csvLine, type Entry, type TableRow } from "../io/table.ts";
+import { arrowColumn, arrowFile, csvLine, type Entry } from "../io/table.ts";
 import { clock, TIMING } from "../run/timing.ts";
 import type { Attendant } from "./attendant.ts";
 import { type Chore, eachOf, isShort } from "./chore.ts";
+import { columnsOf } from "./layout.ts";
 import type { Ledger } from "./ledger.ts";
 import { addAnalysis, resultOf, type SweepPoint, type SweepResult } from "./results.ts";
 
@@ -14,32 +15,9 @@ export const TABLE_FILES = ["results.csv", "results.arrow"] as const;
 
 const ADVICE = "To finish that, run `tapeps collect` on the folder.";
 
-type Column = readonly [heading: string, entryOf: (point: SweepPoint) => Entry];
-
-/** All points of a result have the same columns. */
-function columnsOf({ parameters, values }: SweepPoint): Column[] {
-  const own: Column[] = [
-    ["D", ({ D }) => D],
-    ["seed", ({ seed }) => seed],
-    ["status", ({ status }) => status],
-    ...Object.keys(values).map((name): Column => [name, (point) => point.values[name]]),
-    ["stopReason", ({ stopReason }) => stopReason ?? null],
-    ["message", ({ message }) => message ?? null],
-  ];
-  const headingOf = (name: string): string =>
-    own.some(([heading]) => heading === name) ? `parameter ${name}` : name;
-  return [
-    ...Object.keys(parameters).map((name): Column => [headingOf(name), (point) => point.parameters[name]]),
-    ...own,
-  ];
-}
-
-export const rowOf = (point: SweepPoint): TableRow =>
-  Object.fromEntries(columnsOf(point).map(([heading, entryOf]) => [heading, entryOf(point)]));
-
 /** Both files are written in the last step, so a chore that is dropped leaves the old pair. */
 function* writingFiles(folder: string, points: readonly SweepPoint[]): Chore<void> {
-  const columns = columnsOf(points[0]);
+  const columns = columnsOf(points);
   const lines = [csvLine(columns.map(([heading]) => heading))];
   const entries = columns.map((): Entry[] => []);
   yield* eachOf("writing the table", points, (point) => {

@@ -2,45 +2,37 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { setImmediate as nextTurn, setTimeout as pause } from "node:timers/promises";
-import { measureInTime } from "../commands/measure.ts";
-import { optimize, type SearchHooks, type SearchResult } from "../commands/optimize.ts";
 import { NAMED_STARTS } from "../commands/option-groups.ts";
-import { resume } from "../commands/resume.ts";
-import { InputError, NumericalError } from "../errors.ts";
 import { isHeld } from "../io/lock.ts";
 import { loadState } from "../io/state-file.ts";
-import { clock } from "../run/timing.ts";
 import type { Attendant } from "./attendant.ts";
 import { checkPoint, requireSameShape, shapeOf } from "./check.ts";
-import { valuesOf } from "./columns.ts";
-import type { SweepHooks } from "./hooks.ts";
+import { isOver, type SweepInvocation, secondsLeft } from "./invocation.ts";
 import {
-  fileOf,
+  type Branch,
+  checkpointOf,
   type GridPoint,
-  type Manifest,
   modelAt,
   pointLabel,
   START_FILE,
   type Task,
 } from "./manifest.ts";
-import type { InvocationOptions } from "./options.ts";
-import { isOpen, type Outcome, readPoint, recordFailure, writeOutcome } from "./outcome.ts";
+import {
+  type Outcomes,
+  openBranch,
+  readOutcomes,
+  recordFailure,
+  UNFINISHED,
+  writeOutcomes,
+} from "./outcome.ts";
+import { isFaultOfPoint, runSearch } from "./search.ts";
+import { isOpen, readPoint, type SweepPoint } from "./standing.ts";
 
-/** One call's work on a folder. */
-export interface SweepInvocation extends SweepHooks, Omit<InvocationOptions, "timeLimit"> {
-  readonly folder: string;
-  readonly manifest: Manifest;
-  /** When the searches must stop, by `clock`. */
-  readonly deadline: number;
-  /** Until it has, one step may run a little past the deadline, so that even the shortest invocations come to an end. */
-  hasAdvanced: boolean;
+/** The finished point of the chain that the next one starts from, with the path of that state. */
+interface Link {
+  readonly point: GridPoint;
+  readonly path: string;
 }
-
-export const secondsLeft = ({ deadline }: SweepInvocation): number | undefined =>
-  Number.isFinite(deadline) ? Math.max(0, deadline - clock()) : undefined;
-
-export const isOver = (invocation: SweepInvocation): boolean =>
-  invocation.signal?.aborted || (invocation.hasAdvanced && secondsLeft(invocation) === 0);
 
 /** The state that the first point of a task starts from, as `optimize` takes it. */
 const firstInit = ({ folder, manifest: { options } }: SweepInvocation): string =>
@@ -57,73 +49,16 @@ function checkBeforeSearch(invocation: SweepInvocation, point: GridPoint, previo
   if (shapeBefore) requireSameShape(manifest, shapeBefore, shapeOf(manifest, model));
 }
 
-/** `previous` is the finished point of the chain that this one starts from. */
-function searchFor(
-  invocation: SweepInvocation,
-  point: GridPoint,
-  previous?: GridPoint,
-): Promise<SearchResult> {
-  const { folder, manifest, saveEvery, onEstimate, onProgress, signal, hasAdvanced } = invocation;
-  const {
-    chain: _chain,
-    direction: _way,
-    operator: _operator,
-    variance: _variance,
-    ...search
-  } = manifest.options;
-  const out = join(folder, fileOf(point, "arrow"));
-  const onIteration: SearchHooks["onIteration"] = (report) => {
-    invocation.hasAdvanced = true;
-    invocation.onIteration?.(report);
-  };
-  const limits = { timeLimit: secondsLeft(invocation), mustAdvance: !hasAdvanced, signal, saveEvery };
-  const shared = { ...limits, onIteration, onProgress, onEstimate };
-  if (!existsSync(out)) {
-    checkBeforeSearch(invocation, point, previous);
-    const { D, seed } = point;
-    const init = previous ? join(folder, fileOf(previous, "arrow")) : firstInit(invocation);
-    return optimize(modelAt(manifest, point), { ...search, ...shared, D, seed, init, out });
-  }
-  // Without a limit of its own, `resume` would keep the checkpoint's.
-  const { maxIterations = Number.MAX_SAFE_INTEGER, environmentSteps, solverSteps } = search;
-  return resume(out, { maxIterations, environmentSteps, solverSteps, ...shared });
-}
-
-/** Nothing if the search was interrupted. */
-async function outcomeOf(invocation: SweepInvocation, result: SearchResult): Promise<Outcome | undefined> {
-  const { stopReason, checkpoint, checkChi, state } = result;
-  if (checkpoint === null) throw new InputError(result.warnings.join(" "));
-  if (stopReason === "signal" || stopReason === "time-limit" || isOver(invocation)) return undefined;
-  const { operator, variance, contraction, environmentSteps } = invocation.manifest.options;
-  const { signal, onProgress } = invocation;
-  const measured = await measureInTime(
-    state,
-    { chi: checkChi, operator, variance, contraction, environmentSteps },
-    { began: clock(), secondsBefore: result.seconds, timeLimit: secondsLeft(invocation), signal, onProgress },
-  );
-  if (!measured) return undefined;
-  const message = [...new Set([...result.warnings, ...measured.warnings])].join(" ") || undefined;
-  return { status: "finished", values: valuesOf(result, measured), stopReason, message };
-}
-
-async function runPoint(
-  invocation: SweepInvocation,
-  attendant: Attendant,
-  point: GridPoint,
-  previous?: GridPoint,
-): Promise<void> {
+/** Returns whether the point can run, and records why if not. */
+function admit(invocation: SweepInvocation, point: GridPoint, previous?: Link): boolean {
+  const { folder } = invocation;
   try {
-    attendant.beforeDriver();
-    const result = await searchFor(invocation, point, previous);
-    attendant.beforeDriver();
-    const outcome = await outcomeOf(invocation, result);
-    if (outcome) writeOutcome(invocation.folder, point, outcome);
+    if (!existsSync(join(folder, checkpointOf(point)))) checkBeforeSearch(invocation, point, previous?.point);
+    return true;
   } catch (error) {
-    // A RangeError is an allocation that failed.
-    if (!(error instanceof InputError || error instanceof NumericalError || error instanceof RangeError))
-      throw error;
-    // A search that is cut short may have no state that it can confirm yet.
-    if (!invocation.signal?.aborted) recordFailure(invocation.folder, point, error.message);
+    if (!isFaultOfPoint(error)) throw error;
+    recordFailure(folder, point, error.message);
+    return false;
   }
 }
 
@@ -146,29 +81,73 @@ async function waitForLock(
   return true;
 }
 
+function initOf(invocation: SweepInvocation, branch: Branch, previous?: Link): string {
+  if (branch === "chained") return previous?.path ?? firstInit(invocation);
+  const { init } = invocation.manifest.options;
+  return NAMED_STARTS.includes(init) ? init : "auto";
+}
+
+/** A comparison goes into the point's file before its first search, so that a crash of that search leaves the second to run. */
+function planSearches({ folder, manifest }: SweepInvocation, point: GridPoint, previous?: Link): Outcomes {
+  const outcomes = readOutcomes(folder, manifest, point) ?? { chained: UNFINISHED };
+  if (outcomes.fresh || !previous || manifest.options.chainOnly) return outcomes;
+  const compared = { ...outcomes, fresh: UNFINISHED };
+  writeOutcomes(folder, point, compared);
+  return compared;
+}
+
+/** Runs the point's open searches in turn, until one is interrupted. */
+async function runPoint(
+  invocation: SweepInvocation,
+  attendant: Attendant,
+  point: GridPoint,
+  previous?: Link,
+): Promise<void> {
+  const { folder, manifest } = invocation;
+  const { chain, chainOnly } = manifest.options;
+  if (!admit(invocation, point, previous)) return;
+  let outcomes = planSearches(invocation, point, previous);
+  const needsSignature = outcomes.fresh !== undefined || (chain !== undefined && !chainOnly);
+  for (let branch = openBranch(outcomes); branch; branch = openBranch(outcomes)) {
+    const out = join(folder, checkpointOf(point, branch));
+    if (!(await waitForLock(invocation, out, attendant))) return;
+    attendant.activity = () => pointLabel(point);
+    if (branch === "fresh") invocation.onNews?.(`Comparing ${pointLabel(point)} with a fresh start`);
+    const init = initOf(invocation, branch, previous);
+    const isChained = init === previous?.path;
+    const outcome = await runSearch(invocation, { point, out, init, isChained, needsSignature }, attendant);
+    if (!outcome) return;
+    outcomes = { ...outcomes, [branch]: outcome };
+    writeOutcomes(folder, point, outcomes);
+    invocation.hasAdvanced = true;
+    if (isOver(invocation)) return;
+  }
+}
+
+/** A chain stays on its own branch while that is a state of its own, even a higher one, so that hysteresis shows. */
+const stateToFollow = ({ checkpoint, other }: SweepPoint): string =>
+  other?.branch === "chained" ? other.checkpoint : checkpoint;
+
 /** Ends early at a point that stays unfinished, since the next would start from it. */
 export async function runTask(invocation: SweepInvocation, task: Task, attendant: Attendant): Promise<void> {
   const { folder, manifest, onPoint } = invocation;
-  let previous: GridPoint | undefined;
+  let previous: Link | undefined;
   for (const index of task) {
     const point = manifest.points[index];
-    const checkpoint = join(folder, fileOf(point, "arrow"));
-    const activity = (): string => pointLabel(point);
-    attendant.activity = activity;
+    attendant.activity = () => pointLabel(point);
     // Signals are delivered only when the event loop turns.
     await nextTurn();
     if (isOver(invocation)) return;
     let current = readPoint(folder, manifest, point);
     if (isOpen(current)) {
       onPoint?.(current);
-      if (!(await waitForLock(invocation, checkpoint, attendant))) return;
-      attendant.activity = activity;
       await runPoint(invocation, attendant, point, previous);
       current = readPoint(folder, manifest, point);
       if (isOpen(current)) return;
       invocation.hasAdvanced = true;
       onPoint?.(current);
     }
-    if (current.status === "finished" && existsSync(checkpoint)) previous = point;
+    const path = join(folder, stateToFollow(current));
+    if (current.status === "finished" && existsSync(path)) previous = { point, path };
   }
 }

@@ -9,10 +9,12 @@ import { exitStatusFor, STOP_SIGNALS } from "../run/signals.ts";
 import { TIMING } from "../run/timing.ts";
 import { Attendant } from "./attendant.ts";
 import type { SweepHooks } from "./hooks.ts";
+import { isOver, type SweepInvocation, secondsLeft } from "./invocation.ts";
 import { readManifest, type Task } from "./manifest.ts";
 import type { InvocationOptions } from "./options.ts";
-import { nextOpenPoint, readPoint, recordFailure, type SweepPoint } from "./outcome.ts";
-import { isOver, runTask, type SweepInvocation, secondsLeft } from "./task.ts";
+import { failOpenSearch } from "./outcome.ts";
+import { isOpen, nextOpenPoint, readPoint, type SweepPoint } from "./standing.ts";
+import { runTask } from "./task.ts";
 
 type Message =
   | { readonly point: SweepPoint }
@@ -87,7 +89,7 @@ function startWorker(invocation: SweepInvocation, task: Task): ChildProcess {
 const REQUESTED_ENDS: readonly unknown[] = STOP_SIGNALS.flatMap((name) => [name, exitStatusFor(name)]);
 
 /**
- * A crash fails the point that was running, and a new worker takes the rest. `kill` ends a worker that is slow
+ * A crash fails the search that was running, and a new worker takes the rest. `kill` ends a worker that is slow
  * to heed the invocation's signal. Returns whether the worker was told to stop, by this process or by another.
  */
 export async function runInWorker(
@@ -121,8 +123,14 @@ export async function runInWorker(
     const point = status === 0 ? undefined : nextOpenPoint(folder, manifest, task);
     if (!point) return false;
     const hint = killedBy === "SIGKILL" ? ", as happens when memory runs out" : "";
-    recordFailure(folder, point, `its process ended with ${killedBy ?? `status ${status}`}${hint}`);
-    invocation.onPoint?.(readPoint(folder, manifest, point));
+    failOpenSearch(
+      folder,
+      manifest,
+      point,
+      `its process ended with ${killedBy ?? `status ${status}`}${hint}`,
+    );
+    const current = readPoint(folder, manifest, point);
+    if (!isOpen(current)) invocation.onPoint?.(current);
   }
   return signal?.aborted ?? false;
 }

@@ -14,6 +14,7 @@ it.each([
   ["-p h=1:1000 --seed 1:1000", "1000000 points"],
   ["-D 2,0", "-D: must be at least 1"],
   ["-D 2,40 --chi 100", "D=40 with χ=100 would need"],
+  ["--chain-only", "--chain-only needs --chain"],
   ["--chain h", "give h its values with -p"],
   ["-p h=1,2 --operator Sq", '--operator "Sq"'],
   ["--init missing.arrow", "cannot read missing.arrow"],

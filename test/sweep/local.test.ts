@@ -21,7 +21,7 @@ it("gives each point what optimize and measure give, in one table", async () => 
   expect(printed).toEqual(result);
   const [header, ...rows] = csvOf(out).trimEnd().split("\n");
   expect(header).toBe(
-    "h,D,seed,status,energy,energyError,chi,checkChi,magnetization,Sx,Sy,Sz,correlationLength,variance,<Sz>,<-X*2>,iterations,stopReason,message",
+    "h,D,seed,status,energy,energyError,chi,checkChi,magnetization,Sx,Sy,Sz,correlationLength,variance,<Sz>,<-X*2>,iterations,stopReason,message,cell,uniformSx,uniformSy,uniformSz,staggeredSx,staggeredSy,staggeredSz,qx,qy",
   );
   expect(rows.map((row) => row.slice(0, 5)).join(" ")).toBe(
     "2,1,1 2,1,2 2,2,1 2,2,2 3,1,1 3,1,2 3,2,1 3,2,2",
@@ -108,6 +108,7 @@ it("starts each point of a chain from the one before, in the order given", async
     ...SEARCH,
     parameters: { h: [3, 2] },
     chain: "h",
+    chainOnly: true,
     out,
   });
   const first = await optimize(ising(3), SEARCH);
@@ -176,12 +177,13 @@ it("keeps parameters apart from the columns of their names", async () => {
 
 it("gets to the end through calls that each have no time at all", async () => {
   const out = scratchPath("sweep");
-  // Each point takes a call per iteration, and one for its end.
-  for (let call = 1; call <= 10; call++) {
-    await json(tiny(out, "-p h=3,2 --chain h --time-limit 0"));
-    expect(statusesOf(out).every((status) => status === "finished")).toBe(call === 10);
+  const flags = "-p h=3,2 --chain h --max-iterations 2";
+  // Each of the three searches takes a call per iteration, and one for its end.
+  for (let call = 1; call <= 9; call++) {
+    await json(tiny(out, `${flags} --time-limit 0`));
+    expect(statusesOf(out).every((status) => status === "finished")).toBe(call === 9);
   }
-  expect(csvOf(out)).toBe(await tableOf("-p h=3,2 --chain h"));
+  expect(csvOf(out)).toBe(await tableOf(flags));
 });
 
 it.each([
@@ -206,12 +208,18 @@ it.each([
   },
 );
 
-it("loses only one point to a worker that crashes", async () => {
+it("loses only one search to a worker that crashes", async () => {
   const out = scratchPath("sweep");
   killAt("h=3_D2_seed1");
-  await json(tiny(out, "-p h=2,3,4 --seed 1,2 --chain h --jobs 2"), 1);
+  await json(tiny(out, "-p h=3,4 --seed 1,2 --chain h --jobs 2"), 1);
   const failed = readSweep(out).points.filter(({ status }) => status !== "finished");
   expect(failed).toMatchObject([
     { parameters: { h: 3 }, seed: 1, message: expect.stringContaining("SIGKILL") },
+  ]);
+
+  const rescued = scratchPath("rescued");
+  expect((await json(tiny(rescued, "-p h=2,3 --chain h --jobs 2"))).points).toMatchObject([
+    { status: "finished" },
+    { status: "finished", branch: "fresh", message: expect.stringMatching(/point before failed.*SIGKILL/) },
   ]);
 });

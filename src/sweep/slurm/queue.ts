@@ -10,7 +10,8 @@ import { isHeld } from "../../io/lock.ts";
 import type { Attendant } from "../attendant.ts";
 import { eachOf } from "../chore.ts";
 import { manifestPath, readJson, readManifest, type Task, writeJson } from "../manifest.ts";
-import { isOpen, readStanding, recordFailure } from "../outcome.ts";
+import { recordFailure } from "../outcome.ts";
+import { isOpen, readStanding } from "../standing.ts";
 import { slurm } from "./client.ts";
 
 interface QueuedTask {

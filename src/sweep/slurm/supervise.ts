@@ -1,36 +1,22 @@
 /** One task under Slurm. Its worker may be stuck in a long call of the kernel, or crash, so this process keeps the time. */
-import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
 import { InputError } from "../../errors.ts";
 import { isHeld } from "../../io/lock.ts";
-import { loadState } from "../../io/state-file.ts";
-import { storedRun } from "../../jobs/stored-run.ts";
 import { clock } from "../../run/timing.ts";
 import type { SweepHooks } from "../hooks.ts";
-import { fileOf, type GridPoint, nameOf, readManifest, type Task } from "../manifest.ts";
+import type { SweepInvocation } from "../invocation.ts";
+import { type GridPoint, readManifest, type Task } from "../manifest.ts";
 import type { InvocationOptions } from "../options.ts";
-import { nextOpenPoint, readPoint, recordFailure } from "../outcome.ts";
-import type { SweepInvocation } from "../task.ts";
+import { failOpenSearch, recordFailure } from "../outcome.ts";
+import { isOpen, nextOpenPoint, readPoint } from "../standing.ts";
 import { runInWorker } from "../worker.ts";
 import { slurm } from "./client.ts";
+import { type SavedProgress, savedProgress } from "./progress.ts";
 import { DEFAULT_TASK_SECONDS, EARLY_SIGNAL, warningSeconds } from "./script.ts";
 
 const NO_PROGRESS = "a whole Slurm task was too short for its next step; raise --time-limit";
 const IN_USE = "another run held its checkpoint for a whole Slurm task";
-
-/** Changes with all progress that a later invocation can build on. */
-function savedProgress(folder: string, point?: GridPoint): string | undefined {
-  if (!point) return undefined;
-  const path = join(folder, fileOf(point, "arrow"));
-  try {
-    const iterations = existsSync(path) ? storedRun(loadState(path)).iterations : undefined;
-    return `${nameOf(point)} ${iterations ?? "none"}`;
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    return `${nameOf(point)} unreadable`;
-  }
-}
 
 /** Returns whether the task was cancelled or requeued from outside. */
 async function workUntilWarned(invocation: SweepInvocation, task: Task, timeLimit: number): Promise<boolean> {
@@ -73,20 +59,26 @@ export async function supervise(
   const manifest = readManifest(folder);
   // Read anew, since a later sweep may have raised the limit on iterations.
   const nextPoint = (): GridPoint | undefined => nextOpenPoint(folder, readManifest(folder), task);
-  const fail = (point: GridPoint, message: string): void => {
-    recordFailure(folder, point, message);
-    options.onPoint?.(readPoint(folder, manifest, point));
+  const progressAt = (point: GridPoint): SavedProgress => savedProgress(folder, readManifest(folder), point);
+  const tellOf = (point: GridPoint): void => {
+    const current = readPoint(folder, manifest, point);
+    if (!isOpen(current)) options.onPoint?.(current);
   };
-  const before = savedProgress(folder, nextPoint());
+  const first = nextPoint();
+  const before = first && progressAt(first);
   const invocation = { ...options, folder, manifest, deadline, hasAdvanced: false };
   if (await workUntilWarned(invocation, task, timeLimit))
     return options.onNews?.("The task was told to stop.");
   const stuck = nextPoint();
-  if (stuck && savedProgress(folder, stuck) === before)
-    fail(stuck, isHeld(join(folder, fileOf(stuck, "arrow"))) ? IN_USE : NO_PROGRESS);
+  if (stuck && before && isDeepStrictEqual(progressAt(stuck), before)) {
+    failOpenSearch(folder, readManifest(folder), stuck, isHeld(before.path) ? IN_USE : NO_PROGRESS);
+    tellOf(stuck);
+  }
   const next = nextPoint();
   if (!next) return;
   options.onNews?.("The time is up, so the task requeues itself.");
   const refusal = await requeue(options.signal);
-  if (refusal) fail(next, `its Slurm task could not requeue itself (${refusal}); submit the sweep again`);
+  if (!refusal) return;
+  recordFailure(folder, next, `its Slurm task could not requeue itself (${refusal}); submit the sweep again`);
+  tellOf(next);
 }
