@@ -15,17 +15,28 @@ export interface Series {
   /** Series of one label look alike, and share an entry of the legend. */
   readonly label: string;
   readonly points: readonly Mark[];
-  /** By default symbols joined by a line. A `trace` has small ones, and a `fit` none. */
-  readonly style?: "symbols" | "trace" | "fit";
+  /** By default symbols joined by a line. A `trace` has small ones, a `fit` none, and `faint` pale ones with no line. */
+  readonly style?: "symbols" | "trace" | "fit" | "faint";
   readonly color?: string;
+  /** An SVG path about the origin, on which a plain symbol has the radius 1. */
+  readonly shape?: string;
+}
+
+/** A place on the x axis, marked by a line and a band in the colour of a series. */
+export interface Place {
+  readonly label: string;
+  readonly x: number;
+  readonly error: number;
+  readonly note: string;
+  /** By default its line is dotted. */
+  readonly isSolid?: boolean;
 }
 
 export interface Chart extends Omit<Figure, "spec"> {
   readonly x: Axis;
   readonly y: Axis;
   readonly series: readonly Series[];
-  /** Places on the x axis, each marked by a line and a band in the colour of a series. */
-  readonly places?: readonly { label: string; x: number; error: number; note: string }[];
+  readonly places?: readonly Place[];
 }
 
 /** About a column of a journal, with its labels. */
@@ -48,12 +59,13 @@ export function chart({ name, caption, x, y, series: given, places = [] }: Chart
       return { x: at.x, y: at.y, low, high, label, curve, style, tip: tip.filter(Boolean).join("\n") };
     }),
   );
-  const bands = places.map(({ label, x, error, note }) => ({
+  const bands = places.map(({ label, x, error, note, isSolid }) => ({
     label,
     x,
     from: x - error,
     to: x + error,
     note,
+    isSolid,
   }));
   const { color, shape } = looksOf(series, SIZE.width);
   const across = positionOn(
@@ -67,6 +79,7 @@ export function chart({ name, caption, x, y, series: given, places = [] }: Chart
   const at = { x: { field: "x", ...across }, y: { field: "y", ...up }, color };
   const line = { ...at, detail: { field: "curve", type: "nominal" } } as const;
   const symbol = { ...at, shape, description: { field: "tip" } };
+  const upright = { x: at.x, color, description: { field: "note" } };
   const styled = (...styles: Series["style"][]): typeof rows =>
     rows.filter(({ style }) => styles.includes(style));
   const traced = styled("trace");
@@ -77,9 +90,14 @@ export function chart({ name, caption, x, y, series: given, places = [] }: Chart
       encoding: { x: { field: "from", ...across }, x2: { field: "to" }, color },
     },
     {
-      data: { values: bands },
+      data: { values: bands.filter(({ isSolid }) => !isSolid) },
       mark: { type: "rule", strokeDash: [2, 3], strokeWidth: 1.5 },
-      encoding: { x: at.x, color, description: { field: "note" } },
+      encoding: upright,
+    },
+    {
+      data: { values: bands.filter(({ isSolid }) => isSolid) },
+      mark: { type: "rule", strokeWidth: 1 },
+      encoding: upright,
     },
     {
       data: { values: styled("fit") },
@@ -99,6 +117,11 @@ export function chart({ name, caption, x, y, series: given, places = [] }: Chart
     {
       data: { values: traced.filter((_, i) => i % Math.ceil(traced.length / MOST_SYMBOLS) === 0) },
       mark: { type: "point", filled: true, opacity: 1, size: 12 },
+      encoding: symbol,
+    },
+    {
+      data: { values: styled("faint") },
+      mark: { type: "point", filled: true, opacity: 0.35, size: 55 },
       encoding: symbol,
     },
     {

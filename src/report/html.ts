@@ -29,6 +29,7 @@ summary { cursor: pointer }
 table { border-collapse: collapse; margin-top: 6px; font-size: 14px; font-variant-numeric: tabular-nums }
 th, td { padding: 3px 14px 3px 0; text-align: left; vertical-align: top; border-bottom: 1px solid #e4e4e4;
   white-space: nowrap }
+tr.doubtful { background: #fff6e0; font-style: italic }
 td.long { white-space: normal; min-width: 20em }
 footer { margin-top: 32px }
 @media print { figcaption a { display: none } }
@@ -54,15 +55,22 @@ const cell = (entry: ChartEntry): string =>
 
 const isGiven = (entry: ChartEntry): boolean => (entry ?? "") !== "";
 
-function tableHtml({ caption, rows, isFolded }: Table): string {
+function tableHtml({ caption, rows, doubtful, isFolded }: Table): string {
   const entries = rows.map((row) => new Map(Object.entries(row)));
   const headings = [...new Set(rows.flatMap(Object.keys))].filter((heading) =>
     entries.some((row) => isGiven(row.get(heading))),
   );
+  const line = (cells: readonly string[], isDoubtful?: boolean): string =>
+    `<tr${isDoubtful ? ' class="doubtful"' : ""}>${cells.join("")}</tr>\n`;
   const lines = [
-    headings.map((heading) => element("th", heading)),
-    ...entries.map((row) => headings.map((heading) => cell(row.get(heading)))),
-  ].map((cells) => `<tr>${cells.join("")}</tr>\n`);
+    line(headings.map((heading) => element("th", heading))),
+    ...entries.map((row, i) =>
+      line(
+        headings.map((heading) => cell(row.get(heading))),
+        doubtful?.has(rows[i]),
+      ),
+    ),
+  ];
   return `<details${isFolded ? "" : " open"}>${element("summary", caption)}<table>\n${lines.join("")}</table></details>`;
 }
 

@@ -25,7 +25,7 @@ function legendFor(labels: readonly string[], width: number): object {
 
 /** Series without a label need no legend. */
 export function looksOf(
-  series: readonly { label: string; color?: string }[],
+  series: readonly { label: string; color?: string; shape?: string }[],
   width: number,
 ): Record<"color" | "shape", Channel> {
   const own = new Map(series.map(({ label, color }) => [label, color]));
@@ -35,13 +35,16 @@ export function looksOf(
     free.length > COLORS.length
       ? { scheme: { name: "viridis", extent: [0, 0.9] } }
       : { range: domain.map((label) => own.get(label) ?? COLORS[free.indexOf(label)]) };
+  const shapes = domain.map(
+    (label, i) => series.find((one) => one.label === label)?.shape ?? SHAPES[i % SHAPES.length],
+  );
   const channel = {
     field: "label",
     type: "nominal",
-    legend: domain[0] ? legendFor(domain, width) : null,
+    legend: domain.some(Boolean) ? legendFor(domain.filter(Boolean), width) : null,
   } as const;
   return {
     color: { ...channel, scale: { domain, ...colors } },
-    shape: { ...channel, scale: { domain, range: domain.map((_, i) => SHAPES[i % SHAPES.length]) } },
+    shape: { ...channel, scale: { domain, range: shapes } },
   };
 }

@@ -24,6 +24,8 @@ export type ChartRow = Readonly<Record<string, ChartEntry>>;
 export interface Table {
   readonly caption: string;
   readonly rows: readonly ChartRow[];
+  /** The rows that stand out, since their values are in doubt. The caption says why. */
+  readonly doubtful?: ReadonlySet<ChartRow>;
   /** Hidden until its caption is clicked. */
   readonly isFolded?: boolean;
 }

@@ -19,7 +19,8 @@ import {
   valuesRow,
 } from "./measured.ts";
 import type { ReportSettings } from "./options.ts";
-import type { Page } from "./page.ts";
+import { orderFacts, scoutSection } from "./order.ts";
+import type { ChartRow, Page } from "./page.ts";
 import { cellFact, decimals, titleOf, withError } from "./wording.ts";
 
 const CUT_SHORT: readonly StopReason[] = ["max-iterations", "time-limit", "signal"];
@@ -34,12 +35,21 @@ function historyWarnings({ iterations, result }: StoredRun): string[] {
   ];
 }
 
+function runEnergyFacts({ energy, options }: StoredRun): ChartRow {
+  if (energy?.energyStatus !== "confirmed") return {};
+  const source = options?.sample ? "the standard error of the sampling" : "the error of the contraction";
+  return {
+    "the run's energy": `${withError(energy.energy, energy.energyError)}, at χ = ${energy.checkChi}`,
+    "its ±": `${source}, not the distance from the true ground state`,
+  };
+}
+
 function statePage(
   observed: Measurement,
   model: Model,
   { file, history = {}, momenta }: { file?: string; history?: StoredRun; momenta: number },
 ): Page {
-  const { records = [], result, energy, seconds } = history;
+  const { records = [], result, seconds } = history;
   return {
     title: titleOf(model.name, model.parameters),
     description: model.description,
@@ -48,11 +58,9 @@ function statePage(
       ...cellFact(observed.cell),
       D: observed.D,
       ...valuesRow(observed),
+      ...orderFacts(observed),
       ...samplingFacts(observed),
-      "the run's energy":
-        energy?.energyStatus === "confirmed"
-          ? `${withError(energy.energy, energy.energyError)}, at χ = ${energy.checkChi}`
-          : undefined,
+      ...runEnergyFacts(history),
       iterations: result?.iterations ?? history.iterations,
       stopped: result?.stopReason,
       seconds: decimals(seconds, 1),
@@ -60,6 +68,7 @@ function statePage(
     warnings: [...new Set([...historyWarnings(history), ...observed.warnings])],
     sections: [
       convergenceSection(records),
+      scoutSection(history),
       cellSection(observed, model),
       correlationSection(observed, model, momenta),
       contractionSection(observed),

@@ -2,9 +2,10 @@
 import { WHOLE_NUMBERS } from "../sweep/columns.ts";
 import { groupsOf, only, type ParameterValues, without } from "../sweep/groups.ts";
 import { bestSeeds, type SweepPoint, type SweepResult } from "../sweep/results.ts";
+import { type Finding, isStalled } from "../sweep/standing.ts";
 import { fitRow } from "./limits.ts";
-import type { ChartRow, Page, Section } from "./page.ts";
-import { curveFigures, limitFigures, type SweepLine, transitionText } from "./sweep-curves.ts";
+import type { ChartRow, Page, Section, Table } from "./page.ts";
+import { crossingText, curveFigures, limitFigures, type SweepLine, transitionText } from "./sweep-curves.ts";
 import { assignments, cellFact, decimals, labelOf, scientific, significant, titleOf } from "./wording.ts";
 
 /** A longer table is folded. */
@@ -15,6 +16,28 @@ function valueText(name: string, value: number | null): string | undefined {
   return decimals(value, WHOLE_NUMBERS.includes(name) ? 0 : name === "energy" ? 8 : 4);
 }
 
+/** A table with a row for each search, in which those that stalled stand out. */
+function searchTable(
+  caption: string,
+  searches: readonly (readonly [Finding, ChartRow])[],
+  isFolded: boolean,
+): Table {
+  const doubtful = new Set(searches.filter(([finding]) => isStalled(finding)).map(([, row]) => row));
+  return {
+    caption: doubtful.size > 0 ? `${caption} (shaded rows stalled, so their values may be far off)` : caption,
+    rows: searches.map(([, row]) => row),
+    doubtful,
+    isFolded,
+  };
+}
+
+const findingRow = ({ values, stopReason, cell, branch }: Finding): ChartRow => ({
+  ...Object.fromEntries(Object.entries(values).map(([name, value]) => [name, valueText(name, value)])),
+  stopped: stopReason,
+  cell,
+  branch,
+});
+
 function pointsSection({ points, swept }: SweepResult): Section {
   const placeOf = ({ parameters, D, seed, status }: SweepPoint): ChartRow => ({
     point: assignments(only(parameters, swept)),
@@ -22,33 +45,28 @@ function pointsSection({ points, swept }: SweepResult): Section {
     seed,
     status,
   });
+  const troubled = points
+    .filter((point) => point.status !== "finished" || point.message || isStalled(point))
+    .map(
+      (point) => [point, { ...placeOf(point), message: point.message, stopped: point.stopReason }] as const,
+    );
+  const all = points.map((point) => [point, { ...placeOf(point), ...findingRow(point) }] as const);
+  const others = points.flatMap(({ other, ...point }) =>
+    other ? [[other, { ...placeOf(point), ...findingRow(other), message: other.message }] as const] : [],
+  );
+  const pending = points.filter(({ status }) => status === "pending");
   return {
     heading: "Points",
     tables: [
-      {
-        caption: "Failed, unfinished, or with warnings",
-        rows: points
-          .filter(({ status, message }) => status !== "finished" || message)
-          .map((point) => ({ ...placeOf(point), message: point.message })),
-        isFolded: points.filter(({ status }) => status === "pending").length > MOST_ROWS,
-      },
-      {
-        caption: "All points",
-        rows: points.map((point) => ({
-          ...placeOf(point),
-          ...Object.fromEntries(
-            Object.entries(point.values).map(([name, value]) => [name, valueText(name, value)]),
-          ),
-          stopped: point.stopReason,
-        })),
-        isFolded: points.length > MOST_ROWS,
-      },
+      searchTable("Failed, unfinished, or with warnings", troubled, pending.length > MOST_ROWS),
+      searchTable("All points", all, all.length > MOST_ROWS),
+      searchTable("The other, higher branch", others, others.length > MOST_ROWS),
     ],
   };
 }
 
 /** Curves run along the parameter with the most values. Each combination of the others gets its own. */
-function lineSections({ points, swept, transitions, extrapolations }: SweepResult): Section[] {
+function lineSections({ points, swept, transitions, crossings, extrapolations }: SweepResult): Section[] {
   const countOf = (name: string): number => new Set(points.map(({ parameters }) => parameters[name])).size;
   const [parameter, ...others] = swept.toSorted((a, b) => countOf(b) - countOf(a));
   const keyOf = ({ parameters }: { parameters: ParameterValues }): string =>
@@ -59,6 +77,7 @@ function lineSections({ points, swept, transitions, extrapolations }: SweepResul
       parameter,
       points: best,
       transitions: transitions.filter(isOnLine),
+      crossings: crossings.filter(isOnLine),
       extrapolations: extrapolations.filter(isOnLine),
     };
     const where = others.length > 0 ? ` at ${assignments(only(best[0].parameters, others))}` : "";
@@ -78,7 +97,7 @@ function lineSections({ points, swept, transitions, extrapolations }: SweepResul
 }
 
 export function sweepPage(sweep: SweepResult): Page {
-  const { model, description, cell, swept, points, transitions, warnings } = sweep;
+  const { model, description, cell, swept, points, transitions, crossings, warnings } = sweep;
   const listed = (of: (point: SweepPoint) => number): string =>
     [...new Set(points.map(of))].sort((a, b) => a - b).join(", ");
   const steps = transitions.map((found) => ({
@@ -87,6 +106,12 @@ export function sweepPage(sweep: SweepResult): Page {
     at: transitionText(found),
     slope: significant(found.slope, 3),
     with: assignments(without(only(found.parameters, swept), found.parameter)),
+  }));
+  const firstOrder = crossings.map((found) => ({
+    D: found.D,
+    at: crossingText(found),
+    "jump of the energy's slope": significant(found.slopeJump, 3),
+    with: assignments(only(found.parameters, swept)),
   }));
   return {
     title: titleOf(model, swept.reduce(without, points[0].parameters)),
@@ -101,7 +126,13 @@ export function sweepPage(sweep: SweepResult): Page {
     warnings,
     sections: [
       ...lineSections(sweep),
-      { heading: "Transitions", tables: [{ caption: "The steepest step of each curve", rows: steps }] },
+      {
+        heading: "Transitions",
+        tables: [
+          { caption: "First-order transitions, where the energies of two branches cross", rows: firstOrder },
+          { caption: "The steepest step of each curve", rows: steps },
+        ],
+      },
       pointsSection(sweep),
     ],
   };

@@ -45,6 +45,7 @@ const LABELS = new Map([
   ["correlationLength", "correlation length ξ"],
   ["1/correlationLength", "1/ξ"],
   ...["Sx", "Sy", "Sz"].map((name) => [name, `mean of |⟨${name}⟩|`] as const),
+  ...["qx", "qy"].map((name) => [name, `wave vector ${name}`] as const),
   ["condensate", "condensate |⟨b⟩|"],
   ["1/chi", "1/χ"],
   ["1/xi", "1/ξ"],

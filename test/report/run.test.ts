@@ -40,6 +40,26 @@ it("plots the numbers of the run, and those of measure", async () => {
   expect(figures).toHaveProperty(["variance-in-1-chi"]);
 });
 
+it("shows the Néel order, says what the ± means, and ranks the scouts", async () => {
+  const file = loadState(heisenberg(2));
+  const { tensors, metadata } = file.archive ?? expect.unreachable();
+  const scouts = [
+    { cell: "c4v", complex: false, energy: -0.66, meanFieldEnergy: -0.5 },
+    { cell: "2x1", complex: true, energy: -0.4, meanFieldEnergy: 0 },
+  ];
+  const archive = { tensors, metadata: { ...metadata, result: { ...(metadata.result as object), scouts } } };
+  const html = await htmlOf({ ...file, archive }, QUICK);
+  const fact = (name: string): string => html.split(`<dt>${name}</dt><dd>`)[1].split("<")[0];
+  expect([fact("uniform moment"), fact("wave vector / π")]).toEqual([
+    "(0.000000, 0.000000, 0.000000)",
+    "(1, 1)",
+  ]);
+  const staggered = fact("staggered moment").match(/[\d.]+/g) ?? [];
+  expect(Math.hypot(...staggered.map(Number))).toBeCloseTo(Number(fact("magnetization")), 5);
+  expect(fact("its ±")).toContain("error of the contraction");
+  expect(html).toContain("<td>2</td><td>2x1</td><td>complex</td><td>−0.400000</td>");
+});
+
 it("points an arrow along Sx and Sz, and shades its disc by Sy", async () => {
   // A spin at 60° from z, and 45° from x towards y.
   const [down, up] = [0.5 / Math.SQRT2, Math.sqrt(3) / 2];

@@ -26,6 +26,7 @@ const pageOf = (swept: string[], points: SweepPoint[], more: Partial<SweepResult
       swept,
       points,
       transitions: [],
+      crossings: [],
       extrapolations: [],
       warnings: [],
       ...more,
@@ -87,4 +88,16 @@ it("gives each value of a second parameter its own curves", async () => {
 it("plots against D where no parameter is swept, and nothing before a point has finished", async () => {
   expect(valuesIn(await pageOf([], [point(1, 2), point(1, 4)]), "D")).toEqual([2, 4]);
   expect(figuresIn(await pageOf([], [point(1, 2, { status: "pending" })]))).toEqual({});
+});
+
+it("rings and shades the searches that stalled, and no others", async () => {
+  const reasons = ["converged", "stalled", "truncation", "max-iterations"];
+  const html = await pageOf(
+    ["g"],
+    reasons.map((stopReason, g) => point(g, 2, { stopReason })),
+  );
+  const rings = tooltipsIn(figuresIn(html).energy).filter((text) => text.startsWith("stalled"));
+  expect(rings.map((text) => text.split("\n")[1])).toEqual(["g: 1", "g: 2"]);
+  expect(html).toContain("Rings mark searches that stalled.");
+  expect([...new Set(html.match(/(?<=<tr class="doubtful"><td>)[^<]*/g))]).toEqual(["g = 1", "g = 2"]);
 });
