@@ -6,7 +6,7 @@ import { near, run, runGroups } from "./support/claims.ts";
 import { scratchFile, tapeps } from "./support/tapeps.ts";
 
 function transition(flags: string, expected: number): void {
-  const words = `sweep transverse-ising --chain h ${flags} --threads 1`.split(" ");
+  const words = `sweep transverse-ising --chain h --chain-only ${flags} --threads 1`.split(" ");
   const { result, seconds } = tapeps<SweepResult>(...words, "--out", scratchFile("sweep"));
   console.log(`${words.join(" ")}\n  ${seconds.toFixed(0)} s`);
   near(result.transitions[0]?.at ?? Number.NaN, expected, 0.02);

@@ -129,9 +129,13 @@ function newSampledSearch({ model, settings }: Problem, ansatz: Ansatz): Sampled
 }
 
 /** Searches for the ground state of a model, given as such, by name or by path. */
-export async function optimize(
+export const optimize = (modelOrName: Model | string, given: OptimizeOptions = {}): Promise<SearchResult> =>
+  runSearch(modelOrName, given, false);
+
+async function runSearch(
   modelOrName: Model | string,
-  given: OptimizeOptions = {},
+  given: OptimizeOptions,
+  followsBranch: boolean,
 ): Promise<SearchResult> {
   const began = clock();
   const { hooks, options } = splitHooks<IterationRow, OptimizeOptions>(given);
@@ -139,5 +143,16 @@ export async function optimize(
   const invocation = { ...planned, ...hooks, began };
   return problem.settings.sample
     ? runSampledSearch(newSampledSearch(problem, ansatz), invocation)
-    : runJob(GROUND_STATE, newSearch(problem, enlarged(ansatz)), invocation);
+    : runJob(
+        GROUND_STATE,
+        newSearch(
+          followsBranch ? { ...problem, settings: { ...problem.settings, followsBranch } } : problem,
+          enlarged(ansatz),
+        ),
+        invocation,
+      );
 }
+
+/** For a chain that is compared with fresh starts: its state may stay metastable, even above a product state. */
+export const optimizeAlongBranch = (model: Model, given: OptimizeOptions): Promise<SearchResult> =>
+  runSearch(model, given, true);

@@ -2,6 +2,7 @@
 import { NAMED_STARTS } from "../commands/option-groups.ts";
 import { observableOptions } from "../commands/options.ts";
 import { sampledSettings } from "../commands/sampled-settings.ts";
+import { plannedScouting } from "../commands/scouting-plan.ts";
 import { askedCell, chooseAnsatz, requireSampled } from "../commands/setup.ts";
 import { InputError } from "../errors.ts";
 import { parseCell } from "../geometry/cell.ts";
@@ -10,6 +11,7 @@ import { checkChiFor, firstChi, largestChi } from "../jobs/chi.ts";
 import { footprint, requireRoom, requireRoomForVariance, varianceFootprint } from "../jobs/footprint.ts";
 import { requireMeasurable } from "../jobs/measurement/measure.ts";
 import { observer } from "../jobs/measurement/observables.ts";
+import { possibleChoices } from "../jobs/scouting/scouting.ts";
 import { defaultCell } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { validate } from "../validate.ts";
@@ -37,8 +39,11 @@ export function checkPoint(model: Model, D: number, { options, start, runsHere }
     requireRoom(model, { ...ansatz, chi: least }, true);
     if (variance) requireRoomForVariance(model, { ...ansatz, chi: checkChiFor(least) });
   }
+  // Slurm must be told the memory before any scout has gone out.
+  const mayBeScouted = !runsHere && !start && plannedScouting(model, ansatz, options).freedom === "cell";
+  const sizes = [ansatz, ...(mayBeScouted ? possibleChoices(model, ansatz) : [])];
   return Math.max(
-    footprint(model, { ...ansatz, chi: most }, true),
+    ...sizes.map((size) => footprint(model, { ...size, chi: most }, true)),
     variance ? varianceFootprint(model, { ...ansatz, chi: checkChiFor(most) }) : 0,
   );
 }

@@ -1,7 +1,7 @@
 /** One search of a point, from its start or its checkpoint to its measured outcome. */
 import { existsSync } from "node:fs";
 import { measureInTime } from "../commands/measure.ts";
-import { optimize, type SearchHooks, type SearchResult } from "../commands/optimize.ts";
+import { optimize, optimizeAlongBranch, type SearchHooks, type SearchResult } from "../commands/optimize.ts";
 import { resume } from "../commands/resume.ts";
 import { InputError, NumericalError } from "../errors.ts";
 import type { StateMeasurement } from "../jobs/measurement/measure.ts";
@@ -37,7 +37,7 @@ function searchFor(
   const { manifest, saveEvery, onEstimate, onProgress, signal, hasAdvanced } = invocation;
   const {
     chain: _chain,
-    chainOnly: _only,
+    chainOnly,
     direction: _way,
     operator: _operator,
     variance: _variance,
@@ -53,7 +53,8 @@ function searchFor(
     const { D, seed } = point;
     // These two shape a new start, and a search from a state refuses them.
     const options = isChained ? { ...search, pin: undefined, parity: undefined } : search;
-    return optimize(modelAt(manifest, point), { ...options, ...shared, D, seed, init, out });
+    const run = isChained && !chainOnly ? optimizeAlongBranch : optimize;
+    return run(modelAt(manifest, point), { ...options, ...shared, D, seed, init, out });
   }
   // Without a limit of its own, `resume` would keep the checkpoint's.
   const { maxIterations = Number.MAX_SAFE_INTEGER, environmentSteps, solverSteps } = search;

@@ -38,7 +38,7 @@ export interface CellIteration {
 export const cellIteration = (network: CtmNetwork, tensors: CtmState, chi: number): CellIteration => ({
   network,
   tensors,
-  truncations: tensors.gauges.map(({ shape }) => new BondTruncation(chi, shape[0] === 1)),
+  truncations: tensors.gauges.map(({ shape }) => new BondTruncation(chi, shape[0])),
   spectra: [],
   history: NO_HISTORY,
   truncationError: 0,
@@ -144,8 +144,11 @@ export function judgedStep(iteration: CellIteration, { chi, tolerance }: Goal): 
     ofSpectra,
     tolerance,
   );
-  for (const [cut, truncation] of truncations.entries())
+  for (const [cut, truncation] of truncations.entries()) {
     truncation.sharpen(Math.min(ofEntries, ofSpectra) / errors[cut]);
+    // Bases that only drift are no cycle, and the spectra then stand still.
+    if (ofSpectra > tolerance) truncation.watch(ofSpectra);
+  }
   return {
     state: { ...iteration, tensors, spectra, history, drifts, truncationError: Math.max(...errors) },
     residual,

@@ -51,7 +51,7 @@ const symmetricScheme = (
     const fits =
       warm?.edge.shape[1] === site.bonds[0].dimension && warm.edge.isComplex === isComplexSite(site);
     const tensors = fits ? warm : boundaryCtm(boundaryVector(site, 0));
-    const truncation = new BondTruncation(chi, tensors.spectrum.size === 1);
+    const truncation = new BondTruncation(chi, tensors.spectrum.size);
     return { site: operandOf(site), tensors, truncation, truncationError: 0, nextJudged: 1 };
   },
 
@@ -63,6 +63,7 @@ const symmetricScheme = (
     );
     const hasWidened = tensors.subspace.shape[2] > state.tensors.subspace.shape[2];
     truncation.sharpen(residual / truncationError);
+    truncation.watch(residual);
     const wait = truncation.isSharp ? stepsAtLeast(residual, tolerance) : 1;
     return {
       state: { ...state, tensors, truncationError, nextJudged: isJudged ? count + wait : state.nextJudged },

@@ -1,3 +1,4 @@
+import { Trend } from "../../linalg/iterate.ts";
 import { keptCount, MULTIPLET_WIDTH } from "../../tensor/factorize.ts";
 
 /** Values below this fraction of the first are rounding noise. */
@@ -8,6 +9,13 @@ const COLD_WIDTH = 0.1;
 const CYCLE = 4;
 
 /**
+ * Of two close values at the cut, the one that is kept may sink below the other, and so they take turns for ever. That shows
+ * as a residual that stands still for `steps`, while the last value kept goes up and down. The cut then moves up to a gap of
+ * the first of the relative `gaps`, and if that does not help, of the next. It gives up at most `mostDropped` states for that.
+ */
+const SWAPPING = { steps: 6, gaps: [0.04, 0.1, 0.25], mostDropped: 4, reach: 10 };
+
+/**
  * Decides, step after step, how many states one bond of an environment keeps. A multiplet must be kept or dropped whole, but
  * before convergence its values are only nearly equal. With the values 1, 0.30, 0.29 and χ=2, a cold environment takes the last
  * two for a multiplet, and keeps one state. As the residual falls, `width` narrows; if they stay apart, it then keeps two.
@@ -16,15 +24,26 @@ export class BondTruncation {
   private width: number;
   private previous = 0;
   private readonly drops = new Map<string, number>();
+  /** How many of the gaps have been tried. */
+  private level: number;
+  private readonly lowestLimit: number;
+  private trend = new Trend();
+  /** The last value kept, in the latest steps. */
+  private lastValues: number[] = [];
 
+  /** `inherited` is the dimension of the environment that it starts from. */
   constructor(
     private limit: number,
-    isCold: boolean,
+    inherited: number,
   ) {
-    this.width = isCold ? COLD_WIDTH : MULTIPLET_WIDTH;
+    this.width = inherited === 1 ? COLD_WIDTH : MULTIPLET_WIDTH;
+    this.lowestLimit = limit - SWAPPING.mostDropped;
+    // A similar state has had to move its cut, and this one would find that out again.
+    this.level = Number(inherited > 1 && inherited < limit && inherited >= this.lowestLimit);
   }
 
   count(values: Float64Array): number {
+    if (this.level > 0) this.avoidNarrowGap(values);
     const truncation = { keep: this.limit, cutoff: CUTOFF };
     // The first count drops only exact multiplets, and the second also those that may become one.
     const strict = keptCount(values, truncation);
@@ -33,7 +52,28 @@ export class BondTruncation {
     const count = strict - cautious <= Math.max(4, strict / 8) ? cautious : strict;
     if (count < this.previous) this.noteDrop(count, count === strict);
     this.previous = count;
+    this.lastValues = [...this.lastValues, Math.abs(values[count - 1] / values[0])].slice(-SWAPPING.steps);
     return count;
+  }
+
+  /** The limit only ever falls, so this cannot become a cycle of its own. */
+  private avoidNarrowGap(values: Float64Array): void {
+    const count = keptCount(values, { keep: this.limit }, SWAPPING.gaps[this.level - 1]);
+    const isCut = Math.abs(values[this.limit] ?? 0) > CUTOFF * Math.abs(values[0]);
+    if (isCut && count >= this.lowestLimit) this.limit = count;
+  }
+
+  /** Takes note of the residual of a step, to tell when two values take turns. */
+  watch(residual: number): void {
+    // A residual far above the value at the cut has another cause, such as a cold start.
+    if (!(residual <= SWAPPING.reach * (this.lastValues.at(-1) ?? 0))) return;
+    this.trend.note(residual);
+    if (this.trend.stagnantSteps < SWAPPING.steps || this.level === SWAPPING.gaps.length) return;
+    const moves = this.lastValues.slice(1).map((value, i) => Math.sign(value - this.lastValues[i]));
+    const reversals = moves.slice(1).filter((move, i) => move * moves[i] < 0).length;
+    if (reversals < 2) return;
+    this.level++;
+    this.trend = new Trend();
   }
 
   /** Keeping a multiplet can split it, and dropping it can mend it; such a cycle is ended at the smaller dimension. */

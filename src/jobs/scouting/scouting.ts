@@ -205,6 +205,10 @@ export function withNextScout<Settings extends Scouted>(given: Problem<Settings>
   return concluded(problem, run, [], cell.isOpen || hasFreeSpiral(model) ? [] : misfitWarnings(model, run));
 }
 
+/** The settings that the scouts may come back with, for an estimate of the memory. */
+export const possibleChoices = <Settings extends Scouted>(model: Model, settings: Settings): Settings[] =>
+  fieldOf({ model, settings }).field.contenders.map((contender) => settingsFor(settings, contender));
+
 /** What a result tells of all this. */
 export const scoutingSummary = ({
   model,
