@@ -53,7 +53,8 @@ function checkAxis(shape: Shape, axis: number): void {
 }
 
 function checkRange(shape: Shape, axis: number, start: number, end: number): void {
-  if (Number.isInteger(start) && start >= 0 && start < end && end <= shape[axis]) return;
+  if (Number.isInteger(start) && Number.isInteger(end) && start >= 0 && start < end && end <= shape[axis])
+    return;
   throw new InputError(
     `the range ${start} to ${end} does not lie along axis ${axis} of the shape ${formatShape(shape)}`,
   );
