@@ -13,6 +13,9 @@ const { H5T_INTEGER, H5T_FLOAT } = hdf5.H5T_class_t;
 /** h5wasm makes several objects of each complex entry, so more at once would strain the heap. */
 const COMPLEX_SLAB_ENTRIES = 2 ** 18;
 
+/** The matrix of any spin that a model can have is smaller. */
+const GENERATOR_ENTRIES = 2 ** 16;
+
 class Refusal extends Error {}
 
 /** HDF5 reports a stack of calls, with the deepest cause last. */
@@ -87,13 +90,50 @@ function partOf(dataset, first, count) {
   return { first, real: parts[0], imag: parts[1] };
 }
 
-function originOf(cell) {
+function cornerOf(cell) {
   return ["real_ix", "real_iy"].map((name) => {
     const place = `the attribute ${name} of ${cell.path}`;
     const index = reading(place, () => Number(cell.attrs[name]?.value ?? 0));
     if (!Number.isSafeInteger(index)) throw new Refusal(`${place} is not a whole number`);
     return index;
   });
+}
+
+const holds = (group, name) => group?.type === "Group" && group.keys().includes(name);
+
+/** The entity at the end of that path, if the file has one. */
+const optional = (file, ...names) =>
+  names.reduce((group, name) => (holds(group, name) ? group.get(name) : undefined), file);
+
+function spiralVectorsOf(file) {
+  const group = optional(file, "auxiliary_data");
+  const names =
+    group?.type === "Group" ? group.keys().filter((name) => /^spiral_vector(_\d+)?$/.test(name)) : [];
+  return names.map((name) => {
+    const dataset = child(group, name, "Dataset");
+    const vector = sizeOf(dataset.shape ?? []) === 2 ? [...partOf(dataset, 0, 2).real] : [Number.NaN];
+    if (!vector.every(Number.isFinite)) throw new Refusal(`${dataset.path} must hold two finite numbers`);
+    return vector;
+  });
+}
+
+function generatorOf(expectation) {
+  if (!holds(expectation, "spiral_unitary_operator")) return undefined;
+  const dataset = child(expectation, "spiral_unitary_operator", "Dataset");
+  const shape = dataset.shape ?? [];
+  const isSmall = shape.length === 2 && shape[0] === shape[1] && sizeOf(shape) <= GENERATOR_ENTRIES;
+  return isSmall ? partOf(dataset, 0, sizeOf(shape)) : { real: new Float64Array() };
+}
+
+/** src/io/foreign/varipeps-notes.ts says what these mean. */
+function notesOf(file) {
+  const expectation = optional(file, "restart_data", "expectation_func");
+  const name = expectation?.attrs?.class?.value;
+  return {
+    expectation: name === undefined ? undefined : String(name),
+    spiralVectors: spiralVectorsOf(file),
+    generator: generatorOf(expectation),
+  };
 }
 
 function contentsOf(file) {
@@ -119,7 +159,14 @@ function contentsOf(file) {
     return { path, shape, part: isWanted ? reading(path, () => partOf(dataset, first, length)) : undefined };
   });
   const { ino, mtimeMs } = statSync(filename);
-  return { structure, tensors, entries, origin: originOf(cell), version: `${ino} ${mtimeMs}` };
+  return {
+    structure,
+    tensors,
+    entries,
+    corner: cornerOf(cell),
+    notes: notesOf(file),
+    version: `${ino} ${mtimeMs}`,
+  };
 }
 
 function reply() {

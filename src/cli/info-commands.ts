@@ -1,6 +1,7 @@
 /** models and info. */
 
 import { backendInfo, useBackendForCall } from "../backend/backend.ts";
+import { refuseMirror } from "../commands/mirror.ts";
 import { infoOptions, machineOptions } from "../commands/options.ts";
 import { at } from "../errors.ts";
 import { builtInModels, loadModel } from "../io/model-file.ts";
@@ -25,6 +26,7 @@ export function modelsCommand(flags: Flags): number {
 }
 
 function machineInfo(flags: Flags): [object, LabelledValue[]] {
+  refuseMirror(readFlags(infoOptions, flags));
   useBackendForCall(readFlags(machineOptions, flags));
   const info = { version: packageVersion(), ...backendInfo() };
   return [
@@ -73,6 +75,7 @@ function fileInfo(path: string, flags: Flags): [object, LabelledValue[]] {
     lastIteration: last,
     ...result,
     ...energy,
+    ...(state.warnings && { warnings: state.warnings }),
   };
   return [
     facts,

@@ -2,7 +2,8 @@
 
 import { type ExtrapolationResult, extrapolate } from "../commands/extrapolate.ts";
 import { gradcheck } from "../commands/gradcheck.ts";
-import { type Measurement, measure } from "../commands/measure.ts";
+import { type Measurement, measure, stateWarnings } from "../commands/measure.ts";
+import { afterMirror, mirroredIfAsked } from "../commands/mirror.ts";
 import { exportOptions, extrapolateOptions, gradcheckOptions, measureOptions } from "../commands/options.ts";
 import { applyMachine, cellFor, type LatticeOptions, loadFor } from "../commands/setup.ts";
 import { at, InputError } from "../errors.ts";
@@ -10,7 +11,6 @@ import type { StateFile } from "../io/checkpoint.ts";
 import { loadModel } from "../io/model-file.ts";
 import { movedTo, saveState, underModel } from "../io/state-file.ts";
 import { sampledWith } from "../jobs/sampling/estimate.ts";
-import { placeholderWarnings } from "../jobs/stored-run.ts";
 import { buildModel } from "../model/model.ts";
 import { bondDimension, fittedTo } from "../state/peps.ts";
 import { type Flags, readFlags, readParameters } from "./flags.ts";
@@ -48,13 +48,19 @@ export function gradcheckCommand(name: string, flags: Flags): number {
 }
 
 /** The state with the model of --model, or else the file's own; -p applies to either. */
-export function stateAndModel(path: string, options: LatticeOptions, flags: Flags): StateFile {
+export function stateAndModel(
+  path: string,
+  options: LatticeOptions & { readonly mirror?: boolean },
+  flags: Flags,
+): StateFile {
   const parameters = readParameters(flags);
   const model = typeof flags.model === "string" ? loadModel(flags.model, parameters) : undefined;
   const file = loadFor(path, model, options);
-  const state = at(path, () =>
-    movedTo(file, cellFor(file.cell, { cell: options.cell, mapped: options.mapped }), model),
-  );
+  const { cell, mapped } = afterMirror(options);
+  const state = at(path, () => {
+    const read = mirroredIfAsked(file, options);
+    return movedTo(read, cellFor(read.cell, { cell, mapped }), model);
+  });
   if (model) return underModel(state, model);
   if (state.model) return underModel(state, buildModel(state.model.name, state.model.definition, parameters));
   if (flags.parameter)
@@ -65,7 +71,7 @@ export function stateAndModel(path: string, options: LatticeOptions, flags: Flag
 export function measureCommand(path: string, flags: Flags): number {
   const options = readFlags(measureOptions, flags);
   const state = stateAndModel(path, options, flags);
-  printTable(flags, () => measure(state, options), measurementRows, measurementText);
+  printTable(flags, () => measure(state, afterMirror(options)), measurementRows, measurementText);
   tellHints();
   return 0;
 }
@@ -109,7 +115,7 @@ export function exportCommand(path: string, flags: Flags): number {
   saveState(options.out, { ...state, archive }, options);
   const isUnprojected = sampledWith(state) && !(archive && /\.arrow$/i.test(options.out));
   const all = [
-    ...placeholderWarnings(state),
+    ...stateWarnings(state),
     ...(isUnprojected
       ? ["This file does not say that the state is projected onto a sector. Measure it with --sample."]
       : []),

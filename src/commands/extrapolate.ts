@@ -64,15 +64,15 @@ export function extrapolate(
   sources: readonly (StateFile | string)[],
   { model: chosen, onState, ...rest }: ExtrapolateOptions = {},
 ): ExtrapolationResult {
-  const options = validate(extrapolateOptions, rest);
+  const { mirror, ...options } = validate(extrapolateOptions, rest);
   applyMachine(options);
   if (!Array.isArray(sources) || sources.length < 2)
     throw new InputError("an extrapolation needs at least two states, of different D");
   const nameOf = (i: number): string => (typeof sources[i] === "string" ? sources[i] : `state ${i + 1}`);
   const files = sources.map((source, i) =>
     typeof source === "string"
-      ? stateToMeasure(source, chosen)
-      : at(nameOf(i), () => stateToMeasure(source, chosen)),
+      ? stateToMeasure(source, chosen, { mirror })
+      : at(nameOf(i), () => stateToMeasure(source, chosen, { mirror })),
   );
   const [{ model, cell }] = files;
   const stranger = files.findIndex((file) => physicsOf(file.model) !== physicsOf(model));

@@ -18,6 +18,7 @@ import { type Invocation, runJob } from "../run/driver.ts";
 import { clock } from "../run/timing.ts";
 import { bondDimension, checkBonds, fittedTo, isComplexState } from "../state/peps.ts";
 import { validate } from "../validate.ts";
+import { afterMirror, mirroredIfAsked } from "./mirror.ts";
 import { measureOptions } from "./options.ts";
 import { sampledMeasurementSettings, torusCell } from "./sampled-measure.ts";
 import {
@@ -43,14 +44,17 @@ export interface Measurement extends StateMeasurement {
 export function stateToMeasure(
   source: StateFile | string,
   chosen?: Model | string,
-  options: LatticeOptions = {},
+  options: LatticeOptions & { readonly mirror?: boolean } = {},
 ): StateFile & { model: Model } {
   const named = chosen ? asModel(chosen) : undefined;
   const file = typeof source === "string" ? loadFor(source, named, options) : source;
   checkBonds(file);
   const model = named ?? file.model;
   if (!model) throw new InputError("the state does not say which model it belongs to; name one with --model");
-  const move = (): StateFile => movedTo(file, cellFor(file.cell, options), model);
+  const move = (): StateFile => {
+    const read = mirroredIfAsked(file, options);
+    return movedTo(read, cellFor(read.cell, afterMirror(options)), model);
+  };
   const state = underModel(typeof source === "string" ? at(source, move) : move(), model);
   return { ...fittedTo(model, state), model };
 }
@@ -81,7 +85,7 @@ function taskFor(source: StateFile | string, { model: chosen, ...given }: Measur
   const state = stateToMeasure(
     source,
     chosen,
-    options.periodic ? { cell: torusCell(options), mapped: true } : options,
+    options.periodic ? { cell: torusCell(options), mapped: true, mirror: options.mirror } : options,
   );
   const sample = options.sample ?? Boolean(sampledWith(state));
   requireSampled({ ...options, sample });
@@ -91,12 +95,18 @@ function taskFor(source: StateFile | string, { model: chosen, ...given }: Measur
   return { model: state.model, state, settings };
 }
 
+/** What there is to say about a state before anything is calculated. */
+export const stateWarnings = (state: StateFile): string[] => [
+  ...(state.warnings ?? []),
+  ...placeholderWarnings(state),
+];
+
 /** The energy and observables of a state, or of the one in a file, from fresh environments. */
 export function measure(source: StateFile | string, options: MeasureOptions = {}): Measurement {
   const began = clock();
   const task = taskFor(source, options);
   const { warnings, ...values } = takeMeasurement(task);
-  return { ...values, seconds: clock() - began, warnings: [...placeholderWarnings(task.state), ...warnings] };
+  return { ...values, seconds: clock() - began, warnings: [...stateWarnings(task.state), ...warnings] };
 }
 
 /** `measure` under the driver, so that a signal or a time limit stops it. It then gives nothing. */

@@ -16,8 +16,16 @@ import {
   workingChi,
 } from "./option-groups.ts";
 
+const mirror = z
+  .boolean()
+  .optional()
+  .describe(
+    "reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice",
+  );
+
 export const searchOptions = z.strictObject({
   ...state,
+  mirror,
   ...steering,
   chi: workingChi,
   starts: count
@@ -78,6 +86,7 @@ export const evolveOptions = z.strictObject({
     .optional()
     .describe("settled when the state changes more slowly (default: 1e-5, but 1e-4 where gates are fitted)"),
   ...state,
+  mirror,
   ...steering,
   chi: count.optional().describe("environment dimension (default: 2D², at least 16)"),
   maxIterations: limitsAndSaving.maxIterations.describe("stop after this many sweeps"),
@@ -91,6 +100,7 @@ export const evolveOptions = z.strictObject({
 
 export const gradcheckOptions = z.strictObject({
   ...state,
+  mirror,
   chi: count.optional().describe("environment dimension (default: 2D², at least 16)"),
   directions: count.default(4).describe("how many random directions to try"),
   tolerance: z.number().positive().default(1e-6).describe("the largest relative error that passes"),
@@ -128,6 +138,7 @@ export const measureOptions = z.strictObject({
     ),
   ...observableOptions.shape,
   cell: state.cell,
+  mirror,
   size: state.size.describe("cut a finite open lattice, as in 4x4, out of an infinite state"),
   periodic: z.boolean().optional().describe("with --sample and --size: tile a torus instead"),
   mapped: state.mapped,
@@ -143,6 +154,7 @@ export const extrapolateOptions = z.strictObject({
     .optional()
     .describe("environment dimensions for every state (default: three up to its checkChi)"),
   variance: z.boolean().default(false).describe("extrapolate in the energy variance too"),
+  mirror,
   environmentSteps: effort.environmentSteps,
   ...machine,
 });
@@ -157,6 +169,7 @@ export const tableOptions = z.strictObject({
 export const exportOptions = z.strictObject({
   out: z.string().min(1).describe("the file to write: .json (peps-torch), .npz or .arrow"),
   cell: state.cell,
+  mirror,
   mapped: state.mapped,
   force: z.boolean().default(false).describe("replace an existing file"),
   ...machine,
@@ -170,7 +183,7 @@ export const runOptions = searchOptions
 
 export const machineOptions = z.strictObject(machine);
 
-export const infoOptions = machineOptions.extend({ cell: state.cell });
+export const infoOptions = machineOptions.extend({ cell: state.cell, mirror });
 
 export const classicalOptions = z.strictObject({
   beta: numberList(z.number().positive().max(50)).describe(

@@ -11,11 +11,16 @@ import { type Tensor, tensor } from "../tensor/tensor.ts";
 import type { Vector } from "../tensor/vector.ts";
 import { validate } from "../validate.ts";
 import type { Archive } from "./archive.ts";
+import type { Origin } from "./foreign/origin.ts";
 import { requireUsable } from "./foreign/tiling.ts";
 
 export interface StateFile extends Peps {
   /** The model that a checkpoint or a .npz file holds. */
   readonly model?: Model;
+  /** What the reader of another program's file has to say about it, under the model that was named. */
+  readonly warnings?: readonly string[];
+  /** @internal What such a file says besides its tensors. The warnings are made from it. */
+  readonly origin?: Origin;
   /** @internal */
   readonly archive?: Archive;
 }

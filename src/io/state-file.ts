@@ -21,9 +21,10 @@ import {
   withModel,
 } from "./checkpoint.ts";
 import { type Contents, TEXT_LIMIT, withSource, writeAtomically } from "./files.ts";
+import { mirrored, mirroredCell } from "./foreign/mirror.ts";
 import { isNumpy, NUMPY_LIMIT, readNpz, writeNpz } from "./foreign/npz.ts";
-import { readPepsTorch, writePepsTorch } from "./foreign/peps-torch.ts";
-import { tiled } from "./foreign/tiling.ts";
+import { warningsOf } from "./foreign/origin.ts";
+import { pepsTorchState, writePepsTorch } from "./foreign/peps-torch.ts";
 import { isHdf5, readVaripeps } from "./foreign/varipeps.ts";
 import { lockFile } from "./lock.ts";
 import { decodeText } from "./text.ts";
@@ -54,17 +55,26 @@ export function onCell(state: StateFile, cell: string, model?: Model): Peps {
   );
 }
 
+/** An imported state with the warnings that hold under this model. */
+function withWarnings(state: StateFile, model: Model | undefined = state.model): StateFile {
+  if (!state.origin) return state;
+  const { warnings: _before, ...rest } = state;
+  const warnings = warningsOf(state.origin, model);
+  return warnings.length > 0 ? { ...rest, warnings } : rest;
+}
+
 /** The state on another cell, with all else that its file holds. */
 export function movedTo(state: StateFile, cell: string | undefined, model?: Model): StateFile {
-  if (!cell) return state;
+  if (!cell) return withWarnings(state, model);
   const { frame: _frame, ...rest } = state;
-  return { ...rest, ...onCell(state, cell, model) };
+  return withWarnings({ ...rest, ...onCell(state, cell, model) }, model);
 }
 
 /** The same physical state, for a model whose spiral may differ from that of the state's own. */
 export function underModel(state: StateFile, model: Model): StateFile {
   const { model: own } = state;
-  if (!own || checkBonds(state).labels.length > 1 || haveSameSpiral(own, model)) return { ...state, model };
+  if (!own || checkBonds(state).labels.length > 1 || haveSameSpiral(own, model))
+    return withWarnings({ ...state, model });
   const cell = cellOfSpiral(own);
   if (!cell)
     throw new InputError(
@@ -77,6 +87,8 @@ export function underModel(state: StateFile, model: Model): StateFile {
 export interface LoadOptions {
   /** Settles an ambiguous tiling, or enlarges the cell. */
   readonly cell?: string;
+  /** Reflects an imported state, so that bonds along [1, −1] run along [1, 1]. `cell` then describes the file. */
+  readonly mirror?: boolean;
   /** @internal Only settles the tiling. */
   readonly hint?: string;
   /** Whose spiral applies when one tensor becomes several, and whose fermions it holds, unless the file has a model of its own. */
@@ -105,15 +117,17 @@ const binaryFormatOf = (path: string, source: ByteSource): BinaryFormat | undefi
   BINARY_FORMATS.find(({ extensions }) => extensions.includes(extname(path).toLowerCase()));
 
 /** Reads a checkpoint, or a file of NumPy, variPEPS or peps-torch. */
-export function loadState(path: string, { cell, hint = cell, model }: LoadOptions = {}): StateFile {
+export function loadState(path: string, { cell, hint = cell, model, mirror }: LoadOptions = {}): StateFile {
   return withSource(path, (source) => {
     const tiling = hint && squareName(parseCell(hint).name);
     return at(path, () => {
       const file: StateFile =
         binaryFormatOf(path, source)?.read({ path, source, cell: tiling }) ??
-        tiled(readPepsTorch(decodeText(wholeOf(source, TEXT_LIMIT))), tiling);
+        pepsTorchState(decodeText(wholeOf(source, TEXT_LIMIT)), tiling);
       const graded = !file.model && model && hasOdd(model.parities) ? fittedTo(model, file) : file;
-      return movedTo(graded, cell, model);
+      return mirror
+        ? movedTo(mirrored(graded), cell && mirroredCell(cell), model)
+        : movedTo(graded, cell, model);
     });
   });
 }

@@ -1,13 +1,16 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { measure } from "../../src/commands/measure.ts";
 import { readPepsTorch, writePepsTorch } from "../../src/io/foreign/peps-torch.ts";
 import { tiled } from "../../src/io/foreign/tiling.ts";
 import { loadState } from "../../src/io/state-file.ts";
 import type { Peps } from "../../src/state/peps.ts";
 import { tensor } from "../../src/tensor/tensor.ts";
+import { json, tapeps } from "../support/command.ts";
 import { inScratchFolders, refusalOf, write } from "../support/files.ts";
-import { site, stateText, writeState } from "../support/state-files.ts";
+import { HEISENBERG_D2, site, stateText, writeState } from "../support/state-files.ts";
 import { anyState } from "./any-state.ts";
+import { fixture } from "./foreign-states.ts";
 
 inScratchFolders();
 
@@ -16,6 +19,8 @@ const load = (file: object, cell?: string): Peps => loadState(writeState(file), 
 const one = (entry: object): object => ({ sites: [{ siteId: "A", dims: SPIN, ...entry }] });
 const firstEntries = ({ sites }: Peps): number[] => sites.map((t) => t.realParts()[0]);
 const row = (...names: string[]): object[] => names.map((siteId, x) => ({ siteId, x, y: 0 }));
+const element = (pg: string, entry: string): object => ({ ...site("", [entry]), meta: { pg } });
+const numbered = (names: string): object[] => [...names].map((id, i) => site(id, [`0 0 0 0 0 ${i + 1}`]));
 const PAIR = { map: row("A", "B"), sites: [site("B", ["0 0 0 0 0 2"]), site("A", ["0 0 0 0 0 1"])] };
 
 it("gives back every bit of any state, on its cell", () =>
@@ -48,6 +53,15 @@ describe("the forms of a tensor", () => {
     expect(sum("0 3", "1 -0.5")).toEqual([tensor(SPIN, [3, 2])]);
     expect(sum("0 3 0", "1 0 1")).toEqual([tensor(SPIN, [3, 3], [0, 2])]);
   });
+
+  it("gives the first coefficients to the A_1 tensors, and the others to i times the A_2 tensors", () => {
+    const coeffs = [{ siteId: "A", entries: ["0 3", "1 5"] }];
+    const basis = [element("A_2", "1 0 0 0 0 1"), element("A_1", "0 0 0 0 0 1")];
+    expect(load({ elem_tensors: basis, coeffs }).sites).toEqual([tensor(SPIN, [3, 0], [0, 5])]);
+  });
+
+  it("warns of imaginary parts that peps-torch would drop", () =>
+    expect(loadState(writeState(one({ entries: ["0 0 0 0 0 1 2"] }))).warnings?.join()).toContain("dtype"));
 });
 
 describe("the tiling", () => {
@@ -76,6 +90,65 @@ describe("the tiling", () => {
     const state = load({ ...PAIR, pattern: ["BA", "AB"].map((names) => [...names]) });
     expect([state.cell, firstEntries(state)]).toEqual(["checkerboard", [2, 1]]);
   });
+
+  it("does not take a pattern of one row for stripes", async () => {
+    const path = fixture("checkerboard-with-pattern.json");
+    expect(refusalOf(() => loadState(path))).toContain("--cell 2x1 or --cell checkerboard");
+    const { energy } = await json(["measure", path, "--model", "heisenberg", "--cell", "checkerboard"]);
+    expect(energy).toBeCloseTo(HEISENBERG_D2, 8);
+  });
+
+  it("offers both shifts of a row of three", () =>
+    expect(
+      refusalOf(() => load({ map: row(..."ABC"), pattern: [[..."ABC"]], sites: numbered("ABC") })),
+    ).toContain("--cell 3x1 or --cell ABC/BCA/CAB or --cell ABC/CAB/BCA"));
+
+  it("lets --cell shift a pattern of several rows, but not contradict it", () => {
+    const map = [..."ABCDEFGH"].map((siteId, i) => ({ siteId, x: i % 4, y: i >> 2 }));
+    const file = { map, pattern: [[..."ABCD"], [..."EFGH"]], sites: numbered("ABCDEFGH") };
+    expect(loadState(writeState(file)).warnings?.join()).toContain("--cell ABCD/EFGH/CDAB/GHEF");
+    expect(firstEntries(load(file, "ABCD/EFGH/CDAB/GHEF"))).toEqual([1, 2, 3, 4, 5, 6, 7, 8]);
+    expect(refusalOf(() => load(file, "checkerboard"))).toContain("does not fit");
+  });
+
+  it("takes one symmetric tensor as c4v, though it has a pattern", () =>
+    expect(load({ ...one({ entries: ["0 0 0 0 0 1"] }), pattern: [["A"]] }).cell).toBe("c4v"));
+
+  it.each(["1x1", "2x1", "1x2"])("believes the pattern of a %s cell that tapeps wrote", (cell) => {
+    const sites = [tensor(SPIN, [1, 0]), tensor(SPIN, [0, 1])].slice(0, cell === "1x1" ? 1 : 2);
+    const text = writePepsTorch({ cell, sites });
+    const released = text.replace(' "writer": "tapeps",\n', "");
+    expect(released).not.toBe(text);
+    for (const form of [JSON.stringify(JSON.parse(text)), released, released.replaceAll("\n", "\r\n")])
+      expect(loadState(write("own.json", form))).toEqual({ cell, sites });
+  });
+});
+
+describe("a spiral vector", () => {
+  const UP = { ...one({ entries: ["0 0 0 0 0 1"] }), q: { dims: [2], entries: ["0 0.7", "1 1.0"] } };
+
+  it.each([
+    "info state.json",
+    "export state.json --out a.npz",
+    "measure state.json --model heisenberg",
+    "extrapolate state.json state.json --model heisenberg",
+  ])("is named by %s", async (line) => {
+    writeState(UP);
+    expect((await tapeps(line)).stderr).toMatch(/Warning: .*spiral = \[0.3, -0.3\]/);
+  });
+
+  it("is not named once the model has it", () => {
+    const text = 'site = "spin-1/2"\nspiral = [0.3, -0.3]\n[[term]]\non = "nn"\noperator = "dot(S[0], S[1])"';
+    const { energy, warnings } = measure(loadState(writeState(UP)), {
+      model: write("m.toml", text),
+      cell: "1x1",
+    });
+    expect(energy).toBeCloseTo(Math.cos(2 * Math.PI * 0.7) / 2, 12);
+    expect(warnings).toEqual([]);
+  });
+
+  it("is reflected with the state", () =>
+    expect(loadState(writeState(UP), { mirror: true }).warnings?.join()).toContain("spiral = [0.3, 0.3]"));
 });
 
 describe("faults", () => {
@@ -90,6 +163,27 @@ describe("faults", () => {
     ["an index too large", one({ entries: ["2 0 0 0 0 1"] }), /outside the shape/],
     ["too few words", one({ entries: ["0 0 0 0 1"] }), /5 indices/],
     ["a repeated entry", one({ entries: ["0 0 0 0 0 1", "0 0 0 0 0 2"] }), /repeats/],
+    [
+      "lost entries",
+      one({ numEntries: 2, entries: ["0 0 0 0 0 1"] }),
+      /site "A": its numEntries is 2, but it lists only 1/,
+    ],
+    [
+      "lost basis tensors",
+      { coeffs: [{ siteId: "A", numEntries: 2, entries: ["0 1"] }], sym_tensors: numbered("A") },
+      /numEntries is 2, but there are 1 basis/,
+    ],
+    [
+      "a sum of other symmetries",
+      { coeffs: [site("A", ["0 1"])], sym_tensors: ["A_1", "B_1"].map((pg) => element(pg, "0 0 0 0 0 1")) },
+      /mixes the symmetries A_1 and B_1/,
+    ],
+    ["a ragged pattern", { ...PAIR, pattern: [["A", "B"], ["B"]] }, /rows of its pattern differ/],
+    ["a spiral that is no vector", { ...PAIR, q: { dims: [1e12], entries: [] } }, /q: it must have the dims/],
+    ["blocks", one({ format: "abelian", blocks: [] }), /block-sparse/],
+    ["an iPESS", { ipess_tensors: {} }, /kagome iPESS/],
+    ["bond tensors", { elem_tensors: { site: [], bond: [] } }, /tensors on its bonds/],
+    ["YASTN's form", { geometry: {} }, /YASTN/],
     ["too little data", one({ data: ["1"] }), /do not fill/],
     ["a zero tensor", one({ entries: [] }), /site "A": all its entries are zero/],
     ["an unknown dtype", one({ dtype: "float32", data: [1, 0] }), /nearest is "float64"/],

@@ -14,11 +14,12 @@ export const tensorEntry = z.object({
   physDim: extent.optional(),
   auxDim: extent.optional(),
   dtype: choice("dtype", ["float64", "complex128"]).optional(),
+  numEntries: z.int().min(0).optional(),
   entries: z.array(z.string()).optional(),
   data: z.array(z.union([z.string(), z.number()])).optional(),
 });
 
-type TensorEntry = z.output<typeof tensorEntry>;
+export type TensorEntry = z.output<typeof tensorEntry>;
 type Value = readonly [index: number, re: number, im: number];
 
 const claimedShape = ({ dims, physDim, auxDim }: TensorEntry): Shape | undefined =>
@@ -87,6 +88,9 @@ export function readTensor(entry: TensorEntry, rank: number): Tensor {
     entry.data?.map((value, i) => flatValue(String(value), i)) ??
     entry.entries?.map((line) => indexedValue(line, shape));
   if (!values) throw new InputError("it has neither entries nor data");
+  // Missing entries are zero, so only this count shows that lines have been lost.
+  if (values.length < (entry.numEntries ?? 0))
+    throw new InputError(`its numEntries is ${entry.numEntries}, but it lists only ${values.length}`);
   const real = new Float64Array(sizeOf(shape));
   const imag = new Float64Array(sizeOf(shape));
   const seen = new Uint8Array(sizeOf(shape));

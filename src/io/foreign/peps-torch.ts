@@ -2,24 +2,33 @@
 import { getHeapStatistics } from "node:v8";
 import * as z from "zod";
 import { contract } from "../../autodiff/contract.ts";
-import { add, multiply, scale } from "../../autodiff/operations.ts";
 import { at, InputError, quote, unknownName } from "../../errors.ts";
 import { parseCell, positionsOf, tensorAt } from "../../geometry/cell.ts";
 import type { Position } from "../../geometry/position.ts";
 import { formatBytes } from "../../memory.ts";
 import type { Peps } from "../../state/peps.ts";
-import { scalar, type Tensor } from "../../tensor/tensor.ts";
+import type { Tensor } from "../../tensor/tensor.ts";
 import { validate } from "../../validate.ts";
 import { tooLarge } from "../bytes.ts";
+import type { StateFile } from "../checkpoint.ts";
 import { TEXT_LIMIT } from "../files.ts";
 import { parseJson } from "../text.ts";
 import { MAX_SITES } from "./claims.ts";
-import { readTensor, requireRoomFor, tensorEntry, writeTensor } from "./peps-torch-tensor.ts";
-import type { Layout } from "./tiling.ts";
+import { listText, type Origin, unusedSpiral } from "./origin.ts";
+import { basisEntry, linearCombination } from "./peps-torch-basis.ts";
+import { refuseOtherDialects } from "./peps-torch-dialects.ts";
+import {
+  readTensor,
+  requireRoomFor,
+  type TensorEntry,
+  tensorEntry,
+  writeTensor,
+} from "./peps-torch-tensor.ts";
+import { type Layout, tiled } from "./tiling.ts";
 
 const id = z.union([z.string(), z.int().transform(String)], "must be a name");
 const extent = z.int().min(1);
-const basis = z.array(tensorEntry).min(1).optional();
+const basis = z.array(basisEntry).min(1).optional();
 
 const stateFile = z.object({
   lX: extent.optional(),
@@ -37,25 +46,21 @@ const stateFile = z.object({
   sym_tensors: basis,
   su2_tensors: basis,
   elem_tensors: basis,
+  q: tensorEntry.optional(),
+  writer: z.unknown().optional(),
 });
 
-type StateFile = z.output<typeof stateFile>;
+type Json = z.output<typeof stateFile>;
 
-const basisOf = (file: StateFile): StateFile["sym_tensors"] =>
-  file.sym_tensors ?? file.su2_tensors ?? file.elem_tensors;
+/** Where a file has several, peps-torch takes the first of these. */
+const basisOf = (file: Json): Json["sym_tensors"] =>
+  file.elem_tensors ?? file.su2_tensors ?? file.sym_tensors;
 
-function linearCombination(file: StateFile, coefficients: z.output<typeof tensorEntry>): Tensor {
-  const entries = basisOf(file);
-  if (!entries) throw new InputError("there are coeffs, but no sym_tensors, su2_tensors or elem_tensors");
-  const weights = readTensor({ ...coefficients, dims: [entries.length] }, 1);
-  const re = weights.realParts();
-  const im = weights.imagParts();
-  return entries
-    .map((entry, i) => {
-      const element = at(`basis tensor ${i}`, () => readTensor(entry, 5));
-      return weights.isComplex ? multiply(element, scalar(re[i], im[i])) : scale(element, re[i]);
-    })
-    .reduce(add);
+function siteOf(file: Json, entry: TensorEntry): Tensor {
+  if (file.sites) return readTensor(entry, 5);
+  const elements = basisOf(file);
+  if (!elements) throw new InputError("there are coeffs, but no sym_tensors, su2_tensors or elem_tensors");
+  return linearCombination(elements, entry);
 }
 
 function reordered(site: Tensor, order?: readonly number[]): Tensor {
@@ -79,9 +84,37 @@ function requireHeapFor(text: string): void {
   );
 }
 
-export function readPepsTorch(text: string): Layout {
+const WRITER = "tapeps";
+
+/** Version 0.1 did not name itself. Its files are known by their indentation of one space, where peps-torch has four. */
+const UNSIGNED_OPENING = /^\{\n "lX": \d+,\n "lY": \d+,\n "siteIds": /;
+
+/** peps-torch turns the site (x, y) by exp(2πi·q[0]·(x − y)·Sy), and makes no use of q[1]. */
+function spiralOf(entry: TensorEntry): [number, number] {
+  if (`${entry.dims}` !== "2") throw new InputError("it must have the dims [2]");
+  const [turn] = readTensor(entry, 1).realParts();
+  return [-turn, turn];
+}
+
+function originOf({ q: entry, sites }: Json, names: readonly string[], tensors: readonly Tensor[]): Origin {
+  const q = entry && at("q", () => spiralOf(entry));
+  const isAlone = new Set(names).size === 1;
+  const mislabelled = sites?.find(
+    ({ siteId, dtype }) => dtype !== "complex128" && tensors[names.indexOf(siteId)]?.isComplex,
+  );
+  const remarks = [
+    q && !isAlone && unusedSpiral(`a spiral of ${listText(q)} turns per step`),
+    mislabelled &&
+      `The site ${quote(mislabelled.siteId)} has imaginary parts, but not the dtype complex128. They are kept, though peps-torch would drop them.`,
+  ].filter((remark) => typeof remark === "string");
+  return { remarks, hasOtherDiagonal: true, ...(q && isAlone && { spiral: { q } }) };
+}
+
+export function readPepsTorch(text: string): Layout & { readonly origin?: Origin } {
   requireHeapFor(text);
-  const file = validate(stateFile, parseJson(text));
+  const json = parseJson(text);
+  refuseOtherDialects(json);
+  const file = validate(stateFile, json);
   const entries = file.sites ?? file.coeffs;
   if (!entries) throw new InputError("it has neither sites nor coeffs, so it is not a peps-torch state");
   requireRoomFor(file.sites ?? basisOf(file) ?? [], file.map.length);
@@ -95,8 +128,10 @@ export function readPepsTorch(text: string): Layout {
         entries.map(({ siteId }) => siteId),
       );
     if (matches.length > 1) throw new InputError(`two sites have the siteId ${quote(name)}`);
-    const read = (): Tensor => (file.sites ? readTensor(matches[0], 5) : linearCombination(file, matches[0]));
-    return reordered(at(`site ${quote(name)}`, read), file.aux_ind_seq);
+    return reordered(
+      at(`site ${quote(name)}`, () => siteOf(file, matches[0])),
+      file.aux_ind_seq,
+    );
   });
   const positions = file.map.map(({ x, y }): Position => [x, y]);
   const span = (axis: number): number => 1 + Math.max(...positions.map((position) => position[axis]));
@@ -106,14 +141,30 @@ export function readPepsTorch(text: string): Layout {
       return names.indexOf(name);
     }),
   );
+  // A q shows that peps-torch has had the file since.
+  const isOwn = !file.q && (file.writer === WRITER || UNSIGNED_OPENING.test(text));
   return {
     tensors,
     names,
     positions,
-    width: file.lX ?? file.sizeM ?? span(0),
-    height: file.lY ?? file.sizeN ?? span(1),
+    width: file.sizeM ?? file.lX ?? span(0),
+    height: file.sizeN ?? file.lY ?? span(1),
     pattern,
+    ...(!isOwn && { isPatternPartial: true, origin: originOf(file, names, tensors) }),
   };
+}
+
+/** The one tiling of peps-torch's examples that fills a rectangle, and yet does not repeat as one. */
+const EIGHT_SITES =
+  "The file's 4x2 cell is taken to repeat without a shift. If it has peps-torch's tiling 8SITE, add --cell ABCD/EFGH/CDAB/GHEF.";
+
+/** `cell` is the user's word on the tiling. */
+export function pepsTorchState(text: string, cell?: string): StateFile {
+  const { origin, ...layout } = readPepsTorch(text);
+  const state = tiled(layout, cell);
+  if (!origin) return state;
+  const remarks = [...origin.remarks, ...(!cell && state.cell === "4x2" ? [EIGHT_SITES] : [])];
+  return { ...state, origin: { ...origin, remarks } };
 }
 
 /** No entry of the written file is shorter. */
@@ -139,6 +190,8 @@ export function writePepsTorch({ cell: name, sites }: Peps): string {
     map,
     // It also marks one tensor as not to be symmetrised.
     pattern: cell.isC4v ? undefined : tensors.map((row) => row.map((i) => labels[i])),
+    // This says that the pattern is the whole tiling.
+    writer: WRITER,
     sites: sites.map((site, i) => ({ siteId: labels[i], ...writeTensor(site) })),
   };
   try {

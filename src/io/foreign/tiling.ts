@@ -18,8 +18,10 @@ export interface Layout {
   readonly positions: readonly Position[];
   readonly width: number;
   readonly height: number;
-  /** The whole tiling, [y][x], where the file gives it. */
+  /** The tiling, [y][x], where the file gives it. */
   readonly pattern?: Pattern;
+  /** The pattern shows only a piece of the lattice, which may repeat with a shift. */
+  readonly isPatternPartial?: boolean;
 }
 
 export function requireUsable(site: Tensor): void {
@@ -60,6 +62,9 @@ function bondsMatch(state: Peps): boolean {
   }
 }
 
+/** peps-torch's triangular state of three sublattices lists only the first row of its cell. */
+const THREE_SUBLATTICES = "; peps-torch's triangular tiling 3SITE is --cell ABC/CAB/BCA";
+
 function fromMap(layout: Layout): Peps {
   const { width, height, positions, tensors } = layout;
   const plain = parseCell(`${width}x${height}`);
@@ -68,15 +73,22 @@ function fromMap(layout: Layout): Peps {
     wrapped.findIndex((other) => samePosition(position, other)),
   );
   if (numbers.includes(-1) || positions.length > numbers.length) {
-    throw new InputError(`its map does not fill its ${plain.name} cell once; give the tiling with --cell`);
+    const advice = plain.name === "3x3" && tensors.length === 3 ? THREE_SUBLATTICES : "";
+    throw new InputError(
+      `its map does not fill its ${plain.name} cell once; give the tiling with --cell${advice}`,
+    );
   }
   const stripes = { cell: plain.name, sites: numbers.map((i) => tensors[i]) };
   if (Math.min(width, height) > 1 || numbers.length === 1) return stripes;
 
-  // A single row may repeat straight down, or shifted by one site as in a checkerboard.
+  // A single row may repeat straight down, or shifted by one site to either side. With two sites, both give a checkerboard.
   const n = numbers.length;
-  const shifted = rectangle(1, n).map(([, y]) => numbers.map((_, x) => numbers[(x + y) % n]));
-  const readings = [stripes, fromRows(layout, shifted)].filter(bondsMatch);
+  const shifted = (n === 2 ? [1] : [1, -1]).map((shift) =>
+    rectangle(1, n).map(([, y]) =>
+      numbers.map((_, x) => numbers[modulo(width > 1 ? x + shift * y : y + shift * x, n)]),
+    ),
+  );
+  const readings = [stripes, ...shifted.map((rows) => fromRows(layout, rows))].filter(bondsMatch);
   const areAlike = tensors.every(
     (t) =>
       `${t.shape} ${t.realParts()} ${t.imagParts()}` ===
@@ -88,14 +100,44 @@ function fromMap(layout: Layout): Peps {
   );
 }
 
-/** `cell` is the user's word on the tiling. One symmetric tensor is read as c4v. */
+/** The same layout, with a map that names every place of the pattern. */
+function mappedOut(layout: Layout, pattern: Pattern): Layout {
+  const numbers = pattern.flat();
+  return {
+    tensors: numbers.map((i) => layout.tensors[i]),
+    names: numbers.map((i) => layout.names[i]),
+    positions: pattern.flatMap((row, y) => row.map((_, x): Position => [x, y])),
+    width: pattern[0].length,
+    height: pattern.length,
+  };
+}
+
+function fromPartialPattern(layout: Layout, pattern: Pattern, cell?: Cell): Peps {
+  if (pattern.some((row) => row.length !== pattern[0].length))
+    throw new InputError("the rows of its pattern differ in length");
+  const piece = mappedOut(layout, pattern);
+  const chosen = cell && piece.tensors.length > 1 ? onCell(piece, cell) : undefined;
+  // A finite lattice of the pattern's size may still have to be cut out of the infinite one.
+  if (chosen && (!cell?.isOpen || bondsMatch(chosen))) return chosen;
+  // Where no tensor stands twice, the pattern says no more than a map.
+  return new Set(piece.names).size === piece.names.length ? fromMap(piece) : fromRows(layout, pattern);
+}
+
+function placed(layout: Layout, cell?: Cell): Peps {
+  const { tensors, pattern, isPatternPartial } = layout;
+  if (pattern)
+    return isPatternPartial ? fromPartialPattern(layout, pattern, cell) : fromRows(layout, pattern);
+  return (cell && tensors.length > 1 ? onCell(layout, cell) : undefined) ?? fromMap(layout);
+}
+
+/** `cell` is the user's word on the tiling. One symmetric tensor is read as c4v, unless a whole pattern says 1x1. */
 export function tiled(layout: Layout, cell?: string): Peps {
-  const { tensors, names, pattern } = layout;
+  const { tensors, names, pattern, isPatternPartial } = layout;
   for (const [i, site] of tensors.entries()) at(`site ${quote(names[i])}`, () => requireUsable(site));
-  const chosen = cell && !pattern && tensors.length > 1 ? onCell(layout, parseCell(cell)) : undefined;
-  const state = chosen ?? (pattern ? fromRows(layout, pattern) : fromMap(layout));
+  const state = placed(layout, cell ? parseCell(cell) : undefined);
   checkBonds(state);
-  return !pattern && tensors.length === 1 && isSymmetric(tensors[0]) ? { ...state, cell: "c4v" } : state;
+  const mayBeC4v = tensors.length === 1 && (!pattern || isPatternPartial);
+  return mayBeC4v && isSymmetric(tensors[0]) ? { ...state, cell: "c4v" } : state;
 }
 
 /** Cuts a list of tensors' numbers into rows. Each of the tensors must appear. */

@@ -3,14 +3,16 @@ import { spawnSync } from "node:child_process";
 import { resolve } from "node:path";
 import { deserialize } from "node:v8";
 import { contract } from "../../autodiff/contract.ts";
+import { conj } from "../../autodiff/operations.ts";
 import { at, InputError } from "../../errors.ts";
 import { modulo } from "../../geometry/cell.ts";
 import { packagePath } from "../../package.ts";
-import type { Peps } from "../../state/peps.ts";
 import { type Shape, type Tensor, zeros } from "../../tensor/tensor.ts";
 import { type ByteSource, bytesAt } from "../bytes.ts";
+import type { StateFile } from "../checkpoint.ts";
 import { requirePatternShape, requireRoomToRead, requireSiteShape } from "./claims.ts";
 import { inPattern, numberedPattern } from "./tiling.ts";
+import { type Notes, originOf, requireSquareLattice } from "./varipeps-notes.ts";
 
 interface Dataset {
   readonly path: string;
@@ -23,9 +25,10 @@ interface Dataset {
 interface Contents {
   readonly structure: Dataset;
   /** The row and column of `structure` that variPEPS takes for the site (0, 0). */
-  readonly origin: readonly [number, number];
+  readonly corner: readonly [number, number];
   /** t_0, t_1, … */
   readonly tensors: readonly Dataset[];
+  readonly notes: Notes;
   /** Of all these datasets together. */
   readonly entries: number;
   /** Differs once variPEPS has saved the file again. */
@@ -105,21 +108,25 @@ function arraysOf(path: string, opening: Contents): Tensor[] {
   return arrays;
 }
 
-const siteOf = (array: Tensor): Tensor => contract("l d s r u -> s u l d r", array);
+/** variPEPS measures the transpose of each operator, so the state that it means is the conjugate of its tensors. */
+const siteOf = (array: Tensor): Tensor => contract("l d s r u -> s u l d r", conj(array));
 
 const rolled = <T>(items: readonly T[], first: number): T[] =>
   items.map((_, i) => items[modulo(first + i, items.length)]);
 
 /** variPEPS calls the row x and the column y; as here, rows run downwards and columns to the right. */
-export function readVaripeps(path: string): Peps {
+export function readVaripeps(path: string): StateFile {
   const contents = contentsOf(path, 0, UNCHECKED_ENTRIES);
+  const { structure, corner, notes } = contents;
+  requireSquareLattice(notes);
   checkShapes(contents);
-  const { structure, origin } = contents;
   const [numbers, ...tensors] = arraysOf(path, contents);
   const sites = new Map(tensors.map((array, i) => [`t_${i}`, siteOf(array)]));
   const rows = at(structure.path, () =>
     numberedPattern([...numbers.realParts()], structure.shape[1], [...sites.keys()]),
   );
-  const pattern = rolled(rows, origin[0]).map((row) => rolled(row, origin[1]));
-  return inPattern(sites, sites.size > 1 ? pattern : undefined);
+  const pattern = rolled(rows, corner[0]).map((row) => rolled(row, corner[1]));
+  const state = inPattern(sites, sites.size > 1 ? pattern : undefined);
+  const origin = originOf(notes, state.sites);
+  return origin ? { ...state, origin } : state;
 }

@@ -1,0 +1,28 @@
+/** Names the kinds of JSON state that are not read, which would otherwise be called malformed. */
+import { InputError } from "../../errors.ts";
+
+type Table = Readonly<Record<string, unknown>>;
+
+const isTable = (value: unknown): value is Table =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+
+const isBlockSparse = (site: unknown): boolean => isTable(site) && "blocks" in site;
+
+function dialectOf(file: Table): string | undefined {
+  const { sites, elem_tensors: parts } = file;
+  if ("geometry" in file || "site_data" in file) return "a state of YASTN";
+  if (Array.isArray(sites) && sites.some(isBlockSparse)) return "a block-sparse state of peps-torch";
+  if ("ipess_tensors" in file || "SYM_UP_DOWN" in file) return "a kagome iPESS of peps-torch";
+  if (!isTable(parts)) return undefined;
+  return "bond" in parts
+    ? "a state of peps-torch with tensors on its bonds"
+    : "a state of peps-torch whose site is made of several tensors";
+}
+
+export function refuseOtherDialects(file: unknown): void {
+  const dialect = isTable(file) && dialectOf(file);
+  if (dialect)
+    throw new InputError(
+      `it is ${dialect}, which tapeps does not read; save it as dense tensors [physical, up, left, down, right]`,
+    );
+}
