@@ -115,6 +115,19 @@ with h5py.File("a.h5", "a") as file:
     expect(warnings).toEqual([]);
   });
 
+  it("accepts a model whose spiral has the file's axis", () => {
+    saveWith(about("np.array([[1, 2], [2, -1]]) / 20**0.5"));
+    const line = /"(spiral = .*?)"/.exec(`${loadState("a.h5").warnings}`)?.[1];
+    const model = write(
+      "m.toml",
+      `site = "spin-1/2"\n${line}\n[[term]]\non = "nn"\noperator = "dot(S[0], S[1])"`,
+    );
+    const { energy, warnings } = measure("a.h5", { model, chi: 2, cell: "1x1" });
+    // A fifth of the spin's square lies along the axis, and the rest is turned by π/4 and by π/2.
+    expect(energy).toBeCloseTo((2 * 0.2 + 0.8 * Math.cos(Math.PI / 4)) / 4, 10);
+    expect(warnings).toEqual([]);
+  });
+
   const TENSOR = "peps_tensors/t_1/tensor";
   const replaced = (name: string, options: string): string =>
     `del data["${name}"]; data.create_dataset("${name}", ${options})`;

@@ -23,20 +23,26 @@ export interface Origin {
 /** Enough for `haveSameSpiral` to accept a number that is copied from a warning. */
 const DECIMALS = 12;
 
-export const listText = (numbers: readonly number[]): string =>
-  `[${numbers.map((number) => Number(number.toFixed(DECIMALS))).join(", ")}]`;
+const rounded = (numbers: readonly number[]): number[] =>
+  numbers.map((number) => Number(number.toFixed(DECIMALS)));
+
+export const listText = (numbers: readonly number[]): string => `[${rounded(numbers).join(", ")}]`;
 
 /** The form that a model file takes, with each turn between −1/2 and 1/2. */
 function inModelFile({ q, axis }: FileSpiral): { value: unknown; text: string } {
   const turns = q.map((turn) => turn - Math.ceil(turn - 0.5));
   return axis
-    ? { value: { q: turns, axis }, text: `{ q = ${listText(turns)}, axis = ${listText(axis)} }` }
+    ? {
+        value: { q: turns, axis: rounded(axis) },
+        text: `{ q = ${listText(turns)}, axis = ${listText(axis)} }`,
+      }
     : { value: turns, text: listText(turns) };
 }
 
 function hasSpiral(model: Model, spiral: unknown): boolean {
+  const { foundSpiral: _found, ...definition } = model.definition;
   try {
-    return haveSameSpiral(model, buildModel(model.name, { ...model.definition, spiral }));
+    return haveSameSpiral(model, buildModel(model.name, { ...definition, spiral }));
   } catch (error) {
     // The model's sites cannot be turned.
     if (error instanceof InputError) return false;
