@@ -2,6 +2,7 @@
 import { InputError } from "../errors.ts";
 import type { StateFile } from "../io/checkpoint.ts";
 import { mirrored, mirroredCell } from "../io/foreign/mirror.ts";
+import { AUTO } from "../model/definition.ts";
 
 interface MirrorOptions {
   readonly cell?: string;
@@ -11,7 +12,9 @@ interface MirrorOptions {
 /** The options for what follows the reflection. `cell` describes the file, so it is reflected with the state. */
 export function afterMirror<Options extends MirrorOptions>(options: Options): Options {
   const { cell, mirror } = options;
-  return mirror ? { ...options, mirror: undefined, cell: cell && mirroredCell(cell) } : options;
+  return mirror
+    ? { ...options, mirror: undefined, cell: cell && cell !== AUTO ? mirroredCell(cell) : cell }
+    : options;
 }
 
 export const mirroredIfAsked = (state: StateFile, { mirror }: MirrorOptions): StateFile =>
