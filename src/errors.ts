@@ -43,6 +43,15 @@ export const advised = <E>(error: E, options: readonly string[]): E | Unconverge
       )
     : error;
 
+/** Runs `action` for a command that has these options, so that a failure advises no other. */
+export function advising<T>(options: readonly string[], action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw advised(error, options);
+  }
+}
+
 /** The result of `action`, or nothing if it fails for a numerical reason. */
 export function unlessFailing<T>(action: () => T): T | undefined {
   try {

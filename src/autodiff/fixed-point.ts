@@ -1,4 +1,4 @@
-import { InputError, NumericalError } from "../errors.ts";
+import { InputError, Unconverged } from "../errors.ts";
 import { gmres } from "../linalg/gmres.ts";
 import { formatShape, sameShape, type Tensor } from "../tensor/tensor.ts";
 import { flatten, minusTensors, unflatten, type Vector } from "../tensor/vector.ts";
@@ -55,10 +55,15 @@ export function fixedPoint(
       minusTensors(y, pullback(unflatten(y, solution), ofSolution), solution);
     const solve = gmres(apply, flatten(orZeros(cotangents, solution)), { tolerance, maxSteps });
     if (!solve.converged) {
-      throw new NumericalError(
-        `the linear solve for the gradient did not converge: its residual is ${solve.residual.toExponential(1)} ` +
-          `after ${solve.steps} steps, and ${tolerance.toExponential(1)} is needed. ` +
-          "Raise --solver-steps (in the library, solverSteps or fixedPoint's maxSteps), or change --chi",
+      throw new Unconverged(
+        `the linear solve for the gradient did not converge: its residual is ${solve.residual.toExponential(1)} after ${solve.steps} steps, and ${tolerance.toExponential(1)} is needed`,
+        [
+          {
+            option: "solverSteps",
+            advice: "raise --solver-steps (in the library, solverSteps or fixedPoint's maxSteps)",
+          },
+          { option: "chi", advice: "change --chi" },
+        ],
       );
     }
     return pullback(unflatten(solve.solution, solution), [...solution.map(() => false), ...wanted]).slice(

@@ -4,7 +4,7 @@ import { divide } from "../autodiff/operations.ts";
 import { valueAndGradient } from "../autodiff/tape.ts";
 import { ctmrg } from "../environment/contract-network.ts";
 import { ACCEPTABLE_RESIDUAL, accuracyWarnings } from "../environment/environment.ts";
-import { at } from "../errors.ts";
+import { advising, at } from "../errors.ts";
 import { type Lattice, placements } from "../geometry/lattice.ts";
 import { readBytes } from "../io/files.ts";
 import { decodeText, parseToml } from "../io/text.ts";
@@ -111,9 +111,9 @@ export function classical(name: string, given: ClassicalOptions): ClassicalResul
   const solve = (beta: number): Omit<ClassicalPoint, "specificHeat"> => {
     const point = [scalar(beta), scalar(beta * field)];
     const siteAt = ([beta, field]: readonly Tensor[]): Tensor => tensorAt({ beta, field });
-    const environment = ctmrg(
-      { cell, sites: [siteAt(point)] },
-      { chi, maxSteps, tolerance: TOLERANCE, acceptableResidual: ACCEPTABLE_RESIDUAL },
+    const effort = { chi, maxSteps, tolerance: TOLERANCE, acceptableResidual: ACCEPTABLE_RESIDUAL };
+    const environment = advising(Object.keys(classicalOptions.shape), () =>
+      ctmrg({ cell, sites: [siteAt(point)] }, effort),
     );
     // ln Z is stationary in the environment, so only the site's own tensor has to be differentiated.
     const rest = oneSiteEnvironment(environment, [0, 0]);

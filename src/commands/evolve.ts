@@ -44,6 +44,7 @@ export async function evolve(modelOrName: Model | string, given: EvolveOptions =
     threads,
     size,
     mapped: _mapped,
+    mirror,
     ...options
   } = validate(evolveOptions, rest);
   if (options.cluster !== undefined && options.update !== "cluster")
@@ -51,7 +52,7 @@ export async function evolve(modelOrName: Model | string, given: EvolveOptions =
   applyMachine({ backend, threads });
   const named = asModel(modelOrName);
   // The updates know only the square network.
-  const ansatz = chooseAnsatz(named, { ...options, size, mapped: true });
+  const ansatz = chooseAnsatz(named, { ...options, size, mirror, mapped: true });
   const model = withGivenFrame(named, ansatz.given, ansatz.cell);
   const { given: _state, ...choices } = ansatz;
   const settings = {

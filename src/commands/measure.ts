@@ -1,6 +1,7 @@
 /** The `measure` command: it finds the state, its model and its lattice, and checks the options against them. */
 import type * as z from "zod";
-import { at, InputError } from "../errors.ts";
+import { advising, at, InputError } from "../errors.ts";
+import { parseCell } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
 import { movedTo, underModel } from "../io/state-file.ts";
 import { requireRoom, requireRoomForVariance } from "../jobs/footprint.ts";
@@ -13,6 +14,7 @@ import {
 import { sampledWith } from "../jobs/sampling/estimate.ts";
 import { placeholderWarnings, storedRun } from "../jobs/stored-run.ts";
 import { CHI } from "../jobs/tuning.ts";
+import { fitsCell } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { type Invocation, runJob } from "../run/driver.ts";
 import { clock } from "../run/timing.ts";
@@ -29,6 +31,7 @@ import {
   type LatticeOptions,
   loadFor,
   requireSampled,
+  withGivenFrame,
 } from "./setup.ts";
 
 export type MeasureOptions = z.input<typeof measureOptions> & {
@@ -55,8 +58,13 @@ export function stateToMeasure(
     const read = mirroredIfAsked(file, options);
     return movedTo(read, cellFor(read.cell, afterMirror(options)), model);
   };
-  const state = underModel(typeof source === "string" ? at(source, move) : move(), model);
-  return { ...fittedTo(model, state), model };
+  const moved = typeof source === "string" ? at(source, move) : move();
+  const framed = withGivenFrame(model, moved, moved.cell);
+  const state = underModel(
+    moved,
+    framed !== model && fitsCell(framed, parseCell(moved.cell)) ? framed : model,
+  );
+  return { ...fittedTo(model, state), model: state.model ?? model };
 }
 
 /** That of the state's own last check, if it has had one. */
@@ -105,7 +113,7 @@ export const stateWarnings = (state: StateFile): string[] => [
 export function measure(source: StateFile | string, options: MeasureOptions = {}): Measurement {
   const began = clock();
   const task = taskFor(source, options);
-  const { warnings, ...values } = takeMeasurement(task);
+  const { warnings, ...values } = advising(Object.keys(measureOptions.shape), () => takeMeasurement(task));
   return { ...values, seconds: clock() - began, warnings: [...stateWarnings(task.state), ...warnings] };
 }
 

@@ -63,16 +63,15 @@ export const requireRoomToSearch = ({ model, settings }: Problem): void =>
 
 /** Checks the options, and makes the choices that they leave open. It calculates nothing yet. */
 export function planSearch(modelOrName: Model | string, given: z.input<typeof searchOptions>): SearchPlan {
-  const { out, force, timeLimit, backend, threads, size, mapped, optimizeSpiral, ...options } = validate(
-    searchOptions,
-    given,
-  );
+  const { out, force, timeLimit, backend, threads, size, mapped, mirror, optimizeSpiral, ...options } =
+    validate(searchOptions, given);
   applyMachine({ backend, threads });
   const named = asModel(modelOrName);
   const ansatz = chooseAnsatz(named, {
     ...options,
     size,
     mapped,
+    mirror,
     optimizeSpiral,
     ...(options.sample && { density: undefined }),
   });

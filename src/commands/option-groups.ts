@@ -79,7 +79,6 @@ export const state = {
 };
 
 export const steering = {
-  optimizeSpiral: z.boolean().optional().describe("optimise the wave vector of a spiral too, on one tensor"),
   density: z
     .number()
     .min(0)

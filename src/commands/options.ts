@@ -27,6 +27,7 @@ export const searchOptions = z.strictObject({
   ...state,
   mirror,
   ...steering,
+  optimizeSpiral: z.boolean().optional().describe("optimise the wave vector of a spiral too, on one tensor"),
   chi: workingChi,
   starts: count
     .optional()

@@ -2,7 +2,7 @@
 
 import { resolve } from "node:path";
 import type * as z from "zod";
-import { at, InputError, quote } from "../errors.ts";
+import { advised, at, InputError, quote } from "../errors.ts";
 import { jobOf } from "../io/checkpoint.ts";
 import { watchForChange } from "../io/files.ts";
 import { loadState } from "../io/state-file.ts";
@@ -119,5 +119,7 @@ export async function resumeAnyJob(path: string, given: AnyResumeOptions): Promi
       saveEvery,
       onLocked,
     }),
+  }).catch((error: unknown) => {
+    throw advised(error, Object.keys(resumeOptions.shape));
   });
 }

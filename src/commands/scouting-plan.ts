@@ -40,10 +40,7 @@ export function plannedScouting(model: Model, ansatz: Ansatz, options: Asked): S
     choosesStarts: options.starts === undefined,
     scouts: [],
     isDone: freedom === "none",
-    warnings: [
-      ...unusedParameterWarnings(model.definition),
-      ...((ansatz.given as { warnings?: string[] })?.warnings ?? []),
-    ],
+    warnings: [...unusedParameterWarnings(model.definition), ...(ansatz.given?.warnings ?? [])],
   };
 }
 

@@ -22,6 +22,7 @@ import { wellConditioned } from "../state/gauge.ts";
 import { chooseGrading } from "../state/parities.ts";
 import { bondDimension, fittedTo, inNumbers, isComplexState, type Peps, padded } from "../state/peps.ts";
 import { hasOdd } from "../tensor/parity.ts";
+import { afterMirror, mirroredIfAsked, refuseMirror } from "./mirror.ts";
 import { NAMED_STARTS, SAMPLING_KEYS } from "./option-groups.ts";
 
 export const asModel = (model: Model | string): Model =>
@@ -82,6 +83,7 @@ export function contractionFor(cell: string, { contraction }: LatticeOptions): C
 
 interface StateOptions extends LatticeOptions {
   readonly init: string | Peps;
+  readonly mirror?: boolean;
   readonly D?: number;
   readonly complex: boolean;
   readonly parity?: string;
@@ -141,15 +143,18 @@ function readAnsatz(model: Model, { init, D, complex, ...lattice }: StateOptions
       hasComplexTerms(model, parseCell(cell)) ||
       (parseCell(cell).network === "honeycomb" && c3vFrame(model).turn.isComplex),
   });
-  if (typeof init === "string" && NAMED_STARTS.includes(init))
+  if (typeof init === "string" && NAMED_STARTS.includes(init)) {
+    refuseMirror(lattice);
     return {
       D: D ?? 2,
       ...on(model, searchCell(model, askedCell(lattice) ?? usualCellFor(model, lattice), lattice)),
     };
+  }
   const source = typeof init === "string" ? loadFor(init, model, lattice) : init;
-  const read = at(typeof init === "string" ? init : "init", () =>
-    movedTo(source, searchCell(model, source.cell, lattice), model),
-  );
+  const read = at(typeof init === "string" ? init : "init", () => {
+    const state = mirroredIfAsked(source, lattice);
+    return movedTo(state, searchCell(model, state.cell, afterMirror(lattice)), model);
+  });
   const [unready] = placeholderWarnings(source);
   if (unready) throw new InputError(`${typeof init === "string" ? init : "init"}: ${unready}`);
   const own = bondDimension(read);

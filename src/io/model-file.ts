@@ -2,6 +2,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { basename } from "node:path";
 import { at, InputError, unknownName } from "../errors.ts";
 import { buildModel, type Model } from "../model/model.ts";
+import { refuseMisplacedKeys } from "../model/parameter-use.ts";
 import { plainSigns } from "../model/syntax.ts";
 import { packagePath } from "../package.ts";
 import { readBytes } from "./files.ts";
@@ -22,7 +23,9 @@ export function loadModel(nameOrPath: string, parameters: Readonly<Record<string
     throw unknownName("model", nameOrPath, builtInModels());
   }
   const text = decodeText(readBytes(builtIn ? packagePath(`models/${builtIn}.toml`) : nameOrPath));
-  return at(nameOrPath, () =>
-    buildModel(builtIn ?? basename(nameOrPath, ".toml"), parseToml(text), parameters),
-  );
+  return at(nameOrPath, () => {
+    const model = buildModel(builtIn ?? basename(nameOrPath, ".toml"), parseToml(text), parameters);
+    refuseMisplacedKeys(model.definition);
+    return model;
+  });
 }

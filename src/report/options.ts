@@ -10,7 +10,7 @@ export const reportOptions = z.strictObject({
     .regex(/\.html?$/i, "must name a file that ends in .html")
     .describe("the .html file to write"),
   force: tableOptions.shape.force,
-  ...measureOptions.omit({ structureFactor: true }).shape,
+  ...measureOptions.omit({ structureFactor: true, mirror: true }).shape,
   distance: distance.unwrap().default(10).describe("plot correlators up to this many steps"),
   qPoints: z
     .int()

@@ -98,7 +98,9 @@ const SLIGHT_IMBALANCE = 0.1;
 /** A state whose gauge is within this condition number of the balanced one is well conditioned. */
 const WELL_CONDITIONED = 3;
 /** A gauge of condition number 1000 takes a few dozen passes to undo. Less than this imbalance no truncation feels. */
-const THOROUGH = { tolerance: 1e-3, maxPasses: 300 };
+const ON_INFINITE_LATTICE = { tolerance: 1e-3, maxPasses: 300 };
+/** Once each bond is nearly right, the rest spreads across a finite lattice only slowly, and does no harm. */
+const ON_FINITE_LATTICE = { tolerance: 1e-2, maxPasses: 30 };
 
 function conditionNumber(matrix: Tensor): number {
   const values = untapedSvd(matrix).values.realParts();
@@ -109,7 +111,8 @@ function conditionNumber(matrix: Tensor): number {
 export function betterGauge({ cell: name, sites }: Peps): Balanced | undefined {
   const cell = parseCell(name);
   if (balancingGauge(cell, sites, Number.POSITIVE_INFINITY, 1).imbalance < SLIGHT_IMBALANCE) return undefined;
-  const found = balancingGauge(cell, sites, THOROUGH.tolerance, THOROUGH.maxPasses);
+  const { tolerance, maxPasses } = cell.isOpen ? ON_FINITE_LATTICE : ON_INFINITE_LATTICE;
+  const found = balancingGauge(cell, sites, tolerance, maxPasses);
   return found.gauge.some((matrix) => conditionNumber(matrix) > WELL_CONDITIONED) ? found : undefined;
 }
 

@@ -18,6 +18,7 @@ export const invocationOptions = searchOptions.pick({
 export const sharedOptions = searchOptions
   .omit({
     D: true,
+    mirror: true,
     seed: true,
     out: true,
     force: true,

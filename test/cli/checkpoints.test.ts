@@ -80,7 +80,7 @@ describe("a disk that takes no more", () => {
     expect(JSON.parse(stdout)).toMatchObject({
       energy: expect.closeTo(-3.125, 7),
       checkpoint: null,
-      warnings: [expect.stringContaining("the disk is full")],
+      warnings: expect.arrayContaining([expect.stringContaining("the disk is full")]),
     });
     expect(readdirSync(".")).toEqual(["a.arrow"]);
     isFull = false;

@@ -45,6 +45,13 @@ it("serves export, info and the library alike", async () => {
   expect(await refusal("measure a.arrow --mirror")).toContain("from other programs");
 });
 
+it.each(["optimize", "evolve"])("serves %s --init", async (command) => {
+  const start = `${command} heisenberg-triangular --max-iterations 0 --mirror`;
+  const { energy } = await json(`${start} --init ${writeThreeSublattices()} --cell ABC/CAB/BCA`);
+  expect(energy).toBeCloseTo(-0.375, 8);
+  expect(await refusal(start)).toContain("--mirror goes with a state file");
+});
+
 it.each([
   ["1x3", 3],
   ["AB/CA/BC", 3],

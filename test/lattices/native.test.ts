@@ -95,7 +95,7 @@ it("diagonalises a triangle of the kagome lattice", () => {
 });
 
 it.each([
-  ["optimize kitaev -p Kz=2", /a third of a turn changes it; --cell 1x1/],
+  ["optimize kitaev -p Kz=2 --cell c3v", /a third of a turn changes it; --cell 1x1/],
   ["optimize heisenberg --cell c3v", /is for the lattice "honeycomb"/],
   ["optimize kitaev --init simple-update", /--mapped/],
   ["optimize heisenberg-triangular --cell triangular-c4v", /does not exist on the triangular network/],

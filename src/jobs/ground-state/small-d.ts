@@ -22,6 +22,8 @@ const nextD = ({ model, settings: { D } }: Problem): number =>
 
 export const needsProbe = ({ model, settings, scouting }: Problem): boolean =>
   scouting !== undefined &&
+  // A metastable state lies above the probe for a reason other than D.
+  !settings.followsBranch &&
   model.leastD === undefined &&
   settings.D <= PROBE.largestD &&
   settings.density === undefined &&
