@@ -7,11 +7,13 @@ import { afterMirror, mirroredIfAsked } from "../commands/mirror.ts";
 import { exportOptions, extrapolateOptions, gradcheckOptions, measureOptions } from "../commands/options.ts";
 import { applyMachine, cellFor, type LatticeOptions, loadFor } from "../commands/setup.ts";
 import { at, InputError } from "../errors.ts";
+import { parseCell } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
 import { loadModel } from "../io/model-file.ts";
 import { movedTo, saveState, underModel } from "../io/state-file.ts";
 import { sampledWith } from "../jobs/sampling/estimate.ts";
 import { buildModel } from "../model/model.ts";
+import { usesSpiral } from "../model/spiral.ts";
 import { bondDimension, fittedTo } from "../state/peps.ts";
 import { type Flags, readFlags, readParameters } from "./flags.ts";
 import {
@@ -20,6 +22,7 @@ import {
   measurementRows,
   measurementText,
 } from "./measurement-text.ts";
+import { spiralText } from "./order-text.ts";
 import { columns, fixed, type LabelledValue, print, small, table, tell, title } from "./output.ts";
 import { printTable } from "./tables.ts";
 import { tellHints } from "./watch.ts";
@@ -114,8 +117,15 @@ export function exportCommand(path: string, flags: Flags): number {
   const archive = flags.model || flags.parameter ? undefined : state.archive;
   saveState(options.out, { ...state, archive }, options);
   const isUnprojected = sampledWith(state) && !(archive && /\.arrow$/i.test(options.out));
+  const { model } = state;
+  const frame = model?.definition.foundSpiral && usesSpiral(model, parseCell(state.cell)) && model.spiral;
   const all = [
     ...stateWarnings(state),
+    ...(frame && /\.json$/i.test(options.out)
+      ? [
+          `This file does not hold the frame of its tensor. Read it with a model that has spiral = ${spiralText(frame)}.`,
+        ]
+      : []),
     ...(isUnprojected
       ? ["This file does not say that the state is projected onto a sector. Measure it with --sample."]
       : []),

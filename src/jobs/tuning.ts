@@ -41,6 +41,8 @@ export const STARTS = {
   byD: { 3: 5, 4: 2 } as Readonly<Record<number, number | undefined>>,
   /** Starts that end further apart than this have found different minima. */
   differentMinima: 2e-5,
+  /** One that ends with a gradient above this has broken off, and has found none. */
+  brokenOffGradient: 0.05,
   /** A start has shown which minimum it is bound for once a window gains less than this, or after `maxIterations`. */
   settledGain: 5e-5,
   maxIterations: 60,

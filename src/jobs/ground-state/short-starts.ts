@@ -30,9 +30,11 @@ export function wantsMoreStarts(
   done: number,
 ): boolean {
   if (done >= (settings.mostStarts ?? settings.starts)) return false;
-  const endings = [
-    ...new Map(records.map(({ start, workingEnergy }) => [start, workingEnergy])).values(),
-  ].sort((a, b) => a - b);
+  const lastRecords = new Map(records.map((record) => [record.start, record]));
+  const endings = [...lastRecords.values()]
+    .filter(({ gradientNorm }) => gradientNorm < STARTS.brokenOffGradient * model.scale)
+    .map(({ workingEnergy }) => workingEnergy)
+    .sort((a, b) => a - b);
   const minima = endings.filter(
     (energy, i) => i === 0 || energy - endings[i - 1] > STARTS.differentMinima * model.scale,
   ).length;

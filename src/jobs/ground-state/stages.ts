@@ -266,13 +266,15 @@ function afterLastStage(problem: Problem, progress: Progress, ending: Ending): P
 export function afterEnding(problem: Problem, progress: Progress, ending: Ending): Progress {
   const { start, records } = progress;
   const best = bestConfirmed(problem, progress);
+  const standing = best && againstBound(problem, best);
+  // Random starts come near a product state in many ways, which look like many minima.
+  const hasTriedEnough = start === null || (standing === "at" && start >= problem.settings.starts);
   const next =
-    start !== null &&
+    !hasTriedEnough &&
     wantsMoreStarts(problem, records, start) &&
     nextStart(problem, { ...progress, bestOfEarlierStarts: best }, start + 1);
   if (next && !(next instanceof NumericalError)) return next;
   const chi = start === null ? nextChi(problem, progress, ending.reason === "truncation") : undefined;
-  const standing = best && againstBound(problem, best);
   // A short start may still be on its way down, to gains that are too small for it to wait for.
   if (best && (standing === "above" || (standing === "at" && start === null)))
     return fromProductState(problem, progress, best);
