@@ -28,7 +28,7 @@ export interface ClassicalPoint {
   readonly energy: number;
   readonly specificHeat: number;
   readonly truncationError: number;
-  /** How much the last step changed the environment. */
+  /** How much the last step changed the environment, here or at the two neighbours that give the specific heat. */
   readonly residual: number;
 }
 
@@ -133,8 +133,9 @@ export function classical(name: string, given: ClassicalOptions): ClassicalResul
     };
   };
   const points = options.beta.map((beta): ClassicalPoint => {
-    const [colder, warmer] = [1 + STEP, 1 - STEP].map((factor) => solve(factor * beta).energy);
-    return { ...solve(beta), specificHeat: (beta * (warmer - colder)) / (2 * STEP) };
+    const [colder, own, warmer] = [1 + STEP, 1, 1 - STEP].map((factor) => solve(factor * beta));
+    const residual = Math.max(colder.residual, own.residual, warmer.residual);
+    return { ...own, residual, specificHeat: (beta * (warmer.energy - colder.energy)) / (2 * STEP) };
   });
   const model = options.potts ? `potts-${options.potts}` : "ising";
   return {

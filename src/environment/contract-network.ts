@@ -85,9 +85,13 @@ function converge<State>(scheme: Scheme<State>, network: Network, options: Contr
     maxSteps: goal.maxSteps,
   });
   const isAcceptable = options.acceptsUnconverged || residual <= (options.acceptableResidual ?? 0);
-  if (!isConverged && !isAcceptable)
+  if (isConverged || isAcceptable)
+    return { scheme: scheme.name, steps, residual, ...scheme.pack(state, goal) };
+  const { acceptableLocalChange } = options;
+  const localChange = acceptableLocalChange && isFalling && scheme.localChange?.(state, goal);
+  if (!localChange || localChange > acceptableLocalChange)
     throw new NotConverged(goal.chi, steps, residual, goal.tolerance, isFalling);
-  return { scheme: scheme.name, steps, residual, ...scheme.pack(state, goal) };
+  return { scheme: scheme.name, steps, residual: localChange, ...scheme.pack(state, goal), isLocal: true };
 }
 
 /** The environment of a fixed point that has been found already, without another step. */

@@ -49,6 +49,8 @@ export interface Convergence {
   readonly truncationError: number;
   /** @internal Whether its bases keep turning, though nothing measurable changes. */
   readonly drifts?: boolean;
+  /** @internal Whether only local values have settled. The residual is then theirs. */
+  readonly isLocal?: boolean;
   /** @internal The scheme that found it. No other can read its warm start. */
   readonly scheme: SchemeName;
   /** @internal What a later contraction needs to start from this one. */
@@ -69,6 +71,7 @@ export const convergenceOf = ({
   residual,
   truncationError,
   drifts,
+  isLocal,
   warmStart,
 }: Convergence): Convergence => ({
   scheme,
@@ -77,6 +80,7 @@ export const convergenceOf = ({
   residual,
   truncationError,
   drifts,
+  isLocal,
   warmStart,
 });
 
@@ -87,6 +91,8 @@ export interface EnvironmentOptions {
   readonly maxSteps?: number;
   /** @internal A residual up to this will do, if the steps run out before `tolerance` is met. */
   readonly acceptableResidual?: number;
+  /** @internal So will this change of the local values in a step, where the rest has not settled. */
+  readonly acceptableLocalChange?: number;
   /** An earlier environment of a similar state. A classical network always starts afresh. */
   readonly start?: Pick<Convergence, "scheme" | "warmStart">;
   /** The relative residual and the most steps of the gradient's linear solve. */
@@ -102,7 +108,16 @@ export const ENVIRONMENT_DEFAULTS = {
 } as const;
 
 /** A contraction that has come this far gives its answer, if its caller reports the accuracy. */
-export const ACCEPTABLE_RESIDUAL = 1e-6;
+export const ACCEPTABLE_RESIDUAL = 1e-5;
+
+/** So does one whose local values change by less than this in a step, though its far reaches still grow. */
+export const ACCEPTABLE_LOCAL_CHANGE = 1e-3;
+
+/** For a caller that reports the accuracy. */
+export const LENIENT = {
+  acceptableResidual: ACCEPTABLE_RESIDUAL,
+  acceptableLocalChange: ACCEPTABLE_LOCAL_CHANGE,
+} as const;
 
 /** An environment that still changes by this much in each step is alternating between different states. */
 const ALTERNATING = 1e-2;

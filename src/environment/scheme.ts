@@ -33,7 +33,10 @@ export interface ContractionSettings extends Goal {
 }
 
 /** What a scheme keeps of its last step. */
-export type PackedEnvironment = Pick<Convergence, "chi" | "truncationError" | "drifts" | "warmStart">;
+export type PackedEnvironment = Pick<
+  Convergence,
+  "chi" | "truncationError" | "drifts" | "isLocal" | "warmStart"
+>;
 
 /** The counts from which the memory of a run is estimated. A slab is an enlarged corner: χ²D⁴ numbers. */
 export interface MemoryUse {
@@ -56,6 +59,11 @@ export interface Scheme<State = unknown> {
   start(network: Network, goal: Goal, warmStart?: readonly Tensor[]): State;
   /** Runs off the tape. `count` is the number of this step, from 1. */
   step(state: State, goal: Goal, count: number): Stepped<State>;
+  /**
+   * How much one more step changes what can be measured on a bond. A nearly critical state settles in that long before
+   * its environment does.
+   */
+  localChange?(state: State, goal: Goal): number;
   /** The last state as a list of tensors, which is the next warm start and goes into checkpoints. */
   pack(state: State, goal: Goal): PackedEnvironment;
   /**

@@ -146,6 +146,17 @@ export const ACCURACY = {
   stepsPerEarlierStep: 4,
 } as const;
 
+/**
+ * A nearly critical state, such as a chiral one, whose environment would take thousands of steps. Its search settles for
+ * local values, and each environment goes on from the one before.
+ */
+export const CRITICAL = {
+  /** The steps of a first environment, of each later one, and of a check. */
+  firstSteps: 100,
+  steps: 20,
+  checkSteps: 100,
+} as const;
+
 /** The descent at one χ. */
 export const DESCENT = {
   /** The guard checks, and convergence is judged, over this many iterations. */

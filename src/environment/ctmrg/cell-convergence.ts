@@ -155,3 +155,10 @@ export function judgedStep(iteration: CellIteration, { chi, tolerance }: Goal): 
     isConverged,
   };
 }
+
+export function localChange({ network, tensors }: CellIteration, { chi }: Goal): number {
+  const counts = keptCounts(tensors);
+  const next = ctmrgStep(network, tensors, chi, (_, cut) => counts[cut]);
+  const [before, after] = [tensors, next].map((own) => network.geometry.bondEnvironments(network, own));
+  return Math.max(...after.map((now, side) => directionChange(before[side], now)));
+}

@@ -11,7 +11,7 @@ import { Random } from "../../tensor/random.ts";
 import { identity, type Tensor } from "../../tensor/tensor.ts";
 import { inParts, memoryOfSteps, type Scheme, type SchemeName } from "../scheme.ts";
 import { closedByCorners } from "../strip.ts";
-import { type CellIteration, cellIteration, judgedStep } from "./cell-convergence.ts";
+import { type CellIteration, cellIteration, judgedStep, localChange } from "./cell-convergence.ts";
 import { implicitCtm } from "./cell-implicit.ts";
 import { type CtmState, keptCounts, packCtm, unpackCtm } from "./cell-step.ts";
 import { unrolledCtm } from "./cell-unrolled.ts";
@@ -64,6 +64,7 @@ function cellScheme(
     },
 
     step: judgedStep,
+    localChange,
 
     pack({ network, tensors, truncationError, drifts }) {
       const isComplex = tensorsOf(network.sites).some((t) => t.isComplex);
@@ -74,14 +75,14 @@ function cellScheme(
       return { chi: Math.max(...keptCounts(tensors)), truncationError, drifts, warmStart };
     },
 
-    environment(network, { warmStart, drifts }, { solver }) {
+    environment(network, { warmStart, drifts, isLocal }, { solver }) {
       const { cell, views } = network;
       const own = ctmNetworkOf(network);
       const state = unpackCtm(own, warmStart);
       const onTape = (): CornersAndEdges =>
-        geometry.entrywise && !drifts
+        geometry.entrywise && !drifts && !isLocal
           ? implicitCtm(own, geometry.entrywise, state, solver)
-          : unrolledCtm(own, state, solver);
+          : unrolledCtm(own, state, solver, isLocal);
       const tensors = tensorsOf(own.sites).some(isTracked) ? onTape() : state;
       const corners = inParts(views.length, tensors.corners);
       const edges = inParts(views.length, tensors.edges);

@@ -22,6 +22,9 @@ const DISTURBANCE = 1e-3;
 /** No environment converges further than this, for rounding. */
 const FINEST_TOLERANCE = 1e-12;
 
+/** A nearly critical environment never forgets. Its gradient is that of the tensors up to this many sites away. */
+const LOCAL_STEPS = 16;
+
 function stepsToForget(
   network: CtmNetwork,
   state: CtmState,
@@ -52,6 +55,7 @@ export function unrolledCtm(
   network: CtmNetwork,
   state: CtmState,
   options: Required<FixedPointOptions>,
+  isLocal = false,
 ): CornersAndEdges {
   const counts = keptCounts(state);
   const chi = Math.max(...counts);
@@ -63,7 +67,7 @@ export function unrolledCtm(
     );
   };
   let tensors: readonly Tensor[] = packCtm(state);
-  for (let left = stepsToForget(network, state, chi, options); left > 0; left--)
-    tensors = recompute(onward, [...layers, ...tensors]);
+  const steps = isLocal ? LOCAL_STEPS : stepsToForget(network, state, chi, options);
+  for (let left = steps; left > 0; left--) tensors = recompute(onward, [...layers, ...tensors]);
   return unpackCtm(network, tensors);
 }

@@ -1,7 +1,7 @@
 /** Evolution in imaginary time, as a job. Its energy is confirmed as that of a search is. */
 
 import { environmentOf } from "../../environment/contract-network.ts";
-import { ACCEPTABLE_RESIDUAL, accuracyWarnings, type Environment } from "../../environment/environment.ts";
+import { accuracyWarnings, type Environment, LENIENT } from "../../environment/environment.ts";
 import { roughEnvironment } from "../../evolve/surround.ts";
 import { START_OF_SCHEDULE, trotterStep } from "../../evolve/trotter.ts";
 import { during } from "../../interruption.ts";
@@ -55,7 +55,7 @@ function environmentToMeasure({ problem: { settings }, state }: Evolution, chi: 
     chi,
     tolerance: GUARD.preciseTolerance,
     maxSteps: settings.environmentSteps,
-    acceptableResidual: ACCEPTABLE_RESIDUAL,
+    ...LENIENT,
   };
   return environmentOf(settings.contraction, wellConditioned(state), options);
 }

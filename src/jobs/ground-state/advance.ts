@@ -7,7 +7,7 @@ import { METHODS, type Method, type MethodName } from "../../optimize/directions
 import { length } from "../../tensor/vector.ts";
 import type { IterationRecord } from "../records.ts";
 import { type Problem, RESUMABLE } from "../settings.ts";
-import { ACCURACY, DESCENT, GUARD, SETTLING, STARTS } from "../tuning.ts";
+import { ACCURACY, CRITICAL, DESCENT, GUARD, SETTLING, STARTS } from "../tuning.ts";
 import { eigenvectorPass } from "./eigenvector-pass.ts";
 import { withBetterSpiral } from "./free-spiral.ts";
 import {
@@ -64,6 +64,7 @@ function hasSettled(problem: Problem, progress: Progress): boolean {
 
 /** The most steps that an environment may take, going by that of the present point. */
 function patience({ start, descent }: Progress): number {
+  if (descent.point.environment.isLocal) return CRITICAL.steps;
   const steps = ACCURACY.spareSteps + ACCURACY.stepsPerEarlierStep * descent.point.environment.steps;
   return start === null ? steps : Math.min(steps, STARTS.environmentSteps);
 }
@@ -109,7 +110,7 @@ function moveDownhill(problem: Problem, progress: Progress): { next: Progress; e
       next: progress,
       ending: gradientNorm < DESCENT.flatGradient ? { reason: "converged" } : stalled(),
     };
-  const { state: _state, ...measured } = candidateAt(problem, descent.point);
+  const { state: _state, isCritical: _isCritical, ...measured } = candidateAt(problem, descent.point);
   const record = {
     iteration: progress.records.length + 1,
     start: progress.start,

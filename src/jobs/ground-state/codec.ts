@@ -44,6 +44,7 @@ const storedConfirmed = z.object({
   energy: storedNumber,
   tolerance: z.number(),
   residual: z.number().optional(),
+  isCritical: z.boolean().optional(),
   ...storedMoments.shape,
 });
 
@@ -63,6 +64,7 @@ const storedSearch = z.object({
     residual: storedNumber,
     truncationError: storedNumber,
     drifts: z.boolean().optional(),
+    isLocal: z.boolean().optional(),
   }),
   best: storedConfirmed.optional(),
   champion: storedConfirmed.optional(),
@@ -82,14 +84,24 @@ const storedKinds = z.object({
   pending: storedPending.optional(),
 });
 function encodeConfirmed(confirmed: Confirmed): z.input<typeof storedConfirmed> {
-  const { chi, workingEnergy, gradientNorm, checkChi, energy, tolerance, residual } = confirmed;
-  return { chi, workingEnergy, gradientNorm, checkChi, energy, tolerance, residual, ...momentsIn(confirmed) };
+  const { chi, workingEnergy, gradientNorm, checkChi, energy, tolerance, residual, isCritical } = confirmed;
+  return {
+    chi,
+    workingEnergy,
+    gradientNorm,
+    checkChi,
+    energy,
+    tolerance,
+    residual,
+    isCritical,
+    ...momentsIn(confirmed),
+  };
 }
 
 function encodeProgress(progress: Progress): Archive {
   const { descent, best, bestOfEarlierStarts, records, random } = progress;
   const { point, history } = descent;
-  const { chi, steps, residual, truncationError, drifts, warmStart } = point.environment;
+  const { chi, steps, residual, truncationError, drifts, isLocal, warmStart } = point.environment;
   const search: z.input<typeof storedSearch> = {
     start: progress.start,
     stageBegan: progress.stageBegan,
@@ -100,7 +112,7 @@ function encodeProgress(progress: Progress): Archive {
     spiral: progress.tunedQ,
     end: progress.end,
     point: { chi: point.chi, value: point.value, tolerance: point.tolerance },
-    environment: { chi, steps, residual, truncationError, drifts },
+    environment: { chi, steps, residual, truncationError, drifts, isLocal },
     best: best && encodeConfirmed(best),
     champion: bestOfEarlierStarts && encodeConfirmed(bestOfEarlierStarts),
   };

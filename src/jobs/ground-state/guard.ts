@@ -4,7 +4,7 @@
  */
 
 import { environmentOf } from "../../environment/contract-network.ts";
-import { ACCEPTABLE_RESIDUAL, NotConverged } from "../../environment/environment.ts";
+import { ACCEPTABLE_RESIDUAL, LENIENT, NotConverged } from "../../environment/environment.ts";
 import { NumericalError } from "../../errors.ts";
 import { during } from "../../interruption.ts";
 import type { Moments } from "../../measure/moments.ts";
@@ -15,7 +15,7 @@ import { length } from "../../tensor/vector.ts";
 import { checkChiFor } from "../chi.ts";
 import { penaltyAt } from "../filling.ts";
 import type { Problem } from "../settings.ts";
-import { GUARD } from "../tuning.ts";
+import { CRITICAL, GUARD } from "../tuning.ts";
 import type { StatePoint } from "./objective.ts";
 
 export interface Candidate {
@@ -23,6 +23,8 @@ export interface Candidate {
   readonly chi: number;
   readonly workingEnergy: number;
   readonly gradientNorm: number;
+  /** Whether only the local values of its working environment had settled. */
+  readonly isCritical?: boolean;
 }
 
 /** With a target density, both energies include the penalty for missing it. */
@@ -35,11 +37,15 @@ export interface Confirmed extends Candidate, Moments {
   readonly residual?: number;
 }
 
-export const candidateAt = ({ model }: Problem, { state, chi, value, gradient }: StatePoint): Candidate => ({
+export const candidateAt = (
+  { model }: Problem,
+  { state, chi, value, gradient, environment }: StatePoint,
+): Candidate => ({
   state,
   chi,
   workingEnergy: value * model.scale,
   gradientNorm: length(gradient) * model.scale,
+  ...(environment.isLocal && { isCritical: true }),
 });
 
 /** `patience` is the most steps that the environment may take. */
@@ -51,8 +57,13 @@ function confirmAt(
   patience: number,
 ): Confirmed {
   const { model, settings } = problem;
-  const maxSteps = Math.min(patience, settings.environmentSteps);
-  const options = { chi: checkChi, tolerance, maxSteps, acceptableResidual: ACCEPTABLE_RESIDUAL };
+  const maxSteps = Math.min(candidate.isCritical ? CRITICAL.checkSteps : patience, settings.environmentSteps);
+  const options = {
+    chi: checkChi,
+    tolerance,
+    maxSteps,
+    ...(candidate.isCritical ? LENIENT : { acceptableResidual: ACCEPTABLE_RESIDUAL }),
+  };
   const { fault, residual, ...observed } = during("checking the energy", () =>
     transient(() => {
       const environment = environmentOf(settings.contraction, candidate.state, options);

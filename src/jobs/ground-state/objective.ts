@@ -3,7 +3,7 @@
 import { add, multiply, scale, subtract } from "../../autodiff/operations.ts";
 import { valueAndGradient } from "../../autodiff/tape.ts";
 import { environmentOf } from "../../environment/contract-network.ts";
-import { type Convergence, convergenceOf } from "../../environment/environment.ts";
+import { ACCEPTABLE_LOCAL_CHANGE, type Convergence, convergenceOf } from "../../environment/environment.ts";
 import { NumericalError } from "../../errors.ts";
 import { energy } from "../../measure/energy.ts";
 import { meanDensity } from "../../measure/moments.ts";
@@ -15,7 +15,7 @@ import { transient } from "../../tensor/transient.ts";
 import { flatten, length, times, unflatten } from "../../tensor/vector.ts";
 import { stiffness } from "../filling.ts";
 import type { Problem } from "../settings.ts";
-import { ACCURACY, DESCENT, PRECONDITIONER } from "../tuning.ts";
+import { ACCURACY, CRITICAL, DESCENT, PRECONDITIONER } from "../tuning.ts";
 import { preconditioner } from "./preconditioner.ts";
 
 /** Its value and gradient are in units of the model's scale, so that no tolerance depends on units. */
@@ -39,17 +39,20 @@ interface Effort {
   readonly gradientNorm: number;
   readonly warm?: Convergence;
   readonly patience?: number;
+  /** Whether an environment will do in which only local values have settled. */
+  readonly mayBeLocal?: boolean;
 }
 
 /** The energy and its gradient: `environmentOf` and `energy` run on the tape, and `valueAndGradient` goes back through them. */
 function evaluate({ model, settings }: Problem, rough: Peps, effort: Effort): StatePoint {
-  const { chi, gradientNorm, warm, patience = Number.POSITIVE_INFINITY } = effort;
+  const { chi, gradientNorm, warm, patience = Number.POSITIVE_INFINITY, mayBeLocal } = effort;
   const state = normalizedState(rough);
   const options = {
     chi,
     start: warm,
     tolerance: toleranceFor(ACCURACY.environment, gradientNorm),
     maxSteps: Math.min(patience, settings.environmentSteps),
+    acceptableLocalChange: mayBeLocal ? ACCEPTABLE_LOCAL_CHANGE : undefined,
     solverTolerance: toleranceFor(ACCURACY.solver, gradientNorm),
     solverSteps: Math.min(patience, settings.solverSteps),
   };
@@ -71,30 +74,30 @@ function evaluate({ model, settings }: Problem, rough: Peps, effort: Effort): St
     value: value / model.scale,
     gradient: times(1 / model.scale, flatten(gradient)),
     environment,
-    tolerance: options.tolerance,
+    tolerance: environment.isLocal ? Math.max(options.tolerance, environment.residual) : options.tolerance,
   };
 }
 
-/** The first point of a descent, as exact as its own gradient calls for. */
+/** The first point of a descent, as exact as its own gradient calls for. `mayBeLocal` is for a state that must not be given up. */
 export function pointAt(
   problem: Problem,
   state: Peps,
   chi: number,
   warm?: Convergence,
   patience?: number,
+  mayBeLocal = warm?.isLocal,
 ): StatePoint {
-  let point = evaluate(problem, state, { chi, gradientNorm: 1, warm, patience });
-  while (
-    ACCURACY.worthRefining * toleranceFor(ACCURACY.environment, length(point.gradient)) <
-    point.tolerance
-  ) {
+  const effort = { chi, patience: patience ?? (mayBeLocal ? CRITICAL.firstSteps : undefined), mayBeLocal };
+  let point = evaluate(problem, state, { ...effort, gradientNorm: 1, warm });
+  const isTooRough = ({ gradient, tolerance, environment }: StatePoint): boolean =>
+    !environment.isLocal &&
+    ACCURACY.worthRefining * toleranceFor(ACCURACY.environment, length(gradient)) < tolerance;
+  while (isTooRough(point))
     point = evaluate(problem, state, {
-      chi,
+      ...effort,
       gradientNorm: length(point.gradient),
       warm: point.environment,
-      patience,
     });
-  }
   return point;
 }
 
@@ -116,7 +119,13 @@ export function landscapeAt(
   const gradientNorm = length(from.gradient);
   const trials: EnergyLandscape["trials"] = { count: 0 };
   let failures = 0;
-  const effort = { chi: from.chi, gradientNorm, warm: from.environment, patience };
+  const effort = {
+    chi: from.chi,
+    gradientNorm,
+    warm: from.environment,
+    patience,
+    mayBeLocal: from.environment.isLocal,
+  };
   return {
     trials,
     evaluate(position) {

@@ -33,7 +33,9 @@ export function rebalanced(
   if (!gauge) return undefined;
   const sites = inGauge(state.sites, gauge);
   // An environment that fails in the new basis is no reason to leave the old one.
-  const moved = unlessFailing(() => pointAt(problem, { ...state, sites }, chi));
+  const moved = unlessFailing(() =>
+    pointAt(problem, { ...state, sites }, chi, undefined, undefined, point.environment.isLocal),
+  );
   if (!moved) return undefined;
   const norms = sites.map((site) => norm(site).item());
   // A gradient turns by the inverse adjoint, and the inverse stands at the bond's other end.

@@ -34,7 +34,8 @@ export function wantedChi(
   const { chi } = descent.point;
   const limit = largestChi(settings);
   const isEnough = !settings.chi && !mustRaise && best && errorOf(best) <= CHI.errorGoal * model.scale;
-  if (chi >= limit || isEnough) return undefined;
+  // A larger χ only lets a critical environment grow for longer.
+  if (chi >= limit || isEnough || (!settings.chi && descent.point.environment.isLocal)) return undefined;
   const growth = settings.chi && settings.targetEnergy === undefined ? CHI.largeGrowth : CHI.smallGrowth;
   const raised = Math.ceil(growth * chi);
   return CHI.nearLargest * raised >= limit ? limit : raised;
@@ -75,7 +76,8 @@ function descendingFrom(
 export function atChi(problem: Problem, progress: Progress, chi: number, next: Problem = problem): Progress {
   const { best, descent } = progress;
   const isPresent = !best || best.workingEnergy === candidateAt(problem, descent.point).workingEnergy;
-  if (!isPresent) return descendingFrom(pointAt(next, best.state, chi), progress);
+  if (!isPresent)
+    return descendingFrom(pointAt(next, best.state, chi, undefined, undefined, best.isCritical), progress);
   const point = pointAt(next, descent.point.state, chi, descent.point.environment);
   return { ...descendingFrom(point, progress), descent: { point, history: descent.history } };
 }
@@ -143,8 +145,21 @@ function beginStart(
   const isOnly = starts === 1 && !carried.bestOfEarlierStarts;
   try {
     const patience = isLast ? undefined : STARTS.environmentSteps;
-    const point = pointAt(problem, wellConditioned(state), firstChi(problem.settings), undefined, patience);
-    return descendingFrom(point, { ...carried, best: undefined, start: isOnly ? null : number });
+    // Spins have other kinds of start, but all those of fermions come from the simple update, and would be as critical.
+    const mayBeLocal = number === 1 && (state.grading !== undefined || failures > 0);
+    const point = pointAt(
+      problem,
+      wellConditioned(state),
+      firstChi(problem.settings),
+      undefined,
+      patience,
+      mayBeLocal,
+    );
+    return descendingFrom(point, {
+      ...carried,
+      best: undefined,
+      start: isOnly || point.environment.isLocal ? null : number,
+    });
   } catch (error) {
     if (!(error instanceof NumericalError)) throw error;
     if (wantsMoreStarts(problem, carried.records, number)) return nextStart(problem, carried, number + 1);

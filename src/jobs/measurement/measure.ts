@@ -4,10 +4,10 @@ import { type Extrapolation, inChi } from "../../analysis/extrapolate.ts";
 import { type Feature, requireSupport } from "../../environment/capabilities.ts";
 import { type Contraction, environmentOf, schemeFor } from "../../environment/contract-network.ts";
 import {
-  ACCEPTABLE_RESIDUAL,
   accuracyWarnings,
   ENVIRONMENT_DEFAULTS,
   type Environment,
+  LENIENT,
 } from "../../environment/environment.ts";
 import { parseCell } from "../../geometry/cell.ts";
 import { during } from "../../interruption.ts";
@@ -115,7 +115,7 @@ export function measureState(model: Model, given: Peps, settings: MeasurementSet
   let faults: string[] = [];
   const inaccuracies: string[] = [];
   const scan = chis.map((chi): ScanPoint => {
-    const options = { chi, maxSteps, acceptableResidual: ACCEPTABLE_RESIDUAL };
+    const options = { chi, maxSteps, ...LENIENT };
     const own = environmentOf(contraction, state, options);
     environment = state.frame ? environmentOf(contraction, wide, options) : own;
     inaccuracies.push(

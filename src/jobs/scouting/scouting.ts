@@ -69,11 +69,13 @@ function evolvedScout(contender: Contender): Scout {
   return { ...own, energy: Math.min(energy ?? own.energy, own.energy), method: "simple-update" };
 }
 
+const haveTied = (model: Model, a: Scout, b: Scout): boolean =>
+  Math.abs(a.meanFieldEnergy - b.meanFieldEnergy) <= SCOUTING.notableGain * model.scale;
+
 /** How far two scouts must lie apart for their order to mean something. */
 function resolutionFor(model: Model, a: Scout, b: Scout): number {
-  const haveTied = Math.abs(a.meanFieldEnergy - b.meanFieldEnergy) <= SCOUTING.notableGain * model.scale;
   const gain = Math.max(a.meanFieldEnergy - a.energy, b.meanFieldEnergy - b.energy);
-  return Math.max(SCOUTING.resolution * model.scale, haveTied ? SCOUTING.shareOfGain * gain : 0);
+  return Math.max(SCOUTING.resolution * model.scale, haveTied(model, a, b) ? SCOUTING.shareOfGain * gain : 0);
 }
 
 /** Among the scouts that cannot be told from the lowest, the mean field decides, and then their order in the list. */
@@ -102,6 +104,9 @@ function closeRivals(
     )
       return false;
     const own = physicalCellOf(rival);
+    // A tie between cells of one size comes from a symmetry that turns the spins with the lattice.
+    if (own?.labels.length === home?.labels.length && haveTied(model, scouts[i], scouts[winner]))
+      return false;
     return !(own && home && latticeSymmetries(model).some((map) => holdsCell(own, home, map)));
   });
 }
