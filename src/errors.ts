@@ -10,14 +10,14 @@ export class NumericalError extends Error {
   override readonly name = "NumericalError";
 }
 
-/** Something to try after a failure, and the option that it takes, by its name in the library. */
+/** Something to try after a failure, and any option that it takes, by its name in the library. */
 export interface Remedy {
-  readonly option: string;
+  readonly option?: string;
   readonly advice: string;
 }
 
-/** A calculation that did not converge. Its remedies are listed with the most likely first. */
-export class Unconverged extends NumericalError {
+/** A calculation that failed for a reason that the user can mend. Its remedies are listed with the most likely first. */
+export class Failure extends NumericalError {
   constructor(
     readonly reason: string,
     readonly remedies: readonly Remedy[],
@@ -31,15 +31,14 @@ export class Unconverged extends NumericalError {
 }
 
 /** The error's cause, without any advice. */
-export const causeIn = (error: Error): string =>
-  error instanceof Unconverged ? error.reason : error.message;
+export const causeIn = (error: Error): string => (error instanceof Failure ? error.reason : error.message);
 
 /** The same error, with only the remedies that one of `options` allows. */
-export const advised = <E>(error: E, options: readonly string[]): E | Unconverged =>
-  error instanceof Unconverged
-    ? new Unconverged(
+export const advised = <E>(error: E, options: readonly string[]): E | Failure =>
+  error instanceof Failure
+    ? new Failure(
         error.reason,
-        error.remedies.filter(({ option }) => options.includes(option)),
+        error.remedies.filter(({ option }) => !option || options.includes(option)),
       )
     : error;
 
@@ -76,7 +75,11 @@ export const isOutOfMemory = (error: unknown): boolean =>
 /** The same error, but in plain words if it is a lack of memory. `consolation` says what is safe. */
 export const explained = (error: unknown, consolation = ""): unknown =>
   isOutOfMemory(error) && !(error instanceof NumericalError)
-    ? new NumericalError(`the memory ran out; lower -D or --chi, or allow the process more${consolation}`)
+    ? new Failure(`the memory ran out${consolation}`, [
+        { option: "chi", advice: "lower --chi" },
+        { option: "D", advice: "lower -D" },
+        { advice: "allow the process more memory" },
+      ])
     : error;
 
 /** An error on its way to another thread, which would lose its class. */
@@ -84,7 +87,7 @@ export interface SentError {
   readonly name: string;
   readonly message: string;
   readonly stack?: string;
-  readonly unconverged?: Pick<Unconverged, "reason" | "remedies">;
+  readonly failure?: Pick<Failure, "reason" | "remedies">;
 }
 
 export const sentError = (error: unknown): SentError =>
@@ -93,14 +96,14 @@ export const sentError = (error: unknown): SentError =>
         name: error.name,
         message: error.message,
         stack: error.stack,
-        ...(error instanceof Unconverged && {
-          unconverged: { reason: error.reason, remedies: error.remedies },
+        ...(error instanceof Failure && {
+          failure: { reason: error.reason, remedies: error.remedies },
         }),
       }
     : { name: "Error", message: String(error) };
 
-export function receivedError({ name, message, stack, unconverged }: SentError): Error {
-  if (unconverged) return Object.assign(new Unconverged(unconverged.reason, unconverged.remedies), { stack });
+export function receivedError({ name, message, stack, failure }: SentError): Error {
+  if (failure) return Object.assign(new Failure(failure.reason, failure.remedies), { stack });
   const kind = [InputError, NumericalError, RangeError].find((known) => new known().name === name) ?? Error;
   return Object.assign(new kind(message), { stack });
 }

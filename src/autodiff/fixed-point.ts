@@ -1,4 +1,4 @@
-import { InputError, Unconverged } from "../errors.ts";
+import { Failure, InputError } from "../errors.ts";
 import { gmres } from "../linalg/gmres.ts";
 import { formatShape, sameShape, type Tensor } from "../tensor/tensor.ts";
 import { flatten, minusTensors, unflatten, type Vector } from "../tensor/vector.ts";
@@ -55,7 +55,7 @@ export function fixedPoint(
       minusTensors(y, pullback(unflatten(y, solution), ofSolution), solution);
     const solve = gmres(apply, flatten(orZeros(cotangents, solution)), { tolerance, maxSteps });
     if (!solve.converged) {
-      throw new Unconverged(
+      throw new Failure(
         `the linear solve for the gradient did not converge: its residual is ${solve.residual.toExponential(1)} after ${solve.steps} steps, and ${tolerance.toExponential(1)} is needed`,
         [
           {

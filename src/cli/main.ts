@@ -58,7 +58,7 @@ function program(args: readonly string[], finish: (status: number) => void): Com
       try {
         finish(await withProgress(tellActivity, () => action(...(given as Arguments))));
       } catch (error) {
-        throw advised(error, Object.keys(schema.shape));
+        throw advised(explained(error), Object.keys(schema.shape));
       }
     });
   };

@@ -225,7 +225,11 @@ export function measurementRows(result: Measurement): TableRow[] {
       value,
     })),
   );
+  const { uniformMoment = [], staggeredMoment = [], waveVector = [] } = result;
   const atLargestChi: TableRow[] = [
+    ...Object.entries({ uniformMoment, staggeredMoment, waveVector }).flatMap(([quantity, parts]) =>
+      parts.map((value, axis) => ({ quantity, label: "xyz"[axis], value })),
+    ),
     ...result.sites.flatMap((own) =>
       namedRows(
         { ...siteValues(own.spin, own.density, own.doubleOccupancy), condensate: own.condensate },

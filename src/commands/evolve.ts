@@ -27,8 +27,8 @@ export type EvolveOptions = z.input<typeof evolveOptions> & RunHooks<TrotterRow>
 
 export type EvolveResult = Omit<SearchResult, "gradientNorm">;
 
-export function requireRoomToEvolve({ model, settings }: Problem<EvolutionSettings>): void {
-  requireRoom(model, { ...settings, chi: checkChiFor(settings.chi) }, false);
+export function requireRoomToEvolve({ model, settings }: Problem<EvolutionSettings>, advice?: string): void {
+  requireRoom(model, { ...settings, chi: checkChiFor(settings.chi) }, false, advice);
   if (isFitted(model, parseCell(settings.cell), settings)) requireRoomForFit(model, settings);
 }
 

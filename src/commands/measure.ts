@@ -82,7 +82,7 @@ function settingsFor(
   requireMeasurable(model, { cell, contraction }, options);
   const chis = (options.chi ?? [measuringChi(state)]).toSorted((a, b) => a - b);
   const size = { cell, D: bondDimension(state), chi: chis[chis.length - 1], complex: isComplexState(state) };
-  requireRoom(model, size, false);
+  requireRoom(model, size, false, "lower --chi");
   if (options.variance) requireRoomForVariance(model, size);
   return { ...options, contraction, chis };
 }

@@ -58,8 +58,8 @@ interface SearchPlan {
   >;
 }
 
-export const requireRoomToSearch = ({ model, settings }: Problem): void =>
-  requireRoom(model, { ...settings, chi: settings.chi ?? firstChi(settings) }, true);
+export const requireRoomToSearch = ({ model, settings }: Problem, advice?: string): void =>
+  requireRoom(model, { ...settings, chi: settings.chi ?? firstChi(settings) }, true, advice);
 
 /** Checks the options, and makes the choices that they leave open. It calculates nothing yet. */
 export function planSearch(modelOrName: Model | string, given: z.input<typeof searchOptions>): SearchPlan {

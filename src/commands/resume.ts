@@ -42,13 +42,16 @@ interface Resumption {
   invocationFor(settings: Pick<SearchSettings, "maxIterations" | "saveEvery">): Invocation<object>;
 }
 
+/** A run keeps its D. */
+const TO_SAVE_MEMORY = "lower --chi";
+
 /** How each job is carried on, by its name in checkpoints. */
 const RESUMERS: Readonly<Record<string, (resumption: Resumption) => Promise<RunResult<Stopped>>>> = {
   [GROUND_STATE.name]({ decode, changes, invocationFor }) {
     requireSampled(changes);
     const before = decode(GROUND_STATE.codec);
     const search = withNewSettings(before, { ...before.problem.settings, ...changes });
-    requireRoomToSearch(search.problem);
+    requireRoomToSearch(search.problem, TO_SAVE_MEMORY);
     return runJob(GROUND_STATE, search, invocationFor(search.problem.settings));
   },
 
@@ -63,7 +66,7 @@ const RESUMERS: Readonly<Record<string, (resumption: Resumption) => Promise<RunR
     if (stray) throw new InputError(`${flagOf(stray)} is for a search, and this is a run of evolve`);
     const before = decode(IMAGINARY_TIME.codec);
     const evolution = withNewEvolutionSettings(before, { ...before.problem.settings, ...changes });
-    requireRoomToEvolve(evolution.problem);
+    requireRoomToEvolve(evolution.problem, TO_SAVE_MEMORY);
     return runJob(IMAGINARY_TIME, evolution, invocationFor(evolution.problem.settings));
   },
 };

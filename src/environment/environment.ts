@@ -1,6 +1,6 @@
 /** What a contraction of the lattice gives: the tensors that stand for all the rest of it, around each site. */
 
-import { type Remedy, Unconverged } from "../errors.ts";
+import { Failure, type Remedy } from "../errors.ts";
 import type { Position } from "../geometry/position.ts";
 import type { Network } from "../state/network.ts";
 import type { Site } from "../state/site.ts";
@@ -139,7 +139,7 @@ function remediesFor(residual: number, isFalling: boolean): Remedy[] {
   return residual > ALTERNATING ? [cell, complex, chi] : [chi, steps];
 }
 
-export class NotConverged extends Unconverged {
+export class NotConverged extends Failure {
   /** `isFalling` says whether the residual was still on its way down. */
   constructor(chi: number, steps: number, residual: number, tolerance: number, isFalling = true) {
     super(

@@ -59,8 +59,12 @@ export const footprint = (model: Model, size: Size, withGradient: boolean): numb
 export const hasRoom = (model: Model, size: Size): boolean =>
   footprint(model, size, true) <= availableMemory();
 
-export const requireRoom = (model: Model, size: Size, withGradient: boolean): void =>
-  requireMemory(footprint(model, size, withGradient), `D=${size.D} with χ=${size.chi}`, "lower -D or --chi");
+export const requireRoom = (
+  model: Model,
+  size: Size,
+  withGradient: boolean,
+  advice = "lower -D or --chi",
+): void => requireMemory(footprint(model, size, withGradient), `D=${size.D} with χ=${size.chi}`, advice);
 
 /** Two terms of the Hamiltonian meet in a rectangle as large as either, which is contracted whole. */
 export function varianceFootprint(model: Model, { cell, D, chi, complex }: Size): number {

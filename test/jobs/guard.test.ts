@@ -4,10 +4,10 @@ import { optimize, planSearch, type SearchHooks } from "../../src/commands/optim
 import type * as lattice from "../../src/environment/contract-network.ts";
 import { NotConverged } from "../../src/environment/environment.ts";
 import { advance } from "../../src/jobs/ground-state/advance.ts";
+import { begin } from "../../src/jobs/ground-state/begin.ts";
 import { better, type Confirmed, exploitsTruncation } from "../../src/jobs/ground-state/guard.ts";
 import { GROUND_STATE, newSearch } from "../../src/jobs/ground-state/job.ts";
 import { summarise } from "../../src/jobs/ground-state/result.ts";
-import { begin } from "../../src/jobs/ground-state/stages.ts";
 import type { ProgressReport } from "../../src/jobs/records.ts";
 import type { SearchSummary } from "../../src/jobs/summary.ts";
 import type { JobResult } from "../../src/run/job.ts";

@@ -1,9 +1,10 @@
 /** The choice of cell and frame, the bound, and the warnings.  */
 
-import { expect, it } from "vitest";
+import { expect, it, vi } from "vitest";
 import { type OptimizeOptions, planSearch } from "../../src/commands/optimize.ts";
 import { parseCell } from "../../src/geometry/cell.ts";
-import { evolve, loadModel, measure, optimize, tensor } from "../../src/index.ts";
+import { evolve, loadModel, measure, optimize, resume, tensor } from "../../src/index.ts";
+import { footprint } from "../../src/jobs/footprint.ts";
 import { GROUND_STATE, newSearch } from "../../src/jobs/ground-state/job.ts";
 import { isScouting, withNextScout } from "../../src/jobs/scouting/scouting.ts";
 import type { Problem } from "../../src/jobs/settings.ts";
@@ -13,6 +14,7 @@ import { scratchPath } from "../support/scratch.ts";
 import { modelOf, productState } from "../support/states.ts";
 
 const caseFile = (name: string): string => packagePath(`test/fixtures/cases/${name}`);
+const modelFile = (name: string): string => packagePath(`experiments/models/${name}`);
 const STRIPES = loadModel("j1-j2", { J2: 0.7 });
 
 function scouted(model: Model | string, options: OptimizeOptions = {}): Problem {
@@ -36,7 +38,7 @@ it.each([
 });
 
 it("finds three sublattices that the mean field cannot tell from two", () => {
-  const { settings, scouting } = scouted(caseFile("su3.toml"));
+  const { settings, scouting } = scouted(modelFile("su3.toml"));
   expect(parseCell(settings.cell).labels).toHaveLength(3);
   expect(scouting?.scouts[0]).toMatchObject({ cell: settings.cell, method: "simple-update" });
 });
@@ -73,14 +75,14 @@ it("warns of an order that is longer than any small cell", () => {
 });
 
 it("takes complex tensors for order along y, and on c4v turns the axes", async () => {
-  expect(scouted(caseFile("tfi-y.toml")).settings).toMatchObject({ cell: "checkerboard", complex: true });
+  expect(scouted(modelFile("tfi-y.toml")).settings).toMatchObject({ cell: "checkerboard", complex: true });
   const out = scratchPath("turned.arrow");
-  const result = await optimize(caseFile("tfi-y.toml"), { cell: "c4v", starts: 1, out });
+  const result = await optimize(modelFile("tfi-y.toml"), { cell: "c4v", starts: 1, out });
   expect(result).toMatchObject({ cell: "c4v", energy: expect.closeTo(-2.8107989, 6), warnings: [] });
   expect(Math.abs(result.uniformMoment?.[1] ?? 0)).toBeGreaterThan(0.3);
   // The frame goes with the state, also where the model is named again.
-  expect(measure(out, { model: caseFile("tfi-y.toml") }).energy).toBeCloseTo(result.energy, 8);
-  expect((await optimize(caseFile("tfi-y.toml"), { init: out, maxIterations: 0 })).energy).toBeCloseTo(
+  expect(measure(out, { model: modelFile("tfi-y.toml") }).energy).toBeCloseTo(result.energy, 8);
+  expect((await optimize(modelFile("tfi-y.toml"), { init: out, maxIterations: 0 })).energy).toBeCloseTo(
     result.energy,
     8,
   );
@@ -149,4 +151,16 @@ it("refuses a key that is typed among the parameters, and warns of a parameter t
   expect(scouted(caseFile("unused-parameter.toml")).scouting?.warnings).toEqual([
     expect.stringContaining("J2 has no effect"),
   ]);
+});
+
+it("says so when the memory holds χ down, and goes on once there is more", async () => {
+  const model = loadModel("heisenberg");
+  const options = { D: 2, chi: 64, starts: 1, out: scratchPath("held.arrow") };
+  // The memory is there when the run is planned, and is taken by others once it is under way.
+  const memory = vi.spyOn(process, "constrainedMemory");
+  const onIteration = (): void =>
+    void memory.mockReturnValue(footprint(model, { cell: "c4v", D: 2, chi: 20, complex: false }, true));
+  const held = await optimize(model, { ...options, onIteration }).finally(() => memory.mockRestore());
+  expect([held.chi, held.warnings]).toEqual([16, [expect.stringContaining("not the memory to raise χ")]]);
+  expect(await resume(options.out)).toMatchObject({ chi: 64, warnings: [] });
 });

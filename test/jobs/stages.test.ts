@@ -1,8 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { planSearch } from "../../src/commands/optimize.ts";
 import { advance } from "../../src/jobs/ground-state/advance.ts";
+import { begin } from "../../src/jobs/ground-state/begin.ts";
+import { afterEnding, withBestStart } from "../../src/jobs/ground-state/endings.ts";
 import { summarise } from "../../src/jobs/ground-state/result.ts";
-import { afterEnding, begin, withBestStart } from "../../src/jobs/ground-state/stages.ts";
 
 describe("a larger χ whose environment does not converge", () => {
   const { problem } = planSearch("heisenberg", { D: 2, chi: 24, starts: 1 });

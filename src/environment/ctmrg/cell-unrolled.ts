@@ -7,7 +7,7 @@ import { recompute } from "../../autodiff/custom.ts";
 import type { FixedPointOptions } from "../../autodiff/fixed-point.ts";
 import { add, normalize, scale } from "../../autodiff/operations.ts";
 import { withoutTape } from "../../autodiff/tape.ts";
-import { Unconverged } from "../../errors.ts";
+import { Failure } from "../../errors.ts";
 import { iterate } from "../../linalg/iterate.ts";
 import { rebuiltFrom, tensorsOf } from "../../tensor/network.ts";
 import { Random } from "../../tensor/random.ts";
@@ -45,7 +45,7 @@ function stepsToForget(
   );
   if (isConverged) return steps;
   const { solverSteps, cell, complex } = REMEDIES;
-  throw new Unconverged(
+  throw new Failure(
     `the gradient did not converge: a disturbed environment still has the residual ${residual.toExponential(1)} after ${maxSteps} steps`,
     residual > DISTURBANCE ? [cell, complex, solverSteps] : [solverSteps],
   );

@@ -9,6 +9,7 @@ import type { IterationRecord } from "../records.ts";
 import { type Problem, RESUMABLE } from "../settings.ts";
 import { ACCURACY, CRITICAL, DESCENT, GUARD, SETTLING, STARTS } from "../tuning.ts";
 import { eigenvectorPass } from "./eigenvector-pass.ts";
+import { afterEnding, type Ending, withBestStart } from "./endings.ts";
 import { withBetterSpiral } from "./free-spiral.ts";
 import {
   better,
@@ -23,7 +24,7 @@ import { landscapeAt } from "./objective.ts";
 import type { Progress } from "./progress.ts";
 import { rebalanced } from "./rebalance.ts";
 import { retuned } from "./retune.ts";
-import { afterEnding, type Ending, endingOnFailure, nextChi, withBestStart } from "./stages.ts";
+import { endingOnFailure, nextChi } from "./stages.ts";
 
 const stageRecords = ({ records, stageBegan }: Progress): readonly IterationRecord[] =>
   records.slice(stageBegan);

@@ -14,13 +14,14 @@ import { noisyStart, withNextMuTrial } from "../starts.ts";
 import type { SearchSummary } from "../summary.ts";
 import { RESERVE } from "../tuning.ts";
 import { advance } from "./advance.ts";
+import { begin, drawFirstStart } from "./begin.ts";
 import { SEARCH_CODEC } from "./codec.ts";
 import { errorOf, isPrecise } from "./guard.ts";
 import type { PendingStart, Progress, Search } from "./progress.ts";
 import { searchResults } from "./result.ts";
 import { defaultStarts, mostStarts } from "./short-starts.ts";
 import { needsProbe } from "./small-d.ts";
-import { atChi, begin, bestConfirmed, drawFirstStart, endingOnFailure, nextChi } from "./stages.ts";
+import { atChi, bestConfirmed, endingOnFailure, nextChi } from "./stages.ts";
 
 /** A search that has done nothing yet. `given` is the user's own state, in the run's cell and dimension. */
 export function newSearch(problem: Problem, given?: Peps): Search {

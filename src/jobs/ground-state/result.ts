@@ -93,9 +93,12 @@ export function summarise(
 function uncheckedResult(search: Search, stopReason: StopReason): SearchSummary & { state: Peps } {
   const { problem } = search;
   const present = "progress" in search ? candidateAt(problem, search.progress.descent.point) : undefined;
+  const energies = uncheckedEnergies(present?.chi ?? firstChi(problem.settings), present?.workingEnergy);
   return {
     ...subjectOf(problem),
-    ...uncheckedEnergies(present?.chi ?? firstChi(problem.settings), present?.workingEnergy),
+    ...scoutingSummary(problem),
+    ...energies,
+    warnings: [...(problem.scouting?.warnings ?? []), ...energies.warnings],
     iterations: "progress" in search ? search.progress.records.length : 0,
     gradientNorm: present?.gradientNorm ?? Number.NaN,
     stopReason,
