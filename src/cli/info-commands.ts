@@ -4,14 +4,17 @@ import { backendInfo, useBackendForCall } from "../backend/backend.ts";
 import { refuseMirror } from "../commands/mirror.ts";
 import { infoOptions, machineOptions } from "../commands/options.ts";
 import { at } from "../errors.ts";
+import { parseCell } from "../geometry/cell.ts";
 import { builtInModels, loadModel } from "../io/model-file.ts";
 import { loadState } from "../io/state-file.ts";
 import { storedRun } from "../jobs/stored-run.ts";
 import { defaultCell } from "../model/hamiltonian.ts";
+import { usesSpiral } from "../model/spiral.ts";
 import { packageVersion } from "../package.ts";
 import { bondDimension, isComplexState } from "../state/peps.ts";
 import { formatShape, type Shape } from "../tensor/tensor.ts";
 import { type Flags, readFlags } from "./flags.ts";
+import { spiralText } from "./order-text.ts";
 import { energyText, formatDuration, type LabelledValue, print, table, title } from "./output.ts";
 
 export function modelsCommand(flags: Flags): number {
@@ -83,6 +86,7 @@ function fileInfo(path: string, flags: Flags): [object, LabelledValue[]] {
       ["file", format ? `checkpoint of format ${format}, from tapeps ${version}` : "imported state"],
       ["model", title(model?.name ?? "unknown", facts)],
       ["tensors", `${shapesText(facts.shapes)}, ${facts.complex ? "complex" : "real"}`],
+      ["spiral", model?.spiral && usesSpiral(model, parseCell(cell)) ? spiralText(model.spiral) : undefined],
       ["energy per site", energy && energyText(energy)],
       [
         "last iteration",

@@ -11,7 +11,7 @@ import { refreshLocks } from "../io/lock.ts";
 import { packageVersion } from "../package.ts";
 import { reportOptions } from "../report/options.ts";
 import { type ActivityReport, withProgress } from "../run/progress.ts";
-import { offerThread } from "../run/thread.ts";
+import { offerNewThread } from "../run/thread.ts";
 import { collectOptions, invocationOptions, sweepFlags } from "../sweep/options.ts";
 import { classicalCommand } from "./classical-command.ts";
 import { activityLine } from "./display.ts";
@@ -159,7 +159,7 @@ async function statusOf(args: readonly string[]): Promise<number> {
 
 /** Runs a command line, and returns its exit status. `thread` has been started for its job, if it has one. */
 export async function main(args: readonly string[], thread?: Worker): Promise<number> {
-  if (thread) offerThread(thread);
+  if (thread) offerNewThread(thread);
   // A reader that has left, such as `head` or a closed terminal, must not end a run.
   let failure: Error | undefined;
   process.stderr.on("error", () => {});

@@ -17,7 +17,7 @@ import { splitHooks } from "./hooks.ts";
 import type { SearchResult } from "./optimize.ts";
 import { evolveOptions } from "./options.ts";
 import { plannedScouting } from "./scouting-plan.ts";
-import { applyMachine, asModel, chooseAnsatz, enlarged, withGivenFrame, withGivenMu } from "./setup.ts";
+import { applyMachine, asModel, chooseAnsatz, enlarged, inFrameOfRun, withGivenMu } from "./setup.ts";
 
 export interface TrotterReport extends TrotterRow {
   readonly seconds: number;
@@ -53,7 +53,7 @@ export async function evolve(modelOrName: Model | string, given: EvolveOptions =
   const named = asModel(modelOrName);
   // The updates know only the square network.
   const ansatz = chooseAnsatz(named, { ...options, size, mirror, mapped: true });
-  const model = withGivenFrame(named, ansatz.given, ansatz.cell);
+  const model = inFrameOfRun(named, ansatz);
   const { given: _state, ...choices } = ansatz;
   const settings = {
     ...options,

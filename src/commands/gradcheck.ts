@@ -13,7 +13,7 @@ import { Random } from "../tensor/random.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { validate } from "../validate.ts";
 import { gradcheckOptions } from "./options.ts";
-import { applyMachine, asModel, chooseAnsatz, enlarged, withGivenFrame } from "./setup.ts";
+import { applyMachine, asModel, chooseAnsatz, enlarged, inFrameOfRun } from "./setup.ts";
 
 export type GradcheckOptions = z.input<typeof gradcheckOptions>;
 
@@ -43,7 +43,7 @@ export function gradcheck(modelOrName: Model | string, given: GradcheckOptions =
   applyMachine(options);
   const named = asModel(modelOrName);
   const ansatz = chooseAnsatz(named, options);
-  const model = withGivenFrame(named, ansatz.given, ansatz.cell);
+  const model = inFrameOfRun(named, ansatz);
   const { cell, contraction, D, complex } = ansatz;
   const { chi = usualChi(D), tolerance, seed, directions, solverSteps } = options;
   requireRoom(model, { cell, D, chi, complex }, true);

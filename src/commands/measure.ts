@@ -1,7 +1,6 @@
 /** The `measure` command: it finds the state, its model and its lattice, and checks the options against them. */
 import type * as z from "zod";
 import { advising, at, InputError } from "../errors.ts";
-import { parseCell } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
 import { movedTo, underModel } from "../io/state-file.ts";
 import { requireRoom, requireRoomForVariance } from "../jobs/footprint.ts";
@@ -14,7 +13,6 @@ import {
 import { sampledWith } from "../jobs/sampling/estimate.ts";
 import { placeholderWarnings, storedRun } from "../jobs/stored-run.ts";
 import { CHI } from "../jobs/tuning.ts";
-import { fitsCell } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { type Invocation, runJob } from "../run/driver.ts";
 import { clock } from "../run/timing.ts";
@@ -31,7 +29,6 @@ import {
   type LatticeOptions,
   loadFor,
   requireSampled,
-  withGivenFrame,
 } from "./setup.ts";
 
 export type MeasureOptions = z.input<typeof measureOptions> & {
@@ -58,13 +55,8 @@ export function stateToMeasure(
     const read = mirroredIfAsked(file, options);
     return movedTo(read, cellFor(read.cell, afterMirror(options)), model);
   };
-  const moved = typeof source === "string" ? at(source, move) : move();
-  const framed = withGivenFrame(model, moved, moved.cell);
-  const state = underModel(
-    moved,
-    framed !== model && fitsCell(framed, parseCell(moved.cell)) ? framed : model,
-  );
-  return { ...fittedTo(model, state), model: state.model ?? model };
+  const state = underModel(typeof source === "string" ? at(source, move) : move(), model);
+  return fittedTo(state.model, state);
 }
 
 /** That of the state's own last check, if it has had one. */

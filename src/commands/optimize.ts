@@ -31,8 +31,8 @@ import {
   asModel,
   chooseAnsatz,
   enlarged,
+  inFrameOfRun,
   requireSampled,
-  withGivenFrame,
   withGivenMu,
 } from "./setup.ts";
 
@@ -83,7 +83,7 @@ export function planSearch(modelOrName: Model | string, given: z.input<typeof se
     [options.density !== undefined && "--density"],
   );
   const { given: state, ...choices } = ansatz;
-  const framed = withGivenFrame(named, state, ansatz.cell);
+  const framed = inFrameOfRun(named, ansatz);
   const model = optimizeSpiral ? withFreeSpiral(framed, ansatz) : framed;
   // Fermions start from the simple update, which from D=3 on ends in much the same state each time.
   const isSettled = options.density !== undefined || options.pin || (hasOdd(model.parities) && ansatz.D > 2);

@@ -47,6 +47,10 @@ export function plannedScouting(model: Model, ansatz: Ansatz, options: Asked): S
 /** The model with a spiral whose q the search will optimise. A new start takes the classical q, if that is the better. */
 export function withFreeSpiral(model: Model, { cell, given }: Ansatz): Model {
   const tiling = parseCell(squareName(cell));
+  if (tiling.isOpen)
+    throw new InputError(
+      "--optimize-spiral is for the infinite lattice; a finite one holds any spiral without it",
+    );
   if (tiling.name !== "1x1" || cell === "c3v")
     throw new InputError(
       `--optimize-spiral is for one tensor without a symmetry, not the cell ${cell}; use --cell 1x1`,

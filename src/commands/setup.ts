@@ -7,16 +7,23 @@ import { at, InputError } from "../errors.ts";
 import { openCell, parseCell, squareName, triangularName } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
 import { loadModel } from "../io/model-file.ts";
-import { loadState, movedTo } from "../io/state-file.ts";
+import { loadState, movedTo, underModel } from "../io/state-file.ts";
 import { requireTunable } from "../jobs/filling.ts";
 import { placeholderWarnings } from "../jobs/stored-run.ts";
+import { withRealAxes } from "../mean-field/spirals.ts";
 import { c3vFrame } from "../model/c3v.ts";
 import { chemicalPotentialOf, withChemicalPotential } from "../model/chemical.ts";
 import { AUTO } from "../model/definition.ts";
-import { defaultCell, fitsCell, hasComplexTerms, namedCell, smallestFit } from "../model/hamiltonian.ts";
-import { hasFreeSpiral, type Model, withFoundSpiral } from "../model/model.ts";
+import {
+  defaultCell,
+  fitsCell,
+  hasComplexTerms,
+  inFoundFrame,
+  namedCell,
+  smallestFit,
+} from "../model/hamiltonian.ts";
+import type { Model } from "../model/model.ts";
 import { pinningField } from "../model/pinning.ts";
-import { usesSpiral } from "../model/spiral.ts";
 import { SAMPLED_METHODS } from "../sample/steps.ts";
 import { wellConditioned } from "../state/gauge.ts";
 import { chooseGrading } from "../state/parities.ts";
@@ -135,25 +142,27 @@ function usualCellFor(
 }
 
 function readAnsatz(model: Model, { init, D, complex, ...lattice }: StateOptions): Ansatz {
-  const on = (model: Model, cell: string): Pick<Ansatz, "cell" | "contraction" | "complex"> => ({
+  const on = (cell: string, given?: StateFile): Pick<Ansatz, "cell" | "contraction" | "complex"> => ({
     cell,
     contraction: contractionFor(cell, lattice),
     complex:
       complex ||
-      hasComplexTerms(model, parseCell(cell)) ||
+      hasComplexTerms(inFrameOfRun(model, { cell, given }), parseCell(cell)) ||
       (parseCell(cell).network === "honeycomb" && c3vFrame(model).turn.isComplex),
   });
   if (typeof init === "string" && NAMED_STARTS.includes(init)) {
     refuseMirror(lattice);
     return {
       D: D ?? 2,
-      ...on(model, searchCell(model, askedCell(lattice) ?? usualCellFor(model, lattice), lattice)),
+      ...on(searchCell(model, askedCell(lattice) ?? usualCellFor(model, lattice), lattice)),
     };
   }
   const source = typeof init === "string" ? loadFor(init, model, lattice) : init;
   const read = at(typeof init === "string" ? init : "init", () => {
     const state = mirroredIfAsked(source, lattice);
-    return movedTo(state, searchCell(model, state.cell, afterMirror(lattice)), model);
+    const moved = movedTo(state, searchCell(model, state.cell, afterMirror(lattice)), model);
+    // If this model cannot have the frame that was found for the state, the state must leave it.
+    return inFoundFrame(model, moved.model, parseCell(moved.cell)) ? moved : underModel(moved, model);
   });
   const [unready] = placeholderWarnings(source);
   if (unready) throw new InputError(`${typeof init === "string" ? init : "init"}: ${unready}`);
@@ -165,7 +174,7 @@ function readAnsatz(model: Model, { init, D, complex, ...lattice }: StateOptions
       );
     return wellConditioned(fittedTo(model, read));
   });
-  const choices = on(withGivenFrame(model, given, given.cell), given.cell);
+  const choices = on(given.cell, given);
   return { D: D ?? own, ...choices, complex: choices.complex || isComplexState(given), given };
 }
 
@@ -196,9 +205,9 @@ export function requireSampled(options: Asked): void {
     );
 }
 
-/** One tensor from a file stays in the frame that its run has found. */
-export function withGivenFrame(model: Model, given: StateFile | undefined, cell: string): Model {
-  const own = given?.model;
-  if (!own?.definition.foundSpiral || !own.spiral || !usesSpiral(own, parseCell(cell))) return model;
-  return withFoundSpiral(model, own.spiral, hasFreeSpiral(own));
+/** The model in the frame of the run: the one that was found for the user's state, or else one that lets it use its cell. */
+export function inFrameOfRun(model: Model, { given, cell }: Pick<Ansatz, "given" | "cell">): Model {
+  return given
+    ? (inFoundFrame(model, given.model, parseCell(cell)) ?? model)
+    : withRealAxes(model, parseCell(cell));
 }

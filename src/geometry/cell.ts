@@ -127,7 +127,7 @@ function labelledRows(name: string): string[][] {
   }
   const text = Object.hasOwn(NAMED, name) ? NAMED[name] : name;
   if (!/^[A-Z]+(\/[A-Z]+)*$/.test(text)) {
-    throw unknownName("cell", name, ["c4v", "c3v", "checkerboard", "1x1", "2x2", "AB/BA"]);
+    throw unknownName("cell", name, ["auto", "c4v", "c3v", "checkerboard", "1x1", "2x2", "AB/BA"]);
   }
   const rows = text.split("/").map((row) => [...row]);
   if (rows.some((row) => row.length !== rows[0].length)) {

@@ -12,7 +12,7 @@ import { type Lattice, type LatticeSite, placements, primitiveSites, tilePeriod 
 import type { Position } from "./position.ts";
 
 /** The cell of `width` × `height` tensors, whose copies lie `shift` further to the left in each row of cells. */
-function shearedCell(width: number, height: number, shift: number): Cell {
+export function shearedCell(width: number, height: number, shift: number): Cell {
   if (shift === 0) return parseCell(`${width}x${height}`);
   if (width * height === 2) return parseCell("checkerboard");
   const rows: string[] = [];

@@ -3,9 +3,11 @@ import { extname } from "node:path";
 
 import { at, InputError, unknownName } from "../errors.ts";
 import { parseCell, squareName, triangularName } from "../geometry/cell.ts";
+import { inFoundFrame } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { cellOfSpiral, haveSameSpiral } from "../model/spiral.ts";
 import { asymmetry, isSymmetric } from "../state/c4v.ts";
+import { wellConditioned } from "../state/gauge.ts";
 import { checkBonds, fittedTo, inCell, type Peps } from "../state/peps.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import { validate } from "../validate.ts";
@@ -47,7 +49,10 @@ export function onCell(state: StateFile, cell: string, model?: Model): Peps {
     );
   }
   checkBonds(state);
-  const moved = inCell(frame ? fittedTo(frame, state) : state, cell, frame);
+  const fitted = frame ? fittedTo(frame, state) : state;
+  // The vectors that close a finite piece's outer bonds depend on their gauge.
+  const isCut = parseCell(cell).isOpen && !parseCell(state.cell).isOpen;
+  const moved = inCell(isCut ? wellConditioned(fitted) : fitted, cell, frame);
   const [site] = moved.sites;
   if (!parseCell(cell).isC4v || parseCell(state.cell).isC4v || isSymmetric(site)) return moved;
   throw new InputError(
@@ -70,15 +75,16 @@ export function movedTo(state: StateFile, cell: string | undefined, model?: Mode
   return withWarnings({ ...rest, ...onCell(state, cell, model) }, model);
 }
 
-/** The same physical state, for a model whose spiral may differ from that of the state's own. */
-export function underModel(state: StateFile, model: Model): StateFile {
+/** The same physical state, for a model whose spiral may differ from that of the state's own. A frame that a run has found goes with the state. */
+export function underModel(state: StateFile, named: Model): StateFile & { readonly model: Model } {
   const { model: own } = state;
+  const model = inFoundFrame(named, own, checkBonds(state)) ?? named;
   if (!own || checkBonds(state).labels.length > 1 || haveSameSpiral(own, model))
-    return withWarnings({ ...state, model });
+    return { ...withWarnings({ ...state, model }), model };
   const cell = cellOfSpiral(own);
   if (!cell)
     throw new InputError(
-      `the state's spiral fits no cell, so it needs a model with the same spiral, which ${model.name} lacks`,
+      `the state's spiral fits no cell, so it needs a model with the same spiral, which ${model.name} ${own.definition.foundSpiral ? "has not the symmetry for" : "lacks"}`,
     );
   const isTriangular = parseCell(state.cell).network === "triangular";
   return { ...state, ...onCell(state, isTriangular ? triangularName(cell) : cell), model };

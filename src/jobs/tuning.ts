@@ -74,8 +74,6 @@ export const SCOUTING = {
   schedule: { taus: [0.4, 0.15], tolerance: 3e-3, maxSteps: 15 },
   /** A rough contraction tells orders apart. */
   contraction: { chi: 8, tolerance: 1e-4, maxSteps: 30 },
-  /** A frustrated model's classical order is looked for on cells of these sizes too, for a warning. */
-  largerCells: [5, 6],
 } as const;
 
 /** The look at a larger bond dimension that ends a search. */

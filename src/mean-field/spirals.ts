@@ -7,7 +7,7 @@ import type { Position } from "../geometry/position.ts";
 import { fitsCell } from "../model/hamiltonian.ts";
 import { type Model, withFoundSpiral } from "../model/model.ts";
 import { SPIN_AXES, type SpinAxis } from "../model/site-space.ts";
-import { NO_SPIRAL, type Spiral } from "../model/spiral.ts";
+import { NO_SPIRAL, type Spiral, tidyQ } from "../model/spiral.ts";
 import { untapedEigh } from "../tensor/factorize.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import { Random } from "../tensor/random.ts";
@@ -111,10 +111,8 @@ export function classicalSpiral(
     );
     return relaxed(landscape, start);
   }).reduce((best, next) => (next.value < best.value - TIE ? next : best));
-  const [qx, qy] = [...position.slice(-2)]
-    .map((angle) => angle / (2 * Math.PI))
-    .map((turns) => turns - Math.round(turns));
-  return { spiral: { q: [qx, qy], axis }, energy: value * physical.scale };
+  const q = tidyQ(position.slice(-2).map((angle) => angle / (2 * Math.PI)));
+  return { spiral: { q, axis }, energy: value * physical.scale };
 }
 
 /**
@@ -135,4 +133,12 @@ export function withTurnedAxes(model: Model, cell: Cell, order: ProductState): M
       (turned) =>
         fitsCell(turned, cell) && !isBelow(model, order, bestProduct(turned, cell, { complex: false })),
     );
+}
+
+/** On c4v, a Hamiltonian must be real. If turning the axes makes it so, this is the model in those. */
+export function withRealAxes(model: Model, cell: Cell): Model {
+  if (!cell.isC4v || !canTurn(model) || fitsCell(model, cell)) return model;
+  const { q, axis } = model.spiral ?? NO_SPIRAL;
+  const turned = SPIN_AXES.slice(1).map((normal) => withFoundSpiral(model, { q, axis, normal }));
+  return turned.find((own) => fitsCell(own, cell)) ?? model;
 }

@@ -54,7 +54,9 @@ export const modelDefinition = z.strictObject({
   cutoff: formula.optional(),
   cell: cellOrAuto.optional(),
   /** The cell that a run keeps unless a scout finds another kind of order. */
-  usualCell: cellName.optional(),
+  usualCell: cellName
+    .refine((name) => !parseCell(name).isOpen, "must be a cell of the infinite lattice")
+    .optional(),
   /** Below this bond dimension, a result comes with a warning. */
   leastD: formula.optional(),
   /** Checked as a list or as a table, like the lattice. */

@@ -8,7 +8,7 @@ import { hasOdd } from "../tensor/parity.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { c3vTerm } from "./c3v.ts";
 import { AUTO } from "./definition.ts";
-import { type Model, settingOf } from "./model.ts";
+import { hasFreeSpiral, type Model, settingOf, withFoundSpiral } from "./model.ts";
 import { perCell } from "./per-cell.ts";
 import { type PeriodicTerms, placed } from "./placement.ts";
 import { SPIN_AXES, type SpinAxis, Y_AXIS } from "./site-space.ts";
@@ -30,9 +30,10 @@ function spiralMisfit(model: Model): string | undefined {
     const change = changeUnder(hamiltonian, parities, (term) => inBases(term, () => turn));
     if (!change) continue;
     const other = SPIN_AXES.find((candidate) => isSymmetryAxis(model, candidate));
-    const example = `spiral = { q = [${spiral?.q.join(", ")}], axis = [${(other ?? SPIN_AXES[1]).join(", ")}] }`;
-    const advice = `A spiral about ${other ? `${axisName(other)}, which is a symmetry,` : "another axis"} is written ${example}`;
-    return `one tensor cannot describe this spiral, since turning all spins about ${axisName(axis)} by ${(360 * turns).toPrecision(3)}° changes the Hamiltonian ${change}. ${advice}`;
+    const advice =
+      other &&
+      `. A spiral about ${axisName(other)}, which is a symmetry, is written spiral = { q = [${spiral?.q.join(", ")}], axis = [${other.join(", ")}] }`;
+    return `one tensor cannot describe this spiral, since turning all spins about ${axisName(axis)} by ${(360 * turns).toPrecision(3)}° changes the Hamiltonian ${change}${advice ?? ""}`;
   }
   return undefined;
 }
@@ -159,3 +160,11 @@ export const termsOn = perCell(findTerms);
 /** Whether the Hamiltonian is complex, as the tensors of this cell see it. */
 export const hasComplexTerms = (model: Model, cell: Cell): boolean =>
   inFrameOf(model, cell).terms.some(({ operator }) => operator.isComplex);
+
+/** The model in the frame that a run has found for a state of `own` on this cell. Nothing, if it cannot have that frame. */
+export function inFoundFrame(model: Model, own: Model | undefined, cell: Cell): Model | undefined {
+  if (!own?.definition.foundSpiral || !own.spiral || !usesSpiral(own, cell)) return model;
+  if (model.dimension !== own.dimension || !model.space.spin) return undefined;
+  const framed = withFoundSpiral(model, own.spiral, hasFreeSpiral(own));
+  return fitsCell(framed, cell) ? framed : undefined;
+}

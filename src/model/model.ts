@@ -152,6 +152,8 @@ function modelOf(name: string, definition: ModelDefinition): Model {
   const spiral = at("spiral", (): Spiral | undefined => {
     const given = definition.foundSpiral ?? definition.spiral;
     if (given === undefined) return undefined;
+    if (typeof given !== "object")
+      throw new InputError("must be a list such as [0.5, 0.5], or a table with q and axis");
     if (!space.spin || hasOdd(parities)) throw new InputError("only spins can be turned");
     if (lattice.split) throw new InputError("a primitive cell that is split among tensors takes none");
     return readSpiral(
@@ -162,6 +164,9 @@ function modelOf(name: string, definition: ModelDefinition): Model {
   const leastD = at("leastD", () =>
     definition.leastD === undefined ? undefined : number(definition.leastD),
   );
+  if (leastD !== undefined && leastD < 1) throw new InputError(`leastD: must be at least 1, not ${leastD}`);
+  if (definition.usualCell === "c3v" && lattice.native !== "honeycomb")
+    throw new InputError('usualCell: c3v is for the lattice "honeycomb"');
   const scale = energyScale(hamiltonian, parities) / lattice.basis.length;
   return {
     name,

@@ -38,6 +38,20 @@ export function periodOfSpiral({ spiral = NO_SPIRAL }: Model): Position | undefi
   return width && height ? [width, height] : undefined;
 }
 
+/** A q that is found numerically and lies this near a fraction with a small denominator is that fraction. */
+const COMMENSURATE = { within: 2e-4, largestDenominator: 12 };
+
+/** The same wave vector within half a turn of zero, and exactly commensurate if it nearly is. */
+export function tidyQ(q: ArrayLike<number>): Position {
+  const denominators = Array.from({ length: COMMENSURATE.largestDenominator }, (_, i) => i + 1);
+  const [qx, qy] = Array.from(q, (turns) => {
+    const fractions = denominators.map((denominator) => Math.round(denominator * turns) / denominator);
+    const exact = fractions.find((fraction) => Math.abs(fraction - turns) < COMMENSURATE.within) ?? turns;
+    return exact - Math.ceil(exact - 0.5);
+  });
+  return [qx, qy];
+}
+
 /** Whether the spiral repeats with a cell of physical spins. */
 export const repeatsWith = ({ spiral: { q } = NO_SPIRAL }: Model, cell: Cell): boolean =>
   translationsOf(cell).every(([x, y]) => isWhole(q[0] * x + q[1] * y));

@@ -44,6 +44,8 @@ export function serveJobs(port: MessagePort, jobs: readonly Job[]): void {
   } catch {
     // The job will meet the same fault, and has someone to tell.
   }
+  // From here on the process may end.
+  send({ activity: "" });
 
   port.on("message", (message: ToThread) => {
     if (!("request" in message)) {

@@ -15,8 +15,8 @@ import { TIMING } from "./timing.ts";
 /** A thread waits here for the next run, with its code compiled. It keeps no process alive. */
 let idle: Worker | undefined;
 
-/** Offers a thread that runs bin/job-thread.js. The command starts one early, so that both load at once. */
-export function offerThread(thread: Worker): void {
+/** Offers a thread that runs bin/job-thread.js. */
+function offerThread(thread: Worker): void {
   if (idle) return void thread.terminate();
   idle = thread;
   thread.unref();
@@ -25,6 +25,15 @@ export function offerThread(thread: Worker): void {
     if (idle === thread) idle = undefined;
   };
   thread.on("error", forget).on("exit", forget);
+}
+
+/** The command starts one early, so that both load at once. Node aborts if the process ends while a thread is loading LAPACK, so it waits for that. */
+export function offerNewThread(thread: Worker): void {
+  offerThread(thread);
+  thread.ref();
+  thread.once("message", () => {
+    if (idle === thread) thread.unref();
+  });
 }
 
 function takeThread(): Worker {

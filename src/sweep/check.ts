@@ -3,7 +3,7 @@ import { NAMED_STARTS } from "../commands/option-groups.ts";
 import { observableOptions } from "../commands/options.ts";
 import { sampledSettings } from "../commands/sampled-settings.ts";
 import { plannedScouting } from "../commands/scouting-plan.ts";
-import { askedCell, chooseAnsatz, requireSampled } from "../commands/setup.ts";
+import { askedCell, chooseAnsatz, inFrameOfRun, requireSampled } from "../commands/setup.ts";
 import { InputError } from "../errors.ts";
 import { parseCell } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
@@ -26,9 +26,10 @@ interface Circumstances {
 }
 
 /** Returns the most memory that the point may need. */
-export function checkPoint(model: Model, D: number, { options, start, runsHere }: Circumstances): number {
+export function checkPoint(named: Model, D: number, { options, start, runsHere }: Circumstances): number {
   const { chi, operator, variance } = options;
-  const ansatz = chooseAnsatz(model, { ...options, D, init: start ?? options.init });
+  const ansatz = chooseAnsatz(named, { ...options, D, init: start ?? options.init });
+  const model = inFrameOfRun(named, ansatz);
   requireSampled(options);
   if (options.sample) sampledSettings(model, ansatz, options);
   requireMeasurable(model, ansatz, { variance });

@@ -1,6 +1,8 @@
 /** The measured columns of a sweep's table. */
 import type { SearchResult } from "../commands/optimize.ts";
+import { parseCell } from "../geometry/cell.ts";
 import type { StateMeasurement } from "../jobs/measurement/measure.ts";
+import { periodOfSpiral, usesSpiral } from "../model/spiral.ts";
 import { finiteCell, type Manifest } from "./manifest.ts";
 import type { Standing } from "./standing.ts";
 
@@ -65,7 +67,10 @@ export function valuesOf(search: SearchResult, measured: StateMeasurement): Reco
     staggeredMoment,
     waveVector,
   } = measured;
-  const components = SPIN_COMPONENTS.map((name, i) => [
+  // A spiral that never closes has no mean over its sites, since only one of them is measured.
+  const { model, cell } = search.state;
+  const isEndless = model && usesSpiral(model, parseCell(cell)) && !periodOfSpiral(model);
+  const components = (isEndless ? [] : SPIN_COMPONENTS).map((name, i) => [
     name,
     mean(sites.map(({ spin }) => Math.abs(spin?.[i] ?? Number.NaN))),
   ]);

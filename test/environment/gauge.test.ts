@@ -56,6 +56,14 @@ it("balances the six bonds of the triangular network", () => {
   expect(energyIn(distorted(state, 30, 1))).toBeCloseTo(energyIn(state), 5);
 });
 
+it("cuts the same finite piece out of a state in any gauge", () => {
+  const state = someState("checkerboard", 3);
+  const [a, b] = [1, 2].map(
+    (seed) => measure(distorted(state, 100, seed), { model: MODEL, size: "3x3" }).energy,
+  );
+  expect(a).toBeCloseTo(b, 3);
+});
+
 it("leaves a well-conditioned state as it is", () => {
   const state = distorted(wellConditioned(someState("checkerboard", 1)), 1.3, 1);
   expect(wellConditioned(state)).toBe(state);

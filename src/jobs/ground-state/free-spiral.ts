@@ -11,7 +11,7 @@ import { total } from "../../measure/energy.ts";
 import { termsOn } from "../../model/hamiltonian.ts";
 import { hasFreeSpiral, withoutSpiral } from "../../model/model.ts";
 import { onPatches, usualExtents } from "../../model/patches.ts";
-import { inFrame, NO_SPIRAL } from "../../model/spiral.ts";
+import { inFrame, NO_SPIRAL, tidyQ } from "../../model/spiral.ts";
 import { descendToMinimum, type Iterate } from "../../optimize/descend.ts";
 import { METHODS } from "../../optimize/directions.ts";
 import type { Tensor } from "../../tensor/tensor.ts";
@@ -74,11 +74,10 @@ export function withBetterSpiral(problem: Problem, progress: Progress): Progress
     maxMove: FREE_SPIRAL.maxMove,
   };
   const found = descendToMinimum(landscape, METHODS.lbfgs, from, FREE_SPIRAL);
-  const gain = from.value - found.value;
+  const tunedQ = tidyQ(found.position);
+  const gain = from.value - evaluate(Float64Array.from(tunedQ)).value;
   if (gain < FREE_SPIRAL.shareOfTolerance * Math.max(settings.energyTolerance, ACCURACY.rounding))
     return undefined;
-  const [qx, qy] = [...found.position].map((turns) => turns - Math.round(turns));
-  const tunedQ: Position = [qx, qy];
   const next = tunedProblem(problem, { tunedQ });
   const moved = atChi(problem, progress, descent.point.chi, next);
   const confirmed = confirmPrecisely(next, candidateAt(next, moved.descent.point));

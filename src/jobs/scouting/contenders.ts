@@ -17,7 +17,7 @@ import {
 import { classicalSpiral, withTurnedAxes } from "../../mean-field/spirals.ts";
 import { fitsCell, hasComplexTerms } from "../../model/hamiltonian.ts";
 import { hasFreeSpiral, type Model, withFoundSpiral, withoutSpiral } from "../../model/model.ts";
-import { NO_SPIRAL, repeatsWith } from "../../model/spiral.ts";
+import { NO_SPIRAL, repeatsWith, usesSpiral } from "../../model/spiral.ts";
 import { hasOdd } from "../../tensor/parity.ts";
 import { SCOUTING } from "../tuning.ts";
 
@@ -89,6 +89,9 @@ export function physicalCellOf({ model, cell }: Pick<Contender, "model" | "cell"
 /** An order, before anybody has asked whether real tensors can hold it. */
 export type ClassicalOrder = Omit<Contender, "complex">;
 
+export const isFreeSpiral = ({ model, cell }: Pick<ClassicalOrder, "model" | "cell">): boolean =>
+  hasFreeSpiral(model) && usesSpiral(model, cell);
+
 /** The classical orders of the small cells, and the best spiral if it lies below them all. The lowest comes first. */
 export function ordersOf(model: Model): ClassicalOrder[] {
   const physical = withoutSpiral(model);
@@ -137,7 +140,7 @@ export function fieldAgainst(
   // The usual cell stands for every order that it holds as well as that order's own cell does.
   const isHeld = (order: ClassicalOrder): boolean =>
     !isNotablyBelow(model, order, usual) &&
-    (hasFreeSpiral(order.model) || (home !== undefined && holdsCell(home, order.cell)));
+    (isFreeSpiral(order) || (home !== undefined && holdsCell(home, order.cell)));
   const rivals = distinct(
     model,
     all.filter((order) => !isHeld(order)),

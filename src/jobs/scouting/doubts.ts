@@ -1,49 +1,69 @@
 /** Says why a run may end in the wrong phase. */
 
-import { cellsOfSize } from "../../geometry/sublattices.ts";
-import { isBelow, productMinima } from "../../mean-field/product-state.ts";
-import { fitsCell } from "../../model/hamiltonian.ts";
+import { modulo } from "../../geometry/cell.ts";
+import { shearedCell } from "../../geometry/sublattices.ts";
+import { isUnfrustrated, type LongOrder, longOrderBelow } from "../../mean-field/long-orders.ts";
+import { classicalSpiral } from "../../mean-field/spirals.ts";
+import { AUTO } from "../../model/definition.ts";
 import { hasFreeSpiral, type Model, withoutSpiral } from "../../model/model.ts";
+import { usesSpiral } from "../../model/spiral.ts";
 import { SCOUTING } from "../tuning.ts";
-import { type ClassicalOrder, type Contender, isNotablyBelow, ordersOf } from "./contenders.ts";
+import { type ClassicalOrder, type Contender, isFreeSpiral, ordersOf } from "./contenders.ts";
 
 const flagsFor = ({ model, cell }: ClassicalOrder): string =>
-  hasFreeSpiral(model) ? "--optimize-spiral" : `--cell ${model.definition.foundSpiral ? "auto" : cell.name}`;
+  isFreeSpiral({ model, cell })
+    ? "--cell 1x1 --optimize-spiral"
+    : `--cell ${usesSpiral(model, cell) ? AUTO : cell.name}`;
 
 const nameOf = ({ model, cell }: ClassicalOrder): string =>
-  hasFreeSpiral(model)
+  isFreeSpiral({ model, cell })
     ? `a spiral with q = [${model.spiral?.q.map((turns) => turns.toFixed(4)).join(", ")}]`
     : `the cell ${cell.name}`;
 
-/** Where several orders come close, one of a longer period may lie between them. */
-function longerOrders(model: Model, orders: readonly ClassicalOrder[]): ClassicalOrder[] {
-  const isClose = ({ energy }: ClassicalOrder): boolean =>
-    energy <= orders[0].energy + SCOUTING.window.usual * model.scale;
-  const isFrustrated =
-    orders[0].cell.labels.length > 2 ||
-    orders.some((order) => isClose(order) && isBelow(model, orders[0], order));
-  if (!isFrustrated) return [];
+/** The rows of a longer diagonal cell would fill the screen. */
+const LONGEST_SPELT = 6;
+
+function flagsForLongOrder({ normal: [x, y], period }: LongOrder): string {
+  if (x === 0 || y === 0) return `--cell ${x === 0 ? `1x${period}` : `${period}x1`}`;
+  return period <= LONGEST_SPELT
+    ? `--cell ${shearedCell(period, 1, modulo(y, period)).name}`
+    : `a --cell of ${period} rows of ${period} letters, each row shifted to the ${y > 0 ? "left, as in ABC/BCA/CAB" : "right, as in ABC/CAB/BCA"}`;
+}
+
+/** A classical order below `energy`, in words, and the flags that search for it. `orders` are those of the small cells. */
+function lowerOrder(
+  model: Model,
+  energy: number,
+  orders?: readonly ClassicalOrder[],
+): { energy: number; name: string; flags: string } | undefined {
   const physical = withoutSpiral(model);
-  return SCOUTING.largerCells
-    .flatMap(cellsOfSize)
-    .filter((cell) => fitsCell(physical, cell))
-    .map((cell) => ({ model, cell, energy: productMinima(physical, cell)[0].energy }));
+  if (isUnfrustrated(physical, energy)) return undefined;
+  const margin = SCOUTING.notableGain * model.scale;
+  const [small] = orders ?? ordersOf(model);
+  const long = longOrderBelow(physical, Math.min(energy, small?.energy ?? energy) - margin);
+  if (long)
+    return {
+      energy: long.energy,
+      name: `a cell with the period ${long.period}`,
+      flags: flagsForLongOrder(long),
+    };
+  return small && small.energy < energy - margin
+    ? { energy: small.energy, name: nameOf(small), flags: flagsFor(small) }
+    : undefined;
 }
 
 /** A warning if some product state lies below all that the run's cell holds. */
-export function misfitWarnings(
-  model: Model,
-  run: Contender,
-  orders: readonly ClassicalOrder[] = ordersOf(model),
-): string[] {
-  if (orders.length === 0) return [];
-  const best = [...orders, ...longerOrders(model, orders)].reduce((lowest, next) =>
-    isNotablyBelow(model, next, lowest) ? next : lowest,
-  );
-  if (!isNotablyBelow(model, best, run)) return [];
+export function misfitWarnings(model: Model, run: Contender, orders?: readonly ClassicalOrder[]): string[] {
+  // A free spiral has yet to find its q.
+  const spiral = hasFreeSpiral(run.model)
+    ? classicalSpiral(withoutSpiral(model), run.model.spiral?.axis)
+    : undefined;
+  const own = Math.min(run.energy, spiral?.energy ?? run.energy);
+  const lower = lowerOrder(model, own, orders);
+  if (!lower) return [];
   return [
     `The classical order does not fit the cell ${run.cell.name}, so the result may be in the wrong phase. ` +
-      `A product state has the energy ${best.energy.toFixed(6)} on ${nameOf(best)}, but only ${run.energy.toFixed(6)} here. Compare with a new run with ${flagsFor(best)}.`,
+      `A product state has the energy ${lower.energy.toFixed(6)} on ${lower.name}, but only ${own.toFixed(6)} here. Compare with a new run with ${lower.flags}.`,
   ];
 }
 

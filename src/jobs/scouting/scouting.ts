@@ -10,7 +10,7 @@ import { during } from "../../interruption.ts";
 import { latticeSymmetries } from "../../mean-field/classical-orders.ts";
 import { bestProduct, SMALL_CELL } from "../../mean-field/product-state.ts";
 import { energyIn } from "../../measure/energy.ts";
-import { hasFreeSpiral, type Model, withoutSpiral } from "../../model/model.ts";
+import { type Model, withoutSpiral } from "../../model/model.ts";
 import { usesSpiral } from "../../model/spiral.ts";
 import { chooseGrading } from "../../state/parities.ts";
 import { firstChi } from "../chi.ts";
@@ -25,6 +25,7 @@ import {
   type Field,
   fieldAgainst,
   hasElectrons,
+  isFreeSpiral,
   isNotablyBelow,
   physicalCellOf,
 } from "./contenders.ts";
@@ -49,7 +50,7 @@ const scoutOf = ({ model, cell, energy }: ClassicalOrder, complex = false): Scou
   energy,
   method: "mean-field",
   meanFieldEnergy: energy,
-  ...(hasFreeSpiral(model) && { q: model.spiral?.q }),
+  ...(isFreeSpiral({ model, cell }) && { q: model.spiral?.q }),
 });
 
 /** One tensor evolves worse than several, so the order takes a cell of physical spins where there is one. */
@@ -206,8 +207,8 @@ export function withNextScout<Settings extends Scouted>(given: Problem<Settings>
   if (scouting.freedom === "cell") return withNextCellScout(problem);
   const cell = tilingOf(settings.cell);
   const run = contenderOn(model, cell, settings.complex, scouting.freedom === "frame");
-  // A free spiral has yet to find its q, and a finite lattice holds every order.
-  return concluded(problem, run, [], cell.isOpen || hasFreeSpiral(model) ? [] : misfitWarnings(model, run));
+  // A finite lattice holds every order.
+  return concluded(problem, run, [], cell.isOpen ? [] : misfitWarnings(model, run));
 }
 
 /** The settings that the scouts may come back with, for an estimate of the memory. */

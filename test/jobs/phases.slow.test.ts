@@ -74,6 +74,67 @@ it("warns of an order that is longer than any small cell", () => {
   expect(scouted(model, { cell: "4x1" }).scouting?.warnings).toEqual([expect.stringContaining("--cell 6x1")]);
 });
 
+it.each([
+  [
+    "6x1",
+    {
+      sites: [
+        [0, 0],
+        [3, 0],
+      ],
+      operator: "0.8 * Z[0]*Z[1]",
+    },
+    "-Z[0]*Z[1]",
+  ],
+  [
+    "1x12",
+    {
+      sites: [
+        [0, 0],
+        [0, 1],
+      ],
+      operator: "0.6 * (Sx[0]*Sy[1] - Sy[0]*Sx[1])",
+    },
+    "-dot(S[0], S[1]) - 0.02 * Sx[0]*Sx[1]",
+  ],
+])("warns of an order on %s that no small cell gives a hint of", (cell, term, operator) => {
+  expect(scouted(modelOf([term, { on: "nn", operator }])).scouting?.warnings).toEqual([
+    expect.stringContaining(`--cell ${cell}`),
+  ]);
+});
+
+it("warns of an order that no spiral about the axis holds", () => {
+  const { scouting } = scouted(loadModel("xxz", { Jz: 1.5 }), { optimizeSpiral: true });
+  expect(scouting?.warnings).toEqual([expect.stringContaining("--cell checkerboard")]);
+});
+
+it("takes a spiral that it finds to be commensurate for just that", async () => {
+  const {
+    state,
+    spiral,
+    staggeredMoment = [],
+  } = await optimize("heisenberg", { optimizeSpiral: true, D: 1, starts: 1 });
+  expect([spiral?.q, Math.hypot(...staggeredMoment)]).toEqual([[0.5, 0.5], expect.closeTo(0.5, 6)]);
+  // This model lacks the symmetry for that frame, so the state leaves it.
+  const field = modelOf([
+    { on: "nn", operator: "dot(S[0], S[1])" },
+    { on: "site", operator: "-Sz" },
+  ]);
+  expect(await optimize(field, { init: state })).toMatchObject({
+    cell: "checkerboard",
+    energy: expect.closeTo(-0.5625, 6),
+  });
+});
+
+it("turns the axes where that lets c4v take a field along y", async () => {
+  const model = modelOf([
+    { on: "nn", operator: "-Sy[0]*Sy[1]" },
+    { on: "site", operator: "-0.1 * Sy" },
+  ]);
+  const { energy, uniformMoment } = await optimize(model, { cell: "c4v", D: 1 });
+  expect([energy, uniformMoment?.[1]]).toEqual([expect.closeTo(-0.55, 9), expect.closeTo(0.5, 6)]);
+});
+
 it("takes complex tensors for order along y, and on c4v turns the axes", async () => {
   expect(scouted(modelFile("tfi-y.toml")).settings).toMatchObject({ cell: "checkerboard", complex: true });
   const out = scratchPath("turned.arrow");
