@@ -12,6 +12,7 @@ import { requireSupport } from "./capabilities.ts";
 import { SQUARE_CTMRG, TRIANGULAR_CTMRG } from "./ctmrg/cell-scheme.ts";
 import { HONEYCOMB_CTMRG, SYMMETRIC_CTMRG } from "./ctmrg/symmetric-scheme.ts";
 import {
+  ALTERNATING,
   type Convergence,
   convergenceOf,
   ENVIRONMENT_DEFAULTS,
@@ -74,6 +75,9 @@ function settingsOf(options: ContractionOptions): ContractionSettings {
   };
 }
 
+/** Even a critical environment makes some progress in so many steps, unless it alternates between different states. */
+const HOPELESS = { residual: ALTERNATING, steps: 500 };
+
 function converge<State>(scheme: Scheme<State>, network: Network, options: ContractionOptions): Convergence {
   const goal = settingsOf(options);
   // A start from a classical model's disordered phase would stay symmetric in the ordered one.
@@ -83,6 +87,7 @@ function converge<State>(scheme: Scheme<State>, network: Network, options: Contr
     start: scheme.start(network, goal, isWarm ? options.start?.warmStart : undefined),
     step: (before, count) => scheme.step(before, goal, count),
     maxSteps: goal.maxSteps,
+    hopeless: HOPELESS,
   });
   const isAcceptable = options.acceptsUnconverged || residual <= (options.acceptableResidual ?? 0);
   if (isConverged || isAcceptable)

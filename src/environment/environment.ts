@@ -120,7 +120,7 @@ export const LENIENT = {
 } as const;
 
 /** An environment that still changes by this much in each step is alternating between different states. */
-const ALTERNATING = 1e-2;
+export const ALTERNATING = 1e-2;
 
 export const REMEDIES = {
   steps: {

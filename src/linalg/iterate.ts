@@ -16,17 +16,19 @@ export interface Iteration<State> {
   /** `count` is the number of this step, from 1. */
   step(state: State, count: number): Stepped<State>;
   readonly maxSteps: number;
+  /** It gives up once a residual above `residual` has not fallen for so many `steps`. */
+  readonly hopeless?: { readonly residual: number; readonly steps: number };
 }
 
 export interface Iterated<State> extends Stepped<State> {
   readonly steps: number;
-  /** Whether the residual has reached a new low in the later half of the steps. */
+  /** Whether it ran out of steps, with a new low of the residual in the later half of them. */
   readonly isFalling: boolean;
 }
 
 /** Tells whether a residual is still on its way down. */
 export class Trend {
-  private lowest = Number.POSITIVE_INFINITY;
+  lowest = Number.POSITIVE_INFINITY;
   /** The steps since it last fell by a notable share. */
   stagnantSteps = 0;
 
@@ -41,7 +43,7 @@ export class Trend {
 const NOTABLE_FALL = 0.9;
 
 /** Steps until the iteration has converged, or `maxSteps` times. The caller decides whether the latter is a failure. */
-export function iterate<State>({ name, start, step, maxSteps }: Iteration<State>): Iterated<State> {
+export function iterate<State>({ name, start, step, maxSteps, hopeless }: Iteration<State>): Iterated<State> {
   let last: Stepped<State> = { state: start, residual: Number.POSITIVE_INFINITY, isConverged: false };
   let steps = 0;
   const trend = new Trend();
@@ -51,8 +53,13 @@ export function iterate<State>({ name, start, step, maxSteps }: Iteration<State>
     while (!last.isConverged && steps < maxSteps) {
       last = step(last.state, ++steps);
       trend.note(last.residual);
+      if (hopeless && trend.stagnantSteps >= hopeless.steps && trend.lowest > hopeless.residual) break;
     }
-    return { ...last, steps, isFalling: trend.stagnantSteps <= Math.max(FEW_STEPS, steps / 2) };
+    return {
+      ...last,
+      steps,
+      isFalling: steps === maxSteps && trend.stagnantSteps <= Math.max(FEW_STEPS, steps / 2),
+    };
   });
 }
 
