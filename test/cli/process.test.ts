@@ -151,7 +151,7 @@ it.skipIf(process.platform !== "linux")(
       "ulimit -d 400000; $TAPEPS evolve heisenberg -D 5 --chi 150 --max-iterations 2 --out a.arrow",
     ).outcome;
     expect(status).toBe(1);
-    expect(stderr).toMatch(/\ntapeps: the memory ran out.*a\.arrow is intact\n$/);
+    expect(stderr).toMatch(/\ntapeps: the memory ran out.*a\.arrow is intact.*lower --chi.*\n$/);
     expect(await json("info a.arrow")).toMatchObject({ iterations: 2 });
   },
 );

@@ -177,7 +177,7 @@ describe("a sparse file of gigabytes", () => {
 with h5py.File(${JSON.stringify(fixture("uneven-complex.h5"))}) as small, h5py.File("a.h5", "w") as file:
     file.create_dataset("environments", (5 * 2**27,), "f8")[-1] = 1
     small.copy("unitcell", file)`);
-    expect(loadState("a.h5")).toEqual(uneven(true));
+    expect(loadState("a.h5")).toEqual(loadState(fixture("uneven-complex.h5")));
   });
 });
 

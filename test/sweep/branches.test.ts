@@ -79,12 +79,12 @@ it("takes states that a symmetry relates for one", async () => {
 
 it("leaves finished points alone when the comparison is switched on, and survives a search that fails", async () => {
   const out = scratchPath("sweep");
-  const before = (await chain(out, [0.5, 2.3], { chainOnly: true })).points;
-  expect(before[1].values.energy).toBeCloseTo(0.3, 6);
+  const before = (await chain(out, [0.5, 1.5], { chainOnly: true })).points;
+  expect(before[1].values.energy).toBeCloseTo(-0.5, 6);
   writeFileSync(join(out, "points/A=2.7_D1_seed1.fresh.arrow"), "damaged");
-  const { points } = await chain(out, [0.5, 2.3, 2.7]);
+  const { points } = await chain(out, [0.5, 1.5, 2.7]);
   expect(points.slice(0, 2)).toEqual(before);
-  expect(existsSync(join(out, "points/A=2.3_D1_seed1.fresh.arrow"))).toBe(false);
+  expect(existsSync(join(out, "points/A=1.5_D1_seed1.fresh.arrow"))).toBe(false);
   expect(points[2]).toMatchObject({
     status: "finished",
     values: { energy: near(0.7) },
