@@ -15,8 +15,8 @@ function inUnitsOfPi(value: number): string {
 }
 
 export const orderRows = ({ uniformMoment, staggeredMoment, waveVector }: Moments): LabelledValue[] => [
-  ["uniform moment", vectorText(uniformMoment)],
-  ["staggered moment", vectorText(staggeredMoment)],
+  ["uniform ⟨S⟩", vectorText(uniformMoment)],
+  ["staggered ⟨S⟩", vectorText(staggeredMoment)],
   ["wave vector", waveVector && `(${waveVector.map(inUnitsOfPi).join(", ")})`],
 ];
 
