@@ -3,7 +3,7 @@
 import { NumericalError, unlessFailing } from "../../errors.ts";
 import { hasRoom } from "../footprint.ts";
 import type { Problem } from "../settings.ts";
-import { NOISE } from "../tuning.ts";
+import { DESCENT, NOISE } from "../tuning.ts";
 import { nextStart } from "./begin.ts";
 import { againstBound, confirmedProduct } from "./bound.ts";
 import type { Confirmed } from "./guard.ts";
@@ -39,14 +39,16 @@ export function withBestStart(problem: Problem, progress: Progress): Progress {
 }
 
 /** A search that has found nothing below the best product state takes that as its result so far, and starts again from it. */
-function fromProductState(problem: Problem, progress: Progress, best: Confirmed): Progress {
+function fromProductState(problem: Problem, progress: Progress, best: Confirmed, ending: Ending): Progress {
   const chi = progress.descent.point.chi;
   const product = confirmedProduct(problem, best.state, chi);
   const bounded = { ...progress, start: null, best: product, bestOfEarlierStarts: undefined };
   const isNew = againstBound(problem, best) === "above";
   const again =
     isNew && unlessFailing(() => withNoiseAt(problem, bounded, product.state, chi, NOISE.forNewBondStates));
-  return again || { ...bounded, end: { reason: "converged" } };
+  // Only a descent that has come down to the product state bears it out.
+  const hasArrived = progress.best !== undefined && againstBound(problem, progress.best) === "at";
+  return again || { ...bounded, end: hasArrived ? { reason: "converged" } : ending };
 }
 
 /** The end of the descent at the last χ. Only a state from the user has yet to show that it is no saddle. */
@@ -59,8 +61,10 @@ function afterLastStage(problem: Problem, progress: Progress, ending: Ending): P
     ending.reason === "converged" &&
     unlessFailing(() => withNoiseAt(problem, progress, best.state, chi));
   if (again) return again;
-  // What stopped a later descent says nothing about an earlier state that stays the best.
-  const end: Ending = best && best !== progress.best ? { reason: "converged" } : ending;
+  // What stopped a later descent says nothing about an earlier state that had settled, and stays the best.
+  const hadSettled =
+    best && best !== progress.best && best.gradientNorm < DESCENT.steepGradient * problem.model.scale;
+  const end: Ending = hadSettled ? { reason: "converged" } : ending;
   const wanted = wantedChi(problem, { ...progress, best }, end.reason === "truncation");
   const isHeldDown = wanted !== undefined && !hasRoom(problem.model, { ...problem.settings, chi: wanted });
   const ofMemory = `There is not the memory to raise χ from ${chi} to ${wanted}, so the state is only the best that χ=${chi} can find. Resume the run with more memory.`;
@@ -82,7 +86,7 @@ export function afterEnding(problem: Problem, progress: Progress, ending: Ending
   const chi = start === null ? nextChi(problem, progress, ending.reason === "truncation") : undefined;
   // A short start may still be on its way down, to gains that are too small for it to wait for.
   if (best && (standing === "above" || (standing === "at" && start === null)))
-    return fromProductState(problem, progress, best);
+    return fromProductState(problem, progress, best, ending);
   if (start !== null) return withBestStart(problem, progress);
   return chi ? nextStage(problem, progress, chi) : afterLastStage(problem, progress, ending);
 }

@@ -155,10 +155,14 @@ export function fieldAgainst(
     all.length === smallCellsOf(model).length &&
     all.every((order) => !isBelow(model, all[0], order));
   const isBlind = isDegenerate && !(hasElectrons(model) && D >= SCOUTING.D.electrons);
-  const isPromising = (rival: ClassicalOrder): boolean =>
-    isNotablyBelow(model, rival, usual) || !hasElectrons(model)
-      ? isWithin(SCOUTING.window.rival, rival) && (!isBlind || isNotablyBelow(model, rival, usual))
-      : isDegenerate && !isBlind && rival.cell.labels.length <= SCOUTING.largestCellForElectrons;
+  const isPromising = (rival: ClassicalOrder): boolean => {
+    const isClose = isWithin(SCOUTING.window.rival, rival);
+    if (isNotablyBelow(model, rival, usual)) return isClose;
+    if (isBlind) return false;
+    return hasElectrons(model)
+      ? isDegenerate && rival.cell.labels.length <= SCOUTING.largestCellForElectrons
+      : isClose;
+  };
   const hasChance = isWithin(SCOUTING.window.usual, usual);
   return {
     contenders: [
