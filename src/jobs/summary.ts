@@ -89,7 +89,7 @@ export const largeErrorWarnings = (
     ? [`The energy moves by ${energyError.toExponential(1)} from χ=${chi} to χ=${checkChi}. ${advice}.`]
     : [];
 
-/** The model file's own word on the bond dimension. */
+/** What the model itself says about the bond dimension. */
 export const hintWarnings = ({
   model: { leastD = 0, name },
   settings: { D },

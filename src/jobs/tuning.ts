@@ -66,11 +66,8 @@ export const SCOUTING = {
   shareOfGain: 0.05,
   /** A classical order that gains less than this is not worth complex tensors, a spiral or a warning. */
   notableGain: 2e-5,
-  /** The bond dimension of a scout. Electrons need a state for each spin on a bond, or they pair up into dimers. */
-  D: { usual: 2, electrons: 4 },
-  /** Those cost so much that among orders that tie, only cells of up to this many tensors are tried. */
-  largestCellForElectrons: 3,
-  /** A scout's short evolution. */
+  /** The bond dimension of a scout, and its short evolution. */
+  D: 2,
   schedule: { taus: [0.4, 0.15], tolerance: 3e-3, maxSteps: 15 },
   /** A rough contraction tells orders apart. */
   contraction: { chi: 8, tolerance: 1e-4, maxSteps: 30 },

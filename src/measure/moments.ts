@@ -67,18 +67,7 @@ export function meanDensity(model: Model, lattice: NetworkEnvironment): Tensor {
 }
 
 /** Just the moments of a larger record. */
-export const momentsIn = ({
-  magnetization,
-  density,
-  doubleOccupancy,
-  uniformMoment,
-  staggeredMoment,
-  waveVector,
-}: Moments): Moments => ({
-  magnetization,
-  density,
-  doubleOccupancy,
-  uniformMoment,
-  staggeredMoment,
-  waveVector,
-});
+export function momentsIn(record: Moments): Moments {
+  const { magnetization, density, doubleOccupancy, uniformMoment, staggeredMoment, waveVector } = record;
+  return { magnetization, density, doubleOccupancy, uniformMoment, staggeredMoment, waveVector };
+}

@@ -15,7 +15,7 @@ import {
 } from "./definition.ts";
 import { evaluateNumber, requireSmallEnough, reservedNames } from "./expression.ts";
 import { type PeriodicTerms, placedTerms, type Setting } from "./placement.ts";
-import { type SiteSpace, siteSpace } from "./site-space.ts";
+import { holdsElectrons, type SiteSpace, siteSpace } from "./site-space.ts";
 import type { Spiral } from "./spiral.ts";
 import { adjointTerm, changeUnder, energyScale } from "./symmetry.ts";
 
@@ -38,7 +38,7 @@ export interface Model {
   readonly hamiltonian: PeriodicTerms;
   /** @internal The frame of a state of one tensor. */
   readonly spiral?: Spiral;
-  /** @internal The model file's word on the smallest bond dimension that is of any use. */
+  /** @internal The smallest bond dimension that is of any use, where that is known. */
   readonly leastD?: number;
   /** @internal The size of a typical energy per site, which tolerances are relative to. */
   readonly scale: number;
@@ -128,6 +128,9 @@ export function withoutSpiral(model: Model): Model {
   return physicalModels.get(model) as Model;
 }
 
+/** A bond must be able to pass an electron of either spin, or else they pair up into dimers. */
+const LEAST_D_OF_ELECTRONS = 4;
+
 function modelOf(name: string, definition: ModelDefinition): Model {
   const { description, parameters, cutoff } = definition;
   const numbers = new Map(Object.entries(parameters));
@@ -162,7 +165,11 @@ function modelOf(name: string, definition: ModelDefinition): Model {
     );
   });
   const leastD = at("leastD", () =>
-    definition.leastD === undefined ? undefined : number(definition.leastD),
+    definition.leastD === undefined
+      ? holdsElectrons(space)
+        ? LEAST_D_OF_ELECTRONS
+        : undefined
+      : number(definition.leastD),
   );
   if (leastD !== undefined && leastD < 1) throw new InputError(`leastD: must be at least 1, not ${leastD}`);
   if (definition.usualCell === "c3v" && lattice.native !== "honeycomb")

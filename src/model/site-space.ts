@@ -2,7 +2,7 @@
 import { add, adjoint, exp, matmul, multiply, scale, subtract } from "../autodiff/operations.ts";
 import { InputError, unknownName } from "../errors.ts";
 import { mapSpectrum } from "../tensor/factorize.ts";
-import { allEven, type Parities } from "../tensor/parity.ts";
+import { allEven, hasOdd, type Parities } from "../tensor/parity.ts";
 import { matrixOf, scalar, type Tensor } from "../tensor/tensor.ts";
 import { plainSigns } from "./syntax.ts";
 import { realIfPossible } from "./values.ts";
@@ -130,3 +130,6 @@ export const turnAbout = (spin: readonly Tensor[], axis: SpinAxis, angle: number
 /** n↑·n↓, where a site can hold both. */
 export const doubleOccupation = ({ name, operators }: SiteSpace): Tensor | undefined =>
   name === "electron" ? matmul(operators.get("nup") as Tensor, operators.get("ndn") as Tensor) : undefined;
+
+export const holdsElectrons = ({ parities, spin }: SiteSpace): boolean =>
+  hasOdd(parities) && spin !== undefined;

@@ -135,6 +135,11 @@ it("turns the axes where that lets c4v take a field along y", async () => {
   expect([energy, uniformMoment?.[1]]).toEqual([expect.closeTo(-0.55, 9), expect.closeTo(0.5, 6)]);
 });
 
+it("says that it cannot rank the magnetic orders of frustrated electrons", () => {
+  const warningsAt = (t2: number): unknown => scouted(loadModel("hubbard", { mu: 4, t2 })).scouting?.warnings;
+  expect([warningsAt(0), warningsAt(0.9)]).toEqual([[], [expect.stringContaining("favour no cell")]]);
+});
+
 it("takes complex tensors for order along y, and on c4v turns the axes", async () => {
   expect(scouted(modelFile("tfi-y.toml")).settings).toMatchObject({ cell: "checkerboard", complex: true });
   const out = scratchPath("turned.arrow");

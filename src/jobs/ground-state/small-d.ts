@@ -11,14 +11,10 @@ import { type Model, withoutSpiral } from "../../model/model.ts";
 import { onSquareNetwork } from "../../state/networks.ts";
 import type { Peps } from "../../state/peps.ts";
 import { hasRoom } from "../footprint.ts";
-import { contenderOn, hasElectrons, physicalCellOf } from "../scouting/contenders.ts";
-import { trialEnvironment, trialState } from "../scouting/trial-state.ts";
+import { contenderOn, physicalCellOf } from "../scouting/contenders.ts";
+import { trialChi, trialEnvironment, trialState } from "../scouting/trial-state.ts";
 import type { Problem } from "../settings.ts";
 import { PROBE, SCOUTING } from "../tuning.ts";
-
-/** A bond of electrons grows by a state for each spin. */
-const nextD = ({ model, settings: { D } }: Problem): number =>
-  hasElectrons(model) ? Math.max(D + 1, SCOUTING.D.electrons) : D + 1;
 
 export const needsProbe = ({ model, settings, scouting }: Problem): boolean =>
   scouting !== undefined &&
@@ -40,13 +36,13 @@ function orderParameters(model: Model, environment: Environment): number[] {
 /** Any state of a larger D bounds what that D can reach, so this errs only by saying nothing. */
 export function probeWarnings(problem: Problem, state: Peps, energy: number): string[] {
   const { model, settings } = problem;
-  const D = nextD(problem);
+  const D = settings.D + 1;
   const tiling = state.cell === "c4v" ? "1x1" : squareName(state.cell);
   const home = physicalCellOf({ model, cell: parseCell(tiling) });
   const own = home ? withoutSpiral(model) : model;
   const cell = home ?? parseCell(tiling);
   const complex = settings.complex || contenderOn(own, cell, false).complex;
-  if (!hasRoom(own, { cell: cell.name, D, complex, chi: SCOUTING.contraction.chi * (D - 1) })) return [];
+  if (!hasRoom(own, { cell: cell.name, D, complex, chi: trialChi(D) })) return [];
   const advice = `so D=${settings.D} is too small, and may give the wrong phase. Try -D ${D}.`;
   const found = during(`probing D=${D}`, () =>
     unlessFailing(() => {

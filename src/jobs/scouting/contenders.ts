@@ -17,8 +17,8 @@ import {
 import { classicalSpiral, withTurnedAxes } from "../../mean-field/spirals.ts";
 import { fitsCell, hasComplexTerms } from "../../model/hamiltonian.ts";
 import { hasFreeSpiral, type Model, withFoundSpiral, withoutSpiral } from "../../model/model.ts";
+import { holdsElectrons } from "../../model/site-space.ts";
 import { NO_SPIRAL, repeatsWith, usesSpiral } from "../../model/spiral.ts";
-import { hasOdd } from "../../tensor/parity.ts";
 import { SCOUTING } from "../tuning.ts";
 
 /** A way to set a run up. */
@@ -113,7 +113,7 @@ export interface Field {
   readonly contenders: readonly Contender[];
   /** Those that the mean field has ruled out. */
   readonly others: readonly ClassicalOrder[];
-  /** Whether every cell is as good as any other to the mean field, and the scouts cannot mend that. */
+  /** Whether every cell is as good as any other to the mean field. */
   readonly isBlind: boolean;
 }
 
@@ -127,14 +127,8 @@ function distinct(model: Model, orders: readonly ClassicalOrder[]): ClassicalOrd
   return orders.filter((order, i) => !orders.slice(0, i).some((earlier) => areImages(earlier, order)));
 }
 
-export const hasElectrons = ({ space }: Model): boolean => hasOdd(space.parities) && space.spin !== undefined;
-
 /** Who runs against the `usual` cell. */
-export function fieldAgainst(
-  model: Model,
-  usual: Contender,
-  { complex, D }: { complex: boolean; D: number },
-): Field {
+export function fieldAgainst(model: Model, usual: Contender, complex: boolean): Field {
   const home = physicalCellOf(usual);
   const all = ordersOf(model);
   // The usual cell stands for every order that it holds as well as that order's own cell does.
@@ -148,21 +142,16 @@ export function fieldAgainst(
   const best = lowest([usual, ...rivals]);
   const isWithin = (window: number, { energy }: ClassicalOrder): boolean =>
     energy <= best.energy + window * model.scale;
-  // Each tensor is then free to choose among several states, as in a spin liquid or a Mott insulator. The simple update
-  // ranks the latter, given the bond dimension, but in the former it only falls into one of many valleys.
-  const isDegenerate =
+  // Each tensor is then free to choose among several states, as in a spin liquid or a Mott insulator. A simple update at a
+  // small D only falls into one of many valleys there.
+  const isBlind =
     rivals.length > 0 &&
     all.length === smallCellsOf(model).length &&
     all.every((order) => !isBelow(model, all[0], order));
-  const isBlind = isDegenerate && !(hasElectrons(model) && D >= SCOUTING.D.electrons);
-  const isPromising = (rival: ClassicalOrder): boolean => {
-    const isClose = isWithin(SCOUTING.window.rival, rival);
-    if (isNotablyBelow(model, rival, usual)) return isClose;
-    if (isBlind) return false;
-    return hasElectrons(model)
-      ? isDegenerate && rival.cell.labels.length <= SCOUTING.largestCellForElectrons
-      : isClose;
-  };
+  // For the same reason it cannot rank the magnetic orders of electrons, which all tie in a product state.
+  const mayTie = !isBlind && !holdsElectrons(model.space);
+  const isPromising = (rival: ClassicalOrder): boolean =>
+    isWithin(SCOUTING.window.rival, rival) && (mayTie || isNotablyBelow(model, rival, usual));
   const hasChance = isWithin(SCOUTING.window.usual, usual);
   return {
     contenders: [

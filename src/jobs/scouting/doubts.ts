@@ -1,11 +1,14 @@
 /** Says why a run may end in the wrong phase. */
 
 import { modulo } from "../../geometry/cell.ts";
+import { extentOf } from "../../geometry/position.ts";
 import { shearedCell } from "../../geometry/sublattices.ts";
 import { isUnfrustrated, type LongOrder, longOrderBelow } from "../../mean-field/long-orders.ts";
 import { classicalSpiral } from "../../mean-field/spirals.ts";
 import { AUTO } from "../../model/definition.ts";
+import { termsOn } from "../../model/hamiltonian.ts";
 import { hasFreeSpiral, type Model, withoutSpiral } from "../../model/model.ts";
+import { holdsElectrons } from "../../model/site-space.ts";
 import { usesSpiral } from "../../model/spiral.ts";
 import { SCOUTING } from "../tuning.ts";
 import { type ClassicalOrder, type Contender, isFreeSpiral, ordersOf } from "./contenders.ts";
@@ -70,8 +73,16 @@ export function misfitWarnings(model: Model, run: Contender, orders?: readonly C
 export const closeRivalWarning = (rival: Contender): string =>
   `Another order, on ${nameOf(rival)}, came so close in the scouting that it may be the true one. Compare with a new run with ${flagsFor(rival)}.`;
 
-export const blindWarning = ({ cell }: Contender): string =>
-  `Product states favour no cell of this model, so ${cell.name} was kept without a comparison, and the result may be in the wrong phase. Compare with other values of --cell.`;
+/** A model file vouches for its usual cell. But with electrons it cannot know how much a longer hopping frustrates them. */
+export function blindWarnings({ model, cell }: Contender): string[] {
+  const hasLongBonds = termsOn(model, cell).some(
+    ({ sites }) => extentOf(sites).reduce((width, height) => width * height) > 2,
+  );
+  if (model.definition.usualCell !== undefined && !(holdsElectrons(model.space) && hasLongBonds)) return [];
+  return [
+    `Product states favour no cell of this model, so ${cell.name} was kept without a comparison, and the result may be in the wrong phase. Compare with other values of --cell.`,
+  ];
+}
 
 export const noRoomWarning = (winner: Contender): string =>
   `The scouts found a lower order on ${nameOf(winner)}, but there is no memory for it at this D, so the result may be in the wrong phase.`;

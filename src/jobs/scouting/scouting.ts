@@ -24,13 +24,12 @@ import {
   contenderOn,
   type Field,
   fieldAgainst,
-  hasElectrons,
   isFreeSpiral,
   isNotablyBelow,
   physicalCellOf,
 } from "./contenders.ts";
 import {
-  blindWarning,
+  blindWarnings,
   closeRivalWarning,
   misfitWarnings,
   noRoomWarning,
@@ -58,11 +57,14 @@ function evolvedScout(contender: Contender): Scout {
   const { cell, complex } = contender;
   const home = physicalCellOf(contender);
   const model = home ? withoutSpiral(contender.model) : contender.model;
-  const D = SCOUTING.D[hasElectrons(model) ? "electrons" : "usual"];
+
   const isComplex = complex || (home !== undefined && contenderOn(model, home, false).complex);
   const energy = during(`scouting the cell ${cell.name}`, () =>
     unlessFailing(() =>
-      energyIn(model, trialEnvironment(trialState(model, home ?? parseCell("1x1"), D, isComplex))).item(),
+      energyIn(
+        model,
+        trialEnvironment(trialState(model, home ?? parseCell("1x1"), SCOUTING.D, isComplex)),
+      ).item(),
     ),
   );
   const own = scoutOf(contender, complex);
@@ -146,7 +148,7 @@ function concluded<Settings extends Scouted>(
   };
 }
 
-/** The next scout's run. After all contenders, a real winner runs once more with complex tensors. */
+/** The next scout's run. After all contenders, a real winner runs once more with complex tensors, unless it is c4v. */
 function contendersSoFar(
   model: Model,
   field: readonly Contender[],
@@ -161,11 +163,11 @@ function contendersSoFar(
 const fields = new WeakMap<Model, { key: string; usual: Contender; field: Field }>();
 
 function fieldOf({ model, settings }: Problem<Scouted>): { usual: Contender; field: Field } {
-  const key = JSON.stringify([settings.cell, settings.complex, settings.D]);
+  const key = JSON.stringify([settings.cell, settings.complex]);
   const known = fields.get(model);
   if (known?.key === key) return known;
   const usual = contenderOn(model, tilingOf(settings.cell), settings.complex);
-  const found = { key, usual, field: fieldAgainst(model, usual, settings) };
+  const found = { key, usual, field: fieldAgainst(model, usual, settings.complex) };
   fields.set(model, found);
   return found;
 }
@@ -194,7 +196,7 @@ function withNextCellScout<Settings extends Scouted>(
     ...(misfit.length > 0
       ? misfit
       : closeRivals(model, contenders, scouts, index).slice(0, 1).map(closeRivalWarning)),
-    ...(field.isBlind && isOwnChoice ? [blindWarning(winner)] : []),
+    ...(field.isBlind ? blindWarnings(winner) : []),
     ...(isOwnChoice && usesSpiral(model, usual.cell) && !isUsual ? [overruledSpiralWarning(winner)] : []),
   ]);
 }

@@ -36,10 +36,12 @@ export function trialState(
   return wellConditioned(update.state);
 }
 
-/** Its χ is that of D=2, times D − 1. */
+export const trialChi = (D: number): number => Math.max(SCOUTING.contraction.chi, D * D);
+
+/** A rough contraction, whose χ grows with D. */
 export const trialEnvironment = (state: Peps): Environment =>
   contractNetwork(schemeFor(parseCell(state.cell)), networkOf(state), {
     ...SCOUTING.contraction,
-    chi: SCOUTING.contraction.chi * Math.max(1, bondDimension(state) - 1),
+    chi: trialChi(bondDimension(state)),
     acceptsUnconverged: true,
   });
