@@ -92,9 +92,10 @@ function converge<State>(scheme: Scheme<State>, network: Network, options: Contr
   const isAcceptable = options.acceptsUnconverged || residual <= (options.acceptableResidual ?? 0);
   if (isConverged || isAcceptable)
     return { scheme: scheme.name, steps, residual, ...scheme.pack(state, goal) };
-  const { acceptableLocalChange } = options;
-  const localChange = acceptableLocalChange && isFalling && scheme.localChange?.(state, goal);
-  if (!localChange || localChange > acceptableLocalChange)
+  // One that has stopped improving, as it does in rounding noise, is as accurate as its local values stand still.
+  const allowed = (isFalling && options.acceptableLocalChange) || options.acceptableResidual;
+  const localChange = allowed ? scheme.localChange?.(state, goal) : undefined;
+  if (!allowed || localChange === undefined || !(localChange <= allowed))
     throw new NotConverged(goal.chi, steps, residual, goal.tolerance, isFalling);
   return { scheme: scheme.name, steps, residual: localChange, ...scheme.pack(state, goal), isLocal: true };
 }
