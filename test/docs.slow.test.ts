@@ -53,6 +53,12 @@ it("runs the README's commands", () => {
   expect(outputOf(blocks("README.md", "sh")[1])).toContain("energy per site  -0.6602310935");
 });
 
+it("runs the script of npm start, with an option or with a command", () => {
+  const start = `node "${packagePath("scripts/start.js")}"`;
+  expect(outputOf(`${start} -D 2`)).toContain("energy per site  -0.6602310935");
+  expect(outputOf(`${start} models`)).toContain("transverse-ising");
+});
+
 it("runs the commands that measure", () => {
   expect(outputOf(blocks("docs/measuring.md", "sh")[0])).toMatch(
     /S\(q\)[\s\S]*variance per site[\s\S]*1\/xi\^3/,
