@@ -13,11 +13,7 @@ import { isBelow, type ProductState, productMinima, smallCellsOf } from "./produ
 const SAME_VECTOR = 1e-3;
 
 /** Whether the state looks the same from all positions that are alike in `smaller`. */
-export function repeatsWithCell(
-  cell: Cell,
-  isAlike: (a: number, b: number) => boolean,
-  smaller: Cell,
-): boolean {
+function repeatsWithCell(cell: Cell, isAlike: (a: number, b: number) => boolean, smaller: Cell): boolean {
   return translationsOf(smaller).every((shift) =>
     cell.origins.every((origin) => isAlike(tensorAt(cell, origin), tensorAt(cell, plus(origin, shift)))),
   );

@@ -19,10 +19,10 @@ function offsets(modes: readonly Mode[], operand: "a" | "b" | "c"): Int32Array {
   return table;
 }
 
-/** Copies an operand into lines that run along the depth, with a spare line to make their number even. */
 /** Rare enough to cost nothing beside the products. */
 const ROWS_PER_PULSE = 64;
 
+/** Copies an operand into lines that run along the depth, with a spare line to make their number even. */
 function pack(source: Float64Array, start: number, lines: Int32Array, depth: Int32Array): Float64Array {
   const packed = new Float64Array((lines.length + (lines.length % 2)) * depth.length);
   for (let line = 0, to = 0; line < lines.length; line++) {

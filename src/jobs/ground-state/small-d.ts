@@ -1,4 +1,4 @@
-/** Warns when the bond dimension is plainly too small: by the model file's own word, or by a cheap look at the next one. */
+/** Warns when the bond dimension is plainly too small: by a cheap look at the next one. */
 
 import type { Environment } from "../../environment/environment.ts";
 import { unlessFailing } from "../../errors.ts";

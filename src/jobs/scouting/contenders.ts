@@ -18,7 +18,7 @@ import { classicalSpiral, withTurnedAxes } from "../../mean-field/spirals.ts";
 import { fitsCell, hasComplexTerms } from "../../model/hamiltonian.ts";
 import { hasFreeSpiral, type Model, withFoundSpiral, withoutSpiral } from "../../model/model.ts";
 import { holdsElectrons } from "../../model/site-space.ts";
-import { NO_SPIRAL, repeatsWith, usesSpiral } from "../../model/spiral.ts";
+import { NO_SPIRAL, repeatsWith, type Spiral, usesSpiral } from "../../model/spiral.ts";
 import { SCOUTING } from "../tuning.ts";
 
 /** A way to set a run up. */
@@ -73,11 +73,10 @@ export function contenderOn(model: Model, cell: Cell, isComplex: boolean, mayTur
     : { model, cell, complex, energy: own.energy };
 }
 
-/** The best spiral, with its q left free. */
-export function spiralContender(model: Model, isComplex: boolean): Contender | undefined {
-  const found = classicalSpiral(withoutSpiral(model));
-  const turned = found && withFoundSpiral(model, found.spiral, true);
-  return turned && fitsCell(turned, ONE_TENSOR) ? contenderOn(turned, ONE_TENSOR, isComplex) : undefined;
+/** The run on one tensor that starts from this spiral, with its q left free. */
+function spiralContender(model: Model, spiral: Spiral): Contender | undefined {
+  const turned = withFoundSpiral(model, spiral, true);
+  return fitsCell(turned, ONE_TENSOR) ? contenderOn(turned, ONE_TENSOR, false) : undefined;
 }
 
 /** The smallest cell of physical spins that holds the contender's states, if a small one does. */
@@ -101,8 +100,8 @@ export function ordersOf(model: Model): ClassicalOrder[] {
     cell,
     energy,
   }));
-  const spiral = orders.length > 0 ? classicalSpiral(physical) : undefined;
-  const best = spiral && isNotablyBelow(model, spiral, orders[0]) && spiralContender(model, false);
+  const found = orders.length > 0 ? classicalSpiral(physical) : undefined;
+  const best = found && isNotablyBelow(model, found, orders[0]) && spiralContender(model, found.spiral);
   return best ? [best, ...orders] : orders;
 }
 
