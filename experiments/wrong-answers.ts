@@ -77,10 +77,10 @@ runGroups({
       near(tapeps<Measurement>("measure", checkpoint).result.correlationLength ?? 1, 0, 0),
     );
   },
-  /** No finite D is exact for these, and their searches creep on for long, so they are cut short. */
+  /** No finite D is exact for these, so their searches take minutes. */
   chiral() {
-    forSeeds(`${file("qwz")} --max-iterations 20`, ({ energy }) => between(energy, -1.624123, -1.55));
-    forSeeds(`${file("pwave")} --max-iterations 20`, ({ energy }) => between(energy, -2.624123, -2.623));
+    forSeeds(file("qwz"), ({ energy }) => between(energy, -1.624123, -1.55));
+    forSeeds(file("pwave"), ({ energy }) => between(energy, -2.624123, -2.623));
   },
   smallD() {
     for (const model of ["bose-hubbard -p t=0.055 -p mu=0.37", "hubbard -p mu=4", "kitaev"])

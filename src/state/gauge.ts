@@ -94,9 +94,12 @@ export const balanced = (
 ): Tensor[] => balancingGauge(cell, sites, tolerance, maxPasses).sites;
 
 /** Up to this imbalance, a state is near enough to its balanced gauge that nothing more need be calculated. */
-const SLIGHT_IMBALANCE = 0.1;
-/** A state whose gauge is within this condition number of the balanced one is well conditioned. */
-const WELL_CONDITIONED = 3;
+const SLIGHT_IMBALANCE = 0.05;
+/**
+ * A state whose gauge is within this condition number of the balanced one is well conditioned. A descent loses its environment
+ * with each change of gauge, so it bears more than a measurement, whose energy must stay within the contraction's error.
+ */
+export const WELL_CONDITIONED = { toDescend: 3, toMeasure: 1.4 } as const;
 /** A gauge of condition number 1000 takes a few dozen passes to undo. Less than this imbalance no truncation feels. */
 const ON_INFINITE_LATTICE = { tolerance: 1e-3, maxPasses: 300 };
 /** Once each bond is nearly right, the rest spreads across a finite lattice only slowly, and does no harm. */
@@ -108,17 +111,20 @@ function conditionNumber(matrix: Tensor): number {
 }
 
 /** The balanced gauge of a state that is far from it. Nothing, if the state is well conditioned. */
-export function betterGauge({ cell: name, sites }: Peps): Balanced | undefined {
+export function betterGauge(
+  { cell: name, sites }: Peps,
+  limit: number = WELL_CONDITIONED.toDescend,
+): Balanced | undefined {
   const cell = parseCell(name);
   if (balancingGauge(cell, sites, Number.POSITIVE_INFINITY, 1).imbalance < SLIGHT_IMBALANCE) return undefined;
   const { tolerance, maxPasses } = cell.isOpen ? ON_FINITE_LATTICE : ON_INFINITE_LATTICE;
   const found = balancingGauge(cell, sites, tolerance, maxPasses);
-  return found.gauge.some((matrix) => conditionNumber(matrix) > WELL_CONDITIONED) ? found : undefined;
+  return found.gauge.some((matrix) => conditionNumber(matrix) > limit) ? found : undefined;
 }
 
 /** The same state in a gauge that can be contracted well. One that is in such a gauge is returned as it is. */
-export function wellConditioned<State extends Peps>(state: State): State {
-  const better = betterGauge(state);
+export function wellConditioned<State extends Peps>(state: State, limit?: number): State {
+  const better = betterGauge(state, limit);
   if (!better) return state;
   const moved = { ...state, sites: better.sites };
   return { ...moved, sites: moved.sites.map((_, index) => projected(moved, index)) };

@@ -36,7 +36,7 @@ it("measures one energy in gauges of condition number up to 1000", () => {
   fc.assert(
     fc.property(
       cells,
-      fc.constantFrom(10, 100, 1000),
+      fc.constantFrom(2, 10, 100, 1000),
       fc.boolean(),
       fc.nat(1000),
       (cell, condition, isComplex, seed) => {
@@ -45,7 +45,7 @@ it("measures one energy in gauges of condition number up to 1000", () => {
         expect(energyIn(distorted(state, condition, seed))).toBeCloseTo(energyIn(state), 5);
       },
     ),
-    { numRuns: 5 },
+    { numRuns: 5, examples: [["checkerboard", 2, false, 1]] },
   );
 });
 

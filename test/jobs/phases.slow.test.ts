@@ -6,10 +6,15 @@ import { parseCell } from "../../src/geometry/cell.ts";
 import { evolve, loadModel, measure, optimize, resume, tensor } from "../../src/index.ts";
 import { footprint } from "../../src/jobs/footprint.ts";
 import { GROUND_STATE, newSearch } from "../../src/jobs/ground-state/job.ts";
+import { probeWarnings } from "../../src/jobs/ground-state/small-d.ts";
 import { isScouting, withNextScout } from "../../src/jobs/scouting/scouting.ts";
+import { trialEnvironment, trialState } from "../../src/jobs/scouting/trial-state.ts";
 import type { Problem } from "../../src/jobs/settings.ts";
+import { PROBE } from "../../src/jobs/tuning.ts";
+import { observe } from "../../src/measure/observe.ts";
 import { buildModel, type Model } from "../../src/model/model.ts";
 import { packagePath } from "../../src/package.ts";
+import { padded } from "../../src/state/peps.ts";
 import { scratchPath } from "../support/scratch.ts";
 import { modelOf, productState } from "../support/states.ts";
 
@@ -229,4 +234,29 @@ it("says so when the memory holds χ down, and goes on once there is more", asyn
   const held = await optimize(model, { ...options, onIteration }).finally(() => memory.mockRestore());
   expect([held.chi, held.warnings]).toEqual([16, [expect.stringContaining("not the memory to raise χ")]]);
   expect(await resume(options.out)).toMatchObject({ chi: 64, warnings: [] });
+});
+
+it("warns where the order of a state melts at the next D, though its energy hardly falls", () => {
+  const mott = loadModel("bose-hubbard", { t: 0.055, mu: 0.37, nmax: 2 });
+  const { problem } = planSearch(mott, { D: 2 });
+  const superfluid = padded(productState("c4v", [tensor([3], [0.2, 1, 0.2])]), 2);
+  // The state is given an energy within the margin that alone would prove D too small.
+  const { energy } = observe(
+    mott,
+    trialEnvironment(trialState(mott, parseCell("1x1"), 3, false, PROBE.schedule)),
+  );
+  const near = energy + 0.5 * PROBE.plainGain * mott.scale;
+  expect(probeWarnings(problem, superfluid, near)).toEqual([expect.stringContaining("far less order")]);
+  expect(probeWarnings(problem, padded(productState("c4v", [tensor([3], [0, 1, 0])]), 2), near)).toEqual([]);
+});
+
+it("descends on local values where a chiral state's environment would take thousands of steps", async () => {
+  const exact = -2.624123;
+  const out = scratchPath("pwave.arrow");
+  const result = await optimize(modelFile("pwave.toml"), { maxIterations: 6, out });
+  expect(result.iterations).toBe(6);
+  expect(result.energy).toBeGreaterThan(exact);
+  expect(result.energy).toBeLessThan(exact + 5e-3);
+  expect(result.warnings).toContainEqual(expect.stringContaining("reached a residual"));
+  expect((await resume(out, { maxIterations: 7 })).workingEnergy).toBeLessThan(result.workingEnergy);
 });

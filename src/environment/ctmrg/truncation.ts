@@ -12,6 +12,7 @@ const CYCLE = 4;
  * Of two close values at the cut, the one that is kept may sink below the other, and so they take turns for ever. That shows
  * as a residual that stands still for `steps`, while the last value kept goes up and down. The cut then moves up to a gap of
  * the first of the relative `gaps`, and if that does not help, of the next. It gives up at most `mostDropped` states for that.
+ * A swap moves the environment by about the value at the cut, so it explains a residual of at most `reach` times that.
  */
 const SWAPPING = { steps: 6, gaps: [0.04, 0.1, 0.25], mostDropped: 4, reach: 10 };
 

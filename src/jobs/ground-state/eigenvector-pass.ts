@@ -20,7 +20,7 @@ import {
 } from "../../autodiff/operations.ts";
 import { valueAndGradient } from "../../autodiff/tape.ts";
 import { environmentAt, schemeFor } from "../../environment/contract-network.ts";
-import { NumericalError } from "../../errors.ts";
+import { unlessFailing } from "../../errors.ts";
 import { parseCell } from "../../geometry/cell.ts";
 import { energyIn } from "../../measure/energy.ts";
 import type { Descent, Landscape } from "../../optimize/descend.ts";
@@ -141,18 +141,17 @@ export function eigenvectorPass(
   landscape: Landscape<StatePoint>,
   from: StatePoint,
 ): Descent<StatePoint> | undefined {
-  const point = from.state.sites.reduce((sofar, _, index) => {
-    try {
-      return mixed(
-        landscape,
-        sofar,
-        index,
-        transient(() => proposal(problem, sofar, index)),
-      );
-    } catch (error) {
-      if (error instanceof NumericalError) return sofar;
-      throw error;
-    }
-  }, from);
+  const point = from.state.sites.reduce(
+    (sofar, _, index) =>
+      unlessFailing(() =>
+        mixed(
+          landscape,
+          sofar,
+          index,
+          transient(() => proposal(problem, sofar, index)),
+        ),
+      ) ?? sofar,
+    from,
+  );
   return point === from ? undefined : { point, history: [] };
 }

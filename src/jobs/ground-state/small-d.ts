@@ -17,6 +17,7 @@ import type { Problem } from "../settings.ts";
 import { PROBE, SCOUTING } from "../tuning.ts";
 
 export const needsProbe = ({ model, settings, scouting }: Problem): boolean =>
+  // A run that takes its state as it is, such as a resumed export, is not judged.
   scouting !== undefined &&
   // A metastable state lies above the probe for a reason other than D.
   !settings.followsBranch &&

@@ -19,7 +19,7 @@ import { energyVariance } from "../../measure/variance.ts";
 import { withoutMu } from "../../model/chemical.ts";
 import type { Model } from "../../model/model.ts";
 import { unusedParameterWarnings } from "../../model/parameter-use.ts";
-import { wellConditioned } from "../../state/gauge.ts";
+import { WELL_CONDITIONED, wellConditioned } from "../../state/gauge.ts";
 import { onSquareNetwork } from "../../state/networks.ts";
 import { bondDimension, type Peps } from "../../state/peps.ts";
 import { hasOdd } from "../../tensor/parity.ts";
@@ -105,7 +105,7 @@ const varianceWarnings = ({ scale }: Model, { variance = 0, chi }: ScanPoint): s
     : [];
 
 export function measureState(model: Model, given: Peps, settings: MeasurementSettings): StateMeasurement {
-  const state = wellConditioned(given);
+  const state = wellConditioned(given, WELL_CONDITIONED.toMeasure);
   const { contraction, chis, environmentSteps: maxSteps } = settings;
   const D = bondDimension(state);
   const observeMore = observer(model, parseCell(state.cell), settings);
