@@ -33,7 +33,7 @@ async function buildIn(folder) {
   const headers = createRequire(import.meta.url)("node-api-headers").include_dir;
   const units = [
     ["addon", "addon.cc", `-I${headers}`],
-    ["program", "program.cc"],
+    ...["program", "block-program", "block-product", "block-copy"].map((name) => [name, `${name}.cc`]),
     ...Object.entries(instructionSets).map(([name, options]) => [
       name,
       "tiles.cc",

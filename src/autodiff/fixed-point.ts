@@ -1,6 +1,6 @@
 import { Failure, InputError } from "../errors.ts";
 import { gmres } from "../linalg/gmres.ts";
-import { formatShape, sameShape, type Tensor } from "../tensor/tensor.ts";
+import { areCompatible, formatShape, type Tensor } from "../tensor/tensor.ts";
 import { flatten, minusTensors, unflatten, type Vector } from "../tensor/vector.ts";
 import {
   detach,
@@ -21,8 +21,7 @@ export interface FixedPointOptions {
 }
 
 function checkImage(image: readonly Tensor[], solution: readonly Tensor[]): readonly Tensor[] {
-  if (image.length === solution.length && image.every(({ shape }, i) => sameShape(shape, solution[i].shape)))
-    return image;
+  if (image.length === solution.length && image.every((t, i) => areCompatible(t, solution[i]))) return image;
   const shapes = (list: readonly Tensor[]): string =>
     list.map(({ shape }) => formatShape(shape)).join(" and ") || "nothing";
   throw new InputError(

@@ -15,13 +15,16 @@ import { normOf } from "../tensor/entries.ts";
 import type { Leg } from "../tensor/leg.ts";
 import {
   regroupedLegs,
+  relabelled,
   untapedConcatenate,
+  untapedEmbed,
   untapedOnLegs,
   untapedPad,
   untapedReshape,
+  untapedResize,
   untapedSlice,
 } from "../tensor/rearrange.ts";
-import { type Shape, scalar, type Tensor } from "../tensor/tensor.ts";
+import { dense, type Shape, scalar, type Tensor } from "../tensor/tensor.ts";
 import { contract } from "./contract.ts";
 import { detach, recordRules } from "./tape.ts";
 
@@ -57,7 +60,8 @@ export function divide(a: Tensor, b: Tensor): Tensor {
   );
 }
 
-export const conj = (t: Tensor): Tensor => (t.isComplex ? recordRules([t], untapedConj(t), conj) : t);
+export const conj = (t: Tensor): Tensor =>
+  t.isComplex || t.isBlockSparse ? recordRules([t], untapedConj(t), conj) : t;
 
 export const real = (t: Tensor): Tensor => (t.isComplex ? recordRules([t], untapedReal(t), same) : t);
 
@@ -123,9 +127,9 @@ export const log = (t: Tensor): Tensor =>
 
 /** For users' functionals. The algorithms go by legs, with `regroup` and `onLegs`. */
 export const reshape = (t: Tensor, shape: Shape): Tensor =>
-  recordRules([t], untapedReshape(t, shape), (bar) => reshape(bar, t.shape));
+  recordRules([t], untapedReshape(t, shape), (bar) => onLegs(bar, t.legs));
 
-/** The same entries on these legs, for a tensor that has come without them: from a file, or as a plain matrix. */
+/** The same entries on these legs, for a tensor that has come without them: from a file, or as a plain matrix. It loses what their charges forbid. */
 export const onLegs = (t: Tensor, legs: readonly Leg[]): Tensor =>
   recordRules([t], untapedOnLegs(t, legs), (bar) => onLegs(bar, t.legs));
 
@@ -133,11 +137,20 @@ export const onLegs = (t: Tensor, legs: readonly Leg[]): Tensor =>
  * Fuses legs and takes them apart, without moving an entry: `regroup("(a b) c -> a (b c)", t)`. Brackets on the left
  * name the parts that a leg remembers. Empty brackets stand for a leg of dimension 1.
  */
-export const regroup = (notation: string, t: Tensor): Tensor => onLegs(t, regroupedLegs(notation, t.legs));
+export const regroup = (notation: string, t: Tensor): Tensor =>
+  recordRules([t], relabelled(t, regroupedLegs(notation, t.legs)), (bar) => relabelled(bar, t.legs));
+
+/** The same tensor with all its entries stored, so that it can meet tensors without charges. */
+export const withoutCharges = (t: Tensor): Tensor =>
+  t.isBlockSparse ? recordRules([t], dense(t), (bar) => onLegs(bar, t.legs)) : t;
+
+/** With `leg` on this axis. Each sector keeps its first states, as many as `leg` has, and is filled up with zeros. */
+export const resize = (t: Tensor, axis: number, leg: Leg): Tensor =>
+  recordRules([t], untapedResize(t, axis, leg), (bar) => resize(bar, axis, t.legs[axis]));
 
 /** The entries from `start` up to, but not including, `end` along one axis. */
 export const slice = (t: Tensor, axis: number, start: number, end: number): Tensor =>
-  recordRules([t], untapedSlice(t, axis, start, end), (bar) => pad(bar, axis, t.shape[axis], start));
+  recordRules([t], untapedSlice(t, axis, start, end), (bar) => untapedEmbed(bar, axis, t.legs[axis], start));
 
 /** Lengthens one axis to `extent` with zeros, putting the old entries at `start`. */
 export const pad = (t: Tensor, axis: number, extent: number, start = 0): Tensor =>

@@ -4,6 +4,7 @@
  */
 import { InputError } from "../errors.ts";
 import { addScaled, toComplex, untapedReal } from "../tensor/elementwise.ts";
+import { orientedLike } from "../tensor/gather.ts";
 import { alias, formatShape, sameShape, Tensor, tensor, zerosLike } from "../tensor/tensor.ts";
 
 /** `undefined` stands for zero. */
@@ -109,7 +110,10 @@ function backpropagate(
         `a derivative rule returned the shape ${formatShape(cotangent.shape)} for a tensor of shape ${formatShape(target.shape)}`,
       );
     }
-    const share = target.isComplex ? toComplex(cotangent) : untapedReal(cotangent);
+    // A rule may hand back a cotangent with all its charges reversed, and the next rule must not see that.
+    const own =
+      target.isBlockSparse || cotangent.isBlockSparse ? orientedLike(cotangent, target.legs) : cotangent;
+    const share = target.isComplex ? toComplex(own) : untapedReal(own);
     const before = sums.get(target);
     sums.set(target, before ? addScaled(before, 1, share) : share);
   };

@@ -9,6 +9,7 @@ import { portableContractor } from "./portable/contract.ts";
 import { portableFactorizer } from "./portable/factorize.ts";
 import { loadTensorFlow } from "./tensorflow/binding.ts";
 import { tensorFlowContractor } from "./tensorflow/tensorflow.ts";
+import { throughDense } from "./through-dense.ts";
 
 export const BACKENDS = ["native", "portable", "tensorflow"] as const;
 export const MAX_THREADS = 256;
@@ -47,7 +48,7 @@ interface Backend {
 }
 
 const PORTABLE: Engine = {
-  contractor: portableContractor,
+  contractor: throughDense(portableContractor),
   info: { backend: "portable", instructions: null, threads: 1, hints: [] },
 };
 
@@ -69,7 +70,7 @@ function engineFor({ backend, threads = defaultThreads() }: BackendOptions): Eng
   if (backend === "tensorflow") {
     const { binding, threads: started } = loadTensorFlow(threads);
     return {
-      contractor: tensorFlowContractor(binding),
+      contractor: throughDense(tensorFlowContractor(binding)),
       info: { ...PORTABLE.info, backend, gpu: binding.isUsingGpuDevice(), threads: started },
     };
   }

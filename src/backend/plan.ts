@@ -1,3 +1,5 @@
+import { oppositeCharge } from "./sectors.ts";
+
 /** The legs of a real row-major array, slowest first. A leg that stands twice means a diagonal. */
 export type LegNumbers = readonly number[];
 
@@ -6,6 +8,21 @@ export interface Step {
   readonly left: number;
   readonly right: number;
   readonly result: number;
+  /** If given, `right` is the number 1, and an entry changes its sign for each of these pairs in which both indices are odd. */
+  readonly crossings?: readonly Crossing[];
+}
+
+/** Two legs of fermions that cross. A leg may cross itself. */
+export type Crossing = readonly [number, number];
+
+/** What makes a plan's arrays block-sparse; see sectors.ts. Each leg then stands on exactly two of a step's three arrays. */
+export interface Blocks {
+  /** Of each leg's states. */
+  readonly charges: readonly Int32Array[];
+  /** For each array, the legs whose charges it counts with a minus sign. */
+  readonly duals: readonly LegNumbers[];
+  /** The number of entries that each array stores. */
+  readonly sizes: readonly number[];
 }
 
 /** A network as a sequence of real pairwise contractions: all that a back end needs to know. */
@@ -16,6 +33,7 @@ export interface Plan {
   readonly inputs: readonly number[];
   readonly outputs: readonly number[];
   readonly steps: readonly Step[];
+  readonly blocks?: Blocks;
 }
 
 /** Runs a plan on the data of its inputs, and returns that of its outputs. */
@@ -43,7 +61,12 @@ export function volume(extents: readonly number[], legs: LegNumbers): number {
   return product;
 }
 
-export const arraySize = (plan: Plan, array: number): number => volume(plan.extents, plan.arrays[array]);
+export const arraySize = (plan: Plan, array: number): number =>
+  plan.blocks?.sizes[array] ?? volume(plan.extents, plan.arrays[array]);
+
+/** The charges of an array's legs, with the signs that it gives them. */
+export const chargesOn = ({ charges, duals }: Blocks, legs: LegNumbers, array: number): Int32Array[] =>
+  legs.map((leg) => (duals[array].includes(leg) ? charges[leg].map(oppositeCharge) : charges[leg]));
 
 export const modeCount = (modes: readonly Mode[]): number =>
   modes.reduce((product, mode) => product * mode.extent, 1);

@@ -1,6 +1,15 @@
-import { dimensionsOf, type Leg } from "./leg.ts";
+import { dimensionsOf, fuse, haveSameStates, type Leg } from "./leg.ts";
 import { type Lowered, lower } from "./lower.ts";
-import { type Bundle, type Operand, resolve, resultLegs, tensorsOf } from "./network.ts";
+import { lowerBlocks } from "./lower-blocks.ts";
+import {
+  type Bundle,
+  type Operand,
+  type ResolvedNetwork,
+  resolve,
+  resultLegs,
+  tensorsOf,
+} from "./network.ts";
+import { orient, type Strands } from "./orient.ts";
 import { runPlan } from "./run-plan.ts";
 import { type Shape, Tensor } from "./tensor.ts";
 
@@ -44,17 +53,44 @@ function nodeOf(parent: Node, notation: string, operands: readonly Operand[]): N
   return node;
 }
 
-/** Plans a network once for each set of shapes. */
+/** The legs of the result, with the charges that the oriented tensors give them. */
+function chargedResult(
+  notation: string,
+  operands: readonly Operand[],
+  network: ResolvedNetwork,
+  strands: Strands,
+): Leg[] {
+  const legs = new Map(
+    network.operands.flatMap((operand, i) =>
+      operand.legs.map((leg, axis) => [leg, strands[i][axis]] as const),
+    ),
+  );
+  return resultLegs(notation, operands, (leg, name) => {
+    const own = fuse(...(network.strands.get(name) ?? []).map((strand) => legs.get(strand) as Leg));
+    return [leg, leg.dual].find((choice) => haveSameStates(choice, own)) ?? own;
+  });
+}
+
+function planAnew(notation: string, operands: readonly Operand[]): Lowered & { legs: Leg[] } {
+  const network = resolve(notation, operands);
+  const tensors = tensorsOf(operands);
+  if (tensors.some(({ isBlockSparse }) => isBlockSparse)) {
+    const strands = orient(notation, network, tensors);
+    return { ...lowerBlocks(network, strands), legs: chargedResult(notation, operands, network, strands) };
+  }
+  const key = JSON.stringify([network.extents, network.operands, network.axes]);
+  const lowered = plans.get(key) ?? lower(network);
+  plans.set(key, lowered);
+  return { ...lowered, legs: resultLegs(notation, operands) };
+}
+
+/** Plans a network once for each set of legs. */
 export function planContraction(notation: string, operands: readonly Operand[]): PlannedContraction {
   const node = nodeOf(root, notation, operands);
   if (!node.contraction) {
-    const network = resolve(notation, operands);
-    const isComplex = network.operands.some((operand) => operand.isComplex);
-    const key = JSON.stringify(network);
-    const lowered = plans.get(key) ?? lower(network);
-    plans.set(key, lowered);
-    const legs = resultLegs(notation, operands);
-    node.contraction = { ...lowered, legs, shape: dimensionsOf(legs), isComplex };
+    const { legs, plan, constants } = planAnew(notation, operands);
+    const isComplex = tensorsOf(operands).some((t) => t.isComplex);
+    node.contraction = { plan, constants, legs, shape: dimensionsOf(legs), isComplex };
     if (++planned % CACHE_LIMIT === 0) for (const cache of [root.children, plans]) cache.clear();
   }
   return node.contraction;

@@ -1,14 +1,19 @@
 import { allocate, inScratch } from "../backend/allocate.ts";
 import { InputError } from "../errors.ts";
-import { formatShape, sameShape, scalar, type Tensor, zerosLike } from "./tensor.ts";
+import { dualsOf } from "./leg.ts";
+import { areCompatible, formatShape, sameShape, scalar, Tensor, zerosLike } from "./tensor.ts";
 import { accumulate, dot, plusScaled, times } from "./vector.ts";
 
-const realView = (t: Tensor): Float64Array => t.data.subarray(0, t.size);
+const realView = (t: Tensor): Float64Array => t.data.subarray(0, t.storedCount);
 /** Empty for a real tensor. */
-const imagView = (t: Tensor): Float64Array => t.data.subarray(t.size);
+const imagView = (t: Tensor): Float64Array => t.data.subarray(t.storedCount);
+
+const storedImag = (t: Tensor): Float64Array => (t.isComplex ? imagView(t) : new Float64Array(t.storedCount));
 
 function requireSameShape(action: string, a: Tensor, b: Tensor): void {
-  if (sameShape(a.shape, b.shape)) return;
+  if (areCompatible(a, b)) return;
+  if (sameShape(a.shape, b.shape))
+    throw new Error(`cannot ${action} tensors whose legs have different charges`);
   throw new InputError(
     `cannot ${action} tensors of shapes ${formatShape(a.shape)} and ${formatShape(b.shape)}`,
   );
@@ -16,19 +21,22 @@ function requireSameShape(action: string, a: Tensor, b: Tensor): void {
 
 export const untapedReal = (t: Tensor): Tensor => t.withData(realView(t), false);
 
-export const untapedImag = (t: Tensor): Tensor => t.withData(t.imagParts(), false);
+export const untapedImag = (t: Tensor): Tensor => t.withData(storedImag(t), false);
 
 function fromParts(like: Tensor, real: Float64Array, imag: Float64Array): Tensor {
-  const data = allocate(2 * like.size);
+  const data = allocate(2 * like.storedCount);
   data.set(real);
-  data.set(imag, like.size);
+  data.set(imag, like.storedCount);
   return like.withData(data, true);
 }
 
-export const toComplex = (t: Tensor): Tensor => (t.isComplex ? t : fromParts(t, t.data, t.imagParts()));
+export const toComplex = (t: Tensor): Tensor => (t.isComplex ? t : fromParts(t, t.data, storedImag(t)));
 
-export const untapedConj = (t: Tensor): Tensor =>
-  t.isComplex ? fromParts(t, realView(t), times(-1, imagView(t))) : t;
+/** It also reverses the charges, as a bra's are opposite to its ket's. */
+export function untapedConj(t: Tensor): Tensor {
+  const conjugate = t.isComplex ? fromParts(t, realView(t), times(-1, imagView(t))) : t;
+  return t.isBlockSparse ? new Tensor(t.shape, conjugate.data, t.isComplex, dualsOf(t.legs)) : conjugate;
+}
 
 export const untapedScale = (t: Tensor, factor: number): Tensor => t.withData(times(factor, t.data));
 
@@ -52,7 +60,7 @@ function addProduct(target: Float64Array, sign: number, x: Float64Array, y: Floa
 export function untapedMultiply(a: Tensor, b: Tensor): Tensor {
   if (a.shape.length === 0 && b.shape.length > 0) return untapedMultiply(b, a);
   if (b.shape.length > 0) requireSameShape("multiply", a, b);
-  if (b.size === 1 && !b.isComplex) return untapedScale(a, b.data[0]);
+  if (b.storedCount === 1 && !b.isComplex) return untapedScale(a, b.data[0]);
   const product = zerosLike(a, a.isComplex || b.isComplex);
   addProduct(realView(product), 1, realView(a), realView(b));
   if (product.isComplex) {
@@ -81,7 +89,7 @@ export interface EntryFunction {
 export function mapEntries(t: Tensor, f: EntryFunction): Tensor {
   if (!t.isComplex) return t.withData(t.data.map(f.real));
   const result = zerosLike(t);
-  for (let i = 0, j = t.size; i < t.size; i++, j++)
+  for (let i = 0, j = t.storedCount; i < t.storedCount; i++, j++)
     [result.data[i], result.data[j]] = f.complex(t.data[i], t.data[j]);
   return result;
 }

@@ -1,5 +1,5 @@
 /** Plain numbers from a tensor, for decisions and tests. No derivative flows through them. */
-import type { Tensor } from "./tensor.ts";
+import { dense, type Tensor } from "./tensor.ts";
 import { length } from "./vector.ts";
 
 /** The Frobenius norm. */
@@ -10,5 +10,10 @@ export const largestEntry = (t: Tensor): number =>
   t.data.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
 
 /** The real parts of a square matrix's diagonal. */
-export const diagonalEntries = ({ shape: [size], data }: Tensor): number[] =>
-  Array.from({ length: size }, (_, i) => data[i * (size + 1)]);
+export function diagonalEntries(matrix: Tensor): number[] {
+  const {
+    shape: [size],
+    data,
+  } = dense(matrix);
+  return Array.from({ length: size }, (_, i) => data[i * (size + 1)]);
+}

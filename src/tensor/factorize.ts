@@ -1,15 +1,20 @@
-/** Dense factorisations without the tape, with one convention for every back end. */
+/**
+ * Factorisations without the tape, with one convention for every back end. A matrix with charges is factorised block by block.
+ * Its values then come sector by sector, as the states of the new leg do, and fall within each.
+ */
 import { allocate } from "../backend/allocate.ts";
 import { activeBackend } from "../backend/backend.ts";
 import type { Matrix } from "../backend/matrix.ts";
 import { InputError, NumericalError } from "../errors.ts";
 import { pulse } from "../interruption.ts";
+import { blockwise, factorizeBlocks } from "./blocks.ts";
 import { untapedContract } from "./contract.ts";
 import { addScaled, untapedConj, untapedScale } from "./elementwise.ts";
+import { sourcesIn } from "./gather.ts";
 import { gramPolar, gramQr } from "./gram.ts";
-import { plainLeg } from "./leg.ts";
+import { haveSameStates, type Leg, legOfSectors, plainLeg } from "./leg.ts";
 import { untapedOnLegs } from "./rearrange.ts";
-import { formatShape, isFiniteTensor, Tensor, tensor } from "./tensor.ts";
+import { formatShape, identity, isFiniteTensor, Tensor, tensor } from "./tensor.ts";
 import { length, times } from "./vector.ts";
 
 /** Also brings a very large or small matrix near to norm 1: `unit` is the factor taken out. */
@@ -33,6 +38,13 @@ const rightFactor = ({ legs }: Tensor, { rows, columns, data, isComplex }: Matri
 
 /** A = Q·R, where the diagonal of R is not negative, which makes the factors unique at full rank. */
 export function untapedQr(a: Tensor): { q: Tensor; r: Tensor } {
+  if (a.isBlockSparse) {
+    const { left, right } = factorizeBlocks(a, (block) => {
+      const { q, r } = untapedQr(block);
+      return { left: q, right: r };
+    });
+    return { q: left, r: right };
+  }
   const quick = a.shape.length === 2 && gramQr(a);
   if (quick) return { q: quick.q, r: untapedOnLegs(quick.r, [quick.q.legs[1], a.legs[1]]) };
   const { matrix, unit } = toMatrix("qr", a);
@@ -47,6 +59,13 @@ export function untapedQr(a: Tensor): { q: Tensor; r: Tensor } {
 
 /** A = U·diag(values)·Vh, with falling values. */
 export function untapedSvd(a: Tensor): { u: Tensor; values: Tensor; vh: Tensor } {
+  if (a.isBlockSparse) {
+    const { left, values, right } = factorizeBlocks(a, (block) => {
+      const own = untapedSvd(block);
+      return { left: own.u, right: own.vh, values: own.values.data };
+    });
+    return { u: left, values: new Tensor([values.length], values), vh: right };
+  }
   const { matrix, unit } = toMatrix("svd", a);
   const { u, values, vh } = activeBackend().factorizer.svd(matrix);
   return {
@@ -58,6 +77,7 @@ export function untapedSvd(a: Tensor): { u: Tensor; values: Tensor; vh: Tensor }
 
 /** The isometry nearest to a matrix. */
 export function polarFactor(a: Tensor): Tensor {
+  if (a.isBlockSparse) return blockwise(a, polarFactor);
   const quick = gramPolar(a);
   if (quick) return quick;
   const { u, vh } = untapedSvd(a);
@@ -68,6 +88,14 @@ export function polarFactor(a: Tensor): Tensor {
 export function untapedEigh(a: Tensor): { values: Tensor; vectors: Tensor } {
   if (a.shape.length !== 2 || a.shape[0] !== a.shape[1]) {
     throw new InputError(`eigh needs a square matrix, not the shape ${formatShape(a.shape)}`);
+  }
+  if (a.isBlockSparse) {
+    if (!haveSameStates(a.legs[0], a.legs[1].dual)) throw new Error("eigh needs a matrix that keeps charges");
+    const { left, values } = factorizeBlocks(a, (block) => {
+      const own = untapedEigh(block);
+      return { left: own.vectors, right: own.vectors, values: own.values.data };
+    });
+    return { values: new Tensor([values.length], values), vectors: left };
   }
   const { matrix, unit } = toMatrix(
     "eigh",
@@ -121,29 +149,65 @@ export function keptCount(
   return count > 0 ? count : limit;
 }
 
-/** A function of a Hermitian matrix: `f` maps the list of its eigenvalues, by falling magnitude, to the new ones. */
-export function mapSpectrum(a: Tensor, f: (values: Tensor) => Tensor): Tensor {
-  const { values, vectors } = untapedEigh(a);
-  return untapedContract("i k, k, j k -> i j", vectors, f(values), untapedConj(vectors));
+/** The values of all sectors, by falling magnitude. */
+export const falling = (values: Float64Array): Float64Array =>
+  values.toSorted((a, b) => Math.abs(b) - Math.abs(a));
+
+export const largestOf = (values: Float64Array): number =>
+  values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+
+/** The part of a factorisation's new leg that holds its `count` largest values. `untapedResize` cuts a factor down to it. */
+export function keptLeg(leg: Leg, values: ArrayLike<number>, count: number): Leg {
+  if (!leg.isCharged) return plainLeg(count);
+  const { charges } = leg;
+  const order = [...charges.keys()].sort((i, j) => Math.abs(values[j]) - Math.abs(values[i]));
+  const sizes = new Map([...leg.sectors.keys()].map((charge) => [charge, 0]));
+  for (const state of order.slice(0, count)) sizes.set(charges[state], (sizes.get(charges[state]) ?? 0) + 1);
+  return legOfSectors(sizes);
 }
 
-/** A power of a positive matrix, within the space of its values above `cutoff` times the first. */
-export const positivePower = (a: Tensor, exponent: number, cutoff: number): Tensor =>
-  mapSpectrum(a, ({ shape, data }) =>
-    tensor(
-      shape,
-      data.map((value) => (value > cutoff * data[0] ? value ** exponent : 0)),
-    ),
-  );
+/** The values of the states that `kept` keeps of `leg`. */
+export const keptValues = (leg: Leg, values: Float64Array, kept: Leg): Float64Array =>
+  leg.isCharged
+    ? Float64Array.from(sourcesIn(leg, kept), (state) => values[state] ?? 0)
+    : values.slice(0, kept.dimension);
 
-/** The inverse, within the space of the singular values above `cutoff` times the first. */
+/** left·diag(values)·right†, where both factors end in the leg of the values. */
+function weighted(left: Tensor, values: Tensor, right: Tensor): Tensor {
+  if (!left.isBlockSparse && !right.isBlockSparse)
+    return untapedContract("i k, k, j k -> i j", left, values, untapedConj(right));
+  const diagonal = untapedOnLegs(untapedContract("k, k l -> k l", values, identity(values.size)), [
+    left.legs[1].dual,
+    left.legs[1],
+  ]);
+  return untapedContract("i k, k l, j l -> i j", left, diagonal, untapedConj(right));
+}
+
+/** A function of a Hermitian matrix: `f` maps the list of its eigenvalues to the new ones. */
+export function mapSpectrum(a: Tensor, f: (values: Tensor) => Tensor): Tensor {
+  const { values, vectors } = untapedEigh(a);
+  return weighted(vectors, f(values), vectors);
+}
+
+/** `f` of each value that is above `cutoff` times the largest, and zero for the others. */
+function aboveCutoff({ shape, data }: Tensor, cutoff: number, f: (value: number) => number): Tensor {
+  const least = cutoff * largestOf(data);
+  return new Tensor(
+    shape,
+    data.map((value) => (value > least ? f(value) : 0)),
+  );
+}
+
+/** A power of a positive matrix, within the space of its values above `cutoff` times the largest. */
+export const positivePower = (a: Tensor, exponent: number, cutoff: number): Tensor =>
+  mapSpectrum(a, (values) => aboveCutoff(values, cutoff, (value) => value ** exponent));
+
+/** The inverse, within the space of the singular values above `cutoff` times the largest. */
 export function pseudoInverse(a: Tensor, cutoff: number): Tensor {
   const { u, values, vh } = untapedSvd(a);
-  const inverses = values.data.map((value) => (value > cutoff * values.data[0] ? 1 / value : 0));
-  return untapedContract(
-    "k j, k, i k -> j i",
-    untapedConj(vh),
-    tensor(values.shape, inverses),
-    untapedConj(u),
+  return weighted(
+    untapedContract("k j -> j k", untapedConj(vh)),
+    aboveCutoff(values, cutoff, (value) => 1 / value),
+    u,
   );
 }

@@ -5,7 +5,7 @@ import { contractionOrder, type Tree } from "./order.ts";
 
 /** Entry [z, x, y] is the weight of part x times part y in part z of a product; 0 is real, 1 imaginary. */
 const COMPLEX_PRODUCT = Float64Array.of(1, 0, 0, -1, 0, 1, 1, 0);
-const ONE = Float64Array.of(1);
+export const ONE = Float64Array.of(1);
 /** A shorter run of adjacent entries leaves vector lanes empty. */
 const VECTOR_RUN = 8;
 
@@ -21,16 +21,23 @@ interface Value {
   readonly part?: number;
 }
 
+/** A pairwise step, as far as the order of its result's legs depends on it. */
+export interface Pairing {
+  readonly large: LegNumbers;
+  readonly small: LegNumbers;
+  /** Whether the larger operand is the result of an earlier step. */
+  readonly followsStep: boolean;
+  readonly extents: readonly number[];
+  survives(leg: number): boolean;
+  /** Whether the step that uses the result sums over the leg. */
+  isSummedNext(leg: number): boolean;
+}
+
 /**
  * Orders the legs of an intermediate. Where the larger operand ends in a long run of surviving legs,
  * the result ends in it too, so that the kernel both loads and stores whole vectors.
  */
-function layOut(
-  large: LegNumbers,
-  small: LegNumbers,
-  survives: (leg: number) => boolean,
-  extents: readonly number[],
-): LegNumbers {
+function denseLayout({ large, small, survives, extents }: Pairing): LegNumbers {
   const cut = large.findLastIndex((leg) => !survives(leg) || small.includes(leg)) + 1;
   const head = large.slice(0, cut).filter(survives);
   const tail = large.slice(cut);
@@ -42,7 +49,12 @@ function layOut(
 
 const leaves = (tree: Tree): number[] => (typeof tree === "number" ? [tree] : tree.flatMap(leaves));
 
-export function lower(network: ResolvedNetwork): Lowered {
+/** All that a plan depends on. */
+export interface Wiring extends Pick<ResolvedNetwork, "extents" | "axes"> {
+  readonly operands: readonly { readonly legs: LegNumbers; readonly isComplex: boolean }[];
+}
+
+export function lower(network: Wiring, layOut: (pairing: Pairing) => LegNumbers = denseLayout): Lowered {
   const open = network.axes.flat();
   const extents = [...network.extents];
   const arrays: LegNumbers[] = [];
@@ -61,7 +73,8 @@ export function lower(network: ResolvedNetwork): Lowered {
     return arrays.push(legs) - 1;
   };
 
-  const multiply = (a: Value, b: Value, surviving: LegNumbers, isLast: boolean): Value => {
+  /** `later` are the legs that outlive the next step too. The last step has none after it. */
+  const multiply = (a: Value, b: Value, surviving: LegNumbers, later?: LegNumbers): Value => {
     const [large, small] = [a, b].sort(
       (x, y) => volume(extents, arrays[y.array]) - volume(extents, arrays[x.array]),
     );
@@ -75,9 +88,16 @@ export function lower(network: ResolvedNetwork): Lowered {
       factor = step(table, factor, [part, large.part, ...rest]);
     }
     const kept = part === undefined ? surviving : [part, ...surviving];
-    const legs = isLast
+    const legs = !later
       ? kept
-      : layOut(arrays[large.array], arrays[factor], (leg) => kept.includes(leg), extents);
+      : layOut({
+          large: arrays[large.array],
+          small: arrays[factor],
+          followsStep: !inputs.includes(large.array),
+          extents,
+          survives: (leg) => kept.includes(leg),
+          isSummedNext: (leg) => !later.includes(leg),
+        });
     return { array: step(large.array, factor, legs), part };
   };
 
@@ -85,18 +105,21 @@ export function lower(network: ResolvedNetwork): Lowered {
     const part = isComplex ? newPart() : undefined;
     return { array: input(part === undefined ? legs : [part, ...legs]), part };
   });
-  const build = (tree: Tree, isLast: boolean): Value => {
+  const build = (tree: Tree, later?: LegNumbers): Value => {
     if (typeof tree === "number")
-      return isLast ? multiply(operands[tree], { array: input([], ONE) }, open, true) : operands[tree];
+      return later ? operands[tree] : multiply(operands[tree], { array: input([], ONE) }, open);
     const inside = leaves(tree);
-    const outside = network.operands.flatMap(({ legs }, i) => (inside.includes(i) ? [] : legs));
-    return multiply(build(tree[0], false), build(tree[1], false), [...open, ...outside], isLast);
+    const surviving = [
+      ...open,
+      ...network.operands.flatMap(({ legs }, i) => (inside.includes(i) ? [] : legs)),
+    ];
+    return multiply(build(tree[0], surviving), build(tree[1], surviving), surviving, later);
   };
   const order = contractionOrder(
     network.operands.map(({ legs }) => legs),
     open,
     extents,
   );
-  const outputs = [build(order, true).array];
+  const outputs = [build(order).array];
   return { plan: { extents, arrays, inputs, outputs, steps }, constants };
 }

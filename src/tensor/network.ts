@@ -1,5 +1,5 @@
 /** Reads a contraction's notation, and resolves it against its operands into numbered legs. */
-import type { LegNumbers } from "../backend/plan.ts";
+import type { Crossing, LegNumbers } from "../backend/plan.ts";
 import { at, InputError } from "../errors.ts";
 import { fuse, type Leg } from "./leg.ts";
 import { formatShape, type Shape, sameShape, sizeOf, Tensor } from "./tensor.ts";
@@ -19,9 +19,18 @@ export type Operand = Tensor | Bundle;
 
 export interface ResolvedNetwork {
   readonly extents: readonly number[];
-  readonly operands: readonly { readonly legs: LegNumbers; readonly isComplex: boolean }[];
+  /** `axes` has the legs that are fused into each of an operand's axes, and `legs` all of them in turn. */
+  readonly operands: readonly {
+    readonly legs: LegNumbers;
+    readonly axes: readonly LegNumbers[];
+    readonly isComplex: boolean;
+  }[];
+  readonly crossings: readonly Crossing[];
+
   /** The legs that are fused into each axis of the result. */
   readonly axes: readonly LegNumbers[];
+  /** Those that make up each named leg. */
+  readonly strands: ReadonlyMap<string, LegNumbers>;
 }
 
 export function tensorsOf(operands: readonly Operand[]): Tensor[] {
@@ -48,8 +57,12 @@ const names = (text: string): string[] => text.match(/[^\s()]+/g) ?? [];
 /** The names on each axis of "a (b c) d". */
 export const axesIn = (text: string): string[][] => (text.match(/\([^)]*\)|[^\s()]+/g) ?? []).map(names);
 
-/** The legs of the result of a network that `resolve` has accepted. Brackets fuse legs. */
-export function resultLegs(notation: string, operands: readonly Operand[]): Leg[] {
+/** The legs of the result of a network that `resolve` has accepted. Brackets fuse legs. `oriented` may replace a leg by its dual. */
+export function resultLegs(
+  notation: string,
+  operands: readonly Operand[],
+  oriented?: (leg: Leg, name: string) => Leg,
+): Leg[] {
   const { inputs, axes } = parse(notation);
   const named = new Map<string, Leg>();
   for (const [i, own] of inputs.entries()) {
@@ -57,12 +70,14 @@ export function resultLegs(notation: string, operands: readonly Operand[]): Leg[
     for (const [axis, name] of own.entries())
       if (!named.get(name)?.parts) named.set(name, operands[i].legs[axis]);
   }
-  return axes.map((fused) => fuse(...fused.map((name) => named.get(name) as Leg)));
+  const legOf = (name: string): Leg => oriented?.(named.get(name) as Leg, name) ?? (named.get(name) as Leg);
+  return axes.map((fused) => fuse(...fused.map(legOf)));
 }
 
 interface Parsed {
   readonly inputs: string[][];
   readonly axes: string[][];
+  readonly crossings: string[][];
 }
 
 /** A notation is planned again for every χ that a growing environment passes. */
@@ -74,14 +89,22 @@ function parse(notation: string): Parsed {
 }
 
 function parseAnew(notation: string): Parsed {
-  const sides = notation.split("->");
+  const [diagram, crossed] = notation.split(";");
+  const sides = diagram.split("->");
   if (sides.length !== 2 || /[()]/.test(sides[0]) || !/^[^(),]*(\([^(),]+\)[^(),]*)*$/.test(sides[1])) {
     throw new InputError(`the notation must look like "a b, b c d -> a (c d)"`);
   }
   const axes = axesIn(sides[1]);
   const repeated = axes.flat().find((name, i, all) => all.indexOf(name) !== i);
   if (repeated) throw new InputError(`the result has the leg ${repeated} twice`);
-  return { inputs: sides[0].split(",").map(names), axes };
+  const crossings =
+    crossed
+      ?.split(",")
+      .map(names)
+      .filter(({ length }) => length > 0) ?? [];
+  if (crossings.some(({ length }) => length !== 2))
+    throw new InputError(`after a semicolon come pairs of legs that cross`);
+  return { inputs: sides[0].split(",").map(names), axes, crossings };
 }
 
 /** The extents of the strands that make up each named leg: one, unless a bundle fuses several. */
@@ -113,9 +136,15 @@ function strandExtents(
   return strands;
 }
 
+const onAxes = (axes: readonly LegNumbers[], isComplex: boolean): ResolvedNetwork["operands"][number] => ({
+  legs: axes.flat(),
+  axes,
+  isComplex,
+});
+
 export const resolve = (notation: string, operands: readonly Operand[]): ResolvedNetwork =>
   at(`contract("${notation}")`, () => {
-    const { inputs, axes } = parse(notation);
+    const { inputs, axes, crossings: crossed } = parse(notation);
     if (inputs.length !== operands.length) {
       throw new InputError(`${inputs.length} operands are named, but ${operands.length} are given`);
     }
@@ -133,24 +162,33 @@ export const resolve = (notation: string, operands: readonly Operand[]): Resolve
       return legs;
     };
 
+    const pairs = (a: LegNumbers, b: LegNumbers): Crossing[] =>
+      a.flatMap((first) => b.map((second): Crossing => [first, second]));
+    const crossings = crossed.flatMap(([a, b]) => pairs(legsOf(a), legsOf(b)));
+
     const unpack = (network: ResolvedNetwork, names: string[]): ResolvedNetwork["operands"] => {
       const renamed: LegNumbers[] = network.extents.map((extent) => [newLeg(extent)]);
       network.axes.forEach((fused, axis) => {
         const outer = legsOf(names[axis]);
         for (const [n, leg] of fused.entries()) renamed[leg] = fused.length === 1 ? outer : [outer[n]];
       });
-      return network.operands.map(({ legs, isComplex }) => ({
-        legs: legs.flatMap((leg) => renamed[leg]),
-        isComplex,
-      }));
+      crossings.push(...network.crossings.flatMap(([a, b]) => pairs(renamed[a], renamed[b])));
+      return network.operands.map(({ axes: own, isComplex }) =>
+        onAxes(
+          own.map((legs) => legs.flatMap((leg) => renamed[leg])),
+          isComplex,
+        ),
+      );
     };
     return {
       extents,
       operands: operands.flatMap((operand, i) =>
         operand instanceof Tensor
-          ? { legs: inputs[i].flatMap(legsOf), isComplex: operand.isComplex }
+          ? onAxes(inputs[i].map(legsOf), operand.isComplex)
           : unpack(inner[i] as ResolvedNetwork, inputs[i]),
       ),
+      crossings,
       axes: axes.map((names) => names.flatMap(legsOf)),
+      strands,
     };
   });

@@ -1,6 +1,7 @@
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plus, xoroshiro128plusFromState } from "pure-rand/generator/xoroshiro128plus";
-import { type Shape, type Tensor, zeros } from "./tensor.ts";
+import { type Leg, plainLeg } from "./leg.ts";
+import { checkShape, type Shape, type Tensor, zerosOn } from "./tensor.ts";
 
 /** A seeded stream of random numbers whose position can be saved. */
 export class Random {
@@ -33,7 +34,11 @@ export class Random {
 
   /** Real and imaginary parts are uniform in [low, 1). */
   tensor(shape: Shape, isComplex = false, low = -1): Tensor {
-    const result = zeros(shape, isComplex);
+    return this.tensorOn(checkShape(shape).map(plainLeg), isComplex, low);
+  }
+
+  tensorOn(legs: readonly Leg[], isComplex = false, low = -1): Tensor {
+    const result = zerosOn(legs, isComplex);
     for (let i = 0; i < result.data.length; i++)
       result.data[i] = low + (1 - low) * uniformFloat64(this.generator);
     return result;

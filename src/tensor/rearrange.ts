@@ -1,16 +1,40 @@
 /** Operations that move entries without changing them. */
 import { allocate, allocateZeros } from "../backend/allocate.ts";
 import { InputError } from "../errors.ts";
-import { dimensionsOf, fuse, type Leg, partsOf, plainLeg } from "./leg.ts";
+import { gathered, joinedAlong, sourcesIn } from "./gather.ts";
+import { chargedLeg, fuse, hasCharges, type Leg, partsOf, plainLeg } from "./leg.ts";
 import { axesIn } from "./network.ts";
-import { checkShape, formatShape, type Shape, sameShape, sizeOf, Tensor, zeros } from "./tensor.ts";
+import {
+  allowedPart,
+  checkShape,
+  countOn,
+  dense,
+  formatShape,
+  type Shape,
+  sameShape,
+  sizeOf,
+  Tensor,
+  tensorOn,
+  zeros,
+} from "./tensor.ts";
 
 export const untapedReshape = (t: Tensor, shape: Shape): Tensor =>
-  new Tensor(checkShape(shape), t.data, t.isComplex);
+  new Tensor(checkShape(shape), dense(t).data, t.isComplex);
 
-/** The same entries on these legs, for a tensor that has come without them: from a file, or as a plain matrix. */
-export const untapedOnLegs = (t: Tensor, legs: readonly Leg[]): Tensor =>
-  new Tensor(dimensionsOf(legs), t.data, t.isComplex, legs);
+/**
+ * The same entries on these legs, for a tensor that has come without them: from a file, or as a plain matrix. It loses the entries
+ * that their charges forbid. One that has charges already must store the same entries on the new legs, or be given plain ones.
+ */
+export function untapedOnLegs(t: Tensor, legs: readonly Leg[]): Tensor {
+  if (!hasCharges(legs)) return tensorOn(legs, dense(t).data, t.isComplex);
+  if (!t.isBlockSparse) return allowedPart(t, legs);
+  if (countOn(legs) !== t.storedCount)
+    throw new Error("a tensor was put on legs that allow other entries than its own");
+  return tensorOn(legs, t.data, t.isComplex);
+}
+
+/** The same stored entries, on legs that are known to allow just those. */
+export const relabelled = (t: Tensor, legs: readonly Leg[]): Tensor => tensorOn(legs, t.data, t.isComplex);
 
 /** How many named legs each axis holds, before and after. */
 const regroupings = new Map<string, number[][]>();
@@ -88,6 +112,8 @@ function copyLayers(
 export function untapedSlice(t: Tensor, axis: number, start: number, end: number): Tensor {
   checkRange(t.shape, axis, start, end);
   if (end - start === t.shape[axis]) return t;
+  if (t.isBlockSparse)
+    return gathered(t, axis, chargedLeg(t.legs[axis].charges.subarray(start, end)), (i) => start + i);
 
   const layer = t.data.length / t.shape[axis];
   if (axis === 0 && !t.isComplex)
@@ -100,6 +126,7 @@ export function untapedSlice(t: Tensor, axis: number, start: number, end: number
 /** Lengthens one axis to `extent` with zeros, putting the old entries at `start`. */
 export function untapedPad(t: Tensor, axis: number, extent: number, start = 0): Tensor {
   checkAxis(t.shape, axis);
+  if (t.isBlockSparse) throw new Error("new states need charges; resize by a leg");
   const result = resized(t, axis, extent, zeros(t.shape.with(axis, extent), t.isComplex).data, t.isComplex);
   checkRange(result.shape, axis, start, start + t.shape[axis]);
   copyLayers(t, 0, result, start, axis, t.shape[axis]);
@@ -111,6 +138,8 @@ export function untapedConcatenate(parts: readonly Tensor[], axis: number): Tens
   for (const { shape } of parts) checkAxis(shape, axis);
   const extent = parts.reduce((sum, { shape }) => sum + shape[axis], 0);
   const isComplex = parts.some((part) => part.isComplex);
+  if (parts.some((part) => part.isBlockSparse)) return joinedAlong(parts, axis, isComplex);
+
   // The parts fill every entry, unless a real one leaves its imaginary parts open.
   const length = sizeOf(parts[0].shape.with(axis, extent)) * (isComplex ? 2 : 1);
   const result = resized(
@@ -131,4 +160,22 @@ export function untapedConcatenate(parts: readonly Tensor[], axis: number): Tens
     start += part.shape[axis];
   }
   return result;
+}
+
+/** The inverse of a slice: a tensor with `leg` on this axis, whose states from `start` on hold the entries of `t`. */
+export const untapedEmbed = (t: Tensor, axis: number, leg: Leg, start: number): Tensor =>
+  t.isBlockSparse || leg.isCharged
+    ? gathered(t, axis, leg, (i) => i - start)
+    : untapedPad(t, axis, leg.dimension, start);
+
+/** With `leg` on this axis. Each sector keeps its first states, as many as `leg` has, and is filled up with zeros. */
+export function untapedResize(t: Tensor, axis: number, leg: Leg): Tensor {
+  const own = t.legs[axis];
+  if (own === leg) return t;
+  if (!t.isBlockSparse && !leg.isCharged)
+    return leg.dimension > own.dimension
+      ? untapedPad(t, axis, leg.dimension)
+      : untapedSlice(t, axis, 0, leg.dimension);
+  const sources = sourcesIn(own, leg);
+  return gathered(t, axis, leg, (i) => sources[i]);
 }

@@ -22,17 +22,18 @@ function isStored(plan: Plan, array: number): boolean {
  */
 function reverse(forward: Plan, wanted: readonly boolean[]): Plan {
   const cotangent = (array: number): number => forward.arrays.length + array;
+  const { blocks } = forward;
   const sources = forward.inputs.filter((_, i) => wanted[i]);
   const varies = new Set(sources);
   const steps: Step[] = [];
-  for (const { left, right, result } of forward.steps) {
+  for (const { left, right, result, crossings } of forward.steps) {
     for (const [operand, other] of [
       [left, right],
       [right, left],
     ]) {
       if (!varies.has(operand)) continue;
       varies.add(result);
-      steps.unshift({ left: cotangent(result), right: other, result: cotangent(operand) });
+      steps.unshift({ left: cotangent(result), right: other, result: cotangent(operand), crossings });
     }
   }
   for (const step of forward.steps.toReversed()) {
@@ -48,6 +49,11 @@ function reverse(forward: Plan, wanted: readonly boolean[]): Plan {
     inputs: [cotangent(forward.outputs[0]), ...new Set(given)],
     outputs: sources.map(cotangent),
     steps,
+    blocks: blocks && {
+      ...blocks,
+      duals: [...blocks.duals, ...blocks.duals],
+      sizes: [...blocks.sizes, ...blocks.sizes],
+    },
   };
 }
 

@@ -84,7 +84,8 @@ export function runInPieces(
   );
 }
 
-const usualCutting = perPlan((plan) => cuttingOf(plan, HUGE));
+/** The kernel slices block-sparse plans itself. */
+const usualCutting = perPlan((plan) => (plan.blocks ? undefined : cuttingOf(plan, HUGE)));
 
 export function runPlan(plan: Plan, inputs: readonly Float64Array[]): Float64Array[] {
   pulse();

@@ -1,6 +1,7 @@
 import { allocate, allocateZeros } from "../backend/allocate.ts";
+import { densePositions, storedCount } from "../backend/sectors.ts";
 import { InputError } from "../errors.ts";
-import { type Leg, plainLeg } from "./leg.ts";
+import { dimensionsOf, fuse, hasCharges, haveSameEntries, type Leg, plainLeg } from "./leg.ts";
 
 export type Shape = readonly number[];
 
@@ -15,9 +16,11 @@ export const sameShape = (a: Shape, b: Shape): boolean =>
 
 export const formatShape = (shape: Shape): string => `[${shape.join(", ")}]`;
 
-/** An immutable dense array of float64 or complex128 numbers. */
+/** An immutable array of float64 or complex128 numbers. */
 export class Tensor {
   #legs?: readonly Leg[];
+  /** @internal Whether its legs have charges, so that it stores only the entries which those allow. */
+  readonly isBlockSparse: boolean;
 
   /**
    * `data` is row-major. A complex tensor holds all real parts and then all imaginary parts, so that
@@ -32,8 +35,9 @@ export class Tensor {
     legs?: readonly Leg[],
   ) {
     this.#legs = legs;
-    if (data.length !== sizeOf(shape) * (isComplex ? 2 : 1)) {
-      throw new InputError(`${this.size} entries do not fill the shape ${formatShape(shape)}`);
+    this.isBlockSparse = legs !== undefined && hasCharges(legs);
+    if (!this.isBlockSparse && data.length !== sizeOf(shape) * (isComplex ? 2 : 1)) {
+      throw new InputError(`${this.storedCount} entries do not fill the shape ${formatShape(shape)}`);
     }
   }
 
@@ -50,26 +54,72 @@ export class Tensor {
 
   /** The number of entries. */
   get size(): number {
+    return this.isBlockSparse ? sizeOf(this.shape) : this.storedCount;
+  }
+
+  /** @internal The number of entries that the charges allow. */
+  get storedCount(): number {
     return this.isComplex ? this.data.length / 2 : this.data.length;
   }
 
   /** A copy of the real parts, row-major. */
   realParts(): Float64Array {
-    return this.data.slice(0, this.size);
+    return dense(this).data.slice(0, this.size);
   }
 
   /** A copy of the imaginary parts, row-major; zeros for a real tensor. */
   imagParts(): Float64Array {
-    return this.isComplex ? this.data.slice(this.size) : new Float64Array(this.size);
+    return this.isComplex ? dense(this).data.slice(this.size) : new Float64Array(this.size);
   }
 
   /** The real part of the only entry. */
   item(): number {
     if (this.size !== 1)
       throw new InputError(`a tensor of shape ${formatShape(this.shape)} is not one number`);
-    return this.data[0];
+    return this.data[0] ?? 0;
   }
 }
+
+const positionsOn = (legs: readonly Leg[]): Float64Array =>
+  densePositions(legs.map(({ charges }) => charges));
+
+/** A leg without its charges, but with its parts. */
+const neutral = (leg: Leg): Leg => (leg.parts ? fuse(...leg.parts.map(neutral)) : plainLeg(leg.dimension));
+
+/** The same tensor with all its entries stored. */
+export function dense(t: Tensor): Tensor {
+  if (!t.isBlockSparse) return t;
+  const whole = zerosOn(t.legs.map(neutral), t.isComplex);
+  const positions = positionsOn(t.legs);
+  for (let start = 0, k = 0; start < whole.data.length; start += whole.size)
+    for (let i = 0; i < positions.length; i++) whole.data[start + positions[i]] = t.data[k++];
+  return whole;
+}
+
+/** The entries of a dense tensor that these legs allow. */
+export function allowedPart(whole: Tensor, legs: readonly Leg[]): Tensor {
+  if (sizeOf(dimensionsOf(legs)) !== whole.size)
+    throw new Error(`the shape ${formatShape(whole.shape)} does not fill the legs`);
+  const positions = positionsOn(legs);
+  const data = allocate(positions.length * (whole.isComplex ? 2 : 1));
+  for (let start = 0, k = 0; start < whole.data.length; start += whole.size)
+    for (let i = 0; i < positions.length; i++) data[k++] = whole.data[start + positions[i]];
+  return tensorOn(legs, data, whole.isComplex);
+}
+
+export const tensorOn = (legs: readonly Leg[], data: Float64Array, isComplex = false): Tensor =>
+  new Tensor(dimensionsOf(legs), data, isComplex, legs);
+
+/** How many entries a tensor on these legs stores. */
+export const countOn = (legs: readonly Leg[]): number =>
+  hasCharges(legs) ? storedCount(legs.map(({ sectors }) => sectors)) : sizeOf(dimensionsOf(legs));
+
+export const zerosOn = (legs: readonly Leg[], isComplex = false): Tensor =>
+  tensorOn(legs, allocateZeros(countOn(legs) * (isComplex ? 2 : 1)), isComplex);
+
+/** Whether two tensors store the same entries, so that they can be added. */
+export const areCompatible = (a: Tensor, b: Tensor): boolean =>
+  a.isBlockSparse || b.isBlockSparse ? haveSameEntries(a.legs, b.legs) : sameShape(a.shape, b.shape);
 
 export function checkShape(shape: Shape): Shape {
   if (shape.every((extent) => Number.isInteger(extent) && extent > 0)) return [...shape];
@@ -94,7 +144,7 @@ export const zeros = (shape: Shape, isComplex = false): Tensor =>
   new Tensor(checkShape(shape), allocateZeros(sizeOf(shape) * (isComplex ? 2 : 1)), isComplex);
 
 export const zerosLike = (t: Tensor, isComplex: boolean = t.isComplex): Tensor =>
-  t.withData(allocateZeros(t.size * (isComplex ? 2 : 1)), isComplex);
+  t.withData(allocateZeros(t.storedCount * (isComplex ? 2 : 1)), isComplex);
 
 /** The same entries as a new object, which no tape has met. */
 export const alias = (t: Tensor): Tensor => t.withData(t.data);
@@ -105,25 +155,38 @@ export const compacted = (t: Tensor): Tensor => t.withData(t.data.slice());
 /** A tensor again, from the plain record that such a message makes of it. */
 export const revived = ({ shape, data, isComplex }: Tensor): Tensor => new Tensor(shape, data, isComplex);
 
-export function matrixOf(
-  rows: number,
-  columns: number,
-  entry: (row: number, column: number) => number,
-): Tensor {
-  const result = zeros([rows, columns]);
-  for (let i = 0; i < rows; i++) {
-    for (let j = 0; j < columns; j++) result.data[i * columns + j] = entry(i, j);
+/** A real matrix on these legs. `entry` is asked only for what their charges allow. */
+export function matrixOn(rows: Leg, columns: Leg, entry: (row: number, column: number) => number): Tensor {
+  const result = zerosOn([rows, columns]);
+  if (result.isBlockSparse) {
+    const positions = positionsOn(result.legs);
+    for (let k = 0; k < positions.length; k++)
+      result.data[k] = entry(Math.floor(positions[k] / columns.dimension), positions[k] % columns.dimension);
+    return result;
+  }
+  for (let i = 0, k = 0; i < rows.dimension; i++) {
+    for (let j = 0; j < columns.dimension; j++) result.data[k++] = entry(i, j);
   }
   return result;
 }
 
-export function diagonalMatrix(values: ArrayLike<number>): Tensor {
-  const result = zeros([values.length, values.length]);
+export const matrixOf = (
+  rows: number,
+  columns: number,
+  entry: (row: number, column: number) => number,
+): Tensor => matrixOn(plainLeg(rows), plainLeg(columns), entry);
+
+/** Its columns are on `leg`, so it scales that leg of a tensor and leaves it in place. */
+export function diagonalMatrix(values: ArrayLike<number>, leg: Leg = plainLeg(values.length)): Tensor {
+  if (leg.isCharged) return matrixOn(leg.dual, leg, (i, j) => (i === j ? values[i] : 0));
+  const result = zerosOn([leg, leg]);
   for (let i = 0; i < values.length; i++) result.data[i * (values.length + 1)] = values[i];
   return result;
 }
 
-export const identity = (size: number): Tensor => diagonalMatrix(allocate(size).fill(1));
+export const identityOn = (leg: Leg): Tensor => diagonalMatrix(allocate(leg.dimension).fill(1), leg);
+
+export const identity = (size: number): Tensor => identityOn(plainLeg(size));
 
 export function isFiniteTensor({ data }: Tensor): boolean {
   let poison = 0;

@@ -8,14 +8,11 @@
  *   modes   = their number, then for each its extent and its stride in A, B and C
  */
 import { arraySize, asMatrixProduct, type Mode, modeCount, type Plan, type Step, strideOf } from "../plan.ts";
+import { type Access, ARENA, LOCAL, placeArrays } from "./placement.ts";
 import { type Stage, stagesOf } from "./stages.ts";
 
-const ARENA = -1;
-const LOCAL = -2;
 /** The inner columns get a table of their own; this many keep it and the outer table both short. */
 const INNER_COLUMNS = 64;
-const CACHE_LINE = 8;
-
 interface Arrangement {
   readonly step: Step;
   readonly groups: readonly (readonly Mode[])[];
@@ -60,33 +57,7 @@ function arrange(plan: Plan, step: Step, lanes: number, slicedLeg?: number): Arr
   };
 }
 
-const inLines = (size: number): number => Math.ceil(size / CACHE_LINE) * CACHE_LINE;
-
-/** Gives each array that `stages` make the lowest offset that no live one holds, except for those to `skip`. */
-function placeArrays(
-  plan: Plan,
-  stages: readonly (readonly Step[])[],
-  skip: (array: number) => boolean,
-): { offsets: Map<number, number>; size: number } {
-  const offsets = new Map<number, number>();
-  let live: { array: number; start: number; end: number }[] = [];
-  let size = 0;
-  stages.forEach((steps, now) => {
-    const rest = stages.slice(now).flat();
-    live = live.filter(({ array }) => rest.some(({ left, right }) => left === array || right === array));
-    for (const { result } of steps.filter((step) => !skip(step.result))) {
-      const length = inLines(arraySize(plan, result));
-      let start = 0;
-      for (const held of live.sort((x, y) => x.start - y.start)) {
-        if (start + length > held.start) start = held.end;
-      }
-      live.push({ array: result, start, end: start + length });
-      offsets.set(result, start);
-      size = Math.max(size, start + length);
-    }
-  });
-  return { offsets, size };
-}
+const accessOf = ({ left, right, result }: Step): Access => ({ reads: [left, right], result });
 
 function encodeStage(
   whole: Plan,
@@ -101,9 +72,8 @@ function encodeStage(
     ),
   };
   const local = placeArrays(
-    plan,
-    steps.map((step) => [step]),
-    (array) => !locals.includes(array),
+    steps.map((step) => [accessOf(step)]),
+    (array) => (locals.includes(array) ? arraySize(plan, array) : undefined),
   );
   const buffers = [...plan.inputs, ...plan.outputs];
   const placeOf = (array: number): number[] => {
@@ -132,9 +102,8 @@ export function encode(plan: Plan, lanes: number): Float64Array {
   const stages = stagesOf(plan);
   const elsewhere = [...plan.outputs, ...stages.flatMap(({ locals }) => locals)];
   const { offsets, size } = placeArrays(
-    plan,
-    stages.map(({ steps }) => steps),
-    (array) => elsewhere.includes(array),
+    stages.map(({ steps }) => steps.map(accessOf)),
+    (array) => (elsewhere.includes(array) ? undefined : arraySize(plan, array)),
   );
   return new Float64Array(
     [size, stages.length].concat(...stages.map((stage) => encodeStage(plan, stage, offsets, lanes))),

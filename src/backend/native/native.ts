@@ -5,11 +5,13 @@ import { packagePath } from "../../package.ts";
 import { allocate, allocateZeros } from "../allocate.ts";
 import { arraySize, type Contractor, perPlan } from "../plan.ts";
 import { encode } from "./encode.ts";
+import { encodeBlocks } from "./encode-blocks.ts";
 
 export interface Kernel {
   /** Those that this processor runs, fastest first. */
   readonly instructionSets: readonly { readonly name: string; readonly lanes: number }[];
   run(program: Float64Array, buffers: readonly Float64Array[], instructionSet: number, threads: number): void;
+  runBlocks: Kernel["run"];
 }
 
 /** The compiled addon, or the reason why there is none. */
@@ -30,7 +32,7 @@ export function nativeContractor(kernel: Kernel, instructions: string, threads: 
     if (set < 0) throw unknownName("instruction set", instructions, names);
   });
   const prepared = perPlan((plan) => ({
-    program: encode(plan, kernel.instructionSets[set].lanes),
+    program: (plan.blocks ? encodeBlocks : encode)(plan, kernel.instructionSets[set].lanes),
     // Of an output with a repeated leg, only the diagonal is written.
     outputs: plan.outputs.map((array) => ({
       size: arraySize(plan, array),
@@ -40,7 +42,7 @@ export function nativeContractor(kernel: Kernel, instructions: string, threads: 
   return (plan, inputs) => {
     const { program, outputs } = prepared(plan);
     const results = outputs.map(({ size, isDiagonal }) => (isDiagonal ? allocateZeros : allocate)(size));
-    kernel.run(program, [...inputs, ...results], set, threads);
+    (plan.blocks ? kernel.runBlocks : kernel.run)(program, [...inputs, ...results], set, threads);
     return results;
   };
 }

@@ -1,4 +1,4 @@
-// The Node-API face of the kernel; native.ts declares the same two exports.
+// The Node-API face of the kernel; native.ts declares the same exports.
 #include <node_api.h>
 
 #include <exception>
@@ -32,6 +32,7 @@ double* doubles(napi_env env, napi_value array) {
 }
 
 // run(program, buffers, instructionSet, threads)
+template <auto runner>
 napi_value run(napi_env env, napi_callback_info info) {
   size_t count = 4;
   napi_value arguments[4];
@@ -47,7 +48,7 @@ napi_value run(napi_env env, napi_callback_info info) {
       napi_get_element(env, arguments[1], i, &buffer);
       buffers[i] = doubles(env, buffer);
     }
-    runProgram(doubles(env, arguments[0]), buffers, *supported.at(instructionSet), threads);
+    runner(doubles(env, arguments[0]), buffers, *supported.at(instructionSet), threads);
   } catch (const std::bad_alloc&) {
     napi_throw_range_error(env, nullptr, "Array buffer allocation failed");
   } catch (const std::exception& error) {
@@ -72,8 +73,10 @@ napi_value describe(napi_env env, const Tiles& tiles) {
 NAPI_MODULE_INIT() {
   using namespace tapeps;
   napi_value function, sets;
-  napi_create_function(env, "run", NAPI_AUTO_LENGTH, run, nullptr, &function);
+  napi_create_function(env, "run", NAPI_AUTO_LENGTH, run<runProgram>, nullptr, &function);
   napi_set_named_property(env, exports, "run", function);
+  napi_create_function(env, "runBlocks", NAPI_AUTO_LENGTH, run<runBlockProgram>, nullptr, &function);
+  napi_set_named_property(env, exports, "runBlocks", function);
   napi_create_array(env, &sets);
   for (size_t i = 0; i < supported.size(); ++i) napi_set_element(env, sets, i, describe(env, *supported[i]));
   napi_set_named_property(env, exports, "instructionSets", sets);

@@ -40,11 +40,21 @@ struct Block {
   Index batch, firstRow, endRow, firstVector, endVector;
 };
 
+// The product of one charge of the legs m and one of the legs o; block-operations.ts names the groups. The run of X for o and k
+// begins at startsInX[outerInX[o] + depthInX[k]], and likewise in Y. W needs no such detour.
+struct BlockProduct {
+  double *w, *x, *y;
+  const int *rowsInW, *depthInW, *rowsInY, *depthInX, *outerInX, *outerInY, *startsInX, *startsInY;
+  int rows, depth, outer, columns;
+};
+
 // The inner loops for one instruction set. `scratch` holds a packed block and is aligned to 64 bytes.
 struct Tiles {
   const char* name;
   int lanes;
   void (*multiply)(const Product&, const Block&, double* scratch);
+  void (*multiplyBlock)(const BlockProduct&);
+  void (*overlapBlock)(const BlockProduct&);
 };
 
 extern const Tiles avx512, avx2, baseline;

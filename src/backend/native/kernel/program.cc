@@ -3,9 +3,8 @@
 
 #include <algorithm>
 #include <deque>
-#include <memory>
 
-#include "pages.h"
+#include "arena.h"
 #include "pool.h"
 
 namespace tapeps {
@@ -13,35 +12,6 @@ namespace {
 
 // Below this many vector multiplications, a second thread costs more than it saves.
 constexpr Index kParallelWork = 60000;
-
-Index divideUp(Index a, Index b) { return (a + b - 1) / b; }
-
-// Memory that is kept between calls, because fresh pages cost as much as the arithmetic on them.
-class Arena {
- public:
-  double* reserve(Index size) {
-    if (size > size_) {
-      size_ = 0;
-      memory_.reset();
-      memory_.reset(new Line[divideUp(size, 8)]);
-      preferHugePages(memory_.get(), size * sizeof(double));
-      size_ = size;
-    }
-    return reinterpret_cast<double*>(memory_.get());
-  }
-
- private:
-  struct alignas(64) Line {
-    double values[8];
-  };
-  std::unique_ptr<Line[]> memory_;
-  Index size_ = 0;
-};
-
-struct Reader {
-  const double* cursor;
-  Index next() { return static_cast<Index>(*cursor++); }
-};
 
 class TableStore {
  public:
@@ -116,8 +86,6 @@ void multiply(const Product& p, const Tiles& tiles, int threads) {
   });
 }
 
-constexpr Index kArena = -1, kLocal = -2;
-
 // Where an operand lies for each slice. A local one has no base: each thread brings its own.
 struct Place {
   double* base;
@@ -159,13 +127,12 @@ class Step {
 }  // namespace
 
 void runProgram(const double* program, const std::vector<double*>& buffers, const Tiles& tiles, int threads) {
-  thread_local Arena arena;
   thread_local std::deque<Step> store;
   // The workers must see this thread's steps, not their own.
   std::deque<Step>& steps = store;
 
   Reader reader{program};
-  double* intermediates = arena.reserve(reader.next());
+  double* intermediates = Arena::ofIntermediates().reserve(reader.next());
   for (Index stages = reader.next(); stages > 0; --stages) {
     const Index slices = reader.next(), localSize = reader.next(), count = reader.next();
     if (static_cast<Index>(steps.size()) < count) steps.resize(count);

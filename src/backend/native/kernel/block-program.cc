@@ -1,0 +1,139 @@
+// Reads a block-sparse program, keeps its tables for the next call, and shares its slices among the threads.
+#include <atomic>
+#include <deque>
+#include <unordered_map>
+
+#include "arena.h"
+#include "block-operation.h"
+#include "pool.h"
+#include "program.h"
+
+namespace tapeps {
+namespace {
+
+enum Kind { kMultiply, kOverlap, kCopy };
+
+// The tables of all programs together take at most about this much. Making them again costs a fraction of one run.
+constexpr Index kKeptBytes = 96 << 20, kLeastBytes = 4096;
+
+struct Stage {
+  std::vector<std::unique_ptr<BlockOperation>> operations;
+  Index localSize;
+  // The charge of each slice, and the slices with equal charges side by side. A stage that is not sliced has one.
+  std::vector<Charge> charges{0};
+  std::vector<int> order{0};
+};
+
+class BlockProgram {
+ public:
+  explicit BlockProgram(Reader reader) {
+    arenaSize_ = reader.next();
+    legs_.resize(reader.next());
+    for (std::vector<Charge>& charges : legs_) {
+      charges.resize(reader.next());
+      for (Charge& charge : charges) charge = reader.next();
+    }
+    stages_.resize(reader.next());
+    for (Stage& stage : stages_) readStage(reader, stage);
+  }
+
+  Index bytes() const {
+    Index sum = 0;
+    for (const Stage& stage : stages_) {
+      for (const auto& operation : stage.operations) sum += kLeastBytes + operation->bytes();
+    }
+    return sum;
+  }
+
+  void run(const std::vector<double*>& buffers, const Tiles& tiles, int threads) const {
+    double* arena = Arena::ofIntermediates().reserve(arenaSize_);
+    for (const Stage& stage : stages_) {
+      static std::atomic<std::uint64_t> runs{0};
+      const std::uint64_t thisRun = ++runs;
+      Pool::shared().run(stage.order.size(), threads, [&](Index number) {
+        // A thread's tables serve as long as its slices have one charge.
+        thread_local std::deque<SliceTables> tables;
+        thread_local std::pair<std::uint64_t, Charge> bound;
+        thread_local Arena locals;
+        const int slice = stage.order[number];
+        const bool isBound = bound == std::pair(thisRun, stage.charges[slice]);
+        bound = {thisRun, stage.charges[slice]};
+        if (tables.size() < stage.operations.size()) tables.resize(stage.operations.size());
+        double* local = locals.reserve(stage.localSize);
+        for (std::size_t i = 0; i < stage.operations.size(); ++i) {
+          const BlockOperation& operation = *stage.operations[i];
+          double* entries[3];
+          for (std::size_t n = 0; n < operation.arrays.size(); ++n) {
+            const BlockArray& array = operation.arrays[n];
+            double* base = array.home == kArena ? arena : array.home == kLocal ? local : buffers[array.home];
+            entries[n] = base + array.offset + (array.sliceStarts.empty() ? 0 : array.sliceStarts[slice]);
+          }
+          if (!isBound) operation.bind(stage.charges[slice], tables[i]);
+          operation.run(tables[i], entries, tiles, stage.order.size() > 1 ? 1 : threads);
+        }
+      });
+    }
+  }
+
+ private:
+  BlockArray readArray(Reader& reader, int slicedLeg) const {
+    BlockArray array;
+    array.home = reader.next(), array.offset = reader.next(), array.sliceSign = reader.next();
+    array.axes.resize(reader.next());
+    for (Axis& axis : array.axes) {
+      axis.leg = reader.next(), axis.sign = reader.next(), axis.charges = &legs_[axis.leg];
+    }
+    if (array.sliceSign != 0 && array.home != kLocal) {
+      States({{slicedLeg, array.sliceSign, &legs_[slicedLeg]}}).findStarts(Sectors(array.axes), 0, array.sliceStarts);
+    }
+    return array;
+  }
+
+  void readStage(Reader& reader, Stage& stage) const {
+    const int slicedLeg = reader.next();
+    stage.localSize = reader.next();
+    if (slicedLeg >= 0) {
+      stage.charges = legs_[slicedLeg];
+      stage.order = Group({{slicedLeg, 1, &legs_[slicedLeg]}}).members;
+    }
+    for (Index count = reader.next(); count > 0; --count) {
+      const Index kind = reader.next();
+      std::vector<BlockArray> arrays(kind == kCopy ? 2 : 3);
+      for (BlockArray& array : arrays) array = readArray(reader, slicedLeg);
+      if (kind == kCopy) {
+        std::vector<int> crossings(2 * reader.next());
+        for (int& leg : crossings) leg = reader.next();
+        stage.operations.push_back(makeCopy(std::move(arrays), crossings, slicedLeg));
+      } else {
+        stage.operations.push_back(makeProduct(std::move(arrays), reader.next(), kind == kOverlap));
+      }
+    }
+  }
+
+  Index arenaSize_;
+  std::vector<std::vector<Charge>> legs_;
+  std::vector<Stage> stages_;
+};
+
+}  // namespace
+
+void runBlockProgram(double* encoded, const std::vector<double*>& buffers, const Tiles& tiles, int threads) {
+  thread_local std::unordered_map<Index, std::unique_ptr<BlockProgram>> known;
+  thread_local Index keptBytes = 0;
+
+    static std::atomic<Index> programs{0};
+  if (encoded[0] == 0) encoded[0] = ++programs;
+  Reader reader{encoded};
+
+  const Index serialNumber = reader.next();
+  auto found = known.find(serialNumber);
+  if (found == known.end()) {
+    auto program = std::make_unique<BlockProgram>(reader);
+    keptBytes += program->bytes();
+    if (keptBytes > kKeptBytes) known.clear(), keptBytes = program->bytes();
+    found = known.emplace(serialNumber, std::move(program)).first;
+  }
+  found->second->run(buffers, tiles, threads);
+}
+
+}  // namespace tapeps

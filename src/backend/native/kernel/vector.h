@@ -1,0 +1,55 @@
+// The vector registers of the instruction set for which tiles.cc is being compiled.
+#pragma once
+
+#include "product.h"
+
+#ifdef __AVX2__
+#include <immintrin.h>
+#endif
+
+#define UNROLL _Pragma("GCC unroll 8")
+
+namespace tapeps {
+namespace {
+
+#if defined(__AVX512F__)
+constexpr int kLanes = 8, kTileRows = 8;
+#elif defined(__AVX2__)
+constexpr int kLanes = 4, kTileRows = 4;
+#elif defined(__aarch64__)
+constexpr int kLanes = 2, kTileRows = 8;
+#else
+constexpr int kLanes = 2, kTileRows = 4;
+#endif
+constexpr int kTileVectors = 3;
+
+typedef double Vector __attribute__((vector_size(8 * kLanes), aligned(8), may_alias));
+
+// These two touch the first `count` lanes only.
+#if defined(__AVX512F__)
+inline Vector load(const double* from, int count) { return _mm512_maskz_loadu_pd((1u << count) - 1, from); }
+inline void store(double* to, int count, Vector value) { _mm512_mask_storeu_pd(to, (1u << count) - 1, value); }
+#elif defined(__AVX2__)
+inline __m256i mask(int count) {
+  return _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), _mm256_setr_epi64x(0, 1, 2, 3));
+}
+inline Vector load(const double* from, int count) { return _mm256_maskload_pd(from, mask(count)); }
+inline void store(double* to, int count, Vector value) {
+  if (count == kLanes) _mm256_storeu_pd(to, value);
+  else _mm256_maskstore_pd(to, mask(count), value);
+}
+#else
+inline Vector load(const double* from, int count) { return Vector{from[0], count > 1 ? from[1] : 0}; }
+inline void store(double* to, int count, Vector value) {
+  to[0] = value[0];
+  if (count > 1) to[1] = value[1];
+}
+#endif
+
+// The next piece of `remaining`: a full one, except that the last two are evened out.
+inline int piece(Index remaining, int full) {
+  return remaining <= full ? remaining : remaining < 2 * full ? (remaining + 1) / 2 : full;
+}
+
+}  // namespace
+}  // namespace tapeps
