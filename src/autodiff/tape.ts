@@ -169,6 +169,52 @@ export function linearize(
   };
 }
 
+function tensorsIn(value: unknown): Tensor[] {
+  if (value instanceof Tensor) return [value];
+  return typeof value === "object" && value !== null ? Object.values(value).flatMap(tensorsIn) : [];
+}
+
+/**
+ * Runs `action`, but keeps none of its intermediates on the tape: the reverse sweep runs it again. It may use any tracked tensor.
+ * What it computes must reach the rest only through its result, which holds tensors in plain lists and records.
+ */
+export function forgetting<T>(action: () => T): T {
+  const tape = active;
+  if (!tape || tape.tracked.size === 0) return action();
+  const start = tape.entries.length;
+  const result = action();
+  const entries = tape.entries.splice(start);
+  const made = new Set(entries.flatMap(({ outputs }) => outputs));
+  for (const t of made) tape.tracked.delete(t);
+  const inputs = [...new Set(entries.flatMap((entry) => entry.inputs))].filter((t) => tape.tracked.has(t));
+  const all = tensorsIn(result);
+  const places = [...all.keys()].filter((i) => made.has(all[i]) && all.indexOf(all[i]) === i);
+  record(
+    inputs,
+    places.map((i) => all[i]),
+    runningAgain(action, inputs, places),
+  );
+  return result;
+}
+
+/** This is a function of its own, so that it holds on to nothing else of the first run. */
+const runningAgain =
+  (action: () => unknown, inputs: readonly Tensor[], places: readonly number[]): Pullback =>
+  (cotangents, wanted) => {
+    const sources = inputs.filter((_, i) => wanted[i]);
+    const tape: Tape = { entries: [], tracked: new Set(sources), outer: undefined };
+    const again = tensorsIn(using(tape, action));
+    const sums = withoutTape(() =>
+      backpropagate(
+        tape.entries,
+        sources,
+        places.map((i) => again[i]),
+        cotangents,
+      ),
+    );
+    return inputs.map((input) => sums.get(input));
+  };
+
 /** A function of one tensor, or of a list of them, that returns a tensor with one entry. */
 export type Functional<Point extends Tensor | readonly Tensor[]> = (point: Point) => Tensor;
 

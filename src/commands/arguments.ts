@@ -3,6 +3,7 @@
  * these checks, so the program's own calls pay nothing. Ranges and shapes are left to the functions themselves.
  */
 import { fileURLToPath } from "node:url";
+import { withoutCharges } from "../autodiff/operations.ts";
 import { at, InputError, quote } from "../errors.ts";
 import { isState } from "../state/peps.ts";
 import { Tensor } from "../tensor/tensor.ts";
@@ -111,8 +112,9 @@ export const NUMBERS: Check = (value) => {
 
 export const SHAPE: Check = (value) => Array.from(NUMBERS(value) as ArrayLike<number>);
 
+/** The tensors of an environment may have charges, and must still meet the user's own, which have none. */
 export const TENSOR: Check = (value) => {
-  if (isTensor(value)) return value;
+  if (isTensor(value)) return withoutCharges(value);
   throw wrong(typeof value === "number" ? "a tensor, such as tensor([], [x])" : "a tensor", value);
 };
 
@@ -121,7 +123,9 @@ export const POINT: Check = oneOrList(TENSOR);
 
 /** A contraction also takes the bundles of tensors that a site is made of. */
 export const OPERAND: Check = (value) =>
-  isTable(value) && Array.isArray(value.tensors) ? value : TENSOR(value);
+  isTable(value) && Array.isArray(value.tensors)
+    ? { ...value, tensors: TENSORS(value.tensors) }
+    : TENSOR(value);
 
 /** A function whose results are checked too, whenever it is called. */
 export function returning(name: string, check: Check): Check {

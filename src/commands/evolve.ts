@@ -58,11 +58,13 @@ export async function evolve(modelOrName: Model | string, given: EvolveOptions =
   const settings = {
     ...options,
     ...choices,
+    conserve: ansatz.conserve,
+
     init: typeof options.init === "string" ? options.init : "given",
     chi: options.chi ?? usualChi(ansatz.D),
   };
   const scouting = plannedScouting(model, ansatz, { ...options, size });
-  const problem = { model: withGivenMu(model, ansatz, options.density), settings, scouting };
+  const problem = { model: withGivenMu(model, ansatz), settings, scouting };
   requireRoomToEvolve(problem);
   const { maxIterations, saveEvery } = settings;
   const invocation = { ...hooks, began, out, mayReplace: force, timeLimit, maxIterations, saveEvery };

@@ -46,11 +46,16 @@ export function gradcheck(modelOrName: Model | string, given: GradcheckOptions =
   const model = inFrameOfRun(named, ansatz);
   const { cell, contraction, D, complex } = ansatz;
   const { chi = usualChi(D), tolerance, seed, directions, solverSteps } = options;
-  requireRoom(model, { cell, D, chi, complex }, true);
+  requireRoom(model, { ...ansatz, chi }, true);
   const init = options.init === "simple-update" ? options.init : "random";
   const state = normalizedState(
     enlarged(ansatz) ??
-      freshState(model, { ...ansatz, init, parity: options.parity, starts: 1 }, 1, Random.seeded(seed)),
+      freshState(
+        model,
+        { ...ansatz, init, parity: options.parity, bondCharges: options.bondCharges, starts: 1 },
+        1,
+        Random.seeded(seed),
+      ),
   );
 
   const effort = { ...EXACT, chi, solverSteps, maxSteps: options.environmentSteps };

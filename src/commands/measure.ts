@@ -6,6 +6,7 @@ import { movedTo, underModel } from "../io/state-file.ts";
 import { requireRoom, requireRoomForVariance } from "../jobs/footprint.ts";
 import { MEASUREMENT, type MeasurementTask, takeMeasurement } from "../jobs/measurement/job.ts";
 import {
+  asMeasured,
   type MeasurementSettings,
   requireMeasurable,
   type StateMeasurement,
@@ -17,6 +18,7 @@ import type { Model } from "../model/model.ts";
 import { type Invocation, runJob } from "../run/driver.ts";
 import { clock } from "../run/timing.ts";
 import { bondDimension, checkBonds, fittedTo, isComplexState } from "../state/peps.ts";
+import { released } from "../state/release.ts";
 import { validate } from "../validate.ts";
 import { afterMirror, mirroredIfAsked } from "./mirror.ts";
 import { measureOptions } from "./options.ts";
@@ -30,6 +32,7 @@ import {
   loadFor,
   requireSampled,
 } from "./setup.ts";
+import { type SymmetryOptions, withAskedCharges } from "./symmetry.ts";
 
 export type MeasureOptions = z.input<typeof measureOptions> & {
   /** By default the checkpoint's own. */
@@ -44,7 +47,7 @@ export interface Measurement extends StateMeasurement {
 export function stateToMeasure(
   source: StateFile | string,
   chosen?: Model | string,
-  options: LatticeOptions & { readonly mirror?: boolean } = {},
+  options: LatticeOptions & SymmetryOptions & { readonly mirror?: boolean } = {},
 ): StateFile & { model: Model } {
   const named = chosen ? asModel(chosen) : undefined;
   const file = typeof source === "string" ? loadFor(source, named, options) : source;
@@ -56,7 +59,9 @@ export function stateToMeasure(
     return movedTo(read, cellFor(read.cell, afterMirror(options)), model);
   };
   const state = underModel(typeof source === "string" ? at(source, move) : move(), model);
-  return fittedTo(state.model, state);
+  const withCharges = (): typeof state =>
+    withAskedCharges(fittedTo(state.model, state), state.model, options);
+  return typeof source === "string" ? at(source, withCharges) : withCharges();
 }
 
 /** That of the state's own last check, if it has had one. */
@@ -73,7 +78,14 @@ function settingsFor(
   const contraction = contractionFor(cell, options);
   requireMeasurable(model, { cell, contraction }, options);
   const chis = (options.chi ?? [measuringChi(state)]).toSorted((a, b) => a - b);
-  const size = { cell, D: bondDimension(state), chi: chis[chis.length - 1], complex: isComplexState(state) };
+  const measured = asMeasured(state, options);
+  const size = {
+    cell,
+    D: bondDimension(measured),
+    chi: chis[chis.length - 1],
+    complex: isComplexState(state),
+    conserve: measured.charges?.conserved,
+  };
   requireRoom(model, size, false, "lower --chi");
   if (options.variance) requireRoomForVariance(model, size);
   return { ...options, contraction, chis };
@@ -92,7 +104,7 @@ function taskFor(source: StateFile | string, { model: chosen, ...given }: Measur
   const settings = sample
     ? { sampled: sampledMeasurementSettings(state, options) }
     : { contracted: settingsFor(state, options) };
-  return { model: state.model, state, settings };
+  return { model: state.model, state: sample ? released(state) : state, settings };
 }
 
 /** What there is to say about a state before anything is calculated. */

@@ -67,20 +67,21 @@ export function planSearch(modelOrName: Model | string, given: z.input<typeof se
     validate(searchOptions, given);
   applyMachine({ backend, threads });
   const named = asModel(modelOrName);
+  requireSampled({ conserve: options.conserve, sample: options.sample });
   const ansatz = chooseAnsatz(named, {
     ...options,
     size,
     mapped,
     mirror,
     optimizeSpiral,
-    ...(options.sample && { density: undefined }),
+    ...(options.sample && { density: undefined, conserve: "none" }),
   });
   // Without its projection, the result of a sampled search would be another state.
   if (sampledWith(ansatz.given) && !options.optimizer) options.sample ??= true;
   requireSampled(options);
   requireSupport(
     [options.optimizer === "sweep" && "eigenvector optimizer"],
-    [options.density !== undefined && "--density"],
+    [ansatz.density !== undefined && "--density"],
   );
   const { given: state, ...choices } = ansatz;
   const framed = inFrameOfRun(named, ansatz);
@@ -92,6 +93,8 @@ export function planSearch(modelOrName: Model | string, given: z.input<typeof se
   const settings = {
     ...options,
     ...choices,
+    conserve: ansatz.conserve,
+
     init: typeof options.init === "string" ? options.init : "given",
     starts: asked ?? defaultStarts(ansatz.D, ansatz.cell),
     mostStarts: asked ?? mostStarts(ansatz.D, ansatz.cell),
@@ -101,7 +104,7 @@ export function planSearch(modelOrName: Model | string, given: z.input<typeof se
   };
   const problem = options.sample
     ? { model, settings: { ...settings, ...sampledSettings(model, ansatz, options) } }
-    : { model: withGivenMu(model, ansatz, options.density), settings, scouting };
+    : { model: withGivenMu(model, ansatz), settings, scouting };
   if (!options.sample) requireRoomToSearch(problem);
   const { maxIterations, saveEvery } = settings;
   return { problem, ansatz, invocation: { out, mayReplace: force, timeLimit, maxIterations, saveEvery } };

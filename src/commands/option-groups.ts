@@ -3,6 +3,7 @@ import * as z from "zod";
 import { BACKENDS, MAX_THREADS } from "../backend/backend.ts";
 import { CONTRACTIONS } from "../environment/contract-network.ts";
 import { ENVIRONMENT_DEFAULTS } from "../environment/environment.ts";
+import { CONSERVED } from "../model/conservation.ts";
 import { cellOrAuto, latticeSize } from "../model/definition.ts";
 import { isState, type Peps } from "../state/peps.ts";
 import { choice } from "../validate.ts";
@@ -43,6 +44,19 @@ export const NAMED_STARTS: readonly string[] = ["auto", "random", "simple-update
 
 const stateInMemory = z.custom<Peps>(isState);
 
+/** In any order and case. */
+const conserved = z
+  .string()
+  .transform((text) =>
+    text
+      .toLowerCase()
+      .split(/[\s,]+/)
+      .filter(Boolean)
+      .sort()
+      .join(),
+  )
+  .pipe(z.enum([...CONSERVED, "none"], "must be sz, n, n,sz or none"));
+
 export const state = {
   D: count.optional().describe("bond dimension (default: 2, or that of --init)"),
   cell: cellOrAuto
@@ -70,6 +84,14 @@ export const state = {
     .describe(
       "for fermions: even, odd, or digits for the tensors in turn (default: those of the best product state)",
     ),
+  conserve: conserved
+    .optional()
+    .describe("keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)"),
+  bondCharges: z
+    .string()
+    .min(1)
+    .optional()
+    .describe("with --conserve, the charges of the bond states, as in 0,1,0,-1 (default: chosen)"),
   seed: z
     .int()
     .min(0)
@@ -83,7 +105,7 @@ export const steering = {
     .number()
     .min(0)
     .optional()
-    .describe("tune the chemical potential to this many particles per site"),
+    .describe("particles per site: exact with --conserve n, and else by tuning the chemical potential"),
   pin: z
     .string()
     .optional()

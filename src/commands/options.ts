@@ -139,6 +139,7 @@ export const measureOptions = z.strictObject({
     ),
   ...observableOptions.shape,
   cell: state.cell,
+  conserve: state.conserve,
   mirror,
   size: state.size.describe("cut a finite open lattice, as in 4x4, out of an infinite state"),
   periodic: z.boolean().optional().describe("with --sample and --size: tile a torus instead"),
@@ -155,6 +156,7 @@ export const extrapolateOptions = z.strictObject({
     .optional()
     .describe("environment dimensions for every state (default: three up to its checkChi)"),
   variance: z.boolean().default(false).describe("extrapolate in the energy variance too"),
+  conserve: state.conserve,
   mirror,
   environmentSteps: effort.environmentSteps,
   ...machine,
@@ -170,6 +172,7 @@ export const tableOptions = z.strictObject({
 export const exportOptions = z.strictObject({
   out: z.string().min(1).describe("the file to write: .json (peps-torch), .npz or .arrow"),
   cell: state.cell,
+  conserve: state.conserve,
   mirror,
   mapped: state.mapped,
   force: z.boolean().default(false).describe("replace an existing file"),

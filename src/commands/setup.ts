@@ -13,6 +13,7 @@ import { placeholderWarnings } from "../jobs/stored-run.ts";
 import { withRealAxes } from "../mean-field/spirals.ts";
 import { c3vFrame } from "../model/c3v.ts";
 import { chemicalPotentialOf, withChemicalPotential } from "../model/chemical.ts";
+import { type Conserved, conservesParticles, requireConserved } from "../model/conservation.ts";
 import { AUTO } from "../model/definition.ts";
 import {
   defaultCell,
@@ -26,11 +27,19 @@ import type { Model } from "../model/model.ts";
 import { pinningField } from "../model/pinning.ts";
 import { SAMPLED_METHODS } from "../sample/steps.ts";
 import { wellConditioned } from "../state/gauge.ts";
+import { readBondCharges } from "../state/named-charges.ts";
 import { chooseGrading } from "../state/parities.ts";
 import { bondDimension, fittedTo, inNumbers, isComplexState, type Peps, padded } from "../state/peps.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import { afterMirror, mirroredIfAsked, refuseMirror } from "./mirror.ts";
 import { NAMED_STARTS, SAMPLING_KEYS } from "./option-groups.ts";
+import {
+  askedToConserve,
+  cellConserving,
+  requireSymmetric,
+  type SymmetryOptions,
+  toSearchFrom,
+} from "./symmetry.ts";
 
 export const asModel = (model: Model | string): Model =>
   typeof model === "string" ? loadModel(model) : model;
@@ -88,15 +97,11 @@ export function contractionFor(cell: string, { contraction }: LatticeOptions): C
   return chosen;
 }
 
-interface StateOptions extends LatticeOptions {
+interface StateOptions extends LatticeOptions, SymmetryOptions {
   readonly init: string | Peps;
   readonly mirror?: boolean;
   readonly D?: number;
   readonly complex: boolean;
-  readonly parity?: string;
-  readonly density?: number;
-  readonly pin?: string;
-  readonly optimizeSpiral?: boolean;
 }
 
 export interface Ansatz {
@@ -104,14 +109,29 @@ export interface Ansatz {
   readonly cell: string;
   readonly contraction: Contraction;
   readonly complex: boolean;
+  readonly conserve?: Conserved;
+  /** The density that is asked for: to be tuned, or as an exact `filling` where the particles are conserved. */
+  readonly density?: number;
+  readonly filling?: number;
   /** The user's own state, as it came. */
   readonly given?: StateFile;
 }
 
 export function chooseAnsatz(model: Model, options: StateOptions): Ansatz {
-  const ansatz = readAnsatz(model, options);
-  const { given, cell } = ansatz;
-  requireTunable(model, options.density);
+  const asked = askedToConserve(options);
+  if (asked) requireConserved(model, asked);
+  const read = readAnsatz(model, options);
+  const { given, cell } = read;
+  const conserve = given ? given.charges?.conserved : asked;
+  requireSymmetric(inFrameOfRun(model, { ...read, conserve }), cell, conserve, options, given);
+  const isExact = conservesParticles(conserve);
+  const ansatz = {
+    ...read,
+    conserve,
+    density: isExact ? undefined : options.density,
+    filling: isExact ? options.density : undefined,
+  };
+  requireTunable(model, ansatz.density);
   pinningField(model, parseCell(cell), options.pin);
   const fromSimpleUpdate = [
     options.density !== undefined && "--density",
@@ -133,9 +153,10 @@ export const loadFor = (path: string, model: Model | undefined, options: Lattice
 
 function usualCellFor(
   model: Model,
-  { cell, optimizeSpiral }: Omit<StateOptions, "init" | "complex">,
+  { cell, optimizeSpiral, conserve }: Omit<StateOptions, "init" | "complex">,
 ): string {
   if (optimizeSpiral) return "1x1";
+  if (conserve && conserve !== "none") return cellConserving(model, usualCellFor(model, { cell }), conserve);
   // The cell of the model file is then only the first that the scouts try.
   const named = cell === AUTO && namedCell(model);
   return named && !fitsCell(model, parseCell(named)) ? smallestFit(model) : defaultCell(model);
@@ -147,13 +168,21 @@ function readAnsatz(model: Model, { init, D, complex, ...lattice }: StateOptions
     contraction: contractionFor(cell, lattice),
     complex:
       complex ||
-      hasComplexTerms(inFrameOfRun(model, { cell, given }), parseCell(cell)) ||
+      hasComplexTerms(
+        inFrameOfRun(model, { cell, given, conserve: askedToConserve(lattice) }),
+        parseCell(cell),
+      ) ||
       (parseCell(cell).network === "honeycomb" && c3vFrame(model).turn.isComplex),
   });
   if (typeof init === "string" && NAMED_STARTS.includes(init)) {
     refuseMirror(lattice);
+    const named = lattice.bondCharges?.split(",").length;
+    if (D && named && D !== named)
+      throw new InputError(`--bond-charges names ${named} states, but -D is ${D}`);
+    const conserved = askedToConserve(lattice);
+    if (conserved && lattice.bondCharges) readBondCharges(lattice.bondCharges, conserved, model);
     return {
-      D: D ?? 2,
+      D: D ?? named ?? 2,
       ...on(searchCell(model, askedCell(lattice) ?? usualCellFor(model, lattice), lattice)),
     };
   }
@@ -162,7 +191,12 @@ function readAnsatz(model: Model, { init, D, complex, ...lattice }: StateOptions
     const state = mirroredIfAsked(source, lattice);
     const moved = movedTo(state, searchCell(model, state.cell, afterMirror(lattice)), model);
     // If this model cannot have the frame that was found for the state, the state must leave it.
-    return inFoundFrame(model, moved.model, parseCell(moved.cell)) ? moved : underModel(moved, model);
+    const framed = inFoundFrame(model, moved.model, parseCell(moved.cell)) ? moved : underModel(moved, model);
+    return toSearchFrom(
+      fittedTo(model, framed),
+      inFoundFrame(model, framed.model, parseCell(framed.cell)) ?? model,
+      lattice,
+    );
   });
   const [unready] = placeholderWarnings(source);
   if (unready) throw new InputError(`${typeof init === "string" ? init : "init"}: ${unready}`);
@@ -172,7 +206,7 @@ function readAnsatz(model: Model, { init, D, complex, ...lattice }: StateOptions
       throw new InputError(
         `it has D=${own}${own > bondDimension(source) ? " on the square network" : ""}, and cannot be shrunk to -D ${D}`,
       );
-    return wellConditioned(fittedTo(model, read));
+    return wellConditioned(read);
   });
   const choices = on(given.cell, given);
   return { D: D ?? own, ...choices, complex: choices.complex || isComplexState(given), given };
@@ -186,18 +220,22 @@ export function enlarged({ D, complex, given }: Ansatz): Peps | undefined {
 }
 
 /** With a target density, tuning goes on from the chemical potential of the user's state. */
-export function withGivenMu(model: Model, { given }: Ansatz, density?: number): Model {
+export function withGivenMu(model: Model, { given, density }: Ansatz): Model {
   const mu = density !== undefined && given?.model?.name === model.name && chemicalPotentialOf(given.model);
   return mu ? withChemicalPotential(model, mu.value) : model;
 }
 
-type Asked = { readonly sample?: boolean; readonly optimizer?: string } & Partial<
+type Asked = { readonly conserve?: string; readonly sample?: boolean; readonly optimizer?: string } & Partial<
   Record<(typeof SAMPLING_KEYS)[number], unknown>
 >;
 
 export function requireSampled(options: Asked): void {
   const { sample, optimizer } = options;
   const stray = !sample && SAMPLING_KEYS.find((key) => options[key] !== undefined);
+  if (sample && options.conserve && options.conserve !== "none")
+    throw new InputError(
+      "--conserve does not go with --sample, which fixes Sz and the particles by itself; a symmetric state from --init can be its start",
+    );
   if (stray) throw new InputError(`--${stray} goes with --sample`);
   if (optimizer && Object.hasOwn(SAMPLED_METHODS, optimizer) !== Boolean(sample))
     throw new InputError(
@@ -206,8 +244,11 @@ export function requireSampled(options: Asked): void {
 }
 
 /** The model in the frame of the run: the one that was found for the user's state, or else one that lets it use its cell. */
-export function inFrameOfRun(model: Model, { given, cell }: Pick<Ansatz, "given" | "cell">): Model {
-  return given
-    ? (inFoundFrame(model, given.model, parseCell(cell)) ?? model)
-    : withRealAxes(model, parseCell(cell));
+export function inFrameOfRun(
+  model: Model,
+  { given, cell, conserve }: Pick<Ansatz, "given" | "cell" | "conserve">,
+): Model {
+  if (given) return inFoundFrame(model, given.model, parseCell(cell)) ?? model;
+  // Sz must stay the axis that it is.
+  return conserve ? model : withRealAxes(model, parseCell(cell));
 }

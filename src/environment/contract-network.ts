@@ -4,6 +4,7 @@ import { withoutTape } from "../autodiff/tape.ts";
 import { InputError } from "../errors.ts";
 import { type Cell, parseCell } from "../geometry/cell.ts";
 import { iterate } from "../linalg/iterate.ts";
+import { projected } from "../state/charges.ts";
 import { isClassical, type Network, networkOf } from "../state/network.ts";
 import { checkBonds, type Peps } from "../state/peps.ts";
 import { Tensor } from "../tensor/tensor.ts";
@@ -132,6 +133,14 @@ export function contractNetwork(scheme: Scheme, network: Network, options: Contr
   return environmentAt(scheme, network, convergence, options);
 }
 
+/** A uniform boundary MPS cannot follow charges that reverse from site to site, so on c4v it contracts the zeros too. */
+export const networkFor = (scheme: Scheme, state: Peps): Network =>
+  networkOf(
+    scheme === VUMPS && state.cell === "c4v" && state.charges
+      ? { cell: state.cell, sites: [projected(state, 0)] }
+      : state,
+  );
+
 /** The environment of a state. A single tensor stands for the cell c4v, and only its symmetric part counts. */
 export function environmentOf(
   contraction: Contraction,
@@ -141,7 +150,7 @@ export function environmentOf(
   const state: Peps = given instanceof Tensor ? { cell: "c4v", sites: [given] } : given;
   const cell = checkBonds(state);
   const scheme = schemeFor(cell, contraction);
-  const network = networkOf(state);
+  const network = networkFor(scheme, state);
   if (cell.network === "honeycomb" && !isClassical(network) && !state.frame)
     throw new InputError(
       "a state on the cell c3v needs the symmetry of its model; keep its other keys when you replace `sites`",
@@ -155,8 +164,10 @@ export const restoreEnvironment = (
   state: Peps,
   convergence: Convergence,
   options?: Partial<ContractionOptions>,
-): Environment =>
-  environmentAt(schemeFor(parseCell(state.cell), contraction), networkOf(state), convergence, options);
+): Environment => {
+  const scheme = schemeFor(parseCell(state.cell), contraction);
+  return environmentAt(scheme, networkFor(scheme, state), convergence, options);
+};
 
 /**
  * Contracts an infinite lattice: of a state's tensors [physical, up, left, down, right] with their bras, or of a

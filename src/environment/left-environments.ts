@@ -6,7 +6,6 @@ import { withoutTape } from "../autodiff/tape.ts";
 import { type Cell, holds, inequivalentSiteAt } from "../geometry/cell.ts";
 import type { Position } from "../geometry/position.ts";
 import { iterate } from "../linalg/iterate.ts";
-import { dimensionsOf } from "../tensor/leg.ts";
 import { Random } from "../tensor/random.ts";
 import { identity, type Tensor } from "../tensor/tensor.ts";
 import { transient } from "../tensor/transient.ts";
@@ -123,7 +122,7 @@ function leadingLeftEnvironment({ strip, environment, top }: Request, settings: 
   } = withoutTape(() =>
     iterate({
       name: "left environment",
-      start: normalize(Random.seeded(1).tensor(dimensionsOf(strip.legsOfLeft(0)), false, 0)),
+      start: normalize(Random.seeded(1).tensorOn(strip.legsOfLeft(0), false, 0)),
       step(left) {
         const next = transient(() => alignedWith(left, throughPeriod(strip, left)));
         const change = directionChange(left, next);

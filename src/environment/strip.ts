@@ -1,10 +1,13 @@
 /** A strip of the square network between its upper and lower edges, contracted column by column from the left. */
 
 import { contract } from "../autodiff/contract.ts";
+import { withoutCharges } from "../autodiff/operations.ts";
 import type { Cell } from "../geometry/cell.ts";
 import { type Patch, type Position, plus, turnedBy } from "../geometry/position.ts";
+import { crossing } from "../state/signs.ts";
 import type { Site } from "../state/site.ts";
-import { type Leg, UNIT_LEG } from "../tensor/leg.ts";
+import { orientedAlong } from "../tensor/gather.ts";
+import { dualsOf, type Leg, UNIT_LEG } from "../tensor/leg.ts";
 import type { Operand } from "../tensor/network.ts";
 import { identity, Tensor } from "../tensor/tensor.ts";
 import { contractDiagram, type Diagram } from "./diagram.ts";
@@ -59,7 +62,7 @@ export function closedByCorners(cell: Cell, around: NetworkEnvironment["around"]
 export class Strip {
   /** `first` is column 0, as seen with side `top` on top. */
   constructor(
-    private readonly environment: Pick<NetworkEnvironment, "around" | "leftOf">,
+    private readonly environment: Pick<NetworkEnvironment, "cell" | "around" | "leftOf">,
     private readonly first: Column,
     private readonly top: number,
   ) {}
@@ -87,9 +90,13 @@ export class Strip {
       [`Y u${column.length} y`, rows[column.length - 1].edges[(this.top + 2) % 4]],
     ];
     const physical = (name: string): string => isOpen.flatMap((open, i) => (open ? name + i : [])).join(" ");
+    // Open legs leave straight up, on the left of their column.
+    const crossings = isOpen.flatMap((open, i) =>
+      open ? crossing([`s${i}`, `S${i}`], ["x", ...column.slice(0, i).map((_, above) => `l${above}`)]) : [],
+    );
     return contractDiagram(
       [...left, ...sites, ...edges],
-      `(p ${physical("s")}) (P ${physical("S")}) Y ${rowNames("r", column)} X`,
+      `(p ${physical("s")}) (P ${physical("S")}) Y ${rowNames("r", column)} X; ${crossings}`,
     );
   }
 
@@ -110,9 +117,13 @@ export class Strip {
   /** The legs of the left environment of column `x`, with no site open. */
   legsOfLeft(x: number): Leg[] {
     const rows = this.column(x).map(this.environment.around);
-    const lowerEdge = rows[rows.length - 1].edges[(this.top + 2) % 4];
-    const bonds = rows.map(({ views }) => views[this.top].bonds[1]);
-    return [UNIT_LEG, UNIT_LEG, lowerEdge.legs[2], ...bonds, rows[0].edges[this.top].legs[0]];
+    const sites = rows.map(({ views }) => views[this.top].bonds);
+    // On c4v, each tensor has the charges that its neighbour calls for.
+    const bonds = sites.map((own, i) => (this.environment.cell.isC4v && i % 2 ? dualsOf(own) : own));
+    const last = rows.length - 1;
+    const upper = orientedAlong(rows[0].edges[this.top], 1, bonds[0][0].dual);
+    const lower = orientedAlong(rows[last].edges[(this.top + 2) % 4], 1, bonds[last][2].dual);
+    return dualsOf([UNIT_LEG, UNIT_LEG, lower.legs[2], ...bonds.map((own) => own[1]), upper.legs[0]]);
   }
 
   /** The left environment of column `end`, with the insertions in the columns from `start` on. */
@@ -128,12 +139,10 @@ export class Strip {
   }
 }
 
-/** Joins a left and a right environment that face each other, to a matrix on their open sites. */
+/** Joins a left and a right environment that face each other, to a plain matrix on their open sites. */
 export function joined(left: Tensor, right: Tensor): Tensor {
   const seam = left.shape.slice(3, -1).map((_, i) => `r${i}`);
-  return contract(
-    `s S y ${seam.join(" ")} x, t T x ${seam.toReversed().join(" ")} y -> (s t) (S T)`,
-    left,
-    right,
+  return withoutCharges(
+    contract(`s S y ${seam.join(" ")} x, t T x ${seam.toReversed().join(" ")} y -> (s t) (S T)`, left, right),
   );
 }

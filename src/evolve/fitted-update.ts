@@ -6,15 +6,16 @@
 import { divide, hermitianPart, log, normalize, onLegs, scale } from "../autodiff/operations.ts";
 import type { Diagram } from "../environment/diagram.ts";
 import { columnsOf, Strip } from "../environment/strip.ts";
-import { parseCell, tensorAt } from "../geometry/cell.ts";
+import { isReversedAt, parseCell, tensorAt } from "../geometry/cell.ts";
 import { type Position, patchAround, samePosition } from "../geometry/position.ts";
-import { bestTop, openAt, weightsOf, withStringsOf } from "../measure/square-weights.ts";
+import { bestTop, openAt, weightsOf } from "../measure/square-weights.ts";
 import { balanced } from "../state/gauge.ts";
 import { siteOfState, squareView } from "../state/network.ts";
 import { type Peps, withSites } from "../state/peps.ts";
 import type { Site } from "../state/site.ts";
 import { normalizedState } from "../state/start.ts";
-import { legWith } from "../tensor/parity.ts";
+import { dualsOf } from "../tensor/leg.ts";
+import { paritiesOf } from "../tensor/parity.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { transient } from "../tensor/transient.ts";
 import { gated } from "./chain.ts";
@@ -63,17 +64,20 @@ export class FittedUpdate implements Update {
         reduced.find((_, i) => samePosition(path[i], position))?.isometry() ?? siteOfState(this.state, index)
       );
     };
-    const open = reduced.map(({ legs }) => legs[1]);
+    const cell = parseCell(this.state.cell);
+    const open = reduced.map(({ core: { legs } }, i) =>
+      isReversedAt(cell, path[i]) ? legs[1] : legs[1].dual,
+    );
     const opening = {
       sites: path,
-      legs: open,
+      legs: open.map(paritiesOf),
       patch,
       top: axis,
       seamAt: (columnsOf(patch, axis).length + 1) >> 1,
     };
     const matrix = normalize(
-      weightsOf(opening, (top, columns, strings) => {
-        const insertion = withStringsOf(openAt(path), top, columns, strings);
+      weightsOf(opening, (top, columns) => {
+        const insertion = openAt(path);
         return new Strip(environment, columnsOf(patch, top)[0], top).through(
           0,
           columns.length,
@@ -82,7 +86,7 @@ export class FittedUpdate implements Update {
       }),
     );
     const legs = ["x", "X"].flatMap((name) => path.map((_, i) => name + i)).join(" ");
-    const shaped = (t: Tensor): Tensor => onLegs(t, [...open, ...open].map(legWith));
+    const shaped = (t: Tensor): Tensor => onLegs(t, [...open, ...dualsOf(open)]);
     const cores = reduced.map(({ core }) => core);
     return [[legs, shaped(hermitianPart(divide(matrix, overlap([[legs, shaped(matrix)]], cores, cores))))]];
   }

@@ -1,24 +1,23 @@
 /** Imaginary-time gates, each laid along a path of neighbouring sites as a chain of operators. */
 import { contract } from "../autodiff/contract.ts";
 import { exp, onLegs, regroup, scale } from "../autodiff/operations.ts";
-import { type Cell, tensorAt } from "../geometry/cell.ts";
+import { type Cell, isReversedAt, tensorAt } from "../geometry/cell.ts";
 import { isAmong, type Position, plus } from "../geometry/position.ts";
 import { termsOn } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { BONDS, onPatches, type PatchTerm, patchesOf } from "../model/patches.ts";
 import { actingOn, type Term } from "../model/term.ts";
 import { mapSpectrum } from "../tensor/factorize.ts";
-import { partsOf } from "../tensor/leg.ts";
-import { byParity, joint, legWith, type Parities, signOf } from "../tensor/parity.ts";
-import { identity, type Tensor } from "../tensor/tensor.ts";
+import { fuse, type Leg, UNIT_LEG } from "../tensor/leg.ts";
+import { gradedLeg, type Parities } from "../tensor/parity.ts";
+import { identityOn, type Tensor } from "../tensor/tensor.ts";
 import { truncated } from "./split.ts";
 
 export interface Gate {
   readonly path: readonly Position[];
   /** One for each site of the path: [link before, out, in, link after]. */
   readonly chain: readonly Tensor[];
-  /** The parities of the link after each. */
-  readonly links: readonly Parities[];
+
   /** How often one tensor stands on the path. The gate lasts that many time steps. */
   readonly repeats: number;
 }
@@ -42,51 +41,49 @@ function pathsOf({ sites, corner, extent: [width, height] }: Omit<PatchTerm, "op
   return paths.filter((path) => path.length === shortest);
 }
 
+/** Relative to the first, a smaller part of a gate is rounding. */
+const NEGLIGIBLE = 1e-14;
+
 const exponential = (operator: Tensor, factor: number): Tensor =>
   mapSpectrum(operator, (values) => exp(scale(values, factor)));
 
-function chainOf(gate: Term, path: readonly Position[], states: Parities): Pick<Gate, "chain" | "links"> {
-  const d = states.length;
+/** `legAt` gives the physical leg of each site. */
+function chainOf(
+  gate: Term,
+  path: readonly Position[],
+  states: Parities,
+  legAt: (site: Position) => Leg,
+): Tensor[] {
   const own = path.filter((site) => isAmong(gate.sites, site));
-  const { operator } = actingOn(gate, own, states);
-  let [rest, link]: [Tensor, Parities] = [regroup("s S -> () s S", operator), [0]];
-  const links: Parities[] = [];
-  const factorAt = (site: Position): Tensor => {
-    const [count, size] = rest.shape;
-    if (!isAmong(own, site)) {
-      const passing = byParity([link, states], ([a, s]) => signOf(a * s));
-      return contract("a b, s S, a s -> a s S b", identity(count), identity(d), passing);
-    }
-    if (size === d) {
-      link = [0];
-      return regroup("a s S -> a s S ()", rest);
-    }
-    const later = joint(...own.slice(own.indexOf(site) + 1).map(() => states));
-    const physical = [legWith(states), legWith(later)];
+  const all = fuse(...own.map(legAt));
+  let rest = onLegs(actingOn(gate, own, states).operator, [UNIT_LEG, all, all.dual]);
+  return path.map((site) => {
+    const [link] = rest.legs;
+    const physical = legAt(site);
+    if (!isAmong(own, site))
+      return contract("a b, s S -> a s S b; a s", identityOn(link.dual), identityOn(physical.dual));
+    const remaining = own.slice(own.indexOf(site) + 1);
+    if (remaining.length === 0) return regroup("a s S -> a s S ()", rest);
+    const later = fuse(...remaining.map(legAt));
     const split = contract(
       "a s t S T -> (a s S) (t T)",
-      onLegs(rest, [rest.legs[0], ...physical, ...physical]),
+      onLegs(rest, [link, physical, later, physical.dual, later.dual]),
     );
-    const { left, right, parities } = truncated(
-      split,
-      joint(link, states, states),
-      joint(later, later),
-      1e-14,
-    );
-    rest = onLegs(right, [legWith(parities), physical[1], physical[1]]);
-    link = parities;
-    return onLegs(left, [...partsOf(split.legs[0], 3), legWith(parities)]);
-  };
-  const chain = path.map((site) => {
-    const factor = factorAt(site);
-    links.push(link);
-    return factor;
+    const { left, right } = truncated(split, NEGLIGIBLE);
+    rest = regroup("a (t T) -> a t T", right);
+    return regroup("(a s S) b -> a s S b", left);
   });
-  return { chain, links };
 }
 
 /** Gates whose product evolves a state on this cell by the imaginary time `tau`. `field` is added to the energy per site. */
-export function gatesOf(model: Model, cell: Cell, tau: number, field: readonly Term[] = []): Gate[] {
+export function gatesOf(
+  model: Model,
+  cell: Cell,
+  tau: number,
+  field: readonly Term[] = [],
+  physical: Leg = gradedLeg(model.parities),
+): Gate[] {
+  const legAt = (site: Position): Leg => (isReversedAt(cell, site) ? physical.dual : physical);
   // The terms add up to the energy per site, but each inequivalent site has a gate of its own.
   const time = tau * cell.origins.length * model.lattice.basis.length;
   return onPatches([...termsOn(model, cell), ...field], cell, model.parities, BONDS).flatMap((term) => {
@@ -98,7 +95,7 @@ export function gatesOf(model: Model, cell: Cell, tau: number, field: readonly T
         sites: term.sites,
         operator: exponential(term.operator, (-time * repeats) / paths.length),
       };
-      return { path, ...chainOf(gate, path, model.parities), repeats };
+      return { path, chain: chainOf(gate, path, model.parities, legAt), repeats };
     });
   });
 }

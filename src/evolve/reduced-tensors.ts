@@ -6,20 +6,19 @@
  * right to first order in the time step, so any cell can be evolved as it is, one symmetric tensor included.
  */
 import { contract } from "../autodiff/contract.ts";
-import { add, multiply, norm, normalize, onLegs, scale, subtract } from "../autodiff/operations.ts";
+import { add, norm, normalize, onLegs, scale, subtract } from "../autodiff/operations.ts";
 import { parseCell, tensorAt } from "../geometry/cell.ts";
 import { minus, samePosition } from "../geometry/position.ts";
 import { LEGS, STEPS } from "../state/bonds.ts";
-import { legParities } from "../state/grading.ts";
+import { siteLegs } from "../state/charges.ts";
 import { type Peps, withSites } from "../state/peps.ts";
-import { fermionSite, pathSigns, siteSigns } from "../state/signs.ts";
+import { pathCrossings, SITE_CROSSINGS } from "../state/signs.ts";
 import { KetBraSite, type Site } from "../state/site.ts";
 import { normalizedState } from "../state/start.ts";
-import { plainLeg } from "../tensor/leg.ts";
-import { joint, legWith, type Parities } from "../tensor/parity.ts";
+import { untapedQr } from "../tensor/factorize.ts";
+import { chargedLeg, fuse, UNIT_LEG } from "../tensor/leg.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import type { Gate } from "./gates.ts";
-import { orthogonalised } from "./split.ts";
 
 /** A Hermitian matrix on a bond, from the upper or left tensor to the other. */
 export interface Weight {
@@ -33,8 +32,7 @@ export interface ReducedTensor {
   readonly onward?: number;
   /** The small factor: [bond before, x, physical, bond after], where x leads to the isometry. */
   readonly core: Tensor;
-  /** The parities of those four legs. */
-  readonly legs: readonly Parities[];
+
   /** The isometry, as a site whose physical leg is x, and whose bonds on the path have dimension 1. */
   isometry(): Site;
   /** The whole tensor with another core. */
@@ -42,57 +40,55 @@ export interface ReducedTensor {
 }
 
 function split(
-  { sites, grading }: Peps,
+  state: Peps,
   index: number,
   [before, after]: readonly (number | undefined)[],
   weightAt?: (leg: number) => Weight,
-): Pick<ReducedTensor, "core" | "legs" | "isometry" | "restore"> {
-  const site = sites[index];
-  const parity = grading?.sites[index] ?? 0;
-  const signs = grading && pathSigns(site.shape, grading, parity, before, after);
-  const signed = (tensor: Tensor): Tensor => (signs ? multiply(tensor, signs) : tensor);
+): Pick<ReducedTensor, "core" | "isometry" | "restore"> {
+  const { offset, physical, bonds } = siteLegs(state, index);
+  const site = onLegs(state.sites[index], [offset, physical, ...bonds]);
+  const crossings = state.grading ? pathCrossings(before, after) : [];
   const outer = [0, 1, 2, 3].filter((leg) => leg !== before && leg !== after);
-  const weights = weightAt ? outer.map(weightAt) : [];
+  const weightsOf = (part: keyof Weight): Tensor[] =>
+    weightAt ? outer.map((leg) => onLegs(weightAt(leg)[part], [bonds[leg].dual, bonds[leg]])) : [];
   const inside = outer.map((leg) => LEGS[leg]);
   const outside = weightAt ? inside.map((name) => name.toUpperCase()) : inside;
   const wires = (from: string[], to: string[]): string =>
-    weights.map((_, i) => (outer[i] < 2 ? `, ${to[i]} ${from[i]}` : `, ${from[i]} ${to[i]}`)).join("");
+    weightAt
+      ? outer.map((leg, i) => (leg < 2 ? `, ${to[i]} ${from[i]}` : `, ${from[i]} ${to[i]}`)).join("")
+      : "";
   const [first, last] = [before, after].map((leg) => (leg === undefined ? "" : LEGS[leg]));
-  const [physical, ...bonds] = legParities(site.shape, grading);
-  const [from, to] = [before, after].map((leg) => (leg === undefined ? [0] : bonds[leg]));
+  const [from, to] = [before, after].map((leg) => (leg === undefined ? UNIT_LEG : bonds[leg]));
 
-  const {
-    left: q,
-    right: r,
-    parities: rest,
-  } = orthogonalised(
+  const { q, r } = untapedQr(
     contract(
-      `s u l d r${wires(inside, outside)} -> (${outside.join(" ")}) (${first} s ${last})`,
-      signed(site),
-      ...weights.map(({ root }) => root),
+      `o s u l d r${wires(inside, outside)} -> (o ${outside.join(" ")}) (${first} s ${last}); ${crossings}`,
+      site,
+      ...weightsOf("root"),
     ),
-    joint([parity], ...outer.map((leg) => bonds[leg])),
-    joint(from, physical, to),
   );
-  const extents = bonds.map(({ length }, leg) => (outer.includes(leg) ? length : 1));
+  const rest = q.legs[1];
   return {
-    core: contract("x a s b -> a x s b", onLegs(r, [rest, from, physical, to].map(legWith))),
-    legs: [from, rest, physical, to],
+    core: contract("x a s b -> a x s b", onLegs(r, [rest.dual, from, physical, to])),
     isometry() {
-      const tensor = onLegs(contract("o x -> x o", q), [legWith(rest), ...extents.map(plainLeg)]);
-      return grading
-        ? fermionSite(contract("x u l d r, u l d r -> x u l d r", tensor, siteSigns(extents)))
-        : new KetBraSite(tensor);
+      const legs = [
+        chargedLeg(fuse(rest, offset).charges),
+        ...bonds.map((bond, leg) => (outer.includes(leg) ? bond : UNIT_LEG)),
+      ];
+      const tensor = onLegs(contract("o x -> x o", q), legs);
+      return new KetBraSite(
+        state.grading ? contract(`x u l d r -> x u l d r; ${SITE_CROSSINGS}`, tensor) : tensor,
+      );
     },
-    restore: (core) =>
-      signed(
-        contract(
-          `${outside.join(" ")} x, ${first || "a"} x s ${last || "b"}${wires(outside, inside)} -> s u l d r`,
-          onLegs(q, [...outer.map((leg) => bonds[leg]), rest].map(legWith)),
-          core,
-          ...weights.map(({ inverse }) => inverse),
-        ),
-      ),
+    restore(core) {
+      const whole = contract(
+        `o ${outside.join(" ")} x, ${first || "a"} x s ${last || "b"}${wires(outside, inside)} -> o s u l d r; ${crossings}`,
+        onLegs(q, [offset, ...outer.map((leg) => bonds[leg]), rest]),
+        core,
+        ...weightsOf("inverse"),
+      );
+      return onLegs(whole, state.sites[index].legs);
+    },
   };
 }
 

@@ -1,35 +1,40 @@
-/** The two factorisations that the updates use. Each state of the new leg has a parity. */
-import { qr, svd } from "../autodiff/factorize.ts";
-import { matmul, norm } from "../autodiff/operations.ts";
-import { blockwise, type Parities } from "../tensor/parity.ts";
-import type { Tensor } from "../tensor/tensor.ts";
+/** The truncation that the updates use. */
+import { matmul, resize } from "../autodiff/operations.ts";
+import { keptCount, keptValues, largestOf, untapedSvd } from "../tensor/factorize.ts";
+import { type Leg, legOfSectors } from "../tensor/leg.ts";
+import { diagonalMatrix, type Tensor } from "../tensor/tensor.ts";
 
-type Split = ReturnType<typeof blockwise>;
+/** The singular values of a matrix, and the leg that they are on. */
+export interface Spectrum {
+  readonly leg: Leg;
+  readonly values: Float64Array;
+}
 
-/** An isometry, and the rest. */
-export const orthogonalised = (matrix: Tensor, rows: Parities, columns: Parities): Split =>
-  blockwise(matrix, rows, columns, (block) => {
-    const { q, r } = qr(block);
-    return [q, r];
-  });
+export interface Split {
+  /** u, and s·vh. */
+  readonly left: Tensor;
+  readonly right: Tensor;
+  readonly kept: Spectrum;
+  readonly whole: Spectrum;
+}
 
-/** u and s·vh, without values below `cutoff` times the first, and with no more of each parity than `room` has. */
-export function truncated(
-  matrix: Tensor,
-  rows: Parities,
-  columns: Parities,
-  cutoff: number,
-  room?: Parities,
-): Split & { values: number[] } {
-  const whole = norm(matrix).item();
-  const values = [] as number[];
-  const split = blockwise(matrix, rows, columns, (block, parity) => {
-    const share = norm(block).item() / whole;
-    const keep = room?.filter((own) => own === parity).length;
-    if (keep === 0 || share <= cutoff) return undefined;
-    const { u, s, vh, values: own } = svd(block, { keep, cutoff: cutoff / share });
-    values.push(...own.realParts());
-    return [u, matmul(s, vh)];
-  });
-  return { ...split, values };
+/** Without values below `cutoff` times the largest, and with no more states of each charge than `room` has. */
+export function truncated(matrix: Tensor, cutoff: number, room?: Leg): Split {
+  const { u, values: spectrum, vh } = untapedSvd(matrix);
+  const whole = { leg: u.legs[1], values: spectrum.realParts() };
+  const least = cutoff * largestOf(whole.values);
+  const leg = legOfSectors(
+    [...whole.leg.sectors].map(([charge, size]) => {
+      const own = keptValues(whole.leg, whole.values, legOfSectors([[charge, size]]));
+      const keep = room?.sizeOf(charge) ?? size;
+      return [charge, keep > 0 && own[0] > least ? keptCount(own, { keep, cutoff: least / own[0] }) : 0];
+    }),
+  );
+  const values = keptValues(whole.leg, whole.values, leg);
+  return {
+    left: resize(u, 1, leg),
+    right: matmul(diagonalMatrix(values, leg), resize(vh, 0, leg.dual)),
+    kept: { leg, values },
+    whole,
+  };
 }

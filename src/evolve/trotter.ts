@@ -6,9 +6,10 @@ import { parseCell } from "../geometry/cell.ts";
 import { during } from "../interruption.ts";
 import type { Model } from "../model/model.ts";
 import type { Term } from "../model/term.ts";
+import { siteLegs } from "../state/charges.ts";
 import type { Peps } from "../state/peps.ts";
 import { normOf } from "../tensor/entries.ts";
-import type { Tensor } from "../tensor/tensor.ts";
+import { areCompatible, type Tensor } from "../tensor/tensor.ts";
 import { type Gate, gatesOf } from "./gates.ts";
 import type { Weight } from "./reduced-tensors.ts";
 
@@ -59,11 +60,17 @@ export interface TrotterStep {
 const knownGates = new WeakMap<Schedule, Gate[][]>();
 
 /** All gates forth and back, for half a time step each way, which is right to second order. */
-function gatesAt(schedule: Schedule, cell: string, tauIndex: number): Gate[] {
+function gatesAt(schedule: Schedule, state: Peps, tauIndex: number): Gate[] {
   const known = knownGates.get(schedule) ?? [];
   knownGates.set(schedule, known);
   known[tauIndex] ??= lasting(() =>
-    gatesOf(schedule.model, parseCell(cell), schedule.taus[tauIndex] / 2, schedule.field),
+    gatesOf(
+      schedule.model,
+      parseCell(state.cell),
+      schedule.taus[tauIndex] / 2,
+      schedule.field,
+      siteLegs(state, 0).physical,
+    ),
   );
   return [...known[tauIndex], ...known[tauIndex].toReversed()];
 }
@@ -77,8 +84,10 @@ export function trotterStep(
   const tau = taus[tauIndex];
   const step = tau * model.scale;
   const before = update.invariants;
-  update.apply(gatesAt(schedule, update.state.cell, tauIndex), step);
-  const moves = update.invariants.map((now, i) => normOf(before[i] ? subtract(now, before[i]) : now));
+  update.apply(gatesAt(schedule, update.state, tauIndex), step);
+  const moves = update.invariants.map((now, i) =>
+    normOf(before[i] && areCompatible(now, before[i]) ? subtract(now, before[i]) : now),
+  );
   const change = moves.reduce((most, move) => Math.max(most, move), 0) / step;
   const goesOn = change > tolerance && count + 1 < maxSteps;
   const next = goesOn ? { tauIndex, count: count + 1 } : { tauIndex: tauIndex + 1, count: 0 };

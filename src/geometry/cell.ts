@@ -195,3 +195,9 @@ export function commonPeriod(a: Position, b: Position): Position {
 
 /** The cell without its network, for what does not depend on bonds. The cell c3v keeps its symmetry. */
 export const tilingOf = (name: string): Cell => parseCell(name.replace(TRIANGULAR, ""));
+
+/** On the cells c4v and c3v, one tensor stands on both sublattices, and has the opposite charges on the second. */
+export const isStaggered = ({ isC4v, network }: Cell): boolean => isC4v || network === "honeycomb";
+
+/** Whether the tensor at a position of the square network has its charges reversed for that reason. */
+export const isReversedAt = (cell: Cell, [x, y]: Position): boolean => cell.isC4v && modulo(x + y, 2) === 1;

@@ -6,13 +6,16 @@ import { parseCell } from "../geometry/cell.ts";
 import { buildModel, type Model } from "../model/model.ts";
 import { packageVersion } from "../package.ts";
 import { checkBonds, fittedTo, type Peps } from "../state/peps.ts";
+import { legOfSectors, plainLeg } from "../tensor/leg.ts";
 import { hasOdd } from "../tensor/parity.ts";
-import { type Tensor, tensor } from "../tensor/tensor.ts";
+import { relabelled } from "../tensor/rearrange.ts";
+import { countOn, type Tensor, tensor } from "../tensor/tensor.ts";
 import type { Vector } from "../tensor/vector.ts";
 import { validate } from "../validate.ts";
 import type { Archive } from "./archive.ts";
 import type { Origin } from "./foreign/origin.ts";
 import { requireUsable } from "./foreign/tiling.ts";
+import { encodeCharges, encodeLeg, storedSymmetry } from "./stored-charges.ts";
 
 export interface StateFile extends Peps {
   /** The model that a checkpoint or a .npz file holds. */
@@ -26,17 +29,27 @@ export interface StateFile extends Peps {
 }
 
 /** The rows `prefix`A, `prefix`B, … of a state. */
-export const siteRows = (prefix: string, { cell, sites }: Peps): [string, Tensor][] =>
+const siteRows = (prefix: string, { cell, sites }: Peps): [string, Tensor][] =>
   parseCell(cell).labels.map((label, i) => [prefix + label, sites[i]]);
 
 /** The rows `prefix`0, `prefix`1, … of a list. */
 export const numberedRows = (prefix: string, tensors: readonly Tensor[]): [string, Tensor][] =>
   tensors.map((t, i) => [prefix + i, t]);
 
-export function rowNamed({ tensors }: Archive, name: string): Tensor {
-  const row = tensors.get(name);
+const symmetries = new WeakMap<Archive, z.output<typeof storedSymmetry>>();
+
+function symmetryIn(archive: Archive): z.output<typeof storedSymmetry> {
+  if (!symmetries.has(archive)) symmetries.set(archive, validate(storedSymmetry, archive.metadata));
+  return symmetries.get(archive) as z.output<typeof storedSymmetry>;
+}
+
+export function rowNamed(archive: Archive, name: string): Tensor {
+  const row = archive.tensors.get(name);
   if (!row) throw new InputError(`the checkpoint lacks the tensor ${name}`);
-  return row;
+  const legs = symmetryIn(archive).blocks[name]?.map(legOfSectors);
+  if (!legs) return row;
+  if (countOn(legs) === row.size) return relabelled(row, legs);
+  throw new InputError(`${name} has ${row.size} entries, but its charges allow ${countOn(legs)}`);
 }
 
 export function listInRows(prefix: string, archive: Archive): Tensor[] {
@@ -50,13 +63,49 @@ export const vectorRow = (vector: Vector): Tensor => tensor([vector.length], vec
 export const modelRecord = (model?: Model): object | undefined =>
   model && { name: model.name, ...model.definition };
 
-/** A checkpoint of a state and its model. `more` is what a job adds; a state and a model that it holds are replaced. */
-export function stateArchive(state: Peps, model: Model | undefined, more?: Archive): Archive {
-  const own = siteRows("site/", state);
+/** What a job adds to a checkpoint. */
+export interface MoreToStore extends Archive {
+  /** Further states, by the prefix of their rows. */
+  readonly states?: Readonly<Record<string, Peps | undefined>>;
+}
+
+/** A table of the metadata with these entries replaced. Nothing, if it is left without any. */
+function updated(table: unknown, entries: readonly [string, unknown][]): object | undefined {
+  const left = Object.entries({ ...(table as object | undefined), ...Object.fromEntries(entries) }).filter(
+    ([, value]) => value,
+  );
+  return left.length > 0 ? Object.fromEntries(left) : undefined;
+}
+
+/** A checkpoint of a state and its model. A state and a model that `more` holds are replaced. */
+export function stateArchive(state: Peps, model: Model | undefined, more?: MoreToStore): Archive {
+  const states = Object.entries({ "site/": state, ...more?.states }).flatMap(
+    ([prefix, own]): [string, Peps][] => (own ? [[prefix, own]] : []),
+  );
+  // The state's rows come first in the file, and prevail.
+  const rows = [
+    ...states.flatMap((entry) => siteRows(...entry)),
+    ...(more?.tensors ?? []),
+    ...siteRows("site/", state),
+  ];
   return {
-    // The state's rows come first in the file, and prevail.
-    tensors: new Map([...own, ...(more?.tensors ?? []), ...own]),
-    metadata: { ...more?.metadata, version: packageVersion(), cell: state.cell, model: modelRecord(model) },
+    tensors: new Map(
+      rows.map(([name, t]) => [name, t.isBlockSparse ? relabelled(t, [plainLeg(t.storedCount)]) : t]),
+    ),
+    metadata: {
+      ...more?.metadata,
+      version: packageVersion(),
+      cell: state.cell,
+      model: modelRecord(model),
+      charges: updated(
+        more?.metadata.charges,
+        states.map(([prefix, { charges }]) => [prefix, charges && encodeCharges(charges)]),
+      ),
+      blocks: updated(
+        more?.metadata.blocks,
+        rows.flatMap(([name, t]) => (t.isBlockSparse ? [[name, t.legs.map(encodeLeg)]] : [])),
+      ),
+    },
   };
 }
 
@@ -78,8 +127,10 @@ export function withModel(state: Peps, record: z.output<typeof storedState>["mod
 }
 
 function checkedState(prefix: string, archive: Archive, cell: string): Peps {
+  const charges = symmetryIn(archive).charges[prefix];
   const state = {
     cell,
+    ...(charges && { charges }),
     sites: parseCell(cell).labels.flatMap((label) => archive.tensors.get(prefix + label) ?? []),
   };
   checkState(state);

@@ -8,7 +8,9 @@ import type { Model } from "../model/model.ts";
 import { cellOfSpiral, haveSameSpiral } from "../model/spiral.ts";
 import { asymmetry, isSymmetric } from "../state/c4v.ts";
 import { wellConditioned } from "../state/gauge.ts";
-import { checkBonds, fittedTo, inCell, type Peps } from "../state/peps.ts";
+import { inCell } from "../state/in-cell.ts";
+import { checkBonds, fittedTo, type Peps } from "../state/peps.ts";
+import { released } from "../state/release.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import { validate } from "../validate.ts";
 import { type Archive, archiveChunks, isArrow, readArchive } from "./archive.ts";
@@ -71,7 +73,7 @@ function withWarnings(state: StateFile, model: Model | undefined = state.model):
 /** The state on another cell, with all else that its file holds. */
 export function movedTo(state: StateFile, cell: string | undefined, model?: Model): StateFile {
   if (!cell) return withWarnings(state, model);
-  const { frame: _frame, ...rest } = state;
+  const { frame: _frame, charges: _charges, ...rest } = state;
   return withWarnings({ ...rest, ...onCell(state, cell, model) }, model);
 }
 
@@ -87,7 +89,8 @@ export function underModel(state: StateFile, named: Model): StateFile & { readon
       `the state's spiral fits no cell, so it needs a model with the same spiral, which ${model.name} ${own.definition.foundSpiral ? "has not the symmetry for" : "lacks"}`,
     );
   const isTriangular = parseCell(state.cell).network === "triangular";
-  return { ...state, ...onCell(state, isTriangular ? triangularName(cell) : cell), model };
+  const { charges: _charges, ...rest } = state;
+  return { ...rest, ...onCell(state, isTriangular ? triangularName(cell) : cell), model };
 }
 
 export interface LoadOptions {
@@ -138,8 +141,10 @@ export function loadState(path: string, { cell, hint = cell, model, mirror }: Lo
   });
 }
 
-function encodeState(path: string, { cell, sites, model, archive }: StateFile): Contents {
+function encodeState(path: string, state: StateFile): Contents {
   const extension = extname(path).toLowerCase();
+  // Only a checkpoint has a place for charges. In other files, the zeros show them.
+  const { cell, sites, charges, model, archive } = extension === ".arrow" ? state : released(state);
   if ([".json", ".npz"].includes(extension) && parseCell(cell).network !== "square")
     throw new InputError(
       `a ${extension} file holds tensors with four bonds; add --mapped, or write an .arrow file`,
@@ -150,7 +155,7 @@ function encodeState(path: string, { cell, sites, model, archive }: StateFile): 
   const { job, options, pending, records, result } =
     archive?.metadata.cell === cell ? archive.metadata : ({} as Archive["metadata"]);
   return archiveChunks(
-    stateArchive({ cell, sites }, model, {
+    stateArchive({ cell, sites, charges }, model, {
       tensors: new Map(),
       metadata: { job, options, pending, records, result },
     }),

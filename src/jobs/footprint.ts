@@ -6,10 +6,12 @@ import { parseCell } from "../geometry/cell.ts";
 import { extentOf } from "../geometry/position.ts";
 import { energyPatches } from "../measure/energy.ts";
 import { availableMemory, requireMemory } from "../memory.ts";
+import type { Conserved } from "../model/conservation.ts";
 import { termsOn } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { METHODS } from "../optimize/directions.ts";
 import { bondCount } from "../state/peps.ts";
+import { hasOdd } from "../tensor/parity.ts";
 import { HUGE } from "../tensor/run-plan.ts";
 import { checkChiFor } from "./chi.ts";
 import { MEMORY } from "./tuning.ts";
@@ -20,19 +22,34 @@ export interface Size {
   readonly chi: number;
   readonly complex: boolean;
   readonly contraction?: Contraction;
+  readonly conserve?: Conserved;
 }
 
 const bytesPerNumber = (isComplex: boolean): number => (isComplex ? 16 : 8);
 
+/** By how much charges shrink a tensor of the environment. Few bond states have few charges. */
+function sparsity({ parities }: Model, { conserve, D, cell, contraction }: Size): number {
+  const isContractedDense = cell === "c4v" && contraction === "boundary";
+  const full =
+    conserve && !isContractedDense
+      ? MEMORY.sparsity[conserve]
+      : hasOdd(parities)
+        ? MEMORY.sparsity.parity
+        : 1;
+  return Math.min(full, (D * D) / 2 + 0.5);
+}
+
 /** The numbers held at once, where a slab is a corner grown by one site. */
-function numbers(model: Model, { cell: name, D, chi, contraction }: Size, withGradient: boolean): number {
+function numbers(model: Model, size: Size, withGradient: boolean): number {
+  const { cell: name, D, chi, contraction } = size;
+  const share = 1 / sparsity(model, size);
   const cell = parseCell(name);
   const d = model.dimension;
   const { slabs, widening, shareOfTerms, storedEdges } = schemeFor(cell, contraction).memory(
     cell,
     withGradient,
   );
-  const slab = (dimension: number): number => dimension ** 2 * D ** 4;
+  const slab = (dimension: number): number => share * dimension ** 2 * D ** 4;
   // The two halves of each term's patch, in slabs.
   const halves = energyPatches(model, cell).reduce(
     (sum, { sites, extent }) =>
@@ -43,13 +60,14 @@ function numbers(model: Model, { cell: name, D, chi, contraction }: Size, withGr
   const network = (dimension: number): number =>
     Math.min((2 * d + d * d) * slab(dimension) * D ** widening, 2 * HUGE);
   const measuring = (dimension: number): number => (slabs + halves) * slab(dimension) + network(dimension);
-  const stored = storedEdges * chi ** 2 * D ** 2;
+  const stored = share * storedEdges * chi ** 2 * D ** 2;
   if (!withGradient) return measuring(chi) + stored;
   const tape = (MEMORY.tapedSlabs * slabs + 2 * halves) * slab(chi);
   // For each tensor: its norm matrix a few times over, and two vectors for each remembered step.
   const entries = D ** bondCount(name);
   const optimizer =
-    cell.labels.length * (MEMORY.normMatrices * entries ** 2 + 2 * METHODS.lbfgs.memory * d * entries);
+    cell.labels.length *
+    (share * MEMORY.normMatrices * entries ** 2 + 2 * METHODS.lbfgs.memory * d * entries);
   return measuring(checkChiFor(chi)) + tape + stored + optimizer;
 }
 

@@ -2,6 +2,7 @@
 
 import * as z from "zod";
 import { CONTRACTIONS } from "../environment/contract-network.ts";
+import { CONSERVED } from "../model/conservation.ts";
 import type { Model } from "../model/model.ts";
 import type { Scouting } from "./scouting/scout.ts";
 
@@ -17,6 +18,10 @@ const ofEveryRun = {
   seed: z.int().min(0),
   parity: z.string().optional(),
   density: z.number().optional(),
+  conserve: z.enum(CONSERVED).optional(),
+  /** The density of a run that conserves its particles, and so has no chemical potential to tune. */
+  filling: z.number().optional(),
+  bondCharges: z.string().optional(),
   pin: z.string().optional(),
   maxIterations: z.int().min(0).optional(),
   saveEvery: z.number().min(0).optional(),

@@ -15,13 +15,23 @@ import { wellConditioned } from "../state/gauge.ts";
 import { onTriangularNetwork } from "../state/networks.ts";
 import { chooseGrading } from "../state/parities.ts";
 import { type Kind, type Peps, padded, physicalOn } from "../state/peps.ts";
-import { noisyProductState, randomState, withBondNoise, withNoise } from "../state/start.ts";
+import {
+  hasUnusedBondStates,
+  noisyProductState,
+  randomState,
+  withBondNoise,
+  withNoise,
+} from "../state/start.ts";
 import { Random } from "../tensor/random.ts";
 import { muUnitOf, nearestTrial, nextTrial, type Trial } from "./filling.ts";
 import type { SearchSettings } from "./settings.ts";
+import { chosenUpTo, noisySymmetricStart, startToEvolve } from "./symmetric-start.ts";
 import { DENSITY, EVOLVED_START, NOISE, STARTS } from "./tuning.ts";
 
-type EvolvedSettings = Pick<SearchSettings, "cell" | "D" | "complex" | "parity" | "density" | "pin">;
+type EvolvedSettings = Pick<
+  SearchSettings,
+  "cell" | "D" | "complex" | "parity" | "density" | "pin" | "conserve" | "filling" | "bondCharges"
+>;
 type StartSettings = EvolvedSettings & Pick<SearchSettings, "init" | "starts">;
 
 const kindOf = (model: Model, settings: EvolvedSettings): Kind => ({
@@ -32,7 +42,9 @@ const kindOf = (model: Model, settings: EvolvedSettings): Kind => ({
 
 /** A product state with noise, in the parities that suit the model. */
 export function noisyStart(model: Model, settings: EvolvedSettings, random: Random, noise?: number): Peps {
-  const { cell, D, complex } = settings;
+  const { cell, D, complex, conserve } = settings;
+  if (conserve)
+    return noisySymmetricStart(model, { ...settings, conserve }, random, noise ?? NOISE.onMeanField);
   return noisyProductState(kindOf(model, settings), physicalOn(model, cell), D, complex, random, noise);
 }
 
@@ -52,10 +64,16 @@ export function meanFieldStart(
 /** Whether the classical order is a guide: a target density or a pinning field asks for another state. */
 export const followsMeanField = ({ density, pin }: EvolvedSettings): boolean => density === undefined && !pin;
 
-/** A rough ground state, by the simple update. */
-function evolved(model: Model, settings: EvolvedSettings, random: Random, start = noisyStart): Peps {
+/** A rough ground state, by the simple update. Where that chooses charges, it first runs with `overshoot` more bond states. */
+function evolved(
+  model: Model,
+  settings: EvolvedSettings,
+  random: Random,
+  start = noisyStart,
+  overshoot = 0,
+): Peps {
   if (parseCell(settings.cell).network === "triangular") {
-    const state = evolved(model, { ...settings, cell: squareName(settings.cell) }, random, start);
+    const state = evolved(model, { ...settings, cell: squareName(settings.cell) }, random, start, overshoot);
     return withNoise(
       padded(onTriangularNetwork(state), settings.D),
       NOISE.forNewBondStates,
@@ -63,7 +81,13 @@ function evolved(model: Model, settings: EvolvedSettings, random: Random, start 
       random,
     );
   }
-  const update = new SimpleUpdate(start(model, settings, random));
+  const { conserve } = settings;
+  const most = chosenUpTo(settings);
+  const first = conserve
+    ? startToEvolve(model, { ...settings, conserve }, random)
+    : start(model, settings, random);
+  const update = new SimpleUpdate(first, undefined, most && most + overshoot);
+
   const schedule = {
     model,
     taus: EVOLVED_START.taus.map((tau) => tau / model.scale),
@@ -73,7 +97,10 @@ function evolved(model: Model, settings: EvolvedSettings, random: Random, start 
   const field = pinningField(model, parseCell(settings.cell), settings.pin);
   if (field.length > 0) evolveThrough(update, { ...schedule, field });
   evolveThrough(update, schedule);
-  return update.state;
+  if (!most) return update.state;
+  const narrower = new SimpleUpdate(update.state, update.memory, most);
+  if (overshoot > 0) evolveThrough(narrower, { ...schedule, taus: schedule.taus.slice(-1) });
+  return padded(narrower.state, most);
 }
 
 type MuSettings = EvolvedSettings & Pick<SearchSettings, "seed">;
@@ -109,12 +136,23 @@ export function firstMu(model: Model, settings: MuSettings, trials: readonly Tri
   return more ? firstMu(model, settings, more) : nearestTrial(trials).value;
 }
 
+/** The starts differ in how the simple update has chosen their charges, or where those are fixed, in their noise. */
+function freshSymmetricState(model: Model, settings: StartSettings, number: number, random: Random): Peps {
+  const { init, cell, complex } = settings;
+  if (init === "random" || cell === "c3v" || (cell === "c4v" && number > 1))
+    return noisyStart(model, settings, random, NOISE.forFermions);
+  const overshoot = EVOLVED_START.overshoots[(number - 1) % EVOLVED_START.overshoots.length];
+  const state = wellConditioned(evolved(model, settings, random, noisyStart, overshoot));
+  return withNoise(state, hasUnusedBondStates(state) ? NOISE.onMeanField : NOISE.weak, complex, random);
+}
+
 /**
  * The state of one of the short starts that have none given. Positive entries are the safest, so a lone start
  * has them. But they pass through the minima of each smaller D, and strong noise of either sign finds lower ones.
  */
 export function freshState(model: Model, settings: StartSettings, number: number, random: Random): Peps {
   const { init, cell, D, complex, starts } = settings;
+  if (settings.conserve) return freshSymmetricState(model, settings, number, random);
   const kind = kindOf(model, settings);
   const { grading } = kind;
   const turn = number % STARTS.cycle;

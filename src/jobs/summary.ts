@@ -4,6 +4,7 @@ import type { Moments } from "../measure/moments.ts";
 import type { Model } from "../model/model.ts";
 import type { Spiral } from "../model/spiral.ts";
 import type { StopReason } from "../run/job.ts";
+import type { Symmetry } from "../state/named-charges.ts";
 import type { Sampling } from "./sampling/estimate.ts";
 import type { Scout } from "./scouting/scout.ts";
 import type { Problem } from "./settings.ts";
@@ -13,7 +14,7 @@ import { GUARD } from "./tuning.ts";
 export type EnergyStatus = "confirmed" | "unconfirmed" | "unknown";
 
 /** A number that is not known is NaN, which JSON writes as null. */
-export interface EnergySummary extends Moments {
+export interface EnergySummary extends Moments, Symmetry {
   readonly model: string;
   readonly parameters: Readonly<Record<string, number>>;
   readonly cell: string;

@@ -122,6 +122,8 @@ export const EVOLVED_START = {
   maxSteps: 30,
   /** The spins of fermions order far more slowly than the particles hop. */
   maxStepsForFermions: 200,
+  /** A new bond state enters with little weight, and is dropped before it has grown, unless the bond has this many to spare. */
+  overshoots: [2, 0, 4],
 } as const;
 
 /** How exactly a point of the descent is evaluated. Far from the minimum a rough gradient does. */
@@ -356,6 +358,8 @@ export const MEMORY = {
   /** The tape of one step holds this many times the step's own slabs. */
   tapedSlabs: 5,
   normMatrices: 3,
+  /** Charges leave one in so many entries of a large tensor, or fewer. */
+  sparsity: { parity: 2, sz: 4.5, n: 4.5, "n,sz": 12 },
   /** For the variance: the ends of channels, with the Krylov vectors that sum them. */
   channelEnds: 100,
   /** A fitted update holds the metric of a gate's whole path this many times over. */

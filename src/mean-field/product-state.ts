@@ -1,7 +1,6 @@
 /** The mean-field solution: the product state of lowest energy that a cell holds. */
 
-import { contract } from "../autodiff/contract.ts";
-import { real, regroup } from "../autodiff/operations.ts";
+import { multiply, real, regroup } from "../autodiff/operations.ts";
 import { type Cell, tensorAt } from "../geometry/cell.ts";
 import { cellsOfSize, holdsCell } from "../geometry/sublattices.ts";
 import { fitsCell } from "../model/hamiltonian.ts";
@@ -11,7 +10,7 @@ import type { Iterate } from "../optimize/descend.ts";
 import type { Grading } from "../state/grading.ts";
 import { bondCount, type Kind, type Peps, withSites } from "../state/peps.ts";
 import { normOf } from "../tensor/entries.ts";
-import { hasOdd, selector } from "../tensor/parity.ts";
+import { byParity, hasOdd } from "../tensor/parity.ts";
 import { Random } from "../tensor/random.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { plusScaled, type Vector } from "../tensor/vector.ts";
@@ -52,7 +51,12 @@ export function minimaOf(landscape: ProductLandscape, starts: number = STARTS.sm
 /** Without the entries that move a fermion, a vector with both parities is a mixture of the two. The heavier part is kept. */
 function likeliestGrading({ parities: physical }: Model, vectors: readonly Tensor[]): Grading {
   const weightOf = (vector: Tensor, parity: number): number =>
-    normOf(contract("s k, s -> k", selector(physical, parity), vector));
+    normOf(
+      multiply(
+        vector,
+        byParity([physical], ([own]) => Number(own === parity)),
+      ),
+    );
   return { physical, sites: vectors.map((vector) => Number(weightOf(vector, 1) > weightOf(vector, 0))) };
 }
 

@@ -1,5 +1,5 @@
 /** Reduced density matrices, on any network. */
-import { divide, hermitianPart, trace } from "../autodiff/operations.ts";
+import { divide, hermitianPart, trace, withoutCharges } from "../autodiff/operations.ts";
 import type { Environment, NetworkEnvironment } from "../environment/environment.ts";
 import { InputError } from "../errors.ts";
 import { holds } from "../geometry/cell.ts";
@@ -15,7 +15,7 @@ export type DensityOf = (sites: readonly Position[], patch?: Patch) => Tensor;
 /** Gives density matrices, which share what work they can. Use it on one tape only. */
 export function densities(environment: NetworkEnvironment): DensityOf {
   const weightsOn = diagramsFor(environment).weights(environment);
-  return (sites, patch = patchAround(sites)) => withTraceOne(weightsOn(sites, patch));
+  return (sites, patch = patchAround(sites)) => withTraceOne(withoutCharges(weightsOn(sites, patch)));
 }
 
 /** The reduced density matrix of some sites, with the first as the slowest index. */

@@ -9,7 +9,7 @@ import type { Model } from "../model/model.ts";
 import { onPatches, type PatchTerm, patchesOf, usualExtents } from "../model/patches.ts";
 import { perCell } from "../model/per-cell.ts";
 import { physicalOn } from "../state/peps.ts";
-import { KetBraSite, physicalDimension } from "../state/site.ts";
+import { physicalDimension } from "../state/site.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import { formatShape, scalar, type Tensor } from "../tensor/tensor.ts";
 import { type DensityOf, densities } from "./density-matrix.ts";
@@ -73,7 +73,7 @@ export function energy(model: Model, environment: Environment): Tensor {
   const { cell } = environment;
   const needed = physicalOn(model, cell.name);
   if (site.kind === "classical" || physicalDimension(site) !== needed) {
-    const { shape } = site instanceof KetBraSite ? site.stateTensor : site.tensors[0];
+    const { shape } = site.tensors[0];
     const bonds = cell.network === "square" ? "up, left, down, right" : "its bonds";
     throw new InputError(
       `the model ${model.name} needs a tensor [${needed}, ${bonds}], not ${formatShape(shape)}`,

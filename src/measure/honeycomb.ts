@@ -1,7 +1,7 @@
 /** The diagrams of the symmetric honeycomb network. Six corners go round each patch, and an edge stands on each bond that leaves it. */
 
 import { contract } from "../autodiff/contract.ts";
-import { add, matmul, scale, subtract, trace } from "../autodiff/operations.ts";
+import { add, matmul, scale, subtract, trace, withoutCharges } from "../autodiff/operations.ts";
 import type { Surroundings } from "../environment/environment.ts";
 import { InputError } from "../errors.ts";
 import type { Operand } from "../tensor/network.ts";
@@ -36,7 +36,8 @@ export const HONEYCOMB_DIAGRAMS: NetworkDiagrams = {
     const around = environment.around(sites[0]);
     const end = bondEnd(around, around.views[0].open());
     const stagger = environment.stagger ?? identity(end.shape[0]);
-    return contract("s S a m c, p P c m a, t p, T P -> (s t) (S T)", end, end, stagger, stagger);
+    const weights = withoutCharges(contract("s S a m c, p P c m a -> s p S P", end, end));
+    return contract("s p S P, t p, T P -> (s t) (S T)", weights, stagger, stagger);
   },
 
   oneSiteEnvironment: ({ around }, position) => aroundSite(around(position)),

@@ -1,21 +1,13 @@
 /** Quantities that need only the environment of one site. */
 
 import { contract } from "../autodiff/contract.ts";
-import {
-  add,
-  conj,
-  divide,
-  hermitianPart,
-  multiply,
-  onLegs,
-  regroup,
-  scale,
-} from "../autodiff/operations.ts";
+import { add, conj, divide, hermitianPart, onLegs, regroup, scale } from "../autodiff/operations.ts";
 import type { Environment, NetworkEnvironment } from "../environment/environment.ts";
 import { InputError } from "../errors.ts";
 import type { Position } from "../geometry/position.ts";
-import { crossingSigns } from "../state/signs.ts";
+import { layerCrossings } from "../state/signs.ts";
 import { KetBraSite, type Site } from "../state/site.ts";
+import { dualsOf } from "../tensor/leg.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { filledWith } from "./diagrams.ts";
 import { diagramsFor } from "./networks.ts";
@@ -23,12 +15,12 @@ import { diagramsFor } from "./networks.ts";
 const siteAt = (environment: NetworkEnvironment, position: Position): Site =>
   environment.around(position).views[0];
 
-/** All but the site at `position`, as a tensor on its bonds. For fermions it holds the signs of the site's double layer. */
-export function oneSiteEnvironment(environment: NetworkEnvironment, position: Position): Tensor {
-  const { bonds } = siteAt(environment, position);
-  const rest = onLegs(diagramsFor(environment).oneSiteEnvironment(environment, position), bonds);
-  return environment.parities ? multiply(rest, crossingSigns(bonds)) : rest;
-}
+/** All but the site at `position`, as a tensor on its bonds. */
+export const oneSiteEnvironment = (environment: NetworkEnvironment, position: Position): Tensor =>
+  onLegs(
+    diagramsFor(environment).oneSiteEnvironment(environment, position),
+    dualsOf(siteAt(environment, position).bonds),
+  );
 
 /** The mean of a classical observable, given as the site's tensor with the observable inserted. */
 export function expectation(
@@ -65,7 +57,8 @@ export function normMatrix(environment: NetworkEnvironment, position: Position):
     `${names((i) => `(b${i} B${i})`)} -> ${pairs}`,
     oneSiteEnvironment(environment, position),
   );
-  const matrix = contract(`${pairs} -> (${bras}) (${kets})`, split);
-  const ket = regroup(`s ${kets} -> s (${kets})`, site.stateTensor);
+  const crossings = environment.parities ? layerCrossings(kets.split(" "), bras.split(" ")) : [];
+  const matrix = contract(`${pairs} -> (${bras}) (${kets}); ${crossings}`, split);
+  const ket = regroup(`s ${kets} -> s (${kets})`, site.ket);
   return hermitianPart(divide(matrix, contract("s i, i j, s j ->", conj(ket), matrix, ket)));
 }

@@ -5,22 +5,14 @@
  * some R steps along a channel, not R².
  */
 import { contract } from "../autodiff/contract.ts";
-import { add, normalize, onLegs, subtract } from "../autodiff/operations.ts";
+import { normalize, onLegs, subtract } from "../autodiff/operations.ts";
 import type { Environment } from "../environment/environment.ts";
 import { joined, Strip } from "../environment/strip.ts";
 import { inequivalentSiteAt } from "../geometry/cell.ts";
 import { type Position, plus, turnedBy } from "../geometry/position.ts";
-import {
-  CROSSES_LEFT,
-  CROSSES_UP,
-  ODD_SITE,
-  oddPart,
-  type ParityStrings,
-  withStrings,
-} from "../state/signs.ts";
+import { inCreationOrder } from "../state/signs.ts";
 import { pseudoInverse } from "../tensor/factorize.ts";
 import { plainLeg } from "../tensor/leg.ts";
-import { byParity } from "../tensor/parity.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { withTraceOne } from "./density-matrix.ts";
 
@@ -39,35 +31,14 @@ export class Pairs {
     return this.known.get(key) as Tensor;
   }
 
-  /** For fermions, the entries in which the open site's ket and bra differ in parity come from `make` with the strings. */
-  private byParityChange(strings: ParityStrings, make: (strings: ParityStrings) => Tensor): Tensor {
-    const { parities } = this.environment;
-    if (!parities || strings === 0) return make(0);
-    return [0, 1]
-      .map((isOdd) =>
-        contract(
-          "p P y l x, p P -> p P y l x",
-          make(isOdd * strings),
-          byParity([parities, parities], ([ket, bra]) => Number((ket ^ bra) === isOdd)),
-        ),
-      )
-      .reduce(add);
-  }
-
-  /** The left environment that has passed an open site, and `count` columns in all. A string runs above it, or on its left. */
+  /** The left environment that has passed an open site, and `count` columns in all. */
   private leftAfter(site: Position, top: number, count: number): Tensor {
     return this.remembered(`left ${count}`, site, top, () => {
       const strip = new Strip(this.environment, [site], top);
       return normalize(
         count === 1
-          ? this.byParityChange(ODD_SITE ^ [CROSSES_UP, CROSSES_LEFT, 0, 0][top], (strings) =>
-              strip.through(0, 1, (view) => withStrings(view, top, strings).open()),
-            )
-          : this.byParityChange(top % 2 ? CROSSES_LEFT : CROSSES_UP, (strings) =>
-              strip.step(this.leftAfter(site, top, count - 1), count - 1, (view) =>
-                withStrings(view, top, strings).closed(),
-              ),
-            ),
+          ? strip.through(0, 1, (view) => view.open())
+          : strip.step(this.leftAfter(site, top, count - 1), count - 1),
       );
     });
   }
@@ -85,16 +56,14 @@ export class Pairs {
     return this.remembered(`bent ${count}`, site, top, () => {
       const centre = plus(site, turnedBy(top, [count, 0]));
       const { corners, edges, views } = this.environment.around(centre);
-      return this.byParityChange(top === 1 ? CROSSES_UP : 0, (strings) =>
-        contract(
-          "p P y l x, x a, u l d r, b r c, c e, e d y -> p P b u a",
-          this.leftAfter(site, top, count),
-          this.remembered("inverse", centre, top, () => inverseCorner(corners[top])),
-          withStrings(views[top], top, strings).closed(),
-          edges[top + 1],
-          corners[top + 2],
-          edges[top + 2],
-        ),
+      return contract(
+        "p P y l x, x a, u l d r, b r c, c e, e d y -> p P b u a",
+        this.leftAfter(site, top, count),
+        this.remembered("inverse", centre, top, () => inverseCorner(corners[top])),
+        views[top].closed(),
+        edges[top + 1],
+        corners[top + 2],
+        edges[top + 2],
       );
     });
   }
@@ -111,12 +80,7 @@ export class Pairs {
           ? joined(this.leftAfter(first, top, right), this.leftAfter(second, top + 2, 1))
           : joined(this.bent(first, top, right), this.leftAfter(second, top + 1, -down));
       const { parities } = this.environment;
-      if (!parities) return withTraceOne(weights);
-      // A string that starts downwards arrives after the other.
-      const order = [top, 1 - top];
-      return withTraceOne(
-        [0, 1].map((isOdd) => oddPart(weights, [parities, parities], [isOdd, isOdd], order)).reduce(add),
-      );
+      return withTraceOne(parities ? inCreationOrder(weights, [parities, parities], [0, 1]) : weights);
     });
   }
 }

@@ -1,14 +1,15 @@
 /** Density matrices on the square network, from a rectangle of sites that is contracted column by column from both ends. */
 
-import { add } from "../autodiff/operations.ts";
+import { forgetting } from "../autodiff/tape.ts";
+import { isTooLargeToKeep } from "../environment/ctmrg/square-move.ts";
 import type { Column, NetworkEnvironment } from "../environment/environment.ts";
 import { columnsOf, type Insertion, joined, Strip } from "../environment/strip.ts";
 import { inequivalentSiteAt } from "../geometry/cell.ts";
 import { isAmong, type Patch, type Position, samePosition } from "../geometry/position.ts";
 import { reordered } from "../model/term.ts";
-import { oddPart, type ParityStrings, stringOrder, stringsAt, withStrings } from "../state/signs.ts";
+import { inCreationOrder } from "../state/signs.ts";
 import { physicalDimension } from "../state/site.ts";
-import { allEven, hasOdd, type Parities } from "../tensor/parity.ts";
+import { allEven, type Parities } from "../tensor/parity.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import type { WeightsOf } from "./diagrams.ts";
 
@@ -57,74 +58,43 @@ export interface Opening {
   readonly seamAt: number;
 }
 
-/** The left environment after the columns of one half, with these strings on their sites in turn. */
-type Half = (top: number, columns: readonly Column[], strings: readonly ParityStrings[]) => Tensor;
+/** The left environment after the columns of one half. */
+type Half = (top: number, columns: readonly Column[]) => Tensor;
 
-/** All ways to pick an even number of the sites that have states of both parities. */
-const oddPatterns = (legs: readonly Parities[]): number[][] =>
-  legs
-    .reduce<number[][]>(
-      (patterns, leg) =>
-        (leg.includes(0) && leg.includes(1) ? [0, 1] : [0]).flatMap((isOdd) =>
-          patterns.map((before) => [...before, isOdd]),
-        ),
-      [[]],
-    )
-    .filter((pattern) => pattern.filter(Boolean).length % 2 === 0);
-
-/** The matrix [kets, bras] of the open sites, up to a factor. For fermions, each pattern of strings is contracted by itself. */
+/** The matrix [kets, bras] of the open sites, up to a factor. */
 export function weightsOf({ sites, legs, patch, top, seamAt }: Opening, half: Half): Tensor {
   const halves = [top, top + 2].map((side, isRight) => {
     const columns = columnsOf(patch, side);
     return columns.slice(0, isRight ? columns.length - seamAt : seamAt);
   });
-  const met = halves
-    .flat(2)
-    .flatMap((position) => [...sites.keys()].filter((i) => samePosition(sites[i], position)));
-  const forOddSites = (odd: readonly Position[]): Tensor => {
-    const [left, right] = halves.map((columns, isRight) =>
-      half(
-        top + 2 * isRight,
-        columns,
-        columns.flat().map((position) => stringsAt(position, odd, patch)),
-      ),
-    );
-    // The strings take care of the signs.
-    return reordered(
-      joined(left, right),
-      met.map((i) => allEven(legs[i].length)),
-      sites.map((_, i) => met.indexOf(i)),
-    );
-  };
-  if (!legs.some(hasOdd)) return forOddSites([]);
-  const order = [...sites.keys()].sort((a, b) => stringOrder(sites[a], sites[b]));
-  return oddPatterns(legs)
-    .map((isOdd) => oddPart(forOddSites(sites.filter((_, i) => isOdd[i])), legs, isOdd, order))
-    .reduce(add);
+  const sitesIn = (positions: readonly Position[]): number[] =>
+    positions.flatMap((position) => [...sites.keys()].filter((i) => samePosition(sites[i], position)));
+  const met = sitesIn(halves.flat(2));
+  const weights = reordered(
+    joined(half(top, halves[0]), half(top + 2, halves[1])),
+    met.map((i) => allEven(legs[i].length)),
+    sites.map((_, i) => met.indexOf(i)),
+  );
+  // The open legs of a lower site leave on the left of those above it.
+  return inCreationOrder(weights, legs, sitesIn(halves.flat().flatMap((column) => column.toReversed())));
 }
-
-/** `insertion`, with the strings of a half put on first. */
-export const withStringsOf =
-  (insertion: Insertion, ...[top, columns, strings]: Parameters<Half>): Insertion =>
-  (view, position) =>
-    insertion(
-      withStrings(view, top, strings[columns.flat().findIndex((other) => samePosition(other, position))]),
-      position,
-    );
 
 /** Gives the weights of sites within a patch, and computes only once the halves that several of them share. */
 export function squareWeights(environment: NetworkEnvironment): WeightsOf {
   const { cell, around, parities } = environment;
   const known = new Map<string, Tensor>();
+  // Without corners, a strip makes left environments on its way that others use too.
+  const isFrugal = (site: Position): boolean =>
+    around(site).corners.length > 0 && isTooLargeToKeep(cell, around(site).edges[0]);
+
   return (sites, patch) => {
-    const half: Half = (top, columns, strings) => {
+    const half: Half = (top, columns) => {
       const [start] = columnsOf(patch, top);
       const open = columns.flat().map((position) => isAmong(sites, position));
-      const key = `${cell.isC4v || top} ${inequivalentSiteAt(cell, start[0])} ${start.length} ${open} ${strings}`;
-      if (!known.has(key)) {
-        const insertion = withStringsOf(openAt(sites), top, columns, strings);
-        known.set(key, new Strip(environment, start, top).through(0, columns.length, insertion));
-      }
+      const key = `${cell.isC4v || top} ${inequivalentSiteAt(cell, start[0])} ${start.length}  ${open}`;
+      const contracted = (): Tensor =>
+        new Strip(environment, start, top).through(0, columns.length, openAt(sites));
+      if (!known.has(key)) known.set(key, isFrugal(sites[0]) ? forgetting(contracted) : contracted());
       return known.get(key) as Tensor;
     };
     const top = bestTop(patch, sites);

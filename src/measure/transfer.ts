@@ -1,15 +1,17 @@
 /** The spectra of the corner, and of the transfer matrix: a column of edge, site and edge. */
 
-import { onLegs } from "../autodiff/operations.ts";
+import { type Charge, oppositeCharge } from "../backend/sectors.ts";
 import type { Environment } from "../environment/environment.ts";
 import { linesOf } from "../geometry/cell.ts";
 import type { Lattice } from "../geometry/lattice.ts";
 import { leadingEigenvalues } from "../linalg/arnoldi.ts";
 import { normOf } from "../tensor/entries.ts";
-import { untapedSvd } from "../tensor/factorize.ts";
-import { fuse } from "../tensor/leg.ts";
-import type { Tensor } from "../tensor/tensor.ts";
+import { falling, untapedSvd } from "../tensor/factorize.ts";
+import { fuse, hasCharges, type Leg, legOfSectors } from "../tensor/leg.ts";
+import { relabelled } from "../tensor/rearrange.ts";
+import { countOn, type Tensor } from "../tensor/tensor.ts";
 import { densities } from "./density-matrix.ts";
+import type { TransferMatrix } from "./diagrams.ts";
 import { diagramsFor } from "./networks.ts";
 
 export interface Spectra {
@@ -35,19 +37,55 @@ export const degeneracy = (spectrum: readonly number[]): number =>
 const decayLength = (spectrum: readonly number[]): number =>
   Math.abs(1 / Math.log(spectrum[degeneracy(spectrum)] ?? 0));
 
+/** The leading moduli per step, among the vectors that carry one charge along the row. */
+function moduliInSector({ legs, step }: TransferMatrix, period: number, charge: Charge): number[] {
+  const carrying = (count: number): Leg[] => legs.with(0, legOfSectors([[charge, count]]));
+  const apply = (rows: Tensor): Tensor => {
+    let left = relabelled(rows, carrying(rows.shape[0]));
+    for (let x = 0; x < period; x++) left = step(left, x);
+    return relabelled(left, rows.legs);
+  };
+  // Equal values mostly lie in different sectors.
+  const block = hasCharges(legs) ? 2 : 4;
+  const moduli = leadingEigenvalues({
+    apply,
+    size: countOn(carrying(1)),
+    count: COUNT,
+    block,
+    tolerance: 1e-7,
+  });
+  return moduli.map((value) => value ** (1 / period));
+}
+
+/**
+ * Over all sectors, from the largest outwards. A charge that no single bond carries has faster decays the further out it lies, so
+ * the first of those that adds nothing ends the search. Swapping ket and bra turns each sector into the opposite one.
+ */
+function leadingModuli(matrix: TransferMatrix, period: number, isC4v: boolean): number[] {
+  const onOneBond = matrix.legs[matrix.legs.length - 2];
+  const sectors = [...fuse(...matrix.legs).sectors].sort(
+    ([a, sizeOfA], [b, sizeOfB]) => onOneBond.sizeOf(b) - onOneBond.sizeOf(a) || sizeOfB - sizeOfA,
+  );
+  const done = new Set<Charge>();
+  let moduli: number[] = [];
+  for (const [charge] of sectors) {
+    const opposite = oppositeCharge(charge);
+    if (done.has(opposite)) continue;
+    done.add(charge);
+    // On c4v each step reverses the charges, so only two lead back to the same sector.
+    const own = moduliInSector(matrix, isC4v && charge !== 0 ? 2 * period : period, opposite);
+    if (onOneBond.sizeOf(charge) === 0 && own[0] <= (moduli[COUNT - 1] ?? 0)) break;
+    moduli = [...moduli, ...own, ...(charge === opposite ? [] : own)].sort((a, b) => b - a).slice(0, COUNT);
+  }
+  return relative(moduli).map((value) => (value ** period < ZERO ? 0 : value));
+}
+
 /** Of the row or column that decays most slowly. */
 function spectrumAlong(environment: Environment, axis: number): number[] {
-  const spectra = linesOf(environment.cell, axis).map(({ start, period }) => {
-    const { legs, step } = diagramsFor(environment).transferMatrix(environment, start, axis);
-    const size = fuse(...legs).dimension;
-    const apply = (rows: Tensor): Tensor => {
-      let left = onLegs(rows, legs.with(0, rows.legs[0]));
-      for (let x = 0; x < period; x++) left = step(left, x);
-      return onLegs(left, rows.legs);
-    };
-    const moduli = relative(leadingEigenvalues({ apply, size, count: COUNT, block: 4, tolerance: 1e-7 }));
-    return moduli.map((value) => (value < ZERO ? 0 : value ** (1 / period)));
-  });
+  const { cell } = environment;
+  const spectra = linesOf(cell, axis).map(({ start, period }) =>
+    leadingModuli(diagramsFor(environment).transferMatrix(environment, start, axis), period, cell.isC4v),
+  );
   return spectra.reduce((slowest, next) => (decayLength(next) > decayLength(slowest) ? next : slowest));
 }
 
@@ -72,7 +110,7 @@ export function spectra(environment: Environment, { vectors }: Lattice): Spectra
       : 0,
     transferSpectrum: { x, y },
     ...(corner?.shape.length === 2 && {
-      cornerSpectrum: relative([...untapedSvd(corner).values.realParts()]),
+      cornerSpectrum: relative([...falling(untapedSvd(corner).values.realParts())]),
     }),
   };
 }

@@ -5,7 +5,7 @@ import { add, subtract } from "../autodiff/operations.ts";
 import type { NetworkEnvironment } from "../environment/environment.ts";
 import { BOND_STEPS } from "../geometry/cell.ts";
 import { minus, type Position, plus } from "../geometry/position.ts";
-import { UNIT_LEG } from "../tensor/leg.ts";
+import { dualsOf, UNIT_LEG } from "../tensor/leg.ts";
 import type { Operand } from "../tensor/network.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { filledWith, logMagnitude, type NetworkDiagrams } from "./diagrams.ts";
@@ -51,7 +51,7 @@ export const TRIANGULAR_DIAGRAMS: NetworkDiagrams = {
     };
     const [first, , , last, site] = columnAt(0);
     return {
-      legs: [UNIT_LEG, last.legs[2], site.legs[5], first.legs[0]],
+      legs: dualsOf([UNIT_LEG, last.legs[2], site.legs[5], first.legs[0]]),
       step: (left, x) =>
         contract("n y p a, a s b, b t c, e u f, f v y, s t q u v p -> n e q c", left, ...columnAt(x)),
     };

@@ -1,7 +1,7 @@
 /** The bonds of a state. */
 import { contract } from "../autodiff/contract.ts";
 import { conj, onLegs } from "../autodiff/operations.ts";
-import { BOND_STEPS, type Cell, tensorAt } from "../geometry/cell.ts";
+import { BOND_STEPS, type Cell, isStaggered, tensorAt } from "../geometry/cell.ts";
 import { plus } from "../geometry/position.ts";
 import { fuse } from "../tensor/leg.ts";
 import type { Tensor } from "../tensor/tensor.ts";
@@ -14,12 +14,19 @@ export const STEPS = BOND_STEPS.square;
 /** Whether a tensor with `count` bonds stands before the bond on this leg: above it, or to its left. */
 export const standsBefore = (leg: number, count: number): boolean => (count === 4 ? leg >= 2 : leg < 3);
 
+const knownNumbers = new Map<Cell, readonly number[]>();
+
 /** Numbers the bonds, for each tensor's legs in turn. Legs that meet anywhere share a number. */
-export function bondNumbers(cell: Cell): number[] {
+export function bondNumbers(cell: Cell): readonly number[] {
+  if (!knownNumbers.has(cell)) knownNumbers.set(cell, numberBonds(cell));
+  return knownNumbers.get(cell) as readonly number[];
+}
+
+function numberBonds(cell: Cell): number[] {
   const steps = BOND_STEPS[cell.network];
   const count = steps.length;
-  let numbers = Array.from({ length: count * cell.labels.length }, (_, i) => (cell.isC4v ? 0 : i));
-  for (const origin of cell.origins) {
+  let numbers = Array.from({ length: count * cell.labels.length }, (_, i) => (isStaggered(cell) ? 0 : i));
+  for (const origin of isStaggered(cell) ? [] : cell.origins) {
     for (const leg of [...steps.keys()].filter((own) => standsBefore(own, count))) {
       const own = numbers[count * tensorAt(cell, origin) + leg];
       const other = numbers[count * tensorAt(cell, plus(origin, steps[leg])) + ((leg + count / 2) % count)];

@@ -5,7 +5,7 @@ import { BOND_STEPS, type Cell, parseCell } from "../geometry/cell.ts";
 import { positivePower, untapedSvd } from "../tensor/factorize.ts";
 import { identity, type Tensor } from "../tensor/tensor.ts";
 import { bondNumbers, legGram, standsBefore, withOnBond } from "./bonds.ts";
-import { projected } from "./grading.ts";
+import { projected } from "./charges.ts";
 import type { Peps } from "./peps.ts";
 
 /** Bond states that weigh less than this are left as they are, which keeps every change of basis invertible. */

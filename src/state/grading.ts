@@ -2,12 +2,15 @@
  * What makes a state fermionic. The states of each bond are even and odd in turn, and an entry of a tensor vanishes
  * unless the parities of its five indices add up to the tensor's own.
  */
-import { multiply, norm } from "../autodiff/operations.ts";
+
+import { parityOfCharge } from "../backend/sectors.ts";
 import { InputError } from "../errors.ts";
 import { parseCell } from "../geometry/cell.ts";
 import type { Model } from "../model/model.ts";
-import { allEven, alternating, byParity, hasOdd, type Parities } from "../tensor/parity.ts";
-import type { Shape, Tensor } from "../tensor/tensor.ts";
+import { normOf } from "../tensor/entries.ts";
+import { allEven, alternating, hasOdd, type Parities } from "../tensor/parity.ts";
+import type { Shape } from "../tensor/tensor.ts";
+import { projected } from "./charges.ts";
 import type { Peps } from "./peps.ts";
 
 export interface Grading {
@@ -21,16 +24,6 @@ export interface Grading {
 export const legParities = ([d, ...bonds]: Shape, grading?: Grading): Parities[] =>
   grading ? [grading.physical, ...bonds.map(alternating)] : [d, ...bonds].map(allEven);
 
-/** 1 where a tensor of this parity may have an entry. */
-const allowedEntries = (shape: Shape, grading: Grading, parity: number): Tensor =>
-  byParity(legParities(shape, grading), ([s, u, l, d, r]) => 1 ^ s ^ u ^ l ^ d ^ r ^ parity);
-
-/** One of the tensors, without the entries that its parity forbids. */
-export const projected = ({ sites, grading }: Peps, index: number): Tensor =>
-  grading
-    ? multiply(sites[index], allowedEntries(sites[index].shape, grading, grading.sites[index]))
-    : sites[index];
-
 const ROUNDING = 1e-12;
 
 /** The state as one of the model's particles. No file holds a grading, since the tensors' zeros show it. */
@@ -39,9 +32,11 @@ export function gradedBy<State extends Peps>({ name, parities: physical }: Model
     if (state.grading) throw new InputError(`the state is one of fermions, and the model ${name} has none`);
     return state;
   }
+  if (state.charges)
+    return { ...state, grading: { physical, sites: state.charges.tensors.map(parityOfCharge) } };
   const sites = state.sites.map((site, i) => {
     const [even, odd] = [0, 1].map((parity) =>
-      norm(multiply(site, allowedEntries(site.shape, { physical, sites: [] }, parity))).item(),
+      normOf(projected({ cell: state.cell, sites: [site], grading: { physical, sites: [parity] } }, 0)),
     );
     if (Math.min(even, odd) <= ROUNDING * Math.max(even, odd)) return Number(odd > even);
     throw new InputError(

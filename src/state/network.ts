@@ -1,15 +1,16 @@
 /** The network of sites that a contraction works on: a state's ⟨ψ|ψ⟩, an overlap ⟨φ|ψ⟩, or a classical partition function. */
 
 import { contract } from "../autodiff/contract.ts";
-import { normalize } from "../autodiff/operations.ts";
+import { normalize, onLegs } from "../autodiff/operations.ts";
 import { type Cell, type NetworkName, parseCell, tensorAt } from "../geometry/cell.ts";
 import type { Parities } from "../tensor/parity.ts";
 import type { Tensor } from "../tensor/tensor.ts";
+import { LEGS } from "./bonds.ts";
 import { symmetrizeC3v } from "./c3v.ts";
 import { symmetrize } from "./c4v.ts";
-import { projected } from "./grading.ts";
+import { projected, tensorLegs, withChargesOf } from "./charges.ts";
 import { bondCount, type Peps } from "./peps.ts";
-import { crossingSigns, fermionSite } from "./signs.ts";
+import { layerCrossings, openingCrossings } from "./signs.ts";
 import { ClassicalSite, DoubleLayerSite, KetBraSite, type Site } from "./site.ts";
 
 export interface Network {
@@ -46,10 +47,11 @@ export function networkOfSites(cell: Cell, sites: readonly Site[]): Network {
   return { cell, views: cell.origins.map((origin) => views[tensorAt(cell, origin)]) };
 }
 
-/** One of a state's tensors with its cell's symmetry and its parity, which is all of it that counts. */
+/** One of a state's tensors with its cell's symmetry and its charges, which is all of it that counts. */
 export function symmetricPart(state: Peps, index: number): Tensor {
-  if (parseCell(state.cell).isC4v) return symmetrize(state.sites[index]);
-  return state.frame ? symmetrizeC3v(state.sites[index], state.frame) : projected(state, index);
+  const site = projected(state, index);
+  if (parseCell(state.cell).isC4v) return symmetrize(site);
+  return state.frame ? symmetrizeC3v(site, state.frame) : site;
 }
 
 /** A state's tensor with the bra's. Callers give a classical model in the same form, but with no physical leg. */
@@ -57,9 +59,11 @@ export function siteOfState(state: Peps, index: number, bra: Peps = state): Site
   const tensor = symmetricPart(state, index);
   // A classical site keeps its norm, which is part of the partition function.
   if (tensor.legs.length === bondCount(state.cell)) return new ClassicalSite(tensor);
-  const ket = normalize(tensor);
-  const ownBra = bra === state ? ket : normalize(symmetricPart(bra, index));
-  return state.grading ? fermionSite(ket, ownBra) : new KetBraSite(ket, ownBra);
+  const ket = normalize(withChargesOf(state, index, tensor));
+  return new KetBraSite(
+    ket,
+    bra === state ? ket : normalize(withChargesOf(bra, index, symmetricPart(bra, index))),
+  );
 }
 
 const networkOfState = (state: Peps, sites: readonly Site[]): Network => ({
@@ -78,9 +82,15 @@ export const networkOf = (state: Peps, bra: Peps = state): Network =>
 /** The state's network, with the double layer of one tensor replaced by `layers`, which has no fermionic signs yet. */
 export function networkWithDoubleLayer(state: Peps, index: number, layers: Tensor): Network {
   const symmetric = parseCell(state.cell).isC4v ? symmetrize(layers) : layers;
-  const signed = state.grading
-    ? contract("s S u l d r, u l d r -> s S u l d r", symmetric, crossingSigns(layers.legs.slice(2)))
-    : symmetric;
+  const [physical, ...bonds] = tensorLegs(state, index);
+  const [ket, bra] = [LEGS, LEGS.map((name) => name.toUpperCase())];
+  const signed = contract(
+    `s S u U l L d D r R -> s S (u U) (l L) (d D) (r R); ${[...layerCrossings(ket, bra), ...openingCrossings(ket, bra)]}`,
+    onLegs(
+      symmetric,
+      [physical, ...bonds].flatMap((leg) => [leg, leg.dual]),
+    ),
+  );
   return networkOfState(
     state,
     state.sites.map((_, i) => (i === index ? new DoubleLayerSite(normalize(signed)) : siteOfState(state, i))),

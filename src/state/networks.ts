@@ -41,8 +41,11 @@ export function onSquareNetwork(state: Peps): Peps {
 /** With diagonal bonds of dimension 1. */
 export function onTriangularNetwork(state: Peps): Peps {
   if (parseCell(state.cell).network === "triangular") return state;
-  const { cell, sites } = onSquareNetwork(state);
+  const { cell, sites, charges } = onSquareNetwork(state);
   return {
+    ...(charges && {
+      charges: { ...charges, bonds: charges.bonds.map(([u, l, d, r]) => [r, [0], d, l, [0], u]) },
+    }),
     cell: triangularName(cell),
     sites: sites.map((site) =>
       regroup("s r d l u -> s r () d l () u", contract("s u l d r -> s r d l u", site)),

@@ -1,41 +1,19 @@
 /** A state: a cell and its tensors. */
 
-import {
-  adjoint,
-  inner,
-  matmul,
-  multiply,
-  norm,
-  normalize,
-  onLegs,
-  pad,
-  slice,
-  subtract,
-} from "../autodiff/operations.ts";
+import { pad } from "../autodiff/operations.ts";
+import type { Charge } from "../backend/sectors.ts";
 import { InputError } from "../errors.ts";
-import {
-  BOND_STEPS,
-  type Cell,
-  commonPeriod,
-  holds,
-  parseCell,
-  periodOf,
-  positionsOf,
-  rectangle,
-  tensorAt,
-} from "../geometry/cell.ts";
-import { type Position, plus } from "../geometry/position.ts";
+import { BOND_STEPS, type Cell, holds, parseCell, tensorAt } from "../geometry/cell.ts";
+import { plus } from "../geometry/position.ts";
 import { type C3vFrame, c3vFrame } from "../model/c3v.ts";
+import { type Conserved, physicalCharges } from "../model/conservation.ts";
 import type { Model } from "../model/model.ts";
-import { cellOfSpiral, frameAt, usesSpiral } from "../model/spiral.ts";
 import { toComplex } from "../tensor/elementwise.ts";
-import { untapedEigh } from "../tensor/factorize.ts";
-import { fuse } from "../tensor/leg.ts";
-import { byParity } from "../tensor/parity.ts";
-import { formatShape, sameShape, Tensor } from "../tensor/tensor.ts";
-import { legGram, STEPS, withOnBond } from "./bonds.ts";
-import { type Grading, gradedBy, legParities } from "./grading.ts";
-import { onSquareNetwork, onTriangularNetwork } from "./networks.ts";
+import { formatShape, Tensor } from "../tensor/tensor.ts";
+import { paddedCharges } from "./bond-charges.ts";
+import { STEPS } from "./bonds.ts";
+import type { Charges } from "./charges.ts";
+import { type Grading, gradedBy } from "./grading.ts";
 
 export interface Peps {
   /** `c4v`, `checkerboard`, `WxH`, rows such as `ABC/BCA/CAB`, `open-WxH` for a finite lattice, `c3v`, or `triangular-` and a tiling. */
@@ -44,6 +22,8 @@ export interface Peps {
   readonly sites: readonly Tensor[];
   /** Only for fermions. */
   readonly grading?: Grading;
+  /** Only for a state that conserves Sz or its particles. */
+  readonly charges?: Charges;
   /** @internal Only on the cell c3v. */
   readonly frame?: C3vFrame;
 }
@@ -57,10 +37,11 @@ export function isState(value: unknown): value is Peps {
 }
 
 /** A state of the same kind, with other tensors. */
-export const withSites = ({ cell, grading, frame }: Kind, sites: readonly Tensor[]): Peps => ({
+export const withSites = ({ cell, grading, charges, frame }: Kind, sites: readonly Tensor[]): Peps => ({
   cell,
   sites,
   ...(grading && { grading }),
+  ...(charges && { charges }),
   ...(frame && { frame }),
 });
 
@@ -69,6 +50,10 @@ export const bondCount = (cell: string): number => BOND_STEPS[parseCell(cell).ne
 /** The size of a tensor's physical leg. */
 export const physicalOn = (model: Model, cell: string): number =>
   parseCell(cell).network === "honeycomb" ? model.space.dimension : model.dimension;
+
+/** The charges of that leg's states. On c3v a tensor holds only one of the primitive cell's two sites. */
+export const physicalChargesOn = (model: Model, cell: string, conserved: Conserved): Charge[] =>
+  physicalCharges(model, conserved, parseCell(cell).network === "honeycomb" ? 1 : undefined);
 
 export const bondDimension = ({ cell, sites }: Peps): number =>
   Math.max(...sites.flatMap(({ shape }) => shape.slice(-bondCount(cell))));
@@ -88,13 +73,14 @@ export function bondExtents(name: string, D: number): number[][] {
 }
 
 /** The same state, with its bonds filled up to D by zeros. */
-export const padded = (state: Peps, D: number): Peps =>
-  withSites(
-    state,
-    bondExtents(state.cell, D).map((extents, i) =>
-      extents.reduce((grown, extent, leg) => pad(grown, 1 + leg, extent), state.sites[i]),
-    ),
+export function padded(state: Peps, D: number): Peps {
+  const extents = bondExtents(state.cell, D);
+  const charges = state.charges && paddedCharges(parseCell(state.cell), state.charges, extents);
+  return withSites(
+    { ...state, charges },
+    extents.map((own, i) => own.reduce((grown, extent, leg) => pad(grown, 1 + leg, extent), state.sites[i])),
   );
+}
 
 /** The state as one of the model's sites, if it can be that. */
 export function fittedTo<State extends Peps>(model: Model, state: State): State {
@@ -161,76 +147,10 @@ export function checkBonds(state: Peps): Cell {
         `the tensor at (${x}, ${y}) lies on the edge of the lattice, so its outer bonds need dimension 1`,
       );
   }
+  const { charges } = state;
+  const fitsShape = ({ shape }: Tensor, i: number): boolean =>
+    `${[charges?.physical, ...(charges?.bonds?.[i] ?? [])].map((own) => own?.length)}` === `${shape}`;
+  if (charges && (charges.tensors?.length !== sites.length || !sites.every(fitsShape)))
+    throw new InputError("the state's charges do not fit the shapes of its tensors");
   return cell;
-}
-
-/** Whether two tensors are equal up to their phase, which a full turn of a spin changes. */
-function areAlike(a: Tensor, b: Tensor): boolean {
-  if (a === b || !sameShape(a.shape, b.shape)) return a === b;
-  const overlap = inner(b, a);
-  if (norm(overlap).item() === 0) return false;
-  return norm(subtract(a, multiply(b, normalize(overlap)))).item() < 1e-10 * norm(a).item();
-}
-
-/** A finite piece of a state. Each bond that is cut is closed by the vector that weighs most on it, among the even ones. */
-function cutOut(to: Cell, siteAt: (position: Position) => Tensor, grading?: Grading): Tensor[] {
-  const closed = (site: Tensor, leg: number): Tensor => {
-    const states = legParities(site.shape, grading)[1 + leg];
-    const even = multiply(
-      legGram(site, leg),
-      byParity([states, states], ([a, b]) => 1 - (a | b)),
-    );
-    const vector = slice(untapedEigh(even).vectors, 1, 0, 1);
-    return withOnBond(site, leg, leg < 2 ? adjoint(vector) : vector);
-  };
-  return to.origins.map((origin) =>
-    STEPS.reduce(
-      (site, step, leg) => (holds(to, plus(origin, step)) ? site : closed(site, leg)),
-      siteAt(origin),
-    ),
-  );
-}
-
-/** The same state on a cell that is a multiple of its own. One tensor leaves the frame of the model's spiral. */
-export function inCell(given: Peps, name: string, model?: Model): Peps {
-  const to = parseCell(name);
-  if (to.network === "honeycomb") {
-    if (parseCell(given.cell) === to) return withSites(given, given.sites);
-    throw new InputError(`a state on the cell ${given.cell} does not fit the cell c3v`);
-  }
-  const state = to.network === "square" ? onSquareNetwork(given) : onTriangularNetwork(given);
-  const from = parseCell(state.cell);
-  const spiral = model && usesSpiral(model, from) && !usesSpiral(model, to) ? model : undefined;
-  const siteAt = (position: Position): Tensor => {
-    const own = state.sites[tensorAt(from, position)];
-    if (!spiral) return own;
-    const [physical, ...bonds] = own.legs;
-    return onLegs(matmul(frameAt(spiral, position), onLegs(own, [physical, fuse(...bonds)])), own.legs);
-  };
-  if (from.isOpen && to !== from)
-    throw new InputError(`a state of the finite lattice ${periodOf(from).join("x")} fits no other lattice`);
-  const grading = state.grading && {
-    ...state.grading,
-    sites: positionsOf(to).reduce(
-      (list, position) =>
-        list.with(tensorAt(to, position), state.grading?.sites[tensorAt(from, position)] ?? 0),
-      to.labels.map(() => 0),
-    ),
-  };
-  const kind = { cell: to.name, grading };
-  if (to.isOpen) return withSites(kind, from.isOpen ? state.sites : cutOut(to, siteAt, grading));
-  const sites: Tensor[] = [];
-  // One more row and column show whether the spiral repeats with the cell.
-  for (const position of rectangle(...plus(commonPeriod(periodOf(from), periodOf(to)), [1, 1]))) {
-    const site = siteAt(position);
-    const index = tensorAt(to, position);
-    sites[index] ??= site;
-    if (!areAlike(sites[index], site)) {
-      const advice = spiral
-        ? `: its spiral repeats ${cellOfSpiral(spiral) ? `with ${cellOfSpiral(spiral)}` : "with no cell"}`
-        : "";
-      throw new InputError(`a state on the cell ${from.name} does not fit the cell ${to.name}${advice}`);
-    }
-  }
-  return withSites(kind, sites);
 }

@@ -1,19 +1,13 @@
 /** One site of the network that is contracted. It says what it is made of, so that one diagram serves every kind. */
 
 import { contract } from "../autodiff/contract.ts";
-import { conj, normalize, onLegs } from "../autodiff/operations.ts";
+import { conj, onLegs } from "../autodiff/operations.ts";
 import { InputError } from "../errors.ts";
 import { bundle } from "../tensor/contract.ts";
 import { dimensionsOf, fuse, type Leg, partsOf } from "../tensor/leg.ts";
 import type { Operand } from "../tensor/network.ts";
-import { alternating, byParity, signOf } from "../tensor/parity.ts";
 import { matrixOf, type Tensor, tensor } from "../tensor/tensor.ts";
-
-/** Some of a site's bonds, by their numbers, in the ket and in the bra. */
-export interface LayerBonds {
-  readonly ket: readonly number[];
-  readonly bra: readonly number[];
-}
+import { crossing, layerCrossings, openingCrossings, passedBonds } from "./signs.ts";
 
 export interface Site {
   readonly kind: "classical" | "ket-bra" | "double-layer";
@@ -29,10 +23,8 @@ export interface Site {
   closed(): Operand;
   /** An operand [ket's physical leg, bra's physical leg, bonds]. */
   open(): Operand;
-  /** With an operator on the ket's physical leg, and the bra as it was. For fermions, the operator must be even. */
+  /** With an operator on the ket's physical leg, and the bra as it was. The operator must keep any charges. */
   withOperator(operator: Tensor): Site;
-  /** With a minus sign for each odd state on these bonds. */
-  withParitySigns(bonds: LayerBonds): Site;
 }
 
 /** "b0 b1 b2", beginning with number `first`. */
@@ -57,17 +49,8 @@ const withBondsFrom = (t: Tensor, leading: string, count: number, first: number)
     t,
   );
 
-/** Multiplies a tensor by a factor that depends on its bonds alone. */
-function withFactor(t: Tensor, leading: string, factor: Tensor): Tensor {
-  const bonds = bondNames("b", factor.legs.length);
-  return contract(`${leading} ${bonds}, ${bonds} -> ${leading} ${bonds}`, t, factor);
-}
-
-/** A tensor on `legs`, with a minus sign for each odd state on the `chosen` ones. */
-const paritySigns = (legs: readonly Leg[], chosen: readonly number[]): Tensor =>
-  byParity(dimensionsOf(legs).map(alternating), (parities) =>
-    signOf(chosen.reduce((sum, i) => sum + parities[i], 0)),
-  );
+const onPhysicalLeg = (operator: Tensor, { legs: [physical] }: Tensor): Tensor =>
+  onLegs(operator, [physical, physical.dual]);
 
 /** A classical model's one layer of Boltzmann weights. */
 export class ClassicalSite implements Site {
@@ -99,10 +82,6 @@ export class ClassicalSite implements Site {
   withOperator(): never {
     return this.open();
   }
-
-  withParitySigns(): never {
-    return this.open();
-  }
 }
 
 /**
@@ -112,55 +91,52 @@ export class ClassicalSite implements Site {
  *      │ u                   U │
  *   ─ ket ─ ─ ─ ─ s ─ ─ ─ ─ ─ bra† ─
  *      │                       │
- *
- * For fermions, a link leg after the physical one joins them too; `fermionSite` says why.
  */
 export class KetBraSite implements Site {
   readonly kind = "ket-bra";
   readonly tensors: readonly Tensor[];
   readonly bonds: readonly Leg[];
-  /** The names of the legs before the bonds. */
-  private readonly leading: string;
 
+  /** `first` is the lattice's number of the bond that the tensors list first, on which the crossings of fermions depend. */
   constructor(
     readonly ket: Tensor,
     readonly bra: Tensor = ket,
-    private readonly hasLink = false,
+    private readonly first = 0,
   ) {
     this.tensors = bra === ket ? [ket] : [ket, bra];
-    this.leading = hasLink ? "s k" : "s";
-    const braBonds = this.bondsOf(bra);
-    this.bonds = this.bondsOf(ket).map((bond, i) => fuse(bond, braBonds[i]));
-  }
-
-  private bondsOf(layer: Tensor): readonly Leg[] {
-    return layer.legs.slice(this.hasLink ? 2 : 1);
-  }
-
-  /** The ket as a state holds it, without a link. */
-  get stateTensor(): Tensor {
-    return this.hasLink ? normalize(contract("s k u l d r -> s u l d r", this.ket)) : this.ket;
+    this.bonds = ket.legs.slice(1).map((bond, i) => fuse(bond, bra.legs[1 + i].dual));
   }
 
   withTensors([ket, bra = ket]: readonly Tensor[]): Site {
-    return new KetBraSite(ket, bra, this.hasLink);
+    return new KetBraSite(ket, bra, this.first);
   }
 
   rotated(first: number): Site {
     if (first === 0) return this;
-    return this.withTensors(
-      this.tensors.map((layer) => withBondsFrom(layer, this.leading, this.bonds.length, first)),
-    );
+    const count = this.bonds.length;
+    const [ket, bra] = this.tensors.map((layer) => withBondsFrom(layer, "s", count, first));
+    return new KetBraSite(ket, bra, (this.first + first) % count);
   }
 
   private layers(isOpen: boolean): Operand {
-    const { leading, bonds } = this;
+    const count = this.bonds.length;
+    const hasFermions = this.ket.isBlockSparse && this.ket.legs.some((leg) => leg.hasOddStates);
+    const first = hasFermions ? this.first : 0;
     const build = (): string => {
-      const pairs = bonds.map((_, i) => `(b${i} B${i})`).join(" ");
-      const braLeading = isOpen ? leading.replace("s", "S") : leading;
-      return `${leading} ${bondNames("b", bonds.length)}, ${braLeading} ${bondNames("B", bonds.length)} -> ${isOpen ? "s S" : ""} ${pairs}`;
+      const [ket, bra] = ["b", "B"].map((prefix) => bondNames(prefix, count).split(" "));
+      const pairs = bondNames("", count, first)
+        .split(" ")
+        .map((i) => `(b${i} B${i})`);
+      const passed = passedBonds(first).flatMap((bond) => [ket[bond], bra[bond]]);
+      const opening = isOpen ? [...openingCrossings(ket, bra), ...crossing(["s", "S"], passed)] : [];
+      const diagram = `s ${bondNames("b", count, first)}, ${isOpen ? "S" : "s"} ${bondNames("B", count, first)} -> ${isOpen ? "s S" : ""} ${pairs.join(" ")}`;
+      return hasFermions ? `${diagram}; ${[...layerCrossings(ket, bra), ...opening]}` : diagram;
     };
-    return bundle(notation(`layers ${leading} ${bonds.length} ${isOpen}`, build), this.ket, conj(this.bra));
+    return bundle(
+      notation(`layers ${count} ${isOpen} ${hasFermions && first}`, build),
+      this.ket,
+      conj(this.bra),
+    );
   }
 
   closed(): Operand {
@@ -172,21 +148,15 @@ export class KetBraSite implements Site {
   }
 
   withOperator(operator: Tensor): Site {
-    const legs = `${this.leading} ${bondNames("b", this.bonds.length)}`;
+    const bonds = bondNames("b", this.bonds.length);
     return this.withTensors([
-      contract(`t s, ${legs} -> ${legs.replace("s", "t")}`, operator, this.ket),
+      contract(`t s, s ${bonds} -> t ${bonds}`, onPhysicalLeg(operator, this.ket), this.ket),
       this.bra,
     ]);
   }
-
-  withParitySigns({ ket, bra }: LayerBonds): Site {
-    const signed = (layer: Tensor, chosen: readonly number[]): Tensor =>
-      chosen.length > 0 ? withFactor(layer, this.leading, paritySigns(this.bondsOf(layer), chosen)) : layer;
-    return this.withTensors([signed(this.ket, ket), signed(this.bra, bra)]);
-  }
 }
 
-/** Ket and bra as one tensor [ket's physical leg, bra's physical leg, bonds], where they cannot stay apart. */
+/** Ket and bra as one tensor [ket's physical leg, bra's physical leg, bonds], where they cannot stay apart. It holds the signs of an open site. */
 export class DoubleLayerSite implements Site {
   readonly kind = "double-layer";
   readonly tensors: readonly Tensor[];
@@ -202,9 +172,10 @@ export class DoubleLayerSite implements Site {
   }
 
   rotated(first: number): Site {
-    return first === 0
-      ? this
-      : new DoubleLayerSite(withBondsFrom(this.layers, "s S", this.bonds.length, first));
+    if (first === 0) return this;
+    const [from, to] = [0, first].map((start) => `s S ${bondNames("b", this.bonds.length, start)}`);
+    const passed = passedBonds(first).map((bond) => `b${bond}`);
+    return new DoubleLayerSite(contract(`${from} -> ${to}; ${crossing(["s", "S"], passed)}`, this.layers));
   }
 
   closed(): Operand {
@@ -218,16 +189,9 @@ export class DoubleLayerSite implements Site {
 
   withOperator(operator: Tensor): Site {
     const bonds = bondNames("b", this.bonds.length);
-    return new DoubleLayerSite(contract(`t s, s S ${bonds} -> t S ${bonds}`, operator, this.layers));
-  }
-
-  withParitySigns({ ket, bra }: LayerBonds): Site {
-    const chosen = [...ket.map((bond) => 2 * bond), ...bra.map((bond) => 2 * bond + 1)];
-    const signs = paritySigns(
-      this.bonds.flatMap((bond) => partsOf(bond, 2)),
-      chosen,
+    return new DoubleLayerSite(
+      contract(`t s, s S ${bonds} -> t S ${bonds}`, onPhysicalLeg(operator, this.layers), this.layers),
     );
-    return new DoubleLayerSite(withFactor(this.layers, "s S", onLegs(signs, this.bonds)));
   }
 }
 
@@ -246,7 +210,7 @@ export function ketBraCap(bond: Leg): Tensor {
   const [ket, bra] = dimensionsOf(partsOf(bond, 2));
   return onLegs(
     matrixOf(ket, bra, (i, j) => Number(i === j)),
-    [bond],
+    [bond.dual],
   );
 }
 

@@ -60,7 +60,7 @@ export function withBondNoise(
 ): Peps {
   // No hopping makes holes in a full band, so fermions need pairs on their bonds from the start.
   const paired =
-    product.grading && D > 1 && noise < PAIRS
+    product.grading && !product.charges && D > 1 && noise < PAIRS
       ? withNoise(padded(product, 2), PAIRS, isComplex, random)
       : product;
   return withNoise(padded(paired, D), noise, isComplex, random);

@@ -73,6 +73,10 @@ export function orientedLike(t: Tensor, like: readonly Leg[], except?: number): 
   return legs === t.legs ? t : tensorOn(legs, t.data, t.isComplex);
 }
 
+/** The same tensor, with its charges reversed unless those on one axis are `leg`'s already. */
+export const orientedAlong = (t: Tensor, axis: number, leg: Leg): Tensor =>
+  haveSameStates(t.legs[axis], leg) ? t : tensorOn(dualsOf(t.legs), t.data, t.isComplex);
+
 export function joinedAlong(given: readonly Tensor[], axis: number, isComplex: boolean): Tensor {
   const parts = given.map((part) => orientedLike(part, given[0].legs, axis));
   const leg = chargedLeg(parts.flatMap(({ legs }) => [...legs[axis].charges]));

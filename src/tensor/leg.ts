@@ -9,6 +9,7 @@ import {
   jointCharges,
   jointSectors,
   oppositeCharge,
+  parityOfCharge,
   type Sectors,
   sectorsOf,
 } from "../backend/sectors.ts";
@@ -53,6 +54,11 @@ export class Leg {
       ? fuse(...this.parts.map(({ dual }) => dual))
       : chargedLeg(this.charges.map(oppositeCharge));
     return this.#dual;
+  }
+
+  /** Whether it carries fermions. */
+  get hasOddStates(): boolean {
+    return this.isCharged && [...this.sectors.keys()].some(parityOfCharge);
   }
 
   /** How many states have this charge. */

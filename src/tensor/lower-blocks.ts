@@ -1,6 +1,5 @@
 /** Lowers a network of block-sparse tensors. The order of contraction is that of a dense one; the layouts and the signs are new. */
 import { type Crossing, type LegNumbers, type Plan, type Step, volume } from "../backend/plan.ts";
-import { parityOfCharge } from "./charge.ts";
 import { localCrossings } from "./crossings.ts";
 import { type Leg, plainLeg } from "./leg.ts";
 import { type Lowered, lower, ONE, type Pairing } from "./lower.ts";
@@ -100,8 +99,6 @@ function withSigns(plan: Plan, crossingsOn: ReadonlyMap<number, readonly Crossin
   return { ...plan, arrays, steps, outputs: plan.outputs.map(latest) };
 }
 
-const hasOddStates = ({ sectors }: Leg): boolean => [...sectors.keys()].some(parityOfCharge);
-
 export function lowerBlocks(network: ResolvedNetwork, strands: Strands): Lowered {
   const { operands, extents, open } = withPlainEdges(network, strands);
   const lowered = lower({ extents, operands, axes: [open] }, blockLayout);
@@ -126,7 +123,7 @@ export function lowerBlocks(network: ResolvedNetwork, strands: Strands): Lowered
     duals[unsigned.inputs[i]] = operand.legs.filter((leg) => legs[leg]);
     for (const [axis, leg] of operand.legs.entries()) legs[leg] ??= operand.strands[axis];
   }
-  const graded = [...legs.keys()].filter((leg) => legs[leg] && hasOddStates(legs[leg]));
+  const graded = [...legs.keys()].filter((leg) => legs[leg]?.hasOddStates);
   const bySize = [...unsigned.arrays.keys()].sort(
     (a, b) => volume(unsigned.extents, unsigned.arrays[a]) - volume(unsigned.extents, unsigned.arrays[b]),
   );

@@ -24,7 +24,7 @@ import {
   tensor,
   valueAndGradient,
 } from "../../src/index.ts";
-import { inCell } from "../../src/state/peps.ts";
+import { inCell } from "../../src/state/in-cell.ts";
 import { identity } from "../../src/tensor/tensor.ts";
 import { expectClose } from "../support/compare.ts";
 import { isingSite, onsager } from "../support/ising.ts";

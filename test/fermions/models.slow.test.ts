@@ -15,7 +15,7 @@ import {
 } from "../../src/index.ts";
 import { evaluateOperator } from "../../src/model/expression.ts";
 import { siteSpace } from "../../src/model/site-space.ts";
-import { projected } from "../../src/state/grading.ts";
+import { projected } from "../../src/state/charges.ts";
 import { refusal } from "../support/command.ts";
 import { expectClose } from "../support/compare.ts";
 import { refusalOf } from "../support/files.ts";

@@ -15,7 +15,7 @@ import {
 } from "../../src/index.ts";
 import { buildModel } from "../../src/model/model.ts";
 import { bondNumbers, withOnBond } from "../../src/state/bonds.ts";
-import { inCell } from "../../src/state/peps.ts";
+import { inCell } from "../../src/state/in-cell.ts";
 import { noisyProductState } from "../../src/state/start.ts";
 import { pseudoInverse } from "../../src/tensor/factorize.ts";
 import { Random } from "../../src/tensor/random.ts";

@@ -4,7 +4,7 @@
  */
 
 import { contract } from "../../autodiff/contract.ts";
-import { normalize, regroup } from "../../autodiff/operations.ts";
+import { normalize, onLegs, regroup } from "../../autodiff/operations.ts";
 import { inequivalentSiteAt } from "../../geometry/cell.ts";
 import { plus } from "../../geometry/position.ts";
 import { LEGS, STEPS } from "../../state/bonds.ts";
@@ -57,7 +57,9 @@ const beliefScheme: Scheme<{ readonly network: Network; readonly messages: Messa
   start: (network, _goal, warmStart) => ({
     network,
     messages: warmStart
-      ? messagesIn(network, warmStart)
+      ? messagesIn(network, warmStart).map((own, i) =>
+          own.map((message, bond) => onLegs(message, [network.views[i][0].bonds[bond].dual])),
+        )
       : network.views.map(([site]) => site.bonds.map((_, bond) => boundaryVector(site, bond))),
   }),
 

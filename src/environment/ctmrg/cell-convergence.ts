@@ -1,11 +1,12 @@
 /** The step on any cell as part of an iteration: how many states each cut keeps, and when the environment stands still. */
 
 import type { Stepped } from "../../linalg/iterate.ts";
-import { sameShape, type Tensor } from "../../tensor/tensor.ts";
+import { dimensionsOf } from "../../tensor/leg.ts";
+import { areCompatible, type Tensor } from "../../tensor/tensor.ts";
 import { transient } from "../../tensor/transient.ts";
 import { directionChange } from "../directions.ts";
 import type { Goal } from "../scheme.ts";
-import { type CtmState, ctmrgStep, keptCounts } from "./cell-step.ts";
+import { type CtmState, ctmrgStep, keepingSizesOf, keptLegs } from "./cell-step.ts";
 import type { CtmNetwork, Entrywise } from "./geometry.ts";
 import { BondTruncation } from "./truncation.ts";
 
@@ -38,7 +39,7 @@ export interface CellIteration {
 export const cellIteration = (network: CtmNetwork, tensors: CtmState, chi: number): CellIteration => ({
   network,
   tensors,
-  truncations: tensors.gauges.map(({ shape }) => new BondTruncation(chi, shape[0])),
+  truncations: keptLegs(tensors).map((leg) => new BondTruncation(chi, leg)),
   spectra: [],
   history: NO_HISTORY,
   truncationError: 0,
@@ -52,12 +53,14 @@ function entryChange(
   after: CtmState,
   tolerance: number,
 ): number {
-  if (before.subspaces.some(({ shape }, side) => !sameShape(shape, after.subspaces[side].shape)))
+  if (before.subspaces.some((subspace, side) => !areCompatible(subspace, after.subspaces[side])))
     return Number.POSITIVE_INFINITY;
   const ofCorners = Math.max(
     ...after.corners.map((corner, side) => directionChange(before.corners[side], corner)),
   );
   if (ofCorners > tolerance) return ofCorners;
+  if (before.edges.some((edge, index) => !areCompatible(edge, after.edges[index])))
+    return Number.POSITIVE_INFINITY;
   const ofEdges = after.edges.map((edge, index) =>
     directionChange(
       weighted(network, after, before.edges[index], index),
@@ -130,9 +133,11 @@ function judge(
 export function judgedStep(iteration: CellIteration, { chi, tolerance }: Goal): Stepped<CellIteration> {
   const { network, truncations } = iteration;
   const { spectra, ...tensors } = transient(() =>
-    ctmrgStep(network, iteration.tensors, chi, (values, cut) => truncations[cut].count(values)),
+    ctmrgStep(network, iteration.tensors, chi, (offered, values, cut) =>
+      truncations[cut].kept(offered, values),
+    ),
   );
-  const counts = keptCounts(tensors);
+  const counts = dimensionsOf(keptLegs(tensors));
   // The spectrum of L·R goes as the square of a corner's.
   const errors = spectra.map((values, cut) => Math.sqrt(values[counts[cut]] ?? 0));
   const ofSpectra = Math.max(
@@ -157,8 +162,7 @@ export function judgedStep(iteration: CellIteration, { chi, tolerance }: Goal): 
 }
 
 export function localChange({ network, tensors }: CellIteration, { chi }: Goal): number {
-  const counts = keptCounts(tensors);
-  const next = ctmrgStep(network, tensors, chi, (_, cut) => counts[cut]);
+  const next = ctmrgStep(network, tensors, chi, keepingSizesOf(tensors));
   const [before, after] = [tensors, next].map((own) => network.geometry.bondEnvironments(network, own));
   return Math.max(...after.map((now, side) => directionChange(before[side], now)));
 }

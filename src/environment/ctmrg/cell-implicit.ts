@@ -5,13 +5,24 @@
 
 import { contract } from "../../autodiff/contract.ts";
 import { type FixedPointOptions, fixedPoint } from "../../autodiff/fixed-point.ts";
-import { add, adjoint, conj, matmul, multiply, regroup, slice, subtract } from "../../autodiff/operations.ts";
+import {
+  add,
+  adjoint,
+  conj,
+  matmul,
+  multiply,
+  regroup,
+  resize,
+  subtract,
+} from "../../autodiff/operations.ts";
 import { detach } from "../../autodiff/tape.ts";
+import { largestOf } from "../../tensor/factorize.ts";
+import { fuse, type Leg } from "../../tensor/leg.ts";
 import { rebuiltFrom, tensorsOf } from "../../tensor/network.ts";
-import { diagonalMatrix, identity, matrixOf, type Tensor, zeros } from "../../tensor/tensor.ts";
+import { diagonalMatrix, identityOn, matrixOn, type Tensor, zerosOn } from "../../tensor/tensor.ts";
 import { scaledTo } from "../directions.ts";
 import { inParts } from "../scheme.ts";
-import { type CtmState, decompose, keptCounts, transportOf } from "./cell-step.ts";
+import { type CtmState, decompose, keptLegs, transportOf, valuesOn } from "./cell-step.ts";
 import type { CornersAndEdges, CtmNetwork, Entrywise, Projectors } from "./geometry.ts";
 
 /** States with a smaller singular value are held still: they weigh nothing, and their response is rounding. */
@@ -20,23 +31,41 @@ const FROZEN = 1e-9;
 /** The parts of U and V outside their spaces at the fixed point, times √s, which balances the linear solve. */
 type Perturbations = readonly [left: Tensor, right: Tensor];
 
+/** What is constant about a cut: its kept singular vectors and values at the fixed point, and the unitary to the bond's basis. */
+interface CutAtRest extends Record<"u0" | "v0" | "gauge", Tensor> {
+  readonly values: Float64Array;
+}
+
+function cutAtRest(left: Tensor, right: Tensor, subspace: Tensor, oldGauge: Tensor): CutAtRest {
+  const kept = oldGauge.legs[1];
+  const parts = decompose(detach(left), detach(right), subspace);
+  return {
+    u0: matmul(parts.basis, resize(parts.u, 1, kept)),
+    v0: matmul(regroup("a m k -> (a m) k", subspace), adjoint(resize(parts.vh, 0, kept.dual))),
+    gauge: transportOf(parts, kept, oldGauge),
+    values: valuesOn(parts, kept),
+  };
+}
+
 /** The projectors of one cut, exact to first order around the fixed point, and the next perturbations. */
 function linearCut(
   left: Tensor,
   right: Tensor,
-  subspace: Tensor,
-  oldGauge: Tensor,
+  { u0, v0, gauge, values }: CutAtRest,
   [uPerturbation, vPerturbation]: Perturbations,
 ): Projectors & { perturbations: Perturbations } {
-  const [count] = oldGauge.shape;
-  const parts = decompose(detach(left), detach(right), subspace);
-  const gauge = transportOf(parts, count, oldGauge);
-  const u0 = matmul(parts.basis, slice(parts.u, 1, 0, count));
-  const v0 = matmul(regroup("a m k -> (a m) k", subspace), adjoint(slice(parts.vh, 0, 0, count)));
-  const values = parts.values.slice(0, count);
+  const kept = gauge.legs[1];
+  const frozen = FROZEN * largestOf(values);
   // s^(−1/2), and s⁻¹, which takes a stored perturbation u·√s to u/√s.
-  const root = diagonalMatrix(values.map((value) => value ** -0.5));
-  const inverse = diagonalMatrix(values.map((value) => (value < FROZEN * values[0] ? 0 : 1 / value)));
+  const root = diagonalMatrix(
+    values.map((value) => value ** -0.5),
+    kept,
+  );
+  const inverse = diagonalMatrix(
+    values.map((value) => (value < frozen ? 0 : 1 / value)),
+    kept,
+  );
+  const unit = identityOn(kept);
 
   // P = R·V/√s and P̃ = U†·L/√s, as long as U and V still diagonalise L·R.
   const p = matmul(right, add(matmul(v0, root), matmul(vPerturbation, inverse)));
@@ -52,13 +81,13 @@ function linearCut(
 
   // Where they do not, P̃·P misses 1 by the excess Δ. P makes up the share Δ∘w, with w_ij = s_i/(s_i + s_j), and P̃ the
   // rest. That keeps √s evenly split between the two.
-  const excess = subtract(matmul(pTilde, p), identity(count));
+  const excess = subtract(matmul(pTilde, p), unit);
   const share = multiply(
     excess,
-    matrixOf(count, count, (i, j) => values[i] / (values[i] + values[j])),
+    matrixOn(kept.dual, kept, (i, j) => values[i] / (values[i] + values[j])),
   );
-  const correctP = matmul(subtract(identity(count), share), gauge);
-  const correctPTilde = matmul(adjoint(gauge), subtract(identity(count), subtract(excess, share)));
+  const correctP = matmul(subtract(unit, share), gauge);
+  const correctPTilde = matmul(adjoint(gauge), subtract(unit, subtract(excess, share)));
   return {
     p: matmul(p, correctP),
     pTilde: matmul(correctPTilde, pTilde),
@@ -83,16 +112,13 @@ export function implicitCtm(
 
   const map = (x: readonly Tensor[], layers: readonly Tensor[]): Tensor[] => {
     const [corners, edges, uPerturbations, vPerturbations] = parts(x);
-    const cuts: ReturnType<typeof linearCut>[] = [];
-    const next = geometry.move(
+    const atRest: CutAtRest[] = [];
+    const { cuts, ...next } = geometry.move(
       { ...network, sites: rebuiltFrom(sites, layers) },
       { corners, edges },
       (cut, left, right) => {
-        cuts[cut] = linearCut(left, right, state.subspaces[cut], state.gauges[cut], [
-          uPerturbations[cut],
-          vPerturbations[cut],
-        ]);
-        return cuts[cut];
+        atRest[cut] ??= cutAtRest(left, right, state.subspaces[cut], state.gauges[cut]);
+        return linearCut(left, right, atRest[cut], [uPerturbations[cut], vPerturbations[cut]]);
       },
     );
     return [
@@ -100,13 +126,15 @@ export function implicitCtm(
       ...[0, 1].flatMap((n) => cuts.map(({ perturbations }) => perturbations[n])),
     ];
   };
-  const counts = keptCounts(state);
-  const perturbations = [rows, geometry.columns].flatMap((end) =>
-    counts.map((count, cut) => {
-      const far = end(network, cut);
-      return zeros([counts[far.cut] * far.bond, count], state.edges[0].isComplex);
-    }),
-  );
+  const kept = keptLegs(state);
+  const zerosAt = (cut: number, far: number, bond: Leg): Tensor =>
+    zerosOn([fuse(kept[far].dual, bond), kept[cut]], state.edges[0].isComplex);
+  const perturbations = [
+    ...kept.map((_, cut) => rows(network, cut)).map((far, cut) => zerosAt(cut, far.cut, far.bond)),
+    ...kept
+      .map((_, cut) => geometry.columns(network, cut))
+      .map((far, cut) => zerosAt(cut, far.cut, far.bond.dual)),
+  ];
   const [corners, edges] = parts(
     fixedPoint(map, [...converged, ...perturbations], tensorsOf(sites), options),
   );

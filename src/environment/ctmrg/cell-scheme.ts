@@ -6,6 +6,7 @@ import { inequivalentSiteAt, type NetworkName } from "../../geometry/cell.ts";
 import type { Network } from "../../state/network.ts";
 import { boundaryVector, isComplexSite } from "../../state/site.ts";
 import { toComplex } from "../../tensor/elementwise.ts";
+import { haveSameStates, UNIT_LEG } from "../../tensor/leg.ts";
 import { tensorsOf } from "../../tensor/network.ts";
 import { Random } from "../../tensor/random.ts";
 import { identity, type Tensor } from "../../tensor/tensor.ts";
@@ -13,7 +14,7 @@ import { inParts, memoryOfSteps, type Scheme, type SchemeName } from "../scheme.
 import { closedByCorners } from "../strip.ts";
 import { type CellIteration, cellIteration, judgedStep, localChange } from "./cell-convergence.ts";
 import { implicitCtm } from "./cell-implicit.ts";
-import { type CtmState, keptCounts, packCtm, unpackCtm } from "./cell-step.ts";
+import { type CtmState, chiOf, packCtm, unpackCtm } from "./cell-step.ts";
 import { unrolledCtm } from "./cell-unrolled.ts";
 import type { CornersAndEdges, CtmGeometry, CtmNetwork } from "./geometry.ts";
 import { SQUARE_GEOMETRY } from "./square-move.ts";
@@ -23,10 +24,10 @@ import { TRIANGULAR_GEOMETRY } from "./triangular-move.ts";
 /** The environment at χ=1. */
 function coldStart(network: CtmNetwork, boundary: CornersAndEdges, chi: number): CtmState {
   const firstVector = (cut: number): Tensor =>
-    Random.seeded(1).tensor([1, network.geometry.columns(network, cut).bond, 1]);
+    Random.seeded(1).tensorOn([UNIT_LEG, network.geometry.columns(network, cut).bond.dual, UNIT_LEG]);
   return {
     ...boundary,
-    subspaces: boundary.edges.map((_, cut) => orthonormalSubspace(firstVector(cut), chi)),
+    subspaces: boundary.edges.map((_, cut) => orthonormalSubspace(firstVector(cut), UNIT_LEG, chi)),
     gauges: boundary.edges.map(() => identity(1)),
   };
 }
@@ -58,7 +59,7 @@ function cellScheme(
       const isWhole = warmStart?.length === boundary.corners.length + 3 * boundary.edges.length;
       const warm = isWhole ? unpackCtm(own, warmStart) : undefined;
       const fits = warm?.edges.every(
-        (edge, i) => edge.shape[1] === boundary.edges[i].shape[1] && edge.isComplex === isComplex,
+        (edge, i) => haveSameStates(edge.legs[1], boundary.edges[i].legs[1]) && edge.isComplex === isComplex,
       );
       return cellIteration(own, warm && fits ? warm : coldStart(own, boundary, chi), chi);
     },
@@ -72,7 +73,7 @@ function cellScheme(
         isComplex ? list.map(toComplex) : list,
       );
       const warmStart = packCtm({ ...tensors, corners, edges });
-      return { chi: Math.max(...keptCounts(tensors)), truncationError, drifts, warmStart };
+      return { chi: chiOf(tensors), truncationError, drifts, warmStart };
     },
 
     environment(network, { warmStart, drifts, isLocal }, { solver }) {

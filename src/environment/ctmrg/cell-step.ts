@@ -4,7 +4,7 @@
  */
 
 import { contract } from "../../autodiff/contract.ts";
-import { qr, svd } from "../../autodiff/factorize.ts";
+import { leadingBlock, qr, svd } from "../../autodiff/factorize.ts";
 import {
   add,
   adjoint,
@@ -13,13 +13,14 @@ import {
   multiply,
   onLegs,
   regroup,
-  slice,
+  resize,
   subtract,
 } from "../../autodiff/operations.ts";
 import { detach, isTracked } from "../../autodiff/tape.ts";
 import { NumericalError } from "../../errors.ts";
-import { polarFactor } from "../../tensor/factorize.ts";
-import { diagonalMatrix, identity, matrixOf, type Tensor } from "../../tensor/tensor.ts";
+import { falling, keptValues, largestOf, polarFactor } from "../../tensor/factorize.ts";
+import { dimensionsOf, type Leg } from "../../tensor/leg.ts";
+import { diagonalMatrix, identityOn, matrixOn, type Tensor } from "../../tensor/tensor.ts";
 import { alignedWith } from "../directions.ts";
 import { inParts } from "../scheme.ts";
 import type { CornersAndEdges, CtmNetwork, Projectors } from "./geometry.ts";
@@ -44,11 +45,19 @@ export function unpackCtm({ sites }: CtmNetwork, tensors: readonly Tensor[]): Ct
   return { corners: tensors.slice(0, sites.length), edges, subspaces, gauges };
 }
 
-/** The dimension of the bond at each cut. */
-export const keptCounts = ({ gauges }: CtmState): number[] => gauges.map(({ shape }) => shape[0]);
+/** The bond at each cut. */
+export const keptLegs = ({ gauges }: CtmState): Leg[] => gauges.map(({ legs }) => legs[1]);
 
-/** How many of its singular values a cut keeps. */
-export type Keep = (values: Float64Array, cut: number) => number;
+/** The largest of their dimensions. */
+export const chiOf = (state: CtmState): number => Math.max(...dimensionsOf(keptLegs(state)));
+
+/** Which part a cut keeps of the leg that its singular values are on. */
+export type Keep = (offered: Leg, values: Float64Array, cut: number) => Leg;
+
+export const keepingSizesOf =
+  (state: CtmState): Keep =>
+  (_offered, _values, cut) =>
+    state.gauges[cut].legs[1];
 
 /** L·R·subspace = basis·u·s·vh */
 export interface Decomposition extends Record<"basis" | "u" | "s" | "vh" | "rightImage" | "image", Tensor> {
@@ -61,26 +70,34 @@ export function decompose(left: Tensor, right: Tensor, subspace: Tensor): Decomp
   const { q: basis, r } = qr(image);
   const { values: spectrum, ...factors } = svd(r);
   const values = spectrum.realParts();
-  if (!(values[0] > 0)) throw new NumericalError("the network contracts to zero");
+  if (!(largestOf(values) > 0)) throw new NumericalError("the network contracts to zero");
   return { ...factors, basis, rightImage, image, values };
 }
 
+/** The singular values of the states that are kept. */
+export const valuesOn = ({ u, values }: Decomposition, kept: Leg): Float64Array =>
+  keptValues(u.legs[1], values, kept);
+
 /** The isometry from the old bond's basis to the kept vectors, by their overlap (orthogonal Procrustes). */
-export function transportOf({ vh }: Decomposition, count: number, gauge: Tensor): Tensor {
-  const overlap = slice(slice(detach(vh), 0, 0, count), 1, 0, gauge.shape[0]);
+export function transportOf({ vh }: Decomposition, kept: Leg, gauge: Tensor): Tensor {
+  const overlap = resize(resize(detach(vh), 0, kept.dual), 1, gauge.legs[1]);
   return polarFactor(matmul(overlap, gauge));
 }
 
 /** s^(−1/2). Within a multiplet s changes off its diagonal too, so on the tape this is linear in all of s. */
-function inverseRoot({ s, values }: Decomposition, count: number): Tensor {
-  const root = diagonalMatrix(values.slice(0, count).map((value) => value ** -0.5));
-  if (!isTracked(s)) return root;
-  const kept = slice(slice(s, 0, 0, count), 1, 0, count);
+function inverseRoot(parts: Decomposition, kept: Leg): Tensor {
+  const values = valuesOn(parts, kept);
+  const root = diagonalMatrix(
+    values.map((value) => value ** -0.5),
+    kept,
+  );
+  if (!isTracked(parts.s)) return root;
+  const s = leadingBlock(parts.s, kept);
   return add(
     root,
     multiply(
-      subtract(kept, detach(kept)),
-      matrixOf(count, count, (i) => -0.5 * values[i] ** -1.5),
+      subtract(s, detach(s)),
+      matrixOn(kept.dual, kept, (i) => -0.5 * values[i] ** -1.5),
     ),
   );
 }
@@ -98,26 +115,27 @@ function project(
   right: Tensor,
   subspace: Tensor,
   oldGauge: Tensor,
-  keep: (values: Float64Array) => number,
+  keep: (offered: Leg, values: Float64Array) => Leg,
 ): CutResult {
   const parts = decompose(left, right, subspace);
   const { basis, u, vh, values } = parts;
-  const count = keep(values);
-  const transport = transportOf(parts, count, oldGauge);
-  const isSameSize = count === oldGauge.shape[0];
-  const gauge = isSameSize ? transport : identity(count);
-  const root = matmul(inverseRoot(parts, count), gauge);
-  const toKept = matmul(adjoint(slice(vh, 0, 0, count)), root);
+  const kept = keep(u.legs[1], values);
+  const transport = transportOf(parts, kept, oldGauge);
+  const isSameSize = kept === oldGauge.legs[1];
+  const gauge = isSameSize ? transport : identityOn(kept);
+  const root = matmul(inverseRoot(parts, kept), gauge);
+  const toKept = matmul(adjoint(resize(vh, 0, kept.dual)), root);
+  const largest = largestOf(values);
   const leftImage = contract("n k, n m -> k m", conj(basis), left);
   const vectors = contract("j k, j m, m n -> n k", conj(detach(u)), leftImage, right);
   return {
     p: matmul(parts.rightImage, toKept),
-    pTilde: matmul(adjoint(matmul(slice(u, 1, 0, count), root)), leftImage),
+    pTilde: matmul(adjoint(matmul(resize(u, 1, kept), root)), leftImage),
     closedCorner: matmul(parts.image, toKept),
-    values: values.map((value) => value / values[0]),
+    values: falling(values).map((value) => value / largest),
     gauge,
     transport: isSameSize ? undefined : transport,
-    vectors: onLegs(conj(vectors), subspace.legs.with(2, vectors.legs[1])),
+    vectors: onLegs(conj(vectors), subspace.legs.with(2, vectors.legs[1].dual)),
   };
 }
 
@@ -128,15 +146,16 @@ export function ctmrgStep(
   chi: number,
   keep: Keep,
 ): CtmState & { spectra: Float64Array[] } {
-  const cuts: CutResult[] = [];
-  const { corners, edges } = network.geometry.move(network, state, (cut, left, right) => {
-    cuts[cut] = project(left, right, state.subspaces[cut], state.gauges[cut], (values) => keep(values, cut));
-    return cuts[cut];
-  });
-  const subspaces = cuts.map(({ vectors }, cut) => {
+  const { corners, edges, cuts } = network.geometry.move(network, state, (cut, left, right) =>
+    project(left, right, state.subspaces[cut], state.gauges[cut], (offered, values) =>
+      keep(offered, values, cut),
+    ),
+  );
+  const subspaces = cuts.map(({ vectors, gauge }, cut) => {
     const { transport } = cuts[network.geometry.columns(network, cut).cut];
     return orthonormalSubspace(
       transport ? contract("i a, a m k -> i m k", transport, vectors) : vectors,
+      gauge.legs[1],
       chi,
     );
   });

@@ -14,7 +14,7 @@ import { Random } from "../../tensor/random.ts";
 import type { Tensor } from "../../tensor/tensor.ts";
 import { REMEDIES } from "../environment.ts";
 import { cellIteration, judgedStep } from "./cell-convergence.ts";
-import { type CtmState, ctmrgStep, keptCounts, packCtm, unpackCtm } from "./cell-step.ts";
+import { type CtmState, chiOf, ctmrgStep, keepingSizesOf, packCtm, unpackCtm } from "./cell-step.ts";
 import type { CornersAndEdges, CtmNetwork } from "./geometry.ts";
 
 /** The relative size of the noise on the edges: far above any tolerance, and small enough to act linearly. */
@@ -33,7 +33,7 @@ function stepsToForget(
 ): number {
   const random = Random.seeded(1);
   const disturbed = (edge: Tensor): Tensor =>
-    add(edge, scale(normalize(random.tensor(edge.shape)), DISTURBANCE));
+    add(edge, scale(normalize(random.tensorOn(edge.legs)), DISTURBANCE));
   const goal = { chi, tolerance: Math.max(DISTURBANCE * tolerance, FINEST_TOLERANCE), maxSteps };
   const { steps, residual, isConverged } = withoutTape(() =>
     iterate({
@@ -57,13 +57,12 @@ export function unrolledCtm(
   options: Required<FixedPointOptions>,
   isLocal = false,
 ): CornersAndEdges {
-  const counts = keptCounts(state);
-  const chi = Math.max(...counts);
+  const chi = chiOf(state);
   const layers = tensorsOf(network.sites);
   const onward = (inputs: readonly Tensor[]): Tensor[] => {
     const now = { ...network, sites: rebuiltFrom(network.sites, inputs) };
     return packCtm(
-      ctmrgStep(now, unpackCtm(network, inputs.slice(layers.length)), chi, (_, side) => counts[side]),
+      ctmrgStep(now, unpackCtm(network, inputs.slice(layers.length)), chi, keepingSizesOf(state)),
     );
   };
   let tensors: readonly Tensor[] = packCtm(state);

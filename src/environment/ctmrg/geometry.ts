@@ -1,5 +1,6 @@
 /** What CTMRG with oblique projectors needs to know of a network: where its cuts lie, and how its corners and edges grow. */
 import type { Cell } from "../../geometry/cell.ts";
+import type { Leg } from "../../tensor/leg.ts";
 import type { Operand } from "../../tensor/network.ts";
 import type { Tensor } from "../../tensor/tensor.ts";
 
@@ -21,6 +22,12 @@ export interface Projectors {
   readonly transport?: Tensor;
 }
 
+export type Project<Cut extends Projectors> = (cut: number, left: Tensor, right: Tensor) => Cut;
+
+export interface Moved<Cut> extends CornersAndEdges {
+  readonly cuts: readonly Cut[];
+}
+
 /** A network as the CTMRG move sees it. */
 export interface CtmNetwork {
   readonly cell: Cell;
@@ -32,7 +39,7 @@ export interface CtmNetwork {
 /** The rows of L, and the columns of R, each fuse the bond of another cut with bonds of the network. */
 export interface FarEnd {
   readonly cut: number;
-  readonly bond: number;
+  readonly bond: Leg;
 }
 
 /** What it takes to converge an environment entry by entry, and to differentiate it as a fixed point. */
@@ -44,12 +51,12 @@ export interface Entrywise {
 
 /** A lattice joins CTMRG by describing itself so. */
 export interface CtmGeometry {
-  /** One step. It asks `project` for the projectors of each cut once. */
-  move(
+  /** One step, with what `project` has given for each cut. The reverse sweep may ask `project` again. */
+  move<Cut extends Projectors>(
     network: CtmNetwork,
     tensors: CornersAndEdges,
-    project: (cut: number, left: Tensor, right: Tensor) => Projectors,
-  ): CornersAndEdges;
+    project: Project<Cut>,
+  ): Moved<Cut>;
   /** The environment at χ=1. `boundaries` holds, for each site, what closes its first leg. */
   boundaryTensors(network: CtmNetwork, boundaries: readonly Tensor[]): CornersAndEdges;
   columns(network: CtmNetwork, cut: number): FarEnd;

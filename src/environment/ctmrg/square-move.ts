@@ -11,10 +11,11 @@
  */
 import { contract } from "../../autodiff/contract.ts";
 import { regroup } from "../../autodiff/operations.ts";
+import { forgetting } from "../../autodiff/tape.ts";
 import { type Cell, inequivalentSiteAt, modulo } from "../../geometry/cell.ts";
 import { plus, turnedBy } from "../../geometry/position.ts";
-import { identity, type Tensor } from "../../tensor/tensor.ts";
-import type { CornersAndEdges, CtmGeometry, CtmNetwork, Projectors } from "./geometry.ts";
+import { countOn, identity, type Tensor } from "../../tensor/tensor.ts";
+import type { CornersAndEdges, CtmGeometry, CtmNetwork, Project, Projectors } from "./geometry.ts";
 
 /** The side that lies `right` and `down` from this one as it sees the lattice, then `turns` further clockwise. */
 function sideFrom(cell: Cell, side: number, right: number, down: number, turns = 0): number {
@@ -26,23 +27,44 @@ function sideFrom(cell: Cell, side: number, right: number, down: number, turns =
 const acrossCut = (cell: Cell, side: number): number => sideFrom(cell, side, 1, 0, 1);
 
 /**
- * As matrices, whose legs run clockwise.
+ * As a matrix, whose legs run clockwise.
  *
  *   C ─ b ─ T ─ x
  *   a       ║ u
  *   T ═ l ═ A ═ r
  *   y       ║ d
  */
-const enlargedCorners = ({ cell, sites }: CtmNetwork, { corners, edges }: CornersAndEdges): Tensor[] =>
-  sites.map((site, side) =>
-    contract(
-      "y l a, a b, b u x, u l d r -> (y d) (x r)",
-      edges[sideFrom(cell, side, 0, 0, -1)],
-      corners[side],
-      edges[side],
-      site,
-    ),
+const enlargedCorner = (
+  { cell, sites }: CtmNetwork,
+  { corners, edges }: CornersAndEdges,
+  side: number,
+): Tensor =>
+  contract(
+    "y l a, a b, b u x, u l d r -> (y d) (x r)",
+    edges[sideFrom(cell, side, 0, 0, -1)],
+    corners[side],
+    edges[side],
+    sites[side],
   );
+
+/** The four sides whose enlarged corners meet around one plaquette, from its upper left. Their cuts need no other corner. */
+function sidesAround(cell: Cell, site: number): number[] {
+  const sides = [4 * site];
+  while (sides.length < 4) sides.push(acrossCut(cell, sides[sides.length - 1]));
+  return sides;
+}
+
+/** The tape keeps all of a step's enlarged corners only up to so many entries in all. Beyond that, it makes each again when it is needed. */
+export const KEPT_CORNERS = 2 ** 23;
+
+/** Whether that is so. One plaquette's corners are needed together anyway. */
+export function isTooLargeToKeep(cell: Cell, { legs }: Tensor): boolean {
+  const [before, bond, after] = legs;
+  return (
+    cell.origins.length > 1 &&
+    4 * cell.origins.length * countOn([before, bond, bond.dual, after]) > KEPT_CORNERS
+  );
+}
 
 /**
  * Each side takes over the grown tensors of the side above it, or above and to the left.
@@ -56,6 +78,7 @@ function renormalised(
   { cell, sites }: CtmNetwork,
   { edges }: CornersAndEdges,
   cuts: readonly Projectors[],
+  frugally: <T>(action: () => T) => T,
 ): CornersAndEdges {
   const corner = (side: number): Tensor =>
     contract("i n, n j -> i j", cuts[sideFrom(cell, side, 0, 1, -1)].pTilde, cuts[side].closedCorner);
@@ -66,7 +89,7 @@ function renormalised(
   };
   return {
     corners: sites.map((_, side) => corner(sideFrom(cell, side, -1, -1))),
-    edges: sites.map((_, side) => edge(sideFrom(cell, side, 0, -1))),
+    edges: sites.map((_, side) => frugally(() => edge(sideFrom(cell, side, 0, -1)))),
   };
 }
 
@@ -76,13 +99,21 @@ const weighted = ({ cell }: CtmNetwork, { corners }: CornersAndEdges, edge: Tens
 
 export const SQUARE_GEOMETRY: CtmGeometry = {
   memory: { slabs: 8, widening: 0 },
-  move(network, tensors, project) {
-    const enlarged = enlargedCorners(network, tensors);
-    return renormalised(
-      network,
-      tensors,
-      enlarged.map((left, side) => project(side, left, enlarged[acrossCut(network.cell, side)])),
-    );
+  move<Cut extends Projectors>(network: CtmNetwork, tensors: CornersAndEdges, project: Project<Cut>) {
+    const { cell } = network;
+    const frugally = isTooLargeToKeep(cell, tensors.edges[0])
+      ? forgetting
+      : <T>(action: () => T): T => action();
+    const cuts: Cut[] = [];
+    for (const site of cell.origins.keys()) {
+      const sides = sidesAround(cell, site);
+      const found = frugally(() => {
+        const enlarged = sides.map((side) => enlargedCorner(network, tensors, side));
+        return sides.map((side, k) => project(side, enlarged[k], enlarged[(k + 1) % 4]));
+      });
+      for (const [k, side] of sides.entries()) cuts[side] = found[k];
+    }
+    return { ...renormalised(network, tensors, cuts, frugally), cuts };
   },
   boundaryTensors: ({ sites }, boundaries) => ({
     corners: sites.map(() => identity(1)),
@@ -90,12 +121,12 @@ export const SQUARE_GEOMETRY: CtmGeometry = {
   }),
   columns({ cell, sites }, side) {
     const across = acrossCut(cell, side);
-    return { cut: sideFrom(cell, across, 0, -1), bond: sites[across].shape[3] };
+    return { cut: sideFrom(cell, across, 0, -1), bond: sites[across].legs[3] };
   },
   entrywise: {
     rows: ({ cell, sites }, side) => ({
       cut: sideFrom(cell, sideFrom(cell, side, 0, 0, -1), -1, -1),
-      bond: sites[side].shape[2],
+      bond: sites[side].legs[2],
     }),
     weighted,
   },

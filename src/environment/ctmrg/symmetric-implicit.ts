@@ -13,14 +13,15 @@ import {
   inner,
   normalize,
   real,
-  slice,
+  resize,
   subtract,
 } from "../../autodiff/operations.ts";
 import { toComplex } from "../../tensor/elementwise.ts";
 import { type Operand, rebuiltFrom, tensorsOf } from "../../tensor/network.ts";
 import { diagonalMatrix, type Tensor, zerosLike } from "../../tensor/tensor.ts";
+import { cornerMatrix } from "./symmetric-corner.ts";
 import type { SymmetricMove } from "./symmetric-move.ts";
-import type { SymmetricCtm } from "./symmetric-step.ts";
+import { bondOf, cornerOf, type SymmetricCtm } from "./symmetric-step.ts";
 
 /** States with a smaller corner value are held still: they weigh nothing, and their response is rounding. */
 const FROZEN = 1e-8;
@@ -33,17 +34,22 @@ export function implicitSymmetricCtm(
   options: FixedPointOptions,
 ): { corner: Tensor; edge: Tensor } {
   const values = converged.spectrum.realParts();
-  const diagonal = normalize(diagonalMatrix(values));
+  const bond = bondOf(converged);
+  const diagonal = normalize(cornerOf(converged));
   const corner0 = converged.edge.isComplex ? toComplex(diagonal) : diagonal;
-  const isometry0 = slice(converged.subspace, 2, 0, values.length);
+  const isometry0 = resize(converged.subspace, 2, bond);
 
   // The isometry is isometry0 + perturbation/√|corner|. That scaling balances the linear solve.
   const step = ([corner, edge, perturbation]: readonly Tensor[], layers: readonly Tensor[]): Tensor[] => {
     const spectrumNorm = Math.hypot(...values);
-    const toIsometry = diagonalMatrix(values.map((value) => Math.abs(value) ** -0.5));
+    const toIsometry = diagonalMatrix(
+      values.map((value) => Math.abs(value) ** -0.5),
+      bond,
+    );
     // √|C₀|·C₀⁻¹. The spectrum starts at 1, while the corner has norm 1.
-    const toPerturbation = diagonalMatrix(
+    const toPerturbation = cornerMatrix(
       values.map((value) => (Math.abs(value) < FROZEN ? 0 : (spectrumNorm * Math.abs(value) ** 0.5) / value)),
+      bond,
     );
     const isometry = add(isometry0, contract("a m j, j k -> a m k", perturbation, toIsometry));
     const grown = move.grow(corner, edge, rebuiltFrom([site], layers)[0], isometry);

@@ -2,6 +2,7 @@
 
 import { normalize } from "../../autodiff/operations.ts";
 import { boundaryVector, isComplexSite, type Site } from "../../state/site.ts";
+import { haveSameStates } from "../../tensor/leg.ts";
 import type { Operand } from "../../tensor/network.ts";
 import type { Tensor } from "../../tensor/tensor.ts";
 import { transient } from "../../tensor/transient.ts";
@@ -9,7 +10,7 @@ import { memoryOfSteps, type Scheme, type SchemeName } from "../scheme.ts";
 import { closedByCorners } from "../strip.ts";
 import { implicitSymmetricCtm } from "./symmetric-implicit.ts";
 import { HONEYCOMB_MOVE, SQUARE_MOVE, type SymmetricMove } from "./symmetric-move.ts";
-import { boundaryCtm, type SymmetricCtm, symmetricStep } from "./symmetric-step.ts";
+import { bondOf, boundaryCtm, type SymmetricCtm, symmetricStep } from "./symmetric-step.ts";
 import { BondTruncation } from "./truncation.ts";
 
 interface SymmetricState {
@@ -49,9 +50,9 @@ const symmetricScheme = (
   start({ views: [[site]] }, { chi }, warmStart) {
     const warm = warmStart && unpack(warmStart);
     const fits =
-      warm?.edge.shape[1] === site.bonds[0].dimension && warm.edge.isComplex === isComplexSite(site);
+      warm && haveSameStates(warm.edge.legs[1], site.bonds[0]) && warm.edge.isComplex === isComplexSite(site);
     const tensors = fits ? warm : boundaryCtm(boundaryVector(site, 0));
-    const truncation = new BondTruncation(chi, tensors.spectrum.size);
+    const truncation = new BondTruncation(chi, bondOf(tensors));
     return { site: operandOf(site), tensors, truncation, truncationError: 0, nextJudged: 1 };
   },
 
@@ -61,7 +62,8 @@ const symmetricScheme = (
     const { tensors, residual, truncationError } = transient(() =>
       symmetricStep(move, state.tensors, site, chi, truncation, isJudged),
     );
-    const hasWidened = tensors.subspace.shape[2] > state.tensors.subspace.shape[2];
+    const [width, widthBefore] = [tensors, state.tensors].map(({ subspace }) => subspace.legs[2]);
+    const hasWidened = [...width.sectors].some(([charge, size]) => size > widthBefore.sizeOf(charge));
     truncation.sharpen(residual / truncationError);
     truncation.watch(residual);
     const wait = truncation.isSharp ? stepsAtLeast(residual, tolerance) : 1;

@@ -9,26 +9,31 @@ import {
   conj,
   inner,
   matmul,
-  norm,
   normalize,
   regroup,
+  resize,
   scale,
-  slice,
   subtract,
 } from "../../autodiff/operations.ts";
 import { NumericalError } from "../../errors.ts";
-import { polarFactor, untapedEigh } from "../../tensor/factorize.ts";
+import { normOf } from "../../tensor/entries.ts";
+import { falling, keptValues, polarFactor } from "../../tensor/factorize.ts";
+import { orientedAlong } from "../../tensor/gather.ts";
+import type { Leg } from "../../tensor/leg.ts";
 import type { Operand } from "../../tensor/network.ts";
-import { diagonalMatrix, identity, type Tensor, tensor } from "../../tensor/tensor.ts";
+import { limitedBy, sortedLeg } from "../../tensor/sector-sizes.ts";
+import { identityOn, type Tensor, tensor } from "../../tensor/tensor.ts";
 import { orthonormalSubspace } from "./subspace.ts";
+import { cornerBasis, cornerMatrix } from "./symmetric-corner.ts";
 import type { SymmetricMove } from "./symmetric-move.ts";
 import type { BondTruncation } from "./truncation.ts";
 
 export interface SymmetricCtm {
-  /** The diagonal of the corner, falling in magnitude from 1. */
+  /** The values of the corner, in the order of the bond's states. The largest is 1. */
   readonly spectrum: Tensor;
+  /** Its last leg is the bond, and its middle one has the charges of the site's bonds. */
   readonly edge: Tensor;
-  /** Orthonormal vectors [χ, site bond, width]. The first χ are the isometry that renormalises corner and edge. */
+  /** Orthonormal vectors [χ, site bond, width]. The first ones of each sector are the isometry that renormalises corner and edge. */
   readonly subspace: Tensor;
 }
 
@@ -39,27 +44,33 @@ export interface SymmetricStep {
   readonly truncationError: number;
 }
 
+export const bondOf = ({ edge }: SymmetricCtm): Leg => edge.legs[2];
+
+export const cornerOf = (tensors: SymmetricCtm): Tensor =>
+  cornerMatrix(tensors.spectrum.realParts(), bondOf(tensors));
+
 /** The environment at χ=1, whose edge is the vector that closes a bond. */
 export function boundaryCtm(boundary: Tensor): SymmetricCtm {
+  const [closing] = boundary.legs;
   return {
     spectrum: tensor([1], [1]),
-    edge: regroup("m -> () m ()", normalize(boundary)),
-    subspace: regroup("m k -> () m k", identity(boundary.size)),
+    edge: regroup("m -> () m ()", orientedAlong(normalize(boundary), 0, closing.dual)),
+    subspace: regroup("m k -> () m k", resize(identityOn(closing.dual), 1, sortedLeg(closing.dual.sectors))),
   };
 }
 
 /** How far two environments differ, when `transport` takes the bond of the first to that of the second. */
 function change(before: SymmetricCtm, after: SymmetricCtm, transport: Tensor): number {
-  const corner = contract("i a, a, j a -> i j", transport, before.spectrum, conj(transport));
-  const cornerChange = norm(subtract(corner, diagonalMatrix(after.spectrum.realParts()))).item();
+  if (bondOf(before).isCharged !== bondOf(after).isCharged) return Number.POSITIVE_INFINITY;
+  const corner = cornerOf(after);
+  const cornerChange = normOf(subtract(matmul(transport, cornerOf(before), adjoint(transport)), corner));
   // An edge counts as it stands between two corners.
-  const weights = diagonalMatrix(after.spectrum.realParts());
   const [was, is] = [
-    [before.edge, matmul(weights, transport)],
-    [after.edge, weights],
+    [before.edge, matmul(corner, transport)],
+    [after.edge, corner],
   ].map(([edge, side]) => contract("i a, a m b, j b -> i m j", side, edge, conj(side)));
   const factor = inner(is, was).item() / inner(is, is).item();
-  return Math.max(cornerChange, norm(subtract(scale(was, 1 / factor), is)).item() / norm(is).item());
+  return Math.max(cornerChange, normOf(subtract(scale(was, 1 / factor), is)) / normOf(is));
 }
 
 export function symmetricStep(
@@ -70,41 +81,52 @@ export function symmetricStep(
   truncation: BondTruncation,
   isJudged: boolean,
 ): SymmetricStep {
-  const grown = move.grow(diagonalMatrix(before.spectrum.realParts()), before.edge, site, before.subspace);
-  const ritz = untapedEigh(contract("a m j, a m k -> j k", conj(before.subspace), grown.corner));
-  const values = ritz.values.realParts();
-  if (values[0] === 0) throw new NumericalError("the network contracts to zero");
-  const count = truncation.count(values);
-  const kept = slice(ritz.vectors, 1, 0, count);
-  const spectrum = tensor(
-    [count],
-    values.slice(0, count).map((value) => value / values[0]),
+  const [, towardsSite, width] = before.subspace.legs;
+  const grown = move.grow(cornerOf(before), before.edge, site, before.subspace);
+  const { values, vectors } = cornerBasis(
+    contract("a m j, a m k -> j k", conj(before.subspace), grown.corner),
+    width,
   );
-  const edge = normalize(
+  const sorted = falling(values);
+  const [leading] = sorted;
+  if (leading === 0) throw new NumericalError("the network contracts to zero");
+  const offered = truncation.kept(width, values);
+  // A cut through a pair of equal values would leave a state without its partner.
+  const bond = sortedLeg(limitedBy(offered.sectors, offered.dual.sectors));
+  const kept = resize(vectors, 1, bond);
+  const spectrum = tensor(
+    [bond.dimension],
+    keptValues(width, values, bond).map((value) => value / leading),
+  );
+  const renormalised = normalize(
     move.symmetrizeEdge(contract("j a, j m k, k b -> a m b", conj(kept), grown.edge, kept)),
   );
+  const edge = orientedAlong(renormalised, 1, towardsSite.dual);
 
   // The next subspace is K applied to this one, as in the power method. Its first leg is still the old bond, so
   // `transport` takes it to the new. The subspace's first vectors stand for the old bond's states, so their overlap with
   // the kept eigenvectors tells which state has become which.
-  const transport = polarFactor(adjoint(slice(kept, 0, 0, before.spectrum.size)));
-  // A negative eigenvalue would flip its vector at every step.
-  const signsAndScale = diagonalMatrix(values.map((value) => (value < 0 ? -1 : 1) / Math.abs(values[0])));
+  const transport = polarFactor(adjoint(resize(kept, 0, bondOf(before).dual)));
+  // A negative eigenvalue would flip its vector at every step, and K would swap the vectors of opposite charges.
+  const signsAndScale = cornerMatrix(
+    values.map((value) => (value < 0 ? -1 : 1) / Math.abs(leading)),
+    width,
+  );
   const next = contract(
-    "i a, a m j, j k, k n -> i m n",
-    transport,
-    grown.corner,
-    ritz.vectors,
+    "a m j, i a, j k, k n -> i m n",
+    orientedAlong(grown.corner, 1, towardsSite),
+    orientedAlong(transport, 0, edge.legs[0]),
+    vectors,
     signsAndScale,
   );
-  const after = { spectrum, edge, subspace: orthonormalSubspace(next, chi) };
-  const truncationError = Math.abs((values[count] ?? 0) / values[0]);
+  const after = { spectrum, edge, subspace: orthonormalSubspace(next, bond, chi) };
+  const truncationError = Math.abs((sorted[bond.dimension] ?? 0) / leading);
   if (!isJudged) return { tensors: after, residual: Number.POSITIVE_INFINITY, truncationError };
 
-  const images = contract("a m j, j k -> a m k", grown.corner, scale(kept, 1 / values[0]));
-  const ritzResidual = norm(
-    subtract(images, contract("a m j, j k, k -> a m k", before.subspace, kept, spectrum)),
-  ).item();
+  const images = contract("a m j, j k -> a m k", grown.corner, scale(kept, 1 / leading));
+  const ritzResidual = normOf(
+    subtract(images, contract("a m j, j k, k n -> a m n", before.subspace, kept, cornerOf(after))),
+  );
   const residual = Math.max(change(before, after, transport), ritzResidual);
   return { tensors: after, residual, truncationError };
 }

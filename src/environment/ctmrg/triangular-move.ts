@@ -16,8 +16,9 @@ import { contract } from "../../autodiff/contract.ts";
 import { regroup } from "../../autodiff/operations.ts";
 import { BOND_STEPS, type Cell, inequivalentSiteAt, modulo } from "../../geometry/cell.ts";
 import { plus } from "../../geometry/position.ts";
+import { fuse } from "../../tensor/leg.ts";
 import type { Tensor } from "../../tensor/tensor.ts";
-import type { CornersAndEdges, CtmGeometry, CtmNetwork, Projectors } from "./geometry.ts";
+import type { CornersAndEdges, CtmGeometry, CtmNetwork, Moved, Project, Projectors } from "./geometry.ts";
 
 /** The side that is `turns` further clockwise, at the neighbour on this side's bond number `bond` if that is given. */
 function sideAt(cell: Cell, side: number, turns: number, bond?: number): number {
@@ -32,11 +33,11 @@ const B = 1;
 const OUTER = 0;
 const INNER = 1;
 
-function move(
+function move<Cut extends Projectors>(
   network: CtmNetwork,
   { corners, edges }: CornersAndEdges,
-  project: Parameters<CtmGeometry["move"]>[2],
-): CornersAndEdges {
+  project: Project<Cut>,
+): Moved<Cut> {
   const { cell, sites } = network;
   const sides = [...sites.keys()];
   const at = (side: number, turns: number, bond?: number): number => sideAt(cell, side, turns, bond);
@@ -72,7 +73,7 @@ function move(
   const newCorners = sides.map((k) => grown[at(k, 0, 0)]);
 
   // The pair that grows from a site lies above its neighbours on the bonds k+4 and k+3, which face each other.
-  const pairs = sides.map((k): Tensor[] => {
+  const pairs = sides.map((k) => {
     const pair = contract(
       "x a p, c q y, a s b, b t c, s t q v u p -> (x u) (v y)",
       ...closers(k, k),
@@ -94,13 +95,18 @@ function move(
       transport ? contract("d v i, i e -> d v e", far, transport) : far,
       sites[second],
     );
-    const inner: Projectors = project(2 * k + INNER, contract("i m, m j -> i j", left, pair), right);
-    return [
+    const inner = project(2 * k + INNER, contract("i m, m j -> i j", left, pair), right);
+    const halves = [
       regroup("k (v y) -> k v y", inner.pTilde),
       regroup("(x u) k -> x u k", contract("i m, m j -> i j", pair, inner.p)),
     ];
+    return { inner, halves };
   });
-  return { corners: newCorners, edges: sides.flatMap((k) => [pairs[at(k, 0, 0)][A], pairs[at(k, 0, 1)][B]]) };
+  return {
+    corners: newCorners,
+    edges: sides.flatMap((k) => [pairs[at(k, 0, 0)].halves[A], pairs[at(k, 0, 1)].halves[B]]),
+    cuts: sides.flatMap((k) => [outer[k], pairs[k].inner]),
+  };
 }
 
 export const TRIANGULAR_GEOMETRY: CtmGeometry = {
@@ -113,10 +119,10 @@ export const TRIANGULAR_GEOMETRY: CtmGeometry = {
   columns({ cell, sites }, cut) {
     const isOuter = cut % 2 === OUTER;
     const last = isOuter ? sideAt(cell, cut >> 1, 2, 2) : sideAt(cell, cut >> 1, 3, 3);
-    const [, next, beyond] = sites[last].shape;
+    const [, next, beyond] = sites[last].legs;
     return isOuter
       ? { cut: 2 * sideAt(cell, last, 0, 1) + INNER, bond: beyond }
-      : { cut: 2 * sideAt(cell, last, 0, 0) + OUTER, bond: next * beyond };
+      : { cut: 2 * sideAt(cell, last, 0, 0) + OUTER, bond: fuse(next, beyond) };
   },
   bondEnvironments: ({ cell, sites }, { corners }) =>
     sites.map((site, k) =>

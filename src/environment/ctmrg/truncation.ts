@@ -1,5 +1,7 @@
 import { Trend } from "../../linalg/iterate.ts";
-import { keptCount, MULTIPLET_WIDTH } from "../../tensor/factorize.ts";
+import { falling, keptCount, keptLeg, MULTIPLET_WIDTH } from "../../tensor/factorize.ts";
+import { sourcesIn } from "../../tensor/gather.ts";
+import { type Leg, plainLeg } from "../../tensor/leg.ts";
 
 /** Values below this fraction of the first are rounding noise. */
 const CUTOFF = 1e-13;
@@ -17,6 +19,13 @@ const CYCLE = 4;
 const SWAPPING = { steps: 6, gaps: [0.04, 0.1, 0.25], mostDropped: 4, reach: 10 };
 
 /**
+ * Two sectors can also take turns at the cut, and then no tensor converges entry by entry. So the values that were kept count
+ * for more, by this share, once the sizes of the sectors come back to earlier ones; and by twice as much each time that they do.
+ * A warm start has it from the first step, so that the sizes stay as they are through a line search.
+ */
+const LOYALTY = 0.1;
+
+/**
  * Decides, step after step, how many states one bond of an environment keeps. A multiplet must be kept or dropped whole, but
  * before convergence its values are only nearly equal. With the values 1, 0.30, 0.29 and χ=2, a cold environment takes the last
  * two for a multiplet, and keeps one state. As the residual falls, `width` narrows; if they stay apart, it then keeps two.
@@ -32,18 +41,35 @@ export class BondTruncation {
   /** The last value kept, in the latest steps. */
   private lastValues: number[] = [];
 
-  /** `inherited` is the dimension of the environment that it starts from. */
+  private loyalty: number;
+  private readonly earlierLegs = new Set<Leg>();
+
+  /** `leg` is the bond of the environment that it starts from. */
   constructor(
     private limit: number,
-    inherited: number,
+    private leg: Leg,
   ) {
+    const inherited = leg.dimension;
     this.width = inherited === 1 ? COLD_WIDTH : MULTIPLET_WIDTH;
     this.lowestLimit = limit - SWAPPING.mostDropped;
     // A similar state has had to move its cut, and this one would find that out again.
     this.level = Number(inherited > 1 && inherited < limit && inherited >= this.lowestLimit);
+    this.loyalty = inherited > 1 && inherited >= this.lowestLimit ? LOYALTY : 0;
   }
 
-  count(values: Float64Array): number {
+  /** The part of a factorisation's new leg to keep, given the values on it. */
+  kept(offered: Leg, values: Float64Array): Leg {
+    if (!offered.isCharged) return plainLeg(this.count(values));
+    const before = sourcesIn(this.leg, offered);
+    const favoured = values.map((value, state) => (before[state] < 0 ? value : value * (1 + this.loyalty)));
+    const leg = keptLeg(offered, favoured, this.count(falling(favoured)));
+    if (leg !== this.leg && this.earlierLegs.has(leg)) this.loyalty = Math.max(LOYALTY, 2 * this.loyalty);
+    this.earlierLegs.add(leg);
+    this.leg = leg;
+    return leg;
+  }
+
+  private count(values: Float64Array): number {
     if (this.level > 0) this.avoidNarrowGap(values);
     const truncation = { keep: this.limit, cutoff: CUTOFF };
     // The first count drops only exact multiplets, and the second also those that may become one.

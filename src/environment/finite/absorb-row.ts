@@ -11,13 +11,15 @@
  */
 import { contract } from "../../autodiff/contract.ts";
 import { span } from "../../autodiff/factorize.ts";
-import { add, conj, normalize, onLegs, pad, regroup } from "../../autodiff/operations.ts";
+import { add, conj, normalize, onLegs, regroup, resize } from "../../autodiff/operations.ts";
 import { lasting } from "../../backend/allocate.ts";
+import { jointSectors, type Sectors } from "../../backend/sectors.ts";
 import { ketBraCap } from "../../state/site.ts";
-import { untapedSvd } from "../../tensor/factorize.ts";
-import { dimensionsOf, type Leg, partsOf } from "../../tensor/leg.ts";
+import { falling, untapedSvd } from "../../tensor/factorize.ts";
+import { fuse, type Leg, partsOf, UNIT_LEG } from "../../tensor/leg.ts";
 import type { Operand } from "../../tensor/network.ts";
 import { Random } from "../../tensor/random.ts";
+import { apportioned, likeBond, limitedBy, sortedLeg } from "../../tensor/sector-sizes.ts";
 import { identity, type Tensor } from "../../tensor/tensor.ts";
 
 const ONE = regroup("a b -> a () b", identity(1));
@@ -25,28 +27,43 @@ const ONE = regroup("a b -> a () b", identity(1));
 /** The boundary of a row that has nothing above it. */
 export const emptyBoundary = (width: number): Tensor[] => Array(width).fill(ONE);
 
-const extent = ({ shape }: Operand, axis: number): number => shape.at(axis) as number;
+const legAt = ({ legs }: Operand, axis: number): Leg => legs.at(axis) as Leg;
 
-/** The dimension of the bond before each tensor and after the last: χ, unless the product needs less. */
-function bondsOf(boundary: readonly Tensor[], row: readonly Operand[], chi: number): number[] {
-  const bonds = [...row.map((site, x) => Math.min(chi, extent(boundary[x], -3) * extent(site, -3))), 1];
-  for (let x = 0; x < row.length; x++) bonds[x + 1] = Math.min(bonds[x + 1], bonds[x] * extent(row[x], -2));
-  for (let x = row.length - 1; x >= 0; x--) bonds[x] = Math.min(bonds[x], bonds[x + 1] * extent(row[x], -2));
-  return bonds;
+/** The bond before each tensor and after the last: of dimension χ, unless the product needs less. */
+function bondsOf(boundary: readonly Tensor[], row: readonly Operand[], chi: number): Leg[] {
+  const feasible = (wanted: readonly Sectors[]): Sectors[] => {
+    const bonds = [...wanted];
+    const through = (bond: Sectors, down: Leg): Sectors => jointSectors([bond, down.sectors]);
+    for (let x = 0; x < row.length; x++)
+      bonds[x + 1] = limitedBy(bonds[x + 1], through(bonds[x], legAt(row[x], -2)));
+    for (let x = row.length - 1; x >= 0; x--)
+      bonds[x] = limitedBy(bonds[x], through(bonds[x + 1], legAt(row[x], -2).dual));
+    return bonds;
+  };
+  const exact = feasible(
+    [...row.map((site, x) => fuse(legAt(boundary[x], -3), legAt(site, -3))), UNIT_LEG].map(
+      ({ sectors }) => sectors,
+    ),
+  );
+  if (!Number.isFinite(chi)) return exact.map(sortedLeg);
+  return feasible(
+    exact.map((bond, x) => (x < row.length ? apportioned(chi, bond, likeBond(legAt(row[x], -3))) : bond)),
+  ).map(sortedLeg);
 }
 
-const guesses = new Map<string, Tensor>();
+const guesses = new Map<Leg, Tensor>();
 
 /** One tensor of the fit's fixed random start. Its first entry is the cap, which keeps a boundary of χ=1 positive. */
-function firstGuess(before: number, bond: Leg, after: number, { cap: capOn }: Algebra): Tensor {
-  const key = `${before} ${dimensionsOf([bond, ...(bond.parts ?? [])])} ${after}`;
+function firstGuess(before: Leg, bond: Leg, after: Leg, { cap: capOn }: Algebra): Tensor {
+  const legs = [before, bond.dual, after.dual];
   const make = (): Tensor => {
-    const noise = Random.seeded(bond.dimension).tensor([before, bond.dimension, after]);
+    const noise = Random.seeded(bond.dimension).tensorOn(legs);
     const cap = capOn(bond);
     if (!cap) return noise;
-    const padded = pad(pad(regroup("m -> () m ()", cap), 0, before), 2, after);
-    return before * after > 1 ? add(noise, padded) : padded;
+    const padded = resize(resize(regroup("m -> () m ()", cap), 0, legs[0]), 2, legs[2]);
+    return before.dimension * after.dimension > 1 ? add(noise, padded) : padded;
   };
+  const key = fuse(...legs);
   if (!guesses.has(key)) guesses.set(key, lasting(make));
   return guesses.get(key) as Tensor;
 }
@@ -94,7 +111,7 @@ export function absorbRow(
   let least = 0;
 
   for (const x of order.slice(1).reverse()) {
-    const start = firstGuess(bonds[x + 1], row[x].legs.at(-2) as Leg, bonds[x], algebra);
+    const start = firstGuess(bonds[x + 1], legAt(row[x], -2), bonds[x], algebra);
     environments[x] = rescaled(
       contract(
         "* a l i, * b u a, * u r d l, i d j -> * b r j",
@@ -122,9 +139,9 @@ export function absorbRow(
       r &&
       to > 0 &&
       to === row.length >> 1 &&
-      bonds[to] < bondsOf(boundary, row, Number.POSITIVE_INFINITY)[to]
+      bonds[to].dimension < bondsOf(boundary, row, Number.POSITIVE_INFINITY)[to].dimension
     ) {
-      const values = untapedSvd(r).values.realParts();
+      const values = falling(untapedSvd(r).values.realParts());
       least = values[values.length - 1] / values[0];
     }
   };

@@ -1,20 +1,19 @@
 /** The uniform boundary MPS of one direction as an iteration, off the tape: it grows, settles, is cut to χ, and converges. */
 import { contract } from "../../autodiff/contract.ts";
-import {
-  add,
-  adjoint,
-  conj,
-  matmul,
-  normalize,
-  pad,
-  regroup,
-  scale,
-  slice,
-} from "../../autodiff/operations.ts";
+import { add, adjoint, conj, matmul, normalize, regroup, resize, scale } from "../../autodiff/operations.ts";
 import { diagonalEntries } from "../../tensor/entries.ts";
-import { keptCount, type Truncation, untapedQr, untapedSvd } from "../../tensor/factorize.ts";
+import {
+  falling,
+  keptCount,
+  keptLeg,
+  type Truncation,
+  untapedQr,
+  untapedSvd,
+} from "../../tensor/factorize.ts";
+import { fuse, type Leg, plainLeg } from "../../tensor/leg.ts";
 import { Random } from "../../tensor/random.ts";
-import { identity, type Tensor } from "../../tensor/tensor.ts";
+import { apportioned, likeBond, limitedBy, sortedLeg } from "../../tensor/sector-sizes.ts";
+import { identity, identityOn, type Tensor } from "../../tensor/tensor.ts";
 import { transient } from "../../tensor/transient.ts";
 import { alignedWith, directionChange } from "../directions.ts";
 import type { Goal, PackedEnvironment } from "../scheme.ts";
@@ -33,6 +32,8 @@ const FINAL_CUTOFF = CUTOFF / 100;
 /** The factor by which the bonds grow at a time, and the noise that fills their new states. */
 const GROWTH = 4;
 const FILLING = 1e-12;
+/** How the states fall into sectors is only a guess until the cut, so a bond with charges grows wider by this factor. */
+const CHOICE = 1.4;
 /** The residual means little in the first steps after a change of the bonds. */
 const LEAST_STEPS = 3;
 
@@ -66,38 +67,38 @@ function rebased(
   };
 }
 
-/** With diagonal C, of as many values as `count` says. */
-const inSchmidtBasis = (
-  rows: LatticeRows,
-  boundary: Boundary,
-  count: (values: Float64Array, site: number) => number,
-): Boundary =>
-  rebased(
-    rows,
-    boundary,
-    boundary.bonds.map((bond, p) => {
-      const { u, values, vh } = untapedSvd(bond);
-      const kept = count(values.realParts(), p);
-      return { left: slice(u, 1, 0, kept), right: adjoint(slice(vh, 0, 0, kept)) };
-    }),
-  );
-
-/** No bond can usefully be larger than its neighbour times the site's bond. */
-function feasible(rows: LatticeRows, wanted: readonly number[]): number[] {
+/** No sector of a bond can usefully be larger than its neighbour's and the site's bond together make it. */
+function feasible(rows: LatticeRows, wanted: readonly Leg[]): readonly Leg[] {
   const { sites, left, right } = rows;
-  const sizes = wanted.map((size, p) =>
-    Math.min(size, wanted[left[p]] * sites[p].shape[0], wanted[right[p]] * sites[right[p]].shape[0]),
+  const legs = wanted.map(({ sectors }, p) =>
+    sortedLeg(
+      limitedBy(
+        sectors,
+        fuse(wanted[left[p]], sites[p].legs[0]).sectors,
+        fuse(wanted[right[p]], sites[right[p]].legs[0].dual).sectors,
+      ),
+    ),
   );
-  return sizes.every((size, p) => size === wanted[p]) ? sizes : feasible(rows, sizes);
+  return legs.every((leg, p) => leg === wanted[p]) ? wanted : feasible(rows, legs);
 }
 
+/** With `size` states on each bond. With charges it has more, so that the cut can choose among the sectors. */
 function widened(rows: LatticeRows, boundary: Boundary, size: number): Boundary {
-  const maps = boundary.bonds
-    .map(({ shape: [old] }) => pad(identity(old), 1, Math.max(old, size)))
+  const wanted = boundary.bonds.map(({ legs: [, old] }, p) => {
+    const bond = rows.sites[p].legs[3];
+    if (!bond.isCharged) return plainLeg(Math.max(old.dimension, size));
+    const unlimited = new Map(
+      [...fuse(bond, bond).sectors.keys(), ...old.sectors.keys()].map((charge) => [charge, size]),
+    );
+    const shares = apportioned(Math.ceil(CHOICE * size), unlimited, likeBond(bond));
+    return sortedLeg([...shares].map(([charge, share]) => [charge, Math.max(share, old.sizeOf(charge))]));
+  });
+  const maps = feasible(rows, wanted)
+    .map((leg, p) => resize(identityOn(boundary.bonds[p].legs[1]), 1, leg))
     .map((map) => ({ left: map, right: map }));
   const random = Random.seeded(size);
   const wide = rebased(rows, boundary, maps);
-  const noisy = (t: Tensor): Tensor => add(t, scale(normalize(random.tensor(t.shape)), FILLING));
+  const noisy = (t: Tensor): Tensor => add(t, scale(normalize(random.tensorOn(t.legs)), FILLING));
   return { ...wide, centres: wide.centres.map(noisy), bonds: wide.bonds.map(noisy) };
 }
 
@@ -105,14 +106,25 @@ const sizeOfBonds = ({ bonds }: Boundary): number => Math.max(...bonds.map(({ sh
 
 /** Relative to the first, for a boundary in its Schmidt basis. */
 const leastValue = ({ bonds }: Boundary): number =>
-  Math.max(...bonds.map(diagonalEntries).map((values) => Math.abs(values[values.length - 1] / values[0])));
-
-function truncatedTo(rows: LatticeRows, boundary: Boundary, truncation: Truncation, width: number): Boundary {
-  const wanted = boundary.bonds.map((bond) =>
-    keptCount(untapedSvd(bond).values.realParts(), truncation, width),
+  Math.max(
+    ...bonds
+      .map(diagonalEntries)
+      .map((values) => values.map(Math.abs))
+      .map((sizes) => Math.min(...sizes) / Math.max(...sizes)),
   );
-  const sizes = feasible(rows, wanted);
-  return inSchmidtBasis(rows, boundary, (_, p) => sizes[p]);
+
+/** In the Schmidt basis, in which C is diagonal. */
+function truncatedTo(rows: LatticeRows, boundary: Boundary, truncation: Truncation, width: number): Boundary {
+  const factors = boundary.bonds.map(untapedSvd);
+  const wanted = factors.map(({ u, values: spectrum }) => {
+    const values = spectrum.realParts();
+    return keptLeg(u.legs[1], values, keptCount(falling(values), truncation, width));
+  });
+  const maps = feasible(rows, wanted).map((leg, p) => ({
+    left: resize(factors[p].u, 1, leg),
+    right: adjoint(resize(factors[p].vh, 0, leg.dual)),
+  }));
+  return rebased(rows, boundary, maps);
 }
 
 type Phase = "growing" | "settling" | "converging" | "converged";
@@ -147,8 +159,10 @@ function afterPhase(
   chi: number,
 ): Pick<BoundaryIteration, "boundary" | "phase"> {
   if (phase === "growing") {
-    const wider = widened(rows, boundary, Math.min(GROWTH * sizeOfBonds(boundary), chi + SPARE));
-    return { boundary: wider, phase: sizeOfBonds(wider) < chi + SPARE ? "growing" : "settling" };
+    const size = Math.min(GROWTH * sizeOfBonds(boundary), chi + SPARE);
+    const wider = widened(rows, boundary, size);
+    const mayGrow = size < chi + SPARE && sizeOfBonds(wider) > sizeOfBonds(boundary);
+    return { boundary: wider, phase: mayGrow ? "growing" : "settling" };
   }
   if (phase === "settling")
     return {

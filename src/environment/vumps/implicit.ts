@@ -5,7 +5,7 @@ import { type FixedPointOptions, fixedPoint } from "../../autodiff/fixed-point.t
 import { add, conj, subtract } from "../../autodiff/operations.ts";
 import { diagonalEntries } from "../../tensor/entries.ts";
 import { rebuiltFrom, tensorsOf } from "../../tensor/network.ts";
-import { type Tensor, tensor } from "../../tensor/tensor.ts";
+import { diagonalMatrix, type Tensor } from "../../tensor/tensor.ts";
 import { scaledTo } from "../directions.ts";
 import { nearestIsometry } from "./converge.ts";
 import {
@@ -27,7 +27,7 @@ function linearIsometry(centre0: Tensor, bond0: Tensor, centre: Tensor): Tensor 
   const inverses = diagonalEntries(bond0).map((value) => 1 / value);
   const moved = subtract(centre, centre0);
   const beyond = subtract(moved, contract("a m i, b n i, b n j -> a m j", isometry, conj(isometry), moved));
-  return add(isometry, contract("a m j, j -> a m j", beyond, tensor([inverses.length], inverses)));
+  return add(isometry, contract("a m i, i j -> a m j", beyond, diagonalMatrix(inverses, centre0.legs[2])));
 }
 
 /** The left isometry above each inequivalent site, as a tensor that depends on the sites on the tape. */

@@ -5,6 +5,7 @@ import { plus, turnedBy } from "../../geometry/position.ts";
 import type { Network } from "../../state/network.ts";
 import { boundaryVector, isComplexSite } from "../../state/site.ts";
 import { toComplex } from "../../tensor/elementwise.ts";
+import { haveSameStates } from "../../tensor/leg.ts";
 import { tensorsOf } from "../../tensor/network.ts";
 import type { Tensor } from "../../tensor/tensor.ts";
 import { closedByFixedPoints } from "../left-environments.ts";
@@ -42,7 +43,9 @@ function fits(warmStart: readonly Tensor[], directions: readonly LatticeRows[], 
   if (warmStart.length !== 4 * directions.length * directions[0].sites.length) return false;
   return boundariesIn(warmStart, directions).every(({ centres }, top) =>
     centres.every(
-      (centre, p) => centre.shape[1] === directions[top].sites[p].shape[0] && centre.isComplex === isComplex,
+      (centre, p) =>
+        haveSameStates(centre.legs[1], directions[top].sites[p].legs[0].dual) &&
+        centre.isComplex === isComplex,
     ),
   );
 }

@@ -5,14 +5,7 @@ import { InputError } from "../../errors.ts";
 import { bondWeight } from "../../evolve/simple-update.ts";
 import type { UpdateMemory } from "../../evolve/trotter.ts";
 import type { Archive } from "../../io/archive.ts";
-import {
-  listInRows,
-  numberedRows,
-  runInArchive,
-  siteRows,
-  stateArchive,
-  storedNumber,
-} from "../../io/checkpoint.ts";
+import { listInRows, numberedRows, runInArchive, stateArchive, storedNumber } from "../../io/checkpoint.ts";
 import { momentsIn } from "../../measure/moments.ts";
 import { buildModel, type Model } from "../../model/model.ts";
 import type { Codec } from "../../run/job.ts";
@@ -125,14 +118,12 @@ export const EVOLUTION_CODEC: Codec<Evolution> = {
       },
     };
     const tensors = new Map([
-      ...siteRows("current/", state),
-      ...(given ? siteRows("given/", given) : []),
-      ...(nearest ? siteRows("best/", nearest.state) : []),
       ...numberedRows("weight/", memory?.weights?.map(({ root }) => root) ?? []),
       ...numberedRows("gate-energy/", memory?.gateEnergies ?? []),
       ...numberedRows("environment/", memory?.warmStart ?? []),
     ]);
     return stateArchive(state, problem.model, {
+      states: { "current/": state, "given/": given, "best/": nearest?.state },
       tensors,
       metadata: {
         options: problem.settings,

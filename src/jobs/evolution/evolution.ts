@@ -9,6 +9,7 @@ import { isScouting } from "../scouting/scouting.ts";
 import type { EvolutionSettings, Problem } from "../settings.ts";
 import { followsMeanField, meanFieldStart, noisyStart } from "../starts.ts";
 import type { Energies } from "../summary.ts";
+import { startToEvolve } from "../symmetric-start.ts";
 import { type EvolutionStage, evolutionStages } from "./stages.ts";
 
 export const EVOLUTION_PHASES = ["scouting", "choosing-mu", "evolving", "measuring", "ended"] as const;
@@ -57,12 +58,21 @@ export function beginTrial(
     settings.init !== "random" && followsMeanField(settings) && !isScouting(problem)
       ? meanFieldStart
       : noisyStart;
+  const stages = evolutionStages(problem, given !== undefined);
+  const random = Random.seeded(settings.seed);
+  const { conserve } = settings;
+  const fresh = (): Peps => {
+    if (!conserve) return start(model, settings, random);
+    return stages[0].update === "simple"
+      ? startToEvolve(model, { ...settings, conserve }, random)
+      : noisyStart(model, settings, random);
+  };
   return {
     problem,
     given,
     phase: "evolving",
-    state: given ?? start(model, settings, Random.seeded(settings.seed)),
-    stages: evolutionStages(problem, given !== undefined),
+    state: given ?? fresh(),
+    stages,
     stage: 0,
     position: START_OF_SCHEDULE,
     iterations,

@@ -10,6 +10,7 @@ import { observe } from "../../measure/observe.ts";
 import { chemicalPotentialOf, withChemicalPotential, withoutMu } from "../../model/chemical.ts";
 import type { Job, JobResult, StopReason } from "../../run/job.ts";
 import { wellConditioned } from "../../state/gauge.ts";
+import { symmetryOf } from "../../state/named-charges.ts";
 import { inNumbers } from "../../state/peps.ts";
 import { checkChiFor } from "../chi.ts";
 import { missWarnings, nearestTrial, nextTrial } from "../filling.ts";
@@ -149,6 +150,7 @@ function resultOf(
     summary: {
       ...subjectOf({ model, settings }),
       ...scoutingSummary(evolution.problem),
+      ...symmetryOf(state),
       ...energies,
       iterations: evolution.iterations,
       stopReason,

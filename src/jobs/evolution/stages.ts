@@ -9,10 +9,11 @@ import { energyPatches } from "../../measure/energy.ts";
 import type { Model } from "../../model/model.ts";
 import { pinningField } from "../../model/pinning.ts";
 import type { Term } from "../../model/term.ts";
-import type { Peps } from "../../state/peps.ts";
+import { type Peps, padded } from "../../state/peps.ts";
 import { hasUnusedBondStates, withNoise } from "../../state/start.ts";
 import { Random } from "../../tensor/random.ts";
 import type { EvolutionSettings, Problem } from "../settings.ts";
+import { chosenUpTo } from "../symmetric-start.ts";
 import { EVOLUTION, NOISE } from "../tuning.ts";
 
 export interface EvolutionStage {
@@ -66,15 +67,17 @@ export function updateFor(
   state: Peps,
   memory?: UpdateMemory,
 ): Update {
-  if (stage.update === "simple") return new SimpleUpdate(state, memory);
+  if (stage.update === "simple") return new SimpleUpdate(state, memory, chosenUpTo(settings));
   const { update, chi } = settings;
   const surround =
     update === "full"
       ? wholeLattice(settings.contraction, chi, settings.environmentSteps)
       : cluster(update === "simple" ? 0 : (settings.cluster ?? 1), chi);
-  const isTooThin = !memory && hasUnusedBondStates(state);
+  // A simple update that chooses its charges may leave a bond with fewer than D states.
+  const whole = state.charges && !memory ? padded(state, settings.D) : state;
+  const isTooThin = !memory && hasUnusedBondStates(whole);
   const start = isTooThin
-    ? withNoise(state, NOISE.beforeFitting, settings.complex, Random.seeded(settings.seed))
-    : state;
+    ? withNoise(whole, NOISE.beforeFitting, settings.complex, Random.seeded(settings.seed))
+    : whole;
   return new FittedUpdate(start, surround, memory);
 }

@@ -6,6 +6,7 @@ import { bestProduct, type ProductState, productPeps } from "../../mean-field/pr
 import type { Model } from "../../model/model.ts";
 import { inNumbers, type Peps, padded } from "../../state/peps.ts";
 import type { Problem } from "../settings.ts";
+import { chargedProduct } from "../symmetric-start.ts";
 import { BOUND } from "../tuning.ts";
 import { type Confirmed, candidateAt, confirmPrecisely, errorOf } from "./guard.ts";
 import { precisePointAt } from "./objective.ts";
@@ -29,7 +30,10 @@ function productFor({ model, settings }: Problem, like: Peps): ProductState {
 
 /** That state with the bonds of `like`, whose other states it leaves empty. */
 export function productStateLike(problem: Problem, like: Peps): Peps {
-  const { D, complex } = problem.settings;
+  const { D, complex, conserve } = problem.settings;
+  if (conserve)
+    return inNumbers(padded(chargedProduct(problem.model, { ...problem.settings, conserve }), D), complex);
+
   return inNumbers(padded(productPeps(like, productFor(problem, like)), D), complex);
 }
 
@@ -37,7 +41,8 @@ export function productStateLike(problem: Problem, like: Peps): Peps {
 export function againstBound(problem: Problem, confirmed: Confirmed): "below" | "at" | "above" {
   const { model, settings } = problem;
   // At a target density, the product state of least energy is no rival. A chain's fresh start answers for its other branch.
-  if (settings.density !== undefined || settings.followsBranch) return "below";
+  // Nor is one that a symmetric search cannot reach.
+  if (settings.density !== undefined || settings.followsBranch || settings.conserve) return "below";
   const excess = (confirmed.energy - productFor(problem, confirmed.state).energy) / model.scale;
   const doubt = Math.min(errorOf(confirmed) / model.scale + confirmed.tolerance, BOUND.largestDoubt);
   if (excess < -doubt) return "below";

@@ -10,10 +10,10 @@ import { parseCell } from "../../geometry/cell.ts";
 import type { Archive } from "../../io/archive.ts";
 import {
   listInRows,
+  type MoreToStore,
   numberedRows,
   rowNamed,
   runInArchive,
-  siteRows,
   stateArchive,
   storedNumber,
   vectorRow,
@@ -98,7 +98,7 @@ function encodeConfirmed(confirmed: Confirmed): z.input<typeof storedConfirmed> 
   };
 }
 
-function encodeProgress(progress: Progress): Archive {
+function encodeProgress(progress: Progress): MoreToStore {
   const { descent, best, bestOfEarlierStarts, records, random } = progress;
   const { point, history } = descent;
   const { chi, steps, residual, truncationError, drifts, isLocal, warmStart } = point.environment;
@@ -117,9 +117,6 @@ function encodeProgress(progress: Progress): Archive {
     champion: bestOfEarlierStarts && encodeConfirmed(bestOfEarlierStarts),
   };
   const tensors = new Map([
-    ...siteRows("current/", point.state),
-    ...(best ? siteRows("best/", best.state) : []),
-    ...(bestOfEarlierStarts ? siteRows("champion/", bestOfEarlierStarts.state) : []),
     ...numberedRows("environment/", warmStart),
     ["optimizer/gradient", vectorRow(point.gradient)],
     ...numberedRows(
@@ -131,7 +128,8 @@ function encodeProgress(progress: Progress): Archive {
       history.map(({ change }) => vectorRow(change)),
     ),
   ]);
-  return { tensors, metadata: { search, records, random } };
+  const states = { "current/": point.state, "best/": best?.state, "champion/": bestOfEarlierStarts?.state };
+  return { states, tensors, metadata: { search, records, random } };
 }
 
 function decodeProgress(
@@ -162,6 +160,9 @@ function decodeProgress(
     move: vectorAt(`optimizer/move/${i}`),
     change: vectorAt(`optimizer/change/${i}`),
   }));
+  // Format 1 has dense environments for fermions, so theirs is contracted anew.
+  const { warmStart } = point.environment;
+  const lacksBlocks = state.grading !== undefined && warmStart.length > 0 && archive.metadata.format === 1;
   return {
     descent: { point, history },
     start: search.start,
@@ -172,7 +173,7 @@ function decodeProgress(
     records,
     random,
     tunedMu: search.tuning,
-    pendingChi: search.pendingChi,
+    pendingChi: search.pendingChi ?? (lacksBlocks && !search.end ? point.chi : undefined),
     mayBeSaddle: search.mayBeSaddle,
     tunedQ: search.spiral,
     end: search.end,
@@ -192,8 +193,8 @@ export const SEARCH_CODEC: Codec<Search> = {
       });
     }
     const { state } = bestConfirmed(problem, search.progress) ?? search.progress.descent.point;
-    const { tensors, metadata } = encodeProgress(search.progress);
-    return stateArchive(state, problem.model, { tensors, metadata: { ...metadata, options, scouting } });
+    const { metadata, ...rest } = encodeProgress(search.progress);
+    return stateArchive(state, problem.model, { ...rest, metadata: { ...metadata, options, scouting } });
   },
 
   decode(archive) {

@@ -15,8 +15,10 @@ import {
   onLegs,
   real,
   regroup,
+  resize,
   scale,
   slice,
+  withoutCharges,
 } from "../../autodiff/operations.ts";
 import { valueAndGradient } from "../../autodiff/tape.ts";
 import { environmentAt, schemeFor } from "../../environment/contract-network.ts";
@@ -25,13 +27,13 @@ import { parseCell } from "../../geometry/cell.ts";
 import { energyIn } from "../../measure/energy.ts";
 import type { Descent, Landscape } from "../../optimize/descend.ts";
 import { symmetrize } from "../../state/c4v.ts";
-import { legParities } from "../../state/grading.ts";
+import { hasChargedLegs, tensorLegs } from "../../state/charges.ts";
 import { networkWithDoubleLayer } from "../../state/network.ts";
 import { doubleLayerOf, KetBraSite } from "../../state/site.ts";
 import { polarFactor, untapedEigh } from "../../tensor/factorize.ts";
-import { joint, selector } from "../../tensor/parity.ts";
+import { fuse, type Leg, plainLeg } from "../../tensor/leg.ts";
 import { regroupedLegs } from "../../tensor/rearrange.ts";
-import { diagonalMatrix, identity, scalar, type Tensor } from "../../tensor/tensor.ts";
+import { diagonalMatrix, identity, identityOn, scalar, type Tensor } from "../../tensor/tensor.ts";
 import { transient } from "../../tensor/transient.ts";
 import { dot, flatten, plusScaled } from "../../tensor/vector.ts";
 import type { Problem } from "../settings.ts";
@@ -69,7 +71,7 @@ function eigenproblem(
     contract(
       "S s, I i -> (S I) (s i)",
       identity(doubleLayer.shape[0]),
-      normMatrices(settings.contraction, state, environment, [index])[0],
+      withoutCharges(normMatrices(settings.contraction, state, environment, [index])[0]),
     ),
   ];
 }
@@ -85,11 +87,14 @@ function lowest(h: Tensor, n: Tensor): Tensor {
   return matmul(white, slice(levels.vectors, 1, least, least + 1));
 }
 
-/** Columns whose real combinations are the tensors with the symmetry of the square. */
-function symmetricSector({ legs, size, isComplex }: Tensor): Tensor {
-  const units = isComplex
-    ? concatenate([identity(size), multiply(identity(size), scalar(0, 1))], 0)
-    : identity(size);
+/** The columns that pick out the neutral states of a leg. */
+const neutralStates = (leg: Leg): Tensor =>
+  withoutCharges(resize(identityOn(leg), 1, plainLeg(leg.sizeOf(0))));
+
+/** Columns whose real combinations are the tensors with the symmetry of the square, within the span of `allowed`. */
+function symmetricSector({ legs, isComplex }: Tensor, allowed: Tensor): Tensor {
+  const rows = adjoint(allowed);
+  const units = isComplex ? concatenate([rows, multiply(rows, scalar(0, 1))], 0) : rows;
   return contract("k s u l d r -> (s u l d r) k", symmetrize(onLegs(units, [units.legs[0], ...legs])));
 }
 
@@ -97,11 +102,10 @@ function symmetricSector({ legs, size, isComplex }: Tensor): Tensor {
 function proposal(problem: Problem, point: StatePoint, index: number): Tensor {
   const site = point.state.sites[index];
   const [h, n] = eigenproblem(problem, point, index);
-  const { cell, grading } = point.state;
-  const { isC4v } = parseCell(cell);
-  const sector = isC4v
-    ? symmetricSector(site)
-    : grading && selector(joint(...legParities(site.shape, grading)), grading.sites[index]);
+  const { state } = point;
+  const { isC4v } = parseCell(state.cell);
+  const allowed = hasChargedLegs(state) && neutralStates(fuse(...tensorLegs(state, index)));
+  const sector = isC4v ? symmetricSector(site, allowed || identity(site.size)) : allowed;
   const within = (basis: Tensor, matrix: Tensor): Tensor =>
     (isC4v ? real : (t: Tensor) => t)(matmul(adjoint(basis), matrix, basis));
   const solution = sector ? matmul(sector, lowest(within(sector, h), within(sector, n))) : lowest(h, n);

@@ -1,13 +1,15 @@
 /** Makes the descent see the state, and not the entries of its tensors. */
 import { contract } from "../../autodiff/contract.ts";
-import { add, onLegs } from "../../autodiff/operations.ts";
+import { add, onLegs, withoutCharges } from "../../autodiff/operations.ts";
 import { type Contraction, restoreEnvironment } from "../../environment/contract-network.ts";
 import type { Convergence } from "../../environment/environment.ts";
 import { tensorAt } from "../../geometry/cell.ts";
 import { gmres } from "../../linalg/gmres.ts";
 import { normMatrix } from "../../measure/one-site.ts";
 import type { Preconditioner } from "../../optimize/directions.ts";
+import { tensorLegs } from "../../state/charges.ts";
 import type { Peps } from "../../state/peps.ts";
+import { fuse } from "../../tensor/leg.ts";
 import type { Tensor } from "../../tensor/tensor.ts";
 import { transient } from "../../tensor/transient.ts";
 import { accumulate, flatten, unflatten, type Vector } from "../../tensor/vector.ts";
@@ -44,9 +46,13 @@ export function preconditioner(
 ): Preconditioner {
   const { state } = point;
   const metrics = transient(() => normMatrices(contraction, state, point.environment));
+  const legs = state.sites.map((site, i) => {
+    const [physical, ...bonds] = metrics[i].isBlockSparse ? tensorLegs(state, i) : site.legs;
+    return [physical, fuse(...bonds)];
+  });
   const apply = (vector: Vector): Vector => {
     const images = unflatten(vector, state.sites).map((part, i) =>
-      contract("i j, s j -> s i", metrics[i], onLegs(part, [part.legs[0], metrics[i].legs[1]])),
+      withoutCharges(contract("s j, i j -> s i", onLegs(part, legs[i]), metrics[i])),
     );
     return accumulate(flatten(images), shift, vector);
   };

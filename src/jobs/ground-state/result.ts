@@ -5,6 +5,7 @@ import { advised, NumericalError } from "../../errors.ts";
 import { momentsIn } from "../../measure/moments.ts";
 import { withoutMu } from "../../model/chemical.ts";
 import type { JobResult, StopReason } from "../../run/job.ts";
+import { symmetryOf } from "../../state/named-charges.ts";
 import type { Peps } from "../../state/peps.ts";
 import { firstChi, largestChi } from "../chi.ts";
 import { missWarnings, penaltyAt } from "../filling.ts";
@@ -57,6 +58,7 @@ function confirmedResult(
   return {
     ...subjectOf(problem),
     ...scoutingSummary(problem),
+    ...symmetryOf(state),
     energy,
     energyStatus: "confirmed",
     ...withoutMu(model, { energy, density }),

@@ -24,6 +24,7 @@ export const needsProbe = ({ model, settings, scouting }: Problem): boolean =>
   model.leastD === undefined &&
   settings.D <= PROBE.largestD &&
   settings.density === undefined &&
+  settings.filling === undefined &&
   !parseCell(settings.cell).isOpen;
 
 /** The means over the sites of the lengths of ⟨S⟩ and of ⟨b⟩. */

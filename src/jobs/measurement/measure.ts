@@ -20,8 +20,10 @@ import { withoutMu } from "../../model/chemical.ts";
 import type { Model } from "../../model/model.ts";
 import { unusedParameterWarnings } from "../../model/parameter-use.ts";
 import { WELL_CONDITIONED, wellConditioned } from "../../state/gauge.ts";
-import { onSquareNetwork } from "../../state/networks.ts";
+import { inCell } from "../../state/in-cell.ts";
+import { type Symmetry, symmetryOf } from "../../state/named-charges.ts";
 import { bondDimension, type Peps } from "../../state/peps.ts";
+import { released } from "../../state/release.ts";
 import { hasOdd } from "../../tensor/parity.ts";
 import type { Sampling } from "../sampling/estimate.ts";
 import { faultWarnings, subjectOf } from "../summary.ts";
@@ -41,7 +43,7 @@ export interface ScanPoint extends Moments, Partial<Spectra> {
 }
 
 /** The values are those at the largest χ. */
-export interface StateMeasurement extends ScanPoint, Observables {
+export interface StateMeasurement extends ScanPoint, Observables, Symmetry {
   readonly model: string;
   readonly parameters: Readonly<Record<string, number>>;
   readonly cell: string;
@@ -104,13 +106,19 @@ const varianceWarnings = ({ scale }: Model, { variance = 0, chi }: ScanPoint): s
     ? [`The variance is negative, so χ=${chi} is too small for it. Raise --chi.`]
     : [];
 
+/** The variance, topological order and the correlators of a finite lattice put operators on the tensors that change their charges. */
+export const asMeasured = <State extends Peps>(
+  state: State,
+  { variance, topology }: Pick<ObservableSettings, "variance" | "topology">,
+): State => (variance || topology || parseCell(state.cell).isOpen ? released(state) : state);
+
 export function measureState(model: Model, given: Peps, settings: MeasurementSettings): StateMeasurement {
-  const state = wellConditioned(given, WELL_CONDITIONED.toMeasure);
+  const state = wellConditioned(asMeasured(given, settings), WELL_CONDITIONED.toMeasure);
   const { contraction, chis, environmentSteps: maxSteps } = settings;
   const D = bondDimension(state);
   const observeMore = observer(model, parseCell(state.cell), settings);
   // The honeycomb's corners reach no further than one bond, so all that is longer is measured on the square network.
-  const wide = state.frame ? onSquareNetwork(state) : state;
+  const wide = state.frame ? inCell(state, "1x1") : state;
   let environment!: Environment;
   let faults: string[] = [];
   const inaccuracies: string[] = [];
@@ -140,7 +148,8 @@ export function measureState(model: Model, given: Peps, settings: MeasurementSet
     observeMore(physicalStateOf(model, environment)),
   );
   return {
-    ...subjectOf({ model, settings: { cell: state.cell, D } }),
+    ...subjectOf({ model, settings: { cell: state.cell, D: bondDimension(given) } }),
+    ...symmetryOf(given),
     ...last,
     ...observables,
     ...(settings.topology && {

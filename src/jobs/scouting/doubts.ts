@@ -1,15 +1,18 @@
 /** Says why a run may end in the wrong phase. */
 
-import { modulo } from "../../geometry/cell.ts";
+import { modulo, parseCell } from "../../geometry/cell.ts";
 import { extentOf } from "../../geometry/position.ts";
 import { shearedCell } from "../../geometry/sublattices.ts";
 import { isUnfrustrated, type LongOrder, longOrderBelow } from "../../mean-field/long-orders.ts";
+import { bestProduct } from "../../mean-field/product-state.ts";
 import { classicalSpiral } from "../../mean-field/spirals.ts";
+import type { Conserved } from "../../model/conservation.ts";
 import { AUTO } from "../../model/definition.ts";
 import { termsOn } from "../../model/hamiltonian.ts";
 import { hasFreeSpiral, type Model, withoutSpiral } from "../../model/model.ts";
 import { holdsElectrons } from "../../model/site-space.ts";
 import { usesSpiral } from "../../model/spiral.ts";
+import { lowestPattern, patternEnergy } from "../../state/pattern.ts";
 import { SCOUTING } from "../tuning.ts";
 import { type ClassicalOrder, type Contender, isFreeSpiral, ordersOf } from "./contenders.ts";
 
@@ -89,3 +92,17 @@ export const noRoomWarning = (winner: Contender): string =>
 
 export const overruledSpiralWarning = (winner: Contender): string =>
   `The scouts found a lower order than the model file's spiral, on ${nameOf(winner)}, and the run took that. To keep the file's spiral, add --cell 1x1.`;
+
+/** A state that conserves Sz has its moments along z, and one that conserves particles has no condensate. */
+export function brokenSymmetryWarnings({ model, cell: own }: Contender, conserved: Conserved): string[] {
+  if (own.network === "honeycomb" || own.isOpen) return [];
+  const cell = own.isC4v ? parseCell("checkerboard") : own;
+  const gain =
+    patternEnergy(model, cell, lowestPattern(model, cell, { isOrdered: true })) -
+    bestProduct(model, cell, { complex: true }).energy;
+  return gain > SCOUTING.resolution * model.scale
+    ? [
+        `The classical order of ${model.name} breaks the symmetry of --conserve ${conserved}, and gains ${gain.toPrecision(2)} by that, so the ground state may too. Compare with a run without --conserve.`,
+      ]
+    : [];
+}

@@ -10,6 +10,7 @@ import { during } from "../../interruption.ts";
 import { latticeSymmetries } from "../../mean-field/classical-orders.ts";
 import { bestProduct, SMALL_CELL } from "../../mean-field/product-state.ts";
 import { energyIn } from "../../measure/energy.ts";
+import { type Conserved, conservesOn } from "../../model/conservation.ts";
 import { type Model, withoutSpiral } from "../../model/model.ts";
 import { usesSpiral } from "../../model/spiral.ts";
 import { chooseGrading } from "../../state/parities.ts";
@@ -30,6 +31,7 @@ import {
 } from "./contenders.ts";
 import {
   blindWarnings,
+  brokenSymmetryWarnings,
   closeRivalWarning,
   misfitWarnings,
   noRoomWarning,
@@ -38,7 +40,7 @@ import {
 import type { Scout, Scouting } from "./scout.ts";
 import { trialEnvironment, trialState } from "./trial-state.ts";
 
-type Scouted = Pick<SearchSettings, "cell" | "D" | "complex" | "contraction" | "chi" | "parity">;
+type Scouted = Pick<SearchSettings, "cell" | "D" | "complex" | "contraction" | "chi" | "parity" | "conserve">;
 
 export const isScouting = ({ scouting }: Problem<object>): boolean =>
   scouting !== undefined && !scouting.isDone;
@@ -129,13 +131,28 @@ function settingsFor<Settings extends Scouted>(settings: Settings, { cell, compl
   return { ...settings, cell: isTriangular ? triangularName(cell.name) : cell.name, complex };
 }
 
+/** The winner's order on a cell that keeps the charges, in the model's own frame. Without such a cell, the run stays as it was planned. */
+function keepingCharges(winner: Contender, planned: Contender, conserved: Conserved): Contender {
+  const cell = winner.cell === planned.cell ? undefined : physicalCellOf(winner);
+  return cell && conservesOn(planned.model, cell, conserved) ? { ...planned, cell } : planned;
+}
+
 function concluded<Settings extends Scouted>(
-  { settings, scouting }: Problem<Settings> & { scouting: Scouting },
-  winner: Contender,
+  { model, settings, scouting }: Problem<Settings> & { scouting: Scouting },
+  found: Contender,
   scouts: readonly Scout[],
   warnings: readonly string[],
 ): Problem<Settings> {
-  const parity = settings.parity ?? (scouting.freedom === "numbers" ? undefined : paritiesFor(winner));
+  const { conserve } = settings;
+  const winner = conserve
+    ? keepingCharges(
+        found,
+        { ...found, model, cell: tilingOf(settings.cell), complex: settings.complex },
+        conserve,
+      )
+    : found;
+  const parity =
+    settings.parity ?? (scouting.freedom === "numbers" || conserve ? undefined : paritiesFor(winner));
   return {
     model: winner.model,
     settings: { ...settingsFor(settings, winner), ...(parity && { parity }) },
@@ -143,7 +160,11 @@ function concluded<Settings extends Scouted>(
       ...scouting,
       isDone: true,
       scouts: scouts.toSorted((a, b) => a.energy - b.energy),
-      warnings: [...scouting.warnings, ...warnings],
+      warnings: [
+        ...scouting.warnings,
+        ...warnings,
+        ...(conserve ? brokenSymmetryWarnings(winner, conserve) : []),
+      ],
     },
   };
 }

@@ -1,0 +1,146 @@
+/** Checks `--conserve` against the model, the cell, the density and a given state. */
+
+import { InputError, quote } from "../errors.ts";
+import { type Cell, commonPeriod, parseCell, periodOf, tensorAt } from "../geometry/cell.ts";
+import { DENSITY } from "../jobs/tuning.ts";
+import {
+  breachIn,
+  type Conserved,
+  conserves,
+  conservesOn,
+  conservesParticles,
+  requireConserved,
+} from "../model/conservation.ts";
+import { smallestFit, termsOn } from "../model/hamiltonian.ts";
+import type { Model } from "../model/model.ts";
+import { pinningField } from "../model/pinning.ts";
+import { cellOfSpiral } from "../model/spiral.ts";
+import { withFoundCharges } from "../state/find-charges.ts";
+import { fillings } from "../state/pattern.ts";
+import { type Peps, physicalChargesOn } from "../state/peps.ts";
+import { released } from "../state/release.ts";
+import { quantumNumbersOf } from "../tensor/charge.ts";
+
+export interface SymmetryOptions {
+  readonly conserve?: Conserved | "none";
+  readonly bondCharges?: string;
+  readonly density?: number;
+  readonly parity?: string;
+  readonly pin?: string;
+  readonly optimizeSpiral?: boolean;
+}
+
+export const askedToConserve = ({ conserve }: SymmetryOptions): Conserved | undefined =>
+  conserve === "none" ? undefined : conserve;
+
+/** A state as the options want it: with its own charges unless they say otherwise. */
+export function withAskedCharges<State extends Peps>(
+  state: State,
+  model: Model,
+  { conserve }: SymmetryOptions,
+): State {
+  if (conserve === undefined || conserve === state.charges?.conserved) return state;
+  if (conserve === "none") return released(state);
+  requireConserved(model, conserve);
+  const found = withFoundCharges(state, conserve, physicalChargesOn(model, state.cell, conserve));
+  if (found) return found;
+  throw new InputError(
+    `its tensors do not conserve ${conserve}: no charges on their bonds explain their zeros. Leave out --conserve, or start anew`,
+  );
+}
+
+/** A search keeps a given state's own symmetry only if the model has it too. */
+export function toSearchFrom<State extends Peps>(
+  state: State,
+  model: Model,
+  options: SymmetryOptions,
+): State {
+  const own = state.charges?.conserved;
+  const isBroken =
+    own && !options.conserve && !(conserves(model, own) && conservesOn(model, parseCell(state.cell), own));
+  return isBroken ? released(state) : withAskedCharges(state, model, options);
+}
+
+/** The smallest cell for a new state that keeps these charges, with the usual one first. */
+export function cellConserving(model: Model, usual: string, conserved: Conserved): string {
+  const candidates = [
+    usual,
+    ...(usual === "c4v" && !model.spiral ? ["1x1"] : []),
+    smallestFit(model),
+    cellOfSpiral(model),
+    "checkerboard",
+  ];
+  const fits = (name?: string): boolean =>
+    name !== undefined && conservesOn(model, parseCell(name), conserved);
+  return candidates.find(fits) ?? commonPeriod(model.hamiltonian.period, [2, 2]).join("x");
+}
+
+/** Cells of more sites than this are not suggested. */
+const LARGEST_SUGGESTED = 64;
+
+const holdsDensity = (sites: number, density: number): boolean =>
+  Math.abs(Math.round(sites * density) / sites - density) <= DENSITY.tolerance;
+
+function requireFilling(model: Model, cell: Cell, density: number): void {
+  const most = Math.max(...fillings(model));
+  if (density > most)
+    throw new InputError(`--density ${density} is more than the ${most} that a site can hold`);
+  const perTensor = model.lattice.basis.length;
+  const sites = cell.origins.length * perTensor;
+  if (holdsDensity(sites, density)) return;
+  const width = Array.from({ length: LARGEST_SUGGESTED / 4 }, (_, i) => 2 * (i + 1)).find((own) =>
+    holdsDensity(2 * own * perTensor, density),
+  );
+  const advice = cell.isOpen
+    ? `--density ${Number((Math.round(sites * density) / sites).toPrecision(6))} would fit`
+    : width
+      ? `--cell ${width}x2 would hold it`
+      : `no cell of up to ${LARGEST_SUGGESTED} tensors holds it, so conserve only sz, or nothing`;
+  throw new InputError(
+    `the ${sites} sites of the cell ${cell.name} cannot hold a whole number of particles at --density ${density}; ${advice}`,
+  );
+}
+
+/** The particles per site that a state's charges fix. */
+function fillingOf(model: Model, { cell: name, charges }: Peps): number {
+  const cell = parseCell(name);
+  const particles = cell.origins.reduce(
+    (sum, origin) => sum + quantumNumbersOf(charges?.tensors[tensorAt(cell, origin)] ?? 0).n,
+    0,
+  );
+  return particles / (cell.origins.length * model.lattice.basis.length);
+}
+
+/** Refuses what does not go together. `given` is the user's own state, with its charges found. */
+export function requireSymmetric(
+  model: Model,
+  name: string,
+  conserved: Conserved | undefined,
+  options: SymmetryOptions,
+  given?: Peps,
+): void {
+  const { bondCharges, density, parity, pin, optimizeSpiral } = options;
+  if (bondCharges && (!conserved || given))
+    throw new InputError(
+      given
+        ? "--bond-charges is for a new start, not for a state from --init"
+        : "--bond-charges goes with --conserve",
+    );
+  if (!conserved) return;
+  if (parity || optimizeSpiral)
+    throw new InputError(`${parity ? "--parity" : "--optimize-spiral"} does not go with --conserve`);
+  const cell = parseCell(name);
+  termsOn(model, cell);
+  if (!conservesOn(model, cell, conserved))
+    throw new InputError(
+      `the one tensor of the cell ${name} cannot conserve ${conserved} for ${model.name}; --cell ${cellConserving(model, name, conserved)} can`,
+    );
+  if (breachIn({ terms: pinningField(model, cell, pin), period: periodOf(cell) }, model, conserved))
+    throw new InputError(`--pin ${quote(pin ?? "")} does not conserve ${conserved}`);
+  if (density === undefined || !conservesParticles(conserved)) return;
+  requireFilling(model, cell, density);
+  if (given && Math.abs(fillingOf(model, given) - density) > DENSITY.tolerance)
+    throw new InputError(
+      `the state from --init conserves its density of ${fillingOf(model, given)}, so it cannot have --density ${density}`,
+    );
+}

@@ -1,0 +1,86 @@
+/** The states that runs start from when they conserve charges. */
+
+import { isStaggered, parseCell, tilingOf } from "../geometry/cell.ts";
+import type { Conserved } from "../model/conservation.ts";
+import type { Model } from "../model/model.ts";
+import { pinningField } from "../model/pinning.ts";
+import { readBondCharges, withNamedCharges } from "../state/named-charges.ts";
+import { lowestPattern } from "../state/pattern.ts";
+import {
+  bondExtents,
+  fittedTo,
+  inNumbers,
+  type Peps,
+  padded,
+  physicalChargesOn,
+  physicalOn,
+} from "../state/peps.ts";
+import { withNoise } from "../state/start.ts";
+import type { Random } from "../tensor/random.ts";
+import { tensor } from "../tensor/tensor.ts";
+import type { SearchSettings } from "./settings.ts";
+import { NOISE } from "./tuning.ts";
+
+export type SymmetricSettings = Pick<
+  SearchSettings,
+  "cell" | "D" | "complex" | "density" | "filling" | "pin" | "bondCharges"
+> & { readonly conserve: Conserved };
+
+/** The product of basis states that fixes each tensor's charge, with bonds of dimension 1. One symmetric tensor is a Néel state. */
+export function chargedProduct(model: Model, settings: SymmetricSettings): Peps {
+  const cell = parseCell(settings.cell);
+  const d = physicalOn(model, cell.name);
+  const wish = {
+    density: settings.filling ?? settings.density,
+    field: pinningField(model, cell, settings.pin),
+    isOrdered: true,
+  };
+  const pattern = isStaggered(cell) ? [0] : lowestPattern(model, tilingOf(cell.name), wish);
+  const physical = physicalChargesOn(model, cell.name, settings.conserve);
+  const extents = bondExtents(cell.name, 1);
+  return fittedTo(model, {
+    cell: cell.name,
+    sites: pattern.map((state, i) =>
+      tensor(
+        [d, ...extents[i]],
+        physical.map((_, s) => Number(s === state)),
+      ),
+    ),
+    charges: {
+      conserved: settings.conserve,
+      physical,
+      tensors: pattern.map((state) => physical[state]),
+      bonds: extents.map((own) => own.map(() => [0])),
+    },
+  });
+}
+
+/** That state with the bonds that the user has named, or else with those of a table or a guess. */
+function withAllStates(model: Model, settings: SymmetricSettings): Peps {
+  const state = padded(chargedProduct(model, settings), settings.D);
+  return settings.bondCharges
+    ? withNamedCharges(state, readBondCharges(settings.bondCharges, settings.conserve, model))
+    : state;
+}
+
+export const noisySymmetricStart = (
+  model: Model,
+  settings: SymmetricSettings,
+  random: Random,
+  noise: number,
+): Peps => withNoise(withAllStates(model, settings), noise, settings.complex, random);
+
+/** The dimension up to which the simple update chooses the charges of the bonds; nothing where they are fixed. */
+export const chosenUpTo = ({
+  conserve,
+  bondCharges,
+  cell,
+  D,
+}: Partial<SymmetricSettings> & Pick<SymmetricSettings, "cell" | "D">): number | undefined =>
+  conserve && !bondCharges && !isStaggered(parseCell(cell)) ? D : undefined;
+
+/** What the simple update begins with: a product state, if it may choose its bonds' states itself. */
+export const startToEvolve = (model: Model, settings: SymmetricSettings, random: Random): Peps =>
+  chosenUpTo(settings)
+    ? inNumbers(chargedProduct(model, settings), settings.complex)
+    : noisySymmetricStart(model, settings, random, NOISE.onMeanField);

@@ -1,0 +1,106 @@
+/** What a Hamiltonian conserves, and the charges that this gives to the states of a site. */
+import { onLegs, withoutCharges } from "../autodiff/operations.ts";
+import { InputError, quote } from "../errors.ts";
+import { type Cell, isReversedAt } from "../geometry/cell.ts";
+import type { Position } from "../geometry/position.ts";
+import { type Charge, chargeOf } from "../tensor/charge.ts";
+import { diagonalEntries } from "../tensor/entries.ts";
+import { chargedLeg, fuse, type Leg } from "../tensor/leg.ts";
+import { fitsCell, termsOn } from "./hamiltonian.ts";
+import { type Model, settingOf } from "./model.ts";
+import { type PeriodicTerms, placedTerms } from "./placement.ts";
+import { usesSpiral } from "./spiral.ts";
+import { changeUnder } from "./symmetry.ts";
+import type { Term } from "./term.ts";
+
+export const CONSERVED = ["sz", "n", "n,sz"] as const;
+/** The total Sz, the number of particles, or both. */
+export type Conserved = (typeof CONSERVED)[number];
+
+export const conservesParticles = (conserved?: Conserved): boolean =>
+  conserved === "n" || conserved === "n,sz";
+export const conservesSpin = (conserved?: Conserved): boolean => conserved === "sz" || conserved === "n,sz";
+
+const OPERATORS = { n: "n", sz: "Sz" } as const;
+const partsOfConserved = (conserved: Conserved): (keyof typeof OPERATORS)[] =>
+  conserved.split(",") as (keyof typeof OPERATORS)[];
+
+/** Of the states of a tensor's physical leg. Those of fermions have their parity too. */
+export function physicalCharges(
+  { space, lattice }: Model,
+  conserved: Conserved,
+  sites: number = lattice.basis.length,
+): Charge[] {
+  const valuesOf = (name: string, isWanted: boolean): number[] => {
+    const operator = space.operators.get(name);
+    return isWanted && operator ? diagonalEntries(operator) : [];
+  };
+  const n = valuesOf("n", conservesParticles(conserved));
+  const sz = valuesOf("Sz", conservesSpin(conserved));
+  const site = chargedLeg(
+    space.parities.map((parity, s) =>
+      chargeOf({ n: Math.round(n[s] ?? 0), twiceSz: Math.round(2 * (sz[s] ?? 0)), parity }),
+    ),
+  );
+  return [...fuse(...Array<Leg>(sites).fill(site)).charges];
+}
+
+/** The part of a term that keeps the charges of these legs. */
+export function conservingPart({ sites, operator }: Term, legAt: (site: Position) => Leg): Term {
+  const all = fuse(...sites.map(legAt));
+  return { sites, operator: withoutCharges(onLegs(operator, [all, all.dual])) };
+}
+
+/** Where a sum of terms changes the charges, if it does. Single terms may, as Sx·Sx does beside Sy·Sy. */
+export function breachIn(
+  sum: PeriodicTerms,
+  model: Model,
+  conserved: Conserved,
+  cell?: Cell,
+): string | undefined {
+  const leg = chargedLeg(physicalCharges(model, conserved));
+  const legAt = (site: Position): Leg => (cell && isReversedAt(cell, site) ? leg.dual : leg);
+  return changeUnder(sum, model.parities, (term) => conservingPart(term, legAt));
+}
+
+/** Why the model does not conserve that, if it does not. */
+function obstacleToConserving(model: Model, conserved: Conserved): string | undefined {
+  for (const part of partsOfConserved(conserved)) {
+    if (!model.space.operators.has(OPERATORS[part]))
+      return `its sites, ${model.space.name}, have no operator ${OPERATORS[part]}`;
+    const breach = breachIn(model.hamiltonian, model, part);
+    if (!breach) continue;
+    const { term: all } = model.definition;
+    const breaks = (some: typeof all): boolean =>
+      breachIn(placedTerms(some, settingOf(model)), model, part) !== undefined;
+    const suspects = [...all.keys()].filter((i) => breaks([all[i]]));
+    const culprit = suspects.find((i) => !breaks(all.toSpliced(i, 1))) ?? suspects[0];
+    return `its term ${culprit + 1}, ${quote(all[culprit].operator)}, changes ${part === "n" ? "the number of particles" : "Sz"} ${breach}`;
+  }
+  return undefined;
+}
+
+export const conserves = (model: Model, conserved: Conserved): boolean =>
+  obstacleToConserving(model, conserved) === undefined;
+
+export function requireConserved(model: Model, conserved: Conserved): void {
+  const obstacle = obstacleToConserving(model, conserved);
+  if (obstacle) throw new InputError(`--conserve ${conserved} does not suit ${model.name}: ${obstacle}`);
+}
+
+/** All that the model conserves. */
+export const mostConserved = (model: Model): Conserved | undefined =>
+  CONSERVED.toReversed().find((conserved) => conserves(model, conserved));
+
+/**
+ * Whether the tensors of a cell can keep what the model conserves. One symmetric tensor can only if its frame flips every other
+ * spin, and another single tensor only if its frame turns none away from z.
+ */
+export function conservesOn(model: Model, cell: Cell, conserved: Conserved): boolean {
+  if (!fitsCell(model, cell)) return false;
+  if (cell.network === "honeycomb")
+    return conserved === "sz" && model.definition.c3v?.staggered === true && !model.definition.c3v.axis;
+  if (cell.isC4v && conserved !== "sz") return false;
+  if (!cell.isC4v && !usesSpiral(model, cell)) return true;
+  return breachIn({ terms: termsOn(model, cell), period: [1, 1] }, model, conserved, cell) === undefined;
+}
