@@ -6,6 +6,7 @@ import { InputError } from "../errors.ts";
 import { addScaled, toComplex, untapedReal } from "../tensor/elementwise.ts";
 import { orientedLike } from "../tensor/gather.ts";
 import { alias, formatShape, sameShape, Tensor, tensor, zerosLike } from "../tensor/tensor.ts";
+import { roomyTransient } from "../tensor/transient.ts";
 
 /** `undefined` stands for zero. */
 export type Cotangents = readonly (Tensor | undefined)[];
@@ -176,22 +177,27 @@ function tensorsIn(value: unknown): Tensor[] {
 
 /**
  * Runs `action`, but keeps none of its intermediates on the tape: the reverse sweep runs it again. It may use any tracked tensor.
- * What it computes must reach the rest only through its result, which holds tensors in plain lists and records.
+ * What it computes must reach the rest only through its result, which holds new tensors in plain lists and records.
  */
 export function forgetting<T>(action: () => T): T {
   const tape = active;
-  if (!tape || tape.tracked.size === 0) return action();
+  if (!tape || tape.tracked.size === 0) return roomyTransient(action);
   const start = tape.entries.length;
-  const result = action();
-  const entries = tape.entries.splice(start);
-  const made = new Set(entries.flatMap(({ outputs }) => outputs));
-  for (const t of made) tape.tracked.delete(t);
-  const inputs = [...new Set(entries.flatMap((entry) => entry.inputs))].filter((t) => tape.tracked.has(t));
-  const all = tensorsIn(result);
-  const places = [...all.keys()].filter((i) => made.has(all[i]) && all.indexOf(all[i]) === i);
+  let inputs: Tensor[] = [];
+  let places: number[] = [];
+  const result = roomyTransient(() => {
+    const own = action();
+    const entries = tape.entries.splice(start);
+    const made = new Set(entries.flatMap(({ outputs }) => outputs));
+    for (const t of made) tape.tracked.delete(t);
+    inputs = [...new Set(entries.flatMap((entry) => entry.inputs))].filter((t) => tape.tracked.has(t));
+    places = tensorsIn(own).flatMap((t, i) => (made.has(t) ? i : []));
+    return own;
+  });
+  const copies = tensorsIn(result);
   record(
     inputs,
-    places.map((i) => all[i]),
+    places.map((i) => copies[i]),
     runningAgain(action, inputs, places),
   );
   return result;
@@ -200,20 +206,21 @@ export function forgetting<T>(action: () => T): T {
 /** This is a function of its own, so that it holds on to nothing else of the first run. */
 const runningAgain =
   (action: () => unknown, inputs: readonly Tensor[], places: readonly number[]): Pullback =>
-  (cotangents, wanted) => {
-    const sources = inputs.filter((_, i) => wanted[i]);
-    const tape: Tape = { entries: [], tracked: new Set(sources), outer: undefined };
-    const again = tensorsIn(using(tape, action));
-    const sums = withoutTape(() =>
-      backpropagate(
-        tape.entries,
-        sources,
-        places.map((i) => again[i]),
-        cotangents,
-      ),
-    );
-    return inputs.map((input) => sums.get(input));
-  };
+  (cotangents, wanted) =>
+    roomyTransient(() => {
+      const sources = inputs.filter((_, i) => wanted[i]);
+      const tape: Tape = { entries: [], tracked: new Set(sources), outer: undefined };
+      const again = tensorsIn(using(tape, action));
+      const sums = withoutTape(() =>
+        backpropagate(
+          tape.entries,
+          sources,
+          places.map((i) => again[i]),
+          cotangents,
+        ),
+      );
+      return inputs.map((input) => sums.get(input));
+    });
 
 /** A function of one tensor, or of a list of them, that returns a tensor with one entry. */
 export type Functional<Point extends Tensor | readonly Tensor[]> = (point: Point) => Tensor;

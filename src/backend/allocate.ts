@@ -15,11 +15,14 @@ let used = 0;
 
 /** Scratch memory grows with its use, since reserving much at once sets off a full garbage collection. */
 const SCRATCH_BYTES = { least: 2 ** 20, most: 2 ** 25 };
+/** Fresh pages cost as much as the arithmetic on a block-sparse tensor. So an area that is known to be reused may grow to this. */
+const ROOMY_BYTES = 2 ** 28;
 const CACHE_LINE = 64;
 
 interface Scratch {
   memory: ArrayBufferLike;
   used: number;
+  most: number;
   /** For the calls nested in this one. */
   inner?: Scratch;
 }
@@ -50,12 +53,17 @@ function allocatingFrom<T>(area: Scratch | undefined, action: () => T): T {
  * Runs `action` in memory that the next such call uses again, and that is therefore still in the cache.
  * Nothing that it allocates may outlive it, except through `keep`, which must copy what it needs.
  */
-export function inScratch<T>(action: () => T, keep: (result: T) => T): T {
+export function inScratch<T>(action: () => T, keep: (result: T) => T, isRoomy = false): T {
   const outer = innermost;
-  const area = (outer ? outer.inner : outermost) ?? { memory: uncleared(SCRATCH_BYTES.least), used: 0 };
+  const area = (outer ? outer.inner : outermost) ?? {
+    memory: uncleared(SCRATCH_BYTES.least),
+    used: 0,
+    most: 0,
+  };
   if (outer) outer.inner = area;
   else outermost = area;
   area.used = 0;
+  area.most = isRoomy ? ROOMY_BYTES : SCRATCH_BYTES.most;
   innermost = area;
   try {
     return keep(allocatingFrom(area, action));
@@ -72,8 +80,8 @@ export const lasting = <T>(action: () => T): T => allocatingFrom(undefined, acti
 function hasRoom(area: Scratch, bytes: number): boolean {
   const size = area.memory.byteLength;
   if (area.used + bytes <= size) return true;
-  if (size === SCRATCH_BYTES.most || bytes > SCRATCH_BYTES.most) return false;
-  [area.memory, area.used] = [uncleared(Math.min(4 * Math.max(size, bytes), SCRATCH_BYTES.most)), 0];
+  if (size >= area.most || bytes > area.most) return false;
+  [area.memory, area.used] = [uncleared(Math.min(4 * Math.max(size, bytes), area.most)), 0];
   return true;
 }
 

@@ -87,7 +87,10 @@ export function planSearch(modelOrName: Model | string, given: z.input<typeof se
   const framed = inFrameOfRun(named, ansatz);
   const model = optimizeSpiral ? withFreeSpiral(framed, ansatz) : framed;
   // Fermions start from the simple update, which from D=3 on ends in much the same state each time.
-  const isSettled = options.density !== undefined || options.pin || (hasOdd(model.parities) && ansatz.D > 2);
+  const isSettled =
+    ansatz.density !== undefined ||
+    options.pin ||
+    (hasOdd(model.parities) && ansatz.D > 2 && !ansatz.conserve);
   const asked = options.starts ?? (isSettled || (state && bondDimension(state) === ansatz.D) ? 1 : undefined);
   const scouting = plannedScouting(model, ansatz, { ...options, size, optimizeSpiral, starts: asked });
   const settings = {
@@ -96,8 +99,8 @@ export function planSearch(modelOrName: Model | string, given: z.input<typeof se
     conserve: ansatz.conserve,
 
     init: typeof options.init === "string" ? options.init : "given",
-    starts: asked ?? defaultStarts(ansatz.D, ansatz.cell),
-    mostStarts: asked ?? mostStarts(ansatz.D, ansatz.cell),
+    starts: asked ?? defaultStarts({ ...ansatz, bondCharges: options.bondCharges }),
+    mostStarts: asked ?? mostStarts({ ...ansatz, bondCharges: options.bondCharges }),
     energyTolerance:
       options.energyTolerance ?? (ansatz.D <= 2 ? SETTLING.tolerance.upToD2 : SETTLING.tolerance.beyond),
     optimizer: options.optimizer ?? "lbfgs",

@@ -25,7 +25,7 @@ import {
 import { Random } from "../tensor/random.ts";
 import { muUnitOf, nearestTrial, nextTrial, type Trial } from "./filling.ts";
 import type { SearchSettings } from "./settings.ts";
-import { chosenUpTo, noisySymmetricStart, startToEvolve } from "./symmetric-start.ts";
+import { chosenUpTo, noisySymmetricStart, startToEvolve, withHeaviestRepeated } from "./symmetric-start.ts";
 import { DENSITY, EVOLVED_START, NOISE, STARTS } from "./tuning.ts";
 
 type EvolvedSettings = Pick<
@@ -64,16 +64,16 @@ export function meanFieldStart(
 /** Whether the classical order is a guide: a target density or a pinning field asks for another state. */
 export const followsMeanField = ({ density, pin }: EvolvedSettings): boolean => density === undefined && !pin;
 
-/** A rough ground state, by the simple update. Where that chooses charges, it first runs with `overshoot` more bond states. */
+/** A rough ground state, by the simple update. Where that chooses charges, each `variant` chooses them in another way. */
 function evolved(
   model: Model,
   settings: EvolvedSettings,
   random: Random,
   start = noisyStart,
-  overshoot = 0,
+  variant = 0,
 ): Peps {
   if (parseCell(settings.cell).network === "triangular") {
-    const state = evolved(model, { ...settings, cell: squareName(settings.cell) }, random, start, overshoot);
+    const state = evolved(model, { ...settings, cell: squareName(settings.cell) }, random, start, variant);
     return withNoise(
       padded(onTriangularNetwork(state), settings.D),
       NOISE.forNewBondStates,
@@ -82,25 +82,30 @@ function evolved(
     );
   }
   const { conserve } = settings;
-  const most = chosenUpTo(settings);
   const first = conserve
     ? startToEvolve(model, { ...settings, conserve }, random)
     : start(model, settings, random);
-  const update = new SimpleUpdate(first, undefined, most && most + overshoot);
-
   const schedule = {
     model,
     taus: EVOLVED_START.taus.map((tau) => tau / model.scale),
     tolerance: EVOLVED_START.tolerance,
-    maxSteps: update.state.grading ? EVOLVED_START.maxStepsForFermions : EVOLVED_START.maxSteps,
+    maxSteps: first.grading ? EVOLVED_START.maxStepsForFermions : EVOLVED_START.maxSteps,
   };
   const field = pinningField(model, parseCell(settings.cell), settings.pin);
-  if (field.length > 0) evolveThrough(update, { ...schedule, field });
-  evolveThrough(update, schedule);
-  if (!most) return update.state;
-  const narrower = new SimpleUpdate(update.state, update.memory, most);
-  if (overshoot > 0) evolveThrough(narrower, { ...schedule, taus: schedule.taus.slice(-1) });
-  return padded(narrower.state, most);
+  const evolve = (most?: number): SimpleUpdate => {
+    const update = new SimpleUpdate(first, undefined, most);
+    if (field.length > 0) evolveThrough(update, { ...schedule, field });
+    evolveThrough(update, schedule);
+    return update;
+  };
+  const D = chosenUpTo(settings);
+  if (!D) return evolve().state;
+  const { overshoot, repeated } = EVOLVED_START.charges[variant % EVOLVED_START.charges.length];
+  const chosen = Math.max(1, D - repeated);
+  const wide = evolve(chosen + overshoot);
+  const narrow = new SimpleUpdate(wide.state, wide.memory, chosen);
+  if (overshoot > 0) evolveThrough(narrow, { ...schedule, taus: schedule.taus.slice(-1) });
+  return padded(withHeaviestRepeated(narrow.state, D - chosen), D);
 }
 
 type MuSettings = EvolvedSettings & Pick<SearchSettings, "seed">;
@@ -141,8 +146,7 @@ function freshSymmetricState(model: Model, settings: StartSettings, number: numb
   const { init, cell, complex } = settings;
   if (init === "random" || cell === "c3v" || (cell === "c4v" && number > 1))
     return noisyStart(model, settings, random, NOISE.forFermions);
-  const overshoot = EVOLVED_START.overshoots[(number - 1) % EVOLVED_START.overshoots.length];
-  const state = wellConditioned(evolved(model, settings, random, noisyStart, overshoot));
+  const state = wellConditioned(evolved(model, settings, random, noisyStart, number - 1));
   return withNoise(state, hasUnusedBondStates(state) ? NOISE.onMeanField : NOISE.weak, complex, random);
 }
 

@@ -1,9 +1,13 @@
 /** The states that runs start from when they conserve charges. */
 
-import { isStaggered, parseCell, tilingOf } from "../geometry/cell.ts";
+import { resize } from "../autodiff/operations.ts";
+import { holds, isStaggered, parseCell, tilingOf } from "../geometry/cell.ts";
+import { plus } from "../geometry/position.ts";
 import type { Conserved } from "../model/conservation.ts";
 import type { Model } from "../model/model.ts";
 import { pinningField } from "../model/pinning.ts";
+import { bondNumbers, heaviestState, STEPS, standsBefore } from "../state/bonds.ts";
+import { bondLeg, withBondBasis } from "../state/charges.ts";
 import { readBondCharges, withNamedCharges } from "../state/named-charges.ts";
 import { lowestPattern } from "../state/pattern.ts";
 import {
@@ -16,8 +20,10 @@ import {
   physicalOn,
 } from "../state/peps.ts";
 import { withNoise } from "../state/start.ts";
+import { legOfSectors } from "../tensor/leg.ts";
 import type { Random } from "../tensor/random.ts";
-import { tensor } from "../tensor/tensor.ts";
+import { unionOf } from "../tensor/sector-sizes.ts";
+import { identityOn, tensor } from "../tensor/tensor.ts";
 import type { SearchSettings } from "./settings.ts";
 import { NOISE } from "./tuning.ts";
 
@@ -84,3 +90,21 @@ export const startToEvolve = (model: Model, settings: SymmetricSettings, random:
   chosenUpTo(settings)
     ? inNumbers(chargedProduct(model, settings), settings.complex)
     : noisySymmetricStart(model, settings, random, NOISE.onMeanField);
+
+/** The state with `count` more states on each bond, which are empty and have the charge of its heaviest. */
+export function withHeaviestRepeated(state: Peps, count: number): Peps {
+  const cell = parseCell(state.cell);
+  const numbers = bondNumbers(cell);
+  const ends = [...numbers.keys()].filter(
+    (end) => standsBefore(end & 3, 4) && holds(cell, plus(cell.origins[end >> 2], STEPS[end & 3])),
+  );
+  return [...new Map(ends.map((end) => [numbers[end], end]))].reduce((sofar, [bond, end]) => {
+    const leg = bondLeg(sofar, bond);
+    const heaviest = leg.charges[heaviestState(sofar.sites[end >> 2], end & 3)];
+    return withBondBasis(
+      sofar,
+      bond,
+      resize(identityOn(leg), 1, unionOf(leg, legOfSectors([[heaviest, leg.sizeOf(heaviest) + count]]))),
+    );
+  }, state);
+}

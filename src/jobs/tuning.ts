@@ -39,6 +39,8 @@ export const STARTS = {
   cheapElsewhere: 3,
   /** At D=3, a third of all starts end in a poor minimum. Larger D has fewer, and each start costs more. */
   byD: { 3: 5, 4: 2 } as Readonly<Record<number, number | undefined>>,
+  /** With charges, the starts compare the simple update's choices of them. Up to this D they are worth it, on a small cell. */
+  ofCharges: { count: 2, largestD: 6, mostTensors: 4 },
   /** Starts that end further apart than this have found different minima. */
   differentMinima: 2e-5,
   /** One that ends with a gradient above this has broken off, and has found none. */
@@ -122,8 +124,15 @@ export const EVOLVED_START = {
   maxSteps: 30,
   /** The spins of fermions order far more slowly than the particles hop. */
   maxStepsForFermions: 200,
-  /** A new bond state enters with little weight, and is dropped before it has grown, unless the bond has this many to spare. */
-  overshoots: [2, 0, 4],
+  /**
+   * How the starts choose their charges, in turn. A new bond state enters with little weight, and is dropped before it has grown,
+   * unless the bonds `overshoot` D at first. And the update is blind to loops, which need a bond's heaviest charge `repeated`.
+   */
+  charges: [
+    { overshoot: 2, repeated: 0 },
+    { overshoot: 2, repeated: 1 },
+    { overshoot: 0, repeated: 0 },
+  ],
 } as const;
 
 /** How exactly a point of the descent is evaluated. Far from the minimum a rough gradient does. */

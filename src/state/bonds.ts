@@ -3,6 +3,7 @@ import { contract } from "../autodiff/contract.ts";
 import { conj, onLegs } from "../autodiff/operations.ts";
 import { BOND_STEPS, type Cell, isStaggered, tensorAt } from "../geometry/cell.ts";
 import { plus } from "../geometry/position.ts";
+import { diagonalEntries } from "../tensor/entries.ts";
 import { fuse } from "../tensor/leg.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 
@@ -52,4 +53,10 @@ export function legGram(site: Tensor, leg: number): Tensor {
     split,
     conj(split),
   );
+}
+
+/** The state of a bond that has the most weight in a tensor. */
+export function heaviestState(site: Tensor, leg: number): number {
+  const weights = diagonalEntries(legGram(site, leg));
+  return weights.indexOf(Math.max(...weights));
 }

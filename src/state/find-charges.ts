@@ -6,11 +6,11 @@ import { isStaggered, parseCell } from "../geometry/cell.ts";
 import { type Equation, solveSparse } from "../linalg/sparse-system.ts";
 import type { Conserved } from "../model/conservation.ts";
 import { chargeOf, quantumNumbersOf } from "../tensor/charge.ts";
-import { diagonalEntries, normOf } from "../tensor/entries.ts";
+import { normOf } from "../tensor/entries.ts";
 import { largestOf } from "../tensor/factorize.ts";
 import { paritiesOf } from "../tensor/parity.ts";
 import { sizeOf, type Tensor } from "../tensor/tensor.ts";
-import { bondNumbers, legGram, standsBefore } from "./bonds.ts";
+import { bondNumbers, heaviestState, standsBefore } from "./bonds.ts";
 import { siteLegs } from "./charges.ts";
 import { symmetricPart } from "./network.ts";
 import { bondCount, bondDimension, type Peps } from "./peps.ts";
@@ -27,11 +27,6 @@ function entriesOf(site: Tensor): number[][] {
   return [...sizes.keys()]
     .filter((at) => sizes[at] > least)
     .map((at) => strides.map((stride, axis) => Math.floor(at / stride) % site.shape[axis]));
-}
-
-function heaviestState(site: Tensor, leg: number): number {
-  const weights = diagonalEntries(legGram(site, leg));
-  return weights.indexOf(Math.max(...weights));
 }
 
 /**

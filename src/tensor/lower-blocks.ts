@@ -11,10 +11,18 @@ import { countOn, identityOn } from "./tensor.ts";
 const WIDE = 3;
 
 /**
- * An intermediate begins and ends with a wide leg, as a rule with those of its larger operand. The kernel slices along the first,
+ * An intermediate begins and ends with a wide leg, as a rule with those of its larger operand, or with the first of the result. The kernel slices along the first,
  * and lays its vectors along the last. What the next step sums over stands together, if one of the two is part of that.
  */
-function blockLayout({ large, small, followsStep, extents, survives, isSummedNext }: Pairing): LegNumbers {
+function blockLayout({
+  large,
+  small,
+  followsStep,
+  extents,
+  open,
+  survives,
+  isSummedNext,
+}: Pairing): LegNumbers {
   const [ofLarge, ofSmall] = [large, small].map((legs) => legs.filter(survives));
   const all = [...ofLarge, ...ofSmall];
   if (all.length < 2) return all;
@@ -27,6 +35,8 @@ function blockLayout({ large, small, followsStep, extents, survives, isSummedNex
   const wide = all.filter(isWide);
   const first = pick(
     followsStep ? large.slice(0, 1).filter(isWide) : [],
+    open.slice(0, 1).filter((leg) => wide.includes(leg)),
+
     ofSmall.filter((leg) => wide.includes(leg) && !isSummedNext(leg) && ofLarge.some(isWide)),
     wide.filter((leg) => !isSummedNext(leg) && leg !== large.at(-1)),
     wide,

@@ -28,6 +28,8 @@ export interface Pairing {
   /** Whether the larger operand is the result of an earlier step. */
   readonly followsStep: boolean;
   readonly extents: readonly number[];
+  /** The legs of the whole network's result. */
+  readonly open: LegNumbers;
   survives(leg: number): boolean;
   /** Whether the step that uses the result sums over the leg. */
   isSummedNext(leg: number): boolean;
@@ -95,6 +97,7 @@ export function lower(network: Wiring, layOut: (pairing: Pairing) => LegNumbers 
           small: arrays[factor],
           followsStep: !inputs.includes(large.array),
           extents,
+          open,
           survives: (leg) => kept.includes(leg),
           isSummedNext: (leg) => !later.includes(leg),
         });

@@ -13,3 +13,6 @@ function copied(value: unknown): unknown {
 
 /** Runs a step of a loop, of which no outer tape records anything and only the result lives on: tensors in plain lists and records. */
 export const transient = <T>(step: () => T): T => inScratch(step, copied as (result: T) => T);
+
+/** The same for a step that makes a few large tensors, and is repeated many times. */
+export const roomyTransient = <T>(step: () => T): T => inScratch(step, copied as (result: T) => T, true);

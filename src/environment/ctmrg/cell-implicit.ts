@@ -16,6 +16,7 @@ import {
   subtract,
 } from "../../autodiff/operations.ts";
 import { detach } from "../../autodiff/tape.ts";
+import { lasting } from "../../backend/allocate.ts";
 import { largestOf } from "../../tensor/factorize.ts";
 import { fuse, type Leg } from "../../tensor/leg.ts";
 import { rebuiltFrom, tensorsOf } from "../../tensor/network.ts";
@@ -117,7 +118,7 @@ export function implicitCtm(
       { ...network, sites: rebuiltFrom(sites, layers) },
       { corners, edges },
       (cut, left, right) => {
-        atRest[cut] ??= cutAtRest(left, right, state.subspaces[cut], state.gauges[cut]);
+        atRest[cut] ??= lasting(() => cutAtRest(left, right, state.subspaces[cut], state.gauges[cut]));
         return linearCut(left, right, atRest[cut], [uPerturbations[cut], vPerturbations[cut]]);
       },
     );

@@ -55,7 +55,7 @@ function sidesAround(cell: Cell, site: number): number[] {
 }
 
 /** The tape keeps all of a step's enlarged corners only up to so many entries in all. Beyond that, it makes each again when it is needed. */
-export const KEPT_CORNERS = 2 ** 23;
+export const KEPT_CORNERS = 2 ** 24;
 
 /** Whether that is so. One plaquette's corners are needed together anyway. */
 export function isTooLargeToKeep(cell: Cell, { legs }: Tensor): boolean {

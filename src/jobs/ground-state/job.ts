@@ -77,12 +77,12 @@ function iterationRow(problem: Problem, progress: Progress): IterationRow {
 /** One step of the scouting. The start must then have the cell and the numbers that it has chosen. */
 function scouted(before: Problem, pending: PendingStart): Search {
   const problem = withNextScout(before);
-  const { D, cell, complex } = problem.settings;
+  const { complex } = problem.settings;
   if (pending.origin === "given")
     return { problem, pending: { ...pending, state: inNumbers(pending.state, complex) } };
   const starts = problem.scouting?.choosesStarts && {
-    starts: defaultStarts(D, cell),
-    mostStarts: mostStarts(D, cell),
+    starts: defaultStarts(problem.settings),
+    mostStarts: mostStarts(problem.settings),
   };
   return newSearch({ ...problem, settings: { ...problem.settings, ...starts } });
 }

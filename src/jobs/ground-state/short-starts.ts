@@ -6,7 +6,8 @@ import { hasUnusedBondStates, withNoise } from "../../state/start.ts";
 import type { Random } from "../../tensor/random.ts";
 import { length } from "../../tensor/vector.ts";
 import type { IterationRecord } from "../records.ts";
-import type { Problem } from "../settings.ts";
+import type { Problem, SearchSettings } from "../settings.ts";
+import { chosenUpTo } from "../symmetric-start.ts";
 import { NOISE, STARTS } from "../tuning.ts";
 import type { StatePoint } from "./objective.ts";
 
@@ -14,14 +15,23 @@ import type { StatePoint } from "./objective.ts";
 const isSlowToTell = (cell: string): boolean =>
   parseCell(cell).isOpen || parseCell(cell).network === "triangular";
 
-export function defaultStarts(D: number, cell: string): number {
+type Searched = Pick<SearchSettings, "D" | "cell" | "conserve" | "bondCharges">;
+
+export function defaultStarts(settings: Searched): number {
+  const { D, cell, conserve } = settings;
   if (isSlowToTell(cell)) return 1;
+  if (conserve) {
+    const { count, largestD, mostTensors } = STARTS.ofCharges;
+    return chosenUpTo(settings) && D <= largestD && parseCell(cell).labels.length <= mostTensors ? count : 1;
+  }
   if (D > STARTS.cheapD) return STARTS.byD[D] ?? 1;
   return cell === "c4v" ? STARTS.cheapOnC4v : STARTS.cheapElsewhere;
 }
 
-export const mostStarts = (D: number, cell: string): number =>
-  D <= STARTS.cheapD && !isSlowToTell(cell) ? STARTS.mostCheap : defaultStarts(D, cell);
+export const mostStarts = (settings: Searched): number =>
+  settings.D <= STARTS.cheapD && !isSlowToTell(settings.cell) && !settings.conserve
+    ? STARTS.mostCheap
+    : defaultStarts(settings);
 
 /** Whether the starts so far leave a fair chance of a minimum not yet seen. */
 export function wantsMoreStarts(
