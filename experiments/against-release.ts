@@ -23,7 +23,7 @@ const FIXTURES = packagePath("test/fixtures/format-1");
 const ITERATIONS = 5;
 const AGREEMENT = 1e-9;
 /** Each workload runs with the seeds 1 to 10, this many times over. */
-const ROUNDS = 4;
+const ROUNDS = Number(process.env.ROUNDS ?? 4);
 
 function resultOf<Result = SearchResult>(program: string, ...args: (string | number)[]): Result {
   const { stdout, stderr } = spawnSync(process.execPath, [program, ...args.map(String), "--json"], {
@@ -76,7 +76,7 @@ function checkpoints(): void {
 }
 
 function speed(): void {
-  for (const workload of WORKLOADS) {
+  for (const workload of WORKLOADS.filter(({ conserve }) => !conserve)) {
     const seconds: number[][] = [[], []];
     for (let run = 0; run < 10 * ROUNDS; run++) {
       const options = flagsOf(workload, 1 + (run % 10));

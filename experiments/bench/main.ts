@@ -4,6 +4,7 @@ import { writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { Argument, Command } from "commander";
 import { backendInfo } from "../../src/index.ts";
+import { benchBlocks } from "./blocks.ts";
 import { benchKernel } from "./kernel.ts";
 import { benchOptimizers } from "./optimizers.ts";
 import { pepsTorch, qrctm } from "./peers.ts";
@@ -11,7 +12,7 @@ import { benchSampler } from "./sampler.ts";
 import { benchScaling } from "./scaling.ts";
 import { compare, WORKLOADS } from "./workloads.ts";
 
-const PARTS = [...WORKLOADS.map(({ name }) => name), "kernel", "optimizers", "scaling", "sampler"];
+const PARTS = [...WORKLOADS.map(({ name }) => name), "kernel", "optimizers", "scaling", "blocks", "sampler"];
 
 const command = new Command("npm run bench --")
   .addArgument(new Argument("[parts...]", "what to measure (default: all)").choices(PARTS))
@@ -45,6 +46,7 @@ for (const workload of WORKLOADS.filter(({ name }) => wants(name))) {
 }
 if (options.traces) writeFileSync(options.traces, JSON.stringify(contests));
 if (wants("scaling")) await benchScaling(threads);
+if (wants("blocks")) benchBlocks(threads);
 if (wants("kernel")) benchKernel(threads);
 if (wants("optimizers")) benchOptimizers();
 if (wants("sampler")) await benchSampler(threads);

@@ -7,7 +7,9 @@ export interface Workload {
   readonly name: string;
   readonly cell: string;
   readonly D: number;
-  readonly chi: number;
+    /** Without one, tapeps chooses it. */
+  readonly chi?: number;
+  readonly conserve?: string;
   readonly target: number;
   /** The seconds after which a peer's run is a miss. */
   readonly limit: number;
@@ -18,6 +20,8 @@ export const WORKLOADS: readonly Workload[] = [
   { name: "W2", cell: "c4v", D: 3, chi: 32, target: -0.6677, limit: 70 },
   { name: "W3", cell: "c4v", D: 4, chi: 64, target: -0.6689, limit: 220 },
   { name: "W4", cell: "checkerboard", D: 2, chi: 16, target: -0.6625, limit: 300 },
+  { name: "W8", cell: "c4v", D: 4, chi: 32, conserve: "sz", target: -0.66896, limit: 300 },
+  { name: "W9", cell: "c4v", D: 6, conserve: "sz", target: -0.669408, limit: 300 },
 ];
 
 export interface Run {
@@ -30,8 +34,8 @@ export interface Run {
 }
 
 /** The flags of `optimize` that state a workload. */
-export function flagsOf({ cell, D, chi, target }: Workload, seed: number): (string | number)[] {
-  return ["--cell", cell, "-D", D, "--chi", chi, "--target-energy", target, "--seed", seed];
+export function flagsOf({ cell, D, chi, conserve, target }: Workload, seed: number): (string | number)[] {
+  return [...["--cell", cell, "-D", D, "--target-energy", target, "--seed", seed], ...(chi ? ["--chi", chi] : []), ...(conserve ? ["--conserve", conserve] : [])];
 }
 
 function runOwn(workload: Workload, seed: number, threads: number): Run {
@@ -72,7 +76,7 @@ export async function compare(
     }
   }
   const { name, cell, D, chi, target, limit } = workload;
-  console.log(`${name}: ${cell}, D=${D}, χ=${chi}, to ${target}`);
+  console.log(`${name}: ${cell}, D=${D}, χ=${chi ?? "automatic"}, to ${target}`);
   const medianOf = (list: readonly Run[] = []): number =>
     median(list.filter(({ reached }) => reached).map(({ seconds }) => seconds));
   for (const [program, list] of runs) {

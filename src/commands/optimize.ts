@@ -61,6 +61,11 @@ interface SearchPlan {
 export const requireRoomToSearch = ({ model, settings }: Problem, advice?: string): void =>
   requireRoom(model, { ...settings, chi: settings.chi ?? firstChi(settings) }, true, advice);
 
+function usualTolerance({ D, conserve }: Ansatz): number {
+  if (conserve) return SETTLING.tolerance.withCharges;
+  return D <= 2 ? SETTLING.tolerance.upToD2 : SETTLING.tolerance.beyond;
+}
+
 /** Checks the options, and makes the choices that they leave open. It calculates nothing yet. */
 export function planSearch(modelOrName: Model | string, given: z.input<typeof searchOptions>): SearchPlan {
   const { out, force, timeLimit, backend, threads, size, mapped, mirror, optimizeSpiral, ...options } =
@@ -101,8 +106,7 @@ export function planSearch(modelOrName: Model | string, given: z.input<typeof se
     init: typeof options.init === "string" ? options.init : "given",
     starts: asked ?? defaultStarts({ ...ansatz, bondCharges: options.bondCharges }),
     mostStarts: asked ?? mostStarts({ ...ansatz, bondCharges: options.bondCharges }),
-    energyTolerance:
-      options.energyTolerance ?? (ansatz.D <= 2 ? SETTLING.tolerance.upToD2 : SETTLING.tolerance.beyond),
+    energyTolerance: options.energyTolerance ?? usualTolerance(ansatz),
     optimizer: options.optimizer ?? "lbfgs",
   };
   const problem = options.sample

@@ -52,7 +52,9 @@ export const searchOptions = z.strictObject({
     .number()
     .min(0)
     .optional()
-    .describe("converged when ten iterations gain less than this (default: 1e-7, from D=3 on 1e-6)"),
+    .describe(
+      "converged when ten iterations gain less than this (default: 1e-7, from D=3 on 1e-6 without --conserve)",
+    ),
   ...limitsAndSaving,
   ...effort,
   ...machine,

@@ -42,6 +42,8 @@ export type PackedEnvironment = Pick<
 export interface MemoryUse {
   /** The slabs that one step holds at once. */
   readonly slabs: number;
+  /** Those that it holds if all are too large to keep, where it can make them again. */
+  readonly frugalSlabs?: number;
   /** The largest intermediate of a step is a slab times D to this power. */
   readonly widening: number;
   /** The share of the Hamiltonian's terms that is on the tape at once. */

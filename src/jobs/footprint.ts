@@ -1,6 +1,7 @@
 /** How much memory a calculation takes at its peak. */
 
 import { type Contraction, schemeFor } from "../environment/contract-network.ts";
+import { isTooLargeToKeep } from "../environment/frugal.ts";
 import { longestPath } from "../evolve/gates.ts";
 import { parseCell } from "../geometry/cell.ts";
 import { extentOf } from "../geometry/position.ts";
@@ -45,24 +46,33 @@ function numbers(model: Model, size: Size, withGradient: boolean): number {
   const share = 1 / sparsity(model, size);
   const cell = parseCell(name);
   const d = model.dimension;
-  const { slabs, widening, shareOfTerms, storedEdges } = schemeFor(cell, contraction).memory(
-    cell,
-    withGradient,
-  );
+  const {
+    slabs: all,
+    frugalSlabs,
+    widening,
+    shareOfTerms,
+    storedEdges,
+  } = schemeFor(cell, contraction).memory(cell, withGradient);
   const slab = (dimension: number): number => share * dimension ** 2 * D ** 4;
+  const slabsAt = (dimension: number): number =>
+    frugalSlabs && isTooLargeToKeep(cell, slab(dimension)) ? frugalSlabs : all;
   // The two halves of each term's patch, in slabs.
   const halves = energyPatches(model, cell).reduce(
     (sum, { sites, extent }) =>
       sum + 2 * shareOfTerms * d ** (2 * Math.ceil(sites.length / 2)) * D ** (2 * Math.min(...extent) - 4),
     0,
   );
-  // The intermediates of one network, which is cut into pieces if they are huge.
+  // The intermediates of one network, which without charges is cut into pieces if they are huge.
   const network = (dimension: number): number =>
-    Math.min((2 * d + d * d) * slab(dimension) * D ** widening, 2 * HUGE);
-  const measuring = (dimension: number): number => (slabs + halves) * slab(dimension) + network(dimension);
+    Math.min(
+      (2 * d + d * d) * slab(dimension) * D ** widening,
+      share < 1 ? Number.POSITIVE_INFINITY : 2 * HUGE,
+    );
+  const measuring = (dimension: number): number =>
+    (slabsAt(dimension) + halves) * slab(dimension) + network(dimension);
   const stored = share * storedEdges * chi ** 2 * D ** 2;
   if (!withGradient) return measuring(chi) + stored;
-  const tape = (MEMORY.tapedSlabs * slabs + 2 * halves) * slab(chi);
+  const tape = (MEMORY.tapedSlabs * slabsAt(chi) + 2 * halves) * slab(chi);
   // For each tensor: its norm matrix a few times over, and two vectors for each remembered step.
   const entries = D ** bondCount(name);
   const optimizer =

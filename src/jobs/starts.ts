@@ -64,6 +64,9 @@ export function meanFieldStart(
 /** Whether the classical order is a guide: a target density or a pinning field asks for another state. */
 export const followsMeanField = ({ density, pin }: EvolvedSettings): boolean => density === undefined && !pin;
 
+const choiceOfCharges = (variant: number): (typeof EVOLVED_START.charges)[number] =>
+  EVOLVED_START.charges[variant % EVOLVED_START.charges.length];
+
 /** A rough ground state, by the simple update. Where that chooses charges, each `variant` chooses them in another way. */
 function evolved(
   model: Model,
@@ -100,7 +103,7 @@ function evolved(
   };
   const D = chosenUpTo(settings);
   if (!D) return evolve().state;
-  const { overshoot, repeated } = EVOLVED_START.charges[variant % EVOLVED_START.charges.length];
+  const { overshoot, repeated } = choiceOfCharges(variant);
   const chosen = Math.max(1, D - repeated);
   const wide = evolve(chosen + overshoot);
   const narrow = new SimpleUpdate(wide.state, wide.memory, chosen);
@@ -145,9 +148,14 @@ export function firstMu(model: Model, settings: MuSettings, trials: readonly Tri
 function freshSymmetricState(model: Model, settings: StartSettings, number: number, random: Random): Peps {
   const { init, cell, complex } = settings;
   if (init === "random" || cell === "c3v" || (cell === "c4v" && number > 1))
-    return noisyStart(model, settings, random, NOISE.forFermions);
+    return noisyStart(model, settings, random, NOISE.withCharges);
   const state = wellConditioned(evolved(model, settings, random, noisyStart, number - 1));
-  return withNoise(state, hasUnusedBondStates(state) ? NOISE.onMeanField : NOISE.weak, complex, random);
+  const usual = hasUnusedBondStates(state) ? NOISE.onMeanField : NOISE.weak;
+    // A state that only loops use stays unused, unless it starts out as strong as the others.
+  return withNoise(state, choiceOfCharges(number - 1).repeated > 0 ? NOISE.stronger : usual,
+    complex,
+    random,
+  );
 }
 
 /**

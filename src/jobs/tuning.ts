@@ -110,6 +110,8 @@ export const NOISE = {
   beforeSampling: 0.05,
   /** On a product state of fermions. */
   forFermions: 0.5,
+  /** On a product state with charges, which forbid most entries. */
+  withCharges: 0.5,
   /** On a product state from D=3 on: strong enough to miss the minima of each smaller D. Two sizes take turns. */
   strong: 1.5,
   stronger: 2.5,
@@ -184,8 +186,8 @@ export const DESCENT = {
 
 /** When a descent has gained enough. Little is won far below the error of this χ, and nothing where a larger one follows. */
 export const SETTLING = {
-  /** The default of --energy-tolerance. A larger D has flat directions, along which a search gains next to nothing for long. */
-  tolerance: { upToD2: 1e-7, beyond: 1e-6 },
+  /** The default of --energy-tolerance. A larger D has flat directions, along which a search gains next to nothing for long. Charges remove most of those. */
+  tolerance: { upToD2: 1e-7, beyond: 1e-6, withCharges: 1e-7 },
   /** A window must gain this share of the energy's error. */
   shareOfError: { atLastChi: 0.05, atEarlierChi: 0.3, inStart: 0.1 },
   /** Before the last χ, the user's tolerance counts this many times. */
@@ -368,7 +370,7 @@ export const MEMORY = {
   tapedSlabs: 5,
   normMatrices: 3,
   /** Charges leave one in so many entries of a large tensor, or fewer. */
-  sparsity: { parity: 2, sz: 4.5, n: 4.5, "n,sz": 12 },
+  sparsity: { parity: 2, sz: 4.5, n: 4.5, "n,sz": 16 },
   /** For the variance: the ends of channels, with the Krylov vectors that sum them. */
   channelEnds: 100,
   /** A fitted update holds the metric of a gate's whole path this many times over. */

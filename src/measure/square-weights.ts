@@ -1,8 +1,7 @@
 /** Density matrices on the square network, from a rectangle of sites that is contracted column by column from both ends. */
 
-import { forgetting } from "../autodiff/tape.ts";
-import { isTooLargeToKeep } from "../environment/ctmrg/square-move.ts";
 import type { Column, NetworkEnvironment } from "../environment/environment.ts";
+import { frugally } from "../environment/frugal.ts";
 import { columnsOf, type Insertion, joined, Strip } from "../environment/strip.ts";
 import { inequivalentSiteAt } from "../geometry/cell.ts";
 import { isAmong, type Patch, type Position, samePosition } from "../geometry/position.ts";
@@ -83,9 +82,6 @@ export function weightsOf({ sites, legs, patch, top, seamAt }: Opening, half: Ha
 export function squareWeights(environment: NetworkEnvironment): WeightsOf {
   const { cell, around, parities } = environment;
   const known = new Map<string, Tensor>();
-  // Without corners, a strip makes left environments on its way that others use too.
-  const isFrugal = (site: Position): boolean =>
-    around(site).corners.length > 0 && isTooLargeToKeep(cell, around(site).edges[0]);
 
   return (sites, patch) => {
     const half: Half = (top, columns) => {
@@ -94,7 +90,10 @@ export function squareWeights(environment: NetworkEnvironment): WeightsOf {
       const key = `${cell.isC4v || top} ${inequivalentSiteAt(cell, start[0])} ${start.length}  ${open}`;
       const contracted = (): Tensor =>
         new Strip(environment, start, top).through(0, columns.length, openAt(sites));
-      if (!known.has(key)) known.set(key, isFrugal(sites[0]) ? forgetting(contracted) : contracted());
+      const { corners, edges } = around(start[0]);
+      // Without corners, a strip makes left environments on its way that others use too.
+      if (!known.has(key))
+        known.set(key, corners.length > 0 ? frugally(cell, edges[0], contracted) : contracted());
       return known.get(key) as Tensor;
     };
     const top = bestTop(patch, sites);

@@ -1,9 +1,9 @@
 import { expect, it, vi } from "vitest";
 import { recompute, withRule } from "../../src/autodiff/custom.ts";
 import { add, exp, matmul, multiply, scale } from "../../src/autodiff/operations.ts";
-import { type TensorMap, valueAndGradient } from "../../src/autodiff/tape.ts";
-import { randomTensor } from "../../src/tensor/random.ts";
-import { scalar, type Tensor, zeros } from "../../src/tensor/tensor.ts";
+import { forgetting, type TensorMap, valueAndGradient } from "../../src/autodiff/tape.ts";
+import { Random, randomTensor } from "../../src/tensor/random.ts";
+import { identity, scalar, type Tensor, zeros } from "../../src/tensor/tensor.ts";
 import { expectClose } from "../support/compare.ts";
 import { expectGradient, probe } from "../support/gradients.ts";
 
@@ -61,4 +61,16 @@ it.each<[string, (a: Tensor) => TensorMap]>([
     const attempt = (): unknown => valueAndGradient((a) => apply(capturing(a), [scalar(1)])[0], scalar(2));
     expect(attempt).toThrow("pass it as an argument");
   }
+});
+
+it("has the same gradient when the tape forgets a part that captures tracked tensors", () => {
+  const point = [1, 2].map((seed) => Random.seeded(seed).tensor([3, 3], seed === 2));
+  expectGradient((a, b) => {
+    const sum = add(a, b);
+    const { product, list } = forgetting(() => ({
+      product: matmul(sum, a),
+      list: [matmul(sum, sum), identity(3)],
+    }));
+    return [matmul(product, list[0], list[1]), sum];
+  }, point);
 });

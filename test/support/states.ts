@@ -13,6 +13,7 @@ import {
   type Tensor,
   tensor,
 } from "../../src/index.ts";
+import { noisySymmetricStart, type SymmetricSettings } from "../../src/jobs/symmetric-start.ts";
 import { buildModel } from "../../src/model/model.ts";
 import { bondNumbers, withOnBond } from "../../src/state/bonds.ts";
 import { inCell } from "../../src/state/in-cell.ts";
@@ -75,3 +76,7 @@ export function toricState(field = 0): Peps {
   };
   return { cell: "checkerboard", sites: [site("s u l, s r d"), site("s u r, s l d")] };
 }
+
+/** A product state with its charges, and noise on all the entries that they allow. */
+export const symmetricState = (model: Model, settings: SymmetricSettings, noise = 0.15): Peps =>
+  noisySymmetricStart(model, settings, Random.seeded(1), noise);

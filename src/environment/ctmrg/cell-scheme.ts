@@ -93,8 +93,13 @@ function cellScheme(
       });
     },
 
-    memory: ({ origins }, withGradient) =>
-      memoryOfSteps(geometry.memory.slabs * origins.length, withGradient, geometry.memory.widening),
+    memory({ origins }, withGradient) {
+      const { slabs, widening, canForget } = geometry.memory;
+      return {
+        ...memoryOfSteps(slabs * origins.length, withGradient, widening),
+        frugalSlabs: canForget ? slabs : undefined,
+      };
+    },
   };
 }
 

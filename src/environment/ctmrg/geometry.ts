@@ -61,7 +61,7 @@ export interface CtmGeometry {
   boundaryTensors(network: CtmNetwork, boundaries: readonly Tensor[]): CornersAndEdges;
   columns(network: CtmNetwork, cut: number): FarEnd;
   /** The slabs that a step holds for each inequivalent site, and how far its intermediates exceed them; see MemoryUse. */
-  readonly memory: { readonly slabs: number; readonly widening: number };
+  readonly memory: { readonly slabs: number; readonly widening: number; readonly canForget?: boolean };
   /** Absent where the bonds' gauges settle far more slowly than anything measurable. */
   readonly entrywise?: Entrywise;
   /** What the lattice looks like from each bond. No choice of the environment's bases changes that. */

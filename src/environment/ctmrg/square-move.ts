@@ -11,10 +11,10 @@
  */
 import { contract } from "../../autodiff/contract.ts";
 import { regroup } from "../../autodiff/operations.ts";
-import { forgetting } from "../../autodiff/tape.ts";
 import { type Cell, inequivalentSiteAt, modulo } from "../../geometry/cell.ts";
 import { plus, turnedBy } from "../../geometry/position.ts";
-import { countOn, identity, type Tensor } from "../../tensor/tensor.ts";
+import { identity, type Tensor } from "../../tensor/tensor.ts";
+import { frugally } from "../frugal.ts";
 import type { CornersAndEdges, CtmGeometry, CtmNetwork, Project, Projectors } from "./geometry.ts";
 
 /** The side that lies `right` and `down` from this one as it sees the lattice, then `turns` further clockwise. */
@@ -54,18 +54,6 @@ function sidesAround(cell: Cell, site: number): number[] {
   return sides;
 }
 
-/** The tape keeps all of a step's enlarged corners only up to so many entries in all. Beyond that, it makes each again when it is needed. */
-export const KEPT_CORNERS = 2 ** 24;
-
-/** Whether that is so. One plaquette's corners are needed together anyway. */
-export function isTooLargeToKeep(cell: Cell, { legs }: Tensor): boolean {
-  const [before, bond, after] = legs;
-  return (
-    cell.origins.length > 1 &&
-    4 * cell.origins.length * countOn([before, bond, bond.dual, after]) > KEPT_CORNERS
-  );
-}
-
 /**
  * Each side takes over the grown tensors of the side above it, or above and to the left.
  *
@@ -78,7 +66,6 @@ function renormalised(
   { cell, sites }: CtmNetwork,
   { edges }: CornersAndEdges,
   cuts: readonly Projectors[],
-  frugally: <T>(action: () => T) => T,
 ): CornersAndEdges {
   const corner = (side: number): Tensor =>
     contract("i n, n j -> i j", cuts[sideFrom(cell, side, 0, 1, -1)].pTilde, cuts[side].closedCorner);
@@ -89,7 +76,7 @@ function renormalised(
   };
   return {
     corners: sites.map((_, side) => corner(sideFrom(cell, side, -1, -1))),
-    edges: sites.map((_, side) => frugally(() => edge(sideFrom(cell, side, 0, -1)))),
+    edges: sites.map((_, side) => frugally(cell, edges[side], () => edge(sideFrom(cell, side, 0, -1)))),
   };
 }
 
@@ -98,22 +85,20 @@ const weighted = ({ cell }: CtmNetwork, { corners }: CornersAndEdges, edge: Tens
   contract("i a, a m b, b j -> i m j", corners[side], edge, corners[sideFrom(cell, side, 0, 0, 1)]);
 
 export const SQUARE_GEOMETRY: CtmGeometry = {
-  memory: { slabs: 8, widening: 0 },
+  memory: { slabs: 8, widening: 0, canForget: true },
   move<Cut extends Projectors>(network: CtmNetwork, tensors: CornersAndEdges, project: Project<Cut>) {
     const { cell } = network;
-    const frugally = isTooLargeToKeep(cell, tensors.edges[0])
-      ? forgetting
-      : <T>(action: () => T): T => action();
+
     const cuts: Cut[] = [];
     for (const site of cell.origins.keys()) {
       const sides = sidesAround(cell, site);
-      const found = frugally(() => {
+      const found = frugally(cell, tensors.edges[4 * site], () => {
         const enlarged = sides.map((side) => enlargedCorner(network, tensors, side));
         return sides.map((side, k) => project(side, enlarged[k], enlarged[(k + 1) % 4]));
       });
       for (const [k, side] of sides.entries()) cuts[side] = found[k];
     }
-    return { ...renormalised(network, tensors, cuts, frugally), cuts };
+    return { ...renormalised(network, tensors, cuts), cuts };
   },
   boundaryTensors: ({ sites }, boundaries) => ({
     corners: sites.map(() => identity(1)),

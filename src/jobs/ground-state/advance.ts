@@ -47,7 +47,8 @@ function worthwhileGain(problem: Problem, progress: Progress): number {
   if (isLastStage(problem, progress)) return Math.max(energyTolerance, shareOfError.atLastChi * error);
   const least = SETTLING.earlierTolerances * energyTolerance;
   if (progress.start === null) return Math.max(least, shareOfError.atEarlierChi * error);
-  return Math.max(least, shareOfError.inStart * error, STARTS.settledGain);
+  // Choices of charges differ by less than minima do.
+  return Math.max(least, shareOfError.inStart * error, problem.settings.conserve ? 0 : STARTS.settledGain);
 }
 
 function hasSettled(problem: Problem, progress: Progress): boolean {
