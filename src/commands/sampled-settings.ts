@@ -2,6 +2,7 @@
 
 import type * as z from "zod";
 import { requireSupport } from "../environment/capabilities.ts";
+import { movedTo } from "../io/state-file.ts";
 import {
   chainCount,
   clusterToSample,
@@ -15,9 +16,17 @@ import { siteCount } from "../model/cluster.ts";
 import type { Model } from "../model/model.ts";
 import { Sampler } from "../sample/sampler.ts";
 import { SAMPLED_METHODS, type SampledMethodName } from "../sample/steps.ts";
+import type { Charges } from "../state/charges.ts";
 import { chooseGrading } from "../state/parities.ts";
+import type { Peps } from "../state/peps.ts";
 import type { searchOptions } from "./options.ts";
-import type { Ansatz } from "./setup.ts";
+import { type Ansatz, loadFor } from "./setup.ts";
+
+/** The ansatz holds the start without its charges, but they still say in which sector it lies. */
+function chargesOfStart(model: Model, cell: string, init: string | Peps): Charges | undefined {
+  const source = typeof init === "string" ? loadFor(init, model, { cell }) : init;
+  return source.charges && movedTo(source, cell, model).charges;
+}
 
 /** What differs from the settings of a descent. */
 export function sampledSettings(
@@ -30,7 +39,7 @@ export function sampledSettings(
     ["sampling"],
     [(options.starts ?? 1) > 1 && "--starts", options.density !== undefined && "--density"],
   );
-  const asked = totalsFor(cluster, options, given);
+  const asked = totalsFor(cluster, options, given, given && chargesOfStart(model, cell, options.init));
   const optimizer = (options.optimizer ?? "sr") as SampledMethodName;
   const { particles } = Sampler.totalsOn(cluster, asked);
   const density = particles && particles / siteCount(cluster);

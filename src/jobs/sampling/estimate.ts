@@ -9,12 +9,15 @@ import { jobOf, type StateFile } from "../../io/checkpoint.ts";
 import { type Moments, moments } from "../../measure/moments.ts";
 import type { PhysicalState } from "../../measure/physical-state.ts";
 import type { Cluster } from "../../model/cluster.ts";
+import { conservesParticles, conservesSpin } from "../../model/conservation.ts";
 import type { Model } from "../../model/model.ts";
 import { LANES } from "../../sample/batch.ts";
 import { sampledObservables } from "../../sample/densities.ts";
 import { type Estimate, type SampleCount, Sampler } from "../../sample/sampler.ts";
 import type { Totals } from "../../sample/sector.ts";
+import { type Charges, totalCharge } from "../../state/charges.ts";
 import type { Peps } from "../../state/peps.ts";
+import { quantumNumbersOf } from "../../tensor/charge.ts";
 import { hasOdd } from "../../tensor/parity.ts";
 import type { Random } from "../../tensor/random.ts";
 import { validate } from "../../validate.ts";
@@ -47,12 +50,34 @@ export const sampledWith = (state?: StateFile): SamplingSettings | undefined =>
     ? validate(storedSamplingSettings, state.archive.metadata.options)
     : undefined;
 
-/** Those asked for, or else those of the search that found the state. */
-export function totalsFor(cluster: Cluster, asked: Totals, state?: StateFile): Totals {
+/** A symmetric state has no weight outside these. */
+function totalsFixedBy(charges?: Charges): Totals {
+  if (!charges) return {};
+  const { n, twiceSz } = quantumNumbersOf(totalCharge(charges));
+  return {
+    ...(conservesParticles(charges.conserved) && { particles: n }),
+    ...(conservesSpin(charges.conserved) && { sz: twiceSz / 2 }),
+  };
+}
+
+/** Those asked for, or else those that the state's `charges` fix, or those of the search that found it. */
+export function totalsFor(
+  cluster: Cluster,
+  asked: Totals,
+  state?: StateFile,
+  charges: Charges | undefined = state?.charges,
+): Totals {
   const earlier = sampledWith(state);
+  const fixed = totalsFixedBy(charges);
   const conserved = Sampler.totalsOn(cluster, {});
-  const totalOf = (name: keyof Totals): number | undefined =>
-    asked[name] ?? (name in conserved ? earlier?.[name] : undefined);
+  const totalOf = (name: keyof Totals): number | undefined => {
+    const own = fixed[name];
+    if (own !== undefined && (asked[name] ?? own) !== own)
+      throw new InputError(
+        `--${name} ${asked[name]}: the state is symmetric, and on this lattice it has all its weight at --${name} ${own}`,
+      );
+    return asked[name] ?? (name in conserved ? (own ?? earlier?.[name]) : undefined);
+  };
   return { particles: totalOf("particles"), sz: totalOf("sz") };
 }
 
