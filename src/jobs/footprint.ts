@@ -5,7 +5,7 @@ import { longestPath } from "../evolve/gates.ts";
 import { parseCell } from "../geometry/cell.ts";
 import { extentOf } from "../geometry/position.ts";
 import { energyPatches } from "../measure/energy.ts";
-import { availableMemory, requireMemory } from "../memory.ts";
+import { availableMemory, formatBytes, requireMemory } from "../memory.ts";
 import type { Conserved } from "../model/conservation.ts";
 import { termsOn } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
@@ -14,6 +14,7 @@ import { bondCount } from "../state/peps.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import { HUGE } from "../tensor/run-plan.ts";
 import { checkChiFor } from "./chi.ts";
+import { type Advised, symmetryAdvice } from "./symmetry-advice.ts";
 import { MEMORY } from "./tuning.ts";
 
 export interface Size {
@@ -77,12 +78,25 @@ export const footprint = (model: Model, size: Size, withGradient: boolean): numb
 export const hasRoom = (model: Model, size: Size): boolean =>
   footprint(model, size, true) <= availableMemory();
 
-export const requireRoom = (
+/** Without an `advice` of its own, the run is a new one, which could conserve something. */
+export function requireRoom(
   model: Model,
-  size: Size,
+  size: Size & Advised,
   withGradient: boolean,
-  advice = "lower -D or --chi",
-): void => requireMemory(footprint(model, size, withGradient), `D=${size.D} with χ=${size.chi}`, advice);
+  advice?: string,
+): void {
+  const bytes = footprint(model, size, withGradient);
+  if (bytes <= availableMemory()) return;
+  const symmetry = advice ? undefined : symmetryAdvice(model, size);
+  const less = symmetry ? footprint(model, { ...size, ...symmetry }, withGradient) : bytes;
+  const alternative =
+    less <= availableMemory()
+      ? `, or start anew with ${symmetry?.flags}, which needs about ${formatBytes(less)}`
+      : less < bytes
+        ? `; with ${symmetry?.flags} it would still need ${formatBytes(less)}`
+        : "";
+  requireMemory(bytes, `D=${size.D} with χ=${size.chi}`, advice ?? `lower -D or --chi${alternative}`);
+}
 
 /** Two terms of the Hamiltonian meet in a rectangle as large as either, which is contracted whole. */
 export function varianceFootprint(model: Model, { cell, D, chi, complex }: Size): number {
