@@ -102,6 +102,7 @@ function readStages(path: string, overrides: OptimizeOptions): Stage[] {
         ...options
       } = { ...shared, ...own, ...overrides, out: own.out ?? stageOut };
       const start = own.init ?? (i === 0 ? init : undefined);
+      const isNewStart = typeof start === "string" ? NAMED_STARTS.includes(start) : !start && i === 0;
       return {
         model: loadModel(builtInModels().includes(model) || !/[./\\]/.test(model) ? model : beside(model), {
           ...shared.parameters,
@@ -109,6 +110,8 @@ function readStages(path: string, overrides: OptimizeOptions): Stage[] {
         }),
         options: {
           ...options,
+          // A state that is handed on has its charges, so those at the top of the file are for new starts alone.
+          bondCharges: isNewStart ? options.bondCharges : own.bondCharges,
           init: typeof start === "string" && !NAMED_STARTS.includes(start) ? beside(start) : start,
         },
         expect: { ...(isLast && expect), ...expected },

@@ -22,6 +22,8 @@ export interface ExtrapolationResult {
   readonly parameters: Readonly<Record<string, number>>;
   /** Only for a finite lattice, as in `open-4x4`. */
   readonly cell?: string;
+  /** Only if all the states conserve the same. */
+  readonly conserved?: readonly string[];
   /** Each at its largest χ, but with the correlation length of infinite χ where a scan gives that. */
   readonly states: readonly Measured[];
   readonly extrapolations: readonly Extrapolation[];
@@ -64,15 +66,15 @@ export function extrapolate(
   sources: readonly (StateFile | string)[],
   { model: chosen, onState, ...rest }: ExtrapolateOptions = {},
 ): ExtrapolationResult {
-  const { mirror, ...options } = validate(extrapolateOptions, rest);
+  const { mirror, conserve, ...options } = validate(extrapolateOptions, rest);
   applyMachine(options);
   if (!Array.isArray(sources) || sources.length < 2)
     throw new InputError("an extrapolation needs at least two states, of different D");
   const nameOf = (i: number): string => (typeof sources[i] === "string" ? sources[i] : `state ${i + 1}`);
   const files = sources.map((source, i) =>
     typeof source === "string"
-      ? stateToMeasure(source, chosen, { mirror })
-      : at(nameOf(i), () => stateToMeasure(source, chosen, { mirror })),
+      ? stateToMeasure(source, chosen, { mirror, conserve })
+      : at(nameOf(i), () => stateToMeasure(source, chosen, { mirror, conserve })),
   );
   const [{ model, cell }] = files;
   const stranger = files.findIndex((file) => physicsOf(file.model) !== physicsOf(model));
@@ -102,6 +104,8 @@ export function extrapolate(
     return measurement;
   });
   const states = measurements.map(summary).sort((a, b) => a.D - b.D);
+  const [{ conserved }] = measurements;
+  const isShared = conserved && measurements.every((own) => `${own.conserved}` === `${conserved}`);
   const worse = states.filter(({ D, energy }) =>
     states.some((other) => other.D < D && other.energy < energy - 1e-7 * model.scale),
   );
@@ -109,6 +113,7 @@ export function extrapolate(
     model: model.name,
     parameters: model.parameters,
     ...(isOpen && { cell }),
+    ...(isShared && { conserved }),
     states,
     extrapolations: acrossStates(states),
     warnings: [

@@ -4,6 +4,7 @@ import { InputError } from "../errors.ts";
 import { flagOf } from "../validate.ts";
 import { isSamePoint, type Manifest, nameOf } from "./manifest.ts";
 import type { Request } from "./request.ts";
+import { longerOf } from "./symmetry.ts";
 
 /** A limit may rise: what ended below the old one would have ended in the same way. */
 const LIMITS = ["maxIterations", "environmentSteps", "solverSteps"] as const;
@@ -51,6 +52,7 @@ function optionChanges(before: Manifest["options"], now: Manifest["options"]): s
     "chainOnly",
     ...(before.direction && now.direction ? [] : ["direction"]),
     ...(askedCell({ cell: before.cell }) === askedCell({ cell: now.cell }) ? ["cell"] : []),
+    ...(longerOf(before.bondCharges, now.bondCharges) ? ["bondCharges"] : []),
   ];
   return (keysOf(before, now) as (keyof Manifest["options"])[])
     .filter((key) => !harmless.includes(key))
@@ -82,6 +84,7 @@ export function amended(before: Manifest, request: Request, isUntouched: () => b
     options: {
       ...now.options,
       cell: before.options.cell,
+      bondCharges: longerOf(before.options.bondCharges, now.options.bondCharges),
       direction: now.options.direction ?? before.options.direction,
     },
     points: [...before.points, ...newPoints(before, now)],

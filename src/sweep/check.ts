@@ -8,7 +8,13 @@ import { InputError } from "../errors.ts";
 import { parseCell } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
 import { checkChiFor, firstChi, largestChi } from "../jobs/chi.ts";
-import { footprint, requireRoom, requireRoomForVariance, varianceFootprint } from "../jobs/footprint.ts";
+import {
+  footprint,
+  requireRoom,
+  requireRoomForVariance,
+  type Size,
+  varianceFootprint,
+} from "../jobs/footprint.ts";
 import { requireMeasurable } from "../jobs/measurement/measure.ts";
 import { observer } from "../jobs/measurement/observables.ts";
 import { possibleChoices } from "../jobs/scouting/scouting.ts";
@@ -16,6 +22,7 @@ import { defaultCell } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { validate } from "../validate.ts";
 import { finiteCell, type Manifest } from "./manifest.ts";
+import { bondChargesAt } from "./symmetry.ts";
 
 interface Circumstances {
   readonly options: Manifest["options"];
@@ -28,16 +35,31 @@ interface Circumstances {
 /** Returns the most memory that the point may need. */
 export function checkPoint(named: Model, D: number, { options, start, runsHere }: Circumstances): number {
   const { chi, operator, variance } = options;
-  const ansatz = chooseAnsatz(named, { ...options, D, init: start ?? options.init });
-  const model = inFrameOfRun(named, ansatz);
   requireSampled(options);
-  if (options.sample) sampledSettings(model, ansatz, options);
+  const init = start ?? options.init;
+  const ansatz = chooseAnsatz(named, {
+    ...options,
+    D,
+    init,
+    bondCharges: bondChargesAt(options.bondCharges, D),
+    ...(options.sample && { conserve: "none" }),
+  });
+  const model = inFrameOfRun(named, ansatz);
+  if (options.sample) sampledSettings(model, ansatz, { ...options, init });
   requireMeasurable(model, ansatz, { variance });
   observer(model, parseCell(ansatz.cell), validate(observableOptions, { operator }));
   const least = chi ?? firstChi({ D });
   const most = largestChi({ D, chi });
+  // The variance and a finite lattice are measured without the charges, which may take more than the search with them.
+  const isReleased = ansatz.conserve && (variance || parseCell(ansatz.cell).isOpen);
+  const toMeasure = (working: number): Size => ({
+    ...ansatz,
+    conserve: undefined,
+    chi: checkChiFor(working),
+  });
   if (runsHere) {
-    requireRoom(model, { ...ansatz, chi: least }, true);
+    requireRoom(model, { ...ansatz, pin: options.pin, parity: options.parity, chi: least }, true);
+    if (isReleased) requireRoom(model, toMeasure(least), false, "lower -D or --chi");
     if (variance) requireRoomForVariance(model, { ...ansatz, chi: checkChiFor(least) });
   }
   // Slurm must be told the memory before any scout has gone out.
@@ -45,6 +67,7 @@ export function checkPoint(named: Model, D: number, { options, start, runsHere }
   const sizes = [ansatz, ...(mayBeScouted ? possibleChoices(model, ansatz) : [])];
   return Math.max(
     ...sizes.map((size) => footprint(model, { ...size, chi: most }, true)),
+    isReleased ? footprint(model, toMeasure(most), false) : 0,
     variance ? varianceFootprint(model, { ...ansatz, chi: checkChiFor(most) }) : 0,
   );
 }

@@ -61,7 +61,7 @@ const sweepOptions = z.strictObject({
   out: z.string().min(1).describe("the sweep's folder"),
   D: numberList(search.D.unwrap())
     .optional()
-    .describe("bond dimensions, as in 2,3 (default: 2, or that of --init)"),
+    .describe("bond dimensions, as in 2,3 (default: 2, or that of --init or --bond-charges)"),
   seed: numberList(search.seed.unwrap()).default([1]).describe("seeds, as in 1,2 or 1:5"),
   ...sharedOptions.shape,
   ...invocationOptions.shape,

@@ -15,6 +15,7 @@ import { validate } from "../validate.ts";
 import type { ParameterValues } from "./groups.ts";
 import { type GridPoint, MANIFEST_FORMAT, type Manifest } from "./manifest.ts";
 import { type GridOptions, sharedOptions } from "./options.ts";
+import { namedStates } from "./symmetry.ts";
 
 /** Every call holds all points in memory. More than this are most likely a mistyped range. */
 const MAX_POINTS = 100_000;
@@ -66,9 +67,11 @@ function startOf(model: Model, options: GridOptions): StateFile | undefined {
   return NAMED_STARTS.includes(init) ? undefined : loadState(init, { cell, model });
 }
 
-function digestOf({ cell, sites }: StateFile): string {
+function digestOf({ cell, sites, charges }: StateFile): string {
   const entries = sites.map((site) => [site.shape, [...site.realParts()], [...site.imagParts()]]);
-  const digest = createHash("sha256").update(JSON.stringify([cell, entries]));
+  const digest = createHash("sha256").update(
+    JSON.stringify([cell, entries, ...(charges ? [charges.conserved] : [])]),
+  );
   return `the state ${digest.digest("hex").slice(0, 16)}`;
 }
 
@@ -78,6 +81,8 @@ function sharedBy(options: GridOptions, start?: StateFile): Manifest["options"] 
     ...validate(z.object(sharedOptions.shape), options),
     // The manifest alone must tell a finite lattice.
     ...(start && parseCell(start.cell).isOpen && !askedCell(options) && { cell: start.cell }),
+    // Without a symmetric start there is nothing to release, so this is the same sweep as one without the option.
+    ...(options.conserve === "none" && !start?.charges && { conserve: undefined }),
     init: start ? digestOf(start) : String(options.init),
     ...(values.length > 1 && { direction: values[0] < values[values.length - 1] ? "rising" : "falling" }),
   };
@@ -85,7 +90,7 @@ function sharedBy(options: GridOptions, start?: StateFile): Manifest["options"] 
 
 export function readRequest(model: Model, options: GridOptions): Request {
   const start = startOf(model, options);
-  const Ds = options.D ?? [start ? bondDimension(start) : 2];
+  const Ds = options.D ?? [start ? bondDimension(start) : (namedStates(options.bondCharges) ?? 2)];
   const grid = gridOf(model, options, Ds);
   const points: GridPoint[] = [];
   for (const D of Ds)

@@ -1,4 +1,5 @@
 /** All that a sweep's folder holds, and what follows from it. */
+import { askedToConserve } from "../commands/symmetry.ts";
 import { type Analysis, analysing, bestSeeds } from "./analysis.ts";
 import { atOnce, type Chore } from "./chore.ts";
 import { measuredColumns, orderParameterColumns } from "./columns.ts";
@@ -14,6 +15,8 @@ export interface SweepResult extends Analysis {
   description: string;
   /** Only for a finite lattice, as in `open-4x4`. */
   cell?: string;
+  /** Only with `--conserve`. */
+  conserved?: string[];
   /** The parameters that have several values. */
   swept: string[];
   /** By rising parameters, D and seed. */
@@ -77,10 +80,12 @@ export function resultOf({ manifest, standings, names }: Ledger): SweepResult {
   );
   points.sort(orderBy(swept));
   const cell = finiteCell(manifest);
+  const conserved = askedToConserve(manifest.options)?.split(",");
   return {
     model: manifest.name,
     description: manifest.model.description,
     ...(cell && { cell }),
+    ...(conserved && { conserved }),
     swept,
     points,
     transitions: [],

@@ -13,6 +13,7 @@ import { isOver, type SweepInvocation, secondsLeft } from "./invocation.ts";
 import { type GridPoint, modelAt } from "./manifest.ts";
 import { failure, type Outcome } from "./outcome.ts";
 import { nudged, signatureOf } from "./signature.ts";
+import { bondChargesAt } from "./symmetry.ts";
 
 export interface PointSearch {
   readonly point: GridPoint;
@@ -51,8 +52,10 @@ function searchFor(
   const shared = { ...limits, onIteration, onProgress, onEstimate };
   if (!existsSync(out)) {
     const { D, seed } = point;
-    // These two shape a new start, and a search from a state refuses them.
-    const options = isChained ? { ...search, pin: undefined, parity: undefined } : search;
+    // These shape a new start, and a search from a state refuses them.
+    const options = isChained
+      ? { ...search, pin: undefined, parity: undefined, bondCharges: undefined }
+      : { ...search, bondCharges: bondChargesAt(search.bondCharges, D) };
     const run = isChained && !chainOnly ? optimizeAlongBranch : optimize;
     return run(modelAt(manifest, point), { ...options, ...shared, D, seed, init, out });
   }
