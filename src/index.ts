@@ -88,6 +88,7 @@ export type { Model } from "./model/model.ts";
 export type { MinimizeOptions, Minimum } from "./optimize/minimize.ts";
 export type { ReportOptions, ReportResult } from "./report/report.ts";
 export type { ActivityReport } from "./run/progress.ts";
+export type { BondCharges } from "./state/named-charges.ts";
 export type { Peps } from "./state/peps.ts";
 export type { SweepPoint, SweepResult } from "./sweep/results.ts";
 export type { SweepOptions } from "./sweep/sweep.ts";

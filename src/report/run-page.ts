@@ -9,6 +9,7 @@ import type { StateFile } from "../io/checkpoint.ts";
 import { type StoredRun, storedRun } from "../jobs/stored-run.ts";
 import type { Model } from "../model/model.ts";
 import type { StopReason } from "../run/job.ts";
+import { conservedText } from "./bond-sectors.ts";
 import { convergenceSection } from "./convergence.ts";
 import {
   cellSection,
@@ -21,6 +22,7 @@ import {
 import type { ReportSettings } from "./options.ts";
 import { orderFacts, scoutSection } from "./order.ts";
 import type { ChartRow, Page } from "./page.ts";
+import { symmetrySection } from "./symmetry.ts";
 import { cellFact, decimals, titleOf, withError } from "./wording.ts";
 
 const CUT_SHORT: readonly StopReason[] = ["max-iterations", "time-limit", "signal"];
@@ -57,6 +59,7 @@ function statePage(
       file,
       ...cellFact(observed.cell),
       D: observed.D,
+      conserved: conservedText(observed.conserved),
       ...valuesRow(observed),
       ...orderFacts(observed),
       ...samplingFacts(observed),
@@ -70,6 +73,7 @@ function statePage(
       convergenceSection(records),
       scoutSection(history),
       cellSection(observed, model),
+      symmetrySection(observed),
       correlationSection(observed, model, momenta),
       contractionSection(observed),
       topologySection(observed),

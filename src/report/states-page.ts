@@ -1,5 +1,6 @@
 /** The report of several states of one model, with their limit of infinite D. */
 import type { ExtrapolationResult } from "../commands/extrapolate.ts";
+import { conservedText } from "./bond-sectors.ts";
 import { fitFigures, fitRow } from "./limits.ts";
 import { valuesRow } from "./measured.ts";
 import type { Page } from "./page.ts";
@@ -9,13 +10,14 @@ export const statesPage = ({
   model,
   parameters,
   cell,
+  conserved,
   states,
   extrapolations,
   warnings,
 }: ExtrapolationResult): Page => ({
   title: titleOf(model, parameters),
   description: "",
-  facts: { ...cellFact(cell), D: states.map(({ D }) => D).join(", ") },
+  facts: { ...cellFact(cell), D: states.map(({ D }) => D).join(", "), conserved: conservedText(conserved) },
   warnings,
   sections: [
     {

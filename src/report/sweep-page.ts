@@ -3,6 +3,7 @@ import { WHOLE_NUMBERS } from "../sweep/columns.ts";
 import { groupsOf, only, type ParameterValues, without } from "../sweep/groups.ts";
 import { bestSeeds, type SweepPoint, type SweepResult } from "../sweep/results.ts";
 import { type Finding, isStalled } from "../sweep/standing.ts";
+import { conservedText } from "./bond-sectors.ts";
 import { fitRow } from "./limits.ts";
 import type { ChartRow, Page, Section, Table } from "./page.ts";
 import { crossingText, curveFigures, limitFigures, type SweepLine, transitionText } from "./sweep-curves.ts";
@@ -118,6 +119,7 @@ export function sweepPage(sweep: SweepResult): Page {
     description,
     facts: {
       ...cellFact(cell),
+      conserved: conservedText(sweep.conserved),
       swept: swept.join(", "),
       D: listed(({ D }) => D),
       seeds: listed(({ seed }) => seed),
