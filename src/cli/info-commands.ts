@@ -11,11 +11,13 @@ import { storedRun } from "../jobs/stored-run.ts";
 import { defaultCell } from "../model/hamiltonian.ts";
 import { usesSpiral } from "../model/spiral.ts";
 import { packageVersion } from "../package.ts";
+import { symmetryOf } from "../state/named-charges.ts";
 import { bondDimension, isComplexState } from "../state/peps.ts";
 import { formatShape, type Shape } from "../tensor/tensor.ts";
 import { type Flags, readFlags } from "./flags.ts";
 import { spiralText } from "./order-text.ts";
 import { energyText, formatDuration, type LabelledValue, print, table, title } from "./output.ts";
+import { bondRows } from "./symmetry-text.ts";
 
 export function modelsCommand(flags: Flags): number {
   const models = builtInModels().map((name) => {
@@ -78,6 +80,10 @@ function fileInfo(path: string, flags: Flags): [object, LabelledValue[]] {
     lastIteration: last,
     ...result,
     ...energy,
+    // The tensors in the file decide, and not the result of the run that they came from.
+    conserved: undefined,
+    bondCharges: undefined,
+    ...symmetryOf(state),
     ...(state.warnings && { warnings: state.warnings }),
   };
   return [
@@ -86,6 +92,7 @@ function fileInfo(path: string, flags: Flags): [object, LabelledValue[]] {
       ["file", format ? `checkpoint of format ${format}, from tapeps ${version}` : "imported state"],
       ["model", title(model?.name ?? "unknown", facts)],
       ["tensors", `${shapesText(facts.shapes)}, ${facts.complex ? "complex" : "real"}`],
+      ...bondRows({ ...facts, cell }),
       ["spiral", model?.spiral && usesSpiral(model, parseCell(cell)) ? spiralText(model.spiral) : undefined],
       ["energy per site", energy && energyText(energy)],
       [

@@ -17,6 +17,7 @@ import {
   title,
   withStandardError,
 } from "./output.ts";
+import { bondRows } from "./symmetry-text.ts";
 
 const ANYONS = ["1", "e", "m", "ε"];
 const COMPONENTS = ["Sx", "Sy", "Sz"];
@@ -97,6 +98,7 @@ export function measurementText(result: Measurement): string {
     ...orderRows(result),
     ["density", result.density?.toFixed(6)],
     ["double occupancy", withStandardError(result.doubleOccupancy?.toFixed(6), result.doubleOccupancyError)],
+    ...bondRows(result),
     ["correlation length", result.correlationLength?.toFixed(6)],
     ["transfer spectrum, x", listed(transferSpectrum?.x)],
     ["transfer spectrum, y", listed(transferSpectrum?.y)],

@@ -5,54 +5,89 @@ import type { SearchResult } from "../commands/optimize.ts";
 import { parseCell } from "../geometry/cell.ts";
 import { isComplexState } from "../state/peps.ts";
 import { programName, shellWord, tell } from "./output.ts";
+import { type Asked, conservingSteps, newRun, releasingSteps, type Step } from "./symmetry-steps.ts";
 
-/** `model` is the user's own words for it, where a new search could use them. */
-function suggestions(result: EvolveResult, file: string, model?: string): [string, string][] {
-  const { stopReason, iterations, chi, checkChi, D, cell, state } = result;
+/** For a run that has not come to its own end, or not to a good one. */
+function toGoOn({ stopReason, iterations, chi }: EvolveResult, file: string): Step | undefined {
   switch (stopReason) {
     case "signal":
     case "time-limit":
-      return [["carry on", `resume ${file}`]];
+      return ["carry on", `resume ${file}`];
     case "max-iterations":
-      return [["carry on", `resume ${file} --max-iterations ${Math.max(2 * iterations, 100)}`]];
+      return ["carry on", `resume ${file} --max-iterations ${Math.max(2 * iterations, 100)}`];
     case "truncation":
     case "stalled":
-      return [["go on at a larger χ", `resume ${file} --chi ${2 * chi}`]];
-    default: {
-      const check: [string, string] = ["check at a larger χ", `measure ${file} --chi ${2 * checkChi}`];
-      if (result.sampling?.acceptance)
-        return [["go on with more samples", `resume ${file} --samples ${result.sampling.samples >> 1}`]];
-      if (!model || result.sampling) return [check];
-      const steps: [string, string][] = [
-        check,
-        ["lower the energy", `optimize ${model} -D ${D + 1} --init ${file}`],
-      ];
-      if (cell === "c4v") steps.push(["try without the symmetry", `optimize ${model} -D ${D} --cell 1x1`]);
-      else if (!isComplexState(state) && !parseCell(cell).isOpen)
-        steps.push(["try complex tensors", `optimize ${model} -D ${D} --cell ${cell} --complex`]);
-      return steps;
-    }
+      return ["go on at a larger χ", `resume ${file} --chi ${2 * chi}`];
+    default:
+      return undefined;
   }
 }
 
-/** A name that begins with a dash would be read as an option. */
-const fileWord = (path: string): string => shellWord(path.replace(/^-/, "./-"));
+/** A run that was told to stop must not linger over advice. */
+const isInHurry = ({ stopReason }: EvolveResult): boolean =>
+  stopReason === "signal" || stopReason === "time-limit";
 
-const tellSteps = (steps: readonly [string, string][]): void =>
-  tell(`\n${steps.map(([purpose, command]) => `To ${purpose}: ${programName()} ${command}`).join("\n")}`);
+const densityFlag = ({ density }: Asked): string => (density === undefined ? "" : ` --density ${density}`);
 
-/** An evolution that has run its course is a start for a search. */
-function afterEvolving(result: EvolveResult, file: string, model?: string): [string, string][] {
-  // A resumed run no longer knows how the user named its model.
-  const search: [string, string] = model
-    ? ["lower the energy", `optimize ${model} --init ${file}`]
-    : ["measure more", `measure ${file}`];
-  if (["converged", "stalled"].includes(result.stopReason)) return [search];
-  return [...suggestions(result, file), ...(result.energyStatus === "unknown" ? [] : [search])];
+/** A new search with tensors that are less bound. One from a file keeps its charges by itself, but a new one must be told. */
+function widerSteps({ D, cell, state }: EvolveResult, asked: Asked): Step[] {
+  const conserve = state.charges?.conserved;
+  const { density } = asked;
+  const isC4v = cell === "c4v";
+  if (!isC4v && (isComplexState(state) || parseCell(cell).isOpen)) return [];
+  const choices = isC4v
+    ? ["1x1", "checkerboard"].map((wider) => ({ D, cell: wider, conserve, density }))
+    : [{ D, cell, complex: true, conserve, density }];
+  const run = newRun("optimize", asked, choices);
+  const lattice = conserve ? "try without the lattice's symmetry" : "try without the symmetry";
+  return run ? [[isC4v ? lattice : "try complex tensors", run]] : [];
 }
 
-export function tellNextStep(result: SearchResult | EvolveResult, model?: readonly string[]): void {
+function afterSearching(result: EvolveResult, path: string, asked?: Asked): Step[] {
+  const { checkChi, D, sampling } = result;
+  const file = shellWord(path);
+  const goOn = toGoOn(result, file);
+  if (goOn)
+    return [goOn, ...(asked && !isInHurry(result) ? symmetrySteps("optimize", result, path, asked) : [])];
+  if (sampling?.acceptance)
+    return [["go on with more samples", `resume ${file} --samples ${sampling.samples >> 1}`]];
+  const check: Step = ["check at a larger χ", `measure ${file} --chi ${2 * checkChi}`];
+  if (!asked || sampling) return [check];
+  return [
+    check,
+    ["lower the energy", `optimize ${asked.words} -D ${D + 1} --init ${file}${densityFlag(asked)}`],
+    ...widerSteps(result, asked),
+    ...symmetrySteps("optimize", result, path, asked, D + 1),
+  ];
+}
+
+const symmetrySteps = (
+  command: "optimize" | "evolve",
+  result: EvolveResult,
+  path: string,
+  asked: Asked,
+  D: number = result.D,
+): Step[] => [...conservingSteps(command, result, asked, D), ...releasingSteps(result, asked, path)];
+
+/** An evolution that has run its course is a start for a search. */
+function afterEvolving(result: EvolveResult, path: string, asked?: Asked): Step[] {
+  const file = shellWord(path);
+  const goOn = result.stopReason === "stalled" ? undefined : toGoOn(result, file);
+  const search: Step = asked
+    ? ["lower the energy", `optimize ${asked.words} --init ${file}${densityFlag(asked)}`]
+    : ["measure more", `measure ${file}`];
+  return [
+    ...(goOn ? [goOn] : []),
+    ...(goOn && result.energyStatus === "unknown" ? [] : [search]),
+    ...(asked && !isInHurry(result) ? symmetrySteps("evolve", result, path, asked) : []),
+  ];
+}
+
+/** A resumed run no longer knows how the user named its model, so it has no `asked`. */
+export function tellNextStep(result: SearchResult | EvolveResult, asked?: Asked): void {
   if (!result.checkpoint) return;
-  const next = "gradientNorm" in result ? suggestions : afterEvolving;
-  tellSteps(next(result, fileWord(result.checkpoint), model?.map(shellWord).join(" ")));
+  // A name that begins with a dash would be read as an option.
+  const path = result.checkpoint.replace(/^-/, "./-");
+  const steps = ("gradientNorm" in result ? afterSearching : afterEvolving)(result, path, asked);
+  tell(`\n${steps.map(([purpose, command]) => `To ${purpose}: ${programName()} ${command}`).join("\n")}`);
 }

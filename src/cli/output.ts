@@ -3,6 +3,7 @@
 import { parseCell, periodOf } from "../geometry/cell.ts";
 import type { Sampling } from "../jobs/sampling/estimate.ts";
 import type { EnergySummary } from "../jobs/summary.ts";
+import { conservedText } from "../report/bond-sectors.ts";
 import type { Flags } from "./flags.ts";
 
 export type LabelledValue = readonly [label: string, value: string | number | null | undefined];
@@ -95,15 +96,21 @@ interface Subject {
   readonly cell?: string;
   readonly D?: number;
   readonly periodic?: boolean;
+  readonly conserved?: readonly string[];
 }
 
 const latticeName = (cell: string): string =>
   parseCell(cell).isOpen ? `open ${periodOf(parseCell(cell)).join("x")} lattice` : `cell ${cell}`;
 
-export function title(model: string, { parameters = {}, cell, D, periodic }: Subject): string {
+export function title(model: string, { parameters = {}, cell, D, periodic, conserved }: Subject): string {
   const values = Object.entries(parameters).map(([name, value]) => `${name}=${value}`);
   const named = values.length > 0 ? `${model} (${values.join(", ")})` : model;
-  return [named, cell && (periodic ? `${cell} torus` : latticeName(cell)), D && `D=${D}`]
+  return [
+    named,
+    cell && (periodic ? `${cell} torus` : latticeName(cell)),
+    D && `D=${D}`,
+    conserved && `conserving ${conservedText(conserved)}`,
+  ]
     .filter(Boolean)
     .join(", ");
 }

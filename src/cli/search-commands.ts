@@ -2,15 +2,18 @@
 
 import { type EvolveResult, evolve } from "../commands/evolve.ts";
 import { type ExperimentOptions, runExperiment } from "../commands/experiment.ts";
-import { optimize } from "../commands/optimize.ts";
+import { type OptimizeOptions, optimize } from "../commands/optimize.ts";
 import { evolveOptions, resumeOptions, runOptions, searchOptions } from "../commands/options.ts";
 import { resumeAnyJob } from "../commands/resume.ts";
+import { askedToConserve } from "../commands/symmetry.ts";
 import { InputError } from "../errors.ts";
 import { loadModel } from "../io/model-file.ts";
 import type { RunResult, Stopped } from "../run/driver.ts";
+import { validate } from "../validate.ts";
 import { type Flags, readFlags, readParameters } from "./flags.ts";
 import { tellNextStep } from "./next-step.ts";
-import { type LabelledValue, print, table, tell, title } from "./output.ts";
+import { type LabelledValue, print, shellWord, table, tell, title } from "./output.ts";
+import { type Asked, savingNote } from "./symmetry-steps.ts";
 import { freshName, resultRows, statusOf, watch } from "./watch.ts";
 
 const withoutState = <Result extends { state: unknown }>({
@@ -26,10 +29,10 @@ function checkpointName(out?: string): string | undefined {
   );
 }
 
-const modelWords = (name: string, parameters: Record<string, number>): string[] => [
-  name,
-  ...Object.entries(parameters).flatMap(([key, value]) => ["-p", `${key}=${value}`]),
-];
+const modelWords = (name: string, parameters: Record<string, number>): string =>
+  [name, ...Object.entries(parameters).flatMap(([key, value]) => ["-p", `${key}=${value}`])]
+    .map(shellWord)
+    .join(" ");
 
 const hasEnergy = (result: RunResult<Stopped>): result is EvolveResult => "energyStatus" in result;
 
@@ -40,14 +43,9 @@ const plainRows = (result: RunResult<Stopped>): LabelledValue[] =>
   );
 
 /** Prints the result of any job, and returns the exit status. */
-function concludeRun(
-  flags: Flags,
-  result: RunResult<Stopped>,
-  signalStatus: number,
-  model?: string[],
-): number {
+function concludeRun(flags: Flags, result: RunResult<Stopped>, signalStatus: number, asked?: Asked): number {
   print(flags, withoutState(result), table(hasEnergy(result) ? resultRows(result) : plainRows(result)));
-  if (hasEnergy(result)) tellNextStep(result, model);
+  if (hasEnergy(result)) tellNextStep(result, asked);
   return statusOf(result, signalStatus);
 }
 
@@ -56,8 +54,14 @@ export async function optimizeCommand(name: string, flags: Flags): Promise<numbe
   const parameters = readParameters(flags);
   const model = loadModel(name, parameters);
   const out = checkpointName(options.out) ?? freshName(model, options);
-  const { result, signalStatus } = await watch((hooks) => optimize(model, { ...options, ...hooks, out }));
-  return concludeRun(flags, result, signalStatus, modelWords(name, parameters));
+  const { result, signalStatus } = await watch((hooks) => optimize(model, { ...options, ...hooks, out }), {
+    savingNote: () => savingNote(model, options),
+  });
+  return concludeRun(flags, result, signalStatus, {
+    model,
+    words: modelWords(name, parameters),
+    density: options.density,
+  });
 }
 
 export async function evolveCommand(name: string, flags: Flags): Promise<number> {
@@ -66,7 +70,11 @@ export async function evolveCommand(name: string, flags: Flags): Promise<number>
   const model = loadModel(name, parameters);
   const out = checkpointName(options.out) ?? freshName({ ...model, name: `${model.name}_evolved` }, options);
   const { result, signalStatus } = await watch((hooks) => evolve(model, { ...options, ...hooks, out }));
-  return concludeRun(flags, result, signalStatus, modelWords(name, parameters));
+  return concludeRun(flags, result, signalStatus, {
+    model,
+    words: modelWords(name, parameters),
+    density: options.density,
+  });
 }
 
 export async function resumeCommand(path: string, flags: Flags): Promise<number> {
@@ -76,13 +84,20 @@ export async function resumeCommand(path: string, flags: Flags): Promise<number>
   return concludeRun(flags, result, signalStatus);
 }
 
+/** What a stage conserves: what it asks for, or else what the state of the stage before does. */
+function conservedIn({ conserve, init }: OptimizeOptions): string | undefined {
+  if (conserve) return askedToConserve(validate(searchOptions, { conserve }));
+  return typeof init === "object" ? init.charges?.conserved : undefined;
+}
+
 export async function runCommand(path: string, flags: Flags): Promise<number> {
   const options = readFlags(runOptions, flags);
   checkpointName(options.out);
   const { result, signalStatus } = await watch((hooks, display) => {
     const onStage: ExperimentOptions["onStage"] = (model, stage, number) => {
       display.clear();
-      tell(`Stage ${number}: ${title(model.name, { ...stage, parameters: model.parameters })}`);
+      const conserved = conservedIn(stage)?.split(",");
+      tell(`Stage ${number}: ${title(model.name, { ...stage, parameters: model.parameters, conserved })}`);
       return { out: checkpointName(stage.out) ?? freshName(model, stage) };
     };
     return runExperiment(path, { ...options, ...hooks, onStage });

@@ -6,6 +6,7 @@ import { type Measurement, measure, stateWarnings } from "../commands/measure.ts
 import { afterMirror, mirroredIfAsked } from "../commands/mirror.ts";
 import { exportOptions, extrapolateOptions, gradcheckOptions, measureOptions } from "../commands/options.ts";
 import { applyMachine, cellFor, type LatticeOptions, loadFor } from "../commands/setup.ts";
+import { type SymmetryOptions, withAskedCharges } from "../commands/symmetry.ts";
 import { at, InputError } from "../errors.ts";
 import { parseCell } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
@@ -14,7 +15,10 @@ import { movedTo, saveState, underModel } from "../io/state-file.ts";
 import { sampledWith } from "../jobs/sampling/estimate.ts";
 import { buildModel } from "../model/model.ts";
 import { usesSpiral } from "../model/spiral.ts";
+import { symmetryOf } from "../state/named-charges.ts";
 import { bondDimension, fittedTo } from "../state/peps.ts";
+import { released } from "../state/release.ts";
+import { validate } from "../validate.ts";
 import { type Flags, readFlags, readParameters } from "./flags.ts";
 import {
   extrapolationRows,
@@ -108,15 +112,26 @@ export function extrapolateCommand(paths: readonly string[], flags: Flags): numb
   return 0;
 }
 
+/** The very same state, if it has the charges that are asked for already. */
+function chargedForExport(state: StateFile, { conserve }: SymmetryOptions): StateFile {
+  if (conserve === undefined || conserve === state.charges?.conserved) return state;
+  if (conserve === "none") return released(state);
+  if (!state.model)
+    throw new InputError("--conserve needs a model, and the state has none; name one with --model");
+  return withAskedCharges(fittedTo(state.model, state), state.model, { conserve });
+}
+
 export function exportCommand(path: string, flags: Flags): number {
   const options = readFlags(exportOptions, flags);
   applyMachine(options);
-  const state = stateAndModel(path, options, flags);
-  if (state.model) fittedTo(state.model, state);
-  // A run's record says nothing about another model.
-  const archive = flags.model || flags.parameter ? undefined : state.archive;
+  const read = stateAndModel(path, options, flags);
+  if (read.model) fittedTo(read.model, read);
+  const state = at(path, () => chargedForExport(read, validate(exportOptions, options)));
+  // A run's record says nothing about another model, or about tensors with other charges.
+  const archive = flags.model || flags.parameter || state !== read ? undefined : state.archive;
   saveState(options.out, { ...state, archive }, options);
-  const isUnprojected = sampledWith(state) && !(archive && /\.arrow$/i.test(options.out));
+  const isArrow = /\.arrow$/i.test(options.out);
+  const isUnprojected = sampledWith(state) && !(archive && isArrow);
   const { model } = state;
   const frame = model?.definition.foundSpiral && usesSpiral(model, parseCell(state.cell)) && model.spiral;
   const all = [
@@ -131,9 +146,11 @@ export function exportCommand(path: string, flags: Flags): number {
       : []),
   ];
   const warnings = all.length > 0 ? all : undefined;
+  // Only a checkpoint has a place for charges, and fermions may need larger bonds without them.
+  const written = isArrow ? state : released(state);
   print(
     flags,
-    { out: options.out, cell: state.cell, D: bondDimension(state), warnings },
+    { out: options.out, cell: state.cell, D: bondDimension(written), ...symmetryOf(written), warnings },
     `Wrote ${options.out}`,
   );
   return 0;

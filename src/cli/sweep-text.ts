@@ -98,7 +98,7 @@ const placeText = (parameter: string, at: number, error: number, digits: number)
   `${parameter} = ${Number(at.toPrecision(digits))} ± ${Number(error.toPrecision(3))}`;
 
 export function sweepText(result: SweepResult): string {
-  const { model, cell, swept, points, transitions, crossings, extrapolations } = result;
+  const { model, cell, conserved, swept, points, transitions, crossings, extrapolations } = result;
   const first = points[0]?.parameters ?? {};
   const constant = Object.keys(first).filter((name) => !swept.includes(name));
   const where = (parameters: SweepPoint["parameters"]): string =>
@@ -124,7 +124,7 @@ export function sweepText(result: SweepResult): string {
     excerptOf(extrapolations).map((limit) => ({ at: where(limit.parameters), ...limitCells(limit) })),
   ];
   return [
-    title(model, { parameters: only(first, constant), cell }),
+    title(model, { parameters: only(first, constant), cell, conserved }),
     ...tables.map(columns),
     [...(hasStalled ? [STALL_NOTE] : []), ...omissions(result)].join("\n"),
   ]

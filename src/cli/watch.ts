@@ -11,6 +11,7 @@ import type { Model } from "../model/model.ts";
 import type { RunResult, Stopped } from "../run/driver.ts";
 import { exitStatusFor, STOP_SIGNALS } from "../run/signals.ts";
 import { clock } from "../run/timing.ts";
+import { symmetryOf } from "../state/named-charges.ts";
 import { type Display, openDisplay } from "./display.ts";
 import { orderRows, scoutRows, spiralText } from "./order-text.ts";
 import {
@@ -23,6 +24,7 @@ import {
   title,
   withStandardError,
 } from "./output.ts";
+import { bondRows } from "./symmetry-text.ts";
 
 /** Node alone takes a good part of this. */
 const NOTABLE_BYTES = 2 ** 28;
@@ -66,15 +68,22 @@ export interface CommandHooks {
   onEstimate(chi: number, bytes: number): void;
 }
 
+interface Watching {
+  readonly isQuiet?: boolean;
+  /** How to need less memory. It is asked for once, with the first estimate that is worth telling. */
+  readonly savingNote?: () => string | undefined;
+}
+
 /** Runs a job with its progress shown. `signalStatus` is the exit status that a signal calls for. */
 export async function watch<Result>(
   run: (hooks: CommandHooks, display: Display) => Promise<Result>,
-  { isQuiet = false } = {},
+  { isQuiet = false, savingNote }: Watching = {},
 ): Promise<{ result: Result; signalStatus: number }> {
   const display = openDisplay();
   const controller = new AbortController();
   let signalStatus = 0;
   let isFirst = true;
+  let hasEstimated = false;
   listenForSignals((name) => {
     signalStatus = exitStatusFor(name);
     display.clear();
@@ -90,7 +99,10 @@ export async function watch<Result>(
   };
   const onEstimate = (chi: number, bytes: number): void => {
     display.clear();
-    if (bytes > NOTABLE_BYTES) tell(`This needs about ${formatBytes(bytes)} of memory at χ=${chi}.`);
+    if (bytes <= NOTABLE_BYTES) return;
+    const note = hasEstimated ? undefined : savingNote?.();
+    hasEstimated = true;
+    tell(`This needs about ${formatBytes(bytes)} of memory at χ=${chi}.${note ? ` ${note}` : ""}`);
   };
   try {
     const result = await run(
@@ -140,7 +152,8 @@ export function freshName(
 }
 
 export const resultRows = (result: EvolveResult & { readonly gradientNorm?: number }): LabelledValue[] => [
-  ["model", title(result.model, result)],
+  // The state tells what is conserved even if the run was stopped before it had a result.
+  ["model", title(result.model, { ...result, ...symmetryOf(result.state) })],
   ["energy per site", energyText(result)],
   ["without the μ term", result.energyWithoutMu?.toFixed(10)],
   [
@@ -155,6 +168,7 @@ export const resultRows = (result: EvolveResult & { readonly gradientNorm?: numb
   ["spiral", result.spiral && spiralText(result.spiral)],
   ["density", result.density?.toFixed(6)],
   ["double occupancy", withStandardError(result.doubleOccupancy?.toFixed(6), result.doubleOccupancyError)],
+  ...bondRows(result),
   ["gradient norm", Number.isFinite(result.gradientNorm) ? small(result.gradientNorm as number) : undefined],
   [
     "stopped",
