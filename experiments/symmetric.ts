@@ -5,7 +5,8 @@ import { packagePath } from "../src/package.ts";
 import { between, check, type Found, near, run, runGroups } from "./support/claims.ts";
 import { tapeps } from "./support/tapeps.ts";
 
-const atMost = (found: number | undefined, value: number): void => check(`${found} is ${value} or lower`, (found ?? 0) <= value);
+const atMost = (found: number | undefined, value: number): void =>
+  check(`${found} is ${value} or lower`, (found ?? 0) <= value);
 
 /** The energies that Hasik, Poilblanc and Becca give for their states: the file, J2, χ and the energy. */
 const PUBLISHED = [
@@ -25,7 +26,10 @@ const PUBLISHED = [
 const STRIPES = "hubbard --density 0.875 -D 8 --conserve n,sz --cell ABCDEFGHIJKLMNOP/IJKLMNOPABCDEFGH";
 
 function hasAntiphaseWalls({ checkpoint }: Found): boolean {
-  const row = tapeps<Measurement>("measure", checkpoint, "--chi", 16).result.sites?.filter(({ site }) => site[1] === 0) ?? [];
+  const row =
+    tapeps<Measurement>("measure", checkpoint, "--chi", 16).result.sites?.filter(
+      ({ site }) => site[1] === 0,
+    ) ?? [];
   const staggered = row.map(({ spin = [] }, x) => Math.sign(spin[2]) * (-1) ** x);
   return staggered.filter((sign, x) => sign !== staggered.at(x - 1)).length === 2;
 }
@@ -35,12 +39,21 @@ runGroups({
     for (const [name, J2, chi, energy] of PUBLISHED) {
       const file = packagePath(`../shared/states/j1j2/state_1s_A1_U1B_j2${name}.json`);
       // Their energies are from a patch of 2×2 sites, which the faintest J2 calls for.
-      if (existsSync(file)) near(run(`measure ${file} --model j1-j2 -p J2=${J2 || 1e-12} --conserve sz --chi ${chi}`).energy, energy, 1e-7);
+      if (existsSync(file))
+        near(
+          run(`measure ${file} --model j1-j2 -p J2=${J2 || 1e-12} --conserve sz --chi ${chi}`).energy,
+          energy,
+          1e-7,
+        );
     }
   },
   heisenberg: () => atMost(run("optimize heisenberg -D 8 --conserve sz").energy, -0.669425),
   frustrated: () => atMost(run("optimize j1-j2 -p J2=0.5 -D 6 --conserve sz").energy, -0.496),
-  bosons: () => atMost(run("optimize bose-hubbard -p t=1 -p U=30 -p nmax=2 --density 1 -D 4 --conserve n").energyWithoutMu, -0.27325),
+  bosons: () =>
+    atMost(
+      run("optimize bose-hubbard -p t=1 -p U=30 -p nmax=2 --density 1 -D 4 --conserve n").energyWithoutMu,
+      -0.27325,
+    ),
   hubbard: () => between(run("optimize hubbard --density 1 -D 8 --conserve n,sz").energy, -0.525, -0.521),
   stripes() {
     const evolved = run(`evolve ${STRIPES} --chi 48`);

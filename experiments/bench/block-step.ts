@@ -11,9 +11,15 @@ import { fastest } from "./timing.ts";
 
 const [D, chi, , threads] = process.argv.slice(2).map(Number);
 useBackend({ threads });
-const symmetric = noisySymmetricStart(loadModel("heisenberg"), { cell: "c4v", D, conserve: "sz", complex: false }, Random.seeded(1), 2);
+const symmetric = noisySymmetricStart(
+  loadModel("heisenberg"),
+  { cell: "c4v", D, conserve: "sz", complex: false },
+  Random.seeded(1),
+  2,
+);
 const network = networkOf(process.argv[4] === "dense" ? released(symmetric) : symmetric);
-const contracted = (size: number, maxSteps: number) => contractNetwork(SYMMETRIC_CTMRG, network, { chi: size, maxSteps, tolerance: 0, acceptsUnconverged: true });
+const contracted = (size: number, maxSteps: number) =>
+  contractNetwork(SYMMETRIC_CTMRG, network, { chi: size, maxSteps, tolerance: 0, acceptsUnconverged: true });
 
 // The libraries and the compiled code are then in memory already.
 contracted(2, 3);
@@ -22,5 +28,9 @@ const { warmStart, chi: used } = contracted(chi, 8);
 const goal = { chi, tolerance: 1, maxSteps: 1 };
 const start = SYMMETRIC_CTMRG.start(network, goal, warmStart);
 const seconds = fastest(() => SYMMETRIC_CTMRG.step(start, goal, 1));
-const cost: StepCost = { seconds, mebibytes: (1024 * process.resourceUsage().maxRSS - before) / 2 ** 20, chi: used };
+const cost: StepCost = {
+  seconds,
+  mebibytes: (1024 * process.resourceUsage().maxRSS - before) / 2 ** 20,
+  chi: used,
+};
 console.log(JSON.stringify(cost));

@@ -12,14 +12,21 @@ export interface StepCost {
 /** Each is a process of its own, so that its peak memory is its own. */
 function costOf(D: number, chi: number, kind: "dense" | "blocks", threads: number): StepCost {
   const script = fileURLToPath(new URL("block-step.ts", import.meta.url));
-  return JSON.parse(execFileSync(process.execPath, ["--import", "tsx", script, ...[D, chi, kind, threads].map(String)], { encoding: "utf8" }));
+  return JSON.parse(
+    execFileSync(process.execPath, ["--import", "tsx", script, ...[D, chi, kind, threads].map(String)], {
+      encoding: "utf8",
+    }),
+  );
 }
 
 export function benchBlocks(threads: number): void {
   console.log("One CTMRG step on c4v at χ=2D², dense and with Sz conserved");
   for (const D of [4, 6, 8]) {
     const [dense, blocks] = (["dense", "blocks"] as const).map((kind) => costOf(D, 2 * D * D, kind, threads));
-    const show = ({ seconds, mebibytes, chi }: StepCost): string => `${(1e3 * seconds).toPrecision(3)} ms and ${mebibytes.toFixed(0)} MiB at χ=${chi}`;
-    console.log(`  D=${D}: ${show(dense)}, against ${show(blocks)}: ${(dense.seconds / blocks.seconds).toFixed(1)}× in time, ${(dense.mebibytes / blocks.mebibytes).toFixed(1)}× in memory`);
+    const show = ({ seconds, mebibytes, chi }: StepCost): string =>
+      `${(1e3 * seconds).toPrecision(3)} ms and ${mebibytes.toFixed(0)} MiB at χ=${chi}`;
+    console.log(
+      `  D=${D}: ${show(dense)}, against ${show(blocks)}: ${(dense.seconds / blocks.seconds).toFixed(1)}× in time, ${(dense.mebibytes / blocks.mebibytes).toFixed(1)}× in memory`,
+    );
   }
 }

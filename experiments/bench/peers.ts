@@ -18,7 +18,9 @@ export interface Peer {
 export const qrctm = (folder: string): Peer => ({
   name: "QRCTM",
   command: ({ cell, D, chi, conserve }, seed) =>
-    cell === "c4v" && chi && !conserve ? [resolve(folder, "heisenberg.py"), "--D", D, "--chi", chi, "--seed", seed] : undefined,
+    cell === "c4v" && chi && !conserve
+      ? [resolve(folder, "heisenberg.py"), "--D", D, "--chi", chi, "--seed", seed]
+      : undefined,
   energy: /^\[\d+\] E=(\S+)/,
 });
 
@@ -27,14 +29,30 @@ const U1_AT_D4 = ["--u1_charges", 1, -1, 0, -2, 0, 2, "--u1_total_charge", -1, "
 
 function scriptFor(folder: string, { cell, conserve }: Workload): (string | number)[] {
   if (conserve) return [resolve(folder, "examples/j1j2/abelian/optim_j1j2_c4v_u1_lc_yastn.py"), ...U1_AT_D4];
-  return cell === "c4v" ? [resolve(folder, "examples/j1j2/optim_j1j2_c4v.py")] : [resolve(folder, "examples/j1j2/optim_j1j2.py"), "--tiling", "BIPARTITE"];
+  return cell === "c4v"
+    ? [resolve(folder, "examples/j1j2/optim_j1j2_c4v.py")]
+    : [resolve(folder, "examples/j1j2/optim_j1j2.py"), "--tiling", "BIPARTITE"];
 }
 
 export const pepsTorch = (folder: string): Peer => ({
   name: "peps-torch",
   command(workload, seed, threads) {
     const { D, chi } = workload;
-    return chi ? [...scriptFor(folder, workload), "--bond_dim", D, "--chi", chi, "--seed", seed, "--omp_cores", threads, "--opt_max_iter", 1000] : undefined;
+    return chi
+      ? [
+          ...scriptFor(folder, workload),
+          "--bond_dim",
+          D,
+          "--chi",
+          chi,
+          "--seed",
+          seed,
+          "--omp_cores",
+          threads,
+          "--opt_max_iter",
+          1000,
+        ]
+      : undefined;
   },
   energy: /^\d+, (-?[\d.]+),/,
 });

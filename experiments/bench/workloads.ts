@@ -7,7 +7,7 @@ export interface Workload {
   readonly name: string;
   readonly cell: string;
   readonly D: number;
-    /** Without one, tapeps chooses it. */
+  /** Without one, tapeps chooses it. */
   readonly chi?: number;
   readonly conserve?: string;
   readonly target: number;
@@ -35,7 +35,11 @@ export interface Run {
 
 /** The flags of `optimize` that state a workload. */
 export function flagsOf({ cell, D, chi, conserve, target }: Workload, seed: number): (string | number)[] {
-  return [...["--cell", cell, "-D", D, "--target-energy", target, "--seed", seed], ...(chi ? ["--chi", chi] : []), ...(conserve ? ["--conserve", conserve] : [])];
+  return [
+    ...["--cell", cell, "-D", D, "--target-energy", target, "--seed", seed],
+    ...(chi ? ["--chi", chi] : []),
+    ...(conserve ? ["--conserve", conserve] : []),
+  ];
 }
 
 function runOwn(workload: Workload, seed: number, threads: number): Run {

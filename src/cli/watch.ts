@@ -11,7 +11,6 @@ import type { Model } from "../model/model.ts";
 import type { RunResult, Stopped } from "../run/driver.ts";
 import { exitStatusFor, STOP_SIGNALS } from "../run/signals.ts";
 import { clock } from "../run/timing.ts";
-import { symmetryOf } from "../state/named-charges.ts";
 import { type Display, openDisplay } from "./display.ts";
 import { orderRows, scoutRows, spiralText } from "./order-text.ts";
 import {
@@ -152,8 +151,7 @@ export function freshName(
 }
 
 export const resultRows = (result: EvolveResult & { readonly gradientNorm?: number }): LabelledValue[] => [
-  // The state tells what is conserved even if the run was stopped before it had a result.
-  ["model", title(result.model, { ...result, ...symmetryOf(result.state) })],
+  ["model", title(result.model, result)],
   ["energy per site", energyText(result)],
   ["without the μ term", result.energyWithoutMu?.toFixed(10)],
   [

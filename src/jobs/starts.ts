@@ -151,11 +151,8 @@ function freshSymmetricState(model: Model, settings: StartSettings, number: numb
     return noisyStart(model, settings, random, NOISE.withCharges);
   const state = wellConditioned(evolved(model, settings, random, noisyStart, number - 1));
   const usual = hasUnusedBondStates(state) ? NOISE.onMeanField : NOISE.weak;
-    // A state that only loops use stays unused, unless it starts out as strong as the others.
-  return withNoise(state, choiceOfCharges(number - 1).repeated > 0 ? NOISE.stronger : usual,
-    complex,
-    random,
-  );
+  // A state that only loops use stays unused, unless it starts out as strong as the others.
+  return withNoise(state, choiceOfCharges(number - 1).repeated > 0 ? NOISE.stronger : usual, complex, random);
 }
 
 /**

@@ -20,6 +20,9 @@ export const CHI = {
   leastLargest: 64,
   /** An automatic χ is raised until the energy's error is below this. */
   errorGoal: 1e-5,
+  /** Charges make a larger χ cheap, and are for a D at which the next one gains hardly more than that. */
+  errorGoalWithCharges: 2e-6,
+
   /** χ grows in small steps where it may turn out to be enough, and in large ones towards a χ that the user has named. */
   smallGrowth: 1.5,
   largeGrowth: 2,

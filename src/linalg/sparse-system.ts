@@ -16,14 +16,14 @@ export function solveSparse(equations: Iterable<Equation>): ((unknown: number) =
   const reduced = ({ factors, constant }: Equation): Equation => {
     const sum = { factors: new Map<number, number>(), constant };
     for (const [unknown, factor] of factors) {
-      const row = valueOf(unknown);
+      const row = solvedFor(unknown);
       sum.constant += factor * row.constant;
       for (const [other, weight] of row.factors)
         sum.factors.set(other, (sum.factors.get(other) ?? 0) + factor * weight);
     }
     return { ...sum, factors: new Map([...sum.factors].filter(([, factor]) => Math.abs(factor) > ZERO)) };
   };
-  const valueOf = (unknown: number): Equation => {
+  const solvedFor = (unknown: number): Equation => {
     const row = rows.get(unknown);
     if (!row) return { factors: new Map([[unknown, 1]]), constant: 0 };
     if ([...row.factors.keys()].some((other) => rows.has(other))) rows.set(unknown, reduced(row));
@@ -41,5 +41,5 @@ export function solveSparse(equations: Iterable<Equation>): ((unknown: number) =
         constant: -constant / first[1],
       });
   }
-  return (unknown) => valueOf(unknown).constant;
+  return (unknown) => solvedFor(unknown).constant;
 }

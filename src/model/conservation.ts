@@ -88,10 +88,6 @@ export function requireConserved(model: Model, conserved: Conserved): void {
   if (obstacle) throw new InputError(`--conserve ${conserved} does not suit ${model.name}: ${obstacle}`);
 }
 
-/** All that the model conserves. */
-export const mostConserved = (model: Model): Conserved | undefined =>
-  CONSERVED.toReversed().find((conserved) => conserves(model, conserved));
-
 /**
  * Whether the tensors of a cell can keep what the model conserves. One symmetric tensor can only if its frame flips every other
  * spin, and another single tensor only if its frame turns none away from z.

@@ -42,11 +42,10 @@ export function blockStages(
       else (canSlice(operation, leg) ? run : after).push(operation);
     }
     // What the run needs from elsewhere is done first, as far as the run does not wait for it.
-    const needed = before.reduceRight<Operation[]>(
-      (list, operation) =>
-        [...list, ...run].some((later) => needs(later, [operation])) ? [operation, ...list] : list,
-      [],
-    );
+    const needed: Operation[] = [];
+    for (const operation of before.toReversed())
+      if ([...needed, ...run].some((later) => needs(later, [operation]))) needed.unshift(operation);
+
     rest = rest.filter((operation) => !run.includes(operation) && !needed.includes(operation));
     const readLater = [...outputs, ...[...run, ...rest].flatMap(({ reads }) => reads)];
     stages.push(...blockStages({ arrays, operations: needed }, extents, readLater));

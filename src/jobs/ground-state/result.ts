@@ -96,15 +96,18 @@ function uncheckedResult(search: Search, stopReason: StopReason): SearchSummary 
   const { problem } = search;
   const present = "progress" in search ? candidateAt(problem, search.progress.descent.point) : undefined;
   const energies = uncheckedEnergies(present?.chi ?? firstChi(problem.settings), present?.workingEnergy);
+  const { state } = "progress" in search ? search.progress.descent.point : search.pending;
   return {
     ...subjectOf(problem),
     ...scoutingSummary(problem),
+    ...symmetryOf(state),
+
     ...energies,
     warnings: [...(problem.scouting?.warnings ?? []), ...energies.warnings],
     iterations: "progress" in search ? search.progress.records.length : 0,
     gradientNorm: present?.gradientNorm ?? Number.NaN,
     stopReason,
-    state: "progress" in search ? search.progress.descent.point.state : search.pending.state,
+    state,
   };
 }
 

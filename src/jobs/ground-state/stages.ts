@@ -20,7 +20,8 @@ export function wantedChi(
 ): number | undefined {
   const { chi } = descent.point;
   const limit = largestChi(settings);
-  const isEnough = !settings.chi && !mustRaise && best && errorOf(best) <= CHI.errorGoal * model.scale;
+  const goal = (settings.conserve ? CHI.errorGoalWithCharges : CHI.errorGoal) * model.scale;
+  const isEnough = !settings.chi && !mustRaise && best && errorOf(best) <= goal;
   // A larger χ only lets a critical environment grow for longer.
   if (chi >= limit || isEnough || (!settings.chi && descent.point.environment.isLocal)) return undefined;
   const growth = settings.chi && settings.targetEnergy === undefined ? CHI.largeGrowth : CHI.smallGrowth;
