@@ -2,6 +2,7 @@
 
 import { InputError, quote } from "../errors.ts";
 import { type Cell, commonPeriod, parseCell, periodOf, tensorAt } from "../geometry/cell.ts";
+import type { StateFile } from "../io/checkpoint.ts";
 import { DENSITY } from "../jobs/tuning.ts";
 import {
   breachIn,
@@ -33,13 +34,23 @@ export interface SymmetryOptions {
 export const askedToConserve = ({ conserve }: SymmetryOptions): Conserved | undefined =>
   conserve === "none" ? undefined : conserve;
 
+/** An imported state with the charges that its file had, if the model and the cell can keep them. */
+function withChargesOfFile<State extends StateFile>(state: State, model: Model): State {
+  const conserved = state.origin?.conserved;
+  if (!conserved || state.charges) return state;
+  if (!conserves(model, conserved) || !conservesOn(model, parseCell(state.cell), conserved)) return state;
+  return withFoundCharges(state, conserved, physicalChargesOn(model, state.cell, conserved)) ?? state;
+}
+
 /** A state as the options want it: with its own charges unless they say otherwise. */
-export function withAskedCharges<State extends Peps>(
+export function withAskedCharges<State extends StateFile>(
   state: State,
   model: Model,
-  { conserve }: SymmetryOptions,
+  { conserve, optimizeSpiral }: SymmetryOptions,
 ): State {
-  if (conserve === undefined || conserve === state.charges?.conserved) return state;
+  // A spiral that is to be optimised turns the spins away from z.
+  if (conserve === undefined) return optimizeSpiral ? state : withChargesOfFile(state, model);
+  if (conserve === state.charges?.conserved) return state;
   if (conserve === "none") return released(state);
   requireConserved(model, conserve);
   const found = withFoundCharges(state, conserve, physicalChargesOn(model, state.cell, conserve));
@@ -50,7 +61,7 @@ export function withAskedCharges<State extends Peps>(
 }
 
 /** A search keeps a given state's own symmetry only if the model has it too. */
-export function toSearchFrom<State extends Peps>(
+export function toSearchFrom<State extends StateFile>(
   state: State,
   model: Model,
   options: SymmetryOptions,

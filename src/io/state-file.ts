@@ -25,10 +25,12 @@ import {
   withModel,
 } from "./checkpoint.ts";
 import { type Contents, TEXT_LIMIT, withSource, writeAtomically } from "./files.ts";
+import { jsonState } from "./foreign/json-state.ts";
 import { mirrored, mirroredCell } from "./foreign/mirror.ts";
 import { isNumpy, NUMPY_LIMIT, readNpz, writeNpz } from "./foreign/npz.ts";
 import { warningsOf } from "./foreign/origin.ts";
-import { pepsTorchState, writePepsTorch } from "./foreign/peps-torch.ts";
+import { writePepsTorch } from "./foreign/peps-torch.ts";
+import { inBasisOf } from "./foreign/physical-basis.ts";
 import { isHdf5, readVaripeps } from "./foreign/varipeps.ts";
 import { lockFile } from "./lock.ts";
 import { decodeText } from "./text.ts";
@@ -71,14 +73,16 @@ function withWarnings(state: StateFile, model: Model | undefined = state.model):
 }
 
 /** The state on another cell, with all else that its file holds. */
-export function movedTo(state: StateFile, cell: string | undefined, model?: Model): StateFile {
+export function movedTo(given: StateFile, cell: string | undefined, model?: Model): StateFile {
+  const state = inBasisOf(model, given);
   if (!cell) return withWarnings(state, model);
   const { frame: _frame, charges: _charges, ...rest } = state;
   return withWarnings({ ...rest, ...onCell(state, cell, model) }, model);
 }
 
 /** The same physical state, for a model whose spiral may differ from that of the state's own. A frame that a run has found goes with the state. */
-export function underModel(state: StateFile, named: Model): StateFile & { readonly model: Model } {
+export function underModel(given: StateFile, named: Model): StateFile & { readonly model: Model } {
+  const state = inBasisOf(named, given);
   const { model: own } = state;
   const model = inFoundFrame(named, own, checkBonds(state)) ?? named;
   if (!own || checkBonds(state).labels.length > 1 || haveSameSpiral(own, model))
@@ -100,7 +104,7 @@ export interface LoadOptions {
   readonly mirror?: boolean;
   /** @internal Only settles the tiling. */
   readonly hint?: string;
-  /** Whose spiral applies when one tensor becomes several, and whose fermions it holds, unless the file has a model of its own. */
+  /** Whose spiral applies when one tensor becomes several, and whose sites it holds, unless the file has a model of its own. */
   readonly model?: Model;
 }
 
@@ -125,14 +129,15 @@ const binaryFormatOf = (path: string, source: ByteSource): BinaryFormat | undefi
   BINARY_FORMATS.find(({ hasMark }) => hasMark(source)) ??
   BINARY_FORMATS.find(({ extensions }) => extensions.includes(extname(path).toLowerCase()));
 
-/** Reads a checkpoint, or a file of NumPy, variPEPS or peps-torch. */
+/** Reads a checkpoint, or a file of NumPy, variPEPS, peps-torch or YASTN. */
 export function loadState(path: string, { cell, hint = cell, model, mirror }: LoadOptions = {}): StateFile {
   return withSource(path, (source) => {
     const tiling = hint && squareName(parseCell(hint).name);
     return at(path, () => {
-      const file: StateFile =
+      const read: StateFile =
         binaryFormatOf(path, source)?.read({ path, source, cell: tiling }) ??
-        pepsTorchState(decodeText(wholeOf(source, TEXT_LIMIT)), tiling);
+        jsonState(decodeText(wholeOf(source, TEXT_LIMIT)), tiling);
+      const file = inBasisOf(model, read);
       const graded = !file.model && model && hasOdd(model.parities) ? fittedTo(model, file) : file;
       return mirror
         ? movedTo(mirrored(graded), cell && mirroredCell(cell), model)

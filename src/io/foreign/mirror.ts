@@ -13,8 +13,8 @@ export function mirroredCell(cell: string): string {
   return name.replace(squareName(name), [first, ...others.toReversed()].join("/"));
 }
 
-const mirroredOrigin = ({ spiral, remarks }: Origin): Origin => ({
-  remarks,
+const mirroredOrigin = ({ spiral, hasOtherDiagonal: _mended, ...rest }: Origin): Origin => ({
+  ...rest,
   spiral: spiral && { ...spiral, q: [spiral.q[0], -spiral.q[1]] },
 });
 
@@ -23,7 +23,7 @@ export function mirrored({ cell, sites, model, archive, grading, origin }: State
   const from = parseCell(cell);
   if (model || archive || from.network !== "square")
     throw new InputError("--mirror is for states from other programs, and this one is from tapeps");
-  if (grading)
+  if (grading || origin?.physical?.group.fermionic !== undefined)
     throw new InputError("--mirror is not for fermions, whose signs depend on the order of the legs");
   const to = parseCell(mirroredCell(cell));
   // A finite lattice has no rows above y = 0, so its last row becomes the first.

@@ -1,7 +1,10 @@
 /** What a file of another program says besides its tensors, and the warnings that follow from that under a model. */
 import { InputError } from "../../errors.ts";
+import type { Conserved } from "../../model/conservation.ts";
 import { buildModel, type Model } from "../../model/model.ts";
-import { haveSameSpiral } from "../../model/spiral.ts";
+import { haveSameSpiral, isWhole } from "../../model/spiral.ts";
+import type { LegPlaces, Sector } from "./blocks.ts";
+import type { Group } from "./charge-group.ts";
 
 /** As a model file gives it: `q` is in full turns per step in x and y, and the axis is y unless it is named. */
 export interface FileSpiral {
@@ -11,7 +14,18 @@ export interface FileSpiral {
   readonly isAxisAssumed?: boolean;
 }
 
+/** That of a block-sparse file, with the places that its states have for now. */
+export interface PhysicalLeg {
+  readonly group: Group;
+  readonly sectors: readonly Sector[];
+  readonly placed: LegPlaces;
+}
+
 export interface Origin {
+  /** It is there until a model has told which states these are. */
+  readonly physical?: PhysicalLeg;
+  /** What the file's charges count. The state gets them back under a model that conserves it. */
+  readonly conserved?: Conserved;
   /** The frame in which the file holds its one tensor. */
   readonly spiral?: FileSpiral;
   /** If the state is one of the triangular lattice, its third bond runs along [1, −1]. */
@@ -50,8 +64,16 @@ function hasSpiral(model: Model, spiral: unknown): boolean {
   }
 }
 
+function unturnedWarnings(model?: Model): string[] {
+  if (!model?.spiral || model.spiral.q.every(isWhole)) return [];
+  return [
+    `The file's tensor is the same on every site. The spiral of ${model.name} turns it into another state; put "spiral = [0, 0]" in the model file.`,
+  ];
+}
+
 function spiralWarnings({ spiral }: Origin, model?: Model): string[] {
   if (!spiral) return [];
+  if (spiral.q.every(isWhole)) return unturnedWarnings(model);
   const { value, text } = inModelFile(spiral);
   if (model && hasSpiral(model, value)) return [];
   const doubt = spiral.isAxisAssumed ? " The file does not name its axis, which is taken to be Sy." : "";
@@ -67,7 +89,7 @@ function latticeWarnings({ hasOtherDiagonal }: Origin, model?: Model): string[] 
   if (!hasOtherDiagonal || model?.lattice.native !== "triangular") return [];
   return [
     model.lattice.basis.length === 1
-      ? `In peps-torch the third bond of the triangular lattice runs along [1, -1], but in ${model.name} along [1, 1]. If the state was made for that lattice, add --mirror.`
+      ? `In peps-torch and YASTN the third bond of the triangular lattice runs along [1, -1], but in ${model.name} along [1, 1]. If the state was made for that lattice, add --mirror.`
       : `The file does not say how its tensors group the sites of the lattice. Check that they do so as in ${model.name}.`,
   ];
 }

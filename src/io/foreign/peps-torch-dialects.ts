@@ -6,12 +6,10 @@ type Table = Readonly<Record<string, unknown>>;
 const isTable = (value: unknown): value is Table =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
-const isBlockSparse = (site: unknown): boolean => isTable(site) && "blocks" in site;
-
 function dialectOf(file: Table): string | undefined {
-  const { sites, elem_tensors: parts } = file;
-  if ("geometry" in file || "site_data" in file) return "a state of YASTN";
-  if (Array.isArray(sites) && sites.some(isBlockSparse)) return "a block-sparse state of peps-torch";
+  const { elem_tensors: parts } = file;
+  if ("psi" in file && "env" in file) return "an environment of YASTN";
+  if ("hfs" in file) return "a single tensor of YASTN";
   if ("ipess_tensors" in file || "SYM_UP_DOWN" in file) return "a kagome iPESS of peps-torch";
   if (!isTable(parts)) return undefined;
   return "bond" in parts

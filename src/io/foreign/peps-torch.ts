@@ -13,9 +13,11 @@ import { tooLarge } from "../bytes.ts";
 import type { StateFile } from "../checkpoint.ts";
 import { TEXT_LIMIT } from "../files.ts";
 import { parseJson } from "../text.ts";
+import { blockState } from "./block-state.ts";
 import { MAX_SITES } from "./claims.ts";
 import { listText, type Origin, unusedSpiral } from "./origin.ts";
 import { basisEntry, linearCombination } from "./peps-torch-basis.ts";
+import { readBlockSparse } from "./peps-torch-blocks.ts";
 import { refuseOtherDialects } from "./peps-torch-dialects.ts";
 import {
   readTensor,
@@ -30,6 +32,9 @@ const id = z.union([z.string(), z.int().transform(String)], "must be a name");
 const extent = z.int().min(1);
 const basis = z.array(basisEntry).min(1).optional();
 
+/** The keys of a block-sparse tensor are kept for its own reader. */
+const siteEntry = tensorEntry.extend({ siteId: id }).loose();
+
 const stateFile = z.object({
   lX: extent.optional(),
   lY: extent.optional(),
@@ -41,16 +46,19 @@ const stateFile = z.object({
     .max(MAX_SITES),
   pattern: z.array(z.array(id).min(1).max(MAX_SITES)).min(1).max(MAX_SITES).nullish(),
   aux_ind_seq: z.array(z.int()).optional(),
-  sites: z.array(tensorEntry.extend({ siteId: id })).optional(),
-  coeffs: z.array(tensorEntry.extend({ siteId: id })).optional(),
+  sites: z.array(siteEntry).optional(),
+  coeffs: z.array(siteEntry).optional(),
   sym_tensors: basis,
   su2_tensors: basis,
   elem_tensors: basis,
   q: tensorEntry.optional(),
+  u1_charges: z.unknown().optional(),
+  abelian_charges: z.unknown().optional(),
   writer: z.unknown().optional(),
 });
 
 type Json = z.output<typeof stateFile>;
+type SiteEntry = z.output<typeof siteEntry>;
 
 /** Where a file has several, peps-torch takes the first of these. */
 const basisOf = (file: Json): Json["sym_tensors"] =>
@@ -96,7 +104,8 @@ function spiralOf(entry: TensorEntry): [number, number] {
   return [-turn, turn];
 }
 
-function originOf({ q: entry, sites }: Json, names: readonly string[], tensors: readonly Tensor[]): Origin {
+function originOf(file: Json, names: readonly string[], tensors: readonly Tensor[]): Origin {
+  const { q: entry, sites } = file;
   const q = entry && at("q", () => spiralOf(entry));
   const isAlone = new Set(names).size === 1;
   const mislabelled = sites?.find(
@@ -107,19 +116,31 @@ function originOf({ q: entry, sites }: Json, names: readonly string[], tensors: 
     mislabelled &&
       `The site ${quote(mislabelled.siteId)} has imaginary parts, but not the dtype complex128. They are kept, though peps-torch would drop them.`,
   ].filter((remark) => typeof remark === "string");
-  return { remarks, hasOtherDiagonal: true, ...(q && isAlone && { spiral: { q } }) };
+  // These keys mark a tensor that is a sum of U(1)-symmetric ones.
+  const hasCharges = Boolean(file.u1_charges ?? file.abelian_charges);
+  return {
+    remarks,
+    hasOtherDiagonal: true,
+    ...(hasCharges && { conserved: "sz" }),
+    ...(q && isAlone && { spiral: { q } }),
+  };
 }
 
-export function readPepsTorch(text: string): Layout & { readonly origin?: Origin } {
+export function parseLargeJson(text: string): unknown {
   requireHeapFor(text);
-  const json = parseJson(text);
+  return parseJson(text);
+}
+
+function fileIn(json: unknown): Json {
   refuseOtherDialects(json);
-  const file = validate(stateFile, json);
+  return validate(stateFile, json);
+}
+
+/** The tensor at each place of the map. */
+function mappedTensors<T>(file: Json, read: (entry: SiteEntry) => T): T[] {
   const entries = file.sites ?? file.coeffs;
   if (!entries) throw new InputError("it has neither sites nor coeffs, so it is not a peps-torch state");
-  requireRoomFor(file.sites ?? basisOf(file) ?? [], file.map.length);
-  const names = file.map.map(({ siteId }) => siteId);
-  const tensors = names.map((name) => {
+  return file.map.map(({ siteId: name }) => {
     const matches = entries.filter(({ siteId }) => siteId === name);
     if (matches.length === 0)
       throw unknownName(
@@ -128,11 +149,12 @@ export function readPepsTorch(text: string): Layout & { readonly origin?: Origin
         entries.map(({ siteId }) => siteId),
       );
     if (matches.length > 1) throw new InputError(`two sites have the siteId ${quote(name)}`);
-    return reordered(
-      at(`site ${quote(name)}`, () => siteOf(file, matches[0])),
-      file.aux_ind_seq,
-    );
+    return at(`site ${quote(name)}`, () => read(matches[0]));
   });
+}
+
+function placesIn(file: Json): Omit<Layout, "tensors"> {
+  const names = file.map.map(({ siteId }) => siteId);
   const positions = file.map.map(({ x, y }): Position => [x, y]);
   const span = (axis: number): number => 1 + Math.max(...positions.map((position) => position[axis]));
   const pattern = file.pattern?.map((row) =>
@@ -141,30 +163,75 @@ export function readPepsTorch(text: string): Layout & { readonly origin?: Origin
       return names.indexOf(name);
     }),
   );
-  // A q shows that peps-torch has had the file since.
-  const isOwn = !file.q && (file.writer === WRITER || UNSIGNED_OPENING.test(text));
   return {
-    tensors,
     names,
     positions,
     width: file.sizeM ?? file.lX ?? span(0),
     height: file.sizeN ?? file.lY ?? span(1),
     pattern,
-    ...(!isOwn && { isPatternPartial: true, origin: originOf(file, names, tensors) }),
   };
+}
+
+function denseLayout(text: string, file: Json): Layout & { readonly origin?: Origin } {
+  requireRoomFor(file.sites ?? basisOf(file) ?? [], file.map.length);
+  const tensors = mappedTensors(file, (entry) => siteOf(file, entry)).map((site) =>
+    reordered(site, file.aux_ind_seq),
+  );
+  const places = placesIn(file);
+  // A q shows that peps-torch has had the file since.
+  const isOwn = !file.q && (file.writer === WRITER || UNSIGNED_OPENING.test(text));
+  return {
+    tensors,
+    ...places,
+    ...(!isOwn && { isPatternPartial: true, origin: originOf(file, places.names, tensors) }),
+  };
+}
+
+/** The tensors of a dense file, with their places. */
+export const readPepsTorch = (text: string): Layout & { readonly origin?: Origin } =>
+  denseLayout(text, fileIn(parseLargeJson(text)));
+
+function denseState(text: string, file: Json, cell?: string): StateFile {
+  const { origin, ...layout } = denseLayout(text, file);
+  return { ...tiled(layout, cell), ...(origin && { origin }) };
+}
+
+/** peps-torch saves the two sublattices of a block-sparse C4v state as half of a 2x2 cell. */
+const isHalfOfCheckerboard = ({ width, height, positions, pattern }: Omit<Layout, "tensors">): boolean =>
+  !pattern && width === 2 && height === 2 && positions.join(" ") === "0,0 1,0";
+
+const CHECKERBOARD = [
+  [0, 1],
+  [1, 0],
+];
+
+function blockSparseState(file: Json, cell?: string): StateFile {
+  const tensors = mappedTensors(file, (entry) => ({ name: entry.siteId, ...readBlockSparse(entry) }));
+  const places = placesIn(file);
+  const unused = [
+    file.aux_ind_seq && file.aux_ind_seq.join() !== "0,1,2,3" && "aux_ind_seq",
+    file.q && "q",
+  ].filter((key) => typeof key === "string");
+  const remarks = unused.map(
+    (key) => `The file's ${key} is not applied, since peps-torch ignores it in a block-sparse state.`,
+  );
+  const tiling =
+    !cell && isHalfOfCheckerboard(places) ? { pattern: CHECKERBOARD } : { isPatternPartial: true };
+  return blockState({ ...places, ...tiling, tensors }, { remarks, hasOtherDiagonal: true }, cell);
 }
 
 /** The one tiling of peps-torch's examples that fills a rectangle, and yet does not repeat as one. */
 const EIGHT_SITES =
   "The file's 4x2 cell is taken to repeat without a shift. If it has peps-torch's tiling 8SITE, add --cell ABCD/EFGH/CDAB/GHEF.";
 
-/** `cell` is the user's word on the tiling. */
-export function pepsTorchState(text: string, cell?: string): StateFile {
-  const { origin, ...layout } = readPepsTorch(text);
-  const state = tiled(layout, cell);
-  if (!origin) return state;
-  const remarks = [...origin.remarks, ...(!cell && state.cell === "4x2" ? [EIGHT_SITES] : [])];
-  return { ...state, origin: { ...origin, remarks } };
+/** `json` is what `text` holds, and `cell` is the user's word on the tiling. */
+export function pepsTorchState(text: string, json: unknown, cell?: string): StateFile {
+  const file = fileIn(json);
+  const isBlockSparse = file.sites?.some((site) => "blocks" in site);
+  const state = isBlockSparse ? blockSparseState(file, cell) : denseState(text, file, cell);
+  const { origin } = state;
+  if (!origin || cell || state.cell !== "4x2") return state;
+  return { ...state, origin: { ...origin, remarks: [...origin.remarks, EIGHT_SITES] } };
 }
 
 /** No entry of the written file is shorter. */

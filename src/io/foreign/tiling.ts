@@ -22,6 +22,8 @@ export interface Layout {
   readonly pattern?: Pattern;
   /** The pattern shows only a piece of the lattice, which may repeat with a shift. */
   readonly isPatternPartial?: boolean;
+  /** Throws unless the tensors' bonds fit a tiling. As a rule their dimensions decide. */
+  readonly check?: (state: Peps) => unknown;
 }
 
 export function requireUsable(site: Tensor): void {
@@ -53,9 +55,9 @@ function onCell({ tensors, names, positions }: Layout, cell: Cell): Peps | undef
   return sites.every((site) => site !== undefined) ? { cell: cell.name, sites } : undefined;
 }
 
-function bondsMatch(state: Peps): boolean {
+function bondsMatch({ check = checkBonds }: Layout, state: Peps): boolean {
   try {
-    checkBonds(state);
+    check(state);
     return true;
   } catch {
     return false;
@@ -88,7 +90,9 @@ function fromMap(layout: Layout): Peps {
       numbers.map((_, x) => numbers[modulo(width > 1 ? x + shift * y : y + shift * x, n)]),
     ),
   );
-  const readings = [stripes, ...shifted.map((rows) => fromRows(layout, rows))].filter(bondsMatch);
+  const readings = [stripes, ...shifted.map((rows) => fromRows(layout, rows))].filter((state) =>
+    bondsMatch(layout, state),
+  );
   const areAlike = tensors.every(
     (t) =>
       `${t.shape} ${t.realParts()} ${t.imagParts()}` ===
@@ -109,6 +113,7 @@ function mappedOut(layout: Layout, pattern: Pattern): Layout {
     positions: pattern.flatMap((row, y) => row.map((_, x): Position => [x, y])),
     width: pattern[0].length,
     height: pattern.length,
+    check: layout.check,
   };
 }
 
@@ -118,12 +123,13 @@ function fromPartialPattern(layout: Layout, pattern: Pattern, cell?: Cell): Peps
   const piece = mappedOut(layout, pattern);
   const chosen = cell && piece.tensors.length > 1 ? onCell(piece, cell) : undefined;
   // A finite lattice of the pattern's size may still have to be cut out of the infinite one.
-  if (chosen && (!cell?.isOpen || bondsMatch(chosen))) return chosen;
+  if (chosen && (!cell?.isOpen || bondsMatch(layout, chosen))) return chosen;
   // Where no tensor stands twice, the pattern says no more than a map.
   return new Set(piece.names).size === piece.names.length ? fromMap(piece) : fromRows(layout, pattern);
 }
 
-function placed(layout: Layout, cell?: Cell): Peps {
+/** The tensors on their cell, before any check of their entries or bonds. */
+export function placed(layout: Layout, cell?: Cell): Peps {
   const { tensors, pattern, isPatternPartial } = layout;
   if (pattern)
     return isPatternPartial ? fromPartialPattern(layout, pattern, cell) : fromRows(layout, pattern);
