@@ -50,7 +50,7 @@ export function openNpy(source: Member): NpyArray {
     throw new InputError("its .npy header is truncated or damaged");
   if (/^.?O|'\|O'/.test(dtype))
     throw new InputError(
-      "it is an object array, which would need unpickling; save plain arrays, each under its own name",
+      "it is an object array, which would need unpickling; save plain arrays, each under its own name, or a state of YASTN as JSON",
     );
   const shape = (extents.match(/\d+/g) ?? []).map(Number);
   return { shape, dtype, isFortran: order === "True", dataStart: start + length, source };

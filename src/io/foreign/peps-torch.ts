@@ -215,8 +215,7 @@ function blockSparseState(file: Json, cell?: string): StateFile {
   const remarks = unused.map(
     (key) => `The file's ${key} is not applied, since peps-torch ignores it in a block-sparse state.`,
   );
-  const tiling =
-    !cell && isHalfOfCheckerboard(places) ? { pattern: CHECKERBOARD } : { isPatternPartial: true };
+  const tiling = isHalfOfCheckerboard(places) ? { pattern: CHECKERBOARD } : { isPatternPartial: true };
   return blockState({ ...places, ...tiling, tensors }, { remarks, hasOtherDiagonal: true }, cell);
 }
 
