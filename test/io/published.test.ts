@@ -1,7 +1,7 @@
 /** Published states, which are not part of the repository: these tests are skipped without them. */
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { measure } from "../../src/commands/measure.ts";
+import { measure, stateToMeasure } from "../../src/commands/measure.ts";
 import { readPepsTorch, writePepsTorch } from "../../src/io/foreign/peps-torch.ts";
 import { tiled } from "../../src/io/foreign/tiling.ts";
 import { loadModel } from "../../src/io/model-file.ts";
@@ -43,6 +43,17 @@ describe.skipIf(!hasPublishedStates)("published states", () => {
   it("finds the energy of the chiral state A1 + iA2", () => {
     const found = measure(publishedFile("peps-torch/BFGS_SU2"), { model: fixture("chiral.toml"), chi: 18 });
     expect(found.energy).toBeCloseTo(-0.885487, 5);
+  });
+
+  it.each<[string, number, number, number]>([
+    ["peps-torch/NEEL_D1", 4, -0.5, 12],
+    ["peps-torch/BFGS100LS_U1B_D4", 32, -0.668967, 6],
+    ["j1j2/state_1s_A1_U1B_j20.0_D4", 32, -0.668967, 6],
+  ])("keeps the charges of %s, and finds its energy", (prefix, chi, energy, digits) => {
+    const path = publishedFile(prefix);
+    expect(stateToMeasure(path, "heisenberg").charges?.conserved).toBe("sz");
+    expect(stateToMeasure(path, "heisenberg", { conserve: "none" }).charges).toBeUndefined();
+    expect(measure(path, { model: "heisenberg", chi }).energy).toBeCloseTo(energy, digits);
   });
 
   it("finds the energy of a triangular state in the mirror", () => {
