@@ -1,5 +1,12 @@
 /** The charges of bond states that no simple update has chosen: from a table on one symmetric tensor, and else by a guess. */
-import { type Charge, jointSectors, sectorsOf } from "../backend/sectors.ts";
+import {
+  type Charge,
+  jointSectors,
+  oppositeCharge,
+  plusCharge,
+  type Sectors,
+  sectorsOf,
+} from "../backend/sectors.ts";
 import { type Cell, isStaggered } from "../geometry/cell.ts";
 import { chargeOf, quantumNumbersOf } from "../tensor/charge.ts";
 import { sourcesIn } from "../tensor/gather.ts";
@@ -27,9 +34,19 @@ function lacking(present: readonly Charge[], wanted: readonly Charge[]): Charge[
   return wanted.filter((_, state) => sources[state] < 0);
 }
 
-/** A new state has the charge of an old one, or one that differs from it as two physical states do, the nearer the likelier. */
-function guessedCharges(present: readonly Charge[], physical: readonly Charge[], D: number): Charge[] {
+/**
+ * How likely a bond is to carry each charge: any by which two physical states differ, and above all one that the tensor `before` it
+ * can hand to the one `after` it. With none of those, the new states could only be used by loops.
+ */
+function likelySteps({ physical }: Charges, before: Charge, after: Charge): Sectors {
   const steps = fuse(chargedLeg(physical), chargedLeg(physical).dual).sectors;
+  const canHandOn = (step: Charge): boolean =>
+    physical.includes(plusCharge(before, oppositeCharge(step))) && physical.includes(plusCharge(after, step));
+  return new Map([...steps].map(([step, count]) => [step, count + (canHandOn(step) ? physical.length : 0)]));
+}
+
+/** A new state has the charge of an old one, or one that is a step away from it. */
+function guessedCharges(present: readonly Charge[], steps: Sectors, D: number): Charge[] {
   const weights = jointSectors([sectorsOf(Int32Array.from(present)), steps]);
   const unlimited = new Map([...weights.keys()].map((charge) => [charge, D]));
   const shares = [...apportioned(D, unlimited, (charge) => weights.get(charge) ?? 0)];
@@ -49,11 +66,13 @@ export function paddedCharges(
       (number, at) => number === bond && (isStaggered(cell) || standsBefore(at % count, count)),
     );
     if (end < 0) return sofar;
-    const present = charges.bonds[Math.floor(end / count)][end % count];
-    const D = extents[Math.floor(end / count)][end % count];
+    const otherEnd = numbers.findIndex((number, at) => number === bond && at !== end);
+    const [before, after] = [end, otherEnd < 0 ? end : otherEnd].map((at) => Math.floor(at / count));
+    const present = charges.bonds[before][end % count];
+    const D = extents[before][end % count];
     const wanted = isStaggered(cell)
       ? neelCharges(D, Math.sign(quantumNumbersOf(charges.tensors[0]).twiceSz) || 1)
-      : guessedCharges(present, charges.physical, D);
+      : guessedCharges(present, likelySteps(charges, charges.tensors[before], charges.tensors[after]), D);
     return withBondCharges(cell, sofar, bond, [...present, ...lacking(present, wanted)].slice(0, D));
   }, charges);
 }
