@@ -56,7 +56,11 @@ export function withNewSettings(search: Search, settings: SearchSettings): Searc
 }
 
 function atPendingChi(problem: Problem, progress: Progress, chi: number): Progress {
+    // The same χ only asks for a new environment, which must not cost the iterations since the last check.
+  if (chi === progress.descent.point.chi && progress.lastChecked < progress.records.length)
+    return { ...atChi(problem, { ...progress, best: undefined }, chi), best: progress.best };
   const moved = atChi(problem, progress, chi);
+
   // What was confirmed at a larger χ would win against all that this one can find.
   return chi < progress.descent.point.chi ? { ...moved, best: undefined } : moved;
 }
