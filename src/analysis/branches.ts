@@ -1,4 +1,5 @@
 /** Tells whether two searches of one Hamiltonian have found different states. */
+import { TIE } from "../mean-field/product-state.ts";
 
 /** What a state has in common with all its images under the model's symmetries, whatever their cells. */
 export interface Signature {
@@ -26,9 +27,6 @@ const PLAIN_CONTRAST = 0.2;
 /** With a larger error than this, in units of the model's scale, a state is too rough for its observables alone to count. */
 const ROUGH_ERROR = 1e-3;
 
-/** An energy must be lower by this, in units of the model's scale, or rounding would turn a chain's order at random. */
-const TIE = 1e-7;
-
 /** The largest difference in an observable. It is relative for values above 1, whose size depends on the units. */
 export function contrast(a: Signature, b: Signature): number {
   const pairs = [
@@ -43,6 +41,7 @@ export function contrast(a: Signature, b: Signature): number {
   return Math.max(...differences);
 }
 
+/** By more than a tie, or rounding would turn a chain's order at random. */
 export const isLower = (a: Signature, b: Signature): boolean => a.energy < b.energy - TIE * a.scale;
 
 export function areDifferent(a: Signature, b: Signature): boolean {

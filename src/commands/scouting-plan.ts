@@ -44,7 +44,7 @@ export function plannedScouting(model: Model, ansatz: Ansatz, options: Asked): S
   };
 }
 
-/** The model with a spiral whose q the search will optimise. A new start takes the classical q, if that is the better. */
+/** The model with a spiral whose q the search will optimise. A new start takes the classical q. */
 export function withFreeSpiral(model: Model, { cell, given }: Ansatz): Model {
   const tiling = parseCell(squareName(cell));
   if (tiling.isOpen)

@@ -71,11 +71,8 @@ export function landscapeOfC3v(model: Model, cell: Cell): ProductLandscape {
   return { terms: productTerms(model, terms, parities, () => [0, 0]), count: 1, dimension, restrict };
 }
 
-/** One vector in the frame of a spiral about `axis`, whose k is free too. Its entries belong to the columns of `basis`. */
-export function landscapeOfSpiral(
-  model: Model,
-  axis: SpinAxis,
-): ProductLandscape & { readonly basis: Tensor } {
+/** One vector in the frame of a spiral about `axis`, whose k is free too. Its entries belong to the eigenstates of the spin along that axis. */
+export function landscapeOfSpiral(model: Model, axis: SpinAxis): ProductLandscape {
   const { values, vectors } = untapedEigh(spinAlong(model.space.spin ?? [], axis));
   const basis = onEachSite(model, vectors);
   // The spin along the axis in each of a tensor's states. It says how fast that state's phase turns.
@@ -97,7 +94,7 @@ export function landscapeOfSpiral(
     );
     return { factors: term.sites.map(() => 0), entries, weight: 1 / model.scale };
   });
-  return { terms, count: 1, dimension: model.dimension, basis };
+  return { terms, count: 1, dimension: model.dimension };
 }
 
 /** Only real vectors, or only those of the given parity for each tensor, or both. */

@@ -56,7 +56,7 @@ export function withNewSettings(search: Search, settings: SearchSettings): Searc
 }
 
 function atPendingChi(problem: Problem, progress: Progress, chi: number): Progress {
-    // The same χ only asks for a new environment, which must not cost the iterations since the last check.
+  // The same χ only asks for a new environment, which must not cost the iterations since the last check.
   if (chi === progress.descent.point.chi && progress.lastChecked < progress.records.length)
     return { ...atChi(problem, { ...progress, best: undefined }, chi), best: progress.best };
   const moved = atChi(problem, progress, chi);
