@@ -53,6 +53,7 @@ export function withAskedCharges<State extends StateFile>(
   if (conserve === state.charges?.conserved) return state;
   if (conserve === "none") return released(state);
   requireConserved(model, conserve);
+  requireCellConserving(model, state.cell, conserve);
   const found = withFoundCharges(state, conserve, physicalChargesOn(model, state.cell, conserve));
   if (found) return found;
   throw new InputError(
@@ -86,6 +87,15 @@ export function cellConserving(model: Model, usual: string, conserved: Conserved
   return candidates.find(fits) ?? commonPeriod(model.hamiltonian.period, [2, 2]).join("x");
 }
 
+function requireCellConserving(model: Model, name: string, conserved: Conserved): void {
+  const cell = parseCell(name);
+  termsOn(model, cell);
+  if (!conservesOn(model, cell, conserved))
+    throw new InputError(
+      `the one tensor of the cell ${name} cannot conserve ${conserved} for ${model.name}; --cell ${cellConserving(model, name, conserved)} can`,
+    );
+}
+
 /** Cells of more sites than this are not suggested. */
 const LARGEST_SUGGESTED = 64;
 
@@ -106,7 +116,7 @@ function requireFilling(model: Model, cell: Cell, density: number): void {
     ? `--density ${Number((Math.round(sites * density) / sites).toPrecision(6))} would fit`
     : width
       ? `--cell ${width}x2 would hold it`
-      : `no cell of up to ${LARGEST_SUGGESTED} tensors holds it, so conserve only sz, or nothing`;
+      : `no cell of up to ${LARGEST_SUGGESTED} tensors holds it, so the number of particles cannot be conserved`;
   throw new InputError(
     `the ${sites} sites of the cell ${cell.name} cannot hold a whole number of particles at --density ${density}; ${advice}`,
   );
@@ -141,11 +151,8 @@ export function requireSymmetric(
   if (parity || optimizeSpiral)
     throw new InputError(`${parity ? "--parity" : "--optimize-spiral"} does not go with --conserve`);
   const cell = parseCell(name);
-  termsOn(model, cell);
-  if (!conservesOn(model, cell, conserved))
-    throw new InputError(
-      `the one tensor of the cell ${name} cannot conserve ${conserved} for ${model.name}; --cell ${cellConserving(model, name, conserved)} can`,
-    );
+  requireCellConserving(model, name, conserved);
+
   if (breachIn({ terms: pinningField(model, cell, pin), period: periodOf(cell) }, model, conserved))
     throw new InputError(`--pin ${quote(pin ?? "")} does not conserve ${conserved}`);
   if (density === undefined || !conservesParticles(conserved)) return;

@@ -1,12 +1,5 @@
 /** The charges of bond states that no simple update has chosen: from a table on one symmetric tensor, and else by a guess. */
-import {
-  type Charge,
-  jointSectors,
-  oppositeCharge,
-  plusCharge,
-  type Sectors,
-  sectorsOf,
-} from "../backend/sectors.ts";
+import { type Charge, oppositeCharge, plusCharge, type Sectors } from "../backend/sectors.ts";
 import { type Cell, isStaggered } from "../geometry/cell.ts";
 import { chargeOf, quantumNumbersOf } from "../tensor/charge.ts";
 import { sourcesIn } from "../tensor/gather.ts";
@@ -42,12 +35,11 @@ function likelySteps({ physical }: Charges, before: Charge, after: Charge): Sect
   const steps = fuse(chargedLeg(physical), chargedLeg(physical).dual).sectors;
   const canHandOn = (step: Charge): boolean =>
     physical.includes(plusCharge(before, oppositeCharge(step))) && physical.includes(plusCharge(after, step));
-  return new Map([...steps].map(([step, count]) => [step, count + (canHandOn(step) ? physical.length : 0)]));
+  return new Map([...steps].map(([step, count]) => [step, count + Number(canHandOn(step))]));
 }
 
-/** A new state has the charge of an old one, or one that is a step away from it. */
-function guessedCharges(present: readonly Charge[], steps: Sectors, D: number): Charge[] {
-  const weights = jointSectors([sectorsOf(Int32Array.from(present)), steps]);
+/** The charges of `D` states, shared out by those weights. */
+function guessedCharges(weights: Sectors, D: number): Charge[] {
   const unlimited = new Map([...weights.keys()].map((charge) => [charge, D]));
   const shares = [...apportioned(D, unlimited, (charge) => weights.get(charge) ?? 0)];
   return [...legOfSectors(shares.sort(([a], [b]) => (weights.get(b) ?? 0) - (weights.get(a) ?? 0))).charges];
@@ -72,7 +64,7 @@ export function paddedCharges(
     const D = extents[before][end % count];
     const wanted = isStaggered(cell)
       ? neelCharges(D, Math.sign(quantumNumbersOf(charges.tensors[0]).twiceSz) || 1)
-      : guessedCharges(present, likelySteps(charges, charges.tensors[before], charges.tensors[after]), D);
+      : guessedCharges(likelySteps(charges, charges.tensors[before], charges.tensors[after]), D);
     return withBondCharges(cell, sofar, bond, [...present, ...lacking(present, wanted)].slice(0, D));
   }, charges);
 }

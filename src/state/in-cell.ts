@@ -27,7 +27,7 @@ import { type Position, plus } from "../geometry/position.ts";
 import type { Model } from "../model/model.ts";
 import { cellOfSpiral, frameAt, usesSpiral } from "../model/spiral.ts";
 import { untapedEigh } from "../tensor/factorize.ts";
-import { fuse } from "../tensor/leg.ts";
+import { chargedLeg, fuse } from "../tensor/leg.ts";
 import { byParity } from "../tensor/parity.ts";
 import { sameShape, type Tensor } from "../tensor/tensor.ts";
 import { legGram, STEPS, withOnBond } from "./bonds.ts";
@@ -134,5 +134,8 @@ export function inCell(given: Peps, name: string, model?: Model): Peps {
     };
   }
   const moved = tensorsInCell(released(given), name, model);
-  return withFoundCharges(moved, charges.conserved, charges.physical) ?? moved;
+  // On the square network, one tensor holds both sites of the honeycomb's.
+  const site = chargedLeg(charges.physical);
+  const physical = from.network === "honeycomb" ? [...fuse(site, site).charges] : charges.physical;
+  return withFoundCharges(moved, charges.conserved, physical) ?? moved;
 }

@@ -1,7 +1,7 @@
 /** Bond charges as a user types and reads them: Sz, n, or n:Sz. */
 
-import { type Charge, oppositeCharge } from "../backend/sectors.ts";
-import { InputError, quote } from "../errors.ts";
+import { type Charge, oppositeCharge, plusCharge } from "../backend/sectors.ts";
+import { at, InputError, quote } from "../errors.ts";
 import { holds, parseCell, tensorAt, translationsOf } from "../geometry/cell.ts";
 import { plus } from "../geometry/position.ts";
 import { type Conserved, conservesParticles, conservesSpin } from "../model/conservation.ts";
@@ -11,7 +11,7 @@ import { plainSigns } from "../model/syntax.ts";
 import { chargeOf, quantumNumbersOf } from "../tensor/charge.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import { bondNumbers, STEPS, standsBefore } from "./bonds.ts";
-import { withBondCharges } from "./charges.ts";
+import { type Charges, withBondCharges } from "./charges.ts";
 import { bondCount, type Peps } from "./peps.ts";
 
 /** Such as "0,1,0,-1" for Sz or n, and "0:0,1:0.5,1:-0.5" for both. */
@@ -22,7 +22,9 @@ export function readBondCharges(text: string, conserved: Conserved, { parities }
     .map((entry) => {
       const numbers = entry
         .split(":")
-        .map((part) => (part.trim() ? evaluateNumber(part, new Map()) : Number.NaN));
+        .map((part) =>
+          part.trim() ? at("--bond-charges", () => evaluateNumber(part, new Map())) : Number.NaN,
+        );
       const n = conservesParticles(conserved) ? numbers[0] : 0;
       const twiceSz = conservesSpin(conserved) ? 2 * numbers[numbers.length - 1] : 0;
       if (
@@ -50,8 +52,8 @@ export function readBondCharges(text: string, conserved: Conserved, { parities }
 }
 
 /**
- * A product state that is padded to their number, with these charges on every bond. They count for the tensor on the first
- * sublattice if the cell has two, and else for the tensor above the bond or to its left.
+ * A product state that is padded to their number, with these charges on every bond. If the cell has two sublattices, they count for
+ * the one whose spins point up, as on c4v, or else for the first. On other cells they count for the tensor above the bond or to its left.
  */
 export function withNamedCharges(state: Peps, own: readonly Charge[]): Peps {
   const cell = parseCell(state.cell);
@@ -61,7 +63,11 @@ export function withNamedCharges(state: Peps, own: readonly Charge[]): Peps {
     cell.network === "square" &&
     cell.labels.length === cell.origins.length &&
     (cell.isOpen || translationsOf(cell).every(([x, y]) => (x + y) % 2 === 0));
+  const szAt = (x: number): number =>
+    quantumNumbersOf(state.charges?.tensors[tensorAt(cell, [x, 0])] ?? 0).twiceSz;
+  const counting = hasSublattices && holds(cell, [1, 0]) && szAt(1) > szAt(0) ? 1 : 0;
   let { charges } = state;
+
   for (const [x, y] of cell.origins) {
     const index = tensorAt(cell, [x, y]);
     for (const [leg, extent] of state.sites[index].shape.slice(1).entries()) {
@@ -70,11 +76,30 @@ export function withNamedCharges(state: Peps, own: readonly Charge[]): Peps {
         cell,
         charges,
         numbers[count * index + leg],
-        hasSublattices && (x + y) % 2 ? own.map(oppositeCharge) : own,
+        hasSublattices && (x + y) % 2 !== counting ? own.map(oppositeCharge) : own,
       );
     }
   }
+  if (charges && own.some(Boolean) && !exchangesAny(charges, numbers))
+    throw new InputError(
+      "--bond-charges: no two neighbours of the product state can exchange any of these charges, so a search would not leave it. Check their signs, or leave the option out",
+    );
   return { ...state, charges };
+}
+
+/** Whether some bond has a charged state that both its tensors can take up by changing their physical states alone. */
+function exchangesAny({ physical, tensors, bonds }: Charges, numbers: readonly number[]): boolean {
+  const ends = bonds.flatMap((legs, tensor) =>
+    legs.map((own) =>
+      own.map(
+        (charge) => charge !== 0 && physical.includes(plusCharge(tensors[tensor], oppositeCharge(charge))),
+      ),
+    ),
+  );
+  return [...new Set(numbers)].some((bond) => {
+    const own = ends.filter((_, end) => numbers[end] === bond);
+    return own[0].some((_, state) => own.every((end) => end[state]));
+  });
 }
 
 /** The states of one bond, as one of its tensors counts them. */

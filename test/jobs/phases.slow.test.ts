@@ -258,5 +258,6 @@ it("descends on local values where a chiral state's environment would take thous
   expect(result.energy).toBeGreaterThan(exact);
   expect(result.energy).toBeLessThan(exact + 5e-3);
   expect(result.warnings).toContainEqual(expect.stringContaining("reached a residual"));
-  expect((await resume(out, { maxIterations: 7 })).workingEnergy).toBeLessThan(result.workingEnergy);
+  // Local values are only good to 1e-6, which is what one iteration gains.
+  expect((await resume(out, { maxIterations: 9 })).workingEnergy).toBeLessThan(result.workingEnergy);
 });

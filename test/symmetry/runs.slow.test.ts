@@ -89,7 +89,7 @@ it("resumes an evolution exactly, while its bonds still grow", async () => {
 });
 
 it.each([
-  ["heisenberg-triangular", { conserve: "sz", cell: "ABC/BCA/CAB", chi: 6 }],
+  ["heisenberg-triangular", { conserve: "sz", cell: "2x1", chi: 6 }],
   ["heisenberg", { conserve: "sz", contraction: "boundary" }],
   ["hubbard", { conserve: "n", D: 3, complex: true, chi: 9 }],
   ["hubbard", { conserve: "sz", D: 3, chi: 9 }],
@@ -103,6 +103,60 @@ it("solves for one tensor at a time within its charges", async () => {
   expect(result.energy).toBeCloseTo(-0.660231, 5);
 });
 
+it("keeps the charges and the energy of a honeycomb state on the square network", async () => {
+  const { state, energy } = await optimize("heisenberg-honeycomb", {
+    D: 4,
+    conserve: "sz",
+    chi: 16,
+    maxIterations: 10,
+    starts: 1,
+  });
+  expect(measure(state, { mapped: true, chi: 32 })).toMatchObject({
+    conserved: ["sz"],
+    energy: expect.closeTo(energy, 4),
+  });
+});
+
+it.each(["c4v", "checkerboard", "2x2"])(
+  "takes one list of bond charges for Néel order on %s, and refuses its opposite",
+  async (cell) => {
+    const options = { conserve: "sz", cell, chi: 8, starts: 1, maxIterations: 8 };
+    expect((await optimize("heisenberg", { ...options, bondCharges: "0,1" })).energy).toBeLessThan(-0.659);
+    for (const bondCharges of ["0,-1", "0,0.5"])
+      await expect(optimize("heisenberg", { ...options, bondCharges })).rejects.toThrow("can exchange");
+  },
+);
+
+it("gives a larger D a second neutral state, as the published state has", async () => {
+  const options = { conserve: "sz", cell: "checkerboard", chi: 8, starts: 1, maxIterations: 3 };
+  const { state } = await optimize("heisenberg", options);
+  const { bondCharges = [] } = await optimize("heisenberg", {
+    ...options,
+    init: state,
+    D: 3,
+    maxIterations: 1,
+  });
+  expect(bondCharges.map(({ sz = [] }) => sz.map(Math.abs).toSorted())).toEqual(Array(4).fill([0, 0, 1]));
+});
+
+it("warns of charges that leave it above a product state, but not of the singlets within a tensor", async () => {
+  const options = { conserve: "n", chi: 8, starts: 1, maxIterations: 2 };
+  const { state } = await optimize(loadModel("bose-hubbard", { t: 0.02, mu: 0.4 }), options);
+  expect(
+    (await optimize(loadModel("bose-hubbard", { t: 0.02, mu: 1.5 }), { ...options, init: state })).warnings.join(),
+  ).toContain("charges may be the wrong ones");
+  const dimers = await optimize(loadModel("shastry-sutherland", { Jp: 0.5 }), {
+    conserve: "sz",
+    D: 1,
+    chi: 4,
+    starts: 1,
+  });
+  expect([dimers.energy, dimers.warnings.join()]).toEqual([
+    expect.closeTo(-0.375, 8),
+    expect.not.stringContaining("breaks"),
+  ]);
+});
+
 describe.skipIf(!hasPublishedStates)("the U(1) states of Hasik, Poilblanc and Becca", () => {
   // Their energies are from a patch of 2×2 sites, which the faintest J2 calls for.
   it.each([
@@ -110,12 +164,22 @@ describe.skipIf(!hasPublishedStates)("the U(1) states of Hasik, Poilblanc and Be
     ["0.0_D4_chi_opt97", 1e-12, 32, -0.6689670982],
     ["0.0_D5_chi_opt125", 1e-12, 50, -0.6693683654],
     ["0.5_D4_chi_opt96", 0.5, 32, -0.4942484275],
-    ["0.5_D6_chi_opt253", 0.5, 36, -0.4944778233],
   ])("have their published energies: J2=%s", (name, J2, chi, published) => {
     const file = publishedState(`j1j2/state_1s_A1_U1B_j2${name}.json`);
     expect(measure(file, { model: loadModel("j1-j2", { J2 }), conserve: "sz", chi }).energy).toBeCloseTo(
       published,
       7,
     );
+  });
+
+  it("lie between the energies at the nearest χ where theirs splits a pair of equal values", () => {
+    const file = publishedState("j1j2/state_1s_A1_U1B_j20.5_D6_chi_opt253.json");
+    const [below, above] = [35, 37].map(
+      (chi) => measure(file, { model: loadModel("j1-j2", { J2: 0.5 }), chi }).energy,
+    );
+    const publishedAt36 = -0.4944778233;
+    expect(below).toBeGreaterThan(publishedAt36);
+    expect(above).toBeLessThan(publishedAt36);
+    expect(below - above).toBeLessThan(1e-4);
   });
 });

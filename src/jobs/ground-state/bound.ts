@@ -37,24 +37,33 @@ export function productStateLike(problem: Problem, like: Peps): Peps {
   return inNumbers(padded(productPeps(like, productFor(problem, like)), D), complex);
 }
 
-/** How a state compares with the bound. One that is not surely `below` it is at best that product state itself. */
-export function againstBound(problem: Problem, confirmed: Confirmed): "below" | "at" | "above" {
+type Comparison = "below" | "at" | "above";
+
+/** A state that is not surely `below` the product state is at best that state itself. */
+function againstProduct(problem: Problem, confirmed: Confirmed): Comparison {
   const { model, settings } = problem;
   // At a target density, the product state of least energy is no rival. A chain's fresh start answers for its other branch.
-  // Nor is one that a symmetric search cannot reach.
-  if (settings.density !== undefined || settings.followsBranch || settings.conserve) return "below";
+  if (settings.density !== undefined || settings.filling !== undefined || settings.followsBranch)
+    return "below";
   const excess = (confirmed.energy - productFor(problem, confirmed.state).energy) / model.scale;
   const doubt = Math.min(errorOf(confirmed) / model.scale + confirmed.tolerance, BOUND.largestDoubt);
   if (excess < -doubt) return "below";
   return excess > BOUND.missedBy ? "above" : "at";
 }
 
-export const boundWarnings = (problem: Problem, confirmed: Confirmed): string[] =>
-  againstBound(problem, confirmed) === "above"
-    ? [
-        `The energy lies above the ${productFor(problem, confirmed.state).energy.toFixed(6)} of a product state, so this is not the ground state yet. Let the run go on.`,
-      ]
-    : [];
+/** A search with charges may be unable to reach the product state, so that is no bound on it. */
+export const againstBound = (problem: Problem, confirmed: Confirmed): Comparison =>
+  problem.settings.conserve ? "below" : againstProduct(problem, confirmed);
+
+export function boundWarnings(problem: Problem, confirmed: Confirmed): string[] {
+  if (againstProduct(problem, confirmed) !== "above") return [];
+  const advice = problem.settings.conserve
+    ? "Its charges may be the wrong ones. Compare with a new start, and with --conserve none."
+    : "Let the run go on.";
+  return [
+    `The energy lies above the ${productFor(problem, confirmed.state).energy.toFixed(6)} of a product state, so this is not the ground state yet. ${advice}`,
+  ];
+}
 
 /** The product state, as a result. */
 export function confirmedProduct(problem: Problem, like: Peps, chi: number): Confirmed {

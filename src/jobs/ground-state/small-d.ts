@@ -45,7 +45,10 @@ export function probeWarnings(problem: Problem, state: Peps, energy: number): st
   const cell = home ?? parseCell(tiling);
   const complex = settings.complex || contenderOn(own, cell, false).complex;
   if (!hasRoom(own, { cell: cell.name, D, complex, chi: trialChi(D) })) return [];
-  const advice = `so D=${settings.D} is too small, and may give the wrong phase. Try -D ${D}.`;
+  // The probe has no charges, so it may also gain by that.
+  const advice = settings.conserve
+    ? `so D=${settings.D} is too small, or else the symmetry is wrong for this phase. Try -D ${D}, or --conserve none.`
+    : `so D=${settings.D} is too small, and may give the wrong phase. Try -D ${D}.`;
   const found = during(`probing D=${D}`, () =>
     unlessFailing(() => {
       const environment = trialEnvironment(trialState(own, cell, D, complex, PROBE.schedule));

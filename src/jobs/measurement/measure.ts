@@ -9,6 +9,7 @@ import {
   type Environment,
   LENIENT,
 } from "../../environment/environment.ts";
+import { unlessFailing } from "../../errors.ts";
 import { parseCell } from "../../geometry/cell.ts";
 import { during } from "../../interruption.ts";
 import type { Moments } from "../../measure/moments.ts";
@@ -19,7 +20,7 @@ import { energyVariance } from "../../measure/variance.ts";
 import { withoutMu } from "../../model/chemical.ts";
 import type { Model } from "../../model/model.ts";
 import { unusedParameterWarnings } from "../../model/parameter-use.ts";
-import { WELL_CONDITIONED, wellConditioned } from "../../state/gauge.ts";
+import { betterGauge, WELL_CONDITIONED, wellConditioned } from "../../state/gauge.ts";
 import { inCell } from "../../state/in-cell.ts";
 import { type Symmetry, symmetryOf } from "../../state/named-charges.ts";
 import { bondDimension, type Peps } from "../../state/peps.ts";
@@ -113,7 +114,23 @@ export const asMeasured = <State extends Peps>(
 ): State => (variance || topology || parseCell(state.cell).isOpen ? released(state) : state);
 
 export function measureState(model: Model, given: Peps, settings: MeasurementSettings): StateMeasurement {
-  const state = wellConditioned(asMeasured(given, settings), WELL_CONDITIONED.toMeasure);
+  const state = asMeasured(given, settings);
+  const balanced = wellConditioned(state, WELL_CONDITIONED.toMeasure);
+  const inBalance = (leniency?: typeof LENIENT): StateMeasurement =>
+    measureInGauge(model, given, balanced, settings, leniency);
+  if (balanced === state || betterGauge(state)) return inBalance(LENIENT);
+  // The balanced gauge treats the branches of a cat state alike, so its environment may never settle. A mild imbalance picks one.
+  return unlessFailing(inBalance) ?? measureInGauge(model, given, state, settings, LENIENT);
+}
+
+/** `state` is the `given` one in the form that is contracted. */
+function measureInGauge(
+  model: Model,
+  given: Peps,
+  state: Peps,
+  settings: MeasurementSettings,
+  leniency?: typeof LENIENT,
+): StateMeasurement {
   const { contraction, chis, environmentSteps: maxSteps } = settings;
   const D = bondDimension(state);
   const observeMore = observer(model, parseCell(state.cell), settings);
@@ -123,7 +140,7 @@ export function measureState(model: Model, given: Peps, settings: MeasurementSet
   let faults: string[] = [];
   const inaccuracies: string[] = [];
   const scan = chis.map((chi): ScanPoint => {
-    const options = { chi, maxSteps, ...LENIENT };
+    const options = { chi, maxSteps, ...leniency };
     const own = environmentOf(contraction, state, options);
     environment = state.frame ? environmentOf(contraction, wide, options) : own;
     inaccuracies.push(

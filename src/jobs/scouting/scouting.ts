@@ -163,7 +163,8 @@ function concluded<Settings extends Scouted>(
       warnings: [
         ...scouting.warnings,
         ...warnings,
-        ...(conserve ? brokenSymmetryWarnings(winner, conserve) : []),
+        // The sites of one tensor also gain by their entanglement, which that test would take for a broken symmetry.
+        ...(conserve && model.lattice.basis.length === 1 ? brokenSymmetryWarnings(winner, conserve) : []),
       ],
     },
   };
