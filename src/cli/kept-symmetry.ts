@@ -1,21 +1,40 @@
 /** Which of its model's symmetries a state has kept, although nothing bound it to. */
 
 import type { EvolveResult } from "../commands/evolve.ts";
-import { type Measurement, measure } from "../commands/measure.ts";
 import { unlessFailing } from "../errors.ts";
+import { trialEnvironment } from "../jobs/scouting/trial-state.ts";
 import { conservedBy } from "../jobs/symmetry-advice.ts";
+import { type OperatorMean, operatorMeans, type SiteMoments, siteMoments } from "../measure/local.ts";
+import { physicalStateOf } from "../measure/physical-state.ts";
 import { type Conserved, conservesParticles, conservesSpin } from "../model/conservation.ts";
 import { isSymmetryAxis } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
+import { observable, pairing } from "../model/observable.ts";
 import { Y_AXIS } from "../model/site-space.ts";
+import { onSquareNetwork } from "../state/networks.ts";
+import type { Peps } from "../state/peps.ts";
 
 /** A plain order shows even in so rough an environment, which costs next to nothing beside the run. */
-const GLANCE = { chi: 8, environmentSteps: 200 } as const;
+const GLANCE_CHI = 8;
 
 /** A search that has not quite converged leaves moments tilted by less than this, and a condensate or pairs of less than that. */
 const FAINT = { moment: 0.05, amplitude: 0.01 } as const;
 
-function breaksSpin(model: Model, { sites }: Measurement): boolean {
+interface Order {
+  readonly sites: readonly SiteMoments[];
+  readonly pairs: readonly OperatorMean[];
+}
+
+function orderAtAGlance(model: Model, state: Peps): Order {
+  const physical = physicalStateOf(model, trialEnvironment(onSquareNetwork(state), GLANCE_CHI));
+  const pair = pairing(model);
+  return {
+    sites: siteMoments(physical),
+    pairs: pair ? operatorMeans(physical, pair, observable(pair, model)) : [],
+  };
+}
+
+function breaksSpin(model: Model, { sites }: Order): boolean {
   const spins = sites.flatMap(({ spin }) => (spin ? [spin] : []));
   const lengths = spins.map((spin) => Math.hypot(...spin));
   const length = Math.max(...lengths);
@@ -29,14 +48,14 @@ function breaksSpin(model: Model, { sites }: Measurement): boolean {
   });
 }
 
-const breaksParticles = ({ sites, pairing = [] }: Measurement): boolean =>
+const breaksParticles = ({ sites, pairs }: Order): boolean =>
   sites.some(({ condensate = 0 }) => condensate > FAINT.amplitude) ||
-  pairing.some(({ value, imag = 0 }) => Math.hypot(value, imag) > FAINT.amplitude);
+  pairs.some(({ value, imag = 0 }) => Math.hypot(value, imag) > FAINT.amplitude);
 
 /** The most first. Nothing, if the state cannot be judged at a glance. */
 export function keptBy({ state }: EvolveResult, model: Model): Conserved[] {
   const candidates = conservedBy(model);
-  const seen = candidates.length > 0 && unlessFailing(() => measure(state, GLANCE));
+  const seen = candidates.length > 0 && unlessFailing(() => orderAtAGlance(state.model ?? model, state));
   if (!seen) return [];
   return candidates.filter(
     (conserved) =>

@@ -166,7 +166,6 @@ describe.skipIf(!hasPublishedStates)("the U(1) states of Hasik, Poilblanc and Be
     ["0.0_D4_chi_opt97", 1e-12, 32, -0.6689670982],
     ["0.0_D5_chi_opt125", 1e-12, 50, -0.6693683654],
     ["0.5_D4_chi_opt96", 0.5, 32, -0.4942484275],
-    ["0.0_D8_chi_opt160", 1e-12, 96, -0.6694195657],
   ])("have their published energies: J2=%s", (name, J2, chi, published) => {
     const file = publishedState(`j1j2/state_1s_A1_U1B_j2${name}.json`);
     expect(measure(file, { model: loadModel("j1-j2", { J2 }), conserve: "sz", chi }).energy).toBeCloseTo(

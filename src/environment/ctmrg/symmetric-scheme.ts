@@ -36,7 +36,7 @@ const unpack = ([spectrum, edge, subspace]: readonly Tensor[]): SymmetricCtm => 
 });
 
 /** A classical site comes with its norm, which the steps do better without. */
-const operandOf = (site: Site): Operand =>
+export const operandOf = (site: Site): Operand =>
   (site.kind === "classical" ? site.withTensors(site.tensors.map(normalize)) : site).closed();
 
 const symmetricScheme = (

@@ -39,9 +39,9 @@ export function trialState(
 export const trialChi = (D: number): number => Math.max(SCOUTING.contraction.chi, D * D);
 
 /** A rough contraction, whose χ grows with D. */
-export const trialEnvironment = (state: Peps): Environment =>
+export const trialEnvironment = (state: Peps, chi: number = trialChi(bondDimension(state))): Environment =>
   contractNetwork(schemeFor(parseCell(state.cell)), networkOf(state), {
     ...SCOUTING.contraction,
-    chi: trialChi(bondDimension(state)),
+    chi,
     acceptsUnconverged: true,
   });
