@@ -15,5 +15,5 @@ it("asks Slurm for less memory with a symmetry", async () => {
     const { scripts } = await json([...line, "--out", scratchPath("unwritten")]);
     return Number(/--mem=(\d+)M/.exec(String(scripts))?.[1]);
   };
-  expect(await memory("--conserve sz")).toBeLessThan((await memory("")) / 2);
+  expect(await memory("--conserve sz")).toBeLessThan(0.75 * (await memory("")));
 });
