@@ -16,5 +16,5 @@ export function contract(notation: string, ...operands: Operand[]): Tensor {
   if (!tracked.includes(true)) return untapedContract(notation, ...operands);
 
   const { result, pullback } = contractReversibly(notation, operands, tracked);
-  return record(tensors, [result], ([cotangent], wanted) => pullback(cotangent as Tensor, wanted))[0];
+  return record(tensors, [result], ([cotangent], wanted) => pullback(cotangent as Tensor, wanted), true)[0];
 }

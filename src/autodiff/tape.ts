@@ -2,11 +2,11 @@
  * The reverse-mode tape. The cotangent of a tensor z = x + iy is ∂f/∂x + i·∂f/∂y, so a gradient points
  * uphill for real and complex tensors alike.
  */
+import { inScratch, LARGE_LENGTH } from "../backend/allocate.ts";
 import { InputError } from "../errors.ts";
-import { addScaled, toComplex, untapedReal } from "../tensor/elementwise.ts";
-import { orientedLike } from "../tensor/gather.ts";
-import { alias, formatShape, sameShape, Tensor, tensor, zerosLike } from "../tensor/tensor.ts";
+import { alias, Tensor, tensor, zerosLike } from "../tensor/tensor.ts";
 import { roomyTransient } from "../tensor/transient.ts";
+import { CotangentSums, type Origin } from "./cotangent-sums.ts";
 
 /** `undefined` stands for zero. */
 export type Cotangents = readonly (Tensor | undefined)[];
@@ -18,6 +18,8 @@ interface Entry {
   readonly inputs: readonly Tensor[];
   readonly outputs: readonly Tensor[];
   readonly pullback: Pullback;
+  /** Whether the pullback makes each of its cotangents anew, and holds on to nothing that it makes. */
+  readonly isFresh?: boolean;
 }
 
 interface Tape {
@@ -70,9 +72,10 @@ export function record(
   inputs: readonly Tensor[],
   outputs: readonly Tensor[],
   pullback: Pullback,
+  isFresh = false,
 ): readonly Tensor[] {
   if (active && inputs.filter(isTracked).length > 0) {
-    active.entries.push({ inputs, outputs, pullback });
+    active.entries.push({ inputs, outputs, pullback, isFresh });
     for (const output of outputs) active.tracked.add(output);
   }
   return outputs;
@@ -98,37 +101,33 @@ function backpropagate(
   sources: readonly Tensor[],
   seeds: Entry["outputs"],
   cotangents: Cotangents,
-): Map<Tensor, Tensor> {
+): CotangentSums {
   const relevant = new Set(sources);
   for (const { inputs, outputs } of entries) {
     if (inputs.some((input) => relevant.has(input))) for (const output of outputs) relevant.add(output);
   }
-  const sums = new Map<Tensor, Tensor>();
-  const deposit = (target: Tensor, cotangent: Tensor | undefined): void => {
-    if (!cotangent || !relevant.has(target)) return;
-    if (!sameShape(cotangent.shape, target.shape)) {
-      throw new InputError(
-        `a derivative rule returned the shape ${formatShape(cotangent.shape)} for a tensor of shape ${formatShape(target.shape)}`,
-      );
+  const sums = new CotangentSums();
+  const deposit = (targets: readonly Tensor[], shares: Cotangents, origin: Origin): void => {
+    for (const [i, target] of targets.entries()) {
+      const share = shares[i];
+      if (share && relevant.has(target)) sums.add(target, share, origin);
     }
-    // A rule may hand back a cotangent with all its charges reversed, and the next rule must not see that.
-    const own =
-      target.isBlockSparse || cotangent.isBlockSparse ? orientedLike(cotangent, target.legs) : cotangent;
-    const share = target.isComplex ? toComplex(own) : untapedReal(own);
-    const before = sums.get(target);
-    sums.set(target, before ? addScaled(before, 1, share) : share);
   };
 
-  for (const [i, seed] of seeds.entries()) deposit(seed, cotangents[i]);
-  for (const { inputs, outputs, pullback } of entries.toReversed()) {
+  deposit(seeds, cotangents, "shared");
+  for (const { inputs, outputs, pullback, isFresh } of entries.toReversed()) {
     const arrived = outputs.map((output) => sums.get(output));
     if (!arrived.some(Boolean)) continue;
     for (const output of outputs) sums.delete(output);
-    const pulled = pullback(
-      arrived,
-      inputs.map((input) => relevant.has(input)),
-    );
-    for (const [i, input] of inputs.entries()) deposit(input, pulled[i]);
+    const wanted = inputs.map((input) => relevant.has(input));
+    // A large cotangent that is only added to an earlier one needs no memory of its own.
+    if (isFresh && inputs.some((input) => input.data.length >= LARGE_LENGTH && sums.get(input)))
+      inScratch(
+        () => pullback(arrived, wanted),
+        (pulled) => deposit(inputs, pulled, "scratch"),
+        true,
+      );
+    else deposit(inputs, pullback(arrived, wanted), isFresh ? "fresh" : "shared");
   }
   return sums;
 }

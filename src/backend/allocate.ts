@@ -1,5 +1,6 @@
 /** A new Float64Array costs microseconds, and a large one is cleared first; that is as much as most contractions. */
 import { requireHeadroom } from "./headroom.ts";
+import { borrow, giveBack } from "./large-arrays.ts";
 
 /** Small arrays are cut from chunks. One that lives on keeps its chunk alive, so the chunks are small too. */
 const CHUNK_BYTES = 2 ** 18;
@@ -15,14 +16,18 @@ let used = 0;
 
 /** Scratch memory grows with its use, since reserving much at once sets off a full garbage collection. */
 const SCRATCH_BYTES = { least: 2 ** 20, most: 2 ** 25 };
-/** Fresh pages cost as much as the arithmetic on a block-sparse tensor. So an area that is known to be reused may grow to this. */
-const ROOMY_BYTES = 2 ** 28;
+/** An array of this length is large. Roomy scratch memory borrows up to `MOST_BORROWED` of them, each by itself. */
+export const LARGE_LENGTH = 2 ** 18;
+const MOST_BORROWED = 32;
+/** Beyond this length, Node makes no array that is not cleared. */
+const HUGE_LENGTH = 2 ** 28;
 const CACHE_LINE = 64;
 
 interface Scratch {
   memory: ArrayBufferLike;
   used: number;
-  most: number;
+  /** The large arrays of the present call, if that is roomy. */
+  borrowed?: ArrayBufferLike[];
   /** For the calls nested in this one. */
   inner?: Scratch;
 }
@@ -39,6 +44,11 @@ export function poisonReleasedScratch(): void {
   poisons = true;
 }
 
+function poison({ memory, used, borrowed = [] }: Scratch): void {
+  new Float64Array(memory, 0, used / 8).fill(Number.NaN);
+  for (const large of borrowed) new Float64Array(large, 0, large.byteLength >>> 3).fill(Number.NaN);
+}
+
 function allocatingFrom<T>(area: Scratch | undefined, action: () => T): T {
   const before = scratch;
   scratch = area;
@@ -51,25 +61,23 @@ function allocatingFrom<T>(area: Scratch | undefined, action: () => T): T {
 
 /**
  * Runs `action` in memory that the next such call uses again, and that is therefore still in the cache.
- * Nothing that it allocates may outlive it, except through `keep`, which must copy what it needs.
+ * Nothing that it allocates may outlive it, except through `keep`, which must copy what it needs. With `isRoomy`, that goes for
+ * large arrays too, which then all live until the call ends.
  */
-export function inScratch<T>(action: () => T, keep: (result: T) => T, isRoomy = false): T {
+export function inScratch<T, Kept = T>(action: () => T, keep: (result: T) => Kept, isRoomy = false): Kept {
   const outer = innermost;
-  const area = (outer ? outer.inner : outermost) ?? {
-    memory: uncleared(SCRATCH_BYTES.least),
-    used: 0,
-    most: 0,
-  };
+  const area = (outer ? outer.inner : outermost) ?? { memory: uncleared(SCRATCH_BYTES.least), used: 0 };
   if (outer) outer.inner = area;
   else outermost = area;
   area.used = 0;
-  area.most = isRoomy ? ROOMY_BYTES : SCRATCH_BYTES.most;
+  area.borrowed = isRoomy ? [] : undefined;
   innermost = area;
   try {
     return keep(allocatingFrom(area, action));
   } finally {
     innermost = outer;
-    if (poisons) new Float64Array(area.memory, 0, area.used / 8).fill(Number.NaN);
+    if (poisons) poison(area);
+    if (area.borrowed) giveBack(area.borrowed.splice(0));
   }
 }
 
@@ -80,20 +88,25 @@ export const lasting = <T>(action: () => T): T => allocatingFrom(undefined, acti
 function hasRoom(area: Scratch, bytes: number): boolean {
   const size = area.memory.byteLength;
   if (area.used + bytes <= size) return true;
-  if (size >= area.most || bytes > area.most) return false;
-  [area.memory, area.used] = [uncleared(Math.min(4 * Math.max(size, bytes), area.most)), 0];
+  if (size >= SCRATCH_BYTES.most || bytes > SCRATCH_BYTES.most) return false;
+  [area.memory, area.used] = [uncleared(Math.min(4 * Math.max(size, bytes), SCRATCH_BYTES.most)), 0];
   return true;
 }
 
 /** An array whose entries are arbitrary: the caller writes them all. */
 export function allocate(length: number): Float64Array {
+  const borrowed = length >= LARGE_LENGTH && length < HUGE_LENGTH ? scratch?.borrowed : undefined;
+  if (borrowed && borrowed.length < MOST_BORROWED) {
+    borrowed.push(borrow(8 * length, uncleared));
+    return new Float64Array(borrowed[borrowed.length - 1], 0, length);
+  }
   if (scratch && hasRoom(scratch, 8 * length)) {
     const start = scratch.used;
     scratch.used += CACHE_LINE * Math.ceil((8 * length) / CACHE_LINE);
     return new Float64Array(scratch.memory, start, length);
   }
   if (length > SMALL)
-    return length < 2 ** 28 ? new Float64Array(uncleared(8 * length)) : new Float64Array(length);
+    return length < HUGE_LENGTH ? new Float64Array(uncleared(8 * length)) : new Float64Array(length);
   if (used + 8 * length > chunk.byteLength) [chunk, used] = [uncleared(CHUNK_BYTES), 0];
   used += 8 * length;
   return new Float64Array(chunk, used - 8 * length, length);

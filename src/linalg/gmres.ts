@@ -43,7 +43,7 @@ function cycle(
   const rotations: [number, number][] = [];
   let gain = 0;
   for (let j = 0; j < maxSteps && Math.abs(rhs[j]) > goal; j++) {
-    const next = inScratch(() => apply(basis[j]), copyOf);
+    const next = inScratch(() => apply(basis[j]), copyOf, true);
     const column = basis.map((vector) => {
       const overlap = dot(vector, next);
       accumulate(next, -overlap, vector);

@@ -8,12 +8,17 @@ import { Tensor } from "./tensor.ts";
 /** Storing an intermediate with more entries than this takes about as long as absorbing a site tensor into it. */
 const LARGE = 2 ** 17;
 
-/** Of a network's large intermediates only the smallest are stored. The reverse sweep makes the others again. */
+/**
+ * Of a network's large intermediates only the smallest are stored. The reverse sweep makes the others again. With charges, an
+ * entry takes so little work that storing it pays only if it comes after the largest, and so spares making that.
+ */
 function isStored(plan: Plan, array: number): boolean {
-  const sizes = plan.steps.slice(0, -1).map(({ result }) => arraySize(plan, result));
-  return (
-    plan.inputs.includes(array) || arraySize(plan, array) <= Math.min(...sizes.filter((size) => size > LARGE))
-  );
+  const size = arraySize(plan, array);
+  if (plan.inputs.includes(array) || size <= LARGE) return true;
+  const made = plan.steps.slice(0, -1).map(({ result }) => result);
+  const sizes = made.map((own) => arraySize(plan, own));
+  if (plan.blocks && made.indexOf(array) <= sizes.lastIndexOf(Math.max(...sizes))) return false;
+  return size <= Math.min(...sizes.filter((own) => own > LARGE));
 }
 
 /**

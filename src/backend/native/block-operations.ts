@@ -41,10 +41,18 @@ export interface BlockProgram {
   readonly operations: readonly Operation[];
 }
 
-/** Rough times, in multiplications of whole vectors: to move an entry, to add up a vector's lanes, and to begin a run in one row. */
-const COST = { copy: 8, addLanes: 12, run: 3 };
+/**
+ * Rough times, in multiplications of whole vectors: to move an entry, to add up a vector's lanes, to begin a run in one row, and to
+ * note in a table where a run begins.
+ */
+const COST = { copy: 8, addLanes: 12, run: 3, table: 3 };
 /** An array with more entries does not stay in the cache, unless it is made and used slice by slice along its first leg. */
 export const LARGE = 2 ** 15;
+/** The slices of an array add to their sum many times over, which pays if the sum is smaller by this factor. */
+const SHRINKING = 8;
+
+export const isSmallSum = (sum: BlockArray, summed: BlockArray): boolean =>
+  SHRINKING * sum.size <= summed.size;
 
 const same = (a: LegNumbers, b: LegNumbers): boolean =>
   a.length === b.length && a.every((leg, i) => leg === b[i]);
@@ -64,6 +72,8 @@ export function commonEnd(a: LegNumbers, b: LegNumbers): LegNumbers {
 interface Way {
   readonly roles: readonly number[];
   readonly orders: readonly LegNumbers[];
+  /** The leg along which it is sliced, if any. */
+  readonly lead?: number;
 }
 
 /** `lead` is a leg that must come first wherever it stands. */
@@ -83,13 +93,14 @@ function waysToRun(arrays: readonly BlockArray[], { left, right, result }: Step,
       legs.slice(legs.findLastIndex((leg) => !shared.includes(leg)) + 1);
     return [commonEnd(x, y), sharedEnd(x), sharedEnd(y), shared].map((end) => ({
       roles,
+      lead,
       orders: [matrix, endingIn(x, end), endingIn(y, end)],
     }));
   });
 }
 
 function costOf(
-  { roles, orders }: Way,
+  { roles, orders, lead }: Way,
   arrays: readonly BlockArray[],
   step: Step,
   extents: readonly number[],
@@ -99,13 +110,28 @@ function costOf(
   // Each group of legs has about this many sectors.
   const sectors = Math.max(...[w, x, y].map(({ legs, size }) => volume(extents, legs) / Math.max(size, 1)));
   const typical = (legs: LegNumbers): number => Math.max(1, volume(extents, legs) / sectors);
-  const run = typical(commonEnd(orders[1], orders[2]));
+  const runLegs = commonEnd(orders[1], orders[2]);
+  const run = typical(runLegs);
+  // The tables have an entry for every state of the legs before the run, allowed or not. Slices of one charge share them.
+  const tableOf = ({ legs }: BlockArray): number =>
+    volume(extents, without(legs, runLegs)) *
+    (lead !== undefined && legs.includes(lead) ? Math.min(1, sectors / extents[lead]) : 1);
   const perRow = (y.size / run) * (typical(among(w.legs, x.legs)) * Math.ceil(run / lanes) + COST.run);
   const copied = roles.reduce(
     (sum, array, i) => sum + (same(arrays[array].legs, orders[i]) ? 0 : arrays[array].size),
     0,
   );
-  return perRow + COST.copy * copied + (roles[0] === step.result ? COST.addLanes * w.size : 0);
+  const addingLanes = roles[0] === step.result ? COST.addLanes * w.size : 0;
+  return perRow + COST.copy * copied + COST.table * (tableOf(x) + tableOf(y)) + addingLanes;
+}
+
+/** The leg along which a step can go slice by slice, if it is large: the first of its largest array. */
+function slicedLeg({ inputs }: Plan, arrays: readonly BlockArray[], step: Step): number | undefined {
+  const [largest] = [step.result, step.left, step.right].sort((a, b) => arrays[b].size - arrays[a].size);
+  const { legs, size } = arrays[largest];
+  const result = arrays[step.result];
+  const isSummedInSlices = !inputs.includes(largest) && isSmallSum(result, arrays[largest]);
+  return size > LARGE && (result.legs.includes(legs[0]) || isSummedInSlices) ? legs[0] : undefined;
 }
 
 /** A copy of a copy that nothing else reads is one copy. */
@@ -141,11 +167,7 @@ export function blockProgram(plan: Plan, lanes: number): BlockProgram {
       copy(step.left, step.result, step.crossings);
       continue;
     }
-    const [largest] = [step.result, step.left, step.right]
-      .map((array) => arrays[array])
-      .sort((a, b) => b.size - a.size);
-    const isSliced = largest.size > LARGE && arrays[step.result].legs.includes(largest.legs[0]);
-    const ways = waysToRun(arrays, step, isSliced ? largest.legs[0] : undefined);
+    const ways = waysToRun(arrays, step, slicedLeg(plan, arrays, step));
     const costs = ways.map((way) => costOf(way, arrays, step, plan.extents, lanes));
     const { roles, orders } = ways[costs.indexOf(Math.min(...costs))];
     const used = roles.map((array, i) =>

@@ -1,8 +1,9 @@
 /**
  * Groups a block-sparse program into stages. Operations whose large arrays all begin with one leg run slice by slice along it,
- * so that each slice passes through all of them in the cache, and the arrays between them never exist whole.
+ * so that each slice passes through all of them in the cache, and the arrays between them never exist whole. An operation that
+ * sums over that leg adds up the slices as they come.
  */
-import { type BlockProgram, LARGE, type Operation } from "./block-operations.ts";
+import { type BlockArray, type BlockProgram, isSmallSum, LARGE, type Operation } from "./block-operations.ts";
 
 export interface BlockStage {
   readonly operations: readonly Operation[];
@@ -15,45 +16,75 @@ export interface BlockStage {
 /** Fewer slices could not be shared evenly among threads. */
 const FEWEST_SLICES = 8;
 
+const needs = ({ reads }: Operation, earlier: readonly Operation[]): boolean =>
+  earlier.some(({ result }) => reads.includes(result));
+
+function canSlice(arrays: readonly BlockArray[], { reads, result }: Operation, leg: number): boolean {
+  const holders = [result, ...reads].filter((array) => arrays[array].legs.includes(leg));
+  if (holders.length === 0 || holders.some((array) => arrays[array].legs[0] !== leg)) return false;
+  return holders.includes(result) || reads.some((array) => isSmallSum(arrays[result], arrays[array]));
+}
+
+/** The operations that hand slices on to each other, beginning with `seed`. */
+function linkedWith({ arrays, operations }: BlockProgram, seed: Operation, leg: number): Set<Operation> {
+  const sliceable = operations.filter((operation) => canSlice(arrays, operation, leg));
+  const feeds = ({ result }: Operation, { reads }: Operation): boolean =>
+    arrays[result].legs[0] === leg && reads.includes(result);
+  const linked = new Set([seed]);
+  for (const member of linked)
+    for (const other of sliceable) if (feeds(member, other) || feeds(other, member)) linked.add(other);
+  return linked;
+}
+
+/** The stage around the largest intermediate that can be sliced, with what must come before it and after it. */
+function largestStage(
+  program: BlockProgram,
+  extents: readonly number[],
+): (Record<"before" | "run" | "after", Operation[]> & { leg: number }) | undefined {
+  const { arrays, operations } = program;
+  const seeds = operations
+    .filter(({ reads, result }) => [result, ...reads].some((array) => arrays[array].size > LARGE))
+    .sort((a, b) => arrays[b.result].size - arrays[a.result].size);
+
+  for (const seed of seeds) {
+    const [leg] = arrays[seed.result].legs;
+    if (!(extents[leg] >= FEWEST_SLICES) || !canSlice(arrays, seed, leg)) continue;
+    const linked = linkedWith(program, seed, leg);
+    const before: Operation[] = [];
+    const run: Operation[] = [];
+    const after: Operation[] = [];
+    for (const operation of operations) {
+      // A sum is complete only when the stage has ended.
+      const sums = run.filter(({ result }) => arrays[result].legs[0] !== leg);
+      if (needs(operation, [...sums, ...after])) after.push(operation);
+      else if (linked.has(operation)) run.push(operation);
+      else (needs(operation, run) ? after : before).push(operation);
+    }
+    if (run.length > 1) return { before, run, after, leg };
+  }
+  return undefined;
+}
+
+/** `outputs` are the arrays that are needed when the program has ended. */
 export function blockStages(
-  { arrays, operations }: BlockProgram,
+  program: BlockProgram,
   extents: readonly number[],
   outputs: readonly number[],
 ): BlockStage[] {
-  const canSlice = ({ reads, result }: Operation, leg: number): boolean =>
-    arrays[result].legs[0] === leg && reads.every((array) => arrays[array].legs.lastIndexOf(leg) <= 0);
-  const isLarge = ({ reads, result }: Operation): boolean =>
-    [result, ...reads].some((array) => arrays[array].size > LARGE);
-  const stages: BlockStage[] = [];
-  let rest = operations;
-
-  while (rest.length > 0) {
-    const [first, ...others] = rest;
-    const [leg] = arrays[first.result].legs;
-    const before: Operation[] = [];
-    const run = [first];
-    const after: Operation[] = [];
-    const needs = ({ reads }: Operation, earlier: readonly Operation[]): boolean =>
-      earlier.some(({ result }) => reads.includes(result));
-    const mayBeSliced = isLarge(first) && extents[leg] >= FEWEST_SLICES && canSlice(first, leg);
-    for (const operation of others) {
-      if (!mayBeSliced || needs(operation, after)) after.push(operation);
-      else if (!needs(operation, run)) before.push(operation);
-      else (canSlice(operation, leg) ? run : after).push(operation);
-    }
-    // What the run needs from elsewhere is done first, as far as the run does not wait for it.
-    const needed: Operation[] = [];
-    for (const operation of before.toReversed())
-      if ([...needed, ...run].some((later) => needs(later, [operation]))) needed.unshift(operation);
-
-    rest = rest.filter((operation) => !run.includes(operation) && !needed.includes(operation));
-    const readLater = [...outputs, ...[...run, ...rest].flatMap(({ reads }) => reads)];
-    stages.push(...blockStages({ arrays, operations: needed }, extents, readLater));
-    const later = rest;
-    const locals = run
-      .map(({ result }) => result)
-      .filter((array) => !outputs.includes(array) && !later.some(({ reads }) => reads.includes(array)));
-    stages.push(run.length > 1 ? { operations: run, leg, locals } : { operations: run, locals: [] });
-  }
-  return stages;
+  const { arrays } = program;
+  const stage = largestStage(program, extents);
+  if (!stage) return program.operations.map((operation) => ({ operations: [operation], locals: [] }));
+  const { before, run, after, leg } = stage;
+  const neededAfter = [...outputs, ...after.flatMap(({ reads }) => reads)];
+  const locals = run
+    .map(({ result }) => result)
+    .filter((array) => arrays[array].legs[0] === leg && !neededAfter.includes(array));
+  return [
+    ...blockStages({ arrays, operations: before }, extents, [
+      ...neededAfter,
+      ...run.flatMap(({ reads }) => reads),
+    ]),
+    { operations: run, leg, locals },
+    ...blockStages({ arrays, operations: after }, extents, outputs),
+  ];
 }

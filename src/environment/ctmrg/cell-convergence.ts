@@ -3,7 +3,7 @@
 import type { Stepped } from "../../linalg/iterate.ts";
 import { dimensionsOf } from "../../tensor/leg.ts";
 import { areCompatible, type Tensor } from "../../tensor/tensor.ts";
-import { transient } from "../../tensor/transient.ts";
+import { roomyTransient, transient } from "../../tensor/transient.ts";
 import { directionChange } from "../directions.ts";
 import type { Goal } from "../scheme.ts";
 import { type CtmState, ctmrgStep, keepingSizesOf, keptLegs } from "./cell-step.ts";
@@ -132,7 +132,7 @@ function judge(
 
 export function judgedStep(iteration: CellIteration, { chi, tolerance }: Goal): Stepped<CellIteration> {
   const { network, truncations } = iteration;
-  const { spectra, ...tensors } = transient(() =>
+  const { spectra, ...tensors } = roomyTransient(() =>
     ctmrgStep(network, iteration.tensors, chi, (offered, values, cut) =>
       truncations[cut].kept(offered, values),
     ),

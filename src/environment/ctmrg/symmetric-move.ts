@@ -11,17 +11,6 @@ export interface SymmetricMove {
   symmetrizeEdge(edge: Tensor): Tensor;
 }
 
-/** The network between a basis and an edge has about (χD²)² entries. From this χD² on, that is most of a step's memory. */
-const LARGE_BASIS = 6000;
-
-/** A large basis with charges, sector by sector. Sectors share no work, and only one of them is then in memory at a time. */
-function inParts(basis: Tensor): Tensor[] {
-  const [chi, bond, width] = basis.legs;
-  if (!width.isCharged || chi.dimension * bond.dimension < LARGE_BASIS) return [basis];
-  const starts = [...width.charges.keys()].filter((k) => width.charges[k] !== width.charges[k - 1]);
-  return starts.map((start, i) => slice(basis, 2, start, starts[i + 1] ?? width.dimension));
-}
-
 /**
  * Grows the corner and the edge by one site, and applies both to `basis` [χ, site bond, k]. The enlarged
  * corner itself is never formed.
@@ -37,11 +26,7 @@ function inParts(basis: Tensor): Tensor[] {
 function grow(corner: Tensor, edge: Tensor, site: Operand, basis: Tensor): { corner: Tensor; edge: Tensor } {
   const [chi] = corner.shape;
   const closers = concatenate([contract("j l a, a b -> b l j", edge, corner), conj(basis)], 2);
-  const parts = inParts(basis).map((part) =>
-    contract("b l j, b u x, u l d r, x r k -> j d k", closers, edge, site, part),
-  );
-  const both = parts.length > 1 ? concatenate(parts, 2) : parts[0];
-
+  const both = contract("b l j, b u x, u l d r, x r k -> j d k", closers, edge, site, basis);
   return { corner: slice(both, 0, 0, chi), edge: slice(both, 0, chi, both.shape[0]) };
 }
 

@@ -42,8 +42,8 @@ class BlockOperation {
   const std::vector<BlockArray> arrays;
 };
 
-// `arrays` are W, X and Y, and the last `runLegs` legs of both streams are the same.
-std::unique_ptr<BlockOperation> makeProduct(std::vector<BlockArray> arrays, int runLegs, bool isOverlap);
+// `arrays` are W, X and Y, and the last `runLegs` legs of both streams are the same. With `adds`, the result is added to.
+std::unique_ptr<BlockOperation> makeProduct(std::vector<BlockArray> arrays, int runLegs, bool isOverlap, bool adds);
 
 // `arrays` are the source and the result. `crossings` holds pairs of legs, among which `slicedLeg` may be.
 std::unique_ptr<BlockOperation> makeCopy(std::vector<BlockArray> arrays, const std::vector<int>& crossings, int slicedLeg);

@@ -47,7 +47,8 @@ void shareOut(const BlockProduct& whole, std::vector<BlockProduct>& parts) {
 
 class Multiplication : public BlockOperation {
  public:
-  Multiplication(std::vector<BlockArray> given, int runLegs, bool isOverlap) : BlockOperation(std::move(given)), isOverlap_(isOverlap) {
+  Multiplication(std::vector<BlockArray> given, int runLegs, bool isOverlap, bool adds)
+      : BlockOperation(std::move(given)), isOverlap_(isOverlap), adds_(adds) {
     const Axes &w = arrays[0].axes, &x = arrays[1].axes, &y = arrays[2].axes;
     const Axes headOfX(x.begin(), x.end() - runLegs), headOfY(y.begin(), y.end() - runLegs);
     const Axes rows = axesWhere(w, y), depth = axesWhere(w, x), outer = axesWhere(headOfY, x);
@@ -83,10 +84,11 @@ class Multiplication : public BlockOperation {
     for (int m = 0; m < rows_.count(); ++m) {
       const int k = depth_.find(ofW - rows_.charges[m]), row = rows_.firsts[m], firstDepth = depth_.firsts[k];
       const int depth = k < depth_.count() ? depth_.sizes[k] : 0;
+      if (depth == 0 && adds_) continue;
       const auto add = [&](int firstOuter, int outer, int columns) {
         tables.blocks.push_back({nullptr, nullptr, nullptr, rowsInW + row, depthInW + firstDepth, rowsInY_.data() + row,
                                  depthInX_.data() + firstDepth, outerInX_.data() + firstOuter, outerInY_.data() + firstOuter,
-                                 startsInX.data(), startsInY.data(), rows_.sizes[m], depth, outer, columns});
+                                 startsInX.data(), startsInY.data(), rows_.sizes[m], depth, outer, columns, adds_});
       };
       // A block without columns stands before all that add to one block of W.
       if (isOverlap_) add(0, 0, 0);
@@ -132,7 +134,7 @@ class Multiplication : public BlockOperation {
     Pool::shared().run(tasks.size(), threads, [&](Index number) {
       const auto [block, row, rows] = tasks[number];
       const BlockProduct p = withRows(placed(blocks[block]), row, rows);
-      for (int i = 0; i < p.rows; ++i) {
+      for (int i = 0; i < p.rows && !p.adds; ++i) {
         for (int k = 0; k < p.depth; ++k) p.w[p.rowsInW[i] + p.depthInW[k]] = 0;
       }
       for (std::size_t i = block + 1; i < blocks.size() && blocks[i].columns > 0; ++i) {
@@ -141,7 +143,7 @@ class Multiplication : public BlockOperation {
     });
   }
 
-  bool isOverlap_, rowsComeFirst_;
+  bool isOverlap_, adds_, rowsComeFirst_;
   Sectors run_;
   // The legs of a stream before its run.
   States headOfX_, headOfY_;
@@ -151,8 +153,8 @@ class Multiplication : public BlockOperation {
 
 }  // namespace
 
-std::unique_ptr<BlockOperation> makeProduct(std::vector<BlockArray> arrays, int runLegs, bool isOverlap) {
-  return std::make_unique<Multiplication>(std::move(arrays), runLegs, isOverlap);
+std::unique_ptr<BlockOperation> makeProduct(std::vector<BlockArray> arrays, int runLegs, bool isOverlap, bool adds) {
+  return std::make_unique<Multiplication>(std::move(arrays), runLegs, isOverlap, adds);
 }
 
 }  // namespace tapeps

@@ -77,7 +77,7 @@ void multiplyBlock(const BlockProduct& p) {
         patch.depth = piece(p.depth - k, depthBlock);
         patch.depthInW = p.depthInW + k;
         patch.depthInX = p.depthInX + k;
-        patch.accumulate = k > 0;
+        patch.accumulate = p.adds || k > 0;
         for (int v = 0, width; v < vectors; v += width) {
           width = piece(vectors - v, kTileVectors);
           patch.x = p.x + v * kLanes;
@@ -96,7 +96,7 @@ void multiplyBlock(const BlockProduct& p) {
   }
 }
 
-constexpr int kOverlapRows = kTileRows / 2, kOverlapDepth = 4;
+constexpr int kOverlapRows = 4, kOverlapDepth = kTileRows > 4 ? 4 : 3;
 // The entries of both streams that all tiles go through before the next are read.
 constexpr Index kOverlapChunk = 1 << 15;
 
@@ -116,15 +116,17 @@ void overlapTile(const BlockProduct& p, int row, int k) {
     const double *y[kOverlapRows], *x[kOverlapDepth];
     UNROLL for (int i = 0; i < kOverlapRows; ++i) y[i] = p.y + p.startsInY[p.outerInY[o] + rows[i]];
     UNROLL for (int j = 0; j < kOverlapDepth; ++j) x[j] = p.x + p.startsInX[p.outerInX[o] + depths[j]];
-    for (int v = 0; v < p.columns; v += kLanes) {
-      const int count = p.columns - v < kLanes ? p.columns - v : kLanes;
+    const auto addProducts = [&](auto read) __attribute__((always_inline)) {
       Vector runs[kOverlapDepth];
-      UNROLL for (int j = 0; j < kOverlapDepth; ++j) runs[j] = load(x[j] + v, count);
+      UNROLL for (int j = 0; j < kOverlapDepth; ++j) runs[j] = read(x[j]);
       UNROLL for (int i = 0; i < kOverlapRows; ++i) {
-        const Vector run = load(y[i] + v, count);
+        const Vector run = read(y[i]);
         UNROLL for (int j = 0; j < kOverlapDepth; ++j) sums[i][j] += run * runs[j];
       }
-    }
+    };
+    int v = 0;
+    for (; v + kLanes <= p.columns; v += kLanes) addProducts([&](const double* run) { return *reinterpret_cast<const Vector*>(run + v); });
+    if (v < p.columns) addProducts([&](const double* run) { return load(run + v, p.columns - v); });
   }
   UNROLL for (int i = 0; i < kOverlapRows; ++i) {
     UNROLL for (int j = 0; j < kOverlapDepth; ++j) {

@@ -97,4 +97,18 @@ class Pool {
   int workers_ = 0;
 };
 
+// Lets the tasks of one run do something in the order of their numbers. They begin in that order, so none waits for long.
+class Turns {
+ public:
+  template <typename Action>
+  void take(Index task, Action action) {
+    while (next_ != task) std::this_thread::yield();
+    action();
+    ++next_;
+  }
+
+ private:
+  std::atomic<Index> next_{0};
+};
+
 }  // namespace tapeps

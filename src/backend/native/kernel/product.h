@@ -46,6 +46,8 @@ struct BlockProduct {
   double *w, *x, *y;
   const int *rowsInW, *depthInW, *rowsInY, *depthInX, *outerInX, *outerInY, *startsInX, *startsInY;
   int rows, depth, outer, columns;
+  // Whether Y holds a sum already, to which the product adds.
+  bool adds;
 };
 
 // The inner loops for one instruction set. `scratch` holds a packed block and is aligned to 64 bytes.

@@ -34,9 +34,13 @@ inline __m256i mask(int count) {
   return _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), _mm256_setr_epi64x(0, 1, 2, 3));
 }
 inline Vector load(const double* from, int count) { return _mm256_maskload_pd(from, mask(count)); }
+// A masked store takes some twenty cycles on AMD's processors, so this stores the halves apart.
 inline void store(double* to, int count, Vector value) {
-  if (count == kLanes) _mm256_storeu_pd(to, value);
-  else _mm256_maskstore_pd(to, mask(count), value);
+  if (count == kLanes) return _mm256_storeu_pd(to, value);
+  const __m128d low = _mm256_castpd256_pd128(value);
+  if (count == 1) return _mm_store_sd(to, low);
+  _mm_storeu_pd(to, low);
+  if (count == 3) _mm_store_sd(to + 2, _mm256_extractf128_pd(value, 1));
 }
 #else
 inline Vector load(const double* from, int count) { return Vector{from[0], count > 1 ? from[1] : 0}; }
