@@ -6,7 +6,7 @@
 /** Tensors of one kind differ a little in size, so new memory is larger by this factor. */
 const SLACK = 1.125;
 /** An array takes no memory that is more than this many times its size, which a larger one may soon need. */
-const MOST_WASTE = 8;
+const MOST_WASTE = 2;
 
 /** The longest unused comes first. */
 const spare: ArrayBufferLike[] = [];
