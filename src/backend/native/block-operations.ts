@@ -48,11 +48,14 @@ export interface BlockProgram {
 const COST = { copy: 8, addLanes: 12, run: 3, table: 3 };
 /** An array with more entries does not stay in the cache, unless it is made and used slice by slice along its first leg. */
 export const LARGE = 2 ** 15;
-/** The slices of an array add to their sum many times over, which pays if the sum is smaller by this factor. */
+/** Each slice passes over the whole of an array that lacks its leg. That pays if the array is smaller by this factor. */
 const SHRINKING = 8;
 
-export const isSmallSum = (sum: BlockArray, summed: BlockArray): boolean =>
-  SHRINKING * sum.size <= summed.size;
+/** Whether the arrays of a step that lack the leg, if any, are small enough for it to go slice by slice. */
+export function paysToSlice(arrays: readonly BlockArray[], leg: number): boolean {
+  const largest = Math.max(...arrays.map(({ size }) => size));
+  return arrays.every(({ legs, size }) => legs.includes(leg) || SHRINKING * size <= largest);
+}
 
 const same = (a: LegNumbers, b: LegNumbers): boolean =>
   a.length === b.length && a.every((leg, i) => leg === b[i]);
@@ -125,13 +128,16 @@ function costOf(
   return perRow + COST.copy * copied + COST.table * (tableOf(x) + tableOf(y)) + addingLanes;
 }
 
-/** The leg along which a step can go slice by slice, if it is large: the first of its largest array. */
+/** The leg along which a large step can go slice by slice: the first of its largest array. An input is summed as it stands. */
 function slicedLeg({ inputs }: Plan, arrays: readonly BlockArray[], step: Step): number | undefined {
-  const [largest] = [step.result, step.left, step.right].sort((a, b) => arrays[b].size - arrays[a].size);
-  const { legs, size } = arrays[largest];
-  const result = arrays[step.result];
-  const isSummedInSlices = !inputs.includes(largest) && isSmallSum(result, arrays[largest]);
-  return size > LARGE && (result.legs.includes(legs[0]) || isSummedInSlices) ? legs[0] : undefined;
+  const own = [step.result, step.left, step.right].sort((a, b) => arrays[b].size - arrays[a].size);
+  const { legs, size } = arrays[own[0]];
+  const isSumOfInput = inputs.includes(own[0]) && !arrays[step.result].legs.includes(legs[0]);
+  const pays = paysToSlice(
+    own.map((array) => arrays[array]),
+    legs[0],
+  );
+  return size > LARGE && pays && !isSumOfInput ? legs[0] : undefined;
 }
 
 /** A copy of a copy that nothing else reads is one copy. */

@@ -3,7 +3,13 @@
  * so that each slice passes through all of them in the cache, and the arrays between them never exist whole. An operation that
  * sums over that leg adds up the slices as they come.
  */
-import { type BlockArray, type BlockProgram, isSmallSum, LARGE, type Operation } from "./block-operations.ts";
+import {
+  type BlockArray,
+  type BlockProgram,
+  LARGE,
+  type Operation,
+  paysToSlice,
+} from "./block-operations.ts";
 
 export interface BlockStage {
   readonly operations: readonly Operation[];
@@ -20,9 +26,8 @@ const needs = ({ reads }: Operation, earlier: readonly Operation[]): boolean =>
   earlier.some(({ result }) => reads.includes(result));
 
 function canSlice(arrays: readonly BlockArray[], { reads, result }: Operation, leg: number): boolean {
-  const holders = [result, ...reads].filter((array) => arrays[array].legs.includes(leg));
-  if (holders.length === 0 || holders.some((array) => arrays[array].legs[0] !== leg)) return false;
-  return holders.includes(result) || reads.some((array) => isSmallSum(arrays[result], arrays[array]));
+  const own = [result, ...reads].map((array) => arrays[array]);
+  return own.every(({ legs }) => legs.lastIndexOf(leg) <= 0) && paysToSlice(own, leg);
 }
 
 /** The operations that hand slices on to each other, beginning with `seed`. */

@@ -12,6 +12,12 @@ namespace {
 constexpr Index kTaskWork = 200000;
 // Rows and columns are shared out in multiples of these, which fill whole tiles.
 constexpr int kRowShare = 32, kColumnShare = 48;
+// Runs of so many columns are long. With as many rows and terms in each sum, a thread packs `kLargeShare` of them for as many rows.
+constexpr int kLong = 64, kLargeShare = 384;
+
+BlockProduct::Size sizeOf(int rows, int depth, int columns) {
+  return columns < kLong ? BlockProduct::kShortRuns : std::min(rows, depth) < kLong ? BlockProduct::kLongRuns : BlockProduct::kWorthPacking;
+}
 
 Axes axesWhere(const Axes& axes, const Axes& other) {
   Axes found;
@@ -31,8 +37,9 @@ void shareOut(const BlockProduct& whole, std::vector<BlockProduct>& parts) {
   const Index wanted = divideUp(workOf(whole), kTaskWork);
   const int outer = divideUp(whole.outer, wanted);
   const Index perOuter = divideUp(wanted, whole.outer);
-  const int rows = kRowShare * divideUp(whole.rows, perOuter * kRowShare);
-  const int columns = kColumnShare * divideUp(whole.columns, std::min<Index>(4, divideUp(perOuter * rows, whole.rows)) * kColumnShare);
+  int rows = kRowShare * divideUp(whole.rows, perOuter * kRowShare);
+  int columns = kColumnShare * divideUp(whole.columns, std::min<Index>(4, divideUp(perOuter * rows, whole.rows)) * kColumnShare);
+  if (whole.size == BlockProduct::kWorthPacking) rows = columns = kLargeShare;
   for (int o = 0; o < whole.outer; o += outer) {
     for (int row = 0; row < whole.rows; row += rows) {
       for (int column = 0; column < whole.columns; column += columns) {
@@ -88,7 +95,8 @@ class Multiplication : public BlockOperation {
       const auto add = [&](int firstOuter, int outer, int columns) {
         tables.blocks.push_back({nullptr, nullptr, nullptr, rowsInW + row, depthInW + firstDepth, rowsInY_.data() + row,
                                  depthInX_.data() + firstDepth, outerInX_.data() + firstOuter, outerInY_.data() + firstOuter,
-                                 startsInX.data(), startsInY.data(), rows_.sizes[m], depth, outer, columns, adds_});
+                                 startsInX.data(), startsInY.data(), rows_.sizes[m], depth, outer, columns, adds_,
+                                 sizeOf(rows_.sizes[m], depth, columns)});
       };
       // A block without columns stands before all that add to one block of W.
       if (isOverlap_) add(0, 0, 0);

@@ -67,20 +67,24 @@ void runStage(const Stage& stage, const std::vector<double*>& buffers, double* a
   Turns turns;
   Pool::shared().run(parts, threads, [&](Index part) {
     thread_local Arena locals;
-    const Memory memory{buffers, arena, locals.reserve(stage.localSize)};
-    for (const Sum& sum : stage.sums) std::fill_n(memory.local + sum.localOffset, sum.size, 0.0);
-    for (Index i = slices * part / parts; i < slices * (part + 1) / parts; ++i) {
-      runSlice(stage, stage.order[i], runNumber, memory, tiles, slices > 1 ? 1 : threads);
-    }
-    if (stage.sums.empty()) return;
-    turns.take(part, [&] {
+    Memory memory{buffers, arena, nullptr};
+    const auto runSlices = [&] {
+      memory.local = locals.reserve(stage.localSize);
+      for (const Sum& sum : stage.sums) std::fill_n(memory.local + sum.localOffset, sum.size, 0.0);
+      for (Index i = slices * part / parts; i < slices * (part + 1) / parts; ++i) {
+        runSlice(stage, stage.order[i], runNumber, memory, tiles, slices > 1 ? 1 : threads);
+      }
+    };
+    const auto addToWhole = [&] {
       for (const Sum& sum : stage.sums) {
         const double* own = memory.local + sum.localOffset;
         double* whole = memory.at(sum.home, sum.offset);
         if (part == 0) std::copy_n(own, sum.size, whole);
         else for (Index i = 0; i < sum.size; ++i) whole[i] += own[i];
       }
-    });
+    };
+    if (stage.sums.empty()) runSlices();
+    else turns.take(part, runSlices, addToWhole);
   });
 }
 

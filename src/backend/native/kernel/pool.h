@@ -5,6 +5,7 @@
 #include <atomic>
 #include <chrono>
 #include <condition_variable>
+#include <exception>
 #include <functional>
 #include <mutex>
 #include <thread>
@@ -21,13 +22,14 @@ class Pool {
     return *pool;
   }
 
-  // Runs task(0) … task(count − 1). The caller works too, and never waits for a worker to wake.
+  // Runs task(0) … task(count − 1). The caller works too, and never waits for a worker to wake. It gets the first
+  // exception of any task, once all have ended.
   void run(Index count, int threads, const std::function<void(Index)>& task) {
     Job job{task, count, threads - 1};
     std::unique_lock<std::mutex> owner(owner_, std::defer_lock);
-    if (threads < 2 || count < 2 || !owner.try_lock()) return job.work();
+    if (threads < 2 || count < 2 || !owner.try_lock()) return job.workAlone();
     const auto began = Clock::now();
-    if (began < aloneUntil_) return job.work();
+    if (began < aloneUntil_) return job.workAlone();
 
     for (; workers_ < job.helpers; ++workers_) std::thread(&Pool::serve, this, workers_).detach();
     job_ = &job;
@@ -39,6 +41,7 @@ class Pool {
     job.work();
     job_ = nullptr;
     awaitHelpers(began);
+    if (job.failure) std::rethrow_exception(job.failure);
   }
 
  private:
@@ -61,9 +64,19 @@ class Pool {
     Index count;
     int helpers;
     std::atomic<Index> next{0};
+    std::atomic<bool> hasFailed{false};
+    std::exception_ptr failure = nullptr;
+
+    void workAlone() {
+      for (Index i = 0; i < count; ++i) task(i);
+    }
 
     void work() {
-      for (Index i; (i = next++) < count;) task(i);
+      try {
+        for (Index i; (i = next++) < count;) task(i);
+      } catch (...) {
+        if (!hasFailed.exchange(true)) failure = std::current_exception();
+      }
     }
   };
 
@@ -97,18 +110,26 @@ class Pool {
   int workers_ = 0;
 };
 
-// Lets the tasks of one run do something in the order of their numbers. They begin in that order, so none waits for long.
+// Lets the tasks of one run finish in the order of their numbers. They begin in that order, so none waits for long.
 class Turns {
  public:
-  template <typename Action>
-  void take(Index task, Action action) {
-    while (next_ != task) std::this_thread::yield();
-    action();
+  template <typename Work, typename Finish>
+  void take(Index task, Work work, Finish finishInTurn) {
+    try {
+      work();
+    } catch (...) {
+      // Nobody must wait for a turn that will not come.
+      isOff_ = true;
+      throw;
+    }
+    while (next_ != task && !isOff_) std::this_thread::yield();
+    if (!isOff_) finishInTurn();
     ++next_;
   }
 
  private:
   std::atomic<Index> next_{0};
+  std::atomic<bool> isOff_{false};
 };
 
 }  // namespace tapeps

@@ -48,6 +48,8 @@ struct BlockProduct {
   int rows, depth, outer, columns;
   // Whether Y holds a sum already, to which the product adds.
   bool adds;
+  // A thread's share of a product keeps this of the whole, so that it adds in the same order.
+  enum Size { kShortRuns, kLongRuns, kWorthPacking } size;
 };
 
 // The inner loops for one instruction set. `scratch` holds a packed block and is aligned to 64 bytes.
