@@ -1,11 +1,12 @@
 /** A strip of the square network between its upper and lower edges, contracted column by column from the left. */
 
 import { contract } from "../autodiff/contract.ts";
-import { withoutCharges } from "../autodiff/operations.ts";
+import { conj, withoutCharges } from "../autodiff/operations.ts";
 import type { Cell } from "../geometry/cell.ts";
 import { type Patch, type Position, plus, turnedBy } from "../geometry/position.ts";
 import { crossing } from "../state/signs.ts";
 import type { Site } from "../state/site.ts";
+import { bundle } from "../tensor/contract.ts";
 import { orientedAlong } from "../tensor/gather.ts";
 import { dualsOf, type Leg, UNIT_LEG } from "../tensor/leg.ts";
 import type { Operand } from "../tensor/network.ts";
@@ -139,8 +140,15 @@ export class Strip {
   }
 }
 
+/** A left environment on the cell c4v, mirrored so that its top is at the bottom. A mirror conjugates every tensor there. */
+export const upsideDown = (left: Tensor, column: Column): Operand =>
+  bundle(
+    `${leftLegs(column)} -> p P x ${rowNames("l", column).split(" ").toReversed().join(" ")} y`,
+    conj(left),
+  );
+
 /** Joins a left and a right environment that face each other, to a plain matrix on their open sites. */
-export function joined(left: Tensor, right: Tensor): Tensor {
+export function joined(left: Operand, right: Operand): Tensor {
   const seam = left.shape.slice(3, -1).map((_, i) => `r${i}`);
   return withoutCharges(
     contract(`s S y ${seam.join(" ")} x, t T x ${seam.toReversed().join(" ")} y -> (s t) (S T)`, left, right),

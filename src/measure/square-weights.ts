@@ -2,12 +2,13 @@
 
 import type { Column, NetworkEnvironment } from "../environment/environment.ts";
 import { frugally } from "../environment/frugal.ts";
-import { columnsOf, type Insertion, joined, Strip } from "../environment/strip.ts";
+import { columnsOf, type Insertion, joined, Strip, upsideDown } from "../environment/strip.ts";
 import { inequivalentSiteAt } from "../geometry/cell.ts";
 import { isAmong, type Patch, type Position, samePosition } from "../geometry/position.ts";
 import { reordered } from "../model/term.ts";
 import { inCreationOrder } from "../state/signs.ts";
 import { physicalDimension } from "../state/site.ts";
+import type { Operand } from "../tensor/network.ts";
 import { allEven, type Parities } from "../tensor/parity.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import type { WeightsOf } from "./diagrams.ts";
@@ -58,7 +59,7 @@ export interface Opening {
 }
 
 /** The left environment after the columns of one half. */
-type Half = (top: number, columns: readonly Column[]) => Tensor;
+type Half = (top: number, columns: readonly Column[]) => Operand;
 
 /** The matrix [kets, bras] of the open sites, up to a factor. */
 export function weightsOf({ sites, legs, patch, top, seamAt }: Opening, half: Half): Tensor {
@@ -86,11 +87,16 @@ export function squareWeights(environment: NetworkEnvironment): WeightsOf {
   return (sites, patch) => {
     const half: Half = (top, columns) => {
       const [start] = columnsOf(patch, top);
-      const open = columns.flat().map((position) => isAmong(sites, position));
-      const key = `${cell.isC4v || top} ${inequivalentSiteAt(cell, start[0])} ${start.length}  ${open}`;
+      const keyOf = (positions: readonly Position[]): string =>
+        `${cell.isC4v || top} ${inequivalentSiteAt(cell, start[0])} ${start.length} ${positions.map((position) => isAmong(sites, position))}`;
+      const key = keyOf(columns.flat());
+      const { corners, edges } = around(start[0]);
       const contracted = (): Tensor =>
         new Strip(environment, start, top).through(0, columns.length, openAt(sites));
-      const { corners, edges } = around(start[0]);
+      const isOneOpen = columns.flat().filter((position) => isAmong(sites, position)).length === 1;
+      const image = known.get(keyOf(columns.flatMap((column) => column.toReversed())));
+      if (!known.has(key) && image && cell.isC4v && corners.length > 0 && isOneOpen)
+        return upsideDown(image, start);
       // Without corners, a strip makes left environments on its way that others use too.
       if (!known.has(key))
         known.set(key, corners.length > 0 ? frugally(cell, edges[0], contracted) : contracted());
