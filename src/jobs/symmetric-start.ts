@@ -1,8 +1,10 @@
 /** The states that runs start from when they conserve charges. */
 
-import { resize } from "../autodiff/operations.ts";
+import { add, normalize, resize, scale } from "../autodiff/operations.ts";
 import { holds, isStaggered, parseCell, tilingOf } from "../geometry/cell.ts";
 import { plus } from "../geometry/position.ts";
+import type { SectorChoice } from "../mean-field/landscapes.ts";
+import { bestInSectors, productPeps } from "../mean-field/product-state.ts";
 import type { Conserved } from "../model/conservation.ts";
 import type { Model } from "../model/model.ts";
 import { pinningField } from "../model/pinning.ts";
@@ -23,7 +25,7 @@ import { withNoise } from "../state/start.ts";
 import { legOfSectors } from "../tensor/leg.ts";
 import type { Random } from "../tensor/random.ts";
 import { unionOf } from "../tensor/sector-sizes.ts";
-import { identityOn, tensor } from "../tensor/tensor.ts";
+import { identityOn, type Tensor, tensor } from "../tensor/tensor.ts";
 import type { SearchSettings } from "./settings.ts";
 import { NOISE } from "./tuning.ts";
 
@@ -32,7 +34,22 @@ export type SymmetricSettings = Pick<
   "cell" | "D" | "complex" | "density" | "filling" | "pin" | "bondCharges"
 > & { readonly conserve: Conserved };
 
-/** The product of basis states that fixes each tensor's charge, with bonds of dimension 1. One symmetric tensor is a Néel state. */
+/**
+ * The sites of one tensor may gain by being entangled, as in a dimer. A trace of the basis state stays, so that an order can
+ * still grow from it.
+ */
+function entangledWithin(
+  model: Model,
+  { cell, complex }: SymmetricSettings,
+  sectors: SectorChoice,
+  basisStates: readonly Tensor[],
+): Tensor[] {
+  return bestInSectors(model, tilingOf(cell), sectors, basisStates, complex).map((vector, i) =>
+    normalize(add(vector, scale(basisStates[i], NOISE.onMeanField))),
+  );
+}
+
+/** The product state that fixes each tensor's charge, with bonds of dimension 1. One symmetric tensor is a Néel state. */
 export function chargedProduct(model: Model, settings: SymmetricSettings): Peps {
   const cell = parseCell(settings.cell);
   const d = physicalOn(model, cell.name);
@@ -44,18 +61,23 @@ export function chargedProduct(model: Model, settings: SymmetricSettings): Peps 
   const pattern = isStaggered(cell) ? [0] : lowestPattern(model, tilingOf(cell.name), wish);
   const physical = physicalChargesOn(model, cell.name, settings.conserve);
   const extents = bondExtents(cell.name, 1);
-  return fittedTo(model, {
-    cell: cell.name,
-    sites: pattern.map((state, i) =>
-      tensor(
-        [d, ...extents[i]],
-        physical.map((_, s) => Number(s === state)),
-      ),
+  const basisStates = pattern.map((state) =>
+    tensor(
+      [d],
+      physical.map((_, s) => Number(s === state)),
     ),
+  );
+  const mayEntangle = model.lattice.basis.length > 1 && !isStaggered(cell) && !settings.pin;
+  const tensors = pattern.map((state) => physical[state]);
+  const vectors = mayEntangle
+    ? entangledWithin(model, settings, { physical, sites: tensors }, basisStates)
+    : basisStates;
+  return fittedTo(model, {
+    ...productPeps({ cell: cell.name }, { vectors }),
     charges: {
       conserved: settings.conserve,
       physical,
-      tensors: pattern.map((state) => physical[state]),
+      tensors,
       bonds: extents.map((own) => own.map(() => [0])),
     },
   });

@@ -12,7 +12,6 @@ import { type SpinAxis, spinAlong } from "../model/site-space.ts";
 import { inBases, onEachSite } from "../model/spiral.ts";
 import type { Term } from "../model/term.ts";
 import { symmetrizeC3v } from "../state/c3v.ts";
-import type { Grading } from "../state/grading.ts";
 import { untapedEigh } from "../tensor/factorize.ts";
 import type { Parities } from "../tensor/parity.ts";
 import { identity, type Tensor } from "../tensor/tensor.ts";
@@ -97,19 +96,22 @@ export function landscapeOfSpiral(model: Model, axis: SpinAxis): ProductLandscap
   return { terms, count: 1, dimension: model.dimension };
 }
 
-/** Only real vectors, or only those of the given parity for each tensor, or both. */
+/** The parity or the charge of each physical state, and the one that each tensor's vector must have. */
+export type SectorChoice = Record<"physical" | "sites", readonly number[]>;
+
+/** Only real vectors, or only those of the given sector for each tensor, or both. */
 export function restricted(
   landscape: ProductLandscape,
   isReal: boolean,
-  grading?: Grading,
+  sectors?: SectorChoice,
 ): ProductLandscape {
-  if (!isReal && !grading) return landscape;
+  if (!isReal && !sectors) return landscape;
   const { count, dimension } = landscape;
   const restrict = (position: Vector): void => {
     landscape.restrict?.(position);
     for (let i = 0; i < count * dimension; i++) {
       const isForbidden =
-        grading && grading.physical[i % dimension] !== grading.sites[Math.floor(i / dimension)];
+        sectors && sectors.physical[i % dimension] !== sectors.sites[Math.floor(i / dimension)];
       if (isForbidden) position[2 * i] = 0;
       if (isForbidden || isReal) position[2 * i + 1] = 0;
     }

@@ -1,6 +1,7 @@
 /** The mean-field solution: the product state of lowest energy that a cell holds. */
 
 import { multiply, real, regroup } from "../autodiff/operations.ts";
+import { lasting } from "../backend/allocate.ts";
 import { type Cell, tensorAt } from "../geometry/cell.ts";
 import { cellsOfSize, holdsCell } from "../geometry/sublattices.ts";
 import { fitsCell } from "../model/hamiltonian.ts";
@@ -14,7 +15,7 @@ import { byParity, hasOdd } from "../tensor/parity.ts";
 import { Random } from "../tensor/random.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { plusScaled, type Vector } from "../tensor/vector.ts";
-import { landscapeOfC3v, landscapeOfTensors, restricted } from "./landscapes.ts";
+import { landscapeOfC3v, landscapeOfTensors, restricted, type SectorChoice } from "./landscapes.ts";
 import { type ProductLandscape, positionOf, randomPosition, relaxed, vectorsAt } from "./relax.ts";
 
 export interface ProductState {
@@ -127,7 +128,7 @@ function tiledStarts(model: Model, cell: Cell, landscape: ProductLandscape, { co
     .map((tiled) => plusScaled(tiled, NUDGE, nudge));
 }
 
-export function bestProduct(model: Model, cell: Cell, freedom: Freedom): ProductState {
+function solved(model: Model, cell: Cell, freedom: Freedom): ProductState {
   const whole = cell.network === "honeycomb" ? landscapeOfC3v(model, cell) : landscapeOfTensors(model, cell);
   // The imaginary part of a C4v tensor changes sign under a mirror, so without bonds it has none.
   const isReal = cell.isC4v || !freedom.complex;
@@ -140,8 +141,39 @@ export function bestProduct(model: Model, cell: Cell, freedom: Freedom): Product
   return isReal ? { ...best, vectors: best.vectors.map(real) } : best;
 }
 
+const solutionsOn = perCell(() => new Map<string, ProductState>());
+
+/** Scouts, starts and the bound all ask for this, so it is remembered. */
+export function bestProduct(model: Model, cell: Cell, { complex, grading }: Freedom): ProductState {
+  const known = solutionsOn(model, cell);
+  const key = JSON.stringify([complex, grading]);
+  if (!known.has(key))
+    known.set(
+      key,
+      lasting(() => solved(model, cell, { complex, grading })),
+    );
+  return known.get(key) as ProductState;
+}
+
+/** The best vectors that keep to their sectors. Among equals, those that `start` leads to. */
+export function bestInSectors(
+  model: Model,
+  cell: Cell,
+  sectors: SectorChoice,
+  start: readonly Tensor[],
+  complex: boolean,
+): Tensor[] {
+  const landscape = restricted(landscapeOfTensors(model, cell), !complex, sectors);
+  const starts = cell.labels.length > SMALL_CELL ? STARTS.large : STARTS.small;
+  const best = [relaxed(landscape, positionOf(start)), ...minimaOf(landscape, starts)].reduce(
+    (lowest, next) => (next.value < lowest.value - TIE ? next : lowest),
+  );
+  const vectors = vectorsAt(landscape, best.position);
+  return complex ? vectors : vectors.map(real);
+}
+
 /** The product state as a PEPS with bonds of dimension 1. */
-export const productPeps = (kind: Kind, { vectors }: ProductState): Peps =>
+export const productPeps = (kind: Kind, { vectors }: Pick<ProductState, "vectors">): Peps =>
   withSites(
     kind,
     vectors.map((vector) => regroup(`s -> s${" ()".repeat(bondCount(kind.cell))}`, vector)),

@@ -1,12 +1,12 @@
 /** The charges of bond states that no simple update has chosen: from a table on one symmetric tensor, and else by a guess. */
-import { type Charge, oppositeCharge, plusCharge, type Sectors } from "../backend/sectors.ts";
+import { type Charge, oppositeCharge, type Sectors } from "../backend/sectors.ts";
 import { type Cell, isStaggered } from "../geometry/cell.ts";
 import { chargeOf, quantumNumbersOf } from "../tensor/charge.ts";
 import { sourcesIn } from "../tensor/gather.ts";
 import { chargedLeg, fuse, legOfSectors } from "../tensor/leg.ts";
 import { apportioned } from "../tensor/sector-sizes.ts";
 import { bondNumbers, standsBefore } from "./bonds.ts";
-import { type Charges, withBondCharges } from "./charges.ts";
+import { type Charges, canGive, withBondCharges } from "./charges.ts";
 
 /**
  * The Sz of a Néel state's bond states, in the order in which they enter as D grows. Up to D=9 these are the best that Hasik,
@@ -31,10 +31,11 @@ function lacking(present: readonly Charge[], wanted: readonly Charge[]): Charge[
  * How likely a bond is to carry each charge: any by which two physical states differ, and above all one that the tensor `before` it
  * can hand to the one `after` it. With none of those, the new states could only be used by loops.
  */
-function likelySteps({ physical }: Charges, before: Charge, after: Charge): Sectors {
-  const steps = fuse(chargedLeg(physical), chargedLeg(physical).dual).sectors;
+function likelySteps(charges: Charges, before: number, after: number): Sectors {
+  const physical = chargedLeg(charges.physical);
+  const steps = fuse(physical, physical.dual).sectors;
   const canHandOn = (step: Charge): boolean =>
-    physical.includes(plusCharge(before, oppositeCharge(step))) && physical.includes(plusCharge(after, step));
+    canGive(charges, before, step) && canGive(charges, after, oppositeCharge(step));
   return new Map([...steps].map(([step, count]) => [step, count + Number(canHandOn(step))]));
 }
 
@@ -64,7 +65,7 @@ export function paddedCharges(
     const D = extents[before][end % count];
     const wanted = isStaggered(cell)
       ? neelCharges(D, Math.sign(quantumNumbersOf(charges.tensors[0]).twiceSz) || 1)
-      : guessedCharges(likelySteps(charges, charges.tensors[before], charges.tensors[after]), D);
+      : guessedCharges(likelySteps(charges, before, after), D);
     return withBondCharges(cell, sofar, bond, [...present, ...lacking(present, wanted)].slice(0, D));
   }, charges);
 }

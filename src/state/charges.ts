@@ -66,6 +66,10 @@ export const withChargesOf = (state: Peps, index: number, site: Tensor): Tensor 
 export const projected = (state: Peps, index: number): Tensor =>
   withoutCharges(withChargesOf(state, index, state.sites[index]));
 
+/** Whether a tensor can put this charge on one of its bonds by changing its physical state alone. */
+export const canGive = ({ physical, tensors }: Charges, tensor: number, charge: Charge): boolean =>
+  physical.includes(plusCharge(tensors[tensor], oppositeCharge(charge)));
+
 /** What the whole cell holds. */
 export const totalCharge = ({ tensors }: Charges): Charge => tensors.reduce(plusCharge);
 

@@ -1,6 +1,6 @@
 /** Bond charges as a user types and reads them: Sz, n, or n:Sz. */
 
-import { type Charge, oppositeCharge, plusCharge } from "../backend/sectors.ts";
+import { type Charge, oppositeCharge } from "../backend/sectors.ts";
 import { at, InputError, quote } from "../errors.ts";
 import { holds, parseCell, tensorAt, translationsOf } from "../geometry/cell.ts";
 import { plus } from "../geometry/position.ts";
@@ -11,7 +11,7 @@ import { plainSigns } from "../model/syntax.ts";
 import { chargeOf, quantumNumbersOf } from "../tensor/charge.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import { bondNumbers, STEPS, standsBefore } from "./bonds.ts";
-import { type Charges, withBondCharges } from "./charges.ts";
+import { type Charges, canGive, withBondCharges } from "./charges.ts";
 import { bondCount, type Peps } from "./peps.ts";
 
 /** Such as "0,1,0,-1" for Sz or n, and "0:0,1:0.5,1:-0.5" for both. */
@@ -88,13 +88,9 @@ export function withNamedCharges(state: Peps, own: readonly Charge[]): Peps {
 }
 
 /** Whether some bond has a charged state that both its tensors can take up by changing their physical states alone. */
-function exchangesAny({ physical, tensors, bonds }: Charges, numbers: readonly number[]): boolean {
-  const ends = bonds.flatMap((legs, tensor) =>
-    legs.map((own) =>
-      own.map(
-        (charge) => charge !== 0 && physical.includes(plusCharge(tensors[tensor], oppositeCharge(charge))),
-      ),
-    ),
+function exchangesAny(charges: Charges, numbers: readonly number[]): boolean {
+  const ends = charges.bonds.flatMap((legs, tensor) =>
+    legs.map((own) => own.map((charge) => charge !== 0 && canGive(charges, tensor, charge))),
   );
   return [...new Set(numbers)].some((bond) => {
     const own = ends.filter((_, end) => numbers[end] === bond);

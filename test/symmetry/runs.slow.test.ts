@@ -49,6 +49,12 @@ it.each(["simple", "cluster", "full"] as const)(
   },
 );
 
+it("starts from the entangled state of a tensor's sites, and so finds the exact dimers", async () => {
+  const model = loadModel("shastry-sutherland", { Jp: 0.5 });
+  const { energy } = await evolve(model, { D: 3, conserve: "sz", chi: 9 });
+  expect(energy).toBeCloseTo(-3 / 8, 7);
+});
+
 it("evolves one symmetric tensor and fermions by a fitted update", async () => {
   const options = { update: "full", tau: 0.05, sweeps: 20, chi: 8 } as const;
   expect((await evolve("heisenberg", { ...options, conserve: "sz" })).energy).toBeCloseTo(-0.66, 2);
