@@ -4,6 +4,7 @@ import type { EvolveResult } from "../commands/evolve.ts";
 import { unlessFailing } from "../errors.ts";
 import { trialEnvironment } from "../jobs/scouting/trial-state.ts";
 import { conservedBy } from "../jobs/symmetry-advice.ts";
+import { GLANCE } from "../jobs/tuning.ts";
 import { type OperatorMean, operatorMeans, type SiteMoments, siteMoments } from "../measure/local.ts";
 import { physicalStateOf } from "../measure/physical-state.ts";
 import { type Conserved, conservesParticles, conservesSpin } from "../model/conservation.ts";
@@ -14,19 +15,27 @@ import { Y_AXIS } from "../model/site-space.ts";
 import { onSquareNetwork } from "../state/networks.ts";
 import type { Peps } from "../state/peps.ts";
 
-/** A plain order shows even in so rough an environment, which costs next to nothing beside the run. */
-const GLANCE_CHI = 8;
-
-/** A search that has not quite converged leaves moments tilted by less than this, and a condensate or pairs of less than that. */
-const FAINT = { moment: 0.05, amplitude: 0.01 } as const;
-
 interface Order {
-  readonly sites: readonly SiteMoments[];
+  readonly sites: readonly Pick<SiteMoments, "spin" | "condensate">[];
   readonly pairs: readonly OperatorMean[];
 }
 
+/** Spins that are all parallel, or antiparallel between two sublattices, need no look beyond the result's own moments. */
+function orderInResult({
+  magnetization,
+  density,
+  uniformMoment,
+  staggeredMoment,
+}: EvolveResult): Order | undefined {
+  if (magnetization === null || density !== undefined) return undefined;
+  const spin = [uniformMoment, staggeredMoment].find(
+    (moment) => moment && magnetization - Math.hypot(...moment) < GLANCE.collinear,
+  );
+  return spin && { sites: [{ spin }], pairs: [] };
+}
+
 function orderAtAGlance(model: Model, state: Peps): Order {
-  const physical = physicalStateOf(model, trialEnvironment(onSquareNetwork(state), GLANCE_CHI));
+  const physical = physicalStateOf(model, trialEnvironment(onSquareNetwork(state), GLANCE.chi));
   const pair = pairing(model);
   return {
     sites: siteMoments(physical),
@@ -38,24 +47,26 @@ function breaksSpin(model: Model, { sites }: Order): boolean {
   const spins = sites.flatMap(({ spin }) => (spin ? [spin] : []));
   const lengths = spins.map((spin) => Math.hypot(...spin));
   const length = Math.max(...lengths);
-  if (length < FAINT.moment) return false;
+  if (length < GLANCE.faintMoment) return false;
   const longest = spins[lengths.indexOf(length)];
   // If the model is symmetric about a second axis, any direction can be turned onto z.
   const axis = isSymmetryAxis(model, Y_AXIS) ? longest.map((part) => part / length) : [0, 0, 1];
   return spins.some((spin) => {
     const along = spin.reduce((sum, part, i) => sum + part * axis[i], 0);
-    return Math.hypot(...spin.map((part, i) => part - along * axis[i])) > FAINT.moment;
+    return Math.hypot(...spin.map((part, i) => part - along * axis[i])) > GLANCE.faintMoment;
   });
 }
 
 const breaksParticles = ({ sites, pairs }: Order): boolean =>
-  sites.some(({ condensate = 0 }) => condensate > FAINT.amplitude) ||
-  pairs.some(({ value, imag = 0 }) => Math.hypot(value, imag) > FAINT.amplitude);
+  sites.some(({ condensate = 0 }) => condensate > GLANCE.faintAmplitude) ||
+  pairs.some(({ value, imag = 0 }) => Math.hypot(value, imag) > GLANCE.faintAmplitude);
 
 /** The most first. Nothing, if the state cannot be judged at a glance. */
-export function keptBy({ state }: EvolveResult, model: Model): Conserved[] {
+export function keptBy(result: EvolveResult, model: Model): Conserved[] {
+  const { state } = result;
   const candidates = conservedBy(model);
-  const seen = candidates.length > 0 && unlessFailing(() => orderAtAGlance(state.model ?? model, state));
+  if (candidates.length === 0) return [];
+  const seen = orderInResult(result) ?? unlessFailing(() => orderAtAGlance(state.model ?? model, state));
   if (!seen) return [];
   return candidates.filter(
     (conserved) =>

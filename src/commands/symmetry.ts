@@ -3,6 +3,7 @@
 import { InputError, quote } from "../errors.ts";
 import { type Cell, commonPeriod, parseCell, periodOf, tensorAt } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
+import { holdsDensity, nearestFilling } from "../jobs/symmetry-advice.ts";
 import { DENSITY } from "../jobs/tuning.ts";
 import {
   breachIn,
@@ -99,21 +100,17 @@ function requireCellConserving(model: Model, name: string, conserved: Conserved)
 /** Cells of more sites than this are not suggested. */
 const LARGEST_SUGGESTED = 64;
 
-const holdsDensity = (sites: number, density: number): boolean =>
-  Math.abs(Math.round(sites * density) / sites - density) <= DENSITY.tolerance;
-
 function requireFilling(model: Model, cell: Cell, density: number): void {
   const most = Math.max(...fillings(model));
   if (density > most)
     throw new InputError(`--density ${density} is more than the ${most} that a site can hold`);
-  const perTensor = model.lattice.basis.length;
-  const sites = cell.origins.length * perTensor;
-  if (holdsDensity(sites, density)) return;
+  if (holdsDensity(model, cell, density)) return;
+  const sites = cell.origins.length * model.lattice.basis.length;
   const width = Array.from({ length: LARGEST_SUGGESTED / 4 }, (_, i) => 2 * (i + 1)).find((own) =>
-    holdsDensity(2 * own * perTensor, density),
+    holdsDensity(model, parseCell(`${own}x2`), density),
   );
   const advice = cell.isOpen
-    ? `--density ${Number((Math.round(sites * density) / sites).toPrecision(6))} would fit`
+    ? `--density ${Number(nearestFilling(model, cell, density).toPrecision(6))} would fit`
     : width
       ? `--cell ${width}x2 would hold it`
       : `no cell of up to ${LARGEST_SUGGESTED} tensors holds it, so the number of particles cannot be conserved`;

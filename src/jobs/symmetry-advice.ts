@@ -38,13 +38,13 @@ export function nearestFilling({ lattice }: Model, cell: Cell, density: number):
   return Math.round(sites * density) / sites;
 }
 
+export const holdsDensity = (model: Model, cell: Cell, density: number): boolean =>
+  Math.abs(nearestFilling(model, cell, density) - density) <= DENSITY.tolerance;
+
 function suits(model: Model, cell: Cell, conserved: Conserved, { density, pin }: Advised): boolean {
   if (!conservesOn(model, cell, conserved)) return false;
-  const missesDensity =
-    density !== undefined &&
-    conservesParticles(conserved) &&
-    Math.abs(nearestFilling(model, cell, density) - density) > DENSITY.tolerance;
-  if (missesDensity) return false;
+  if (density !== undefined && conservesParticles(conserved) && !holdsDensity(model, cell, density))
+    return false;
   if (breachIn({ terms: pinningField(model, cell, pin), period: periodOf(cell) }, model, conserved))
     return false;
   const run = { model, cell: tilingOf(cell.name), complex: true, energy: Number.NaN };

@@ -91,6 +91,17 @@ export const PROBE = {
   notableOrder: 0.05,
 } as const;
 
+/** The look at a result that tells which symmetries it has kept. */
+export const GLANCE = {
+  /** A plain order shows even in so rough an environment. */
+  chi: 8,
+  /** A search that has not quite converged leaves moments tilted by less than this, and a condensate or pairs of less than that. */
+  faintMoment: 0.05,
+  faintAmplitude: 0.01,
+  /** Spins are collinear if the length of their mean falls short of their mean length by less than this. */
+  collinear: 1e-3,
+} as const;
+
 /** The best product state as a bound on a search. */
 export const BOUND = {
   /** A search that ends further above it than this has found a poor minimum, and starts again from there. */

@@ -1,6 +1,6 @@
 /** The optimisers, for a user's own functional. */
 import { asList, type Functional, valueAndGradient } from "../autodiff/tape.ts";
-import { NumericalError, unknownName } from "../errors.ts";
+import { NumericalError, unknownName, unlessFailing } from "../errors.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { flatten, length, unflatten, type Vector } from "../tensor/vector.ts";
 import { type Descent, descend, type Iterate } from "./descend.ts";
@@ -36,14 +36,7 @@ export function minimize<P extends Tensor | readonly Tensor[]>(
     const { value, gradient } = valueAndGradient(f, toPoint(unflatten(position, tensors)));
     return { position, value, gradient: flatten(asList(gradient)[0]) };
   };
-  const evaluate = (position: Vector): Iterate | undefined => {
-    try {
-      return pointAt(position);
-    } catch (error) {
-      if (error instanceof NumericalError) return undefined;
-      throw error;
-    }
-  };
+  const evaluate = (position: Vector): Iterate | undefined => unlessFailing(() => pointAt(position));
 
   let descent: Descent<Iterate> = { point: pointAt(flatten(tensors)), history: [] };
   for (let iterations = 0; ; iterations++) {

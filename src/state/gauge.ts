@@ -110,22 +110,27 @@ function conditionNumber(matrix: Tensor): number {
   return values[0] / values[values.length - 1];
 }
 
-/** The balanced gauge of a state that is far from it. Nothing, if the state is well conditioned. */
+/** The balanced gauge of a state that is far from it, with its condition number. Nothing, if the state is well conditioned. */
 export function betterGauge(
   { cell: name, sites }: Peps,
   limit: number = WELL_CONDITIONED.toDescend,
-): Balanced | undefined {
+): (Balanced & { condition: number }) | undefined {
   const cell = parseCell(name);
   if (balancingGauge(cell, sites, Number.POSITIVE_INFINITY, 1).imbalance < SLIGHT_IMBALANCE) return undefined;
   const { tolerance, maxPasses } = cell.isOpen ? ON_FINITE_LATTICE : ON_INFINITE_LATTICE;
   const found = balancingGauge(cell, sites, tolerance, maxPasses);
-  return found.gauge.some((matrix) => conditionNumber(matrix) > limit) ? found : undefined;
+  const condition = found.gauge.reduce((most, matrix) => Math.max(most, conditionNumber(matrix)), 1);
+  return condition > limit ? { ...found, condition } : undefined;
+}
+
+/** The state with its balanced tensors. Rounding leaves traces in the entries that its charges forbid, and those go. */
+export function inBalance<State extends Peps>(state: State, { sites }: Balanced): State {
+  const moved = { ...state, sites };
+  return { ...moved, sites: sites.map((_, index) => projected(moved, index)) };
 }
 
 /** The same state in a gauge that can be contracted well. One that is in such a gauge is returned as it is. */
-export function wellConditioned<State extends Peps>(state: State, limit?: number): State {
-  const better = betterGauge(state, limit);
-  if (!better) return state;
-  const moved = { ...state, sites: better.sites };
-  return { ...moved, sites: moved.sites.map((_, index) => projected(moved, index)) };
+export function wellConditioned<State extends Peps>(state: State): State {
+  const better = betterGauge(state);
+  return better ? inBalance(state, better) : state;
 }

@@ -1,4 +1,4 @@
-import { expect, it } from "vitest";
+import { it } from "vitest";
 import { contract } from "../../src/autodiff/contract.ts";
 import { ctmrg, densityMatrix, loadModel, reshape } from "../../src/index.ts";
 import { expectClose } from "../support/compare.ts";

@@ -1,9 +1,7 @@
 /** The best product state of a search's cell. Its energy is exact, so no search may end above it. */
 
-import { lasting } from "../../backend/allocate.ts";
 import { tilingOf } from "../../geometry/cell.ts";
 import { bestProduct, type ProductState, productPeps } from "../../mean-field/product-state.ts";
-import type { Model } from "../../model/model.ts";
 import { inNumbers, type Peps, padded } from "../../state/peps.ts";
 import type { Problem } from "../settings.ts";
 import { chargedProduct } from "../symmetric-start.ts";
@@ -11,22 +9,9 @@ import { BOUND } from "../tuning.ts";
 import { type Confirmed, candidateAt, confirmPrecisely, errorOf } from "./guard.ts";
 import { precisePointAt } from "./objective.ts";
 
-const products = new WeakMap<Model, Map<string, ProductState>>();
-
 /** With the parities of `like`, which no search can change. */
-function productFor({ model, settings }: Problem, like: Peps): ProductState {
-  const known = products.get(model) ?? new Map<string, ProductState>();
-  products.set(model, known);
-  const key = JSON.stringify([like.cell, settings.complex, like.grading]);
-  if (!known.has(key))
-    known.set(
-      key,
-      lasting(() =>
-        bestProduct(model, tilingOf(like.cell), { complex: settings.complex, grading: like.grading }),
-      ),
-    );
-  return known.get(key) as ProductState;
-}
+const productFor = ({ model, settings }: Problem, like: Peps): ProductState =>
+  bestProduct(model, tilingOf(like.cell), { complex: settings.complex, grading: like.grading });
 
 /** That state with the bonds of `like`, whose other states it leaves empty. */
 export function productStateLike(problem: Problem, like: Peps): Peps {

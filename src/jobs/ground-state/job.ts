@@ -21,7 +21,7 @@ import type { PendingStart, Progress, Search } from "./progress.ts";
 import { searchResults } from "./result.ts";
 import { defaultStarts, mostStarts } from "./short-starts.ts";
 import { needsProbe } from "./small-d.ts";
-import { atChi, bestConfirmed, endingOnFailure, nextChi } from "./stages.ts";
+import { atPendingChi, bestConfirmed, endingOnFailure, nextChi } from "./stages.ts";
 
 /** A search that has done nothing yet. `given` is the user's own state, in the run's cell and dimension. */
 export function newSearch(problem: Problem, given?: Peps): Search {
@@ -53,16 +53,6 @@ export function withNewSettings(search: Search, settings: SearchSettings): Searc
   const larger = (chi !== before.chi || progress.end.warning !== undefined) && nextChi(problem, progress);
   const triesHarder = environmentSteps > before.environmentSteps || solverSteps > before.solverSteps;
   return larger || triesHarder ? reopened(larger || present) : { problem, progress };
-}
-
-function atPendingChi(problem: Problem, progress: Progress, chi: number): Progress {
-  // The same χ only asks for a new environment, which must not cost the iterations since the last check.
-  if (chi === progress.descent.point.chi && progress.lastChecked < progress.records.length)
-    return { ...atChi(problem, { ...progress, best: undefined }, chi), best: progress.best };
-  const moved = atChi(problem, progress, chi);
-
-  // What was confirmed at a larger χ would win against all that this one can find.
-  return chi < progress.descent.point.chi ? { ...moved, best: undefined } : moved;
 }
 
 function iterationRow(problem: Problem, progress: Progress): IterationRow {

@@ -70,6 +70,16 @@ export function atChi(problem: Problem, progress: Progress, chi: number, next: P
   return { ...descendingFrom(point, progress), descent: { point, history: descent.history } };
 }
 
+/** Goes on at the χ that a `resume` has asked for. */
+export function atPendingChi(problem: Problem, progress: Progress, chi: number): Progress {
+  const present = progress.descent.point.chi;
+  // The same χ only asks for a new environment, which must not cost the iterations since the last check.
+  const staysHere = chi === present && progress.lastChecked < progress.records.length;
+  const moved = atChi(problem, staysHere ? { ...progress, best: undefined } : progress, chi);
+  // What was confirmed at a larger χ would win against all that this one can find.
+  return { ...moved, best: chi < present ? undefined : progress.best };
+}
+
 /** An environment may cycle at one χ and converge at its neighbours. That must not cost the state already confirmed. */
 export function endingOnFailure(problem: Problem, progress: Progress, action: () => Progress): Progress {
   try {

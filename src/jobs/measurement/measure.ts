@@ -20,7 +20,7 @@ import { energyVariance } from "../../measure/variance.ts";
 import { withoutMu } from "../../model/chemical.ts";
 import type { Model } from "../../model/model.ts";
 import { unusedParameterWarnings } from "../../model/parameter-use.ts";
-import { betterGauge, WELL_CONDITIONED, wellConditioned } from "../../state/gauge.ts";
+import { betterGauge, inBalance, WELL_CONDITIONED } from "../../state/gauge.ts";
 import { inCell } from "../../state/in-cell.ts";
 import { type Symmetry, symmetryOf } from "../../state/named-charges.ts";
 import { bondDimension, type Peps } from "../../state/peps.ts";
@@ -115,12 +115,14 @@ export const asMeasured = <State extends Peps>(
 
 export function measureState(model: Model, given: Peps, settings: MeasurementSettings): StateMeasurement {
   const state = asMeasured(given, settings);
-  const balanced = wellConditioned(state, WELL_CONDITIONED.toMeasure);
-  const inBalance = (leniency?: typeof LENIENT): StateMeasurement =>
-    measureInGauge(model, given, balanced, settings, leniency);
-  if (balanced === state || betterGauge(state)) return inBalance(LENIENT);
+  const measured = (own: Peps, leniency?: typeof LENIENT): StateMeasurement =>
+    measureInGauge(model, given, own, settings, leniency);
+  const better = betterGauge(state, WELL_CONDITIONED.toMeasure);
+  if (!better) return measured(state, LENIENT);
+  const balanced = inBalance(state, better);
+  if (better.condition > WELL_CONDITIONED.toDescend) return measured(balanced, LENIENT);
   // The balanced gauge treats the branches of a cat state alike, so its environment may never settle. A mild imbalance picks one.
-  return unlessFailing(inBalance) ?? measureInGauge(model, given, state, settings, LENIENT);
+  return unlessFailing(() => measured(balanced)) ?? measured(state, LENIENT);
 }
 
 /** `state` is the `given` one in the form that is contracted. */
