@@ -1,10 +1,8 @@
 /** What a reverse sweep has collected so far for each tensor: the sum of the cotangents from all its uses. */
-import { copyOf } from "../backend/allocate.ts";
 import { InputError } from "../errors.ts";
-import { addScaled, toComplex, untapedReal } from "../tensor/elementwise.ts";
+import { addInPlace, addScaled, toComplex, untapedCopy, untapedReal } from "../tensor/elementwise.ts";
 import { orientedLike } from "../tensor/gather.ts";
 import { formatShape, sameShape, type Tensor } from "../tensor/tensor.ts";
-import { accumulate } from "../tensor/vector.ts";
 
 /** Whether others may still read a cotangent's entries (`shared`), nobody will (`fresh`), or they are about to go (`scratch`). */
 export type Origin = "shared" | "fresh" | "scratch";
@@ -37,10 +35,10 @@ export class CotangentSums {
   add(target: Tensor, cotangent: Tensor, origin: Origin): void {
     const share = fittedTo(target, cotangent);
     const before = this.sums.get(target);
-    if (before?.isOwn) accumulate(before.sum.data, 1, share.data);
+    if (before?.isOwn) addInPlace(before.sum, share);
     else if (before) this.sums.set(target, { sum: addScaled(before.sum, 1, share), isOwn: true });
     else {
-      const sum = origin === "scratch" ? share.withData(copyOf(share.data)) : share;
+      const sum = origin === "scratch" ? untapedCopy(share) : share;
       this.sums.set(target, { sum, isOwn: origin !== "shared" });
     }
   }

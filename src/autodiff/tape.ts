@@ -2,8 +2,9 @@
  * The reverse-mode tape. The cotangent of a tensor z = x + iy is ∂f/∂x + i·∂f/∂y, so a gradient points
  * uphill for real and complex tensors alike.
  */
-import { inScratch, LARGE_LENGTH } from "../backend/allocate.ts";
+import { inScratch } from "../backend/allocate.ts";
 import { InputError } from "../errors.ts";
+import { isLarge } from "../tensor/elementwise.ts";
 import { alias, Tensor, tensor, zerosLike } from "../tensor/tensor.ts";
 import { roomyTransient } from "../tensor/transient.ts";
 import { CotangentSums, type Origin } from "./cotangent-sums.ts";
@@ -121,7 +122,7 @@ function backpropagate(
     for (const output of outputs) sums.delete(output);
     const wanted = inputs.map((input) => relevant.has(input));
     // A large cotangent that is only added to an earlier one needs no memory of its own.
-    if (isFresh && inputs.some((input) => input.data.length >= LARGE_LENGTH && sums.get(input)))
+    if (isFresh && inputs.some((input) => isLarge(input) && sums.get(input)))
       inScratch(
         () => pullback(arrived, wanted),
         (pulled) => deposit(inputs, pulled, "scratch"),

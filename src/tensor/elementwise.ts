@@ -1,4 +1,4 @@
-import { allocate, inScratch } from "../backend/allocate.ts";
+import { allocate, copyOf, inScratch, LARGE_LENGTH } from "../backend/allocate.ts";
 import { InputError } from "../errors.ts";
 import { dualsOf } from "./leg.ts";
 import { areCompatible, formatShape, sameShape, scalar, Tensor, zerosLike } from "./tensor.ts";
@@ -49,6 +49,16 @@ export function addScaled(a: Tensor, factor: number, b: Tensor): Tensor {
   accumulate(sum.data, factor, b.data);
   return sum;
 }
+
+/** Overwrites `sum`, so nobody else may hold it. Both must have the same legs and the same kind of numbers. */
+export function addInPlace(sum: Tensor, term: Tensor): void {
+  accumulate(sum.data, 1, term.data);
+}
+
+export const untapedCopy = (t: Tensor): Tensor => t.withData(copyOf(t.data));
+
+/** Whether its entries are worth memory of their own, which can be given back early. */
+export const isLarge = (t: Tensor): boolean => t.data.length >= LARGE_LENGTH;
 
 /** target += sign · x · y, where y is as long as x, or one number, or empty. */
 function addProduct(target: Float64Array, sign: number, x: Float64Array, y: Float64Array): void {
