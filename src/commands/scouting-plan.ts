@@ -2,6 +2,7 @@
 
 import { InputError } from "../errors.ts";
 import { parseCell, squareName } from "../geometry/cell.ts";
+import { forcedMomentWarnings } from "../jobs/net-moment.ts";
 import type { Scouting } from "../jobs/scouting/scout.ts";
 import { classicalSpiral, symmetryAxisOf } from "../mean-field/spirals.ts";
 import { AUTO } from "../model/definition.ts";
@@ -40,7 +41,14 @@ export function plannedScouting(model: Model, ansatz: Ansatz, options: Asked): S
     choosesStarts: options.starts === undefined,
     scouts: [],
     isDone: freedom === "none",
-    warnings: [...unusedParameterWarnings(model.definition), ...(ansatz.given?.warnings ?? [])],
+    warnings: [
+      ...unusedParameterWarnings(model.definition),
+      ...(ansatz.given?.warnings ?? []),
+      // Where the scouts go out, they look into this on the cell that they choose.
+      ...(freedom === "none" && ansatz.conserve === "n,sz" && !ansatz.given
+        ? forcedMomentWarnings(model, ansatz.cell, ansatz.filling)
+        : []),
+    ],
   };
 }
 

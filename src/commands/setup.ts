@@ -9,7 +9,9 @@ import type { StateFile } from "../io/checkpoint.ts";
 import { loadModel } from "../io/model-file.ts";
 import { loadState, movedTo, underModel } from "../io/state-file.ts";
 import { requireTunable } from "../jobs/filling.ts";
+import { forcedMoment } from "../jobs/net-moment.ts";
 import { placeholderWarnings } from "../jobs/stored-run.ts";
+import { holdsDensity } from "../jobs/symmetry-advice.ts";
 import { withRealAxes } from "../mean-field/spirals.ts";
 import { c3vFrame } from "../model/c3v.ts";
 import { chemicalPotentialOf, withChemicalPotential } from "../model/chemical.ts";
@@ -153,10 +155,17 @@ export const loadFor = (path: string, model: Model | undefined, options: Lattice
 
 function usualCellFor(
   model: Model,
-  { cell, optimizeSpiral, conserve }: Omit<StateOptions, "init" | "complex">,
+  { cell, optimizeSpiral, conserve, density }: Omit<StateOptions, "init" | "complex">,
 ): string {
   if (optimizeSpiral) return "1x1";
-  if (conserve && conserve !== "none") return cellConserving(model, usualCellFor(model, { cell }), conserve);
+  if (conserve && conserve !== "none") {
+    const smallest = cellConserving(model, usualCellFor(model, { cell }), conserve);
+    const isExact =
+      density !== undefined &&
+      conservesParticles(conserve) &&
+      holdsDensity(model, parseCell(smallest), density);
+    return (isExact && forcedMoment(model, smallest, density)?.larger) || smallest;
+  }
   // The cell of the model file is then only the first that the scouts try.
   const named = cell === AUTO && namedCell(model);
   return named && !fitsCell(model, parseCell(named)) ? smallestFit(model) : defaultCell(model);

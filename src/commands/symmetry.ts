@@ -3,6 +3,7 @@
 import { InputError, quote } from "../errors.ts";
 import { type Cell, commonPeriod, parseCell, periodOf, tensorAt } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
+import { isNotablyBelow } from "../jobs/scouting/contenders.ts";
 import { holdsDensity, nearestFilling } from "../jobs/symmetry-advice.ts";
 import { DENSITY } from "../jobs/tuning.ts";
 import {
@@ -13,12 +14,12 @@ import {
   conservesParticles,
   requireConserved,
 } from "../model/conservation.ts";
-import { smallestFit, termsOn } from "../model/hamiltonian.ts";
+import { fitsCell, smallestFit, termsOn } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { pinningField } from "../model/pinning.ts";
 import { cellOfSpiral } from "../model/spiral.ts";
 import { withFoundCharges } from "../state/find-charges.ts";
-import { fillings } from "../state/pattern.ts";
+import { fillings, lowestPattern, patternEnergy } from "../state/pattern.ts";
 import { type Peps, physicalChargesOn } from "../state/peps.ts";
 import { released } from "../state/release.ts";
 import { quantumNumbersOf } from "../tensor/charge.ts";
@@ -74,11 +75,21 @@ export function toSearchFrom<State extends StateFile>(
   return isBroken ? released(state) : withAskedCharges(state, model, options);
 }
 
+/** Whether the basis states are as well off on one tensor as on two sublattices. */
+function isUniform(model: Model): boolean {
+  const [one, two] = ["1x1", "checkerboard"]
+    .map(parseCell)
+    .map((cell) =>
+      fitsCell(model, cell) ? patternEnergy(model, cell, lowestPattern(model, cell, { isOrdered: true })) : 0,
+    );
+  return !isNotablyBelow(model, { energy: two }, { energy: one });
+}
+
 /** The smallest cell for a new state that keeps these charges, with the usual one first. */
 export function cellConserving(model: Model, usual: string, conserved: Conserved): string {
   const candidates = [
     usual,
-    ...(usual === "c4v" && !model.spiral ? ["1x1"] : []),
+    ...(usual === "c4v" && !model.spiral ? [isUniform(model) ? "1x1" : "checkerboard"] : []),
     smallestFit(model),
     cellOfSpiral(model),
     "checkerboard",

@@ -8,14 +8,16 @@ import type { Term } from "../model/term.ts";
 import { diagonalEntries } from "../tensor/entries.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 
-/** The mean of n over a tensor's sites, in each of its basis states. */
-export function fillings({ space, lattice }: Model): number[] {
-  const number = space.operators.get("n");
-  const own = number
-    ? diagonalEntries(number).map((n) => n / lattice.basis.length)
+/** The mean of a diagonal operator over a tensor's sites, in each of its basis states. It is zero if the sites lack it. */
+export function siteMeans({ space, lattice }: Model, name: "n" | "Sz"): number[] {
+  const operator = space.operators.get(name);
+  const own = operator
+    ? diagonalEntries(operator).map((value) => value / lattice.basis.length)
     : space.parities.map(() => 0);
-  return lattice.basis.reduce((sums) => sums.flatMap((sum) => own.map((n) => sum + n)), [0]);
+  return lattice.basis.reduce((sums) => sums.flatMap((sum) => own.map((value) => sum + value)), [0]);
 }
+
+export const fillings = (model: Model): number[] => siteMeans(model, "n");
 
 /** Any error in the density outweighs the energy. */
 const STIFFNESS = 1e4;
@@ -23,6 +25,14 @@ const STIFFNESS = 1e4;
 const EQUAL = 1e-9;
 /** What fluctuations gain counts this little, so that it only decides between patterns of one energy. */
 const TIE_BREAK = 1e-4;
+/** A net moment counts for less still. It decides where the spins are free, as they are with a hole between any two. */
+const COST_OF_MOMENT = 1e-7;
+
+/** The particles and the Sz of a pattern, summed over the cell. */
+interface Totals {
+  readonly particles: number;
+  readonly moment: number;
+}
 
 export interface PatternWish {
   readonly density?: number;
@@ -74,6 +84,7 @@ export function lowestPattern(
 ): number[] {
   const d = model.dimension;
   const filling = fillings(model);
+  const moments = siteMeans(model, "Sz");
   const weights = cell.labels.map(
     (_, i) => cell.origins.filter((origin) => tensorAt(cell, origin) === i).length,
   );
@@ -88,23 +99,34 @@ export function lowestPattern(
   type DiagonalTerm = (typeof terms)[number];
   const termsAt = cell.labels.map((): DiagonalTerm[] => []);
   for (const term of terms) for (const i of new Set(term.tensors)) termsAt[i].push(term);
-  /** The energy of some terms, and the penalty on the whole pattern's number of particles. */
-  const cost = (pattern: readonly number[], some: readonly DiagonalTerm[], particles: number): number =>
+  const penalty = ({ particles, moment }: Totals): number =>
+    model.scale *
+    ((density === undefined ? 0 : (STIFFNESS * (particles - count * density) ** 2) / count) +
+      (isOrdered ? COST_OF_MOMENT * Math.abs(moment) : 0));
+  /** The energy of some terms, and the penalty on the whole pattern's totals. */
+  const cost = (pattern: readonly number[], some: readonly DiagonalTerm[], totals: Totals): number =>
     some.reduce(
       (sum, { tensors, diagonal }) => sum + diagonal[tensors.reduce((index, i) => index * d + pattern[i], 0)],
-      density === undefined ? 0 : (STIFFNESS * model.scale * (particles - count * density) ** 2) / count,
+      penalty(totals),
     );
-  const particlesIn = (pattern: readonly number[]): number =>
-    pattern.reduce((sum, s, i) => sum + weights[i] * filling[s], 0);
-  const wholeCost = (pattern: readonly number[]): number => cost(pattern, terms, particlesIn(pattern));
+  const totalsOf = (pattern: readonly number[]): Totals => ({
+    particles: pattern.reduce((sum, s, i) => sum + weights[i] * filling[s], 0),
+    moment: pattern.reduce((sum, s, i) => sum + weights[i] * moments[s], 0),
+  });
+  /** The totals once tensor `i` has gone from one state to another. */
+  const changed = ({ particles, moment }: Totals, i: number, from: number, to: number): Totals => ({
+    particles: particles + weights[i] * (filling[to] - filling[from]),
+    moment: moment + weights[i] * (moments[to] - moments[from]),
+  });
+  const wholeCost = (pattern: readonly number[]): number => cost(pattern, terms, totalsOf(pattern));
   const isLower = (next: number, best: number): boolean => next < best - EQUAL * model.scale;
 
   /** The best state for one tensor, and what that gains. */
-  const bestAt = (pattern: number[], i: number, particles: number): { state: number; gain: number } => {
+  const bestAt = (pattern: number[], i: number, totals: Totals): { state: number; gain: number } => {
     const old = pattern[i];
-    const costs = filling.map((own, s) => {
+    const costs = filling.map((_, s) => {
       pattern[i] = s;
-      return cost(pattern, termsAt[i], particles + weights[i] * (own - filling[old]));
+      return cost(pattern, termsAt[i], changed(totals, i, old, s));
     });
     pattern[i] = old;
     const state = costs.reduce((best, next, s) => (isLower(next, costs[best]) ? s : best), old);
@@ -114,15 +136,15 @@ export function lowestPattern(
     const pattern = [...start];
     for (let hasChanged = true; hasChanged; ) {
       hasChanged = false;
-      let particles = particlesIn(pattern);
+      let totals = totalsOf(pattern);
       // The first tensors would take all the holes, so with order in view only the best change is made each time.
-      const gains = isOrdered ? pattern.map((_, i) => bestAt(pattern, i, particles).gain) : [];
+      const gains = isOrdered ? pattern.map((_, i) => bestAt(pattern, i, totals).gain) : [];
       for (const i of isOrdered
         ? [gains.reduce((best, gain, at) => (isLower(gains[best], gain) ? at : best), 0)]
         : pattern.keys()) {
-        const { state } = bestAt(pattern, i, particles);
+        const { state } = bestAt(pattern, i, totals);
         hasChanged ||= state !== pattern[i];
-        particles += weights[i] * (filling[state] - filling[pattern[i]]);
+        totals = changed(totals, i, pattern[i], state);
         pattern[i] = state;
       }
     }

@@ -208,6 +208,14 @@ it("leaves the saddle that a symmetric start leads to", async () => {
   expect(result.energy).toBeCloseTo(-2.8107989, 6);
 });
 
+it("does not blame D where the cell is at fault", async () => {
+  const terms = [{ on: "nn", operator: "-dot(S[0], S[1]) - Sz[0] * Sz[1]" }];
+  const inNeelFrame = modelOf(terms, { spiral: [0.5, 0.5] });
+  expect((await optimize(inNeelFrame, { cell: "c4v", starts: 1 })).warnings).toEqual([
+    expect.stringContaining("on the cell 1x1 without the model's spiral"),
+  ]);
+});
+
 it("says when D is too small, by the model's hint or by a probe", async () => {
   const mott = loadModel("bose-hubbard", { t: 0.055, mu: 0.37, nmax: 2 });
   expect((await optimize(mott, { maxIterations: 0 })).warnings.join()).toContain("Try -D 3");

@@ -4,6 +4,7 @@ import { expect, it } from "vitest";
 import { planSearch } from "../../src/commands/optimize.ts";
 import { parseCell } from "../../src/geometry/cell.ts";
 import { loadModel, loadState, measure, saveState } from "../../src/index.ts";
+import { chargedProduct } from "../../src/jobs/symmetric-start.ts";
 import { physicalCharges } from "../../src/model/conservation.ts";
 import { projected } from "../../src/state/charges.ts";
 import { withFoundCharges } from "../../src/state/find-charges.ts";
@@ -11,6 +12,7 @@ import { symmetryOf } from "../../src/state/named-charges.ts";
 import { lowestPattern } from "../../src/state/pattern.ts";
 import type { Peps } from "../../src/state/peps.ts";
 import { released } from "../../src/state/release.ts";
+import { quantumNumbersOf } from "../../src/tensor/charge.ts";
 import { expectClose } from "../support/compare.ts";
 import { scratchPath } from "../support/scratch.ts";
 import { energyOf, modelOf, someState, symmetricState } from "../support/states.ts";
@@ -74,6 +76,30 @@ it("puts the holes of a doped antiferromagnet on its antiphase walls", () => {
   const holes = [...pattern.keys()].filter((x) => pattern[x] === 0);
   expect(holes).toHaveLength(2);
   for (const x of holes) expect(staggered[(x + 15) % 16] * staggered[(x + 1) % 16]).toBe(-1);
+});
+
+it.each(["hubbard", "t-j"])(
+  "lets the spins of a quarter-filled %s model cancel, or says that they cannot",
+  (name) => {
+    const options = { conserve: "n,sz", density: 0.5, D: 4 };
+    const { model, settings, scouting } = planSearch(name, options).problem;
+    const { charges } = chargedProduct(model, { ...settings, conserve: "n,sz" });
+    const spins = charges?.tensors.map((charge) => quantumNumbersOf(charge).twiceSz);
+    expect([settings.cell, spins?.toSorted(), scouting?.warnings]).toEqual(["2x2", [-1, 0, 0, 1], []]);
+    expect(planSearch(name, { ...options, cell: "checkerboard" }).problem.scouting?.warnings).toEqual([
+      expect.stringMatching(/net Sz of 0.25 per site.*--cell 2x2/),
+    ]);
+  },
+);
+
+it("names a cell that suits the model, where c4v cannot conserve", () => {
+  const refused = (Jz: number) => (): unknown =>
+    planSearch(modelOf([{ on: "nn", operator: `Sx[0]*Sx[1] + Sy[0]*Sy[1] + (${Jz})*Sz[0]*Sz[1]` }]), {
+      conserve: "sz",
+      cell: "c4v",
+    });
+  expect(refused(2)).toThrow("--cell checkerboard can");
+  expect(refused(-2)).toThrow("--cell 1x1 can");
 });
 
 it("keeps its charges in a checkpoint and on a larger cell, and its energy in a file that has no place for them", () => {

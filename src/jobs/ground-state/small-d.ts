@@ -11,7 +11,7 @@ import { type Model, withoutSpiral } from "../../model/model.ts";
 import { onSquareNetwork } from "../../state/networks.ts";
 import type { Peps } from "../../state/peps.ts";
 import { hasRoom } from "../footprint.ts";
-import { contenderOn, physicalCellOf } from "../scouting/contenders.ts";
+import { contenderOn, isNotablyBelow, ordersOf, physicalCellOf } from "../scouting/contenders.ts";
 import { trialChi, trialEnvironment, trialState } from "../scouting/trial-state.ts";
 import type { Problem } from "../settings.ts";
 import { PROBE, SCOUTING } from "../tuning.ts";
@@ -54,6 +54,8 @@ export function probeWarnings(problem: Problem, state: Peps, energy: number): st
       const environment = trialEnvironment(trialState(own, cell, D, complex, PROBE.schedule));
       const { energy: lower, fault } = observe(own, environment);
       if (fault || lower > energy - SCOUTING.notableGain * model.scale) return undefined;
+      // What even a product state beats is held back by its cell or its charges, of which other warnings speak.
+      if (ordersOf(model).some((order) => isNotablyBelow(model, order, { energy }))) return undefined;
       if (lower < energy - PROBE.plainGain * model.scale)
         return `A quick simple update at D=${D} already reaches ${lower.toFixed(5)}, ${advice}`;
       const before = orderParameters(model, trialEnvironment(onSquareNetwork(state)));

@@ -18,7 +18,7 @@ import { classicalSpiral, withTurnedAxes } from "../../mean-field/spirals.ts";
 import { fitsCell, hasComplexTerms } from "../../model/hamiltonian.ts";
 import { hasFreeSpiral, type Model, withFoundSpiral, withoutSpiral } from "../../model/model.ts";
 import { holdsElectrons } from "../../model/site-space.ts";
-import { NO_SPIRAL, repeatsWith, type Spiral, usesSpiral } from "../../model/spiral.ts";
+import { haveSameSpiral, NO_SPIRAL, repeatsWith, type Spiral, usesSpiral } from "../../model/spiral.ts";
 import { SCOUTING } from "../tuning.ts";
 
 /** A way to set a run up. */
@@ -90,6 +90,12 @@ export type ClassicalOrder = Omit<Contender, "complex">;
 
 export const isFreeSpiral = ({ model, cell }: Pick<ClassicalOrder, "model" | "cell">): boolean =>
   hasFreeSpiral(model) && usesSpiral(model, cell);
+
+/** Whether its frame is one that the mean field has put in place of the model file's. */
+export const hasFoundSpiral = ({ model, cell }: Pick<ClassicalOrder, "model" | "cell">): boolean =>
+  model.definition.foundSpiral !== undefined &&
+  usesSpiral(model, cell) &&
+  (hasFreeSpiral(model) || haveSameSpiral(model, withoutSpiral(model)));
 
 /** The classical orders of the small cells, and the best spiral if it lies below them all. The lowest comes first. */
 export function ordersOf(model: Model): ClassicalOrder[] {

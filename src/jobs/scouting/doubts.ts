@@ -14,7 +14,7 @@ import { holdsElectrons } from "../../model/site-space.ts";
 import { usesSpiral } from "../../model/spiral.ts";
 import { lowestPattern, patternEnergy } from "../../state/pattern.ts";
 import { SCOUTING } from "../tuning.ts";
-import { type ClassicalOrder, type Contender, isFreeSpiral, ordersOf } from "./contenders.ts";
+import { type ClassicalOrder, type Contender, hasFoundSpiral, isFreeSpiral, ordersOf } from "./contenders.ts";
 
 const flagsFor = ({ model, cell }: ClassicalOrder): string =>
   isFreeSpiral({ model, cell })
@@ -24,7 +24,7 @@ const flagsFor = ({ model, cell }: ClassicalOrder): string =>
 const nameOf = ({ model, cell }: ClassicalOrder): string =>
   isFreeSpiral({ model, cell })
     ? `a spiral with q = [${model.spiral?.q.map((turns) => turns.toFixed(4)).join(", ")}]`
-    : `the cell ${cell.name}`;
+    : `the cell ${cell.name}${hasFoundSpiral({ model, cell }) ? " without the model's spiral" : ""}`;
 
 /** The rows of a longer diagonal cell would fill the screen. */
 const LONGEST_SPELT = 6;

@@ -16,6 +16,7 @@ import { usesSpiral } from "../../model/spiral.ts";
 import { chooseGrading } from "../../state/parities.ts";
 import { firstChi } from "../chi.ts";
 import { hasRoom } from "../footprint.ts";
+import { forcedMomentWarnings } from "../net-moment.ts";
 import type { Problem, SearchSettings } from "../settings.ts";
 import type { EnergySummary } from "../summary.ts";
 import { SCOUTING } from "../tuning.ts";
@@ -25,7 +26,7 @@ import {
   contenderOn,
   type Field,
   fieldAgainst,
-  isFreeSpiral,
+  hasFoundSpiral,
   isNotablyBelow,
   physicalCellOf,
 } from "./contenders.ts";
@@ -51,7 +52,7 @@ const scoutOf = ({ model, cell, energy }: ClassicalOrder, complex = false): Scou
   energy,
   method: "mean-field",
   meanFieldEnergy: energy,
-  ...(isFreeSpiral({ model, cell }) && { q: model.spiral?.q }),
+  ...(hasFoundSpiral({ model, cell }) && { q: model.spiral?.q }),
 });
 
 /** One tensor evolves worse than several, so the order takes a cell of physical spins where there is one. */
@@ -163,6 +164,7 @@ function concluded<Settings extends Scouted>(
       warnings: [
         ...scouting.warnings,
         ...warnings,
+        ...(conserve && conserve !== "n" ? forcedMomentWarnings(winner.model, winner.cell.name) : []),
         // The sites of one tensor also gain by their entanglement, which that test would take for a broken symmetry.
         ...(conserve && model.lattice.basis.length === 1 ? brokenSymmetryWarnings(winner, conserve) : []),
       ],
