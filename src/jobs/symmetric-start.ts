@@ -1,10 +1,11 @@
 /** The states that runs start from when they conserve charges. */
 
-import { add, normalize, resize, scale } from "../autodiff/operations.ts";
+import { contract } from "../autodiff/contract.ts";
+import { add, conj, normalize, resize, scale } from "../autodiff/operations.ts";
+import type { Charge } from "../backend/sectors.ts";
 import { holds, isStaggered, parseCell, tilingOf } from "../geometry/cell.ts";
 import { plus } from "../geometry/position.ts";
-import type { SectorChoice } from "../mean-field/landscapes.ts";
-import { bestInSectors, productPeps } from "../mean-field/product-state.ts";
+import { bestInSectors, bestProduct, isBelow, productPeps } from "../mean-field/product-state.ts";
 import type { Conserved } from "../model/conservation.ts";
 import type { Model } from "../model/model.ts";
 import { pinningField } from "../model/pinning.ts";
@@ -12,16 +13,9 @@ import { bondNumbers, heaviestState, STEPS, standsBefore } from "../state/bonds.
 import { bondLeg, withBondBasis } from "../state/charges.ts";
 import { readBondCharges, withNamedCharges } from "../state/named-charges.ts";
 import { lowestPattern } from "../state/pattern.ts";
-import {
-  bondExtents,
-  fittedTo,
-  inNumbers,
-  type Peps,
-  padded,
-  physicalChargesOn,
-  physicalOn,
-} from "../state/peps.ts";
+import { bondExtents, fittedTo, inNumbers, type Peps, padded, physicalChargesOn } from "../state/peps.ts";
 import { withNoise } from "../state/start.ts";
+import { diagonalEntries } from "../tensor/entries.ts";
 import { legOfSectors } from "../tensor/leg.ts";
 import type { Random } from "../tensor/random.ts";
 import { unionOf } from "../tensor/sector-sizes.ts";
@@ -34,25 +28,59 @@ export type SymmetricSettings = Pick<
   "cell" | "D" | "complex" | "density" | "filling" | "pin" | "bondCharges"
 > & { readonly conserve: Conserved };
 
+/** A vector for each tensor, and its charge. */
+interface ChargedVectors {
+  readonly vectors: readonly Tensor[];
+  readonly tensors: readonly Charge[];
+}
+
+const basisStatesOf = (pattern: readonly number[], physical: readonly Charge[]): ChargedVectors => ({
+  vectors: pattern.map((state) =>
+    tensor(
+      [physical.length],
+      physical.map((_, s) => Number(s === state)),
+    ),
+  ),
+  tensors: pattern.map((state) => physical[state]),
+});
+
+function likeliestState(vector: Tensor): number {
+  const weights = diagonalEntries(contract("s, t -> s t", vector, conj(vector)));
+  return weights.indexOf(Math.max(...weights));
+}
+
 /**
- * The sites of one tensor may gain by being entangled, as in a dimer. A trace of the basis state stays, so that an order can
- * still grow from it.
+ * The sites of one tensor may gain by being entangled, as in a dimer, and most of all in another sector than that of the best basis
+ * states. So the sectors of the mean field compete with those, unless a density is set. A trace of the basis state stays, so that
+ * an order can still grow from it.
  */
 function entangledWithin(
   model: Model,
-  { cell, complex }: SymmetricSettings,
-  sectors: SectorChoice,
-  basisStates: readonly Tensor[],
-): Tensor[] {
-  return bestInSectors(model, tilingOf(cell), sectors, basisStates, complex).map((vector, i) =>
-    normalize(add(vector, scale(basisStates[i], NOISE.onMeanField))),
-  );
+  { cell: name, complex, filling, density }: SymmetricSettings,
+  physical: readonly Charge[],
+  pattern: readonly number[],
+): ChargedVectors {
+  const cell = tilingOf(name);
+  const rivals =
+    (filling ?? density) === undefined
+      ? [bestProduct(model, cell, { complex }).vectors.map(likeliestState)]
+      : [];
+  const { basis, vectors } = [pattern, ...rivals]
+    .map((own) => basisStatesOf(own, physical))
+    .map((basis) => ({
+      basis,
+      ...bestInSectors(model, cell, { physical, sites: basis.tensors }, basis.vectors, complex),
+    }))
+    .reduce((best, next) => (isBelow(model, next, best) ? next : best));
+  return {
+    tensors: basis.tensors,
+    vectors: vectors.map((vector, i) => normalize(add(vector, scale(basis.vectors[i], NOISE.onMeanField)))),
+  };
 }
 
 /** The product state that fixes each tensor's charge, with bonds of dimension 1. One symmetric tensor is a Néel state. */
 export function chargedProduct(model: Model, settings: SymmetricSettings): Peps {
   const cell = parseCell(settings.cell);
-  const d = physicalOn(model, cell.name);
   const wish = {
     density: settings.filling ?? settings.density,
     field: pinningField(model, cell, settings.pin),
@@ -61,17 +89,10 @@ export function chargedProduct(model: Model, settings: SymmetricSettings): Peps 
   const pattern = isStaggered(cell) ? [0] : lowestPattern(model, tilingOf(cell.name), wish);
   const physical = physicalChargesOn(model, cell.name, settings.conserve);
   const extents = bondExtents(cell.name, 1);
-  const basisStates = pattern.map((state) =>
-    tensor(
-      [d],
-      physical.map((_, s) => Number(s === state)),
-    ),
-  );
   const mayEntangle = model.lattice.basis.length > 1 && !isStaggered(cell) && !settings.pin;
-  const tensors = pattern.map((state) => physical[state]);
-  const vectors = mayEntangle
-    ? entangledWithin(model, settings, { physical, sites: tensors }, basisStates)
-    : basisStates;
+  const { vectors, tensors } = mayEntangle
+    ? entangledWithin(model, settings, physical, pattern)
+    : basisStatesOf(pattern, physical);
   return fittedTo(model, {
     ...productPeps({ cell: cell.name }, { vectors }),
     charges: {

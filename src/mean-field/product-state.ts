@@ -162,14 +162,14 @@ export function bestInSectors(
   sectors: SectorChoice,
   start: readonly Tensor[],
   complex: boolean,
-): Tensor[] {
+): Pick<ProductState, "vectors" | "energy"> {
   const landscape = restricted(landscapeOfTensors(model, cell), !complex, sectors);
   const starts = cell.labels.length > SMALL_CELL ? STARTS.large : STARTS.small;
   const best = [relaxed(landscape, positionOf(start)), ...minimaOf(landscape, starts)].reduce(
     (lowest, next) => (next.value < lowest.value - TIE ? next : lowest),
   );
   const vectors = vectorsAt(landscape, best.position);
-  return complex ? vectors : vectors.map(real);
+  return { vectors: complex ? vectors : vectors.map(real), energy: best.value * model.scale };
 }
 
 /** The product state as a PEPS with bonds of dimension 1. */

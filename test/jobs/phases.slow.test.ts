@@ -211,9 +211,9 @@ it("leaves the saddle that a symmetric start leads to", async () => {
 it("does not blame D where the cell is at fault", async () => {
   const terms = [{ on: "nn", operator: "-dot(S[0], S[1]) - Sz[0] * Sz[1]" }];
   const inNeelFrame = modelOf(terms, { spiral: [0.5, 0.5] });
-  expect((await optimize(inNeelFrame, { cell: "c4v", starts: 1 })).warnings).toEqual([
-    expect.stringContaining("on the cell 1x1 without the model's spiral"),
-  ]);
+  const warnings = (await optimize(inNeelFrame, { cell: "c4v", starts: 1 })).warnings.join();
+  expect(warnings).toContain("on the cell 1x1 without the model's spiral");
+  expect(warnings).not.toContain("Try -D");
 });
 
 it("says when D is too small, by the model's hint or by a probe", async () => {
