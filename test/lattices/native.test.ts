@@ -4,7 +4,20 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { placements, primitiveSites, withSplit } from "../../src/geometry/lattice.ts";
 import { LATTICES, type NamedLattice } from "../../src/geometry/lattices.ts";
-import { exact, gradcheck, loadState, measure, optimize, report, resume } from "../../src/index.ts";
+import {
+  ctmrg,
+  energy,
+  exact,
+  gradcheck,
+  loadModel,
+  loadState,
+  measure,
+  optimize,
+  report,
+  resume,
+  valueAndGradient,
+} from "../../src/index.ts";
+import { noisyStart } from "../../src/jobs/starts.ts";
 import { buildModel } from "../../src/model/model.ts";
 import { randomState } from "../../src/state/start.ts";
 import { Random } from "../../src/tensor/random.ts";
@@ -72,6 +85,19 @@ it.each([
 ])("has the gradient of finite differences for %s", (name, complex) => {
   expect(gradcheck(name, { chi: 4, complex, directions: 1 }).relativeError).toBeLessThan(1e-6);
 });
+
+it.each(["triangular-1x1", "triangular-2x1"])(
+  "solves for the gradient of %s in a few steps, at any norm of its patches",
+  (cell) => {
+    const model = loadModel("heisenberg-triangular");
+    const state = noisyStart(model, { cell, D: 2, complex: false }, Random.seeded(1));
+    const options = { chi: 8, solverTolerance: 1e-6, solverSteps: 15 };
+    expect(ctmrg(state, options).drifts).toBe(false);
+    expect(() =>
+      valueAndGradient((sites) => energy(model, ctmrg({ ...state, sites }, options)), state.sites),
+    ).not.toThrow();
+  },
+);
 
 it.each([
   ["heisenberg-triangular", 6],

@@ -7,7 +7,7 @@ import { roomyTransient, transient } from "../../tensor/transient.ts";
 import { directionChange } from "../directions.ts";
 import type { Goal } from "../scheme.ts";
 import { type CtmState, ctmrgStep, keepingSizesOf, keptLegs } from "./cell-step.ts";
-import type { CtmNetwork, Entrywise } from "./geometry.ts";
+import type { CtmNetwork } from "./geometry.ts";
 import { BondTruncation } from "./truncation.ts";
 
 /** Entries that have not settled this many steps after all that can be measured has, never will. */
@@ -46,13 +46,7 @@ export const cellIteration = (network: CtmNetwork, tensors: CtmState, chi: numbe
   drifts: false,
 });
 
-function entryChange(
-  network: CtmNetwork,
-  { weighted }: Entrywise,
-  before: CtmState,
-  after: CtmState,
-  tolerance: number,
-): number {
+function entryChange(network: CtmNetwork, before: CtmState, after: CtmState, tolerance: number): number {
   if (before.subspaces.some((subspace, side) => !areCompatible(subspace, after.subspaces[side])))
     return Number.POSITIVE_INFINITY;
   const ofCorners = Math.max(
@@ -61,6 +55,7 @@ function entryChange(
   if (ofCorners > tolerance) return ofCorners;
   if (before.edges.some((edge, index) => !areCompatible(edge, after.edges[index])))
     return Number.POSITIVE_INFINITY;
+  const { weighted } = network.geometry;
   const ofEdges = after.edges.map((edge, index) =>
     directionChange(
       weighted(network, after, before.edges[index], index),
@@ -83,18 +78,15 @@ interface Verdict {
   readonly history: History;
 }
 
-/** Judges a step by the entries where the geometry can hold them still, and else by all that can be measured. */
+/** Judges a step by the entries, or where those keep moving, by all that can be measured. */
 function judge(
   { network, tensors: before, history }: CellIteration,
   after: CtmState,
   ofSpectra: number,
   tolerance: number,
 ): Verdict {
-  const { entrywise } = network.geometry;
-  const ofEntries = entrywise
-    ? transient(() => entryChange(network, entrywise, before, after, tolerance))
-    : Number.POSITIVE_INFINITY;
-  if (entrywise && (ofEntries <= tolerance || ofSpectra > tolerance))
+  const ofEntries = transient(() => entryChange(network, before, after, tolerance));
+  if (ofEntries <= tolerance || ofSpectra > tolerance)
     return {
       ofEntries,
       residual: ofEntries,
@@ -109,16 +101,6 @@ function judge(
       history.bondEnvironments[side] ? directionChange(history.bondEnvironments[side], now) : 1,
     ),
   );
-  if (!entrywise) {
-    const residual = Math.max(ofBonds, ofSpectra);
-    return {
-      ofEntries,
-      residual,
-      isConverged: residual <= tolerance,
-      drifts: true,
-      history: { ...NO_HISTORY, bondEnvironments },
-    };
-  }
   const driftingChanges = ofBonds <= tolerance ? [...history.driftingChanges, ofEntries] : [];
   const isStuck = ofEntries >= SLOWEST_FALL * (driftingChanges.at(-DRIFT_STEPS) ?? Number.NaN);
   return {

@@ -13,6 +13,7 @@ import {
   multiply,
   regroup,
   resize,
+  scale,
   subtract,
 } from "../../autodiff/operations.ts";
 import { detach } from "../../autodiff/tape.ts";
@@ -24,12 +25,12 @@ import { diagonalMatrix, identityOn, matrixOn, type Tensor, zerosOn } from "../.
 import { scaledTo } from "../directions.ts";
 import { inParts } from "../scheme.ts";
 import { type CtmState, decompose, keptLegs, transportOf, valuesOn } from "./cell-step.ts";
-import type { CornersAndEdges, CtmNetwork, Entrywise, Projectors } from "./geometry.ts";
+import type { CornersAndEdges, CtmNetwork, Projectors } from "./geometry.ts";
 
 /** States with a smaller singular value are held still: they weigh nothing, and their response is rounding. */
 const FROZEN = 1e-9;
 
-/** The parts of U and V outside their spaces at the fixed point, times √s, which balances the linear solve. */
+/** The parts of U and V outside their spaces at the fixed point, times √(s/s₁), which balances the linear solve. */
 type Perturbations = readonly [left: Tensor, right: Tensor];
 
 /** What is constant about a cut: its kept singular vectors and values at the fixed point, and the unitary to the bond's basis. */
@@ -57,13 +58,16 @@ function linearCut(
 ): Projectors & { perturbations: Perturbations } {
   const kept = gauge.legs[1];
   const frozen = FROZEN * largestOf(values);
-  // s^(−1/2), and s⁻¹, which takes a stored perturbation u·√s to u/√s.
+  // L·R has no set norm. Without this unit, the perturbations would be on another scale than the corners and edges, and
+  // GMRES would spend most of its steps on that mismatch.
+  const unitOfImages = Math.sqrt(largestOf(values));
+  // s^(−1/2), and the factor that takes a stored perturbation to u/√s.
   const root = diagonalMatrix(
     values.map((value) => value ** -0.5),
     kept,
   );
   const inverse = diagonalMatrix(
-    values.map((value) => (value < frozen ? 0 : 1 / value)),
+    values.map((value) => (value < frozen ? 0 : unitOfImages / value)),
     kept,
   );
   const unit = identityOn(kept);
@@ -78,7 +82,7 @@ function linearCut(
   const leftImage = matmul(left, p);
   const rightImage = adjoint(matmul(pTilde, right));
   const beyond = (basis: Tensor, image: Tensor): Tensor =>
-    subtract(image, matmul(basis, adjoint(basis), image));
+    scale(subtract(image, matmul(basis, adjoint(basis), image)), 1 / unitOfImages);
 
   // Where they do not, P̃·P misses 1 by the excess Δ. P makes up the share Δ∘w, with w_ij = s_i/(s_i + s_j), and P̃ the
   // rest. That keeps √s evenly split between the two.
@@ -100,7 +104,6 @@ function linearCut(
 /** The corners and edges, as tensors that depend on the sites on the tape. */
 export function implicitCtm(
   network: CtmNetwork,
-  { rows }: Entrywise,
   state: CtmState,
   options: FixedPointOptions,
 ): CornersAndEdges {
@@ -131,7 +134,7 @@ export function implicitCtm(
   const zerosAt = (cut: number, far: number, bond: Leg): Tensor =>
     zerosOn([fuse(kept[far].dual, bond), kept[cut]], state.edges[0].isComplex);
   const perturbations = [
-    ...kept.map((_, cut) => rows(network, cut)).map((far, cut) => zerosAt(cut, far.cut, far.bond)),
+    ...kept.map((_, cut) => geometry.rows(network, cut)).map((far, cut) => zerosAt(cut, far.cut, far.bond)),
     ...kept
       .map((_, cut) => geometry.columns(network, cut))
       .map((far, cut) => zerosAt(cut, far.cut, far.bond.dual)),

@@ -81,9 +81,7 @@ function cellScheme(
       const own = ctmNetworkOf(network);
       const state = unpackCtm(own, warmStart);
       const onTape = (): CornersAndEdges =>
-        geometry.entrywise && !drifts && !isLocal
-          ? implicitCtm(own, geometry.entrywise, state, solver)
-          : unrolledCtm(own, state, solver, isLocal);
+        drifts || isLocal ? unrolledCtm(own, state, solver, isLocal) : implicitCtm(own, state, solver);
       const tensors = tensorsOf(own.sites).some(isTracked) ? onTape() : state;
       const corners = inParts(views.length, tensors.corners);
       const edges = inParts(views.length, tensors.edges);

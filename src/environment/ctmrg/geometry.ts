@@ -42,13 +42,6 @@ export interface FarEnd {
   readonly bond: Leg;
 }
 
-/** What it takes to converge an environment entry by entry, and to differentiate it as a fixed point. */
-export interface Entrywise {
-  rows(network: CtmNetwork, cut: number): FarEnd;
-  /** One of the edges, or a tensor in its place, with its bonds weighted as the lattice does. */
-  weighted(network: CtmNetwork, tensors: CornersAndEdges, edge: Tensor, index: number): Tensor;
-}
-
 /** A lattice joins CTMRG by describing itself so. */
 export interface CtmGeometry {
   /** One step, with what `project` has given for each cut. The reverse sweep may ask `project` again. */
@@ -59,11 +52,12 @@ export interface CtmGeometry {
   ): Moved<Cut>;
   /** The environment at χ=1. `boundaries` holds, for each site, what closes its first leg. */
   boundaryTensors(network: CtmNetwork, boundaries: readonly Tensor[]): CornersAndEdges;
+  rows(network: CtmNetwork, cut: number): FarEnd;
   columns(network: CtmNetwork, cut: number): FarEnd;
+  /** One of the edges, or a tensor in its place, with its bonds weighted as the lattice does. */
+  weighted(network: CtmNetwork, tensors: CornersAndEdges, edge: Tensor, index: number): Tensor;
   /** The slabs that a step holds for each inequivalent site, and how far its intermediates exceed them; see MemoryUse. */
   readonly memory: { readonly slabs: number; readonly widening: number; readonly canForget?: boolean };
-  /** Absent where the bonds' gauges settle far more slowly than anything measurable. */
-  readonly entrywise?: Entrywise;
   /** What the lattice looks like from each bond. No choice of the environment's bases changes that. */
   bondEnvironments(network: CtmNetwork, tensors: CornersAndEdges): Tensor[];
 }

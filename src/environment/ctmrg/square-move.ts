@@ -108,13 +108,11 @@ export const SQUARE_GEOMETRY: CtmGeometry = {
     const across = acrossCut(cell, side);
     return { cut: sideFrom(cell, across, 0, -1), bond: sites[across].legs[3] };
   },
-  entrywise: {
-    rows: ({ cell, sites }, side) => ({
-      cut: sideFrom(cell, sideFrom(cell, side, 0, 0, -1), -1, -1),
-      bond: sites[side].legs[2],
-    }),
-    weighted,
-  },
+  rows: ({ cell, sites }, side) => ({
+    cut: sideFrom(cell, sideFrom(cell, side, 0, 0, -1), -1, -1),
+    bond: sites[side].legs[2],
+  }),
+  weighted,
   bondEnvironments(network, tensors) {
     const halves = tensors.edges.map((edge, side) => weighted(network, tensors, edge, side));
     return halves.map((half, side) =>

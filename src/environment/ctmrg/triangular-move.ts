@@ -124,6 +124,20 @@ export const TRIANGULAR_GEOMETRY: CtmGeometry = {
       ? { cut: 2 * sideAt(cell, last, 0, 1) + INNER, bond: beyond }
       : { cut: 2 * sideAt(cell, last, 0, 0) + OUTER, bond: fuse(next, beyond) };
   },
+  rows({ cell, sites }, cut) {
+    const isOuter = cut % 2 === OUTER;
+    const first = isOuter ? sideAt(cell, cut >> 1, -2) : sideAt(cell, cut >> 1, 3, 4);
+    const { 0: own, 5: before } = sites[first].legs;
+    if (isOuter) return { cut: 2 * sideAt(cell, first, 0, 0) + INNER, bond: before };
+    const grownFrom = sideAt(cell, sideAt(cell, first, 1), -1, 0);
+    return { cut: 2 * sideAt(cell, grownFrom, 0, 5) + OUTER, bond: fuse(own, before) };
+  },
+  // An edge counts as it stands beside its corner.
+  weighted: ({ cell }, { corners }, edge, index) =>
+    contract(
+      "i s b, b t j -> i s t j",
+      ...(index % 2 === A ? [edge, corners[sideAt(cell, index >> 1, 1)]] : [corners[index >> 1], edge]),
+    ),
   bondEnvironments: ({ cell, sites }, { corners }) =>
     sites.map((site, k) =>
       contract(
