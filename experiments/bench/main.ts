@@ -18,6 +18,7 @@ const command = new Command("npm run bench --")
   .addArgument(new Argument("[parts...]", "what to measure (default: all)").choices(PARTS))
   .option("--qrctm <folder>", "a clone of qiyang-ustc/QRCTM, to time beside tapeps")
   .option("--peps-torch <folder>", "a clone of jurajHasik/peps-torch; both need torch, scipy and opt_einsum")
+  .option("--release <folder>", "an earlier version of tapeps, built in that folder")
   .option("--seeds <n>", "seeds for tapeps", Number, 10)
   .option("--peer-seeds <n>", "seeds for each peer", Number, 3)
   .option("--traces <file>", "save energy against time as JSON, for plot.py")
@@ -25,6 +26,7 @@ const command = new Command("npm run bench --")
 const options = command.opts<{
   qrctm?: string;
   pepsTorch?: string;
+  release?: string;
   seeds: number;
   peerSeeds: number;
   traces?: string;

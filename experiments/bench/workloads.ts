@@ -1,11 +1,14 @@
-/** Time from a random start to a given Heisenberg energy, as whole processes. */
-import { scratchFile, tapeps } from "../support/tapeps.ts";
+/** Time from a random start to a given energy, as whole processes. */
+import { join } from "node:path";
+import { COMMAND, scratchFile, tapepsAt } from "../support/tapeps.ts";
 import { type Peer, runPeer } from "./peers.ts";
 import { median } from "./timing.ts";
 
 export interface Workload {
   readonly name: string;
-  readonly cell: string;
+  /** With its parameters. Without one, it is the Heisenberg model on the square lattice, which the other programs have too. */
+  readonly model?: string;
+  readonly cell?: string;
   readonly D: number;
   /** Without one, tapeps chooses it. */
   readonly chi?: number;
@@ -20,6 +23,9 @@ export const WORKLOADS: readonly Workload[] = [
   { name: "W2", cell: "c4v", D: 3, chi: 32, target: -0.6677, limit: 70 },
   { name: "W3", cell: "c4v", D: 4, chi: 64, target: -0.6689, limit: 220 },
   { name: "W4", cell: "checkerboard", D: 2, chi: 16, target: -0.6625, limit: 300 },
+  { name: "W5", cell: "checkerboard", D: 3, target: -0.6681, limit: 300 },
+  { name: "W6", model: "hubbard -p U=8 -p mu=4", cell: "checkerboard", D: 4, target: -4.5171, limit: 300 },
+  { name: "W7", model: "heisenberg-triangular", D: 2, chi: 24, target: -0.544, limit: 300 },
   { name: "W8", cell: "c4v", D: 4, chi: 32, conserve: "sz", target: -0.66896, limit: 300 },
   { name: "W9", cell: "c4v", D: 6, conserve: "sz", target: -0.669408, limit: 300 },
 ];
@@ -33,54 +39,67 @@ export interface Run {
   readonly trace: readonly (readonly [number, number])[];
 }
 
-/** The flags of `optimize` that state a workload. */
-export function flagsOf({ cell, D, chi, conserve, target }: Workload, seed: number): (string | number)[] {
-  return [
-    ...["--cell", cell, "-D", D, "--target-energy", target, "--seed", seed],
-    ...(chi ? ["--chi", chi] : []),
-    ...(conserve ? ["--conserve", conserve] : []),
-  ];
-}
+/** The arguments of `optimize` that state a workload. */
+const argumentsOf = ({
+  model = "heisenberg",
+  cell,
+  D,
+  chi,
+  conserve,
+  target,
+}: Workload): (string | number)[] => [
+  ...model.split(" "),
+  ...(cell ? ["--cell", cell] : []),
+  ...["-D", D],
+  ...(chi ? ["--chi", chi] : []),
+  ...(conserve ? ["--conserve", conserve] : []),
+  ...["--target-energy", target],
+];
 
-function runOwn(workload: Workload, seed: number, threads: number): Run {
-  const options = [...flagsOf(workload, seed), "--threads", threads];
-  const { result, seconds, mebibytes, log } = tapeps(
-    "optimize",
-    "heisenberg",
-    ...options,
-    "--out",
-    scratchFile("run.arrow"),
-  );
+function runVersion(command: string, workload: Workload, ...more: (string | number)[]): Omit<Run, "seed"> {
+  const options = [...argumentsOf(workload), ...more, "--out", scratchFile("run.arrow")];
+  const { result, seconds, mebibytes, log } = tapepsAt(command, "optimize", ...options);
   const startUp = seconds - result.seconds;
   const trace = [...log.matchAll(/ E (\S+) .*? ([\d.]+) s /g)].map(
     ([, energy, time]) => [startUp + Number(time), Number(energy)] as const,
   );
-  return { seed, seconds, mebibytes, reached: result.stopReason === "target-energy", trace };
+  return { seconds, mebibytes, reached: result.stopReason === "target-energy", trace };
 }
 
 export interface Contest {
   readonly seeds: number;
   readonly peers: readonly Peer[];
   readonly peerSeeds: number;
+  /** The folder of an earlier version of tapeps. It runs as many seeds as this one, but nothing with charges. */
+  readonly release?: string;
   readonly threads: number;
 }
 
 /** The programs take turns, so that a slow spell of the machine falls on all of them. */
 export async function compare(
   workload: Workload,
-  { seeds, peers, peerSeeds, threads }: Contest,
+  { seeds, peers, peerSeeds, release, threads }: Contest,
 ): Promise<Map<string, Run[]>> {
   const runs = new Map<string, Run[]>([["tapeps", []]]);
+  const note = (program: string, run: Run): void =>
+    void runs.set(program, [...(runs.get(program) ?? []), run]);
+  const { name, conserve, limit } = workload;
   for (let round = 1; round <= peerSeeds; round++) {
-    for (let seed = round; seed <= seeds; seed += peerSeeds)
-      runs.get("tapeps")?.push(runOwn(workload, seed, threads));
-    for (const peer of peers) {
+    for (let seed = round; seed <= seeds; seed += peerSeeds) {
+      const options = ["--seed", seed, "--threads", threads];
+      note("tapeps", { seed, ...runVersion(COMMAND, workload, ...options) });
+      if (release && !conserve)
+        note("release", {
+          seed,
+          ...runVersion(join(release, "bin/tapeps.js"), workload, ...options, "--time-limit", limit),
+        });
+    }
+    for (const peer of workload.model ? [] : peers) {
       const run = await runPeer(peer, workload, round, threads);
-      if (run) runs.set(peer.name, [...(runs.get(peer.name) ?? []), run]);
+      if (run) note(peer.name, run);
     }
   }
-  const { name, cell, D, chi, target, limit } = workload;
-  console.log(`${name}: ${cell}, D=${D}, χ=${chi ?? "automatic"}, to ${target}`);
+  console.log(`${name}: optimize ${argumentsOf(workload).join(" ")}`);
   const medianOf = (list: readonly Run[] = []): number =>
     median(list.filter(({ reached }) => reached).map(({ seconds }) => seconds));
   for (const [program, list] of runs) {
@@ -89,8 +108,8 @@ export async function compare(
       .map(({ reached, seconds }) => (reached ? seconds.toFixed(2) : "miss"));
     const memory = Math.max(...list.map(({ mebibytes }) => mebibytes)).toFixed(0);
     const ratio = medianOf(list) / medianOf(runs.get("tapeps"));
-    const verdict = Number.isNaN(ratio)
-      ? `no run reached it within ${limit} s`
+    const verdict = Number.isNaN(medianOf(list))
+      ? "no run reached it"
       : `median ${medianOf(list).toFixed(2)} s, ${ratio.toFixed(1)}×`;
     console.log(`  ${program.padEnd(10)} ${verdict}; peak ${memory} MiB; by seed: ${times.join(" ")}`);
   }

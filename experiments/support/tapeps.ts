@@ -17,12 +17,19 @@ export interface Finished<Result> {
   readonly log: string;
 }
 
-export function tapeps<Result = SearchResult>(...args: (string | number)[]): Finished<Result> {
+export const tapeps = <Result = SearchResult>(...args: (string | number)[]): Finished<Result> =>
+  tapepsAt(COMMAND, ...args);
+
+/** `command` is the file `bin/tapeps.js` of any version. */
+export function tapepsAt<Result = SearchResult>(
+  command: string,
+  ...args: (string | number)[]
+): Finished<Result> {
   const probe = new URL("peak-memory.js", import.meta.url).href;
   const began = performance.now();
   const { status, output } = spawnSync(
     process.execPath,
-    ["--import", probe, COMMAND, ...args.map(String), "--json"],
+    ["--import", probe, command, ...args.map(String), "--json"],
     {
       encoding: "utf8",
       stdio: ["ignore", "pipe", "pipe", "pipe"],
