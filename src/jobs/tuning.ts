@@ -51,6 +51,8 @@ export const STARTS = {
   /** A start has shown which minimum it is bound for once a window gains less than this, or after `maxIterations`. */
   settledGain: 5e-5,
   maxIterations: 60,
+  /** A start is dropped if it could not beat the best one in `horizon` more iterations, at the pace of its last `over`. */
+  race: { over: 4, horizon: 20, leastIterations: 8 },
   /** An environment that takes more steps than this is not worth the wait while there are other starts. */
   environmentSteps: 100,
   /** With a gradient below this, a given state may be a saddle that its symmetry holds it on. */
@@ -181,7 +183,7 @@ export const CRITICAL = {
 
 /** The descent at one χ. */
 export const DESCENT = {
-  /** The guard checks, and convergence is judged, over this many iterations. */
+  /** Convergence is judged over this many iterations. */
   window: 10,
   /** The longest move of one tensor in an iteration. */
   maxMove: 0.5,
@@ -189,13 +191,13 @@ export const DESCENT = {
   maxFailures: 3,
   /** With a gradient below this, a line search that fails has met rounding, not an obstacle. */
   flatGradient: 1e-5,
+  /** To pass a jump of the working energy, a step may give back this share of what the last window has gained. */
+  shareGivenBack: 0.5,
   /** A line search of this many evaluations has met a kink, which a larger χ smooths out. */
   roughEvaluations: 6,
   /** At the last χ, a kink ends the search only if the gradient is above this, and the step gained under so many tolerances. */
   steepGradient: 1e-3,
   fruitlessTolerances: 10,
-  /** On the triangular network the valleys bend so fast that curvature older than this many steps misleads. */
-  triangularMemory: 12,
 } as const;
 
 /** When a descent has gained enough. Little is won far below the error of this χ, and nothing where a larger one follows. */
@@ -214,13 +216,22 @@ export const SETTLING = {
 export const GUARD = {
   /** The tolerance behind every final energy. */
   preciseTolerance: 1e-9,
+  /** A check along the way stays above that, which tells the two kinds apart. */
+  finestRoughTolerance: 1e-8,
+  /** An environment that grows to a check's χ has settled at this share of its former truncation error, or else at `loosestTolerance`. */
+  unsettledShare: { rough: 0.1, precise: 0.005 },
+  loosestTolerance: 1e-4,
+  /** If a fresh environment at the working χ takes more steps than this, the check starts at its own χ instead. */
+  freshSteps: 500,
+  /** After the first check at a χ, which tells its error, one follows every so many iterations. */
+  interval: 20,
   /** A check has twice the working χ while that adds at most `cheapExcess`, and never less than `leastFactor` times. */
   factor: 2,
   cheapExcess: 32,
   leastFactor: 1.5,
   /** A check whose environment does not converge tries a χ that is larger by each of these. */
   retries: [2, 4],
-  /** A check starts cold at a larger χ, so it gets this many times the steps of a working environment. */
+  /** A check has a larger χ to settle, so it gets this many times the steps of a working environment. */
   patience: { rough: 2, precise: 3 },
   /** A confirmed energy that lies less than this below the working one (a fall) is converging as usual. */
   usualFall: 1e-3,
@@ -230,8 +241,6 @@ export const GUARD = {
   slackPerTolerance: 0.1,
   /** A confirmed energy that rises by less than this has not parted from the working one. */
   harmlessRise: 1e-6,
-  /** Near a target energy, the guard waits this many iterations between checks. */
-  waitAtTarget: 3,
   /** An error above this deserves a warning. */
   largeError: 1e-3,
 } as const;
@@ -239,6 +248,11 @@ export const GUARD = {
 export const PRECONDITIONER = {
   /** A rough solve leaves out the directions that hardly change the state. */
   solver: { tolerance: 1e-6, maxSteps: 30 },
+  /**
+   * The shift of N is the gradient's norm times this. With a smaller one, steps run far along directions that N hardly sees,
+   * and end where the state is ill conditioned and its energy has kinks.
+   */
+  shiftPerGradient: 0.1,
   /** Keeps N + shift invertible. */
   leastShift: 1e-12,
   /** The norm matrix needs no finer environment than this. */

@@ -16,6 +16,8 @@ export interface Landscape<P extends Iterate> {
   readonly precondition: Preconditioner;
   /** How far the values can be off. */
   readonly noise: number;
+  /** How far they can jump, unseen by the gradient. */
+  readonly jump?: number;
   /** The longest move. */
   readonly maxMove: number;
 }
@@ -32,7 +34,7 @@ function searchAlong<P extends Iterate>(
   landscape: Landscape<P>,
   from: P,
   direction: Vector,
-  curvature: number,
+  { curvature, isLenient }: Method,
   firstStep: number,
 ): P | undefined {
   const slope = dot(from.gradient, direction);
@@ -45,7 +47,7 @@ function searchAlong<P extends Iterate>(
   return lineSearch(
     sample,
     { value: from.value, slope },
-    { firstStep, maxStep, curvature, noise: landscape.noise },
+    { firstStep, maxStep, curvature, isLenient, noise: landscape.noise, jump: landscape.jump },
   )?.point;
 }
 
@@ -70,12 +72,14 @@ export function descend<P extends Iterate>(
 
   if (history.length > 0) {
     const direction = method.direction(from.gradient, history, landscape.precondition);
-    const point = searchAlong(landscape, from, direction, method.curvature, 1);
+    const point = searchAlong(landscape, from, direction, method, 1);
     if (point) return extend(history, point);
   }
   const downhill = landscape.precondition(times(-1, from.gradient));
-  const firstStep = Math.min(1, (FIRST_MOVE * landscape.maxMove) / length(downhill));
-  const point = searchAlong(landscape, from, downhill, method.curvature, firstStep);
+  // A descent that has been taking short steps is near a minimum, and a long one would only leave it.
+  const lastMove = length(history.at(-1)?.move ?? new Float64Array()) || Number.POSITIVE_INFINITY;
+  const firstStep = Math.min(1, Math.min(FIRST_MOVE * landscape.maxMove, lastMove) / length(downhill));
+  const point = searchAlong(landscape, from, downhill, method, firstStep);
   return point && extend([], point);
 }
 

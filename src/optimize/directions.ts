@@ -15,6 +15,8 @@ export interface Method {
   readonly memory: number;
   /** How exact its line searches must be. */
   readonly curvature: number;
+  /** Whether it learns as much from a step that is too long, so that its line searches need not go back. */
+  readonly isLenient: boolean;
   /** A direction whose length is the first step to try. `history` is oldest first, and not empty. */
   direction(gradient: Vector, history: readonly Secant[], precondition: Preconditioner): Vector;
 }
@@ -26,6 +28,7 @@ const fit = ({ move, change }: Secant, preconditionedChange: Vector): number =>
 const lbfgs: Method = {
   memory: 100,
   curvature: 0.9,
+  isLenient: true,
   direction(gradient, history, precondition) {
     const rest = times(-1, gradient);
     const weights = history.toReversed().map(({ move, change }) => {
@@ -46,6 +49,7 @@ const lbfgs: Method = {
 const cg: Method = {
   memory: 1,
   curvature: 0.2,
+  isLenient: false,
   direction(gradient, [{ move, change }], precondition) {
     const downhill = precondition(times(-1, gradient));
     const direction = accumulate(downhill, Math.max(0, -dot(downhill, change) / dot(move, change)), move);

@@ -11,8 +11,12 @@ export interface LineSearchOptions {
   readonly maxStep: number;
   /** The slope must shrink to this fraction of the first. */
   readonly curvature: number;
+  /** Whether any plain gain will do, once a step has gone past the minimum. */
+  readonly isLenient?: boolean;
   /** How far the values can be off. */
   readonly noise: number;
+  /** How far they can jump from one step to the next, unseen by the slopes. */
+  readonly jump?: number;
 }
 
 type Placed<S extends Sample> = S & { readonly step: number };
@@ -43,7 +47,7 @@ const clamp = (x: number, low: number, high: number, fallback: number): number =
 export function lineSearch<S extends Sample>(
   sample: (step: number) => S | undefined,
   origin: Sample,
-  { firstStep, maxStep, curvature, noise }: LineSearchOptions,
+  { firstStep, maxStep, curvature, isLenient, noise, jump = 0 }: LineSearchOptions,
 ): Placed<S> | undefined {
   let low: Placed<Sample> = { ...origin, step: 0 };
   let high: Placed<Sample> | undefined;
@@ -54,14 +58,17 @@ export function lineSearch<S extends Sample>(
     const found = sample(step);
     const trial = found && Number.isFinite(found.value + found.slope) ? { ...found, step } : undefined;
     const before = low;
+    const isFlat = trial !== undefined && Math.abs(trial.slope) <= -curvature * origin.slope;
+    // By the slopes, such a step has gone down. A small rise is then a jump, and a shorter step would only end in front of it.
+    if (isFlat && trial.value < origin.value + jump && jump > 0) return trial;
     if (
       !trial ||
       trial.value > Math.min(low.value, origin.value + SUFFICIENT_DECREASE * step * origin.slope) + noise
     ) {
       high = trial ?? { step, value: Number.NaN, slope: Number.NaN };
     } else {
-      if (Math.abs(trial.slope) <= -curvature * origin.slope || (step === maxStep && trial.slope < 0))
-        return trial;
+      if (isFlat || (step === maxStep && trial.slope < 0)) return trial;
+      if (isLenient && (high || trial.slope > 0) && trial.value < origin.value - noise) return trial;
       if (trial.value < (best ?? origin).value) best = trial;
       if (trial.slope * (step - low.step) > 0) high = low;
       low = trial;
@@ -69,7 +76,9 @@ export function lineSearch<S extends Sample>(
 
     if (high) {
       const width = high.step - low.step;
-      step = low.step + width * clamp((interpolate(low, high, noise) - low.step) / width, 0.1, 0.9, 0.25);
+      // If the far end is higher and yet slopes down, the slopes are no guide, and the bracket is at least halved.
+      const most = high.slope * width < 0 ? 0.5 : 0.9;
+      step = low.step + width * clamp((interpolate(low, high, noise) - low.step) / width, 0.1, most, 0.25);
       // A bracket this narrow holds a jump, not a minimum, unless the slope turns within it.
       if (best && Math.abs(width) < 0.2 * best.step && !(high.slope * width > 0)) break;
     } else {

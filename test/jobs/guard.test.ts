@@ -85,6 +85,20 @@ describe("an environment that stops converging in a run", () => {
   });
 });
 
+describe("a check that grows from the working χ", () => {
+  it.each([
+    ["c4v", 3, 9],
+    ["checkerboard", 2, 4],
+  ])("gives the energy of a cold environment on %s, to a small share of the error", async (cell, D, chi) => {
+    const rows: ProgressReport[] = [];
+    const options = { cell, D, chi, starts: 1, maxIterations: 10 };
+    const result = await optimize("heisenberg", { ...options, onIteration: (row) => rows.push(row) });
+    const cold = measure(result.state, { chi: result.checkChi }).energy;
+    expect(Math.abs(result.energy - cold)).toBeLessThan(0.02 * result.energyError);
+    expect(Math.abs((rows[9].energy ?? 0) - cold)).toBeLessThan(0.2 * result.energyError);
+  });
+});
+
 describe("a descent that exploits the truncation", () => {
   const options = { D: 3, starts: 1 };
 
@@ -93,7 +107,7 @@ describe("a descent that exploits the truncation", () => {
     const onIteration = ({ workingEnergy }: ProgressReport): void => {
       lowest = Math.min(lowest, workingEnergy);
     };
-    const result = await optimize("heisenberg", { ...options, chi: 4, onIteration });
+    const result = await optimize("heisenberg", { ...options, chi: 4, seed: 2, onIteration });
     expect(result.stopReason).toBe("truncation");
     expect(result.warnings[0]).toMatch(/began to exploit the truncation/);
     expect(lowest).toBeLessThan(result.energy - 1e-3);

@@ -71,6 +71,19 @@ it.each<[string, Sample | undefined]>([
   expect(search(0.3)).toBeLessThanOrEqual(0.3);
 });
 
+it("takes a step past the minimum if it is lenient, but never one that rises", () => {
+  const stepFrom = (firstStep: number): number | undefined =>
+    lineSearch(parabola, parabola(0), { ...OPTIONS, firstStep, isLenient: true })?.step;
+  expect(stepFrom(1.95)).toBe(1.95);
+  expect(stepFrom(2.05)).toBeCloseTo(1, 12);
+});
+
+it("passes a jump that it has been told to expect, and no higher one", () => {
+  const stepped: Line = (t) => ({ ...parabola(t), value: parabola(t).value + (t > 0.01 ? 1.5 : 0) });
+  expect(lineSearch(stepped, stepped(0), { ...OPTIONS, jump: 0.6 })?.step).toBe(1);
+  expect(lineSearch(stepped, stepped(0), { ...OPTIONS, jump: 0.4 })?.step ?? 0).toBeLessThanOrEqual(0.01);
+});
+
 it("stops at the longest step", () => {
   const ramp = vi.fn<Line>((t) => ({ value: -t, slope: -1 }));
   expect(lineSearch(ramp, ramp(0), { ...OPTIONS, maxStep: 7 })?.step).toBe(7);

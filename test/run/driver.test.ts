@@ -68,6 +68,8 @@ describe("with no time for a last check", () => {
   /** The clock races from that iteration on. */
   const stoppedAt = (last: number): Promise<SearchResult> =>
     optimize("heisenberg", {
+      D: 3,
+      chi: 9,
       starts: 1,
       timeLimit: 1e3,
       out: "a.arrow",

@@ -1,11 +1,18 @@
 /**
  * The truncation guard. A good optimiser exploits the truncation of the environment, and then reaches
- * energies that the state does not have. So only energies measured afresh at a larger χ count.
+ * energies that the state does not have. So only energies measured at a larger χ count, and a result's is measured afresh.
  */
 
 import { environmentOf } from "../../environment/contract-network.ts";
-import { ACCEPTABLE_RESIDUAL, LENIENT, NotConverged } from "../../environment/environment.ts";
-import { NumericalError } from "../../errors.ts";
+import {
+  ACCEPTABLE_RESIDUAL,
+  type Convergence,
+  convergenceOf,
+  LENIENT,
+  NotConverged,
+} from "../../environment/environment.ts";
+import { NumericalError, unlessFailing } from "../../errors.ts";
+import { parseCell } from "../../geometry/cell.ts";
 import { during } from "../../interruption.ts";
 import type { Moments } from "../../measure/moments.ts";
 import { observe } from "../../measure/observe.ts";
@@ -31,7 +38,7 @@ export interface Candidate {
 export interface Confirmed extends Candidate, Moments {
   readonly checkChi: number;
   readonly energy: number;
-  /** To which the fresh environment was converged. */
+  /** To which the environment was converged before it grew to `checkChi`. */
   readonly tolerance: number;
   /** What it reached instead, if it fell a little short of that. */
   readonly residual?: number;
@@ -48,50 +55,59 @@ export const candidateAt = (
   ...(environment.isLocal && { isCritical: true }),
 });
 
-/** `patience` is the most steps that the environment may take. */
+/** How a check finds its environment. */
+interface Check {
+  readonly chi: number;
+  readonly tolerance: number;
+  /** The most steps that the environment may take. */
+  readonly patience: number;
+  /** An environment at the working χ to grow from, and the share of its truncation error that may be left unsettled. */
+  readonly growth?: { readonly from: Convergence; readonly share: number };
+}
+
 function confirmAt(
   problem: Problem,
   candidate: Candidate,
-  checkChi: number,
-  tolerance: number,
-  patience: number,
+  { chi, tolerance, patience, growth }: Check,
 ): Confirmed {
   const { model, settings } = problem;
-  const maxSteps = Math.min(candidate.isCritical ? CRITICAL.checkSteps : patience, settings.environmentSteps);
+  // The new states move the environment by about the truncation error. Far below that, more steps change no digit that counts.
+  const unsettled = growth ? Math.min(growth.share * growth.from.truncationError, GUARD.loosestTolerance) : 0;
   const options = {
-    chi: checkChi,
-    tolerance,
-    maxSteps,
+    chi,
+    start: growth?.from,
+    tolerance: Math.max(tolerance, unsettled),
+    maxSteps: Math.min(candidate.isCritical ? CRITICAL.checkSteps : patience, settings.environmentSteps),
     ...(candidate.isCritical ? LENIENT : { acceptableResidual: ACCEPTABLE_RESIDUAL }),
   };
-  const { fault, residual, ...observed } = during("checking the energy", () =>
-    transient(() => {
-      const environment = environmentOf(settings.contraction, candidate.state, options);
-      return { ...observe(model, environment), residual: environment.residual };
-    }),
-  );
+  const { fault, residual, ...observed } = transient(() => {
+    const environment = environmentOf(settings.contraction, candidate.state, options);
+    return { ...observe(model, environment), residual: environment.residual };
+  });
   if (fault) throw new NumericalError(fault);
   const energy = observed.energy + penaltyAt(problem, observed.density);
   return {
     ...candidate,
-    checkChi,
+    checkChi: chi,
     ...observed,
     energy,
     tolerance,
-    ...(residual > tolerance && { residual }),
+    ...(residual > options.tolerance && { residual }),
   };
 }
 
-/** Where the environment does not converge, a slightly larger χ checks as well. */
+/** Where the environment does not converge, a fresh one at a slightly larger χ checks as well. */
 function withRetries(
+  problem: Problem,
   candidate: Candidate,
-  confirm: (checkChi: number) => Confirmed,
-  retries: readonly number[] = GUARD.retries,
+  check: Omit<Check, "chi">,
+  retries: readonly number[],
 ): Confirmed {
   let failure: NotConverged | undefined;
   for (const more of [0, ...retries]) {
     try {
-      return confirm(checkChiFor(candidate.chi) + more);
+      const growth = more === 0 && !candidate.isCritical ? check.growth : undefined;
+      return confirmAt(problem, candidate, { ...check, chi: checkChiFor(candidate.chi) + more, growth });
     } catch (error) {
       if (!(error instanceof NotConverged)) throw error;
       failure ??= error;
@@ -100,30 +116,55 @@ function withRetries(
   throw failure;
 }
 
-/** A check along the way, no more exact than the working energy. A short start is not worth a second try. */
-export const confirmRoughly = (
-  problem: Problem,
-  candidate: Candidate,
-  tolerance: number,
-  patience: number,
-  mayRetry = false,
-): Confirmed =>
-  withRetries(
-    candidate,
-    (checkChi) =>
-      confirmAt(problem, candidate, checkChi, Math.max(tolerance, GUARD.preciseTolerance), patience),
-    mayRetry ? GUARD.retries : [],
-  );
+const CHECKING = "checking the energy";
 
-/** The check behind a result. */
+/** A check along the way, which grows from the working environment. A short start is not worth a second try. */
+export function confirmRoughly(
+  problem: Problem,
+  point: StatePoint,
+  patience: number,
+  mayRetry: boolean,
+): Confirmed {
+  const check = {
+    tolerance: Math.max(point.tolerance, GUARD.finestRoughTolerance),
+    patience,
+    growth: { from: point.environment, share: GUARD.unsettledShare.rough },
+  };
+  return during(CHECKING, () =>
+    withRetries(problem, candidateAt(problem, point), check, mayRetry ? GUARD.retries : []),
+  );
+}
+
+/** An environment at the working χ that owes nothing to the search. A finite lattice has none to grow from. */
+function freshEnvironment(
+  { settings }: Problem,
+  { state, chi, isCritical }: Candidate,
+  patience: number,
+): Convergence | undefined {
+  if (isCritical || parseCell(state.cell).isOpen) return undefined;
+  const maxSteps = Math.min(patience, GUARD.freshSteps, settings.environmentSteps);
+  const options = { chi, tolerance: GUARD.preciseTolerance, maxSteps };
+  return unlessFailing(() =>
+    transient(() => convergenceOf(environmentOf(settings.contraction, state, options))),
+  );
+}
+
+/** The check behind a result. It starts from nothing, and does most of its steps at the working χ, where they are cheap. */
 export const confirmPrecisely = (
   problem: Problem,
   candidate: Candidate,
   patience = Number.POSITIVE_INFINITY,
 ): Confirmed =>
-  withRetries(candidate, (checkChi) =>
-    confirmAt(problem, candidate, checkChi, GUARD.preciseTolerance, patience),
-  );
+  during(CHECKING, () => {
+    const from = freshEnvironment(problem, candidate, patience);
+    const growth = from && { from, share: GUARD.unsettledShare.precise };
+    return withRetries(
+      problem,
+      candidate,
+      { tolerance: GUARD.preciseTolerance, patience, growth },
+      GUARD.retries,
+    );
+  });
 
 export const isPrecise = ({ tolerance }: Confirmed): boolean => tolerance <= GUARD.preciseTolerance;
 
@@ -142,8 +183,9 @@ function score({ model }: Problem, confirmed: Confirmed): number {
 }
 
 /** What a rough environment leaves open. */
-const slack = ({ model }: Problem, { tolerance }: Confirmed): number =>
-  GUARD.slackPerTolerance * model.scale * tolerance;
+const slack = ({ model }: Problem, confirmed: Confirmed): number =>
+  GUARD.slackPerTolerance * model.scale * confirmed.tolerance +
+  (isPrecise(confirmed) ? 0 : GUARD.unsettledShare.rough * errorOf(confirmed));
 
 /** The better of two states. Where they cannot be told apart, the later one. */
 export function better(problem: Problem, earlier: Confirmed | undefined, later: Confirmed): Confirmed {

@@ -109,13 +109,8 @@ export interface EnergyLandscape extends Landscape<StatePoint> {
   readonly trials: { count: number; failure?: NumericalError };
 }
 
-/** `lastGain` is how much the iteration before lowered the value. */
-export function landscapeAt(
-  problem: Problem,
-  from: StatePoint,
-  lastGain: number,
-  patience: number,
-): EnergyLandscape {
+/** `patience` is the most steps of a trial's environment. */
+export function landscapeAt(problem: Problem, from: StatePoint, patience: number): EnergyLandscape {
   const gradientNorm = length(from.gradient);
   const trials: EnergyLandscape["trials"] = { count: 0 };
   let failures = 0;
@@ -143,7 +138,7 @@ export function landscapeAt(
     precondition: preconditioner(
       problem.settings.contraction,
       from,
-      Math.max(gradientNorm ** 2, lastGain, PRECONDITIONER.leastShift),
+      Math.max(PRECONDITIONER.shiftPerGradient * gradientNorm, PRECONDITIONER.leastShift),
     ),
     noise: ACCURACY.rounding + ACCURACY.noisePerTolerance * from.tolerance,
     maxMove: DESCENT.maxMove * Math.sqrt(from.state.sites.length),

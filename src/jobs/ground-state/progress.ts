@@ -53,3 +53,7 @@ export type Search = { readonly problem: Problem } & (
   | { readonly pending: PendingStart }
   | { readonly progress: Progress }
 );
+
+/** The records of the present descent, at its present χ. */
+export const stageRecords = ({ records, stageBegan }: Progress): readonly IterationRecord[] =>
+  records.slice(stageBegan);

@@ -18,8 +18,8 @@ import {
   subjectOf,
   uncheckedEnergies,
 } from "../summary.ts";
-import { check } from "./advance.ts";
 import { boundWarnings } from "./bound.ts";
+import { check } from "./checks.ts";
 import { type Confirmed, candidateAt, confirmPrecisely, errorOf, isPrecise } from "./guard.ts";
 import type { Progress, Search } from "./progress.ts";
 import { needsProbe, probeWarnings } from "./small-d.ts";

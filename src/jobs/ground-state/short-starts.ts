@@ -1,4 +1,4 @@
-/** How many short starts a search makes, and when a given state needs noise to be one. */
+/** How many short starts a search makes, when one is dropped, and when a given state needs noise to be one. */
 import { parseCell } from "../../geometry/cell.ts";
 import { isSymmetric } from "../../state/c4v.ts";
 import { isComplexState, type Peps } from "../../state/peps.ts";
@@ -10,6 +10,7 @@ import type { Problem, SearchSettings } from "../settings.ts";
 import { chosenUpTo } from "../symmetric-start.ts";
 import { NOISE, STARTS } from "../tuning.ts";
 import type { StatePoint } from "./objective.ts";
+import { type Progress, stageRecords } from "./progress.ts";
 
 /** On a finite lattice and on the triangular network, a start shows its worth too late for a comparison. */
 const isSlowToTell = (cell: string): boolean =>
@@ -33,6 +34,24 @@ export const mostStarts = (settings: Searched): number =>
     ? STARTS.mostCheap
     : defaultStarts(settings);
 
+/** What a start would still gain, if it kept its pace for long. */
+function prospectOf(records: readonly IterationRecord[]): number {
+  const { over, horizon } = STARTS.race;
+  const [first, ...later] = records.slice(-over - 1);
+  return (horizon * (first.workingEnergy - (later.at(-1) ?? first).workingEnergy)) / over;
+}
+
+/** Whether the running start is too slow to find a lower minimum than the best one so far. */
+export function hasLostRace({ model }: Problem, progress: Progress): boolean {
+  const { start, bestOfEarlierStarts: leader } = progress;
+  const records = stageRecords(progress);
+  // The first start has no rival but a state of the user's, and may need long to make use of new bond states.
+  if (start === null || start === 1 || !leader || records.length < STARTS.race.leastIterations) return false;
+  const hope = records[records.length - 1].workingEnergy - prospectOf(records);
+  // A leader whose working energy is false may be beaten from above.
+  return hope > Math.max(leader.workingEnergy, leader.energy) - STARTS.differentMinima * model.scale;
+}
+
 /** Whether the starts so far leave a fair chance of a minimum not yet seen. */
 export function wantsMoreStarts(
   { model, settings }: Problem,
@@ -40,13 +59,16 @@ export function wantsMoreStarts(
   done: number,
 ): boolean {
   if (done >= (settings.mostStarts ?? settings.starts)) return false;
-  const lastRecords = new Map(records.map((record) => [record.start, record]));
-  const endings = [...lastRecords.values()]
+  const endings = [...new Set(records.map(({ start }) => start))]
+    .map((number) => records.filter(({ start }) => start === number))
+    .map((own) => ({ ...own[own.length - 1], prospect: prospectOf(own) }))
     .filter(({ gradientNorm }) => gradientNorm < STARTS.brokenOffGradient * model.scale)
-    .map(({ workingEnergy }) => workingEnergy)
-    .sort((a, b) => a - b);
+    .sort((a, b) => a.workingEnergy - b.workingEnergy);
+  // A start that was dropped may have been on its way to the minimum below it.
   const minima = endings.filter(
-    (energy, i) => i === 0 || energy - endings[i - 1] > STARTS.differentMinima * model.scale,
+    ({ workingEnergy, prospect }, i) =>
+      i === 0 ||
+      workingEnergy - prospect - endings[i - 1].workingEnergy > STARTS.differentMinima * model.scale,
   ).length;
   return done < Math.max(settings.starts, minima ** 2 + 1);
 }

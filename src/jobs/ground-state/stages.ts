@@ -24,7 +24,7 @@ export function wantedChi(
   const isEnough = !settings.chi && !mustRaise && best && errorOf(best) <= goal;
   // A larger χ only lets a critical environment grow for longer.
   if (chi >= limit || isEnough || (!settings.chi && descent.point.environment.isLocal)) return undefined;
-  const growth = settings.chi && settings.targetEnergy === undefined ? CHI.largeGrowth : CHI.smallGrowth;
+  const growth = settings.chi ? CHI.largeGrowth : CHI.smallGrowth;
   const raised = Math.ceil(growth * chi);
   return CHI.nearLargest * raised >= limit ? limit : raised;
 }
