@@ -155,11 +155,15 @@ export const EVOLVED_START = {
 
 /** How exactly a point of the descent is evaluated. Far from the minimum a rough gradient does. */
 export const ACCURACY = {
-  /** Each tolerance is the last gradient's norm times `perGradient`, within these bounds. */
+  /** The least gradient of so many iterations sets the tolerances. */
+  recentIterations: 4,
+  /** Each tolerance is that gradient's norm times `perGradient`, within these bounds. */
   environment: { perGradient: 1e-2, least: 1e-11, most: 1e-4 },
   solver: { perGradient: 1e-1, least: 1e-9, most: 3e-3 },
   /** A first point is evaluated again if its own gradient calls for a tolerance that is finer by this factor. */
   worthRefining: 10,
+  /** A new χ or gauge moves the minimum, so the gradient there is never expected to be below this. */
+  leastExpectedGradient: 1e-5,
   /** A user's state may be critical or symmetric, where a rough environment gives a wild gradient. It counts as having this one. */
   gradientOfGivenState: 1e-6,
   /** The noise of an energy is this share of its environment's tolerance, and at least rounding. */

@@ -12,7 +12,7 @@ import { afterEnding, type Ending } from "./endings.ts";
 import { withBetterSpiral } from "./free-spiral.ts";
 import { candidateAt, errorOf } from "./guard.ts";
 import { landscapeAt } from "./objective.ts";
-import { type Progress, stageRecords } from "./progress.ts";
+import { leastGradient, type Progress, stageRecords } from "./progress.ts";
 import { rebalanced } from "./rebalance.ts";
 import { retuned } from "./retune.ts";
 import { hasLostRace } from "./short-starts.ts";
@@ -75,7 +75,7 @@ function moveDownhill(problem: Problem, progress: Progress): { next: Progress; e
     return { next: progress, ending: { reason: "converged" } };
 
   const landscape = {
-    ...landscapeAt(problem, point, patience(progress)),
+    ...landscapeAt(problem, point, patience(progress), leastGradient(problem, progress)),
     jump: passableJump(problem, progress),
   };
   const { optimizer } = problem.settings;

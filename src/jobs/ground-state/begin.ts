@@ -34,14 +34,10 @@ function beginStart(
     const patience = isLast ? undefined : STARTS.environmentSteps;
     // Spins have other kinds of start, but all those of fermions come from the simple update, and would be as critical.
     const mayBeLocal = number === 1 && (state.grading !== undefined || failures > 0);
-    const point = pointAt(
-      problem,
-      wellConditioned(state),
-      firstChi(problem.settings),
-      undefined,
+    const point = pointAt(problem, wellConditioned(state), firstChi(problem.settings), {
       patience,
       mayBeLocal,
-    );
+    });
     return descendingFrom(point, {
       ...carried,
       best: undefined,

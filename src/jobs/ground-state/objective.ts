@@ -39,7 +39,7 @@ interface Effort {
   readonly gradientNorm: number;
   readonly warm?: Convergence;
   readonly patience?: number;
-  /** Whether an environment will do in which only local values have settled. */
+  /** Whether an environment will do in which only local values have settled, for a state that must not be given up. */
   readonly mayBeLocal?: boolean;
 }
 
@@ -78,17 +78,20 @@ function evaluate({ model, settings }: Problem, rough: Peps, effort: Effort): St
   };
 }
 
-/** The first point of a descent, as exact as its own gradient calls for. `mayBeLocal` is for a state that must not be given up. */
+/** The first point of a descent, as exact as its own gradient calls for, or that of a similar state if it is known and smaller. */
 export function pointAt(
   problem: Problem,
   state: Peps,
   chi: number,
-  warm?: Convergence,
-  patience?: number,
-  mayBeLocal = warm?.isLocal,
+  known: Partial<Omit<Effort, "chi">> = {},
 ): StatePoint {
+  const { warm, patience, mayBeLocal = warm?.isLocal, gradientNorm = 1 } = known;
   const effort = { chi, patience: patience ?? (mayBeLocal ? CRITICAL.firstSteps : undefined), mayBeLocal };
-  let point = evaluate(problem, state, { ...effort, gradientNorm: 1, warm });
+  let point = evaluate(problem, state, {
+    ...effort,
+    gradientNorm: Math.max(gradientNorm, ACCURACY.leastExpectedGradient),
+    warm,
+  });
   const isTooRough = ({ gradient, tolerance, environment }: StatePoint): boolean =>
     !environment.isLocal &&
     ACCURACY.worthRefining * toleranceFor(ACCURACY.environment, length(gradient)) < tolerance;
@@ -109,14 +112,19 @@ export interface EnergyLandscape extends Landscape<StatePoint> {
   readonly trials: { count: number; failure?: NumericalError };
 }
 
-/** `patience` is the most steps of a trial's environment. */
-export function landscapeAt(problem: Problem, from: StatePoint, patience: number): EnergyLandscape {
+/** `patience` is the most steps of a trial's environment. The trials are as exact as a gradient of `leastGradient` calls for. */
+export function landscapeAt(
+  problem: Problem,
+  from: StatePoint,
+  patience: number,
+  leastGradient: number,
+): EnergyLandscape {
   const gradientNorm = length(from.gradient);
   const trials: EnergyLandscape["trials"] = { count: 0 };
   let failures = 0;
   const effort = {
     chi: from.chi,
-    gradientNorm,
+    gradientNorm: leastGradient,
     warm: from.environment,
     patience,
     mayBeLocal: from.environment.isLocal,

@@ -4,9 +4,11 @@ import type { Position } from "../../geometry/position.ts";
 import type { Descent } from "../../optimize/descend.ts";
 import type { StopReason } from "../../run/job.ts";
 import type { Peps } from "../../state/peps.ts";
+import { length } from "../../tensor/vector.ts";
 import type { Trial, TunedMu } from "../filling.ts";
 import type { IterationRecord } from "../records.ts";
 import type { Problem } from "../settings.ts";
+import { ACCURACY } from "../tuning.ts";
 import type { Confirmed } from "./guard.ts";
 import type { StatePoint } from "./objective.ts";
 
@@ -57,3 +59,12 @@ export type Search = { readonly problem: Problem } & (
 /** The records of the present descent, at its present χ. */
 export const stageRecords = ({ records, stageBegan }: Progress): readonly IterationRecord[] =>
   records.slice(stageBegan);
+
+/** The gradient's norm goes up and down tenfold, while what a step gains does not. So the accuracy follows its recent low. */
+export const leastGradient = ({ model }: Problem, progress: Progress): number =>
+  Math.min(
+    length(progress.descent.point.gradient),
+    ...stageRecords(progress)
+      .slice(-ACCURACY.recentIterations)
+      .map(({ gradientNorm }) => gradientNorm / model.scale),
+  );

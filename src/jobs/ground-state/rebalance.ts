@@ -8,7 +8,7 @@ import { type Balanced, balancingGauge, betterGauge, inGauge } from "../../state
 import { bondCount, type Peps } from "../../state/peps.ts";
 import type { Tensor } from "../../tensor/tensor.ts";
 import { transient } from "../../tensor/transient.ts";
-import { flatten, unflatten, type Vector } from "../../tensor/vector.ts";
+import { flatten, length, unflatten, type Vector } from "../../tensor/vector.ts";
 import type { Problem } from "../settings.ts";
 import { BALANCE } from "../tuning.ts";
 import { pointAt, type StatePoint } from "./objective.ts";
@@ -34,7 +34,10 @@ export function rebalanced(
   const sites = inGauge(state.sites, gauge);
   // An environment that fails in the new basis is no reason to leave the old one.
   const moved = unlessFailing(() =>
-    pointAt(problem, { ...state, sites }, chi, undefined, undefined, point.environment.isLocal),
+    pointAt(problem, { ...state, sites }, chi, {
+      gradientNorm: length(point.gradient),
+      mayBeLocal: point.environment.isLocal,
+    }),
   );
   if (!moved) return undefined;
   const norms = sites.map((site) => norm(site).item());

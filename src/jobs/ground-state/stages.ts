@@ -10,7 +10,7 @@ import { type Problem, RESUMABLE } from "../settings.ts";
 import { CHI, NOISE } from "../tuning.ts";
 import { better, type Confirmed, candidateAt, errorOf } from "./guard.ts";
 import { pointAt, type StatePoint } from "./objective.ts";
-import type { Progress } from "./progress.ts";
+import { leastGradient, type Progress } from "./progress.ts";
 
 /** The χ that the search would like to go on at, if its present one is not enough. */
 export function wantedChi(
@@ -64,9 +64,14 @@ export function descendingFrom(
 export function atChi(problem: Problem, progress: Progress, chi: number, next: Problem = problem): Progress {
   const { best, descent } = progress;
   const isPresent = !best || best.workingEnergy === candidateAt(problem, descent.point).workingEnergy;
+  // A rougher first point would have an energy that no later one can match, and the first line search would fail.
+  const gradientNorm = isPresent ? leastGradient(problem, progress) : best.gradientNorm / problem.model.scale;
   if (!isPresent)
-    return descendingFrom(pointAt(next, best.state, chi, undefined, undefined, best.isCritical), progress);
-  const point = pointAt(next, descent.point.state, chi, descent.point.environment);
+    return descendingFrom(
+      pointAt(next, best.state, chi, { gradientNorm, mayBeLocal: best.isCritical }),
+      progress,
+    );
+  const point = pointAt(next, descent.point.state, chi, { gradientNorm, warm: descent.point.environment });
   return { ...descendingFrom(point, progress), descent: { point, history: descent.history } };
 }
 
