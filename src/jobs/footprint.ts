@@ -63,12 +63,9 @@ function numbers(model: Model, size: Size, withGradient: boolean): number {
       sum + 2 * shareOfTerms * d ** (2 * Math.ceil(sites.length / 2)) * D ** (2 * Math.min(...extent) - 4),
     0,
   );
-  // The intermediates of one network, which without charges is cut into pieces if they are huge.
+  // The intermediates of one network, which runs slice by slice if they are huge.
   const network = (dimension: number): number =>
-    Math.min(
-      (2 * d + d * d) * slab(dimension) * D ** widening,
-      share < 1 ? Number.POSITIVE_INFINITY : 2 * HUGE,
-    );
+    Math.min((2 * d + d * d) * slab(dimension) * D ** widening, 2 * HUGE);
   const measuring = (dimension: number): number =>
     (slabsAt(dimension) + halves) * slab(dimension) + network(dimension);
   const stored = share * storedEdges * chi ** 2 * D ** 2;
