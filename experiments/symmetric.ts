@@ -47,14 +47,16 @@ runGroups({
         );
     }
   },
-  heisenberg: () => atMost(run("optimize heisenberg -D 8 --conserve sz").energy, -0.669425),
-  frustrated: () => atMost(run("optimize j1-j2 -p J2=0.5 -D 6 --conserve sz").energy, -0.496),
+  heisenberg: () => atMost(run("optimize heisenberg -D 8 --conserve sz --time-limit 1h").energy, -0.669425),
+  frustrated: () =>
+    atMost(run("optimize j1-j2 -p J2=0.5 -D 6 --conserve sz --time-limit 30m").energy, -0.496),
   bosons: () =>
     atMost(
       run("optimize bose-hubbard -p t=1 -p U=30 -p nmax=2 --density 1 -D 4 --conserve n").energyWithoutMu,
       -0.27325,
     ),
-  hubbard: () => between(run("optimize hubbard --density 1 -D 8 --conserve n,sz").energy, -0.525, -0.521),
+  hubbard: () =>
+    between(run("optimize hubbard --density 1 -D 8 --conserve n,sz --time-limit 30m").energy, -0.525, -0.521),
   stripes() {
     const evolved = run(`evolve ${STRIPES} --chi 48`);
     const found = run(`optimize ${STRIPES} --time-limit 2h`);
