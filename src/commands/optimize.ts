@@ -6,12 +6,13 @@ import type { StateFile } from "../io/checkpoint.ts";
 import { firstChi } from "../jobs/chi.ts";
 import { requireRoom } from "../jobs/footprint.ts";
 import { GROUND_STATE, newSearch } from "../jobs/ground-state/job.ts";
+import { gainsByLeavingC3v } from "../jobs/ground-state/leave-c3v.ts";
 import { defaultStarts, mostStarts } from "../jobs/ground-state/short-starts.ts";
 import type { IterationRow } from "../jobs/records.ts";
 import { sampledWith } from "../jobs/sampling/estimate.ts";
 import { SAMPLED_SEARCH } from "../jobs/sampling/job.ts";
 import { sampledPlaceholder } from "../jobs/sampling/start.ts";
-import { type SampledSearch, sampledSearch } from "../jobs/sampling/walk.ts";
+import { mostSamplesFor, type SampledSearch, sampledSearch } from "../jobs/sampling/walk.ts";
 import { type Problem, storedSamplingSettings } from "../jobs/settings.ts";
 import type { SearchSummary } from "../jobs/summary.ts";
 import { SETTLING } from "../jobs/tuning.ts";
@@ -108,6 +109,7 @@ export function planSearch(modelOrName: Model | string, given: z.input<typeof se
     mostStarts: asked ?? mostStarts({ ...ansatz, bondCharges: options.bondCharges }),
     energyTolerance: options.energyTolerance ?? usualTolerance(ansatz),
     optimizer: options.optimizer ?? "lbfgs",
+    ...(scouting.freedom === "cell" && gainsByLeavingC3v(model, ansatz) && { leavesC3v: true }),
   };
   const problem = options.sample
     ? { model, settings: { ...settings, ...sampledSettings(model, ansatz, options) } }
@@ -128,11 +130,13 @@ export async function runSampledSearch(
   return { ...result, state: { ...result.state, archive } };
 }
 
-function newSampledSearch({ model, settings }: Problem, ansatz: Ansatz): SampledSearch {
+function newSampledSearch({ model, settings }: Problem, ansatz: Ansatz, samplesGrow: boolean): SampledSearch {
   const given = enlarged(ansatz);
+  const state = given ?? sampledPlaceholder({ model, settings });
+  const mostSamples = samplesGrow ? mostSamplesFor(state, Number(settings.samples)) : undefined;
   return sampledSearch({
-    problem: { model, settings: validate(storedSamplingSettings, settings) },
-    state: given ?? sampledPlaceholder({ model, settings }),
+    problem: { model, settings: validate(storedSamplingSettings, { ...settings, mostSamples }) },
+    state,
     origin: !given ? "placeholder" : sampledWith(ansatz.given) ? "sampled" : "given",
   });
 }
@@ -151,7 +155,7 @@ async function runSearch(
   const { problem, ansatz, invocation: planned } = planSearch(modelOrName, options);
   const invocation = { ...planned, ...hooks, began };
   return problem.settings.sample
-    ? runSampledSearch(newSampledSearch(problem, ansatz), invocation)
+    ? runSampledSearch(newSampledSearch(problem, ansatz, options.samples === undefined), invocation)
     : runJob(
         GROUND_STATE,
         newSearch(

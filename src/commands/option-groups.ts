@@ -133,7 +133,7 @@ export const sampling = {
     )
     .optional()
     .describe(
-      "samples per estimate, or all for an exact sum (default: 1024 or more per iteration, 4096 to measure)",
+      "samples per estimate, or all for an exact sum (default: a growing number from 1024 per iteration, 4096 to measure)",
     ),
   chains: count
     .max(65536)

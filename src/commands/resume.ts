@@ -57,7 +57,9 @@ const RESUMERS: Readonly<Record<string, (resumption: Resumption) => Promise<RunR
 
   [SAMPLED_SEARCH.name]({ decode, changes, invocationFor }) {
     const before = decode(SAMPLED_SEARCH.codec);
-    const search = withNewSampling(before, { ...before.problem.settings, ...changes });
+    // A number that the user names does not grow.
+    const fixed = changes.samples !== undefined && { mostSamples: undefined };
+    const search = withNewSampling(before, { ...before.problem.settings, ...changes, ...fixed });
     return runSampledSearch(search, invocationFor(search.problem.settings));
   },
 

@@ -41,8 +41,12 @@ export const storedSearchSettings = z.strictObject({
   solverSteps: count,
   /** For a chain that follows a metastable state, which may lie above a product state. */
   followsBranch: z.boolean().optional(),
+  /** For a search on c3v that goes on without that symmetry. */
+  leavesC3v: z.boolean().optional(),
   sample: z.boolean().optional(),
   samples: z.union([count, z.literal("all")]).optional(),
+  /** Set if the samples grow as the search settles. */
+  mostSamples: count.optional(),
   chains: count.optional(),
   particles: z.int().min(0).optional(),
   sz: z.number().optional(),

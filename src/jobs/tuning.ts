@@ -329,16 +329,20 @@ export const EVOLUTION = {
 export const SAMPLING = {
   chains: 64,
   samplesToMeasure: 4096,
-  /** The noise of a step grows with the lattice, so an iteration takes this many samples for each so many tensors. */
+  /** The noise of a step grows with the lattice, so the first iterations take this many samples for each so many tensors. */
   samplesPerIteration: 1024,
-  tensorsPerBatch: 32,
+  tensorsPerBatch: 128,
+  /** The samples stop growing before they take more than this share of the memory. */
+  shareOfMemory: 0.5,
+  /** The descent before the sampling. Beyond `largestD`, its double layer would cost as much as all the samples. */
+  descent: { iterations: 50, largestD: 4, leastChi: 8, chiPerDSquared: 1.5 },
   /** A single layer needs a far smaller χ than a double one. The two parities of fermions share it between them. */
   chi: { least: 8, perD: 2, perDForFermions: 4 },
   /** An exact sum bears a step this many times longer. */
   stepWithoutNoise: 4,
   /** Progress is judged by the mean energies of two windows of this many iterations. */
   window: 20,
-  /** The step is halved this often before the search ends. */
+  /** The step is halved, and the samples are doubled, this often before the search ends. */
   halvings: 3,
   /** A target is reached when the energy lies this many standard errors below it. */
   errorsBelowTarget: 2,

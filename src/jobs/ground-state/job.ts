@@ -17,6 +17,7 @@ import { advance } from "./advance.ts";
 import { begin, drawFirstStart } from "./begin.ts";
 import { SEARCH_CODEC } from "./codec.ts";
 import { errorOf, isPrecise } from "./guard.ts";
+import { withoutC3v } from "./leave-c3v.ts";
 import type { PendingStart, Progress, Search } from "./progress.ts";
 import { searchResults } from "./result.ts";
 import { defaultStarts, mostStarts } from "./short-starts.ts";
@@ -121,7 +122,10 @@ export const GROUND_STATE: Job<Search, IterationRow, SearchSummary> = {
     );
     const problem = tunedProblem(search.problem, progress);
     const hasIterated = progress.records.length > before.records.length;
-    return { state: { problem, progress }, row: hasIterated ? iterationRow(problem, progress) : undefined };
+    return {
+      state: withoutC3v(problem, before, progress) ?? { problem, progress },
+      row: hasIterated ? iterationRow(problem, progress) : undefined,
+    };
   },
 
   results: searchResults,

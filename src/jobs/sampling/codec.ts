@@ -10,6 +10,8 @@ import { LANES } from "../../sample/batch.ts";
 import { formatShape, sameShape, tensor } from "../../tensor/tensor.ts";
 import { validate } from "../../validate.ts";
 import { storedTrials } from "../filling.ts";
+import { SEARCH_CODEC } from "../ground-state/codec.ts";
+import type { Search } from "../ground-state/progress.ts";
 import { storedHistory } from "../records.ts";
 import { storedSamplingSettings } from "../settings.ts";
 import { SAMPLED_ORIGINS, type SampledSearch, sampledSearch, type Walk } from "./walk.ts";
@@ -26,6 +28,7 @@ const storedWalk = z.object({
 const storedKinds = z.object({
   options: storedSamplingSettings,
   walk: storedWalk.optional(),
+  descent: z.looseObject({}).optional(),
   pending: z.object({ origin: z.enum(SAMPLED_ORIGINS), trials: storedTrials.optional() }).optional(),
 });
 
@@ -64,9 +67,25 @@ function decodeWalk(
   return { chains, direction, random, records, halvings, stageBegan, ending };
 }
 
+/** The rows of the descent stay as they are. Its metadata moves under one key, but for what describes the rows. */
+function encodeDescent(descent: Search): Archive {
+  const { tensors, metadata } = SEARCH_CODEC.encode(descent);
+  const { blocks, charges, ...own } = metadata;
+  return { tensors, metadata: { blocks, charges, descent: own, records: [] } };
+}
+
+const decodeDescent = ({ tensors, metadata }: Archive, own: object): Search =>
+  SEARCH_CODEC.decode({ tensors, metadata: { blocks: metadata.blocks, charges: metadata.charges, ...own } });
+
+function encodeStage({ walk, descent }: SampledSearch): Archive {
+  if (walk) return encodeWalk(walk);
+  return descent ? encodeDescent(descent) : { tensors: new Map(), metadata: { records: [] } };
+}
+
 export const SAMPLING_CODEC: Codec<SampledSearch> = {
-  encode({ problem, state, origin, muTrials, walk }) {
-    const { tensors, metadata } = walk ? encodeWalk(walk) : { tensors: new Map(), metadata: { records: [] } };
+  encode(search) {
+    const { problem, state, origin, muTrials } = search;
+    const { tensors, metadata } = encodeStage(search);
     return stateArchive(state, problem.model, {
       tensors,
       metadata: { ...metadata, options: problem.settings, pending: origin && { origin, trials: muTrials } },
@@ -75,12 +94,13 @@ export const SAMPLING_CODEC: Codec<SampledSearch> = {
 
   decode(archive) {
     const { state, model } = runInArchive(archive);
-    const { options: settings, walk, pending } = validate(storedKinds, archive.metadata);
+    const { options: settings, walk, pending, descent } = validate(storedKinds, archive.metadata);
     return sampledSearch({
       problem: { model, settings },
       state,
       origin: pending?.origin,
       muTrials: pending?.trials,
+      descent: descent && decodeDescent(archive, descent),
       walk: walk && decodeWalk(archive, walk, state.sites.length),
     });
   },

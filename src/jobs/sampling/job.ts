@@ -1,4 +1,4 @@
-/** A search by Monte Carlo, as a job. Its step is halved whenever the energy has stopped falling by more than its noise. */
+/** A search by Monte Carlo, as a job. Whenever the energy has stopped falling by more than its noise, it halves its step and doubles its samples. */
 
 import { during } from "../../interruption.ts";
 import { withoutMu } from "../../model/chemical.ts";
@@ -17,8 +17,8 @@ import { type Energies, type SearchSummary, subjectOf, uncheckedEnergies } from 
 import { RESERVE, SAMPLING } from "../tuning.ts";
 import { SAMPLING_CODEC } from "./codec.ts";
 import { freshEstimate, momentsOf } from "./estimate.ts";
-import { sampledStart, withNextSampledTrial } from "./start.ts";
-import { type SampledSearch, sampledSearch, type Walk } from "./walk.ts";
+import { towardsStart } from "./start.ts";
+import { type SampledSearch, sampledSearch, samplesAt, type Walk } from "./walk.ts";
 
 function meanOf(records: readonly IterationRecord[]): { energy: number; error: number } {
   return {
@@ -58,7 +58,8 @@ function firstWalk({ problem: { settings }, sampler, state }: SampledSearch): Wa
 function sampledIteration(search: SampledSearch, walk: Walk): { state: SampledSearch; row: IterationRow } {
   const { problem, sampler, state } = search;
   const { model, settings } = problem;
-  const { chi, samples } = settings;
+  const { chi } = settings;
+  const samples = samplesAt(settings, walk);
   const sites = siteCount(sampler.cluster);
   const tallies = during(`drawing ${samples} samples`, () =>
     sampler.draw(state, { chi, samples, chains: walk.chains, warmUp: 1, withDerivatives: true }),
@@ -106,7 +107,8 @@ function finalEnergies(
 ): Energies {
   const { chi, chains } = settings;
   const checkChi = checkChiFor(chi);
-  const samples = settings.samples === "all" ? "all" : SAMPLING.finalSamples * settings.samples;
+  const perIteration = samplesAt(settings, walk);
+  const samples = perIteration === "all" ? "all" : SAMPLING.finalSamples * perIteration;
   const random = Random.restore(walk.random);
   const { mixing, ...found } = freshEstimate(
     sampler,
@@ -147,10 +149,8 @@ export const SAMPLED_SEARCH: Job<SampledSearch, IterationRow, SearchSummary> = {
     if (walk) return during(`iteration ${walk.records.length + 1}`, () => sampledIteration(search, walk));
     if (!origin)
       return { state: { ...search, walk: during("letting the chains settle", () => firstWalk(search)) } };
-    const muTrials = origin === "placeholder" && withNextSampledTrial(problem, search.muTrials ?? []);
-    if (muTrials) return { state: { ...search, muTrials } };
-    const state = during("preparing the start", () => sampledStart(search));
-    return { state: sampledSearch({ problem, state }) };
+    const next = during("preparing the start", () => towardsStart(search));
+    return { state: sampledSearch({ problem, ...next }) };
   },
 
   *results(search, stopReason) {

@@ -15,10 +15,10 @@ import { balanced } from "../../state/gauge.ts";
 import { type Peps, withSites } from "../../state/peps.ts";
 import { hasUnusedBondStates, normalizedState, withNoise } from "../../state/start.ts";
 import { Random } from "../../tensor/random.ts";
-import type { Trial } from "../filling.ts";
 import type { Problem, SearchSettings } from "../settings.ts";
 import { firstMu, freshState, noisyStart, withNextMuTrial } from "../starts.ts";
 import { BALANCE, NOISE } from "../tuning.ts";
+import { descentFrom, furtherDown, stateReached } from "./descent.ts";
 import { clusterToSample } from "./estimate.ts";
 import type { SampledSearch } from "./walk.ts";
 
@@ -58,31 +58,48 @@ export const sampledPlaceholder = (problem: Problem): Peps =>
 const needsMu = ({ model, settings }: Problem): boolean =>
   Boolean(settings.particles && settings.init !== "random" && chemicalPotentialOf(model));
 
-/** Nothing, once the start's chemical potential is known or not needed. */
-export const withNextSampledTrial = (problem: Problem, trials: readonly Trial[]): Trial[] | undefined =>
-  needsMu(problem) ? withNextMuTrial(problem.model, withDensity(problem), trials) : undefined;
+/** Whether the sector is the one that a search without sampling is bound for, or can be held in. */
+const isUsualSector = (problem: Problem): boolean =>
+  Math.abs(problem.settings.sz ?? 0) <= 0.5 && (problem.settings.particles === undefined || needsMu(problem));
 
-function freshStart(problem: Problem, random: Random, muTrials?: readonly Trial[]): Peps {
+type Stage = Pick<SampledSearch, "state" | "origin" | "descent" | "muTrials">;
+
+/** The state that the chains begin with. */
+function ready({ model, settings }: Problem, state: Peps, mayTurn = true): Stage {
+  const start = normalizedState(state);
+  const turned = settings.sz === 0 && mayTurn ? turnedOntoX(model, start) : start;
+  const sites = balanced(parseCell(turned.cell), turned.sites, BALANCE.tolerance, BALANCE.maxPasses);
+  return { state: normalizedState(withSites(turned, sites)) };
+}
+
+function drawn({ problem, state: placeholder, muTrials = [] }: SampledSearch, random: Random): Stage {
   const { model } = problem;
   const settings = withDensity(problem);
-  const tuned = needsMu(problem) ? withChemicalPotential(model, firstMu(model, settings, muTrials)) : model;
-  return freshState(
-    tuned,
+  const moreTrials = needsMu(problem) && withNextMuTrial(model, settings, muTrials);
+  if (moreTrials) return { state: placeholder, origin: "placeholder", muTrials: moreTrials };
+  const mu = needsMu(problem) ? firstMu(model, settings, muTrials) : undefined;
+  const state = freshState(
+    mu === undefined ? model : withChemicalPotential(model, mu),
     { ...settings, init: settings.init === "random" ? "random" : "simple-update" },
     1,
     random,
   );
+  const descent =
+    settings.init === "auto" && isUsualSector(problem) && descentFrom({ model, settings }, state, mu);
+  return descent ? { state, origin: "descending", descent } : ready(problem, state);
 }
 
-/** The state that the chains begin with, made from the search's according to its `origin`. */
-export function sampledStart({ problem, state, origin, muTrials }: SampledSearch): Peps {
-  const { model, settings } = problem;
-  const random = Random.seeded(settings.seed);
-  const filled = (): Peps =>
-    hasUnusedBondStates(state) ? withNoise(state, NOISE.beforeSampling, settings.complex, random) : state;
-  const start = normalizedState(origin === "placeholder" ? freshStart(problem, random, muTrials) : filled());
-  const turned = settings.sz === 0 && origin !== "sampled" ? turnedOntoX(model, start) : start;
-  return normalizedState(
-    withSites(turned, balanced(parseCell(turned.cell), turned.sites, BALANCE.tolerance, BALANCE.maxPasses)),
-  );
+/** The next stage on the way from a search's `origin` to its start. */
+export function towardsStart(search: SampledSearch): Stage {
+  const { problem, state, origin } = search;
+  const { seed, complex } = problem.settings;
+  const random = Random.seeded(seed);
+  if (origin === "placeholder") return drawn(search, random);
+  const descent = search.descent && furtherDown(search.descent);
+  if (descent) return { state: stateReached(descent), origin, descent };
+  if (hasUnusedBondStates(state))
+    return ready(problem, withNoise(state, NOISE.beforeSampling, complex, random), origin !== "sampled");
+  // A descent can end in a state that has no weight in the sector.
+  const start = origin === "descending" ? withNoise(state, NOISE.weak, complex, random) : state;
+  return ready(problem, start, origin !== "sampled");
 }

@@ -1,0 +1,39 @@
+/**
+ * Where a turn of the lattice also turns the spins, as in Kitaev's model, it should turn the bond states too. The cell c3v leaves
+ * those alone, which costs energy. So its state is only the start for one tensor without a symmetry.
+ */
+
+import { unlessFailing } from "../../errors.ts";
+import { squareName } from "../../geometry/cell.ts";
+import type { Model } from "../../model/model.ts";
+import { onSquareNetwork } from "../../state/networks.ts";
+import { hasRoom } from "../footprint.ts";
+import type { Problem, SearchSettings } from "../settings.ts";
+import type { Progress } from "./progress.ts";
+import { bestConfirmed, withNoiseAt } from "./stages.ts";
+
+/** A D that is plainly too small is not worth it. */
+export const gainsByLeavingC3v = (
+  { definition, leastD = 1 }: Model,
+  { cell, D }: Pick<SearchSettings, "cell" | "D">,
+): boolean => cell === "c3v" && definition.c3v?.axis !== undefined && D >= leastD;
+
+/** The search without the symmetry, if it was to leave that and its main descent has come to rest in the step from `before`. */
+export function withoutC3v(
+  { model, settings, scouting }: Problem,
+  before: Progress,
+  progress: Progress,
+): { problem: Problem; progress: Progress } | undefined {
+  const { chi } = before.descent.point;
+  const hasRested = before.start === null && (progress.end || progress.descent.point.chi > chi);
+  if (!settings.leavesC3v || settings.cell !== "c3v" || !hasRested) return undefined;
+  const symmetric = bestConfirmed({ model, settings }, progress);
+  const problem = { model, settings: { ...settings, cell: squareName(settings.cell) }, scouting };
+  if (!symmetric || progress.end?.reason === "target-energy" || !hasRoom(model, { ...problem.settings, chi }))
+    return undefined;
+  const best = { ...symmetric, state: onSquareNetwork(symmetric.state) };
+  const freed = unlessFailing(() =>
+    withNoiseAt(problem, { ...progress, best, bestOfEarlierStarts: undefined }, best.state, chi),
+  );
+  return freed && { problem, progress: freed };
+}
