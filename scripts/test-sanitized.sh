@@ -10,4 +10,4 @@ test -e build/kernel.node
 library() { "${CXX:-c++}" -print-file-name="$1"; }
 # Node itself never frees all it holds, and a LAPACK is not ours to check.
 LD_PRELOAD="$(library libasan.so) $(library libstdc++.so)" ASAN_OPTIONS=detect_leaks=0 TAPEPS_SANITIZE=1 TAPEPS_LAPACK=none \
-  node node_modules/vitest/vitest.mjs run test/backend/native test/tensor/contract test/tensor/blocks test/autodiff/contract
+  node node_modules/vitest/vitest.mjs run test/backend/native test/backend/background.test test/tensor/contract test/tensor/blocks test/autodiff/contract

@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { subspaceWidth } from "../../src/environment/ctmrg/subspace.ts";
-import { contract, randomTensor, useBackend } from "../../src/index.ts";
+import { backendInfo, contract, randomTensor, useBackend } from "../../src/index.ts";
 import { KetBraSite } from "../../src/state/site.ts";
 import { fastest } from "./timing.ts";
 
@@ -31,6 +31,9 @@ function ownTimes(threads: number): number[] {
 function numpyTimes(threads: number): number[] {
   // These would hold OpenBLAS to an older processor's code.
   const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...env } = process.env;
+  // Held to AVX2 by TAPEPS_INSTRUCTIONS, the kernel meets OpenBLAS on the same terms.
+  if (process.env.TAPEPS_INSTRUCTIONS && backendInfo().instructions === "avx2")
+    env.OPENBLAS_CORETYPE = "Haswell";
   const args = [
     fileURLToPath(new URL("kernel.py", import.meta.url)),
     N,

@@ -10,9 +10,18 @@ import { benchOptimizers } from "./optimizers.ts";
 import { pepsTorch, qrctm } from "./peers.ts";
 import { benchSampler } from "./sampler.ts";
 import { benchScaling } from "./scaling.ts";
+import { benchThreads } from "./threads.ts";
 import { compare, WORKLOADS } from "./workloads.ts";
 
-const PARTS = [...WORKLOADS.map(({ name }) => name), "kernel", "optimizers", "scaling", "blocks", "sampler"];
+const PARTS = [
+  ...WORKLOADS.map(({ name }) => name),
+  "kernel",
+  "threads",
+  "optimizers",
+  "scaling",
+  "blocks",
+  "sampler",
+];
 
 const command = new Command("npm run bench --")
   .addArgument(new Argument("[parts...]", "what to measure (default: all)").choices(PARTS))
@@ -50,5 +59,6 @@ if (options.traces) writeFileSync(options.traces, JSON.stringify(contests));
 if (wants("scaling")) await benchScaling(threads);
 if (wants("blocks")) benchBlocks(threads);
 if (wants("kernel")) benchKernel(threads);
+if (wants("threads")) benchThreads(threads);
 if (wants("optimizers")) benchOptimizers();
 if (wants("sampler")) await benchSampler(threads);

@@ -1,6 +1,13 @@
 /** What a reverse sweep has collected so far for each tensor: the sum of the cotangents from all its uses. */
 import { InputError } from "../errors.ts";
-import { addInPlace, addScaled, toComplex, untapedCopy, untapedReal } from "../tensor/elementwise.ts";
+import {
+  addInPlace,
+  addScaled,
+  isLarge,
+  toComplex,
+  untapedCopy,
+  untapedReal,
+} from "../tensor/elementwise.ts";
 import { orientedLike } from "../tensor/gather.ts";
 import { formatShape, sameShape, type Tensor } from "../tensor/tensor.ts";
 
@@ -20,12 +27,36 @@ function fittedTo(target: Tensor, cotangent: Tensor): Tensor {
   return target.isComplex ? toComplex(own) : untapedReal(own);
 }
 
+interface Sum {
+  total: Tensor;
+  /** A total that nobody else reads is added to in place. */
+  isOwn: boolean;
+  /** Terms that have yet to be added. They may still be in the making, and the sweep need not wait for them. */
+  readonly rest: Tensor[];
+}
+
+function totalOf(sum: Sum): Tensor {
+  for (const term of sum.rest.splice(0)) {
+    if (sum.isOwn) addInPlace(sum.total, term);
+    else sum.total = addScaled(sum.total, 1, term);
+    sum.isOwn = true;
+  }
+  return sum.total;
+}
+
+/** More terms than this are not kept waiting, since they take memory. */
+const MOST_WAITING = 4;
+
 export class CotangentSums {
-  /** A sum that nobody else reads is added to in place. */
-  private readonly sums = new Map<Tensor, { readonly sum: Tensor; readonly isOwn: boolean }>();
+  private readonly sums = new Map<Tensor, Sum>();
+
+  has(target: Tensor): boolean {
+    return this.sums.has(target);
+  }
 
   get(target: Tensor): Tensor | undefined {
-    return this.sums.get(target)?.sum;
+    const sum = this.sums.get(target);
+    return sum && totalOf(sum);
   }
 
   delete(target: Tensor): void {
@@ -34,12 +65,13 @@ export class CotangentSums {
 
   add(target: Tensor, cotangent: Tensor, origin: Origin): void {
     const share = fittedTo(target, cotangent);
-    const before = this.sums.get(target);
-    if (before?.isOwn) addInPlace(before.sum, share);
-    else if (before) this.sums.set(target, { sum: addScaled(before.sum, 1, share), isOwn: true });
-    else {
-      const sum = origin === "scratch" ? untapedCopy(share) : share;
-      this.sums.set(target, { sum, isOwn: origin !== "shared" });
+    const sum = this.sums.get(target);
+    if (sum) {
+      sum.rest.push(share);
+      if (origin === "scratch" || isLarge(share) || sum.rest.length > MOST_WAITING) totalOf(sum);
+    } else {
+      const total = origin === "scratch" ? untapedCopy(share) : share;
+      this.sums.set(target, { total, isOwn: origin !== "shared", rest: [] });
     }
   }
 }

@@ -1,3 +1,4 @@
+import { concurrently } from "../backend/background.ts";
 import { Failure, InputError } from "../errors.ts";
 import { gmres } from "../linalg/gmres.ts";
 import { areCompatible, formatShape, type Tensor } from "../tensor/tensor.ts";
@@ -9,6 +10,7 @@ import {
   isTracked,
   linearize,
   orZeros,
+  type Pullback,
   record,
   type TensorMap,
   underThisTape,
@@ -48,7 +50,8 @@ export function fixedPoint(
   if (isRecording() && !parameters.some(isTracked)) evaluateSealed(step, point);
   const linearizeStep = underThisTape(() => linearize(step, point));
   return record(parameters, solution.map(detach), (cotangents, wanted) => {
-    const { pullback } = linearizeStep();
+    const linear = concurrently(linearizeStep);
+    const pullback: Pullback = (...given) => concurrently(() => linear.pullback(...given));
     const ofSolution = solution.map(() => true);
     const apply = (y: Vector): Vector =>
       minusTensors(y, pullback(unflatten(y, solution), ofSolution), solution);

@@ -122,7 +122,7 @@ function backpropagate(
     for (const output of outputs) sums.delete(output);
     const wanted = inputs.map((input) => relevant.has(input));
     // A large cotangent that is only added to an earlier one needs no memory of its own.
-    if (isFresh && inputs.some((input) => isLarge(input) && sums.get(input)))
+    if (isFresh && inputs.some((input) => isLarge(input) && sums.has(input)))
       inScratch(
         () => pullback(arrived, wanted),
         (pulled) => deposit(inputs, pulled, "scratch"),

@@ -1,4 +1,5 @@
 /** A new Float64Array costs microseconds, and a large one is cleared first; that is as much as most contractions. */
+import { awaitAllCalls } from "./background.ts";
 import { requireHeadroom } from "./headroom.ts";
 import { borrow, giveBack } from "./large-arrays.ts";
 
@@ -15,7 +16,9 @@ let chunk = uncleared(0);
 let used = 0;
 
 /** Scratch memory grows with its use, since reserving much at once sets off a full garbage collection. */
-const SCRATCH_BYTES = { least: 2 ** 20, most: 2 ** 25 };
+const SCRATCH_BYTES = { least: 2 ** 20, usual: 2 ** 25, most: 2 ** 27 };
+/** A step on a cell makes hundreds of arrays of middle size, from this length on. Only for those does it grow beyond the usual. */
+const MIDDLE_LENGTH = 2 ** 14;
 /** An array of this length is large. Roomy scratch memory borrows up to `MOST_BORROWED` of them, each by itself. */
 export const LARGE_LENGTH = 2 ** 18;
 const MOST_BORROWED = 32;
@@ -76,6 +79,7 @@ export function inScratch<T, Kept = T>(action: () => T, keep: (result: T) => Kep
     return keep(allocatingFrom(area, action));
   } finally {
     innermost = outer;
+    awaitAllCalls();
     if (poisons) poison(area);
     if (area.borrowed) giveBack(area.borrowed.splice(0));
   }
@@ -88,8 +92,10 @@ export const lasting = <T>(action: () => T): T => allocatingFrom(undefined, acti
 function hasRoom(area: Scratch, bytes: number): boolean {
   const size = area.memory.byteLength;
   if (area.used + bytes <= size) return true;
-  if (size >= SCRATCH_BYTES.most || bytes > SCRATCH_BYTES.most) return false;
-  [area.memory, area.used] = [uncleared(Math.min(4 * Math.max(size, bytes), SCRATCH_BYTES.most)), 0];
+  const isMiddle = bytes >= 8 * MIDDLE_LENGTH && bytes < 8 * LARGE_LENGTH;
+  const limit = isMiddle ? SCRATCH_BYTES.most : SCRATCH_BYTES.usual;
+  if (size >= limit || bytes > limit) return false;
+  [area.memory, area.used] = [uncleared(Math.min(4 * Math.max(size, bytes), limit)), 0];
   return true;
 }
 

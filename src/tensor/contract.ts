@@ -108,7 +108,7 @@ export function bundle(notation: string, ...tensors: Tensor[]): Bundle {
 }
 
 export const planInputs = ({ constants }: PlannedContraction, tensors: readonly Tensor[]): Float64Array[] => [
-  ...tensors.map(({ data }) => data),
+  ...tensors.map(({ storage }) => storage),
   ...constants,
 ];
 

@@ -19,7 +19,7 @@ function requireSameShape(action: string, a: Tensor, b: Tensor): void {
   );
 }
 
-export const untapedReal = (t: Tensor): Tensor => t.withData(realView(t), false);
+export const untapedReal = (t: Tensor): Tensor => t.withData(t.storage.subarray(0, t.storedCount), false);
 
 export const untapedImag = (t: Tensor): Tensor => t.withData(storedImag(t), false);
 
@@ -35,7 +35,7 @@ export const toComplex = (t: Tensor): Tensor => (t.isComplex ? t : fromParts(t, 
 /** It also reverses the charges, as a bra's are opposite to its ket's. */
 export function untapedConj(t: Tensor): Tensor {
   const conjugate = t.isComplex ? fromParts(t, realView(t), times(-1, imagView(t))) : t;
-  return t.isBlockSparse ? new Tensor(t.shape, conjugate.data, t.isComplex, dualsOf(t.legs)) : conjugate;
+  return t.isBlockSparse ? new Tensor(t.shape, conjugate.storage, t.isComplex, dualsOf(t.legs)) : conjugate;
 }
 
 export const untapedScale = (t: Tensor, factor: number): Tensor => t.withData(times(factor, t.data));
@@ -58,7 +58,7 @@ export function addInPlace(sum: Tensor, term: Tensor): void {
 export const untapedCopy = (t: Tensor): Tensor => t.withData(copyOf(t.data));
 
 /** Whether its entries are worth memory of their own, which can be given back early. */
-export const isLarge = (t: Tensor): boolean => t.data.length >= LARGE_LENGTH;
+export const isLarge = (t: Tensor): boolean => t.storage.length >= LARGE_LENGTH;
 
 /** target += sign · x · y, where y is as long as x, or one number, or empty. */
 function addProduct(target: Float64Array, sign: number, x: Float64Array, y: Float64Array): void {

@@ -70,12 +70,12 @@ export function orientedLike(t: Tensor, like: readonly Leg[], except?: number): 
     own.every((leg, axis) => axis === except || haveSameStates(leg, like[axis])),
   );
   if (!legs) throw new Error("two tensors that should be alike have different charges");
-  return legs === t.legs ? t : tensorOn(legs, t.data, t.isComplex);
+  return legs === t.legs ? t : tensorOn(legs, t.storage, t.isComplex);
 }
 
 /** The same tensor, with its charges reversed unless those on one axis are `leg`'s already. */
 export const orientedAlong = (t: Tensor, axis: number, leg: Leg): Tensor =>
-  haveSameStates(t.legs[axis], leg) ? t : tensorOn(dualsOf(t.legs), t.data, t.isComplex);
+  haveSameStates(t.legs[axis], leg) ? t : tensorOn(dualsOf(t.legs), t.storage, t.isComplex);
 
 export function joinedAlong(given: readonly Tensor[], axis: number, isComplex: boolean): Tensor {
   const parts = given.map((part) => orientedLike(part, given[0].legs, axis));

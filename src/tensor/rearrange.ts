@@ -19,22 +19,22 @@ import {
 } from "./tensor.ts";
 
 export const untapedReshape = (t: Tensor, shape: Shape): Tensor =>
-  new Tensor(checkShape(shape), dense(t).data, t.isComplex);
+  new Tensor(checkShape(shape), dense(t).storage, t.isComplex);
 
 /**
  * The same entries on these legs, for a tensor that has come without them: from a file, or as a plain matrix. It loses the entries
  * that their charges forbid. One that has charges already must store the same entries on the new legs, or be given plain ones.
  */
 export function untapedOnLegs(t: Tensor, legs: readonly Leg[]): Tensor {
-  if (!hasCharges(legs)) return tensorOn(legs, dense(t).data, t.isComplex);
+  if (!hasCharges(legs)) return tensorOn(legs, dense(t).storage, t.isComplex);
   if (!t.isBlockSparse) return allowedPart(t, legs);
   if (countOn(legs) !== t.storedCount)
     throw new Error("a tensor was put on legs that allow other entries than its own");
-  return tensorOn(legs, t.data, t.isComplex);
+  return tensorOn(legs, t.storage, t.isComplex);
 }
 
 /** The same stored entries, on legs that are known to allow just those. */
-export const relabelled = (t: Tensor, legs: readonly Leg[]): Tensor => tensorOn(legs, t.data, t.isComplex);
+export const relabelled = (t: Tensor, legs: readonly Leg[]): Tensor => tensorOn(legs, t.storage, t.isComplex);
 
 /** How many named legs each axis holds, before and after. */
 const regroupings = new Map<string, number[][]>();

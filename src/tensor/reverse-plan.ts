@@ -108,7 +108,7 @@ export function contractReversibly(
     pullback(cotangent, wanted) {
       const backward = reversePlan(contraction.plan, wanted);
       const saved = backward.inputs.slice(1).map((array) => values[known.indexOf(array)]);
-      const pulled = runPlan(backward, [cotangent.data, ...saved]);
+      const pulled = runPlan(backward, [cotangent.storage, ...saved]);
       return tensors.map((t, i) => (wanted[i] ? t.withData(pulled.shift() as Float64Array) : undefined));
     },
   };

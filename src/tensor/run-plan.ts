@@ -1,6 +1,7 @@
 /** Hands a plan to the back end; one with huge intermediates piece by piece, so that they never exist whole. */
 import { copyOf, inScratch } from "../backend/allocate.ts";
 import { activeBackend } from "../backend/backend.ts";
+import { awaitAllCalls } from "../backend/background.ts";
 import { arraySize, type Plan, perPlan } from "../backend/plan.ts";
 import { pulse } from "../interruption.ts";
 import { untapedConcatenate, untapedSlice } from "./rearrange.ts";
@@ -71,6 +72,7 @@ export function runInPieces(
         ? inputs[i]
         : untapedSlice(asTensor(plan, array, inputs[i]), axisOf(array), start, end).data;
     const collect = (results: Float64Array[]): Float64Array[] => {
+      awaitAllCalls();
       plan.outputs.forEach((array, i) => {
         if (axisOf(array) < 0 && start > 0) accumulate(parts[i][0].data, 1, results[i]);
         else parts[i].push(asTensor(piece, array, copyOf(results[i])));

@@ -1,4 +1,5 @@
 import { allocate, allocateZeros } from "../backend/allocate.ts";
+import { awaitCallsOn, queueMark } from "../backend/background.ts";
 import { densePositions, storedCount } from "../backend/sectors.ts";
 import { InputError } from "../errors.ts";
 import { dimensionsOf, fuse, hasCharges, haveSameEntries, type Leg, plainLeg } from "./leg.ts";
@@ -19,26 +20,37 @@ export const formatShape = (shape: Shape): string => `[${shape.join(", ")}]`;
 /** An immutable array of float64 or complex128 numbers. */
 export class Tensor {
   #legs?: readonly Leg[];
+  /** The mark of the kernel's queue when it was last waited for. */
+  #awaited = 0;
   /** @internal Whether its legs have charges, so that it stores only the entries which those allow. */
   readonly isBlockSparse: boolean;
 
   /**
-   * `data` is row-major. A complex tensor holds all real parts and then all imaginary parts, so that
+   * `storage` is row-major. A complex tensor holds all real parts and then all imaginary parts, so that
    * to a back end it is a real one with a further leg.
    * @internal
    */
   constructor(
     readonly shape: Shape,
-    /** @internal */
-    readonly data: Float64Array,
+    /** @internal The memory of its entries, which the kernel may still be writing. To read them, use `data`. */
+    readonly storage: Float64Array,
     readonly isComplex: boolean = false,
     legs?: readonly Leg[],
   ) {
     this.#legs = legs;
     this.isBlockSparse = legs !== undefined && hasCharges(legs);
-    if (!this.isBlockSparse && data.length !== sizeOf(shape) * (isComplex ? 2 : 1)) {
+    if (!this.isBlockSparse && storage.length !== sizeOf(shape) * (isComplex ? 2 : 1)) {
       throw new InputError(`${this.storedCount} entries do not fill the shape ${formatShape(shape)}`);
     }
+  }
+
+  /** @internal Its entries, once no contraction in the background has to do with them. */
+  get data(): Float64Array {
+    if (this.#awaited !== queueMark()) {
+      awaitCallsOn(this.storage);
+      this.#awaited = queueMark();
+    }
+    return this.storage;
   }
 
   /** @internal One for each axis. */
@@ -59,7 +71,7 @@ export class Tensor {
 
   /** @internal The number of entries that the charges allow. */
   get storedCount(): number {
-    return this.isComplex ? this.data.length / 2 : this.data.length;
+    return this.isComplex ? this.storage.length / 2 : this.storage.length;
   }
 
   /** A copy of the real parts, row-major. */
@@ -147,13 +159,14 @@ export const zerosLike = (t: Tensor, isComplex: boolean = t.isComplex): Tensor =
   t.withData(allocateZeros(t.storedCount * (isComplex ? 2 : 1)), isComplex);
 
 /** The same entries as a new object, which no tape has met. */
-export const alias = (t: Tensor): Tensor => t.withData(t.data);
+export const alias = (t: Tensor): Tensor => t.withData(t.storage);
 
 /** With memory of its own, as a message to another thread needs. */
 export const compacted = (t: Tensor): Tensor => t.withData(t.data.slice());
 
 /** A tensor again, from the plain record that such a message makes of it. */
-export const revived = ({ shape, data, isComplex }: Tensor): Tensor => new Tensor(shape, data, isComplex);
+export const revived = ({ shape, storage, isComplex }: Tensor): Tensor =>
+  new Tensor(shape, storage, isComplex);
 
 /** A real matrix on these legs. `entry` is asked only for what their charges allow. */
 export function matrixOn(rows: Leg, columns: Leg, entry: (row: number, column: number) => number): Tensor {

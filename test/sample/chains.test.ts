@@ -107,6 +107,31 @@ it("finds a doped Hubbard state", async () => {
   expect(found.energy).toBeCloseTo(exact(model, { size: "2x2" }).energy, 3);
 });
 
+it("starts lower by default than from the simple update", async () => {
+  const start = { size: "4x3", sample: true, samples: "all", maxIterations: 0 } as const;
+  const evolved = await optimize("heisenberg", { ...start, init: "simple-update" });
+  const descended = await optimize("heisenberg", start);
+  expect(descended.energy).toBeLessThan(evolved.energy - 1e-3);
+  expect(descended.energy).toBeGreaterThan(exact("heisenberg", { size: "4x3" }).energy);
+});
+
+it("doubles its samples as it settles, until a number is named", async () => {
+  const counts: number[] = [];
+  const onIteration = ({ evaluations }: { evaluations: number }): void => void counts.push(evaluations);
+  const out = scratchPath("run.arrow");
+  await optimize("heisenberg", {
+    size: "2x1",
+    sample: true,
+    energyTolerance: 1,
+    maxIterations: 41,
+    out,
+    onIteration,
+  });
+  await resume(out, { maxIterations: 42, onIteration });
+  await resume(out, { maxIterations: 43, samples: 1024, onIteration });
+  expect(counts.slice(-4)).toEqual([1024, 2048, 2048, 1024]);
+});
+
 it.each<OptimizeOptions>([{ optimizer: "sr", complex: true }, { optimizer: "sign" }])(
   "resumes exactly, and reports: %j",
   async (more) => {

@@ -1,5 +1,6 @@
 /** The step on any cell as part of an iteration: how many states each cut keeps, and when the environment stands still. */
 
+import { concurrently } from "../../backend/background.ts";
 import type { Stepped } from "../../linalg/iterate.ts";
 import { dimensionsOf } from "../../tensor/leg.ts";
 import { areCompatible, type Tensor } from "../../tensor/tensor.ts";
@@ -115,8 +116,10 @@ function judge(
 export function judgedStep(iteration: CellIteration, { chi, tolerance }: Goal): Stepped<CellIteration> {
   const { network, truncations } = iteration;
   const { spectra, ...tensors } = roomyTransient(() =>
-    ctmrgStep(network, iteration.tensors, chi, (offered, values, cut) =>
-      truncations[cut].kept(offered, values),
+    concurrently(() =>
+      ctmrgStep(network, iteration.tensors, chi, (offered, values, cut) =>
+        truncations[cut].kept(offered, values),
+      ),
     ),
   );
   const counts = dimensionsOf(keptLegs(tensors));

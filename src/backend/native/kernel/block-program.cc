@@ -165,8 +165,8 @@ class BlockProgram {
 
 }  // namespace
 
-void runBlockProgram(double* encoded, const std::vector<double*>& buffers, const Tiles& tiles, int threads) {
-  thread_local std::unordered_map<Index, std::unique_ptr<BlockProgram>> known;
+Program blockProgram(double* encoded) {
+  thread_local std::unordered_map<Index, std::shared_ptr<const BlockProgram>> known;
   thread_local Index keptBytes = 0;
 
   static std::atomic<Index> programs{0};
@@ -176,12 +176,12 @@ void runBlockProgram(double* encoded, const std::vector<double*>& buffers, const
   const Index serialNumber = reader.next();
   auto found = known.find(serialNumber);
   if (found == known.end()) {
-    auto program = std::make_unique<BlockProgram>(reader);
+    auto program = std::make_shared<BlockProgram>(reader);
     keptBytes += program->bytes();
     if (keptBytes > kKeptBytes) known.clear(), keptBytes = program->bytes();
     found = known.emplace(serialNumber, std::move(program)).first;
   }
-  found->second->run(buffers, tiles, threads);
+  return [program = found->second](const auto& buffers, const Tiles& tiles, int threads) { program->run(buffers, tiles, threads); };
 }
 
 }  // namespace tapeps

@@ -124,8 +124,6 @@ class Step {
   Product product_;
 };
 
-}  // namespace
-
 void runProgram(const double* program, const std::vector<double*>& buffers, const Tiles& tiles, int threads) {
   thread_local std::deque<Step> store;
   // The workers must see this thread's steps, not their own.
@@ -143,6 +141,12 @@ void runProgram(const double* program, const std::vector<double*>& buffers, cons
       for (Index i = 0; i < count; ++i) multiply(steps[i].of(slice, local), tiles, slices > 1 ? 1 : threads);
     });
   }
+}
+
+}  // namespace
+
+Program denseProgram(double* encoded) {
+  return [encoded](const auto& buffers, const Tiles& tiles, int threads) { runProgram(encoded, buffers, tiles, threads); };
 }
 
 }  // namespace tapeps
