@@ -25,22 +25,15 @@ runGroups({
     between(larger.energy, FLOOR.triangular, -0.54576 + 5e-4);
   },
   triangular() {
-    const { energy, magnetization } = run(
-      "optimize heisenberg-triangular --target-energy -0.5438 --time-limit 20m",
-    );
-    between(energy, FLOOR.triangular, -0.54419 + 5e-4);
+    const { energy, magnetization } = run("optimize heisenberg-triangular -D 2");
+    between(energy, FLOOR.triangular, -0.5441);
     near(Number(magnetization), 0.309, 0.01);
   },
   kagome() {
-    between(
-      run("optimize heisenberg-kagome --target-energy -0.4252 --time-limit 10m").energy,
-      FLOOR.kagome,
-      -0.4253 + 5e-4,
-    );
+    between(run("optimize heisenberg-kagome -D 2").energy, FLOOR.kagome, -0.4252);
   },
   hour() {
-    const { checkpoint } = run("optimize heisenberg-triangular -D 3 --chi 24");
-    between(run("resume --chi 36 --time-limit 38m", checkpoint).energy, FLOOR.triangular, -0.54576);
+    between(run("optimize heisenberg-triangular -D 3 --time-limit 1h").energy, FLOOR.triangular, -0.5495);
   },
   honeycomb() {
     const { checkpoint } = run("optimize heisenberg-honeycomb -D 3 --starts 1");
@@ -49,11 +42,8 @@ runGroups({
     );
     near(native, mapped, 1e-7);
   },
-  /** One symmetric tensor goes no lower than -0.19657, so the search goes on without the symmetry. */
   kitaev() {
-    const { checkpoint } = run("optimize kitaev -D 4 --chi 24");
-    const { energy } = run("optimize kitaev --mapped --chi 24 --target-energy -0.19665 --init", checkpoint);
-    between(energy, FLOOR.kitaev, FLOOR.kitaev * (1 - 1e-3));
+    between(run("optimize kitaev -D 4").energy, FLOOR.kitaev, FLOOR.kitaev * (1 - 1e-3));
   },
   /** Time and memory of ten iterations and their check. */
   cost() {

@@ -64,11 +64,8 @@ runGroups({
       between(run("measure --samples all", checkpoint).energy, -0.57432544, target);
     }
   },
-  /** From the simple update, the sampled search stays in a minimum near -0.6173, so a descent without noise goes first. */
   large() {
-    const start = run("optimize heisenberg --size 10x10 --chi 8 --max-iterations 60");
-    const line = "optimize heisenberg --sample --chi 4 --samples 2048 --step 0.002 --max-iterations 20";
-    reaches(run(line, "--init", start.checkpoint), -0.6177, -0.628656);
+    reaches(run("optimize heisenberg --size 10x10 -D 2 --sample"), -0.6195, -0.628656);
   },
   long() {
     reaches(
@@ -93,14 +90,8 @@ runGroups({
       reaches(run(line), (0.999 * total) / 6, total / 6);
     }
   },
-  /** Noise ends the first search, so a second goes on with more samples. */
   hubbard() {
-    const first = run("optimize hubbard -p mu=4 --size 4x4 -D 4 --sample --max-iterations 200");
-    const { checkpoint } = run(
-      "optimize hubbard -p mu=4 --sample --samples 4096 --max-iterations 220 --init",
-      first.checkpoint,
-    );
-    reaches(run("measure --sample --samples 131072", checkpoint), -0.4205, -0.4255259);
+    reaches(run("optimize hubbard --size 4x4 -D 4 --sample"), -0.4205, -0.4255259);
   },
   ring() {
     // Fitting plaquettes at D=4 takes 10 GiB.
