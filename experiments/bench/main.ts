@@ -10,6 +10,7 @@ import { benchOptimizers } from "./optimizers.ts";
 import { pepsTorch, qrctm } from "./peers.ts";
 import { benchSampler } from "./sampler.ts";
 import { benchScaling } from "./scaling.ts";
+import { benchSwap } from "./swap.ts";
 import { benchThreads } from "./threads.ts";
 import { compare, WORKLOADS } from "./workloads.ts";
 
@@ -20,6 +21,7 @@ const PARTS = [
   "optimizers",
   "scaling",
   "blocks",
+  "swap",
   "sampler",
 ];
 
@@ -58,6 +60,7 @@ for (const workload of WORKLOADS.filter(({ name }) => wants(name))) {
 if (options.traces) writeFileSync(options.traces, JSON.stringify(contests));
 if (wants("scaling")) await benchScaling(threads);
 if (wants("blocks")) benchBlocks(threads);
+if (wants("swap")) benchSwap(threads);
 if (wants("kernel")) benchKernel(threads);
 if (wants("threads")) benchThreads(threads);
 if (wants("optimizers")) benchOptimizers();

@@ -11,6 +11,7 @@ import { Tensor } from "../tensor/tensor.ts";
 import { transient } from "../tensor/transient.ts";
 import { requireSupport } from "./capabilities.ts";
 import { SQUARE_CTMRG, TRIANGULAR_CTMRG } from "./ctmrg/cell-scheme.ts";
+import { gainsBySwap, isSwapped, swapped, unswapped } from "./ctmrg/swapped.ts";
 import { HONEYCOMB_CTMRG, SYMMETRIC_CTMRG } from "./ctmrg/symmetric-scheme.ts";
 import {
   ALTERNATING,
@@ -108,11 +109,10 @@ export function environmentAt(
   convergence: Convergence,
   options: Partial<ContractionOptions> = {},
 ): Environment {
-  const { around, ...rest } = scheme.environment(
-    network,
-    convergence,
-    settingsOf({ chi: convergence.chi, ...options }),
-  );
+  const settings = settingsOf({ chi: convergence.chi, ...options });
+  const { around, ...rest } = isSwapped(convergence, network)
+    ? unswapped(scheme.environment(swapped(network), convergence, settings), network)
+    : scheme.environment(network, convergence, settings);
   return {
     ...convergenceOf(convergence),
     ...rest,
@@ -129,7 +129,10 @@ export function contractNetwork(scheme: Scheme, network: Network, options: Contr
   if (!scheme.takes(network.cell))
     throw new InputError(`${scheme.name} does not take the cell ${network.cell.name}`);
   if (isClassical(network)) requireSupport([scheme.name], ["a classical network"]);
-  const convergence = withoutTape(() => transient(() => converge(scheme, network, options)));
+  const swaps = options.maySwap && gainsBySwap(scheme.name, network);
+  const convergence = withoutTape(() =>
+    transient(() => converge(scheme, swaps ? swapped(network) : network, options)),
+  );
   return environmentAt(scheme, network, convergence, options);
 }
 

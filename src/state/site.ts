@@ -10,7 +10,7 @@ import { matrixOf, type Tensor, tensor } from "../tensor/tensor.ts";
 import { crossing, layerCrossings, openingCrossings, passedBonds } from "./signs.ts";
 
 export interface Site {
-  readonly kind: "classical" | "ket-bra" | "double-layer";
+  readonly kind: "classical" | "ket-bra" | "double-layer" | "joined";
   /** All that it is made of. */
   readonly tensors: readonly Tensor[];
   /** As its neighbours see them. Unless the site is classical, each is fused from the ket's bond and the bra's. */
@@ -195,6 +195,43 @@ export class DoubleLayerSite implements Site {
   }
 }
 
+/** Ket and bra as one tensor on the bonds alone, in a basis of its own. `caps` are the vectors that join the two on each bond. */
+export class JoinedSite implements Site {
+  readonly kind = "joined";
+  readonly tensors: readonly Tensor[];
+  readonly bonds: readonly Leg[];
+
+  constructor(
+    private readonly layers: Tensor,
+    readonly caps: readonly Tensor[],
+  ) {
+    this.tensors = [layers];
+    this.bonds = layers.legs;
+  }
+
+  withTensors([layers]: readonly Tensor[]): Site {
+    return new JoinedSite(layers, this.caps);
+  }
+
+  rotated(first: number): Site {
+    if (first === 0) return this;
+    const caps = [...this.caps.slice(first), ...this.caps.slice(0, first)];
+    return new JoinedSite(withBondsFrom(this.layers, "", this.bonds.length, first), caps);
+  }
+
+  closed(): Operand {
+    return this.layers;
+  }
+
+  open(): never {
+    throw new Error("a joined site has no physical legs");
+  }
+
+  withOperator(): never {
+    return this.open();
+  }
+}
+
 /** The tensor that a DoubleLayerSite would hold for this site. */
 export function doubleLayerOf(site: Site): Tensor {
   const legs = `s S ${bondNames("b", site.bonds.length)}`;
@@ -218,7 +255,9 @@ export function ketBraCap(bond: Leg): Tensor {
  * What closes one of a site's bonds where the lattice ends. A ket is joined to its bra. A classical bond gets uneven
  * weights, so that an ordered phase picks one of its states.
  */
-export function boundaryVector({ kind, bonds }: Site, bond: number): Tensor {
+export function boundaryVector(site: Site, bond: number): Tensor {
+  if (site instanceof JoinedSite) return site.caps[bond];
+  const { kind, bonds } = site;
   if (kind !== "classical") return ketBraCap(bonds[bond]);
   const weights = Array.from({ length: bonds[bond].dimension }, (_, i) => 1 / (1 + i));
   return tensor([weights.length], weights);

@@ -23,7 +23,7 @@ import { checkChiFor } from "../chi.ts";
 import { penaltyAt } from "../filling.ts";
 import type { Problem } from "../settings.ts";
 import { CRITICAL, GUARD } from "../tuning.ts";
-import type { StatePoint } from "./objective.ts";
+import { maySwap, type StatePoint } from "./objective.ts";
 
 export interface Candidate {
   readonly state: Peps;
@@ -76,6 +76,7 @@ function confirmAt(
   const options = {
     chi,
     start: growth?.from,
+    maySwap: maySwap(settings),
     tolerance: Math.max(tolerance, unsettled),
     maxSteps: Math.min(candidate.isCritical ? CRITICAL.checkSteps : patience, settings.environmentSteps),
     ...(candidate.isCritical ? LENIENT : { acceptableResidual: ACCEPTABLE_RESIDUAL }),
@@ -143,7 +144,7 @@ function freshEnvironment(
 ): Convergence | undefined {
   if (isCritical || parseCell(state.cell).isOpen) return undefined;
   const maxSteps = Math.min(patience, GUARD.freshSteps, settings.environmentSteps);
-  const options = { chi, tolerance: GUARD.preciseTolerance, maxSteps };
+  const options = { chi, tolerance: GUARD.preciseTolerance, maxSteps, maySwap: maySwap(settings) };
   return unlessFailing(() =>
     transient(() => convergenceOf(environmentOf(settings.contraction, state, options))),
   );

@@ -43,6 +43,9 @@ interface Effort {
   readonly mayBeLocal?: boolean;
 }
 
+/** The optimiser that solves for one tensor varies its ket apart from its bra, which breaks the symmetry of their swap. */
+export const maySwap = ({ optimizer }: Problem["settings"]): boolean => optimizer !== "sweep";
+
 /** The energy and its gradient: `environmentOf` and `energy` run on the tape, and `valueAndGradient` goes back through them. */
 function evaluate({ model, settings }: Problem, rough: Peps, effort: Effort): StatePoint {
   const { chi, gradientNorm, warm, patience = Number.POSITIVE_INFINITY, mayBeLocal } = effort;
@@ -50,6 +53,7 @@ function evaluate({ model, settings }: Problem, rough: Peps, effort: Effort): St
   const options = {
     chi,
     start: warm,
+    maySwap: maySwap(settings),
     tolerance: toleranceFor(ACCURACY.environment, gradientNorm),
     maxSteps: Math.min(patience, settings.environmentSteps),
     acceptableLocalChange: mayBeLocal ? ACCEPTABLE_LOCAL_CHANGE : undefined,
