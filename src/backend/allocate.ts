@@ -1,4 +1,5 @@
 /** A new Float64Array costs microseconds, and a large one is cleared first; that is as much as most contractions. */
+import { availableMemory } from "../memory.ts";
 import { awaitAllCalls } from "./background.ts";
 import { requireHeadroom } from "./headroom.ts";
 import { borrow, giveBack } from "./large-arrays.ts";
@@ -17,6 +18,12 @@ let used = 0;
 
 /** Scratch memory grows with its use, since reserving much at once sets off a full garbage collection. */
 const SCRATCH_BYTES = { least: 2 ** 20, usual: 2 ** 25, most: 2 ** 27 };
+/** Three areas or so are in use at once, and the estimate of a run's memory leaves them out. So each takes at most this share. */
+const SHARE_OF_MEMORY = 1 / 128;
+const roomiest = Math.max(
+  SCRATCH_BYTES.usual,
+  Math.min(SCRATCH_BYTES.most, Math.floor(SHARE_OF_MEMORY * availableMemory())),
+);
 /** A step on a cell makes hundreds of arrays of middle size, from this length on. Only for those does it grow beyond the usual. */
 const MIDDLE_LENGTH = 2 ** 14;
 /** An array of this length is large. Roomy scratch memory borrows up to `MOST_BORROWED` of them, each by itself. */
@@ -93,7 +100,7 @@ function hasRoom(area: Scratch, bytes: number): boolean {
   const size = area.memory.byteLength;
   if (area.used + bytes <= size) return true;
   const isMiddle = bytes >= 8 * MIDDLE_LENGTH && bytes < 8 * LARGE_LENGTH;
-  const limit = isMiddle ? SCRATCH_BYTES.most : SCRATCH_BYTES.usual;
+  const limit = isMiddle ? roomiest : SCRATCH_BYTES.usual;
   if (size >= limit || bytes > limit) return false;
   [area.memory, area.used] = [uncleared(Math.min(4 * Math.max(size, bytes), limit)), 0];
   return true;

@@ -4,6 +4,7 @@ import { setImmediate } from "node:timers/promises";
 import { currentActivity, Interruption, watchedBy } from "../interruption.ts";
 import type { Archive } from "../io/archive.ts";
 import { stateArchive } from "../io/checkpoint.ts";
+import { forgetUnusedPlans } from "../tensor/plan-cache.ts";
 import type { Job, JobResult, JobStatus, StopReason } from "./job.ts";
 
 export type RunnerRequest =
@@ -65,6 +66,7 @@ export class Runner {
     const isWhole = completes(() => {
       ({ state: this.state, row } = this.job.step(this.state));
     }, watch);
+    forgetUnusedPlans();
     return { row, wasInterrupted: !isWhole };
   }
 

@@ -10,6 +10,7 @@ import {
   tensorsOf,
 } from "./network.ts";
 import { orient, type Strands } from "./orient.ts";
+import { forgetAllPlans, knownOf, notePlanned } from "./plan-cache.ts";
 import { runPlan } from "./run-plan.ts";
 import { type Shape, Tensor } from "./tensor.ts";
 
@@ -19,39 +20,11 @@ export interface PlannedContraction extends Lowered {
   readonly isComplex: boolean;
 }
 
-/** A tree with one level for each notation, number type and leg, which is quicker than a key built of them. */
-interface Node {
-  readonly children: Map<string | Leg | boolean, Node>;
-  contraction?: PlannedContraction;
-  result?: Pick<Bundle, "legs" | "shape">;
-}
-
 /** χ changes as an environment grows, so a long run keeps meeting new shapes. */
 const CACHE_LIMIT = 20_000;
-const root: Node = { children: new Map() };
 let planned = 0;
 /** Networks that differ only in their legs' names or parts share a plan. */
 const plans = new Map<string, Lowered>();
-
-function child({ children }: Node, key: string | Leg | boolean): Node {
-  let node = children.get(key);
-  if (!node) {
-    node = { children: new Map() };
-    children.set(key, node);
-  }
-  return node;
-}
-
-function nodeOf(parent: Node, notation: string, operands: readonly Operand[]): Node {
-  let node = child(parent, notation);
-  for (const operand of operands) {
-    if (operand instanceof Tensor) {
-      node = child(node, operand.isComplex);
-      for (const leg of operand.legs) node = child(node, leg);
-    } else node = child(nodeOf(node, operand.notation, operand.tensors), "");
-  }
-  return node;
-}
 
 /** The legs of the result, with the charges that the oriented tensors give them. */
 function chargedResult(
@@ -86,19 +59,23 @@ function planAnew(notation: string, operands: readonly Operand[]): Lowered & { l
 
 /** Plans a network once for each set of legs. */
 export function planContraction(notation: string, operands: readonly Operand[]): PlannedContraction {
-  const node = nodeOf(root, notation, operands);
+  const node = knownOf(notation, operands);
   if (!node.contraction) {
     const { legs, plan, constants } = planAnew(notation, operands);
     const isComplex = tensorsOf(operands).some((t) => t.isComplex);
     node.contraction = { plan, constants, legs, shape: dimensionsOf(legs), isComplex };
-    if (++planned % CACHE_LIMIT === 0) for (const cache of [root.children, plans]) cache.clear();
+    notePlanned(node.contraction);
+    if (++planned % CACHE_LIMIT === 0) {
+      forgetAllPlans();
+      plans.clear();
+    }
   }
   return node.contraction;
 }
 
 /** A contraction that is put off until it is part of a larger one. */
 export function bundle(notation: string, ...tensors: Tensor[]): Bundle {
-  const node = nodeOf(root, notation, tensors);
+  const node = knownOf(notation, tensors);
   if (!node.result) {
     resolve(notation, tensors);
     const legs = resultLegs(notation, tensors);

@@ -15,6 +15,11 @@ import { BondTruncation } from "./truncation.ts";
 const DRIFT_STEPS = 10;
 /** Entries that are still settling fall below this share of their change in that many steps. */
 const SLOWEST_FALL = 0.5;
+/**
+ * The last states before the cut can go on mixing with the next ones, though they weigh next to nothing. So entries may move by
+ * `excess` times the tolerance, once all that can be measured moves by only this `share` of it.
+ */
+const AT_REST = { excess: 30, share: 0.1 };
 /** Entries that move by less than this only jitter with rounding. */
 const JITTER = 1e-9;
 
@@ -102,6 +107,9 @@ function judge(
       history.bondEnvironments[side] ? directionChange(history.bondEnvironments[side], now) : 1,
     ),
   );
+  const ofBoth = Math.max(ofEntries / AT_REST.excess, ofBonds / AT_REST.share);
+  if (ofBoth <= tolerance)
+    return { ofEntries, residual: ofBoth, isConverged: true, drifts: false, history: NO_HISTORY };
   const driftingChanges = ofBonds <= tolerance ? [...history.driftingChanges, ofEntries] : [];
   const isStuck = ofEntries >= SLOWEST_FALL * (driftingChanges.at(-DRIFT_STEPS) ?? Number.NaN);
   return {
