@@ -78,7 +78,7 @@ function settingsOf(options: ContractionOptions): ContractionSettings {
 }
 
 /** Even a critical environment makes some progress in so many steps, unless it alternates between different states. */
-const HOPELESS = { residual: ALTERNATING, steps: 500 };
+const HOPELESS_STEPS = 500;
 
 function converge<State>(scheme: Scheme<State>, network: Network, options: ContractionOptions): Convergence {
   const goal = settingsOf(options);
@@ -89,7 +89,7 @@ function converge<State>(scheme: Scheme<State>, network: Network, options: Contr
     start: scheme.start(network, goal, isWarm ? options.start?.warmStart : undefined),
     step: (before, count) => scheme.step(before, goal, count),
     maxSteps: goal.maxSteps,
-    hopeless: HOPELESS,
+    hopeless: { residual: ALTERNATING, steps: options.hopelessSteps ?? HOPELESS_STEPS },
   });
   const isAcceptable = options.acceptsUnconverged || residual <= (options.acceptableResidual ?? 0);
   if (isConverged || isAcceptable)

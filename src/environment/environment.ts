@@ -93,6 +93,8 @@ export interface EnvironmentOptions {
   readonly acceptableResidual?: number;
   /** @internal So will this change of the local values in a step, where the rest has not settled. */
   readonly acceptableLocalChange?: number;
+  /** @internal It gives up once it has been alternating between different states for so many steps. */
+  readonly hopelessSteps?: number;
   /** @internal Whether to use the swap of ket and bra where that is faster. The environment's states then come sector by sector. */
   readonly maySwap?: boolean;
   /** An earlier environment of a similar state. A classical network always starts afresh. */

@@ -227,6 +227,8 @@ export const GUARD = {
   loosestTolerance: 1e-4,
   /** If a fresh environment at the working χ takes more steps than this, the check starts at its own χ instead. */
   freshSteps: 500,
+  /** A state can be so ill conditioned that its environment tumbles for ever at one χ. A check tries another after so many steps. */
+  hopelessSteps: 100,
   /** After the first check at a χ, which tells its error, one follows every so many iterations. */
   interval: 20,
   /** A check has twice the working χ while that adds at most `cheapExcess`, and never less than `leastFactor` times. */

@@ -14,17 +14,23 @@ import type { JobResult } from "../../src/run/job.ts";
 
 /** The χ at which environments fail. A state that truly cycles takes thousands of steps to show it. */
 const cycling = vi.hoisted(() => new Set<number>());
+/** Whether only those fail that start from nothing. */
+const failing = vi.hoisted(() => ({ onlyFresh: false }));
 
 vi.mock("../../src/environment/contract-network.ts", async (original) => {
   const real = await original<typeof lattice>();
   const environmentOf: typeof real.environmentOf = (contraction, state, options) => {
-    if (cycling.has(options.chi)) throw new NotConverged(options.chi, 5000, 1e-3, 1e-9);
+    if (cycling.has(options.chi) && !(failing.onlyFresh && options.start))
+      throw new NotConverged(options.chi, 5000, 1e-3, 1e-9);
     return real.environmentOf(contraction, state, options);
   };
   return { ...real, environmentOf };
 });
 
-afterEach(() => cycling.clear());
+afterEach(() => {
+  cycling.clear();
+  failing.onlyFresh = false;
+});
 
 describe("the last, precise check of a search", () => {
   it("moves on to a slightly larger χ where the environment cycles, and names the first χ if all do", () => {
@@ -66,6 +72,13 @@ describe("an environment that stops converging in a run", () => {
     expect(result).toMatchObject({ checkChi: 32, energyStatus: "confirmed" });
     expect(result.energy).toBeCloseTo(-0.6602310935, 4);
     expect(result.warnings[0]).toMatch(/the last one failed: the environment at χ=32 did not converge/);
+  });
+
+  it("stops a long descent whose state only its own environment contracts", async () => {
+    failing.onlyFresh = true;
+    const options = { D: 3, chi: 12, starts: 1, energyTolerance: 0, maxIterations: 40 };
+    const result = await optimize("heisenberg", { ...options, ...failingFrom(1, [12, 24, 26, 28]) });
+    expect(result).toMatchObject({ stopReason: "truncation", iterations: 30 });
   });
 
   it("leaves the confirmed state while the chemical potential is being moved", () => {

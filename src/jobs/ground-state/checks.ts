@@ -36,7 +36,10 @@ export function check(
           candidateAt(problem, point),
           progress.best && GUARD.patience.precise * patience(progress),
         )
-      : confirmRoughly(problem, point, GUARD.patience.rough * patience(progress), progress.start === null);
+      : confirmRoughly(problem, point, GUARD.patience.rough * patience(progress), {
+          mayRetry: progress.start === null,
+          isFresh: progress.start === null && progress.lastChecked > progress.stageBegan,
+        });
     const { energy, workingEnergy, chi, checkChi } = latest;
     const records = progress.records.map((record, i, all) =>
       i === all.length - 1 && record.workingEnergy === workingEnergy

@@ -76,6 +76,8 @@ function confirmAt(
   const options = {
     chi,
     start: growth?.from,
+    // With nothing to fall back on, a check has no limit to its patience.
+    hopelessSteps: Number.isFinite(patience) ? GUARD.hopelessSteps : undefined,
     maySwap: maySwap(settings),
     tolerance: Math.max(tolerance, unsettled),
     maxSteps: Math.min(candidate.isCritical ? CRITICAL.checkSteps : patience, settings.environmentSteps),
@@ -119,35 +121,43 @@ function withRetries(
 
 const CHECKING = "checking the energy";
 
-/** A check along the way, which grows from the working environment. A short start is not worth a second try. */
-export function confirmRoughly(
-  problem: Problem,
-  point: StatePoint,
-  patience: number,
-  mayRetry: boolean,
-): Confirmed {
-  const check = {
-    tolerance: Math.max(point.tolerance, GUARD.finestRoughTolerance),
-    patience,
-    growth: { from: point.environment, share: GUARD.unsettledShare.rough },
-  };
-  return during(CHECKING, () =>
-    withRetries(problem, candidateAt(problem, point), check, mayRetry ? GUARD.retries : []),
-  );
-}
-
 /** An environment at the working χ that owes nothing to the search. A finite lattice has none to grow from. */
 function freshEnvironment(
   { settings }: Problem,
   { state, chi, isCritical }: Candidate,
-  patience: number,
+  { tolerance, patience }: Pick<Check, "tolerance" | "patience">,
 ): Convergence | undefined {
   if (isCritical || parseCell(state.cell).isOpen) return undefined;
   const maxSteps = Math.min(patience, GUARD.freshSteps, settings.environmentSteps);
-  const options = { chi, tolerance: GUARD.preciseTolerance, maxSteps, maySwap: maySwap(settings) };
+  const options = {
+    chi,
+    tolerance,
+    maxSteps,
+    hopelessSteps: GUARD.hopelessSteps,
+    maySwap: maySwap(settings),
+  };
   return unlessFailing(() =>
     transient(() => convergenceOf(environmentOf(settings.contraction, state, options))),
   );
+}
+
+/**
+ * A check along the way. As a rule it grows from the working environment. But that one can follow a long descent to a state that
+ * no fresh one would contract, so with `isFresh` it starts from nothing. A short start is not worth a second try.
+ */
+export function confirmRoughly(
+  problem: Problem,
+  point: StatePoint,
+  patience: number,
+  { mayRetry, isFresh }: Record<"mayRetry" | "isFresh", boolean>,
+): Confirmed {
+  const candidate = candidateAt(problem, point);
+  const effort = { tolerance: Math.max(point.tolerance, GUARD.finestRoughTolerance), patience };
+  return during(CHECKING, () => {
+    const from = isFresh ? freshEnvironment(problem, candidate, effort) : point.environment;
+    const growth = from && { from, share: GUARD.unsettledShare.rough };
+    return withRetries(problem, candidate, { ...effort, growth }, mayRetry ? GUARD.retries : []);
+  });
 }
 
 /** The check behind a result. It starts from nothing, and does most of its steps at the working χ, where they are cheap. */
@@ -157,14 +167,10 @@ export const confirmPrecisely = (
   patience = Number.POSITIVE_INFINITY,
 ): Confirmed =>
   during(CHECKING, () => {
-    const from = freshEnvironment(problem, candidate, patience);
+    const effort = { tolerance: GUARD.preciseTolerance, patience };
+    const from = freshEnvironment(problem, candidate, effort);
     const growth = from && { from, share: GUARD.unsettledShare.precise };
-    return withRetries(
-      problem,
-      candidate,
-      { tolerance: GUARD.preciseTolerance, patience, growth },
-      GUARD.retries,
-    );
+    return withRetries(problem, candidate, { ...effort, growth }, GUARD.retries);
   });
 
 export const isPrecise = ({ tolerance }: Confirmed): boolean => tolerance <= GUARD.preciseTolerance;

@@ -18,14 +18,16 @@ export const gainsByLeavingC3v = (
   { cell, D }: Pick<SearchSettings, "cell" | "D">,
 ): boolean => cell === "c3v" && definition.c3v?.axis !== undefined && D >= leastD;
 
-/** The search without the symmetry, if it was to leave that and its main descent has come to rest in the step from `before`. */
+/** The search without the symmetry, if it was to leave that, and its starts or its only descent have ended in the step from `before`. */
 export function withoutC3v(
   { model, settings, scouting }: Problem,
   before: Progress,
   progress: Progress,
 ): { problem: Problem; progress: Progress } | undefined {
   const { chi } = before.descent.point;
-  const hasRested = before.start === null && (progress.end || progress.descent.point.chi > chi);
+  // The symmetric optimum is nearly critical, so refining it at a larger χ would take long, and be in vain.
+  const hasRested =
+    progress.start === null && (before.start !== null || progress.end || progress.descent.point.chi > chi);
   if (!settings.leavesC3v || settings.cell !== "c3v" || !hasRested) return undefined;
   const symmetric = bestConfirmed({ model, settings }, progress);
   const problem = { model, settings: { ...settings, cell: squareName(settings.cell) }, scouting };
