@@ -116,7 +116,8 @@ function judge(
     ofEntries,
     residual: isStuck ? ofBonds : ofEntries,
     isConverged: isStuck,
-    drifts: ofEntries > JITTER,
+    // So slight a movement leaves the fixed point's equation nearly as true, and solving that is far cheaper than unrolling.
+    drifts: ofEntries > Math.max(JITTER, AT_REST.excess * tolerance),
     history: { bondEnvironments, driftingChanges },
   };
 }
