@@ -17,9 +17,10 @@ const DRIFT_STEPS = 10;
 const SLOWEST_FALL = 0.5;
 /**
  * The last states before the cut can go on mixing with the next ones, though they weigh next to nothing. So entries may move by
- * `excess` times the tolerance, once all that can be measured moves by only this `share` of it.
+ * `excess` times the tolerance, once all that can be measured moves by only this `share` of it. Below `leastTolerance` they may
+ * not, since the linear solve for so exact a gradient would founder on them.
  */
-const AT_REST = { excess: 30, share: 0.1 };
+const AT_REST = { excess: 30, share: 0.1, leastTolerance: 1e-6 };
 /** Entries that move by less than this only jitter with rounding. */
 const JITTER = 1e-9;
 
@@ -107,7 +108,8 @@ function judge(
       history.bondEnvironments[side] ? directionChange(history.bondEnvironments[side], now) : 1,
     ),
   );
-  const ofBoth = Math.max(ofEntries / AT_REST.excess, ofBonds / AT_REST.share);
+  const excess = tolerance < AT_REST.leastTolerance ? 1 : AT_REST.excess;
+  const ofBoth = Math.max(ofEntries / excess, ofBonds / AT_REST.share);
   if (ofBoth <= tolerance)
     return { ofEntries, residual: ofBoth, isConverged: true, drifts: false, history: NO_HISTORY };
   const driftingChanges = ofBonds <= tolerance ? [...history.driftingChanges, ofEntries] : [];
@@ -117,7 +119,7 @@ function judge(
     residual: isStuck ? ofBonds : ofEntries,
     isConverged: isStuck,
     // So slight a movement leaves the fixed point's equation nearly as true, and solving that is far cheaper than unrolling.
-    drifts: ofEntries > Math.max(JITTER, AT_REST.excess * tolerance),
+    drifts: ofEntries > Math.max(JITTER, excess * tolerance),
     history: { bondEnvironments, driftingChanges },
   };
 }

@@ -38,7 +38,7 @@ export function check(
         )
       : confirmRoughly(problem, point, GUARD.patience.rough * patience(progress), {
           mayRetry: progress.start === null,
-          isFresh: progress.start === null && progress.lastChecked > progress.stageBegan,
+          triesFresh: progress.start === null && progress.lastChecked > progress.stageBegan,
         });
     const { energy, workingEnergy, chi, checkChi } = latest;
     const records = progress.records.map((record, i, all) =>

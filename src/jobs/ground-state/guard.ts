@@ -142,20 +142,21 @@ function freshEnvironment(
 }
 
 /**
- * A check along the way. As a rule it grows from the working environment. But that one can follow a long descent to a state that
- * no fresh one would contract, so with `isFresh` it starts from nothing. A short start is not worth a second try.
+ * A check along the way, which grows from the working environment. That one can follow a long descent to a state that no fresh one
+ * would contract. So with `triesFresh`, a fresh one must converge too, or else the check starts from nothing. Its energy is not used,
+ * since at a rough tolerance it may rest between two ordered states. A short start is not worth a second try.
  */
 export function confirmRoughly(
   problem: Problem,
   point: StatePoint,
   patience: number,
-  { mayRetry, isFresh }: Record<"mayRetry" | "isFresh", boolean>,
+  { mayRetry, triesFresh }: Record<"mayRetry" | "triesFresh", boolean>,
 ): Confirmed {
   const candidate = candidateAt(problem, point);
   const effort = { tolerance: Math.max(point.tolerance, GUARD.finestRoughTolerance), patience };
   return during(CHECKING, () => {
-    const from = isFresh ? freshEnvironment(problem, candidate, effort) : point.environment;
-    const growth = from && { from, share: GUARD.unsettledShare.rough };
+    const mayGrow = !triesFresh || freshEnvironment(problem, candidate, effort) !== undefined;
+    const growth = mayGrow ? { from: point.environment, share: GUARD.unsettledShare.rough } : undefined;
     return withRetries(problem, candidate, { ...effort, growth }, mayRetry ? GUARD.retries : []);
   });
 }
