@@ -39,7 +39,7 @@ export function benchSwap(threads: number): void {
   useBackend({ threads });
   console.log("What the swap of ket and bra gains in an energy with its gradient, at χ=2D²");
   for (const cell of ["c4v", "checkerboard"]) {
-    const gains = [2, 3, 4, 5, 6].map((D) => {
+    const gains = [2, 3, 4, 5].map((D) => {
       const state = noisyProductState(cell, 2, D, false, Random.seeded(1), 1);
       const chi = Math.max(16, 2 * D * D);
       return `${(secondsOf(state, chi, (network) => network) / secondsOf(state, chi, swapped)).toFixed(2)}× at D=${D}`;
