@@ -62,6 +62,15 @@ it("opens an evolution, which in format 1 left only its state, and goes on from 
   expect((await evolve("heisenberg", { init: path, chi: 4 })).energy).toBeCloseTo(-0.6592, 3);
 });
 
+it("checks the present state of fermions, whose environment is contracted anew, if the run stops at once", async () => {
+  const path = scratchPath("run.arrow");
+  cpSync(fixture("fermions-density.arrow"), path);
+  // The release that wrote the file gives these.
+  const { energy, density } = await resume(path, { maxIterations: 12 });
+  expect(energy).toBeCloseTo(-0.5883056, 5);
+  expect(density).toBeCloseTo(0.401057, 4);
+});
+
 it("finishes a sweep's folder, and keeps the point that was done", async () => {
   const out = scratchPath("sweep");
   cpSync(fixture("sweep"), out, { recursive: true });

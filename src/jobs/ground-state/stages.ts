@@ -81,8 +81,10 @@ export function atPendingChi(problem: Problem, progress: Progress, chi: number):
   // The same χ only asks for a new environment, which must not cost the iterations since the last check.
   const staysHere = chi === present && progress.lastChecked < progress.records.length;
   const moved = atChi(problem, staysHere ? { ...progress, best: undefined } : progress, chi);
+  // Those iterations have yet to be checked, also if the run stops now.
+  const { stageBegan, lastChecked } = staysHere ? progress : moved;
   // What was confirmed at a larger χ would win against all that this one can find.
-  return { ...moved, best: chi < present ? undefined : progress.best };
+  return { ...moved, stageBegan, lastChecked, best: chi < present ? undefined : progress.best };
 }
 
 /** An environment may cycle at one χ and converge at its neighbours. That must not cost the state already confirmed. */
