@@ -1,5 +1,5 @@
 /** The job script and its task, with shell scripts in place of Slurm's commands. */
-import { existsSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { expect, it, vi } from "vitest";
 import { readSweep, sweep } from "../../src/index.ts";
 import { json, refusal, tapeps } from "../support/command.ts";
@@ -82,6 +82,20 @@ it("requeues at the early signal even from within an endless iteration, but only
   expect(readSweep(out).points).toMatchObject([
     { status: "failed", message: expect.stringContaining("--time-limit") },
   ]);
+});
+
+it("fails no point for a slow start, while Slurm's minute lasts", async () => {
+  const [out, args] = await task("0");
+  const calls = onlyCommands({ scontrol: "" });
+  // A worker's thread that takes this long to load misses the grace of a call without time.
+  const sleep = "Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1500)";
+  const slow = scratchPath("slow.cjs");
+  writeFileSync(slow, `if (!require("node:worker_threads").isMainThread) ${sleep};`);
+  vi.stubEnv("NODE_OPTIONS", `--require=${slow}`);
+  // The first task saves its start, which is progress enough.
+  for (let count = 0; count < 2; count++) await start(args).ended;
+  expect(calls()).toContain("scontrol requeue 7_0");
+  expect(statusesOf(out)).not.toEqual(["failed"]);
 });
 
 it("says so where the cluster allows no requeueing", async () => {

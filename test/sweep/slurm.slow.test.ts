@@ -70,7 +70,7 @@ describe.skipIf(!isUp)("under Slurm (start it with scripts/test-slurm.sh start)"
       model,
       definition.replace(/".*"/, () => JSON.stringify(text)),
     );
-    const flags = "-p h=2,3 --max-iterations 1";
+    const flags = "-p h=2,3,4 --max-iterations 1";
     const comment = `--sbatch=--comment=${text.split("\r")[0]} #`;
     const slurm = [
       comment,

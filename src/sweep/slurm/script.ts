@@ -11,6 +11,9 @@ export const DEFAULT_TASK_SECONDS = 3600;
 /** It must differ from SIGUSR1, which stops a task without requeueing it. */
 export const EARLY_SIGNAL = "SIGUSR2";
 
+/** Slurm counts a task's time in whole minutes. */
+export const taskMinutes = (timeLimit: number): number => Math.max(1, Math.ceil(timeLimit / 60));
+
 /** How long before a task's end Slurm gives its early signal. */
 export const warningSeconds = (timeLimit: number): number =>
   Math.round(Math.min(Math.max(timeLimit / 10, 10), 600));
@@ -55,7 +58,7 @@ export function jobScript({ folder, options }: Request, tasks: readonly Task[], 
   const hasOwnMemory = sbatch.some((argument) => /^mem(-per-.pu)?$/.test(optionName(argument)));
   const directives = [
     `--array=0-${tasks.length - 1}${jobs ? `%${jobs}` : ""}`,
-    `--time=${Math.max(1, Math.ceil(timeLimit / 60))}`,
+    `--time=${taskMinutes(timeLimit)}`,
     `--signal=B:${EARLY_SIGNAL}@${warningSeconds(timeLimit)}`,
     "--requeue",
     "--ntasks=1",

@@ -13,13 +13,21 @@ import { isOpen, nextOpenPoint, readPoint } from "../standing.ts";
 import { runInWorker } from "../worker.ts";
 import { slurm } from "./client.ts";
 import { type SavedProgress, savedProgress } from "./progress.ts";
-import { DEFAULT_TASK_SECONDS, EARLY_SIGNAL, warningSeconds } from "./script.ts";
+import { DEFAULT_TASK_SECONDS, EARLY_SIGNAL, taskMinutes, warningSeconds } from "./script.ts";
 
 const NO_PROGRESS = "a whole Slurm task was too short for its next step; raise --time-limit";
 const IN_USE = "another run held its checkpoint for a whole Slurm task";
 
-/** Returns whether the task was cancelled or requeued from outside. */
-async function workUntilWarned(invocation: SweepInvocation, task: Task, timeLimit: number): Promise<boolean> {
+/**
+ * Returns whether the task was cancelled or requeued from outside. Slurm grants whole minutes, so a worker that has got
+ * nowhere by its deadline, as on a busy node, is followed by one with more time, for as long as those minutes last.
+ */
+async function workUntilWarned(
+  invocation: SweepInvocation,
+  task: Task,
+  timeLimit: number,
+  isStuck: () => boolean,
+): Promise<boolean> {
   const stop = new AbortController();
   const kill = new AbortController();
   let isWarned = false;
@@ -30,8 +38,16 @@ async function workUntilWarned(invocation: SweepInvocation, task: Task, timeLimi
     setTimeout(() => kill.abort(), (1000 * warningSeconds(timeLimit)) / 2).unref();
   });
   invocation.signal?.addEventListener("abort", () => stop.abort());
-  const wasStopped = await runInWorker({ ...invocation, signal: stop.signal }, task, kill.signal);
-  return invocation.signal?.aborted || (wasStopped && !isWarned);
+  const began = clock();
+  const lastMoment = began + 60 * taskMinutes(timeLimit) - warningSeconds(timeLimit);
+  let { deadline } = invocation;
+  for (;;) {
+    const wasStopped = await runInWorker({ ...invocation, deadline, signal: stop.signal }, task, kill.signal);
+    if (wasStopped || deadline >= lastMoment || clock() >= lastMoment || !isStuck())
+      return invocation.signal?.aborted || (wasStopped && !isWarned);
+    const spent = clock() - began;
+    deadline = Math.min(clock() + spent, lastMoment);
+  }
 }
 
 /** Returns why it could not. */
@@ -67,10 +83,14 @@ export async function supervise(
   const first = nextPoint();
   const before = first && progressAt(first);
   const invocation = { ...options, folder, manifest, deadline, hasAdvanced: false };
-  if (await workUntilWarned(invocation, task, timeLimit))
+  const stuckPoint = (): GridPoint | undefined => {
+    const point = nextPoint();
+    return point && isDeepStrictEqual(progressAt(point), before) ? point : undefined;
+  };
+  if (await workUntilWarned(invocation, task, timeLimit, () => stuckPoint() !== undefined))
     return options.onNews?.("The task was told to stop.");
-  const stuck = nextPoint();
-  if (stuck && before && isDeepStrictEqual(progressAt(stuck), before)) {
+  const stuck = stuckPoint();
+  if (stuck && before) {
     failOpenSearch(folder, readManifest(folder), stuck, isHeld(before.path) ? IN_USE : NO_PROGRESS);
     tellOf(stuck);
   }
