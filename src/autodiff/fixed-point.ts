@@ -2,7 +2,7 @@ import { concurrently } from "../backend/background.ts";
 import { Failure, InputError } from "../errors.ts";
 import { gmres } from "../linalg/gmres.ts";
 import { areCompatible, formatShape, type Tensor } from "../tensor/tensor.ts";
-import { flatten, minusTensors, unflatten, type Vector } from "../tensor/vector.ts";
+import { dot, flatten, minusTensors, unflatten, type Vector } from "../tensor/vector.ts";
 import {
   detach,
   evaluateSealed,
@@ -20,6 +20,8 @@ export interface FixedPointOptions {
   /** The relative residual of the linear solve. */
   readonly tolerance?: number;
   readonly maxSteps?: number;
+  /** @internal Hears, in the reverse sweep, how far the value would still move if the solution were exact. */
+  readonly onCorrection?: (correction: number) => void;
 }
 
 function checkImage(image: readonly Tensor[], solution: readonly Tensor[]): readonly Tensor[] {
@@ -36,12 +38,13 @@ function checkImage(image: readonly Tensor[], solution: readonly Tensor[]): read
  *
  * The derivative is that of the equation, not of the iterations that solved it: GMRES finds y from
  * (1 − ∂map/∂x)ᵀ·y = x̄, and the parameters receive (∂map/∂parameters)ᵀ·y. Memory is that of one step.
+ * The same y tells what a rough solution costs: to first order, the value lacks y·(map(x) − x).
  */
 export function fixedPoint(
   map: (x: readonly Tensor[], parameters: readonly Tensor[]) => readonly Tensor[],
   solution: readonly Tensor[],
   parameters: readonly Tensor[],
-  { tolerance = 1e-10, maxSteps = 1000 }: FixedPointOptions = {},
+  { tolerance = 1e-10, maxSteps = 1000, onCorrection }: FixedPointOptions = {},
 ): readonly Tensor[] {
   const count = solution.length;
   const point = [...solution, ...parameters];
@@ -68,6 +71,7 @@ export function fixedPoint(
         ],
       );
     }
+    onCorrection?.(dot(solve.solution, minusTensors(flatten(linear.outputs), solution, solution)));
     return pullback(unflatten(solve.solution, solution), [...solution.map(() => false), ...wanted]).slice(
       count,
     );

@@ -62,6 +62,7 @@ function settingsOf(options: ContractionOptions): ContractionSettings {
     maxSteps = ENVIRONMENT_DEFAULTS.maxSteps,
     solverTolerance = ENVIRONMENT_DEFAULTS.solverTolerance,
     solverSteps = ENVIRONMENT_DEFAULTS.solverSteps,
+    onCorrection,
     axis,
     depth,
   } = { ...options };
@@ -71,7 +72,7 @@ function settingsOf(options: ContractionOptions): ContractionSettings {
     chi,
     tolerance,
     maxSteps,
-    solver: { tolerance: solverTolerance, maxSteps: solverSteps },
+    solver: { tolerance: solverTolerance, maxSteps: solverSteps, onCorrection },
     axis,
     depth,
   };

@@ -102,6 +102,8 @@ export interface EnvironmentOptions {
   /** The relative residual and the most steps of the gradient's linear solve. */
   readonly solverTolerance?: number;
   readonly solverSteps?: number;
+  /** @internal Hears from that solve how far the value would still move if the environment were converged in full. */
+  readonly onCorrection?: (correction: number) => void;
 }
 
 export const ENVIRONMENT_DEFAULTS = {

@@ -25,7 +25,7 @@ export interface Goal {
 /** Every setting of a contraction, with the defaults filled in. */
 export interface ContractionSettings extends Goal {
   /** For the linear solve of the gradient. */
-  readonly solver: Required<FixedPointOptions>;
+  readonly solver: FixedPointOptions & Required<Pick<FixedPointOptions, "tolerance" | "maxSteps">>;
   /** On a finite lattice: strips will run along this lattice vector only, which saves half the work. */
   readonly axis?: number;
   /** On a finite lattice: rows further away than this are contracted at χ=1. */

@@ -1,6 +1,7 @@
 /** The environment dimensions that a run uses. */
 
 import { parseCell } from "../geometry/cell.ts";
+import type { Conserved } from "../model/conservation.ts";
 import { CHI, GUARD } from "./tuning.ts";
 
 interface Sized {
@@ -8,16 +9,17 @@ interface Sized {
   /** The largest that the user allows. */
   readonly chi?: number;
   readonly cell?: string;
+  readonly conserve?: Conserved;
 }
 
 export const usualChi = (D: number): number => Math.max(CHI.leastUsual, CHI.usualPerDSquared * D * D);
 
 /** The χ of a search's short starts. */
-export function firstChi({ D, chi = Number.POSITIVE_INFINITY, cell }: Sized): number {
-  const reduced = CHI.multiple * Math.ceil((CHI.firstPerDSquared * D * D) / CHI.multiple);
-  const usual = Math.min(usualChi(D), Math.max(CHI.leastFirst, reduced));
-  const isTriangular = cell && parseCell(cell).network === "triangular";
-  return Math.min(chi, isTriangular ? Math.max(CHI.leastTriangular, usual) : usual);
+export function firstChi({ D, chi = Number.POSITIVE_INFINITY, cell, conserve }: Sized): number {
+  if (cell && parseCell(cell).network === "triangular") return Math.min(chi, CHI.triangularPerD * Math.max(D, 2));
+  const { perDSquared, least } = cell === "c4v" && !conserve ? CHI.first.onC4v : CHI.first.elsewhere;
+  const reduced = CHI.multiple * Math.ceil((perDSquared * D * D) / CHI.multiple);
+  return Math.min(chi, usualChi(D), Math.max(least, reduced));
 }
 
 export const largestChi = ({ D, chi }: Sized): number =>

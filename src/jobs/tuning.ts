@@ -8,13 +8,15 @@ export const CHI = {
   /** The usual χ is this times D², and at least `leastUsual`. */
   usualPerDSquared: 2,
   leastUsual: 16,
-  /** The first iterations are far from the minimum, so at a large D this times D² does, if it is at least `leastFirst`. */
-  firstPerDSquared: 1.5,
-  leastFirst: 24,
+  /**
+   * The first iterations are far from the minimum, so at a large D a smaller χ does. On c4v the corner is Hermitian, and its
+   * truncation is so benign that still less will do, unless sectors must share the states.
+   */
+  first: { onC4v: { perDSquared: 1, least: 16 }, elsewhere: { perDSquared: 1.5, least: 24 } },
   /** That first χ is rounded up to whole vector registers. */
   multiple: 8,
-  /** Six bonds a site give the triangular network a long spectrum. */
-  leastTriangular: 24,
+  /** On the triangular network the first χ is this times D, since its inner bonds keep D times as many states. */
+  triangularPerD: 8,
   /** An automatic χ stops growing at this times D², or at `leastLargest` if that is more. */
   largestPerDSquared: 8,
   leastLargest: 64,
@@ -160,6 +162,9 @@ export const ACCURACY = {
   /** Each tolerance is that gradient's norm times `perGradient`, within these bounds. */
   environment: { perGradient: 1e-2, least: 1e-11, most: 1e-4 },
   solver: { perGradient: 1e-1, least: 1e-9, most: 3e-3 },
+  lag: 100,
+  gradientPerRootOfGain: 1,
+  leastShare: 0.03,
   /** A first point is evaluated again if its own gradient calls for a tolerance that is finer by this factor. */
   worthRefining: 10,
   /** A new χ or gauge moves the minimum, so the gradient there is never expected to be below this. */
@@ -199,7 +204,7 @@ export const DESCENT = {
   shareGivenBack: 0.5,
   /** A line search of this many evaluations has met a kink, which a larger χ smooths out. */
   roughEvaluations: 6,
-  /** At the last χ, a kink ends the search only if the gradient is above this, and the step gained under so many tolerances. */
+  /** At the last χ, a second kink in a window ends the search, but only if the gradient is above this, and the step gained under so many tolerances. */
   steepGradient: 1e-3,
   fruitlessTolerances: 10,
 } as const;
@@ -230,7 +235,12 @@ export const GUARD = {
   /** A state can be so ill conditioned that its environment tumbles for ever at one χ. A check tries another after so many steps. */
   hopelessSteps: 100,
   /** After the first check at a χ, which tells its error, one follows every so many iterations. */
-  interval: 20,
+  interval: 40,
+  /**
+   * One comes sooner, once the error that the truncation suggests has grown by the factor `growth`, and by this share of what the
+   * last `iterations` have gained. If it finds the working energy too low by that share, χ is raised.
+   */
+  suspicion: { iterations: 4, growth: 2, shareOfGain: 0.3 },
   /** A check has twice the working χ while that adds at most `cheapExcess`, and never less than `leastFactor` times. */
   factor: 2,
   cheapExcess: 32,

@@ -30,6 +30,9 @@ export interface Descent<P extends Iterate> {
 /** With no history to give a scale, the first trial goes this fraction of the longest move. */
 const FIRST_MOVE = 0.25;
 
+/** One secant across a kink can ask for a wild step. So a first trial goes at most `growth` times as far as any of the last `moves`. */
+const TRUST = { moves: 4, growth: 3 };
+
 function searchAlong<P extends Iterate>(
   landscape: Landscape<P>,
   from: P,
@@ -72,7 +75,9 @@ export function descend<P extends Iterate>(
 
   if (history.length > 0) {
     const direction = method.direction(from.gradient, history, landscape.precondition);
-    const point = searchAlong(landscape, from, direction, method, 1);
+    const longest = Math.max(...history.slice(-TRUST.moves).map(({ move }) => length(move)));
+    const firstStep = Math.min(1, (TRUST.growth * longest) / length(direction));
+    const point = searchAlong(landscape, from, direction, method, firstStep);
     if (point) return extend(history, point);
   }
   const downhill = landscape.precondition(times(-1, from.gradient));

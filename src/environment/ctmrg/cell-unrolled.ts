@@ -4,7 +4,7 @@
  */
 
 import { recompute } from "../../autodiff/custom.ts";
-import type { FixedPointOptions } from "../../autodiff/fixed-point.ts";
+import type { ContractionSettings } from "../scheme.ts";
 import { add, normalize, scale } from "../../autodiff/operations.ts";
 import { withoutTape } from "../../autodiff/tape.ts";
 import { Failure } from "../../errors.ts";
@@ -29,7 +29,7 @@ function stepsToForget(
   network: CtmNetwork,
   state: CtmState,
   chi: number,
-  { tolerance, maxSteps }: Required<FixedPointOptions>,
+  { tolerance, maxSteps }: ContractionSettings["solver"],
 ): number {
   const random = Random.seeded(1);
   const disturbed = (edge: Tensor): Tensor =>
@@ -54,10 +54,10 @@ function stepsToForget(
 export function unrolledCtm(
   network: CtmNetwork,
   state: CtmState,
-  options: Required<FixedPointOptions>,
+  options: ContractionSettings["solver"],
   isLocal = false,
 ): CornersAndEdges {
-  const chi = chiOf(state);
+  const chi = chiOf(network, state);
   const layers = tensorsOf(network.sites);
   const onward = (inputs: readonly Tensor[]): Tensor[] => {
     const now = { ...network, sites: rebuiltFrom(network.sites, inputs) };

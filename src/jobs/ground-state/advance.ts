@@ -4,27 +4,21 @@ import { advised } from "../../errors.ts";
 import { descend } from "../../optimize/descend.ts";
 import { METHODS, type MethodName } from "../../optimize/directions.ts";
 import { length } from "../../tensor/vector.ts";
+import type { IterationRecord } from "../records.ts";
 import { type Problem, RESUMABLE } from "../settings.ts";
 import { DESCENT, SETTLING, STARTS } from "../tuning.ts";
-import { check, isCheckDue, patience } from "./checks.ts";
+import { check, hasOutgrownChi, isCheckDue, patience } from "./checks.ts";
 import { eigenvectorPass } from "./eigenvector-pass.ts";
 import { afterEnding, type Ending } from "./endings.ts";
 import { withBetterSpiral } from "./free-spiral.ts";
 import { candidateAt, errorOf } from "./guard.ts";
 import { landscapeAt } from "./objective.ts";
-import { leastGradient, type Progress, stageRecords } from "./progress.ts";
+import { gain, leastGradient, type Progress, stageRecords } from "./progress.ts";
 import { rebalanced } from "./rebalance.ts";
 import { retuned } from "./retune.ts";
 import { hasLostRace } from "./short-starts.ts";
 import { endingOnFailure, nextChi } from "./stages.ts";
 import { endAtTarget } from "./target.ts";
-
-/** What the last `count` iterations at this χ gained, in units of the model's scale. */
-function gain({ model }: Problem, progress: Progress, count: number): number | undefined {
-  const records = stageRecords(progress).slice(-count - 1);
-  if (records.length <= count) return undefined;
-  return (records[0].workingEnergy - records[count].workingEnergy) / model.scale;
-}
 
 const isLastStage = (problem: Problem, progress: Progress): boolean =>
   progress.start === null && !nextChi(problem, progress);
@@ -63,6 +57,20 @@ function passableJump(problem: Problem, progress: Progress): number {
   const count = Math.min(DESCENT.window, stageRecords(progress).length - 1);
   const gained = count > 0 ? (gain(problem, progress, count) ?? 0) : 0;
   return Math.min(errorSoFar(problem, progress), DESCENT.shareGivenBack * gained);
+}
+
+/** A larger χ smooths a kink out. At the last χ, the descent gives up only when it keeps meeting kinks and gets nowhere. */
+function hasMetKink(problem: Problem, progress: Progress): boolean {
+  const { optimizer, energyTolerance } = problem.settings;
+  const isRough = ({ evaluations }: IterationRecord): boolean => evaluations >= DESCENT.roughEvaluations;
+  const recent = stageRecords(progress).slice(-DESCENT.window);
+  if (optimizer === "sweep" || progress.start !== null || !isRough(recent[recent.length - 1])) return false;
+  if (!isLastStage(problem, progress)) return true;
+  return (
+    recent.filter(isRough).length > 1 &&
+    (gain(problem, progress, 1) ?? 0) < DESCENT.fruitlessTolerances * energyTolerance &&
+    length(progress.descent.point.gradient) > DESCENT.steepGradient
+  );
 }
 
 /** One step of the optimiser. `ending` is set if the descent at this χ is over. */
@@ -106,15 +114,7 @@ function moveDownhill(problem: Problem, progress: Progress): { next: Progress; e
     environmentSteps: descent.point.environment.steps,
   };
   const next = { ...progress, descent, records: [...progress.records, record] };
-  const isFruitless =
-    point.value - descent.point.value < DESCENT.fruitlessTolerances * problem.settings.energyTolerance;
-  if (
-    optimizer !== "sweep" &&
-    record.evaluations >= DESCENT.roughEvaluations &&
-    next.start === null &&
-    (!isLastStage(problem, next) || (isFruitless && gradientNorm > DESCENT.steepGradient))
-  )
-    return { next, ending: stalled() };
+  if (hasMetKink(problem, next)) return { next, ending: stalled() };
   return { next, ending: hasSettled(problem, next) ? { reason: "converged" } : undefined };
 }
 
@@ -123,14 +123,14 @@ function moveDownhill(problem: Problem, progress: Progress): { next: Progress; e
  * descent has ended or a check is due. After a check, the first of these that applies decides what follows:
  *
  * 1. The density is off, or a free spiral would gain: the chemical potential moves, or q.
- * 2. The guard objects, or the descent has ended: the next start begins, or the next χ, or the search ends.
+ * 2. The guard objects, or the descent has ended or outgrown its χ: the next start begins, or the next χ, or the search ends.
  */
 export function advance(problem: Problem, progress: Progress): Progress {
   const { next: moved, ending } = moveDownhill(problem, progress);
   const atTarget = endAtTarget(problem, moved, ending !== undefined);
   if (atTarget) return atTarget;
   if (hasLostRace(problem, moved)) return afterEnding(problem, moved, ending ?? { reason: "converged" });
-  if (!ending && !isCheckDue(moved)) return moved;
+  if (!ending && !isCheckDue(problem, moved)) return moved;
 
   const { next, warning } = check(problem, moved, ending !== undefined && isLastStage(problem, moved));
   const tuned = endingOnFailure(
@@ -140,5 +140,7 @@ export function advance(problem: Problem, progress: Progress): Progress {
   );
   if (tuned !== next) return tuned;
   if (warning) return afterEnding(problem, next, { reason: "truncation", warning });
-  return ending ? afterEnding(problem, next, ending) : next;
+  if (ending) return afterEnding(problem, next, ending);
+  const goesOnAtNextChi = next.start === null && !isLastStage(problem, next) && hasOutgrownChi(problem, next);
+  return goesOnAtNextChi ? afterEnding(problem, next, { reason: "converged" }) : next;
 }

@@ -4,7 +4,7 @@ import { causeIn, NumericalError } from "../../errors.ts";
 import type { Problem } from "../settings.ts";
 import { ACCURACY, CRITICAL, DESCENT, GUARD, STARTS } from "../tuning.ts";
 import { better, candidateAt, confirmPrecisely, confirmRoughly, exploitsTruncation } from "./guard.ts";
-import type { Progress } from "./progress.ts";
+import { gain, type Progress } from "./progress.ts";
 
 /** The most steps that an environment may take, going by that of the present point. */
 export function patience({ start, descent }: Progress): number {
@@ -13,10 +13,29 @@ export function patience({ start, descent }: Progress): number {
   return start === null ? steps : Math.min(steps, STARTS.environmentSteps);
 }
 
+/** The error of an energy is about the square of the truncation error. A search that exploits it makes that grow. */
+function isSuspect(problem: Problem, progress: Progress): boolean {
+  const { iterations, growth, shareOfGain } = GUARD.suspicion;
+  const [was, is] = [progress.checkedTruncation ** 2, progress.descent.point.environment.truncationError ** 2];
+  if (progress.records.length - progress.lastChecked < iterations || is <= growth * was) return false;
+  return is - was > shareOfGain * (gain(problem, progress, iterations) ?? Number.POSITIVE_INFINITY);
+}
+
 /** A descent at a new χ is checked soon, since its error decides how long it goes on. */
-export function isCheckDue({ records, lastChecked, stageBegan, start }: Progress): boolean {
+export function isCheckDue(problem: Problem, progress: Progress): boolean {
+  const { records, lastChecked, stageBegan, start } = progress;
   const isFirst = start === null && lastChecked === stageBegan;
-  return records.length - lastChecked >= (isFirst ? DESCENT.window : GUARD.interval);
+  return (
+    records.length - lastChecked >= (isFirst ? DESCENT.window : GUARD.interval) || isSuspect(problem, progress)
+  );
+}
+
+/** Whether the check just made has found the working energy too low by more than the descent is gaining. */
+export function hasOutgrownChi(problem: Problem, progress: Progress): boolean {
+  const { energy, workingEnergy } = progress.records[progress.records.length - 1];
+  const rise = ((energy ?? workingEnergy) - workingEnergy) / problem.model.scale;
+  const { iterations, shareOfGain } = GUARD.suspicion;
+  return rise > Math.max(GUARD.harmlessRise, shareOfGain * (gain(problem, progress, iterations) ?? Number.POSITIVE_INFINITY));
 }
 
 /** Has the guard check the present state. `warning` is set if the descent must not go on from it. */
@@ -26,7 +45,7 @@ export function check(
   mustBePrecise: boolean,
 ): { next: Progress; warning?: string } {
   const { point } = progress.descent;
-  const checked = { ...progress, lastChecked: progress.records.length };
+  const checked = { ...progress, lastChecked: progress.records.length, checkedTruncation: point.environment.truncationError };
   const advice = "The result is the best state before that. Raise --chi to go further.";
   try {
     // With nothing confirmed to fall back on, a precise check takes all the steps that it may.

@@ -52,6 +52,7 @@ const storedSearch = z.object({
   start: z.int().nullable(),
   stageBegan: z.int().min(0),
   lastChecked: z.int().min(0),
+  checkedTruncation: z.number().optional(),
   tuning: storedTuning,
   pendingChi: z.int().min(1).optional(),
   mayBeSaddle: z.boolean().optional(),
@@ -106,6 +107,7 @@ function encodeProgress(progress: Progress): MoreToStore {
     start: progress.start,
     stageBegan: progress.stageBegan,
     lastChecked: progress.lastChecked,
+    checkedTruncation: progress.checkedTruncation,
     tuning: progress.tunedMu,
     pendingChi: progress.pendingChi,
     mayBeSaddle: progress.mayBeSaddle,
@@ -160,9 +162,9 @@ function decodeProgress(
     move: vectorAt(`optimizer/move/${i}`),
     change: vectorAt(`optimizer/change/${i}`),
   }));
-  // Format 1 has dense environments for fermions, so theirs is contracted anew.
-  const { warmStart } = point.environment;
-  const lacksBlocks = state.grading !== undefined && warmStart.length > 0 && archive.metadata.format === 1;
+  // Format 1 has dense environments for fermions, and narrow inner bonds on the triangular network. Those are contracted anew.
+  const hasChanged = state.grading !== undefined || parseCell(state.cell).network === "triangular";
+  const isOutdated = hasChanged && point.environment.warmStart.length > 0 && archive.metadata.format === 1;
   return {
     descent: { point, history },
     start: search.start,
@@ -170,10 +172,11 @@ function decodeProgress(
     bestOfEarlierStarts: search.champion && { ...search.champion, state: stateAt("champion/") },
     stageBegan: search.stageBegan,
     lastChecked: search.lastChecked,
+    checkedTruncation: search.checkedTruncation ?? point.environment.truncationError,
     records,
     random,
     tunedMu: search.tuning,
-    pendingChi: search.pendingChi ?? (lacksBlocks && !search.end ? point.chi : undefined),
+    pendingChi: search.pendingChi ?? (isOutdated && !search.end ? point.chi : undefined),
     mayBeSaddle: search.mayBeSaddle,
     tunedQ: search.spiral,
     end: search.end,

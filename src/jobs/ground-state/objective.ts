@@ -39,6 +39,7 @@ interface Effort {
   readonly gradientNorm: number;
   readonly warm?: Convergence;
   readonly patience?: number;
+  readonly isTrial?: boolean;
   /** Whether an environment will do in which only local values have settled, for a state that must not be given up. */
   readonly mayBeLocal?: boolean;
 }
@@ -50,11 +51,18 @@ export const maySwap = ({ optimizer }: Problem["settings"]): boolean => optimize
 function evaluate({ model, settings }: Problem, rough: Peps, effort: Effort): StatePoint {
   const { chi, gradientNorm, warm, patience = Number.POSITIVE_INFINITY, mayBeLocal } = effort;
   const state = normalizedState(rough);
+  const tolerance = toleranceFor(ACCURACY.environment, gradientNorm);
+  const isCorrected = settings.contraction === "ctmrg";
+  const mayLag = isCorrected && effort.isTrial && maySwap(settings) && !warm?.drifts && !mayBeLocal;
+  let correction = 0;
   const options = {
     chi,
     start: warm,
     maySwap: maySwap(settings),
-    tolerance: toleranceFor(ACCURACY.environment, gradientNorm),
+    tolerance: mayLag ? ACCURACY.lag * tolerance : tolerance,
+    onCorrection(more: number): void {
+      if (isCorrected) correction += more;
+    },
     maxSteps: Math.min(patience, settings.environmentSteps),
     acceptableLocalChange: mayBeLocal ? ACCEPTABLE_LOCAL_CHANGE : undefined,
     solverTolerance: toleranceFor(ACCURACY.solver, gradientNorm),
@@ -75,10 +83,10 @@ function evaluate({ model, settings }: Problem, rough: Peps, effort: Effort): St
     state,
     chi,
     position: flatten(state.sites),
-    value: value / model.scale,
+    value: (value + correction) / model.scale,
     gradient: times(1 / model.scale, flatten(gradient)),
     environment,
-    tolerance: environment.isLocal ? Math.max(options.tolerance, environment.residual) : options.tolerance,
+    tolerance: environment.isLocal ? Math.max(tolerance, environment.residual) : tolerance,
   };
 }
 
@@ -131,6 +139,7 @@ export function landscapeAt(
     gradientNorm: leastGradient,
     warm: from.environment,
     patience,
+    isTrial: true,
     mayBeLocal: from.environment.isLocal,
   };
   return {

@@ -23,6 +23,8 @@ export interface Progress {
   /** How many records there were when this descent began at this χ, and at the last check. */
   readonly stageBegan: number;
   readonly lastChecked: number;
+  /** The truncation error of the working environment at the later of those two. */
+  readonly checkedTruncation: number;
   readonly records: readonly IterationRecord[];
   readonly random: readonly number[];
   /** Only with a target density. */
@@ -60,11 +62,25 @@ export type Search = { readonly problem: Problem } & (
 export const stageRecords = ({ records, stageBegan }: Progress): readonly IterationRecord[] =>
   records.slice(stageBegan);
 
-/** The gradient's norm goes up and down tenfold, while what a step gains does not. So the accuracy follows its recent low. */
-export const leastGradient = ({ model }: Problem, progress: Progress): number =>
-  Math.min(
+/** What the last `count` iterations at this χ gained, in units of the model's scale. */
+export function gain({ model }: Problem, progress: Progress, count: number): number | undefined {
+  const records = stageRecords(progress).slice(-count - 1);
+  if (records.length <= count) return undefined;
+  return (records[0].workingEnergy - records[count].workingEnergy) / model.scale;
+}
+
+/**
+ * The gradient that sets the accuracy of the next points. Its norm goes up and down tenfold, while what a step gains does not, so
+ * this is its recent low. In a winding valley most of it points at the walls, and the small rest shows only in the gain.
+ */
+export function leastGradient({ model }: Problem, progress: Progress): number {
+  const recent = stageRecords(progress).slice(-ACCURACY.recentIterations);
+  const least = Math.min(
     length(progress.descent.point.gradient),
-    ...stageRecords(progress)
-      .slice(-ACCURACY.recentIterations)
-      .map(({ gradientNorm }) => gradientNorm / model.scale),
+    ...recent.map(({ gradientNorm }) => gradientNorm / model.scale),
   );
+  if (recent.length < ACCURACY.recentIterations) return least;
+  const energies = recent.map(({ workingEnergy }) => workingEnergy / model.scale);
+  const gain = (Math.max(...energies) - Math.min(...energies)) / (recent.length - 1);
+  return Math.min(least, Math.max(ACCURACY.gradientPerRootOfGain * Math.sqrt(gain), ACCURACY.leastShare * least));
+}

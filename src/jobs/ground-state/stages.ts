@@ -52,6 +52,7 @@ export function descendingFrom(
     bestOfEarlierStarts,
     stageBegan: now,
     lastChecked: now,
+    checkedTruncation: point.environment.truncationError,
     records,
     random,
     ...(tunedMu && { tunedMu }),
