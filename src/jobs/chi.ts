@@ -16,7 +16,8 @@ export const usualChi = (D: number): number => Math.max(CHI.leastUsual, CHI.usua
 
 /** The χ of a search's short starts. */
 export function firstChi({ D, chi = Number.POSITIVE_INFINITY, cell, conserve }: Sized): number {
-  if (cell && parseCell(cell).network === "triangular") return Math.min(chi, CHI.triangularPerD * Math.max(D, 2));
+  if (cell && parseCell(cell).network === "triangular")
+    return Math.min(chi, CHI.triangularPerD * Math.max(D, 2));
   const { perDSquared, least } = cell === "c4v" && !conserve ? CHI.first.onC4v : CHI.first.elsewhere;
   const reduced = CHI.multiple * Math.ceil((perDSquared * D * D) / CHI.multiple);
   return Math.min(chi, usualChi(D), Math.max(least, reduced));

@@ -15,7 +15,7 @@ export const CHI = {
   first: { onC4v: { perDSquared: 1, least: 16 }, elsewhere: { perDSquared: 1.5, least: 24 } },
   /** That first χ is rounded up to whole vector registers. */
   multiple: 8,
-  /** On the triangular network the first χ is this times D, since its inner bonds keep D times as many states. */
+  /** On the triangular network the first χ is this times D, since a step costs far more there. */
   triangularPerD: 8,
   /** An automatic χ stops growing at this times D², or at `leastLargest` if that is more. */
   largestPerDSquared: 8,
@@ -159,12 +159,13 @@ export const EVOLVED_START = {
 export const ACCURACY = {
   /** The least gradient of so many iterations sets the tolerances. */
   recentIterations: 4,
+  /** The root of what they gain counts in its place if that is less, but as no less than this share of it. */
+  leastShare: 0.03,
   /** Each tolerance is that gradient's norm times `perGradient`, within these bounds. */
   environment: { perGradient: 1e-2, least: 1e-11, most: 1e-4 },
   solver: { perGradient: 1e-1, least: 1e-9, most: 3e-3 },
+  /** An environment whose energy is corrected may be this many times rougher. Its gradient is then still as good as the solver's. */
   lag: 100,
-  gradientPerRootOfGain: 1,
-  leastShare: 0.03,
   /** A first point is evaluated again if its own gradient calls for a tolerance that is finer by this factor. */
   worthRefining: 10,
   /** A new χ or gauge moves the minimum, so the gradient there is never expected to be below this. */
@@ -240,7 +241,7 @@ export const GUARD = {
    * One comes sooner, once the error that the truncation suggests has grown by the factor `growth`, and by this share of what the
    * last `iterations` have gained. If it finds the working energy too low by that share, χ is raised.
    */
-  suspicion: { iterations: 4, growth: 2, shareOfGain: 0.3 },
+  suspicion: { iterations: 4, growth: 1.5, shareOfGain: 0.3 },
   /** A check has twice the working χ while that adds at most `cheapExcess`, and never less than `leastFactor` times. */
   factor: 2,
   cheapExcess: 32,

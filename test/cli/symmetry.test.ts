@@ -71,7 +71,7 @@ describe("the advice to conserve", () => {
 
   it("comes with a refusal for lack of memory", async () => {
     vi.spyOn(process, "constrainedMemory").mockReturnValue(2 ** 31);
-    expect(await refusal("optimize heisenberg -D 8")).toContain("or start anew with --conserve sz, which");
+    expect(await refusal("optimize heisenberg -D 9")).toContain("or start anew with --conserve sz, which");
     expect(await refusal("optimize heisenberg -D 14")).toContain("with --conserve sz it would still need");
     expect(await refusal("optimize heisenberg -D 14 --conserve sz")).toMatch(/lower -D or --chi\n$/);
   });

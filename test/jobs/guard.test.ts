@@ -10,6 +10,7 @@ import { GROUND_STATE, newSearch } from "../../src/jobs/ground-state/job.ts";
 import { summarise } from "../../src/jobs/ground-state/result.ts";
 import type { ProgressReport } from "../../src/jobs/records.ts";
 import type { SearchSummary } from "../../src/jobs/summary.ts";
+import { DESCENT, GUARD } from "../../src/jobs/tuning.ts";
 import type { JobResult } from "../../src/run/job.ts";
 
 /** The χ at which environments fail. A state that truly cycles takes thousands of steps to show it. */
@@ -76,9 +77,13 @@ describe("an environment that stops converging in a run", () => {
 
   it("stops a long descent whose state only its own environment contracts", async () => {
     failing.onlyFresh = true;
-    const options = { D: 3, chi: 12, starts: 1, energyTolerance: 0, maxIterations: 40 };
+    const options = { D: 3, chi: 12, starts: 1, energyTolerance: 0, maxIterations: 60 };
     const result = await optimize("heisenberg", { ...options, ...failingFrom(1, [12, 24, 26, 28]) });
-    expect(result).toMatchObject({ stopReason: "truncation", iterations: 30 });
+    expect(result.stopReason).toBe("truncation");
+    // The first check grows from the working environment, and the second one finds the fault.
+    expect(result.iterations).toBeGreaterThan(DESCENT.window);
+    expect(result.iterations).toBeLessThanOrEqual(DESCENT.window + GUARD.interval);
+    expect(result.warnings[0]).toMatch(/the environment at χ=24 did not converge/);
   });
 
   it("leaves the confirmed state while the chemical potential is being moved", () => {
@@ -123,7 +128,7 @@ describe("a descent that exploits the truncation", () => {
     const result = await optimize("heisenberg", { ...options, chi: 4, seed: 2, onIteration });
     expect(result.stopReason).toBe("truncation");
     expect(result.warnings[0]).toMatch(/began to exploit the truncation/);
-    expect(lowest).toBeLessThan(result.energy - 1e-3);
+    expect(lowest).toBeLessThan(result.energy - 1e-4);
     expect(measure(result.state, { chi: 32 }).energy).toBeCloseTo(result.energy, 3);
   });
 

@@ -42,7 +42,7 @@ it("gives means within their errors of the exact sums, as often as it should", (
 });
 
 it("follows plaquette terms out of configurations of little weight", async () => {
-  const { state } = await evolve("toric-code", { size: "3x3", tau: 0.5, tolerance: 1e-8 });
+  const { state } = await evolve("toric-code", { size: "3x3", tau: 0.5, maxIterations: 30 });
   const rough = withNoise(state, 0.05, false, Random.seeded(1));
   const [sampled, summed] = ([1024, "all"] as const).map((samples) =>
     measure(rough, { model: "toric-code", sample: true, samples, chains: 32 }),

@@ -7,7 +7,7 @@ import { areCompatible, type Tensor } from "../../tensor/tensor.ts";
 import { roomyTransient, transient } from "../../tensor/transient.ts";
 import { directionChange } from "../directions.ts";
 import type { Goal } from "../scheme.ts";
-import { type CtmState, ctmrgStep, keepingSizesOf, keptLegs, limitAt } from "./cell-step.ts";
+import { type CtmState, ctmrgStep, keepingSizesOf, keptLegs } from "./cell-step.ts";
 import type { CtmNetwork } from "./geometry.ts";
 import { BondTruncation } from "./truncation.ts";
 
@@ -18,7 +18,7 @@ const SLOWEST_FALL = 0.5;
 /**
  * The last states before the cut can go on mixing with the next ones, though they weigh next to nothing. So entries may move by
  * `excess` times the tolerance, once all that can be measured moves by only this `share` of it. Below `leastTolerance` they may
- * not, since the linear solve for so exact a gradient would founder on them.
+ * not, since the linear solve for so exact a gradient would founder on them. Nor is a change above `mostChange` any mere mixing.
  */
 const AT_REST = { excess: 30, share: 0.1, leastTolerance: 1e-6, mostChange: 3e-3 };
 /** Entries that move by less than this only jitter with rounding. */
@@ -46,7 +46,9 @@ export interface CellIteration {
 export const cellIteration = (network: CtmNetwork, tensors: CtmState, chi: number): CellIteration => ({
   network,
   tensors,
-  truncations: keptLegs(tensors).map((leg, cut) => new BondTruncation(limitAt(network, cut, chi), leg)),
+  truncations: keptLegs(tensors).map(
+    (leg, cut) => new BondTruncation(chi * network.geometry.breadth(cut), leg),
+  ),
   spectra: [],
   history: NO_HISTORY,
   truncationError: 0,
@@ -108,7 +110,8 @@ function judge(
       history.bondEnvironments[side] ? directionChange(history.bondEnvironments[side], now) : 1,
     ),
   );
-  const excess = tolerance < AT_REST.leastTolerance ? 1 : Math.max(1, Math.min(AT_REST.excess, AT_REST.mostChange / tolerance));
+  const mayExceed = AT_REST.leastTolerance <= tolerance && tolerance < AT_REST.mostChange;
+  const excess = mayExceed ? Math.min(AT_REST.excess, AT_REST.mostChange / tolerance) : 1;
   const ofBoth = Math.max(ofEntries / excess, ofBonds / AT_REST.share);
   if (ofBoth <= tolerance)
     return { ofEntries, residual: ofBoth, isConverged: true, drifts: false, history: NO_HISTORY };

@@ -14,7 +14,7 @@ import { inParts, memoryOfSteps, type Scheme, type SchemeName } from "../scheme.
 import { closedByCorners } from "../strip.ts";
 import { type CellIteration, cellIteration, judgedStep, localChange } from "./cell-convergence.ts";
 import { implicitCtm } from "./cell-implicit.ts";
-import { type CtmState, chiOf, limitAt, packCtm, unpackCtm } from "./cell-step.ts";
+import { type CtmState, chiOf, packCtm, unpackCtm } from "./cell-step.ts";
 import { unrolledCtm } from "./cell-unrolled.ts";
 import type { CornersAndEdges, CtmGeometry, CtmNetwork } from "./geometry.ts";
 import { SQUARE_GEOMETRY } from "./square-move.ts";
@@ -27,7 +27,9 @@ function coldStart(network: CtmNetwork, boundary: CornersAndEdges, chi: number):
     Random.seeded(1).tensorOn([UNIT_LEG, network.geometry.columns(network, cut).bond.dual, UNIT_LEG]);
   return {
     ...boundary,
-    subspaces: boundary.edges.map((_, cut) => orthonormalSubspace(firstVector(cut), UNIT_LEG, limitAt(network, cut, chi))),
+    subspaces: boundary.edges.map((_, cut) =>
+      orthonormalSubspace(firstVector(cut), UNIT_LEG, chi * network.geometry.breadth(cut)),
+    ),
     gauges: boundary.edges.map(() => identity(1)),
   };
 }

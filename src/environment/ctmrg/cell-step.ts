@@ -48,13 +48,11 @@ export function unpackCtm({ sites }: CtmNetwork, tensors: readonly Tensor[]): Ct
 /** The bond at each cut. */
 export const keptLegs = ({ gauges }: CtmState): Leg[] => gauges.map(({ legs }) => legs[1]);
 
-/** The most states that a cut keeps. */
-export const limitAt = (network: CtmNetwork, cut: number, chi: number): number =>
-  chi * network.geometry.breadth(network, cut);
-
 /** The least χ that allows for all those bonds. */
 export const chiOf = (network: CtmNetwork, state: CtmState): number =>
-  Math.max(...dimensionsOf(keptLegs(state)).map((size, cut) => Math.ceil(size / limitAt(network, cut, 1))));
+  Math.max(
+    ...dimensionsOf(keptLegs(state)).map((size, cut) => Math.ceil(size / network.geometry.breadth(cut))),
+  );
 
 /** Which part a cut keeps of the leg that its singular values are on. */
 export type Keep = (offered: Leg, values: Float64Array, cut: number) => Leg;
@@ -161,7 +159,7 @@ export function ctmrgStep(
     return orthonormalSubspace(
       transport ? contract("i a, a m k -> i m k", transport, vectors) : vectors,
       gauge.legs[1],
-      limitAt(network, cut, chi),
+      chi * network.geometry.breadth(cut),
     );
   });
   return {

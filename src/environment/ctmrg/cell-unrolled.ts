@@ -4,7 +4,6 @@
  */
 
 import { recompute } from "../../autodiff/custom.ts";
-import type { ContractionSettings } from "../scheme.ts";
 import { add, normalize, scale } from "../../autodiff/operations.ts";
 import { withoutTape } from "../../autodiff/tape.ts";
 import { Failure } from "../../errors.ts";
@@ -13,6 +12,7 @@ import { rebuiltFrom, tensorsOf } from "../../tensor/network.ts";
 import { Random } from "../../tensor/random.ts";
 import type { Tensor } from "../../tensor/tensor.ts";
 import { REMEDIES } from "../environment.ts";
+import type { ContractionSettings } from "../scheme.ts";
 import { cellIteration, judgedStep } from "./cell-convergence.ts";
 import { type CtmState, chiOf, ctmrgStep, keepingSizesOf, packCtm, unpackCtm } from "./cell-step.ts";
 import type { CornersAndEdges, CtmNetwork } from "./geometry.ts";

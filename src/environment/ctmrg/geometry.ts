@@ -53,7 +53,7 @@ export interface CtmGeometry {
   /** The environment at χ=1. `boundaries` holds, for each site, what closes its first leg. */
   boundaryTensors(network: CtmNetwork, boundaries: readonly Tensor[]): CornersAndEdges;
   /** How many times χ states a cut keeps. */
-  breadth(network: CtmNetwork, cut: number): number;
+  breadth(cut: number): number;
   rows(network: CtmNetwork, cut: number): FarEnd;
   columns(network: CtmNetwork, cut: number): FarEnd;
   /** One of the edges, or a tensor in its place, with its bonds weighted as the lattice does. */

@@ -11,9 +11,6 @@
  * A side has two cuts, for its outer and its inner bond. The paper splits the grown pair of edges by an SVD before the inner cut.
  * Here the pair stays whole, and the cut is weighted by the new corners alone. The old edges
  * will not do as weights: their bonds have another gauge, and that mismatch grows from step to step.
- *
- * The inner cut runs through a site's own neighbourhood, and nearly all the error of the energy arises there. So it keeps D·χ
- * states, where the paper keeps χ. That costs little, since no corner has an inner bond.
  */
 import { contract } from "../../autodiff/contract.ts";
 import { regroup } from "../../autodiff/operations.ts";
@@ -35,6 +32,12 @@ const A = 0;
 const B = 1;
 const OUTER = 0;
 const INNER = 1;
+
+/**
+ * With χ states at both cuts, as in the paper, nearly all the error of the energy comes from the inner one. With this many times χ
+ * there, the two are alike. That costs little, since no corner has an inner bond.
+ */
+const INNER_BREADTH = 2;
 
 function move<Cut extends Projectors>(
   network: CtmNetwork,
@@ -119,7 +122,7 @@ export const TRIANGULAR_GEOMETRY: CtmGeometry = {
     const corners = boundaries.map((boundary) => regroup("m -> () m ()", boundary));
     return { corners, edges: corners.flatMap((corner, k) => [corner, corners[sideAt(cell, k, 1)]]) };
   },
-  breadth: ({ sites }, cut) => (cut % 2 === OUTER ? 1 : Math.round(Math.sqrt(Math.max(...sites[cut >> 1].shape)))),
+  breadth: (cut) => (cut % 2 === OUTER ? 1 : INNER_BREADTH),
   columns({ cell, sites }, cut) {
     const isOuter = cut % 2 === OUTER;
     const last = isOuter ? sideAt(cell, cut >> 1, 2, 2) : sideAt(cell, cut >> 1, 3, 3);

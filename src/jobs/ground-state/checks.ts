@@ -16,7 +16,10 @@ export function patience({ start, descent }: Progress): number {
 /** The error of an energy is about the square of the truncation error. A search that exploits it makes that grow. */
 function isSuspect(problem: Problem, progress: Progress): boolean {
   const { iterations, growth, shareOfGain } = GUARD.suspicion;
-  const [was, is] = [progress.checkedTruncation ** 2, progress.descent.point.environment.truncationError ** 2];
+  const [was, is] = [
+    progress.checkedTruncation ** 2,
+    progress.descent.point.environment.truncationError ** 2,
+  ];
   if (progress.records.length - progress.lastChecked < iterations || is <= growth * was) return false;
   return is - was > shareOfGain * (gain(problem, progress, iterations) ?? Number.POSITIVE_INFINITY);
 }
@@ -26,7 +29,8 @@ export function isCheckDue(problem: Problem, progress: Progress): boolean {
   const { records, lastChecked, stageBegan, start } = progress;
   const isFirst = start === null && lastChecked === stageBegan;
   return (
-    records.length - lastChecked >= (isFirst ? DESCENT.window : GUARD.interval) || isSuspect(problem, progress)
+    records.length - lastChecked >= (isFirst ? DESCENT.window : GUARD.interval) ||
+    isSuspect(problem, progress)
   );
 }
 
@@ -35,7 +39,13 @@ export function hasOutgrownChi(problem: Problem, progress: Progress): boolean {
   const { energy, workingEnergy } = progress.records[progress.records.length - 1];
   const rise = ((energy ?? workingEnergy) - workingEnergy) / problem.model.scale;
   const { iterations, shareOfGain } = GUARD.suspicion;
-  return rise > Math.max(GUARD.harmlessRise, shareOfGain * (gain(problem, progress, iterations) ?? Number.POSITIVE_INFINITY));
+  return (
+    rise >
+    Math.max(
+      GUARD.harmlessRise,
+      shareOfGain * (gain(problem, progress, iterations) ?? Number.POSITIVE_INFINITY),
+    )
+  );
 }
 
 /** Has the guard check the present state. `warning` is set if the descent must not go on from it. */
@@ -45,7 +55,11 @@ export function check(
   mustBePrecise: boolean,
 ): { next: Progress; warning?: string } {
   const { point } = progress.descent;
-  const checked = { ...progress, lastChecked: progress.records.length, checkedTruncation: point.environment.truncationError };
+  const checked = {
+    ...progress,
+    lastChecked: progress.records.length,
+    checkedTruncation: point.environment.truncationError,
+  };
   const advice = "The result is the best state before that. Raise --chi to go further.";
   try {
     // With nothing confirmed to fall back on, a precise check takes all the steps that it may.

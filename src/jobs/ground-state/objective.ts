@@ -24,7 +24,7 @@ export interface StatePoint extends Iterate {
   /** The χ asked for, which the environment may not have needed in full. */
   readonly chi: number;
   readonly environment: Convergence;
-  /** To which its environment was converged. */
+  /** Its value is as exact as in an environment that is converged to this. */
   readonly tolerance: number;
 }
 
@@ -39,7 +39,8 @@ interface Effort {
   readonly gradientNorm: number;
   readonly warm?: Convergence;
   readonly patience?: number;
-  readonly isTrial?: boolean;
+  /** Whether its environment may stop far short of the tolerance, since the correction makes up for that. */
+  readonly mayLag?: boolean;
   /** Whether an environment will do in which only local values have settled, for a state that must not be given up. */
   readonly mayBeLocal?: boolean;
 }
@@ -47,13 +48,18 @@ interface Effort {
 /** The optimiser that solves for one tensor varies its ket apart from its bra, which breaks the symmetry of their swap. */
 export const maySwap = ({ optimizer }: Problem["settings"]): boolean => optimizer !== "sweep";
 
+/**
+ * The gradient's linear solve tells how far the energy would still move if the environment went on to its fixed point. With that
+ * correction, the energy's error is of second order. The optimiser that solves for one tensor needs the environment itself.
+ */
+const isCorrected = ({ contraction, optimizer }: Problem["settings"]): boolean =>
+  contraction === "ctmrg" && optimizer !== "sweep";
+
 /** The energy and its gradient: `environmentOf` and `energy` run on the tape, and `valueAndGradient` goes back through them. */
 function evaluate({ model, settings }: Problem, rough: Peps, effort: Effort): StatePoint {
-  const { chi, gradientNorm, warm, patience = Number.POSITIVE_INFINITY, mayBeLocal } = effort;
+  const { chi, gradientNorm, warm, patience = Number.POSITIVE_INFINITY, mayBeLocal, mayLag } = effort;
   const state = normalizedState(rough);
   const tolerance = toleranceFor(ACCURACY.environment, gradientNorm);
-  const isCorrected = settings.contraction === "ctmrg";
-  const mayLag = isCorrected && effort.isTrial && maySwap(settings) && !warm?.drifts && !mayBeLocal;
   let correction = 0;
   const options = {
     chi,
@@ -61,7 +67,7 @@ function evaluate({ model, settings }: Problem, rough: Peps, effort: Effort): St
     maySwap: maySwap(settings),
     tolerance: mayLag ? ACCURACY.lag * tolerance : tolerance,
     onCorrection(more: number): void {
-      if (isCorrected) correction += more;
+      if (isCorrected(settings)) correction += more;
     },
     maxSteps: Math.min(patience, settings.environmentSteps),
     acceptableLocalChange: mayBeLocal ? ACCEPTABLE_LOCAL_CHANGE : undefined,
@@ -139,7 +145,8 @@ export function landscapeAt(
     gradientNorm: leastGradient,
     warm: from.environment,
     patience,
-    isTrial: true,
+    // An environment whose bases drift, or that is critical, has no fixed point to correct it by.
+    mayLag: isCorrected(problem.settings) && !from.environment.drifts && !from.environment.isLocal,
     mayBeLocal: from.environment.isLocal,
   };
   return {

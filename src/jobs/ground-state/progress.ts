@@ -82,5 +82,5 @@ export function leastGradient({ model }: Problem, progress: Progress): number {
   if (recent.length < ACCURACY.recentIterations) return least;
   const energies = recent.map(({ workingEnergy }) => workingEnergy / model.scale);
   const gain = (Math.max(...energies) - Math.min(...energies)) / (recent.length - 1);
-  return Math.min(least, Math.max(ACCURACY.gradientPerRootOfGain * Math.sqrt(gain), ACCURACY.leastShare * least));
+  return Math.min(least, Math.max(Math.sqrt(gain), ACCURACY.leastShare * least));
 }
