@@ -199,6 +199,8 @@ export const DESCENT = {
   maxMove: 0.5,
   /** Where so many environments fail in one line search, shorter steps fare no better. */
   maxFailures: 3,
+  /** A trial whose gradient is this many times the present one, and above this, has an unstable environment. */
+  wildGradient: 1e4,
   /** With a gradient below this, a line search that fails has met rounding, not an obstacle. */
   flatGradient: 1e-5,
   /** To pass a jump of the working energy, a step may give back this share of what the last window has gained. */

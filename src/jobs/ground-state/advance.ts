@@ -13,7 +13,7 @@ import { afterEnding, type Ending } from "./endings.ts";
 import { withBetterSpiral } from "./free-spiral.ts";
 import { candidateAt, errorOf } from "./guard.ts";
 import { landscapeAt } from "./objective.ts";
-import { gain, leastGradient, type Progress, stageRecords } from "./progress.ts";
+import { gain, latestGain, leastGradient, type Progress, stageRecords } from "./progress.ts";
 import { rebalanced } from "./rebalance.ts";
 import { retuned } from "./retune.ts";
 import { hasLostRace } from "./short-starts.ts";
@@ -53,11 +53,8 @@ function hasSettled(problem: Problem, progress: Progress): boolean {
 }
 
 /** The working energy jumps where two values cross at the cut, by up to its error. Passing that must not undo the latest gains. */
-function passableJump(problem: Problem, progress: Progress): number {
-  const count = Math.min(DESCENT.window, stageRecords(progress).length - 1);
-  const gained = count > 0 ? (gain(problem, progress, count) ?? 0) : 0;
-  return Math.min(errorSoFar(problem, progress), DESCENT.shareGivenBack * gained);
-}
+const passableJump = (problem: Problem, progress: Progress): number =>
+  Math.min(errorSoFar(problem, progress), DESCENT.shareGivenBack * latestGain(problem, progress));
 
 /** A larger χ smooths a kink out. At the last χ, the descent gives up only when it keeps meeting kinks and gets nowhere. */
 function hasMetKink(problem: Problem, progress: Progress): boolean {

@@ -3,11 +3,11 @@
 import { NumericalError, unlessFailing } from "../../errors.ts";
 import { hasRoom } from "../footprint.ts";
 import type { Problem } from "../settings.ts";
-import { DESCENT, NOISE } from "../tuning.ts";
+import { CHI, DESCENT, NOISE } from "../tuning.ts";
 import { nextStart } from "./begin.ts";
 import { againstBound, confirmedProduct } from "./bound.ts";
 import type { Confirmed } from "./guard.ts";
-import type { Progress } from "./progress.ts";
+import { latestGain, type Progress } from "./progress.ts";
 import { wantsMoreStarts } from "./short-starts.ts";
 import { atChi, bestConfirmed, endingOnFailure, nextChi, wantedChi, withNoiseAt } from "./stages.ts";
 
@@ -16,6 +16,10 @@ export interface Ending {
   readonly reason: "converged" | "stalled" | "truncation";
   readonly warning?: string;
 }
+
+/** Whether χ is too small, however small the energy's error: the guard has objected, or a descent that was still gaining is stuck. */
+const blamesChi = (problem: Problem, progress: Progress, { reason }: Ending): boolean =>
+  reason === "truncation" || (reason === "stalled" && latestGain(problem, progress) > CHI.errorGoal);
 
 /** The exact symmetries of a state can keep its environment or its gradient from converging, and noise breaks them. */
 function nextStage(problem: Problem, progress: Progress, chi: number): Progress {
@@ -65,7 +69,7 @@ function afterLastStage(problem: Problem, progress: Progress, ending: Ending): P
   const hadSettled =
     best && best !== progress.best && best.gradientNorm < DESCENT.steepGradient * problem.model.scale;
   const end: Ending = hadSettled ? { reason: "converged" } : ending;
-  const wanted = wantedChi(problem, { ...progress, best }, end.reason === "truncation");
+  const wanted = wantedChi(problem, { ...progress, best }, blamesChi(problem, progress, end));
   const isHeldDown = wanted !== undefined && !hasRoom(problem.model, { ...problem.settings, chi: wanted });
   const ofMemory = `There is not the memory to raise χ from ${chi} to ${wanted}, so the state is only the best that χ=${chi} can find. Resume the run with more memory.`;
   const warning = isHeldDown ? [end.warning, ofMemory].filter(Boolean).join(" ") : end.warning;
@@ -83,7 +87,7 @@ export function afterEnding(problem: Problem, progress: Progress, ending: Ending
     wantsMoreStarts(problem, records, start) &&
     nextStart(problem, { ...progress, bestOfEarlierStarts: best }, start + 1);
   if (next && !(next instanceof NumericalError)) return next;
-  const chi = start === null ? nextChi(problem, progress, ending.reason === "truncation") : undefined;
+  const chi = start === null ? nextChi(problem, progress, blamesChi(problem, progress, ending)) : undefined;
   // A short start may still be on its way down, to gains that are too small for it to wait for.
   if (best && (standing === "above" || (standing === "at" && start === null)))
     return fromProductState(problem, progress, best, ending);

@@ -155,7 +155,16 @@ export function landscapeAt(
       if (failures >= DESCENT.maxFailures) return undefined;
       trials.count++;
       try {
-        return evaluate(problem, { ...from.state, sites: unflatten(position, from.state.sites) }, effort);
+        const point = evaluate(
+          problem,
+          { ...from.state, sites: unflatten(position, from.state.sites) },
+          effort,
+        );
+        if (length(point.gradient) > DESCENT.wildGradient * Math.max(1, gradientNorm))
+          throw new NumericalError(
+            `the environment at χ=${from.chi} is so unstable that its gradient diverges`,
+          );
+        return point;
       } catch (error) {
         if (!(error instanceof NumericalError)) throw error;
         trials.failure = error;

@@ -8,7 +8,7 @@ import { length } from "../../tensor/vector.ts";
 import type { Trial, TunedMu } from "../filling.ts";
 import type { IterationRecord } from "../records.ts";
 import type { Problem } from "../settings.ts";
-import { ACCURACY } from "../tuning.ts";
+import { ACCURACY, DESCENT } from "../tuning.ts";
 import type { Confirmed } from "./guard.ts";
 import type { StatePoint } from "./objective.ts";
 
@@ -67,6 +67,12 @@ export function gain({ model }: Problem, progress: Progress, count: number): num
   const records = stageRecords(progress).slice(-count - 1);
   if (records.length <= count) return undefined;
   return (records[0].workingEnergy - records[count].workingEnergy) / model.scale;
+}
+
+/** What the last window has gained, or as much of one as there is at this χ. */
+export function latestGain(problem: Problem, progress: Progress): number {
+  const count = Math.min(DESCENT.window, stageRecords(progress).length - 1);
+  return count > 0 ? (gain(problem, progress, count) ?? 0) : 0;
 }
 
 /**

@@ -9,6 +9,7 @@ namespace tapeps {
 using Index = std::int64_t;
 
 constexpr int kMaxLanes = 8;
+constexpr int kTileVectors = 3;
 // A packed block of B, kDepthBlock × kVectorBlock vectors, fits in the second-level cache.
 constexpr Index kDepthBlock = 256;
 constexpr Index kVectorBlock = 24;

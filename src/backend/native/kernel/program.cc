@@ -70,6 +70,10 @@ void multiply(const Product& p, const Tiles& tiles, int threads) {
       rowBlocks = threads;
     }
   }
+  // Where there are many, blocks end on whole tiles.
+  const Index unit = vectors >= 4 * kVectorBlock ? kTileVectors : 1, units = divideUp(vectors, unit);
+  columnBlocks = std::min(columnBlocks, units);
+  const auto firstOf = [&](Index column) { return std::min(vectors, units * column / columnBlocks * unit); };
   const Index blocks = p.batch.size * columnBlocks * rowBlocks;
   const Index tasks = std::min<Index>(blocks, 8 * threads);
   Pool::shared().run(tasks, threads, [&](Index task) {
@@ -79,8 +83,7 @@ void multiply(const Product& p, const Tiles& tiles, int threads) {
       const Index row = block % rowBlocks, column = block / rowBlocks % columnBlocks;
       tiles.multiply(p,
                      {block / rowBlocks / columnBlocks, p.rows.size * row / rowBlocks,
-                      p.rows.size * (row + 1) / rowBlocks, vectors * column / columnBlocks,
-                      vectors * (column + 1) / columnBlocks},
+                      p.rows.size * (row + 1) / rowBlocks, firstOf(column), firstOf(column + 1)},
                      packed);
     }
   });

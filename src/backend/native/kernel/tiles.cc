@@ -12,6 +12,8 @@ namespace {
 
 // A sum this long leaves time to fetch what comes after it.
 constexpr Index kLongDepth = 128;
+// The numbers in a line of the cache.
+constexpr Index kLine = 8;
 
 // One vector of columns, placed in B and C.
 struct Columns {
@@ -56,22 +58,33 @@ __attribute__((noinline)) void scatter(const Strip& strip, int rows, const Colum
 }
 
 // Rows × Vectors sums stay in registers. A is read where it lies; B comes from the packed panel.
-template <int Rows, int Vectors>
-void tile(const Strip& strip, const Vector* panel, const Columns* columns) {
+// `ahead` is a row of A that a later tile will need.
+template <int Rows, int Vectors, bool IsLong>
+void tile(const Strip& strip, const Vector* panel, const Columns* columns, const double* ahead) {
   Vector sums[Vectors][Rows] = {};
   const double* rows[Rows];
   UNROLL for (int i = 0; i < Rows; ++i) rows[i] = strip.a + strip.rowsInA[i];
-  if (strip.depth >= kLongDepth) {
-    UNROLL for (int j = 0; j < Vectors; ++j) {
-      UNROLL for (int i = 0; i < Rows; ++i) __builtin_prefetch(columns[j].c + columns[j].lanes->c[0] + strip.rowsInC[i], 1);
+  const Index *k = strip.depthInA, *end = k + strip.depth;
+  const auto addUpTo = [&](const Index* stop) __attribute__((always_inline)) {
+    for (; k != stop; ++k, panel += Vectors) {
+      UNROLL for (int i = 0; i < Rows; ++i) {
+        const double factor = rows[i][*k];
+        UNROLL for (int j = 0; j < Vectors; ++j) sums[j][i] += factor * panel[j];
+      }
+    }
+  };
+  if constexpr (IsLong) {
+    // The fetches are spread over the sum, since a burst of them would stall it.
+    for (int turn = 0; end - k >= 2 * kLine; ++turn) {
+      __builtin_prefetch(ahead + k[0], 0, 2);
+      __builtin_prefetch(ahead + k[kLine], 0, 2);
+      if (turn < Rows) {
+        UNROLL for (int j = 0; j < Vectors; ++j) __builtin_prefetch(columns[j].c + columns[j].lanes->c[0] + strip.rowsInC[turn], 1);
+      }
+      addUpTo(k + 2 * kLine);
     }
   }
-  for (const Index *k = strip.depthInA, *end = k + strip.depth; k != end; ++k, panel += Vectors) {
-    UNROLL for (int i = 0; i < Rows; ++i) {
-      const double factor = rows[i][*k];
-      UNROLL for (int j = 0; j < Vectors; ++j) sums[j][i] += factor * panel[j];
-    }
-  }
+  addUpTo(end);
   UNROLL for (int j = 0; j < Vectors; ++j) {
     const Lanes lanes = *columns[j].lanes;
     if (lanes.adjacentInC) {
@@ -88,14 +101,14 @@ void tile(const Strip& strip, const Vector* panel, const Columns* columns) {
   }
 }
 
-using Tile = void (*)(const Strip&, const Vector*, const Columns*);
+using Tile = void (*)(const Strip&, const Vector*, const Columns*, const double*);
 
-template <int Rows = kTileRows>
+template <bool IsLong, int Rows = kTileRows>
 Tile tileFor(int rows, int vectors) {
   if constexpr (Rows > 1) {
-    if (rows < Rows) return tileFor<Rows - 1>(rows, vectors);
+    if (rows < Rows) return tileFor<IsLong, Rows - 1>(rows, vectors);
   }
-  return vectors == 3 ? tile<Rows, 3> : vectors == 2 ? tile<Rows, 2> : tile<Rows, 1>;
+  return vectors == 3 ? tile<Rows, 3, IsLong> : vectors == 2 ? tile<Rows, 2, IsLong> : tile<Rows, 1, IsLong>;
 }
 
 void multiply(const Product& p, const Block& block, double* scratch) {
@@ -120,11 +133,13 @@ void multiply(const Product& p, const Block& block, double* scratch) {
       const Strip strip{p.a + p.batch.a[block.batch], p.rows.a + row, p.rows.c + row, p.depth.a + k, depth, k > 0};
       for (int v = 0, width, ahead = height; v < vectors; v += width, ++ahead) {
         width = piece(vectors - v, kTileVectors);
-        // Each tile fetches one row of the next strip.
-        if (depth >= kLongDepth && row + ahead < block.endRow) {
-          for (Index i = 0; i < depth; i += 8) __builtin_prefetch(strip.a + strip.rowsInA[ahead] + strip.depthInA[i], 0, 2);
+        if (depth < kLongDepth) {
+          tileFor<false>(height, width)(strip, packed + v * depth, columns + v, nullptr);
+        } else {
+          // Each tile fetches one row of the next strip.
+          const double* next = strip.a + strip.rowsInA[row + ahead < block.endRow ? ahead : 0];
+          tileFor<true>(height, width)(strip, packed + v * depth, columns + v, next);
         }
-        tileFor(height, width)(strip, packed + v * depth, columns + v);
       }
     }
   }

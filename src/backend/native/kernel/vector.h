@@ -21,7 +21,6 @@ constexpr int kLanes = 2, kTileRows = 8;
 #else
 constexpr int kLanes = 2, kTileRows = 4;
 #endif
-constexpr int kTileVectors = 3;
 
 typedef double Vector __attribute__((vector_size(8 * kLanes), aligned(8), may_alias));
 
