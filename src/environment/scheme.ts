@@ -50,6 +50,8 @@ export interface MemoryUse {
   readonly shareOfTerms: number;
   /** The tensors of χ²D² numbers that are stored, as by a Krylov solver. */
   readonly storedEdges: number;
+  /** Those in one vector of the gradient's linear solve, where they are not counted above. */
+  readonly unknownEdges?: number;
 }
 
 /** `State` is whatever the scheme carries from one step to the next. */
@@ -80,15 +82,16 @@ export interface Scheme<State = unknown> {
   memory(cell: Cell, withGradient: boolean): MemoryUse;
 }
 
-/** The Krylov vectors of a gradient's linear solve, for each slab of a step; and those of a transfer matrix's spectrum. */
-const KRYLOV_EDGES = { gradient: 60, spectrum: 270 };
+/** In edges: the unknowns of a gradient's linear solve, for each slab of a step; and the Krylov vectors of a transfer matrix's spectrum. */
+const KRYLOV_EDGES = { gradient: 1.5, spectrum: 270 };
 
 /** The usual memory of a scheme on the infinite lattice. For `slabs`, count the enlarged corners that a step holds at once. */
 export const memoryOfSteps = (slabs: number, withGradient: boolean, widening = 0): MemoryUse => ({
   slabs,
   widening,
   shareOfTerms: 1,
-  storedEdges: withGradient ? KRYLOV_EDGES.gradient * slabs : KRYLOV_EDGES.spectrum,
+  storedEdges: withGradient ? 0 : KRYLOV_EDGES.spectrum,
+  unknownEdges: KRYLOV_EDGES.gradient * slabs,
 });
 
 /** Splits a list into `count` lists of equal length, as a warm start is unpacked. */

@@ -5,6 +5,7 @@ import { isTooLargeToKeep } from "../environment/frugal.ts";
 import { longestPath } from "../evolve/gates.ts";
 import { parseCell } from "../geometry/cell.ts";
 import { extentOf } from "../geometry/position.ts";
+import { basisSize } from "../linalg/gmres.ts";
 import { energyPatches } from "../measure/energy.ts";
 import { availableMemory, formatBytes, requireMemory } from "../memory.ts";
 import type { Conserved } from "../model/conservation.ts";
@@ -53,6 +54,7 @@ function numbers(model: Model, size: Size, withGradient: boolean): number {
     widening,
     shareOfTerms,
     storedEdges,
+    unknownEdges = 0,
   } = schemeFor(cell, contraction).memory(cell, withGradient);
   const slab = (dimension: number): number => share * dimension ** 2 * D ** 4;
   const slabsAt = (dimension: number): number =>
@@ -68,15 +70,19 @@ function numbers(model: Model, size: Size, withGradient: boolean): number {
     Math.min((2 * d + d * d) * slab(dimension) * D ** widening, 2 * HUGE);
   const measuring = (dimension: number): number =>
     (slabsAt(dimension) + halves) * slab(dimension) + network(dimension);
-  const stored = share * storedEdges * chi ** 2 * D ** 2;
+  const edge = share * chi ** 2 * D ** 2;
+  const stored = storedEdges * edge;
   if (!withGradient) return measuring(chi) + stored;
+  const unknowns = unknownEdges * edge;
+  const { usual, besideBasis } = MEMORY.krylovVectors;
+  const solver = unknowns * Math.min(usual, basisSize((size.complex ? 2 : 1) * unknowns) + besideBasis);
   const tape = (MEMORY.tapedSlabs * slabsAt(chi) + 2 * halves) * slab(chi);
   // For each tensor: its norm matrix a few times over, and two vectors for each remembered step.
   const entries = D ** bondCount(name);
   const optimizer =
     cell.labels.length *
     (share * MEMORY.normMatrices * entries ** 2 + 2 * METHODS.lbfgs.memory * d * entries);
-  return measuring(checkChiFor(chi)) + tape + stored + optimizer;
+  return measuring(checkChiFor(chi)) + tape + stored + solver + optimizer;
 }
 
 export const footprint = (model: Model, size: Size, withGradient: boolean): number =>

@@ -420,6 +420,8 @@ export const MEMORY = {
   /** The tape of one step holds this many times the step's own slabs. */
   tapedSlabs: 5,
   normMatrices: 3,
+  /** A linear solve seldom holds more vectors than the usual ones, and needs a few beside its basis. */
+  krylovVectors: { usual: 40, besideBasis: 4 },
   /** Charges leave one in so many entries of a large tensor, or fewer. */
   sparsity: { parity: 2, sz: 4.5, n: 4.5, "n,sz": 16 },
   /** For the variance: the ends of channels, with the Krylov vectors that sum them. */

@@ -21,6 +21,12 @@ export interface GmresResult {
 
 type Operator = (x: Vector) => Vector;
 
+/** A longer basis converges sooner. It holds up to `most` vectors, but beyond the `least` only as many as fit in so many `numbers`. */
+const BASIS = { least: 16, most: 80, numbers: 1.5 * 2 ** 27 };
+
+export const basisSize = (length: number): number =>
+  Math.max(BASIS.least, Math.min(BASIS.most, Math.floor(BASIS.numbers / length)));
+
 /** Rounding up to this fraction of the right-hand side befalls well-posed systems too. */
 const HARMLESS_ROUNDING = 1e-12;
 
@@ -95,7 +101,7 @@ export function gmres(apply: Operator, b: Vector, options: GmresOptions): GmresR
 function restarted(
   apply: Operator,
   b: Vector,
-  { tolerance, maxSteps, restart = 80 }: GmresOptions,
+  { tolerance, maxSteps, restart = basisSize(b.length) }: GmresOptions,
 ): GmresResult {
   const norm = length(b);
   const solution = new Float64Array(b.length);

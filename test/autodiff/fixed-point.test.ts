@@ -32,6 +32,20 @@ it("differentiates Heron's square root", () => {
   expect(gradient.item()).toBeCloseTo(1 / 6, 12);
 });
 
+it("corrects the value of a rough solution to second order", () => {
+  const heron: Step = ([x], [a]) => [scale(add(x, divide(a, x)), 0.5)];
+  for (const error of [1e-2, 1e-3, -1e-4]) {
+    const onCorrection = vi.fn<(correction: number) => void>();
+    const cube = (a: Tensor): Tensor => {
+      const [x] = fixedPoint(heron, [scalar(3 + error)], [a], { onCorrection });
+      return multiply(multiply(x, x), x);
+    };
+    const { value } = valueAndGradient(cube, scalar(9));
+    expect(Math.abs(value - 27)).toBeGreaterThan(26 * Math.abs(error));
+    expect(Math.abs(value + onCorrection.mock.calls[0][0] - 27)).toBeLessThan(20 * error ** 2);
+  }
+});
+
 it("differentiates a fixed point that iteration would run away from", () => {
   // x = a·x + b gives x = b/(1 − a).
   const line: Step = ([x], [a, b]) => [add(multiply(a, x), b)];
