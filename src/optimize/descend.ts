@@ -18,6 +18,8 @@ export interface Landscape<P extends Iterate> {
   readonly noise: number;
   /** How far they can jump, unseen by the gradient. */
   readonly jump?: number;
+  /** Whether the gradient can jump too. */
+  readonly hasKinks?: boolean;
   /** The longest move. */
   readonly maxMove: number;
 }
@@ -76,7 +78,7 @@ export function descend<P extends Iterate>(
   if (history.length > 0) {
     const direction = method.direction(from.gradient, history, landscape.precondition);
     const longest = Math.max(...history.slice(-TRUST.moves).map(({ move }) => length(move)));
-    const firstStep = Math.min(1, (TRUST.growth * longest) / length(direction));
+    const firstStep = landscape.hasKinks ? Math.min(1, (TRUST.growth * longest) / length(direction)) : 1;
     const point = searchAlong(landscape, from, direction, method, firstStep);
     if (point) return extend(history, point);
   }

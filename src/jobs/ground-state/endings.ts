@@ -24,11 +24,14 @@ const blamesChi = (problem: Problem, progress: Progress, { reason }: Ending): bo
 /** The exact symmetries of a state can keep its environment or its gradient from converging, and noise breaks them. */
 function nextStage(problem: Problem, progress: Progress, chi: number): Progress {
   const { state } = progress.best ?? progress.descent.point;
-  return endingOnFailure(
-    problem,
-    progress,
-    () => unlessFailing(() => atChi(problem, progress, chi)) ?? withNoiseAt(problem, progress, state, chi),
-  );
+  const moved = unlessFailing(() => atChi(problem, progress, chi));
+  if (moved) return moved;
+  // A search that has confirmed nothing can still fall back on the product state.
+  const bestOfEarlierStarts = bestConfirmed(problem, progress)
+    ? progress.bestOfEarlierStarts
+    : unlessFailing(() => confirmedProduct(problem, state, chi));
+  const backed = { ...progress, bestOfEarlierStarts };
+  return endingOnFailure(problem, backed, () => withNoiseAt(problem, backed, state, chi));
 }
 
 /** Ends the short starts, and goes on from the best state of all. */

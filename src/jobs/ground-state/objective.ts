@@ -178,6 +178,7 @@ export function landscapeAt(
       Math.max(PRECONDITIONER.shiftPerGradient * gradientNorm, PRECONDITIONER.leastShift),
     ),
     noise: ACCURACY.rounding + ACCURACY.noisePerTolerance * from.tolerance,
+    hasKinks: true,
     maxMove: DESCENT.maxMove * Math.sqrt(from.state.sites.length),
   };
 }
