@@ -233,6 +233,8 @@ export const GUARD = {
   /** An environment that grows to a check's χ has settled at this share of its former truncation error, or else at `loosestTolerance`. */
   unsettledShare: { rough: 0.1, precise: 0.005 },
   loosestTolerance: 1e-4,
+  /** An environment that changes by less than this in a step has chosen its fixed point. */
+  openingTolerance: 1e-2,
   /** If a fresh environment at the working χ takes more steps than this, the check starts at its own χ instead. */
   freshSteps: 500,
   /** A state can be so ill conditioned that its environment tumbles for ever at one χ. A check tries another after so many steps. */

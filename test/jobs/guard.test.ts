@@ -3,15 +3,23 @@ import { measure } from "../../src/commands/measure.ts";
 import { optimize, planSearch, type SearchHooks } from "../../src/commands/optimize.ts";
 import type * as lattice from "../../src/environment/contract-network.ts";
 import { NotConverged } from "../../src/environment/environment.ts";
+import { loadState } from "../../src/io/state-file.ts";
 import { advance } from "../../src/jobs/ground-state/advance.ts";
 import { begin } from "../../src/jobs/ground-state/begin.ts";
-import { better, type Confirmed, exploitsTruncation } from "../../src/jobs/ground-state/guard.ts";
+import {
+  better,
+  type Confirmed,
+  confirmPrecisely,
+  exploitsTruncation,
+} from "../../src/jobs/ground-state/guard.ts";
 import { GROUND_STATE, newSearch } from "../../src/jobs/ground-state/job.ts";
 import { summarise } from "../../src/jobs/ground-state/result.ts";
 import type { ProgressReport } from "../../src/jobs/records.ts";
 import type { SearchSummary } from "../../src/jobs/summary.ts";
 import { DESCENT, GUARD } from "../../src/jobs/tuning.ts";
+import { packagePath } from "../../src/package.ts";
 import type { JobResult } from "../../src/run/job.ts";
+import { energyOf } from "../support/states.ts";
 
 /** The χ at which environments fail. A state that truly cycles takes thousands of steps to show it. */
 const cycling = vi.hoisted(() => new Set<number>());
@@ -130,6 +138,16 @@ describe("a descent that exploits the truncation", () => {
     expect(result.warnings[0]).toMatch(/began to exploit the truncation/);
     expect(lowest).toBeLessThan(result.energy - 1e-4);
     expect(measure(result.state, { chi: 32 }).energy).toBeCloseTo(result.energy, 3);
+  });
+
+  it("is not confirmed at a fixed point that only its own χ leads to", () => {
+    // A search at χ=6 has found this state.
+    const state = loadState(packagePath("test/fixtures/two-fixed-points.npz"));
+    const { problem } = planSearch("heisenberg", { ...options, chi: 6 });
+    const [own, large] = [6, 32].map((chi) => energyOf(problem.model, state, chi));
+    expect(large - own).toBeGreaterThan(0.04);
+    const { energy } = confirmPrecisely(problem, { state, chi: 6, workingEnergy: own, gradientNorm: 0 });
+    expect(energy).toBeCloseTo(large, 5);
   });
 
   it("is told from one whose true energy falls too", () => {

@@ -121,18 +121,19 @@ function withRetries(
 
 const CHECKING = "checking the energy";
 
-/** An environment at the working χ that owes nothing to the search. A finite lattice has none to grow from. */
+/** An environment that owes nothing to the search, at the working χ unless another is named. A finite lattice has none to grow from. */
 function freshEnvironment(
   { settings }: Problem,
-  { state, chi, isCritical }: Candidate,
-  { tolerance, patience }: Pick<Check, "tolerance" | "patience">,
+  { state, chi: workingChi, isCritical }: Candidate,
+  { tolerance, patience, chi = workingChi }: Pick<Check, "tolerance" | "patience"> & { chi?: number },
+  start?: Convergence,
 ): Convergence | undefined {
   if (isCritical || parseCell(state.cell).isOpen) return undefined;
-  const maxSteps = Math.min(patience, GUARD.freshSteps, settings.environmentSteps);
   const options = {
     chi,
+    start,
     tolerance,
-    maxSteps,
+    maxSteps: Math.min(patience, GUARD.freshSteps, settings.environmentSteps),
     hopelessSteps: GUARD.hopelessSteps,
     maySwap: maySwap(settings),
   };
@@ -161,7 +162,10 @@ export function confirmRoughly(
   });
 }
 
-/** The check behind a result. It starts from nothing, and does most of its steps at the working χ, where they are cheap. */
+/**
+ * The check behind a result. It starts from nothing, and does most of its steps at the working χ, where they are cheap. But a state can
+ * have several fixed points, and a small χ may lead to a false one. So the first steps, which choose among them, have the check's χ.
+ */
 export const confirmPrecisely = (
   problem: Problem,
   candidate: Candidate,
@@ -169,7 +173,12 @@ export const confirmPrecisely = (
 ): Confirmed =>
   during(CHECKING, () => {
     const effort = { tolerance: GUARD.preciseTolerance, patience };
-    const from = freshEnvironment(problem, candidate, effort);
+    const opening = freshEnvironment(problem, candidate, {
+      chi: checkChiFor(candidate.chi),
+      tolerance: GUARD.openingTolerance,
+      patience,
+    });
+    const from = opening && freshEnvironment(problem, candidate, effort, opening);
     const growth = from && { from, share: GUARD.unsettledShare.precise };
     return withRetries(problem, candidate, { ...effort, growth }, GUARD.retries);
   });
