@@ -164,8 +164,11 @@ export const ACCURACY = {
   /** Each tolerance is that gradient's norm times `perGradient`, within these bounds. */
   environment: { perGradient: 1e-2, least: 1e-11, most: 1e-4 },
   solver: { perGradient: 1e-1, least: 1e-9, most: 3e-3 },
-  /** An environment whose energy is corrected may be this many times rougher. Its gradient is then still as good as the solver's. */
-  lag: 100,
+  /**
+   * An environment whose energy is corrected may be rougher by this factor. Its gradient is not corrected, and can be off by
+   * several times its residual. A steep descent bears that, but near a saddle the noise would hide the way down.
+   */
+  lag: { perGradient: 1e4, least: 5, most: 100 },
   /** A first point is evaluated again if its own gradient calls for a tolerance that is finer by this factor. */
   worthRefining: 10,
   /** A new χ or gauge moves the minimum, so the gradient there is never expected to be below this. */
@@ -241,6 +244,8 @@ export const GUARD = {
   hopelessSteps: 100,
   /** After the first check at a χ, which tells its error, one follows every so many iterations. */
   interval: 40,
+  /** While so many iterations still gain this much, a check follows them, so that a run that is cut short has a recent one. */
+  fastDescent: { iterations: 15, gain: 3e-3 },
   /**
    * One comes sooner, once the error that the truncation suggests has grown by the factor `growth`, and by this share of what the
    * last `iterations` have gained. If it finds the working energy too low by that share, χ is raised.

@@ -232,3 +232,10 @@ it.each([
 ])("refuses %s", async (line, message) => {
   expect(await refusal(line)).toMatch(message);
 });
+
+it.each([1, 3])("leaves a flat saddle that a rough gradient would hide (seed %d)", async (seed) => {
+  const { energy, stopReason } = await optimize(loadModel("spinless-fermions", { lambda: 2.5 }), { seed });
+  expect(stopReason).toBe("converged");
+  // The saddle lies at −5.206677, and the exact energy at −5.207051.
+  expect(energy).toBeCloseTo(-5.2069573, 6);
+});

@@ -28,10 +28,14 @@ function isSuspect(problem: Problem, progress: Progress): boolean {
 export function isCheckDue(problem: Problem, progress: Progress): boolean {
   const { records, lastChecked, stageBegan, start } = progress;
   const isFirst = start === null && lastChecked === stageBegan;
-  return (
-    records.length - lastChecked >= (isFirst ? DESCENT.window : GUARD.interval) ||
-    isSuspect(problem, progress)
-  );
+  const unchecked = records.length - lastChecked;
+  if (unchecked >= (isFirst ? DESCENT.window : GUARD.interval)) return true;
+  const { fastDescent } = GUARD;
+  const isStale =
+    start === null &&
+    unchecked >= fastDescent.iterations &&
+    (gain(problem, progress, unchecked) ?? 0) > fastDescent.gain;
+  return isStale || isSuspect(problem, progress);
 }
 
 /** Whether the check just made has found the working energy too low by more than the descent is gaining. */

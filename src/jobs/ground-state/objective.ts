@@ -28,7 +28,8 @@ export interface StatePoint extends Iterate {
   readonly tolerance: number;
 }
 
-const toleranceFor = (
+/** A number that follows the gradient's norm, within bounds. */
+const goingBy = (
   { perGradient, least, most }: Record<"perGradient" | "least" | "most", number>,
   gradientNorm: number,
 ): number => Math.min(Math.max(perGradient * gradientNorm, least), most);
@@ -59,19 +60,19 @@ const isCorrected = ({ contraction, optimizer }: Problem["settings"]): boolean =
 function evaluate({ model, settings }: Problem, rough: Peps, effort: Effort): StatePoint {
   const { chi, gradientNorm, warm, patience = Number.POSITIVE_INFINITY, mayBeLocal, mayLag } = effort;
   const state = normalizedState(rough);
-  const tolerance = toleranceFor(ACCURACY.environment, gradientNorm);
+  const tolerance = goingBy(ACCURACY.environment, gradientNorm);
   let correction = 0;
   const options = {
     chi,
     start: warm,
     maySwap: maySwap(settings),
-    tolerance: mayLag ? ACCURACY.lag * tolerance : tolerance,
+    tolerance: mayLag ? goingBy(ACCURACY.lag, gradientNorm) * tolerance : tolerance,
     onCorrection(more: number): void {
       if (isCorrected(settings)) correction += more;
     },
     maxSteps: Math.min(patience, settings.environmentSteps),
     acceptableLocalChange: mayBeLocal ? ACCEPTABLE_LOCAL_CHANGE : undefined,
-    solverTolerance: toleranceFor(ACCURACY.solver, gradientNorm),
+    solverTolerance: goingBy(ACCURACY.solver, gradientNorm),
     solverSteps: Math.min(patience, settings.solverSteps),
   };
   const { value, gradient, environment } = transient(() => {
@@ -112,7 +113,7 @@ export function pointAt(
   });
   const isTooRough = ({ gradient, tolerance, environment }: StatePoint): boolean =>
     !environment.isLocal &&
-    ACCURACY.worthRefining * toleranceFor(ACCURACY.environment, length(gradient)) < tolerance;
+    ACCURACY.worthRefining * goingBy(ACCURACY.environment, length(gradient)) < tolerance;
   while (isTooRough(point))
     point = evaluate(problem, state, {
       ...effort,

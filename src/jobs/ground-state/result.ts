@@ -131,8 +131,13 @@ export function* searchResults(search: Search, stopReason: StopReason): Generato
         `The result is the best state of the earlier checks, since ${cause}.`,
       ),
     );
+  const { workingEnergy } = candidateAt(problem, progress.descent.point);
+  const later =
+    best && workingEnergy < best.workingEnergy - errorOf(best)
+      ? `. The search has since reached the working energy ${workingEnergy.toFixed(7)}; resume it to confirm that`
+      : "";
   yield best
-    ? lastConfirmed(best, "there was no time for a last one")
+    ? lastConfirmed(best, `there was no time for a last one${later}`)
     : asResult(uncheckedResult(search, stopReason));
   try {
     const result = summarise(problem, progress, stopReason);
