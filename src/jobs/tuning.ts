@@ -267,6 +267,8 @@ export const GUARD = {
   slackPerTolerance: 0.1,
   /** A confirmed energy that rises by less than this has not parted from the working one. */
   harmlessRise: 1e-6,
+  /** An energy's error is seldom below this times the square of its environment's truncation error. */
+  errorPerTruncationSquared: 0.1,
   /** An error above this deserves a warning. */
   largeError: 1e-3,
 } as const;

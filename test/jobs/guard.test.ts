@@ -11,6 +11,7 @@ import {
   type Confirmed,
   confirmPrecisely,
   exploitsTruncation,
+  reportedError,
 } from "../../src/jobs/ground-state/guard.ts";
 import { GROUND_STATE, newSearch } from "../../src/jobs/ground-state/job.ts";
 import { summarise } from "../../src/jobs/ground-state/result.ts";
@@ -148,6 +149,16 @@ describe("a descent that exploits the truncation", () => {
     expect(large - own).toBeGreaterThan(0.04);
     const { energy } = confirmPrecisely(problem, { state, chi: 6, workingEnergy: own, gradientNorm: 0 });
     expect(energy).toBeCloseTo(large, 5);
+  });
+
+  it("has an error that covers the truth, though its two energies agree by chance", () => {
+    const state = loadState(packagePath("checkpoints/heisenberg-D3.arrow"));
+    const { problem } = planSearch("heisenberg", { ...options, chi: 6 });
+    const confirmed = confirmPrecisely(problem, { state, chi: 6, workingEnergy: 0, gradientNorm: 0 });
+    const error = reportedError(problem, { ...confirmed, workingEnergy: confirmed.energy });
+    const distance = Math.abs(energyOf(problem.model, state, 48) - confirmed.energy);
+    expect(error).toBeGreaterThan(distance / 10);
+    expect(error).toBeLessThan(10 * distance);
   });
 
   it("is told from one whose true energy falls too", () => {

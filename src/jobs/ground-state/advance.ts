@@ -39,16 +39,18 @@ function worthwhileGain(problem: Problem, progress: Progress): number {
   return Math.max(least, shareOfError.inStart * error, problem.settings.conserve ? 0 : STARTS.settledGain);
 }
 
+const hasRaisedChi = ({ records, descent }: Progress): boolean =>
+  records.some(({ chi }) => chi < descent.point.chi);
+
 function hasSettled(problem: Problem, progress: Progress): boolean {
   if (length(progress.descent.point.gradient) <= problem.settings.gradientTolerance) return true;
   if (progress.start !== null && stageRecords(progress).length >= STARTS.maxIterations) return true;
   const enough = worthwhileGain(problem, progress);
   const gainsLess = (count: number, limit: number): boolean =>
     (gain(problem, progress, count) ?? limit) < limit;
-  const hasBeenRaised = progress.records.some(({ chi }) => chi < progress.descent.point.chi);
   return (
     gainsLess(DESCENT.window, enough) ||
-    (hasBeenRaised && gainsLess(DESCENT.window / 2, SETTLING.shareInHalfWindow * enough))
+    (hasRaisedChi(progress) && gainsLess(DESCENT.window / 2, SETTLING.shareInHalfWindow * enough))
   );
 }
 
@@ -79,8 +81,10 @@ function moveDownhill(problem: Problem, progress: Progress): { next: Progress; e
   if (gradientNorm <= problem.settings.gradientTolerance)
     return { next: progress, ending: { reason: "converged" } };
 
+  // A state that needs a larger χ has an environment that converges slowly, so a small residual still leaves it far off.
+  const mayLag = !hasRaisedChi(progress);
   const landscape = {
-    ...landscapeAt(problem, point, patience(progress), leastGradient(problem, progress)),
+    ...landscapeAt(problem, point, patience(progress), leastGradient(problem, progress), mayLag),
     jump: passableJump(problem, progress),
   };
   const { optimizer } = problem.settings;

@@ -44,6 +44,7 @@ const storedConfirmed = z.object({
   energy: storedNumber,
   tolerance: z.number(),
   residual: z.number().optional(),
+  truncationError: z.number().optional(),
   isCritical: z.boolean().optional(),
   ...storedMoments.shape,
 });
@@ -94,6 +95,7 @@ function encodeConfirmed(confirmed: Confirmed): z.input<typeof storedConfirmed> 
     energy,
     tolerance,
     residual,
+    truncationError: confirmed.truncationError,
     isCritical,
     ...momentsIn(confirmed),
   };

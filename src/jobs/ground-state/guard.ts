@@ -42,6 +42,8 @@ export interface Confirmed extends Candidate, Moments {
   readonly tolerance: number;
   /** What it reached instead, if it fell a little short of that. */
   readonly residual?: number;
+  /** Of the environment at `checkChi`. */
+  readonly truncationError?: number;
 }
 
 export const candidateAt = (
@@ -85,7 +87,11 @@ function confirmAt(
   };
   const { fault, residual, ...observed } = transient(() => {
     const environment = environmentOf(settings.contraction, candidate.state, options);
-    return { ...observe(model, environment), residual: environment.residual };
+    return {
+      ...observe(model, environment),
+      residual: environment.residual,
+      truncationError: environment.truncationError,
+    };
   });
   if (fault) throw new NumericalError(fault);
   const energy = observed.energy + penaltyAt(problem, observed.density);
@@ -186,6 +192,13 @@ export const confirmPrecisely = (
 export const isPrecise = ({ tolerance }: Confirmed): boolean => tolerance <= GUARD.preciseTolerance;
 
 export const errorOf = ({ energy, workingEnergy }: Confirmed): number => Math.abs(energy - workingEnergy);
+
+/** The error that is reported. The two energies can agree by chance, so it is no less than the check's own truncation suggests. */
+export const reportedError = ({ model }: Problem, confirmed: Confirmed): number =>
+  Math.max(
+    errorOf(confirmed),
+    GUARD.errorPerTruncationSquared * model.scale * (confirmed.truncationError ?? 0) ** 2,
+  );
 
 /**
  * The energy with its error counted against it, so that a doubtful one does not beat a sure one. A "fall" is a

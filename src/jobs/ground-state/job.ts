@@ -16,7 +16,7 @@ import { RESERVE } from "../tuning.ts";
 import { advance } from "./advance.ts";
 import { begin, drawFirstStart } from "./begin.ts";
 import { SEARCH_CODEC } from "./codec.ts";
-import { errorOf, isPrecise } from "./guard.ts";
+import { isPrecise, reportedError } from "./guard.ts";
 import { withoutC3v } from "./leave-c3v.ts";
 import type { PendingStart, Progress, Search } from "./progress.ts";
 import { searchResults } from "./result.ts";
@@ -64,7 +64,7 @@ function iterationRow(problem: Problem, progress: Progress): IterationRow {
     ...record,
     start: starts > 1 ? record.start : null,
     starts: Math.max(starts, record.start ?? 0),
-    best: best && { energy: best.energy, energyError: errorOf(best) },
+    best: best && { energy: best.energy, energyError: reportedError(problem, best) },
     ...(record.iteration === 1 && { scouts: scoutingSummary(problem).scouts }),
   };
 }

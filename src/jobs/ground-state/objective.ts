@@ -137,6 +137,7 @@ export function landscapeAt(
   from: StatePoint,
   patience: number,
   leastGradient: number,
+  mayLag = false,
 ): EnergyLandscape {
   const gradientNorm = length(from.gradient);
   const trials: EnergyLandscape["trials"] = { count: 0 };
@@ -147,7 +148,7 @@ export function landscapeAt(
     warm: from.environment,
     patience,
     // An environment whose bases drift, or that is critical, has no fixed point to correct it by.
-    mayLag: isCorrected(problem.settings) && !from.environment.drifts && !from.environment.isLocal,
+    mayLag: mayLag && isCorrected(problem.settings) && !from.environment.drifts && !from.environment.isLocal,
     mayBeLocal: from.environment.isLocal,
   };
   return {

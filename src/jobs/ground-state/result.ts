@@ -20,7 +20,7 @@ import {
 } from "../summary.ts";
 import { boundWarnings } from "./bound.ts";
 import { check } from "./checks.ts";
-import { type Confirmed, candidateAt, confirmPrecisely, errorOf, isPrecise } from "./guard.ts";
+import { type Confirmed, candidateAt, confirmPrecisely, errorOf, isPrecise, reportedError } from "./guard.ts";
 import type { Progress, Search } from "./progress.ts";
 import { needsProbe, probeWarnings } from "./small-d.ts";
 import { bestConfirmed } from "./stages.ts";
@@ -52,9 +52,11 @@ function confirmedResult(
   const { state, chi, checkChi, density, gradientNorm } = best;
   const penalty = penaltyAt(problem, density);
   const energy = best.energy - penalty;
-  const energyError = errorOf(best);
+  const energyError = reportedError(problem, best);
   const advice = chi < largestChi(settings) ? "Let the run go on" : "Raise --chi";
-  const warnings = warning ? [warning] : largeErrorWarnings(model, { energyError, chi, checkChi }, advice);
+  const warnings = warning
+    ? [warning]
+    : largeErrorWarnings(model, { energyError: errorOf(best), chi, checkChi }, advice);
   return {
     ...subjectOf(problem),
     ...scoutingSummary(problem),
