@@ -27,8 +27,11 @@ import { inParts } from "../scheme.ts";
 import { type CtmState, decompose, keptLegs, transportOf, valuesOn } from "./cell-step.ts";
 import type { CornersAndEdges, CtmNetwork, Projectors } from "./geometry.ts";
 
-/** States with a smaller singular value are held still: they weigh nothing, and their response is rounding. */
-const FROZEN = 1e-9;
+/**
+ * States with a smaller singular value are held still: they weigh nothing, and their response is rounding. A cut that keeps more
+ * than χ states does so because far smaller values still count there.
+ */
+const FROZEN = { usual: 1e-9, atBroadCut: 1e-12 };
 
 /** The parts of U and V outside their spaces at the fixed point, times √(s/s₁), which balances the linear solve. */
 type Perturbations = readonly [left: Tensor, right: Tensor];
@@ -55,9 +58,10 @@ function linearCut(
   right: Tensor,
   { u0, v0, gauge, values }: CutAtRest,
   [uPerturbation, vPerturbation]: Perturbations,
+  isBroad: boolean,
 ): Projectors & { perturbations: Perturbations } {
   const kept = gauge.legs[1];
-  const frozen = FROZEN * largestOf(values);
+  const frozen = (isBroad ? FROZEN.atBroadCut : FROZEN.usual) * largestOf(values);
   // L·R has no set norm. Without this unit, the perturbations would be on another scale than the corners and edges, and
   // GMRES would spend most of its steps on that mismatch.
   const unitOfImages = Math.sqrt(largestOf(values));
@@ -122,7 +126,13 @@ export function implicitCtm(
       { corners, edges },
       (cut, left, right) => {
         atRest[cut] ??= lasting(() => cutAtRest(left, right, state.subspaces[cut], state.gauges[cut]));
-        return linearCut(left, right, atRest[cut], [uPerturbations[cut], vPerturbations[cut]]);
+        return linearCut(
+          left,
+          right,
+          atRest[cut],
+          [uPerturbations[cut], vPerturbations[cut]],
+          geometry.breadth(cut) > 1,
+        );
       },
     );
     return [
