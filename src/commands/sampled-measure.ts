@@ -14,7 +14,7 @@ import {
   singleLayerChi,
   totalsFor,
 } from "../jobs/sampling/estimate.ts";
-import { SAMPLING } from "../jobs/tuning.ts";
+import { SAMPLING } from "../jobs/sampling/tuning.ts";
 import type { Model } from "../model/model.ts";
 import { bondDimension } from "../state/peps.ts";
 import type { measureOptions } from "./options.ts";

@@ -10,8 +10,8 @@ import {
   singleLayerChi,
   totalsFor,
 } from "../jobs/sampling/estimate.ts";
+import { SAMPLING } from "../jobs/sampling/tuning.ts";
 import type { SearchSettings } from "../jobs/settings.ts";
-import { SAMPLING } from "../jobs/tuning.ts";
 import { siteCount } from "../model/cluster.ts";
 import type { Model } from "../model/model.ts";
 import { Sampler } from "../sample/sampler.ts";

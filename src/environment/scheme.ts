@@ -50,8 +50,8 @@ export interface MemoryUse {
   readonly shareOfTerms: number;
   /** The tensors of χ²D² numbers that are stored, as by a Krylov solver. */
   readonly storedEdges: number;
-  /** Those in one vector of the gradient's linear solve, where they are not counted above. */
-  readonly unknownEdges?: number;
+  /** How many such tensors make one vector of the gradient's linear solve, where `storedEdges` leaves them out. */
+  readonly edgesPerKrylovVector?: number;
 }
 
 /** `State` is whatever the scheme carries from one step to the next. */
@@ -91,7 +91,7 @@ export const memoryOfSteps = (slabs: number, withGradient: boolean, widening = 0
   widening,
   shareOfTerms: 1,
   storedEdges: withGradient ? 0 : KRYLOV_EDGES.spectrum,
-  unknownEdges: KRYLOV_EDGES.gradient * slabs,
+  edgesPerKrylovVector: KRYLOV_EDGES.gradient * slabs,
 });
 
 /** Splits a list into `count` lists of equal length, as a warm start is unpacked. */

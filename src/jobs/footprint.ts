@@ -54,7 +54,7 @@ function numbers(model: Model, size: Size, withGradient: boolean): number {
     widening,
     shareOfTerms,
     storedEdges,
-    unknownEdges = 0,
+    edgesPerKrylovVector = 0,
   } = schemeFor(cell, contraction).memory(cell, withGradient);
   const slab = (dimension: number): number => share * dimension ** 2 * D ** 4;
   const slabsAt = (dimension: number): number =>
@@ -73,7 +73,7 @@ function numbers(model: Model, size: Size, withGradient: boolean): number {
   const edge = share * chi ** 2 * D ** 2;
   const stored = storedEdges * edge;
   if (!withGradient) return measuring(chi) + stored;
-  const unknowns = unknownEdges * edge;
+  const unknowns = edgesPerKrylovVector * edge;
   const { usual, besideBasis } = MEMORY.krylovVectors;
   const solver = unknowns * Math.min(usual, basisSize((size.complex ? 2 : 1) * unknowns) + besideBasis);
   const tape = (MEMORY.tapedSlabs * slabsAt(chi) + 2 * halves) * slab(chi);

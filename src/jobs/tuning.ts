@@ -1,6 +1,6 @@
 /**
- * The numbers that steer the jobs, each with its reason. They were found by trial, and none changes what a result means.
- * Energies and gradients are in units of the model's scale, and tensors have norm 1.
+ * The numbers that steer several jobs, each with its reason. The folder of each job has its own in a file of this name.
+ * They were found by trial, and none changes what a result means. Energies and gradients are in units of the model's scale, and tensors have norm 1.
  */
 
 /** How the environment dimension is chosen. */
@@ -65,36 +65,6 @@ export const STARTS = {
   cycle: 4,
 } as const;
 
-/** The choice of the cell. */
-export const SCOUTING = {
-  /** Fluctuations can favour an order whose mean-field energy lies this far above the best. The usual cell gets more benefit of the doubt. */
-  window: { rival: 0.03, usual: 0.1 },
-  /** The simple update cannot rank two orders that lie closer than this. */
-  resolution: 1e-3,
-  /** Between orders that tie in the mean field, it is also unsure by this share of what it has gained on that. */
-  shareOfGain: 0.05,
-  /** A classical order that gains less than this is not worth complex tensors, a spiral or a warning. */
-  notableGain: 2e-5,
-  /** The bond dimension of a scout, and its short evolution. */
-  D: 2,
-  schedule: { taus: [0.4, 0.15], tolerance: 3e-3, maxSteps: 15 },
-  /** A rough contraction tells orders apart. */
-  contraction: { chi: 8, tolerance: 1e-4, maxSteps: 30 },
-} as const;
-
-/** The look at a larger bond dimension that ends a search. */
-export const PROBE = {
-  /** Beyond this D it would cost too much, and seldom find anything. */
-  largestD: 3,
-  /** Longer than a scout's, since an order that melts does so slowly. */
-  schedule: { taus: [0.6, 0.2], tolerance: 1e-3, maxSteps: 40 },
-  /** The simple update at the next D is as a rule above a search. If it is below by this much, D is plainly too small. */
-  plainGain: 0.01,
-  /** So it is if a lower state has less than this share of an order parameter that is above `notableOrder`. */
-  meltedShare: 0.3,
-  notableOrder: 0.05,
-} as const;
-
 /** The look at a result that tells which symmetries it has kept. */
 export const GLANCE = {
   /** A plain order shows even in so rough an environment. */
@@ -104,14 +74,6 @@ export const GLANCE = {
   faintAmplitude: 0.01,
   /** Spins are collinear if the length of their mean falls short of their mean length by less than this. */
   collinear: 1e-3,
-} as const;
-
-/** The best product state as a bound on a search. */
-export const BOUND = {
-  /** A search that ends further above it than this has found a poor minimum, and starts again from there. */
-  missedBy: 1e-5,
-  /** One that lies below it by less than its own error, and less than this, has found that very state. */
-  largestDoubt: 1e-6,
 } as const;
 
 /** The relative size of the noise on a start. */
@@ -155,78 +117,6 @@ export const EVOLVED_START = {
   ],
 } as const;
 
-/** How exactly a point of the descent is evaluated. Far from the minimum a rough gradient does. */
-export const ACCURACY = {
-  /** The least gradient of so many iterations sets the tolerances. */
-  recentIterations: 4,
-  /** The root of what they gain counts in its place if that is less, but as no less than this share of it. */
-  leastShare: 0.03,
-  /** Each tolerance is that gradient's norm times `perGradient`, within these bounds. */
-  environment: { perGradient: 1e-2, least: 1e-11, most: 1e-4 },
-  solver: { perGradient: 1e-1, least: 1e-9, most: 3e-3 },
-  /**
-   * An environment whose energy is corrected may be rougher by this factor. Its gradient is not corrected, and can be off by
-   * several times its residual. A steep descent bears that, but near a saddle the noise would hide the way down.
-   */
-  lag: { perGradient: 1e4, least: 5, most: 100 },
-  /** A first point is evaluated again if its own gradient calls for a tolerance that is finer by this factor. */
-  worthRefining: 10,
-  /** A new χ or gauge moves the minimum, so the gradient there is never expected to be below this. */
-  leastExpectedGradient: 1e-5,
-  /** A user's state may be critical or symmetric, where a rough environment gives a wild gradient. It counts as having this one. */
-  gradientOfGivenState: 1e-6,
-  /** The noise of an energy is this share of its environment's tolerance, and at least rounding. */
-  noisePerTolerance: 0.01,
-  rounding: 1e-14,
-  /** An environment that takes far more steps than that of a similar state belongs to a state gone wrong. */
-  spareSteps: 150,
-  stepsPerEarlierStep: 4,
-} as const;
-
-/**
- * A nearly critical state, such as a chiral one, whose environment would take thousands of steps. Its search settles for
- * local values, and each environment goes on from the one before.
- */
-export const CRITICAL = {
-  /** The steps of a first environment, of each later one, and of a check. */
-  firstSteps: 100,
-  steps: 20,
-  checkSteps: 100,
-} as const;
-
-/** The descent at one χ. */
-export const DESCENT = {
-  /** Convergence is judged over this many iterations. */
-  window: 10,
-  /** The longest move of one tensor in an iteration. */
-  maxMove: 0.5,
-  /** Where so many environments fail in one line search, shorter steps fare no better. */
-  maxFailures: 3,
-  /** A trial whose gradient is this many times the present one, and above this, has an unstable environment. */
-  wildGradient: 1e4,
-  /** With a gradient below this, a line search that fails has met rounding, not an obstacle. */
-  flatGradient: 1e-5,
-  /** To pass a jump of the working energy, a step may give back this share of what the last window has gained. */
-  shareGivenBack: 0.5,
-  /** A line search of this many evaluations has met a kink, which a larger χ smooths out. */
-  roughEvaluations: 6,
-  /** At the last χ, a second kink in a window ends the search, but only if the gradient is above this, and the step gained under so many tolerances. */
-  steepGradient: 1e-3,
-  fruitlessTolerances: 10,
-} as const;
-
-/** When a descent has gained enough. Little is won far below the error of this χ, and nothing where a larger one follows. */
-export const SETTLING = {
-  /** The default of --energy-tolerance. A larger D has flat directions, along which a search gains next to nothing for long. Charges remove most of those. */
-  tolerance: { upToD2: 1e-7, beyond: 1e-6, withCharges: 1e-7 },
-  /** A window must gain this share of the energy's error. */
-  shareOfError: { atLastChi: 0.05, atEarlierChi: 0.3, inStart: 0.1 },
-  /** Before the last χ, the user's tolerance counts this many times. */
-  earlierTolerances: 10,
-  /** A state that comes settled from a smaller χ shows it sooner: half a window gains less than this share. */
-  shareInHalfWindow: 0.25,
-} as const;
-
 /** The truncation guard. */
 export const GUARD = {
   /** The tolerance behind every final energy. */
@@ -248,9 +138,9 @@ export const GUARD = {
   fastDescent: { iterations: 15, gain: 3e-3 },
   /**
    * One comes sooner, once the error that the truncation suggests has grown by the factor `growth`, and by this share of what the
-   * last `iterations` have gained. If it finds the working energy too low by that share, χ is raised.
+   * last few iterations have gained. If it finds the working energy too low by that share, χ is raised.
    */
-  suspicion: { iterations: 4, growth: 1.5, shareOfGain: 0.3 },
+  suspicion: { growth: 1.5, shareOfGain: 0.3 },
   /** A check has twice the working χ while that adds at most `cheapExcess`, and never less than `leastFactor` times. */
   factor: 2,
   cheapExcess: 32,
@@ -273,48 +163,12 @@ export const GUARD = {
   largeError: 1e-3,
 } as const;
 
-export const PRECONDITIONER = {
-  /** A rough solve leaves out the directions that hardly change the state. */
-  solver: { tolerance: 1e-6, maxSteps: 30 },
-  /**
-   * The shift of N is the gradient's norm times this. With a smaller one, steps run far along directions that N hardly sees,
-   * and end where the state is ill conditioned and its energy has kinks.
-   */
-  shiftPerGradient: 0.1,
-  /** Keeps N + shift invertible. */
-  leastShift: 1e-12,
-  /** The norm matrix needs no finer environment than this. */
-  finestTolerance: 1e-10,
-} as const;
-
-/** The optimiser that solves for one tensor at a time. */
-export const EIGENVECTOR = {
-  /** Directions in which N is smaller than this hardly change the state, and H is mere noise there. */
-  unseen: 1e-7,
-  /** H − E·N is only a proposal, so its linear solve may be rougher than the environment by this factor. */
-  solverSlack: 10,
-  /** After the eigenvector itself, mixtures are tried from this angle, in units of π, and halved so many times. */
-  firstMixing: 0.1,
-  halvings: 10,
-} as const;
-
 /** How far the Gram matrices on the two sides of a finite state's bond may differ. */
 export const BALANCE = {
   /** Above this, the bonds are balanced down to `tolerance`. */
   lopsided: 0.1,
   tolerance: 0.01,
   maxPasses: 20,
-} as const;
-
-/** The optimisation of a spiral's q, which counts in full turns. */
-export const FREE_SPIRAL = {
-  /** For its derivative, by central differences. */
-  step: 1e-5,
-  maxMove: 0.05,
-  gradientTolerance: 1e-6,
-  maxIterations: 12,
-  /** The tensors follow each move of q and gain more, so a move is made if it gains this share of the energy tolerance. */
-  shareOfTolerance: 0.1,
 } as const;
 
 /** A target density. */
@@ -336,52 +190,6 @@ export const DENSITY = {
   jumpWidth: 0.1,
 } as const;
 
-/** Evolution in imaginary time. */
-export const EVOLUTION = {
-  /** The last time step, unless the user gives one. */
-  lastTau: 0.01,
-  /** Time steps fall by this factor from the longest, since long ones get near the fixed point sooner. */
-  tauFactor: 3,
-  longestTau: { simple: 0.3, fitted: 0.1 },
-  /** The simple update is judged by its tensors, the others by the energy of each gate. */
-  tolerance: { simple: 1e-5, fitted: 1e-4 },
-  /** For a stage that only prepares the next. */
-  roughTolerance: 1e-3,
-} as const;
-
-/** Monte Carlo. */
-export const SAMPLING = {
-  chains: 64,
-  samplesToMeasure: 4096,
-  /** The noise of a step grows with the lattice, so the first iterations take this many samples for each so many tensors. */
-  samplesPerIteration: 1024,
-  tensorsPerBatch: 128,
-  /** The samples stop growing before they take more than this share of the memory. */
-  shareOfMemory: 0.5,
-  /** The descent before the sampling. Beyond `largestD`, its double layer would cost as much as all the samples. */
-  descent: { iterations: 50, largestD: 4, leastChi: 8, chiPerDSquared: 1.5 },
-  /** A single layer needs a far smaller χ than a double one. The two parities of fermions share it between them. */
-  chi: { least: 8, perD: 2, perDForFermions: 4 },
-  /** An exact sum bears a step this many times longer. */
-  stepWithoutNoise: 4,
-  /** Progress is judged by the mean energies of two windows of this many iterations. */
-  window: 20,
-  /** The step is halved, and the samples are doubled, this often before the search ends. */
-  halvings: 3,
-  /** A target is reached when the energy lies this many standard errors below it. */
-  errorsBelowTarget: 2,
-  /** The final energy takes this many times the samples of an iteration. */
-  finalSamples: 8,
-  /** A final energy this many errors above the working one, and more than `harmlessExcess`, has met more than noise. */
-  surprisingErrors: 5,
-  harmlessExcess: 1e-6,
-  /** With fewer moves accepted, or chains shorter than so many autocorrelation times, they may not have seen all that matters. */
-  rareMoves: 0.02,
-  fewAutocorrelationTimes: 10,
-  /** An error below this belongs to an eigenstate, whose chains need not mix. */
-  exactError: 1e-12,
-} as const;
-
 /** The time that is held back before a limit, for the last check. */
 export const RESERVE = {
   /** A search needs one more iteration and its check: this many times its longest iteration. */
@@ -393,32 +201,6 @@ export const RESERVE = {
   perFinalSample: 3,
   /** A Trotter step says nothing about the cost of measuring, so an evolution holds back this share of its limit. */
   evolutionShare: 0.25,
-} as const;
-
-/** Measurements. */
-export const MEASURING = {
-  /** Correlators are given up to this distance, unless the user names one. */
-  distance: 10,
-  /** A Fourier sum that leaves out correlations above this deserves a warning. */
-  notableCorrelation: 1e-6,
-  /** A variance below this is negative by more than rounding. */
-  negativeVariance: -1e-8,
-} as const;
-
-/** The search for Z2 topological order. */
-export const TOPOLOGY = {
-  /** The entropy needs vectors of χ⁴ entries. */
-  maxChi: 16,
-  /** The entropy multiplies the error of an eigenvalue by the cylinder's circumference. */
-  tolerance: 1e-11,
-  /** Tensors that are further than this from a symmetry do not have it. */
-  maxViolation: 0.2,
-  /** A change of the energy that leaves the state as good as it was, and one that spoils it. */
-  harmless: 1e-5,
-  spoiling: 1e-2,
-  /** The contraction starts from a rough one of the state with this noise, which breaks the symmetry. */
-  noise: 0.05,
-  roughTolerance: 1e-4,
 } as const;
 
 /** The estimate of a run's memory, in copies of its largest tensors. */

@@ -35,6 +35,9 @@ const FIRST_MOVE = 0.25;
 /** One secant across a kink can ask for a wild step. So a first trial goes at most `growth` times as far as any of the last `moves`. */
 const TRUST = { moves: 4, growth: 3 };
 
+const trustedMove = (history: readonly Secant[]): number =>
+  TRUST.growth * Math.max(...history.slice(-TRUST.moves).map(({ move }) => length(move)));
+
 function searchAlong<P extends Iterate>(
   landscape: Landscape<P>,
   from: P,
@@ -77,8 +80,7 @@ export function descend<P extends Iterate>(
 
   if (history.length > 0) {
     const direction = method.direction(from.gradient, history, landscape.precondition);
-    const longest = Math.max(...history.slice(-TRUST.moves).map(({ move }) => length(move)));
-    const firstStep = landscape.hasKinks ? Math.min(1, (TRUST.growth * longest) / length(direction)) : 1;
+    const firstStep = landscape.hasKinks ? Math.min(1, trustedMove(history) / length(direction)) : 1;
     const point = searchAlong(landscape, from, direction, method, firstStep);
     if (point) return extend(history, point);
   }

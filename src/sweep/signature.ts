@@ -2,9 +2,9 @@
 import type { Signature } from "../analysis/branches.ts";
 import type { SearchResult } from "../commands/optimize.ts";
 import { loadState } from "../io/state-file.ts";
+import { DESCENT } from "../jobs/ground-state/tuning.ts";
 import type { StateMeasurement } from "../jobs/measurement/measure.ts";
 import { storedRun } from "../jobs/stored-run.ts";
-import { DESCENT } from "../jobs/tuning.ts";
 import type { SiteMoments } from "../measure/local.ts";
 import { buildModel, type Model } from "../model/model.ts";
 import { mean } from "./columns.ts";

@@ -15,9 +15,10 @@ import {
 } from "../../src/jobs/ground-state/guard.ts";
 import { GROUND_STATE, newSearch } from "../../src/jobs/ground-state/job.ts";
 import { summarise } from "../../src/jobs/ground-state/result.ts";
+import { DESCENT } from "../../src/jobs/ground-state/tuning.ts";
 import type { ProgressReport } from "../../src/jobs/records.ts";
 import type { SearchSummary } from "../../src/jobs/summary.ts";
-import { DESCENT, GUARD } from "../../src/jobs/tuning.ts";
+import { GUARD } from "../../src/jobs/tuning.ts";
 import { packagePath } from "../../src/package.ts";
 import type { JobResult } from "../../src/run/job.ts";
 import { energyOf } from "../support/states.ts";

@@ -7,10 +7,10 @@ import { evolve, loadModel, measure, optimize, resume, tensor } from "../../src/
 import { footprint } from "../../src/jobs/footprint.ts";
 import { GROUND_STATE, newSearch } from "../../src/jobs/ground-state/job.ts";
 import { probeWarnings } from "../../src/jobs/ground-state/small-d.ts";
+import { PROBE } from "../../src/jobs/ground-state/tuning.ts";
 import { isScouting, withNextScout } from "../../src/jobs/scouting/scouting.ts";
 import { trialEnvironment, trialState } from "../../src/jobs/scouting/trial-state.ts";
 import type { Problem } from "../../src/jobs/settings.ts";
-import { PROBE } from "../../src/jobs/tuning.ts";
 import { observe } from "../../src/measure/observe.ts";
 import { buildModel, type Model } from "../../src/model/model.ts";
 import { packagePath } from "../../src/package.ts";

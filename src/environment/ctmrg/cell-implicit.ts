@@ -28,10 +28,10 @@ import { type CtmState, decompose, keptLegs, transportOf, valuesOn } from "./cel
 import type { CornersAndEdges, CtmNetwork, Projectors } from "./geometry.ts";
 
 /**
- * States with a smaller singular value are held still: they weigh nothing, and their response is rounding. A cut that keeps more
- * than χ states does so because far smaller values still count there.
+ * States with a smaller singular value are held still, since their response is rounding. It must be this small: on the inner bond
+ * of the triangular network, values of 1e-10 still move the gradient.
  */
-const FROZEN = { usual: 1e-9, atBroadCut: 1e-12 };
+const FROZEN = 1e-12;
 
 /** The parts of U and V outside their spaces at the fixed point, times √(s/s₁), which balances the linear solve. */
 type Perturbations = readonly [left: Tensor, right: Tensor];
@@ -58,10 +58,9 @@ function linearCut(
   right: Tensor,
   { u0, v0, gauge, values }: CutAtRest,
   [uPerturbation, vPerturbation]: Perturbations,
-  isBroad: boolean,
 ): Projectors & { perturbations: Perturbations } {
   const kept = gauge.legs[1];
-  const frozen = (isBroad ? FROZEN.atBroadCut : FROZEN.usual) * largestOf(values);
+  const frozen = FROZEN * largestOf(values);
   // L·R has no set norm. Without this unit, the perturbations would be on another scale than the corners and edges, and
   // GMRES would spend most of its steps on that mismatch.
   const unitOfImages = Math.sqrt(largestOf(values));
@@ -126,13 +125,7 @@ export function implicitCtm(
       { corners, edges },
       (cut, left, right) => {
         atRest[cut] ??= lasting(() => cutAtRest(left, right, state.subspaces[cut], state.gauges[cut]));
-        return linearCut(
-          left,
-          right,
-          atRest[cut],
-          [uPerturbations[cut], vPerturbations[cut]],
-          geometry.breadth(cut) > 1,
-        );
+        return linearCut(left, right, atRest[cut], [uPerturbations[cut], vPerturbations[cut]]);
       },
     );
     return [

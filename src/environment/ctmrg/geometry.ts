@@ -52,8 +52,8 @@ export interface CtmGeometry {
   ): Moved<Cut>;
   /** The environment at χ=1. `boundaries` holds, for each site, what closes its first leg. */
   boundaryTensors(network: CtmNetwork, boundaries: readonly Tensor[]): CornersAndEdges;
-  /** How many times χ states a cut keeps. */
-  breadth(cut: number): number;
+  /** The most states that a cut keeps. It is proportional to χ. */
+  statesAt(cut: number, chi: number): number;
   rows(network: CtmNetwork, cut: number): FarEnd;
   columns(network: CtmNetwork, cut: number): FarEnd;
   /** One of the edges, or a tensor in its place, with its bonds weighted as the lattice does. */

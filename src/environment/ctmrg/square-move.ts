@@ -104,7 +104,7 @@ export const SQUARE_GEOMETRY: CtmGeometry = {
     corners: sites.map(() => identity(1)),
     edges: boundaries.map((boundary) => regroup("m -> () m ()", boundary)),
   }),
-  breadth: () => 1,
+  statesAt: (_, chi) => chi,
   columns({ cell, sites }, side) {
     const across = acrossCut(cell, side);
     return { cut: sideFrom(cell, across, 0, -1), bond: sites[across].legs[3] };

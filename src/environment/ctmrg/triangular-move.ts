@@ -37,7 +37,7 @@ const INNER = 1;
  * With χ states at both cuts, as in the paper, nearly all the error of the energy comes from the inner one. With this many times χ
  * there, the two are alike. That costs little, since no corner has an inner bond.
  */
-const INNER_BREADTH = 2;
+const INNER_STATES_PER_CHI = 2;
 
 function move<Cut extends Projectors>(
   network: CtmNetwork,
@@ -122,7 +122,7 @@ export const TRIANGULAR_GEOMETRY: CtmGeometry = {
     const corners = boundaries.map((boundary) => regroup("m -> () m ()", boundary));
     return { corners, edges: corners.flatMap((corner, k) => [corner, corners[sideAt(cell, k, 1)]]) };
   },
-  breadth: (cut) => (cut % 2 === OUTER ? 1 : INNER_BREADTH),
+  statesAt: (cut, chi) => (cut % 2 === OUTER ? chi : INNER_STATES_PER_CHI * chi),
   columns({ cell, sites }, cut) {
     const isOuter = cut % 2 === OUTER;
     const last = isOuter ? sideAt(cell, cut >> 1, 2, 2) : sideAt(cell, cut >> 1, 3, 3);

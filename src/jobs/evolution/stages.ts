@@ -14,7 +14,8 @@ import { hasUnusedBondStates, withNoise } from "../../state/start.ts";
 import { Random } from "../../tensor/random.ts";
 import type { EvolutionSettings, Problem } from "../settings.ts";
 import { chosenUpTo } from "../symmetric-start.ts";
-import { EVOLUTION, NOISE } from "../tuning.ts";
+import { NOISE } from "../tuning.ts";
+import { EVOLUTION } from "./tuning.ts";
 
 export interface EvolutionStage {
   readonly update: "simple" | "fitted";

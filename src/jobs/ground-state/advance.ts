@@ -6,19 +6,20 @@ import { METHODS, type MethodName } from "../../optimize/directions.ts";
 import { length } from "../../tensor/vector.ts";
 import type { IterationRecord } from "../records.ts";
 import { type Problem, RESUMABLE } from "../settings.ts";
-import { DESCENT, SETTLING, STARTS } from "../tuning.ts";
+import { STARTS } from "../tuning.ts";
 import { check, hasOutgrownChi, isCheckDue, patience } from "./checks.ts";
 import { eigenvectorPass } from "./eigenvector-pass.ts";
 import { afterEnding, type Ending } from "./endings.ts";
 import { withBetterSpiral } from "./free-spiral.ts";
 import { candidateAt, errorOf } from "./guard.ts";
-import { landscapeAt } from "./objective.ts";
-import { gain, latestGain, leastGradient, type Progress, stageRecords } from "./progress.ts";
+import { isCorrected, landscapeAt, type StatePoint } from "./objective.ts";
+import { gain, gainOfWindow, leastGradient, type Progress, stageRecords } from "./progress.ts";
 import { rebalanced } from "./rebalance.ts";
 import { retuned } from "./retune.ts";
 import { hasLostRace } from "./short-starts.ts";
 import { endingOnFailure, nextChi } from "./stages.ts";
 import { endAtTarget } from "./target.ts";
+import { DESCENT, SETTLING } from "./tuning.ts";
 
 const isLastStage = (problem: Problem, progress: Progress): boolean =>
   progress.start === null && !nextChi(problem, progress);
@@ -42,6 +43,13 @@ function worthwhileGain(problem: Problem, progress: Progress): number {
 const hasRaisedChi = ({ records, descent }: Progress): boolean =>
   records.some(({ chi }) => chi < descent.point.chi);
 
+/**
+ * Whether the correction of the energy can stand in for the last steps of an environment. One whose bases drift, or that is critical,
+ * has no fixed point to be corrected by. And a state that has needed a larger χ converges so slowly that a small residual is still far off.
+ */
+const mayStopEarly = ({ settings }: Problem, progress: Progress, { environment }: StatePoint): boolean =>
+  isCorrected(settings) && !environment.drifts && !environment.isLocal && !hasRaisedChi(progress);
+
 function hasSettled(problem: Problem, progress: Progress): boolean {
   if (length(progress.descent.point.gradient) <= problem.settings.gradientTolerance) return true;
   if (progress.start !== null && stageRecords(progress).length >= STARTS.maxIterations) return true;
@@ -56,7 +64,7 @@ function hasSettled(problem: Problem, progress: Progress): boolean {
 
 /** The working energy jumps where two values cross at the cut, by up to its error. Passing that must not undo the latest gains. */
 const passableJump = (problem: Problem, progress: Progress): number =>
-  Math.min(errorSoFar(problem, progress), DESCENT.shareGivenBack * latestGain(problem, progress));
+  Math.min(errorSoFar(problem, progress), DESCENT.shareGivenBack * gainOfWindow(problem, progress));
 
 /** A larger χ smooths a kink out. At the last χ, the descent gives up only when it keeps meeting kinks and gets nowhere. */
 function hasMetKink(problem: Problem, progress: Progress): boolean {
@@ -81,12 +89,12 @@ function moveDownhill(problem: Problem, progress: Progress): { next: Progress; e
   if (gradientNorm <= problem.settings.gradientTolerance)
     return { next: progress, ending: { reason: "converged" } };
 
-  // A state that needs a larger χ has an environment that converges slowly, so a small residual still leaves it far off.
-  const mayLag = !hasRaisedChi(progress);
-  const landscape = {
-    ...landscapeAt(problem, point, patience(progress), leastGradient(problem, progress), mayLag),
-    jump: passableJump(problem, progress),
+  const effort = {
+    gradientNorm: leastGradient(problem, progress),
+    patience: patience(progress),
+    mayStopEarly: mayStopEarly(problem, progress, point),
   };
+  const landscape = { ...landscapeAt(problem, point, effort), jump: passableJump(problem, progress) };
   const { optimizer } = problem.settings;
   const descent =
     optimizer === "sweep"

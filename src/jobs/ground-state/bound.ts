@@ -5,9 +5,9 @@ import { bestProduct, type ProductState, productPeps } from "../../mean-field/pr
 import { inNumbers, type Peps, padded } from "../../state/peps.ts";
 import type { Problem } from "../settings.ts";
 import { chargedProduct } from "../symmetric-start.ts";
-import { BOUND } from "../tuning.ts";
 import { type Confirmed, candidateAt, confirmPrecisely, errorOf } from "./guard.ts";
 import { precisePointAt } from "./objective.ts";
+import { BOUND } from "./tuning.ts";
 
 /** With the parities of `like`, which no search can change. */
 const productFor = ({ model, settings }: Problem, like: Peps): ProductState =>

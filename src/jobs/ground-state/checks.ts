@@ -2,9 +2,10 @@
 
 import { causeIn, NumericalError } from "../../errors.ts";
 import type { Problem } from "../settings.ts";
-import { ACCURACY, CRITICAL, DESCENT, GUARD, STARTS } from "../tuning.ts";
+import { GUARD, STARTS } from "../tuning.ts";
 import { better, candidateAt, confirmPrecisely, confirmRoughly, exploitsTruncation } from "./guard.ts";
-import { gain, type Progress } from "./progress.ts";
+import { gain, type Progress, recentGain } from "./progress.ts";
+import { ACCURACY, CRITICAL, DESCENT } from "./tuning.ts";
 
 /** The most steps that an environment may take, going by that of the present point. */
 export function patience({ start, descent }: Progress): number {
@@ -13,15 +14,18 @@ export function patience({ start, descent }: Progress): number {
   return start === null ? steps : Math.min(steps, STARTS.environmentSteps);
 }
 
+/** The error that matters to the descent: a share of what it has recently gained. None does until it has a pace. */
+const notableError = (problem: Problem, progress: Progress): number =>
+  GUARD.suspicion.shareOfGain * (recentGain(problem, progress) ?? Number.POSITIVE_INFINITY);
+
 /** The error of an energy is about the square of the truncation error. A search that exploits it makes that grow. */
 function isSuspect(problem: Problem, progress: Progress): boolean {
-  const { iterations, growth, shareOfGain } = GUARD.suspicion;
   const [was, is] = [
     progress.checkedTruncation ** 2,
     progress.descent.point.environment.truncationError ** 2,
   ];
-  if (progress.records.length - progress.lastChecked < iterations || is <= growth * was) return false;
-  return is - was > shareOfGain * (gain(problem, progress, iterations) ?? Number.POSITIVE_INFINITY);
+  if (progress.records.length - progress.lastChecked < DESCENT.recentIterations) return false;
+  return is > GUARD.suspicion.growth * was && is - was > notableError(problem, progress);
 }
 
 /** A descent at a new χ is checked soon, since its error decides how long it goes on. */
@@ -42,14 +46,7 @@ export function isCheckDue(problem: Problem, progress: Progress): boolean {
 export function hasOutgrownChi(problem: Problem, progress: Progress): boolean {
   const { energy, workingEnergy } = progress.records[progress.records.length - 1];
   const rise = ((energy ?? workingEnergy) - workingEnergy) / problem.model.scale;
-  const { iterations, shareOfGain } = GUARD.suspicion;
-  return (
-    rise >
-    Math.max(
-      GUARD.harmlessRise,
-      shareOfGain * (gain(problem, progress, iterations) ?? Number.POSITIVE_INFINITY),
-    )
-  );
+  return rise > Math.max(GUARD.harmlessRise, notableError(problem, progress));
 }
 
 /** Has the guard check the present state. `warning` is set if the descent must not go on from it. */

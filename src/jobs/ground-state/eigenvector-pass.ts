@@ -37,9 +37,9 @@ import { diagonalMatrix, identity, identityOn, scalar, type Tensor } from "../..
 import { transient } from "../../tensor/transient.ts";
 import { dot, flatten, plusScaled } from "../../tensor/vector.ts";
 import type { Problem } from "../settings.ts";
-import { EIGENVECTOR } from "../tuning.ts";
 import type { StatePoint } from "./objective.ts";
 import { normMatrices } from "./preconditioner.ts";
+import { EIGENVECTOR } from "./tuning.ts";
 
 /** H − E·N and N, as matrices [bra, ket] on the entries of one tensor. */
 function eigenproblem(

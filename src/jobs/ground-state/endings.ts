@@ -3,13 +3,14 @@
 import { NumericalError, unlessFailing } from "../../errors.ts";
 import { hasRoom } from "../footprint.ts";
 import type { Problem } from "../settings.ts";
-import { CHI, DESCENT, NOISE } from "../tuning.ts";
+import { CHI, NOISE } from "../tuning.ts";
 import { nextStart } from "./begin.ts";
 import { againstBound, confirmedProduct } from "./bound.ts";
 import type { Confirmed } from "./guard.ts";
-import { latestGain, type Progress } from "./progress.ts";
+import { gainOfWindow, type Progress } from "./progress.ts";
 import { wantsMoreStarts } from "./short-starts.ts";
 import { atChi, bestConfirmed, endingOnFailure, nextChi, wantedChi, withNoiseAt } from "./stages.ts";
+import { DESCENT } from "./tuning.ts";
 
 /** Why a descent at one χ has ended. */
 export interface Ending {
@@ -19,7 +20,7 @@ export interface Ending {
 
 /** Whether χ is too small, however small the energy's error: the guard has objected, or a descent that was still gaining is stuck. */
 const blamesChi = (problem: Problem, progress: Progress, { reason }: Ending): boolean =>
-  reason === "truncation" || (reason === "stalled" && latestGain(problem, progress) > CHI.errorGoal);
+  reason === "truncation" || (reason === "stalled" && gainOfWindow(problem, progress) > CHI.errorGoal);
 
 /** The exact symmetries of a state can keep its environment or its gradient from converging, and noise breaks them. */
 function nextStage(problem: Problem, progress: Progress, chi: number): Progress {

@@ -18,11 +18,11 @@ import type { Tensor } from "../../tensor/tensor.ts";
 import type { Vector } from "../../tensor/vector.ts";
 import { tunedProblem } from "../filling.ts";
 import type { Problem } from "../settings.ts";
-import { ACCURACY, FREE_SPIRAL } from "../tuning.ts";
 import { candidateAt, confirmPrecisely } from "./guard.ts";
 import type { StatePoint } from "./objective.ts";
 import type { Progress } from "./progress.ts";
 import { atChi, bestConfirmed } from "./stages.ts";
+import { ACCURACY, FREE_SPIRAL } from "./tuning.ts";
 
 /** The energy of a state as a function of q, and its derivative. */
 function energyByQ({ model, settings }: Problem, { state, environment }: StatePoint): (q: Vector) => Iterate {

@@ -22,8 +22,9 @@ import { length } from "../../tensor/vector.ts";
 import { checkChiFor } from "../chi.ts";
 import { penaltyAt } from "../filling.ts";
 import type { Problem } from "../settings.ts";
-import { CRITICAL, GUARD } from "../tuning.ts";
+import { GUARD } from "../tuning.ts";
 import { maySwap, type StatePoint } from "./objective.ts";
+import { CRITICAL } from "./tuning.ts";
 
 export interface Candidate {
   readonly state: Peps;

@@ -15,8 +15,8 @@ import { transient } from "../../tensor/transient.ts";
 import { flatten, length, times, unflatten } from "../../tensor/vector.ts";
 import { stiffness } from "../filling.ts";
 import type { Problem } from "../settings.ts";
-import { ACCURACY, CRITICAL, DESCENT, PRECONDITIONER } from "../tuning.ts";
 import { preconditioner } from "./preconditioner.ts";
+import { ACCURACY, CRITICAL, DESCENT, PRECONDITIONER } from "./tuning.ts";
 
 /** Its value and gradient are in units of the model's scale, so that no tolerance depends on units. */
 export interface StatePoint extends Iterate {
@@ -29,7 +29,7 @@ export interface StatePoint extends Iterate {
 }
 
 /** A number that follows the gradient's norm, within bounds. */
-const goingBy = (
+const forGradient = (
   { perGradient, least, most }: Record<"perGradient" | "least" | "most", number>,
   gradientNorm: number,
 ): number => Math.min(Math.max(perGradient * gradientNorm, least), most);
@@ -41,7 +41,7 @@ interface Effort {
   readonly warm?: Convergence;
   readonly patience?: number;
   /** Whether its environment may stop far short of the tolerance, since the correction makes up for that. */
-  readonly mayLag?: boolean;
+  readonly mayStopEarly?: boolean;
   /** Whether an environment will do in which only local values have settled, for a state that must not be given up. */
   readonly mayBeLocal?: boolean;
 }
@@ -53,26 +53,26 @@ export const maySwap = ({ optimizer }: Problem["settings"]): boolean => optimize
  * The gradient's linear solve tells how far the energy would still move if the environment went on to its fixed point. With that
  * correction, the energy's error is of second order. The optimiser that solves for one tensor needs the environment itself.
  */
-const isCorrected = ({ contraction, optimizer }: Problem["settings"]): boolean =>
+export const isCorrected = ({ contraction, optimizer }: Problem["settings"]): boolean =>
   contraction === "ctmrg" && optimizer !== "sweep";
 
 /** The energy and its gradient: `environmentOf` and `energy` run on the tape, and `valueAndGradient` goes back through them. */
 function evaluate({ model, settings }: Problem, rough: Peps, effort: Effort): StatePoint {
-  const { chi, gradientNorm, warm, patience = Number.POSITIVE_INFINITY, mayBeLocal, mayLag } = effort;
+  const { chi, gradientNorm, warm, patience = Number.POSITIVE_INFINITY, mayBeLocal, mayStopEarly } = effort;
   const state = normalizedState(rough);
-  const tolerance = goingBy(ACCURACY.environment, gradientNorm);
+  const tolerance = forGradient(ACCURACY.environment, gradientNorm);
   let correction = 0;
   const options = {
     chi,
     start: warm,
     maySwap: maySwap(settings),
-    tolerance: mayLag ? goingBy(ACCURACY.lag, gradientNorm) * tolerance : tolerance,
+    tolerance: mayStopEarly ? forGradient(ACCURACY.earlyStop, gradientNorm) * tolerance : tolerance,
     onCorrection(more: number): void {
       if (isCorrected(settings)) correction += more;
     },
     maxSteps: Math.min(patience, settings.environmentSteps),
     acceptableLocalChange: mayBeLocal ? ACCEPTABLE_LOCAL_CHANGE : undefined,
-    solverTolerance: goingBy(ACCURACY.solver, gradientNorm),
+    solverTolerance: forGradient(ACCURACY.solver, gradientNorm),
     solverSteps: Math.min(patience, settings.solverSteps),
   };
   const { value, gradient, environment } = transient(() => {
@@ -113,7 +113,7 @@ export function pointAt(
   });
   const isTooRough = ({ gradient, tolerance, environment }: StatePoint): boolean =>
     !environment.isLocal &&
-    ACCURACY.worthRefining * goingBy(ACCURACY.environment, length(gradient)) < tolerance;
+    ACCURACY.worthRefining * forGradient(ACCURACY.environment, length(gradient)) < tolerance;
   while (isTooRough(point))
     point = evaluate(problem, state, {
       ...effort,
@@ -131,24 +131,18 @@ export interface EnergyLandscape extends Landscape<StatePoint> {
   readonly trials: { count: number; failure?: NumericalError };
 }
 
-/** `patience` is the most steps of a trial's environment. The trials are as exact as a gradient of `leastGradient` calls for. */
-export function landscapeAt(
-  problem: Problem,
-  from: StatePoint,
-  patience: number,
-  leastGradient: number,
-  mayLag = false,
-): EnergyLandscape {
+/** How hard a line search works on each of its trials. */
+export type TrialEffort = Required<Pick<Effort, "gradientNorm" | "patience" | "mayStopEarly">>;
+
+/** The landscape as a line search from a point sees it. */
+export function landscapeAt(problem: Problem, from: StatePoint, trialEffort: TrialEffort): EnergyLandscape {
   const gradientNorm = length(from.gradient);
   const trials: EnergyLandscape["trials"] = { count: 0 };
   let failures = 0;
   const effort = {
+    ...trialEffort,
     chi: from.chi,
-    gradientNorm: leastGradient,
     warm: from.environment,
-    patience,
-    // An environment whose bases drift, or that is critical, has no fixed point to correct it by.
-    mayLag: mayLag && isCorrected(problem.settings) && !from.environment.drifts && !from.environment.isLocal,
     mayBeLocal: from.environment.isLocal,
   };
   return {

@@ -13,7 +13,7 @@ import { fuse } from "../../tensor/leg.ts";
 import type { Tensor } from "../../tensor/tensor.ts";
 import { transient } from "../../tensor/transient.ts";
 import { accumulate, flatten, unflatten, type Vector } from "../../tensor/vector.ts";
-import { PRECONDITIONER } from "../tuning.ts";
+import { PRECONDITIONER } from "./tuning.ts";
 
 /** For each of the tensors `indices`, summed over the inequivalent sites on which it stands. */
 export function normMatrices(

@@ -8,9 +8,9 @@ import { length } from "../../tensor/vector.ts";
 import type { Trial, TunedMu } from "../filling.ts";
 import type { IterationRecord } from "../records.ts";
 import type { Problem } from "../settings.ts";
-import { ACCURACY, DESCENT } from "../tuning.ts";
 import type { Confirmed } from "./guard.ts";
 import type { StatePoint } from "./objective.ts";
+import { ACCURACY, DESCENT } from "./tuning.ts";
 
 export interface Progress {
   readonly descent: Descent<StatePoint>;
@@ -69,8 +69,12 @@ export function gain({ model }: Problem, progress: Progress, count: number): num
   return (records[0].workingEnergy - records[count].workingEnergy) / model.scale;
 }
 
+/** What the last few iterations have gained. */
+export const recentGain = (problem: Problem, progress: Progress): number | undefined =>
+  gain(problem, progress, DESCENT.recentIterations);
+
 /** What the last window has gained, or as much of one as there is at this χ. */
-export function latestGain(problem: Problem, progress: Progress): number {
+export function gainOfWindow(problem: Problem, progress: Progress): number {
   const count = Math.min(DESCENT.window, stageRecords(progress).length - 1);
   return count > 0 ? (gain(problem, progress, count) ?? 0) : 0;
 }
@@ -80,13 +84,13 @@ export function latestGain(problem: Problem, progress: Progress): number {
  * this is its recent low. In a winding valley most of it points at the walls, and the small rest shows only in the gain.
  */
 export function leastGradient({ model }: Problem, progress: Progress): number {
-  const recent = stageRecords(progress).slice(-ACCURACY.recentIterations);
+  const recent = stageRecords(progress).slice(-DESCENT.recentIterations);
   const least = Math.min(
     length(progress.descent.point.gradient),
     ...recent.map(({ gradientNorm }) => gradientNorm / model.scale),
   );
-  if (recent.length < ACCURACY.recentIterations) return least;
+  if (recent.length < DESCENT.recentIterations) return least;
   const energies = recent.map(({ workingEnergy }) => workingEnergy / model.scale);
-  const gain = (Math.max(...energies) - Math.min(...energies)) / (recent.length - 1);
-  return Math.min(least, Math.max(Math.sqrt(gain), ACCURACY.leastShare * least));
+  const gainPerIteration = (Math.max(...energies) - Math.min(...energies)) / (recent.length - 1);
+  return Math.min(least, Math.max(Math.sqrt(gainPerIteration), ACCURACY.leastShareOfGradient * least));
 }

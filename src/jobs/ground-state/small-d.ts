@@ -13,8 +13,9 @@ import type { Peps } from "../../state/peps.ts";
 import { hasRoom } from "../footprint.ts";
 import { contenderOn, isNotablyBelow, ordersOf, physicalCellOf } from "../scouting/contenders.ts";
 import { trialChi, trialEnvironment, trialState } from "../scouting/trial-state.ts";
+import { SCOUTING } from "../scouting/tuning.ts";
 import type { Problem } from "../settings.ts";
-import { PROBE, SCOUTING } from "../tuning.ts";
+import { PROBE } from "./tuning.ts";
 
 export const needsProbe = ({ model, settings, scouting }: Problem): boolean =>
   // A run that takes its state as it is, such as a resumed export, is not judged.

@@ -5,7 +5,7 @@ import type { Problem } from "../settings.ts";
 import { GUARD } from "../tuning.ts";
 import { check } from "./checks.ts";
 import { candidateAt, isPrecise } from "./guard.ts";
-import { gain, type Progress, stageRecords } from "./progress.ts";
+import { type Progress, recentGain, stageRecords } from "./progress.ts";
 import { atChi, nextChi } from "./stages.ts";
 
 /** After each try that has failed, the next waits twice as long, up to the usual interval of the checks. */
@@ -17,7 +17,7 @@ function isWorthTrying(problem: Problem, progress: Progress, target: number, has
   if (hasEnded) return workingEnergy + Math.min(gap, 0) <= target;
   // A descent that is about to get there by itself is quicker than a move to the next χ.
   const lacking = (workingEnergy - target) / problem.model.scale;
-  if (lacking > 0 && lacking < (gain(problem, progress, GUARD.suspicion.iterations) ?? 0)) return false;
+  if (lacking > 0 && lacking < (recentGain(problem, progress) ?? 0)) return false;
   const arrived = stageRecords(progress).filter((record) => record.workingEnergy + gap <= target).length;
   return (
     workingEnergy + gap <= target && (Number.isInteger(Math.log2(arrived)) || arrived % GUARD.interval === 0)

@@ -28,9 +28,9 @@ import { released } from "../../state/release.ts";
 import { hasOdd } from "../../tensor/parity.ts";
 import type { Sampling } from "../sampling/estimate.ts";
 import { faultWarnings, subjectOf } from "../summary.ts";
-import { MEASURING } from "../tuning.ts";
 import { type ObservableSettings, type Observables, observer } from "./observables.ts";
 import { findTopology, type Topology } from "./topology.ts";
+import { MEASURING } from "./tuning.ts";
 
 /** What is measured at each χ of a scan. A finite lattice has no spectra. */
 export interface ScanPoint extends Moments, Partial<Spectra> {

@@ -30,7 +30,7 @@ import {
   pairOperator,
   usualCorrelator,
 } from "../../model/observable.ts";
-import { MEASURING } from "../tuning.ts";
+import { MEASURING } from "./tuning.ts";
 
 /** What to measure besides the usual; commands/options.ts describes each. */
 export interface ObservableSettings {

@@ -8,7 +8,7 @@ import { isComplexState, type Peps } from "../../state/peps.ts";
 import { withNoise } from "../../state/start.ts";
 import { type VirtualSymmetry, virtualSymmetries } from "../../state/virtual-symmetry.ts";
 import { Random } from "../../tensor/random.ts";
-import { TOPOLOGY } from "../tuning.ts";
+import { TOPOLOGY } from "./tuning.ts";
 
 export interface Topology extends TopologicalOrder {
   /** The weight of the entries that were removed to make the symmetry exact, and the energy per site that cost. */

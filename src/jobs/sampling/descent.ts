@@ -9,7 +9,7 @@ import { GROUND_STATE } from "../ground-state/job.ts";
 import type { Search } from "../ground-state/progress.ts";
 import { bestConfirmed } from "../ground-state/stages.ts";
 import type { Problem, SearchSettings } from "../settings.ts";
-import { SAMPLING } from "../tuning.ts";
+import { SAMPLING } from "./tuning.ts";
 
 function withoutSampling(settings: SearchSettings): SearchSettings & { chi: number } {
   const { leastChi, chiPerDSquared } = SAMPLING.descent;

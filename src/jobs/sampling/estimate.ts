@@ -22,7 +22,7 @@ import { hasOdd } from "../../tensor/parity.ts";
 import type { Random } from "../../tensor/random.ts";
 import { validate } from "../../validate.ts";
 import { type SamplingSettings, storedSamplingSettings } from "../settings.ts";
-import { SAMPLING } from "../tuning.ts";
+import { SAMPLING } from "./tuning.ts";
 
 /** How a sampled result came about. */
 export interface Sampling extends Totals, Pick<Estimate, "samples" | "acceptance" | "autocorrelation"> {}

@@ -14,10 +14,11 @@ import { checkChiFor } from "../chi.ts";
 import type { IterationRecord, IterationRow } from "../records.ts";
 import type { Problem } from "../settings.ts";
 import { type Energies, type SearchSummary, subjectOf, uncheckedEnergies } from "../summary.ts";
-import { RESERVE, SAMPLING } from "../tuning.ts";
+import { RESERVE } from "../tuning.ts";
 import { SAMPLING_CODEC } from "./codec.ts";
 import { freshEstimate, momentsOf } from "./estimate.ts";
 import { towardsStart } from "./start.ts";
+import { SAMPLING } from "./tuning.ts";
 import { type SampledSearch, sampledSearch, samplesAt, type Walk } from "./walk.ts";
 
 function meanOf(records: readonly IterationRecord[]): { energy: number; error: number } {

@@ -10,8 +10,9 @@ import type { Trial } from "../filling.ts";
 import type { Search } from "../ground-state/progress.ts";
 import type { IterationRecord } from "../records.ts";
 import type { Problem, SamplingSettings } from "../settings.ts";
-import { MEMORY, SAMPLING } from "../tuning.ts";
+import { MEMORY } from "../tuning.ts";
 import { clusterToSample } from "./estimate.ts";
+import { SAMPLING } from "./tuning.ts";
 
 /** With the state, all that the next iteration depends on. */
 export interface Walk {

@@ -19,7 +19,7 @@ import { fitsCell, hasComplexTerms } from "../../model/hamiltonian.ts";
 import { hasFreeSpiral, type Model, withFoundSpiral, withoutSpiral } from "../../model/model.ts";
 import { holdsElectrons } from "../../model/site-space.ts";
 import { haveSameSpiral, NO_SPIRAL, repeatsWith, type Spiral, usesSpiral } from "../../model/spiral.ts";
-import { SCOUTING } from "../tuning.ts";
+import { SCOUTING } from "./tuning.ts";
 
 /** A way to set a run up. */
 export interface Contender {

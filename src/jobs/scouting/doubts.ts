@@ -13,8 +13,8 @@ import { hasFreeSpiral, type Model, withoutSpiral } from "../../model/model.ts";
 import { holdsElectrons } from "../../model/site-space.ts";
 import { usesSpiral } from "../../model/spiral.ts";
 import { lowestPattern, patternEnergy } from "../../state/pattern.ts";
-import { SCOUTING } from "../tuning.ts";
 import { type ClassicalOrder, type Contender, hasFoundSpiral, isFreeSpiral, ordersOf } from "./contenders.ts";
+import { SCOUTING } from "./tuning.ts";
 
 const flagsFor = ({ model, cell }: ClassicalOrder): string =>
   isFreeSpiral({ model, cell })

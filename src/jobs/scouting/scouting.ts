@@ -19,7 +19,6 @@ import { hasRoom } from "../footprint.ts";
 import { forcedMomentWarnings } from "../net-moment.ts";
 import type { Problem, SearchSettings } from "../settings.ts";
 import type { EnergySummary } from "../summary.ts";
-import { SCOUTING } from "../tuning.ts";
 import {
   type ClassicalOrder,
   type Contender,
@@ -40,6 +39,7 @@ import {
 } from "./doubts.ts";
 import type { Scout, Scouting } from "./scout.ts";
 import { trialEnvironment, trialState } from "./trial-state.ts";
+import { SCOUTING } from "./tuning.ts";
 
 type Scouted = Pick<SearchSettings, "cell" | "D" | "complex" | "contraction" | "chi" | "parity" | "conserve">;
 

@@ -12,7 +12,8 @@ import { networkOf } from "../../state/network.ts";
 import { bondDimension, type Peps } from "../../state/peps.ts";
 import { withBondNoise } from "../../state/start.ts";
 import { Random } from "../../tensor/random.ts";
-import { NOISE, SCOUTING } from "../tuning.ts";
+import { NOISE } from "../tuning.ts";
+import { SCOUTING } from "./tuning.ts";
 
 /** The simple update from the mean-field state. The noise is the same in every run, so that no choice depends on the seed. Time steps are in units of the model's scale. */
 export function trialState(
