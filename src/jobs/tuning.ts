@@ -24,7 +24,8 @@ export const CHI = {
   errorGoal: 1e-5,
   /** Charges make a larger χ cheap, and are for a D at which the next one gains hardly more than that. */
   errorGoalWithCharges: 2e-6,
-
+  /** Within `goals` times the goal, χ stays once a raise has divided the error by less than `leastFall`, and gained less than that error. */
+  futileRaise: { goals: 10, leastFall: 2 },
   /** χ grows in small steps where it may turn out to be enough, and in large ones towards a χ that the user has named. */
   smallGrowth: 1.5,
   largeGrowth: 2,
@@ -126,6 +127,10 @@ export const GUARD = {
   /** An environment that grows to a check's χ has settled at this share of its former truncation error, or else at `loosestTolerance`. */
   unsettledShare: { rough: 0.1, precise: 0.005 },
   loosestTolerance: 1e-4,
+  /** The steps of the two spells after which a check along the way looks whether its energy has come to rest. */
+  spells: { first: 8, second: 12 },
+  /** A fresh environment that has come this far is not one that tumbles. */
+  freshTolerance: 1e-3,
   /** An environment that changes by less than this in a step has chosen its fixed point. */
   openingTolerance: 1e-2,
   /** If a fresh environment at the working χ takes more steps than this, the check starts at its own χ instead. */

@@ -4,6 +4,7 @@ import { advance } from "../../src/jobs/ground-state/advance.ts";
 import { begin } from "../../src/jobs/ground-state/begin.ts";
 import { afterEnding, withBestStart } from "../../src/jobs/ground-state/endings.ts";
 import { summarise } from "../../src/jobs/ground-state/result.ts";
+import { wantedChi } from "../../src/jobs/ground-state/stages.ts";
 
 describe("a larger χ whose environment does not converge", () => {
   const { problem } = planSearch("heisenberg", { D: 2, chi: 24, starts: 1 });
@@ -23,5 +24,38 @@ describe("a larger χ whose environment does not converge", () => {
       expect(energy).toBeCloseTo(-0.6602310935, 4);
       expect(warnings[0]).toMatch(/best state at χ=16, since the environment at χ=24 did not converge/);
     }
+  });
+});
+
+describe("an automatic χ that has been raised from 16 to 24", () => {
+  const { problem } = planSearch("heisenberg", { D: 2, starts: 1 });
+  const progress = begin(problem);
+  const point = { ...progress.descent.point, chi: 24 };
+
+  // The errors and the gain are in units of the model's scale.
+  it.each([
+    ["stays if the error has hardly fallen, and little was gained", 4e-5, 3e-5, 1e-5, undefined],
+    ["grows if the error is falling fast", 9e-5, 3e-5, 1e-5, 36],
+    ["grows if the state is still improving", 4e-5, 3e-5, 2e-4, 36],
+    ["grows if the error is far from the goal", 4e-4, 3e-4, 1e-5, 36],
+  ])("%s", (_, errorBefore, error, gain, wanted) => {
+    const { scale } = problem.model;
+    const energies = (chi: number, energy: number, above: number) => ({
+      chi,
+      checkChi: 2 * chi,
+      energy: energy * scale,
+      workingEnergy: (energy - above) * scale,
+      gradientNorm: 1e-4,
+    });
+    const before = {
+      iteration: 1,
+      start: null,
+      evaluations: 1,
+      environmentSteps: 1,
+      ...energies(16, -1, errorBefore),
+    };
+    const best = { state: point.state, tolerance: 1e-6, magnetization: 0, ...energies(24, -1 - gain, error) };
+    const raised = { ...progress, start: null, descent: { point, history: [] }, records: [before], best };
+    expect(wantedChi(problem, raised)).toBe(wanted);
   });
 });

@@ -27,12 +27,6 @@ import { inParts } from "../scheme.ts";
 import { type CtmState, decompose, keptLegs, transportOf, valuesOn } from "./cell-step.ts";
 import type { CornersAndEdges, CtmNetwork, Projectors } from "./geometry.ts";
 
-/**
- * States with a smaller singular value are held still, since their response is rounding. It must be this small: on the inner bond
- * of the triangular network, values of 1e-10 still move the gradient.
- */
-const FROZEN = 1e-12;
-
 /** The parts of U and V outside their spaces at the fixed point, times √(s/s₁), which balances the linear solve. */
 type Perturbations = readonly [left: Tensor, right: Tensor];
 
@@ -58,9 +52,10 @@ function linearCut(
   right: Tensor,
   { u0, v0, gauge, values }: CutAtRest,
   [uPerturbation, vPerturbation]: Perturbations,
+  frozenBelow: number,
 ): Projectors & { perturbations: Perturbations } {
   const kept = gauge.legs[1];
-  const frozen = FROZEN * largestOf(values);
+  const frozen = frozenBelow * largestOf(values);
   // L·R has no set norm. Without this unit, the perturbations would be on another scale than the corners and edges, and
   // GMRES would spend most of its steps on that mismatch.
   const unitOfImages = Math.sqrt(largestOf(values));
@@ -125,7 +120,13 @@ export function implicitCtm(
       { corners, edges },
       (cut, left, right) => {
         atRest[cut] ??= lasting(() => cutAtRest(left, right, state.subspaces[cut], state.gauges[cut]));
-        return linearCut(left, right, atRest[cut], [uPerturbations[cut], vPerturbations[cut]]);
+        return linearCut(
+          left,
+          right,
+          atRest[cut],
+          [uPerturbations[cut], vPerturbations[cut]],
+          geometry.frozenBelow,
+        );
       },
     );
     return [

@@ -54,6 +54,11 @@ export interface CtmGeometry {
   boundaryTensors(network: CtmNetwork, boundaries: readonly Tensor[]): CornersAndEdges;
   /** The most states that a cut keeps. It is proportional to χ. */
   statesAt(cut: number, chi: number): number;
+  /**
+   * The gradient holds a state still if its singular value is below this share of the largest. Too high a share leaves out states
+   * that count. With too low a one, rounding keeps the linear solve from converging.
+   */
+  readonly frozenBelow: number;
   rows(network: CtmNetwork, cut: number): FarEnd;
   columns(network: CtmNetwork, cut: number): FarEnd;
   /** One of the edges, or a tensor in its place, with its bonds weighted as the lattice does. */

@@ -105,6 +105,7 @@ export const SQUARE_GEOMETRY: CtmGeometry = {
     edges: boundaries.map((boundary) => regroup("m -> () m ()", boundary)),
   }),
   statesAt: (_, chi) => chi,
+  frozenBelow: 1e-9,
   columns({ cell, sites }, side) {
     const across = acrossCut(cell, side);
     return { cut: sideFrom(cell, across, 0, -1), bond: sites[across].legs[3] };

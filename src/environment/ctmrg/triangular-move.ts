@@ -123,6 +123,8 @@ export const TRIANGULAR_GEOMETRY: CtmGeometry = {
     return { corners, edges: corners.flatMap((corner, k) => [corner, corners[sideAt(cell, k, 1)]]) };
   },
   statesAt: (cut, chi) => (cut % 2 === OUTER ? chi : INNER_STATES_PER_CHI * chi),
+  // The faint states of the inner bond still move the energy.
+  frozenBelow: 1e-12,
   columns({ cell, sites }, cut) {
     const isOuter = cut % 2 === OUTER;
     const last = isOuter ? sideAt(cell, cut >> 1, 2, 2) : sideAt(cell, cut >> 1, 3, 3);

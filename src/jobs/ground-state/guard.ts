@@ -24,6 +24,7 @@ import { penaltyAt } from "../filling.ts";
 import type { Problem } from "../settings.ts";
 import { GUARD } from "../tuning.ts";
 import { maySwap, type StatePoint } from "./objective.ts";
+import { restingEnvironment } from "./resting.ts";
 import { CRITICAL } from "./tuning.ts";
 
 export interface Candidate {
@@ -64,8 +65,16 @@ interface Check {
   readonly tolerance: number;
   /** The most steps that the environment may take. */
   readonly patience: number;
-  /** An environment at the working χ to grow from, and the share of its truncation error that may be left unsettled. */
-  readonly growth?: { readonly from: Convergence; readonly share: number };
+  readonly growth?: Growth;
+}
+
+/** An environment at the working χ to grow from. */
+interface Growth {
+  readonly from: Convergence;
+  /** The share of its truncation error that may be left unsettled. */
+  readonly share: number;
+  /** Whether it is enough that the energy has come to rest. */
+  readonly mayRest?: boolean;
 }
 
 function confirmAt(
@@ -87,7 +96,10 @@ function confirmAt(
     ...(candidate.isCritical ? LENIENT : { acceptableResidual: ACCEPTABLE_RESIDUAL }),
   };
   const { fault, residual, ...observed } = transient(() => {
-    const environment = environmentOf(settings.contraction, candidate.state, options);
+    const { state, workingEnergy } = candidate;
+    const environment = growth?.mayRest
+      ? restingEnvironment(problem, state, workingEnergy, options)
+      : environmentOf(settings.contraction, state, options);
     return {
       ...observe(model, environment),
       residual: environment.residual,
@@ -142,6 +154,7 @@ function freshEnvironment(
     tolerance,
     maxSteps: Math.min(patience, GUARD.freshSteps, settings.environmentSteps),
     hopelessSteps: GUARD.hopelessSteps,
+    acceptableResidual: ACCEPTABLE_RESIDUAL,
     maySwap: maySwap(settings),
   };
   return unlessFailing(() =>
@@ -163,8 +176,13 @@ export function confirmRoughly(
   const candidate = candidateAt(problem, point);
   const effort = { tolerance: Math.max(point.tolerance, GUARD.finestRoughTolerance), patience };
   return during(CHECKING, () => {
-    const mayGrow = !triesFresh || freshEnvironment(problem, candidate, effort) !== undefined;
-    const growth = mayGrow ? { from: point.environment, share: GUARD.unsettledShare.rough } : undefined;
+    const mayGrow =
+      !triesFresh ||
+      freshEnvironment(problem, candidate, { tolerance: GUARD.freshTolerance, patience }) !== undefined;
+    const mayRest = !parseCell(point.state.cell).isOpen;
+    const growth = mayGrow
+      ? { from: point.environment, share: GUARD.unsettledShare.rough, mayRest }
+      : undefined;
     return withRetries(problem, candidate, { ...effort, growth }, mayRetry ? GUARD.retries : []);
   });
 }

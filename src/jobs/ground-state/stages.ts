@@ -6,22 +6,38 @@ import { withNoise } from "../../state/start.ts";
 import { Random } from "../../tensor/random.ts";
 import { largestChi } from "../chi.ts";
 import { hasRoom } from "../footprint.ts";
+import type { IterationRecord } from "../records.ts";
 import { type Problem, RESUMABLE } from "../settings.ts";
 import { CHI, NOISE } from "../tuning.ts";
 import { better, type Confirmed, candidateAt, errorOf } from "./guard.ts";
 import { pointAt, type StatePoint } from "./objective.ts";
 import { leastGradient, type Progress } from "./progress.ts";
 
+/** The error of a critical state falls only as a power of χ, while the cost rises as its cube. Such a search would never reach its goal. */
+function wasRaiseFutile(records: readonly IterationRecord[], best: Confirmed, goal: number): boolean {
+  const before = records.findLast(
+    ({ chi, start, energy }) => start === null && chi < best.chi && energy !== undefined,
+  );
+  if (before?.energy === undefined) return false;
+  const { goals, leastFall } = CHI.futileRaise;
+  const [errorBefore, error] = [Math.abs(before.energy - before.workingEnergy), errorOf(best)];
+  return (
+    error < goals * goal && leastFall * error > errorBefore && Math.abs(before.energy - best.energy) < error
+  );
+}
+
 /** The χ that the search would like to go on at, if its present one is not enough. */
 export function wantedChi(
   { model, settings }: Problem,
-  { descent, best }: Progress,
+  { descent, best, records }: Progress,
   mustRaise = false,
 ): number | undefined {
   const { chi } = descent.point;
   const limit = largestChi(settings);
   const goal = (settings.conserve ? CHI.errorGoalWithCharges : CHI.errorGoal) * model.scale;
-  const isEnough = !settings.chi && !mustRaise && best && errorOf(best) <= goal;
+  const isAccurate =
+    best && (errorOf(best) <= goal || (best.chi === chi && wasRaiseFutile(records, best, goal)));
+  const isEnough = !settings.chi && !mustRaise && isAccurate;
   // A larger χ only lets a critical environment grow for longer.
   if (chi >= limit || isEnough || (!settings.chi && descent.point.environment.isLocal)) return undefined;
   const growth = settings.chi ? CHI.largeGrowth : CHI.smallGrowth;
