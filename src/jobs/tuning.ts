@@ -24,6 +24,8 @@ export const CHI = {
   errorGoal: 1e-5,
   /** Charges make a larger χ cheap, and are for a D at which the next one gains hardly more than that. */
   errorGoalWithCharges: 2e-6,
+  /** Below the D that its model asks for, a state is off by far more than this anyway. */
+  errorGoalAtTooSmallD: 2e-4,
   /** Within `goals` times the goal, χ stays once a raise has divided the error by less than `leastFall`, and gained less than that error. */
   futileRaise: { goals: 10, leastFall: 2 },
   /** χ grows in small steps where it may turn out to be enough, and in large ones towards a χ that the user has named. */

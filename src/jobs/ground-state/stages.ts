@@ -13,6 +13,12 @@ import { better, type Confirmed, candidateAt, errorOf } from "./guard.ts";
 import { pointAt, type StatePoint } from "./objective.ts";
 import { leastGradient, type Progress } from "./progress.ts";
 
+/** The error of the energy that an automatic χ aims at. */
+function errorGoal({ model, settings }: Problem): number {
+  if (settings.D < (model.leastD ?? 1)) return CHI.errorGoalAtTooSmallD * model.scale;
+  return (settings.conserve ? CHI.errorGoalWithCharges : CHI.errorGoal) * model.scale;
+}
+
 /** The error of a critical state falls only as a power of χ, while the cost rises as its cube. Such a search would never reach its goal. */
 function wasRaiseFutile(records: readonly IterationRecord[], best: Confirmed, goal: number): boolean {
   const before = records.findLast(
@@ -28,13 +34,14 @@ function wasRaiseFutile(records: readonly IterationRecord[], best: Confirmed, go
 
 /** The χ that the search would like to go on at, if its present one is not enough. */
 export function wantedChi(
-  { model, settings }: Problem,
+  problem: Problem,
   { descent, best, records }: Progress,
   mustRaise = false,
 ): number | undefined {
+  const { settings } = problem;
   const { chi } = descent.point;
   const limit = largestChi(settings);
-  const goal = (settings.conserve ? CHI.errorGoalWithCharges : CHI.errorGoal) * model.scale;
+  const goal = errorGoal(problem);
   const isAccurate =
     best && (errorOf(best) <= goal || (best.chi === chi && wasRaiseFutile(records, best, goal)));
   const isEnough = !settings.chi && !mustRaise && isAccurate;
