@@ -3,6 +3,7 @@ import { planSearch } from "../../src/commands/optimize.ts";
 import { advance } from "../../src/jobs/ground-state/advance.ts";
 import { begin } from "../../src/jobs/ground-state/begin.ts";
 import { afterEnding, withBestStart } from "../../src/jobs/ground-state/endings.ts";
+import { candidateAt } from "../../src/jobs/ground-state/guard.ts";
 import { summarise } from "../../src/jobs/ground-state/result.ts";
 import { wantedChi } from "../../src/jobs/ground-state/stages.ts";
 
@@ -58,4 +59,15 @@ describe("an automatic χ that has been raised from 16 to 24", () => {
     const raised = { ...progress, start: null, descent: { point, history: [] }, records: [before], best };
     expect(wantedChi(problem, raised)).toBe(wanted);
   });
+});
+
+it("raises an automatic χ for a small error only if D is as large as the model asks for", () => {
+  const { problem } = planSearch("heisenberg", { D: 2, starts: 1 });
+  const progress = begin(problem);
+  const candidate = candidateAt(problem, progress.descent.point);
+  const energy = candidate.workingEnergy + 1e-4 * problem.model.scale;
+  const best = { ...candidate, energy, checkChi: 32, tolerance: 1e-6, magnetization: 0 };
+  const wantedFor = (leastD: number): number | undefined =>
+    wantedChi({ ...problem, model: { ...problem.model, leastD } }, { ...progress, best });
+  expect([2, 3].map(wantedFor)).toEqual([24, undefined]);
 });
