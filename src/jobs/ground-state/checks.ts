@@ -14,7 +14,7 @@ export function patience({ start, descent }: Progress): number {
   return start === null ? steps : Math.min(steps, STARTS.environmentSteps);
 }
 
-/** The error that matters to the descent: a share of what it has recently gained. None does until it has a pace. */
+/** The error that matters to the descent: a share of its recent gain. In its first iterations, no error does. */
 const notableError = (problem: Problem, progress: Progress): number =>
   GUARD.suspicion.shareOfGain * (recentGain(problem, progress) ?? Number.POSITIVE_INFINITY);
 

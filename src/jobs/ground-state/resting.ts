@@ -9,8 +9,8 @@ import type { Problem } from "../settings.ts";
 import { GUARD } from "../tuning.ts";
 
 /**
- * An environment that has met its tolerance, or whose energy has hardly moved in the second of two short spells. "Hardly" is beside
- * its distance from `workingEnergy`, which is all that such a check wants to know. Without either, it goes on as usual, or throws.
+ * Takes two short spells of steps. The check only wants the distance from `workingEnergy`, so the environment will do if the second
+ * spell has moved the energy by a small share of that distance. Otherwise it goes on to its tolerance, as any other does.
  */
 export function restingEnvironment(
   { model, settings }: Problem,
