@@ -5,6 +5,7 @@ import { cpus } from "node:os";
 import { Argument, Command } from "commander";
 import { backendInfo } from "../../src/index.ts";
 import { benchBlocks } from "./blocks.ts";
+import { benchGuard } from "./guard.ts";
 import { benchKernel } from "./kernel.ts";
 import { benchOptimizers } from "./optimizers.ts";
 import { pepsTorch, qrctm } from "./peers.ts";
@@ -16,6 +17,7 @@ import { compare, WORKLOADS } from "./workloads.ts";
 
 const PARTS = [
   ...WORKLOADS.map(({ name }) => name),
+  "guard",
   "kernel",
   "threads",
   "optimizers",
@@ -31,7 +33,7 @@ const command = new Command("npm run bench --")
   .option("--peps-torch <folder>", "a clone of jurajHasik/peps-torch; both need torch, scipy and opt_einsum")
   .option("--release <folder>", "an earlier version of tapeps, built in that folder")
   .option("--seeds <n>", "seeds for tapeps", Number, 10)
-  .option("--peer-seeds <n>", "seeds for each peer", Number, 3)
+  .option("--peer-seeds <n>", "seeds with which each peer and the release should reach a target", Number, 3)
   .option("--traces <file>", "save energy against time as JSON, for plot.py")
   .parse();
 const options = command.opts<{
@@ -58,6 +60,7 @@ for (const workload of WORKLOADS.filter(({ name }) => wants(name))) {
   });
 }
 if (options.traces) writeFileSync(options.traces, JSON.stringify(contests));
+if (wants("guard")) benchGuard();
 if (wants("scaling")) await benchScaling(threads);
 if (wants("blocks")) benchBlocks(threads);
 if (wants("swap")) benchSwap(threads);

@@ -69,14 +69,9 @@ function peakMebibytes(pid?: number): number {
 }
 
 /** A peer is credited with the target as soon as it prints it; unlike tapeps, it need not confirm it or exit. */
-export async function runPeer(
-  peer: Peer,
-  workload: Workload,
-  seed: number,
-  threads: number,
-): Promise<Run | undefined> {
+export async function runPeer(peer: Peer, workload: Workload, seed: number, threads: number): Promise<Run> {
   const command = peer.command(workload, seed, threads);
-  if (!command) return undefined;
+  if (!command) throw new Error(`${peer.name} cannot do ${workload.name}`);
   // These would hold OpenBLAS to an older processor's code.
   const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...env } = process.env;
   const began = performance.now();

@@ -69,10 +69,25 @@ function runVersion(command: string, workload: Workload, ...more: (string | numb
 export interface Contest {
   readonly seeds: number;
   readonly peers: readonly Peer[];
+  /** With how many seeds each rival should reach the target. */
   readonly peerSeeds: number;
-  /** The folder of an earlier version of tapeps. It runs as many seeds as this one, but nothing with charges. */
+  /** The folder of an earlier version of tapeps. It runs nothing with charges. */
   readonly release?: string;
   readonly threads: number;
+}
+
+/** Another program, or an earlier version of this one. */
+interface Rival {
+  readonly name: string;
+  run(seed: number): Promise<Run>;
+}
+
+/** Each miss lasts the whole limit, so a rival is given up once its misses outnumber its successes by this many. */
+const SPARE_MISSES = 2;
+
+function needsAnotherSeed(runs: readonly Run[], wanted: number): boolean {
+  const successes = runs.filter(({ reached }) => reached).length;
+  return successes < wanted && runs.length - successes < successes + SPARE_MISSES;
 }
 
 /** The programs take turns, so that a slow spell of the machine falls on all of them. */
@@ -84,20 +99,24 @@ export async function compare(
   const note = (program: string, run: Run): void =>
     void runs.set(program, [...(runs.get(program) ?? []), run]);
   const { name, conserve, limit } = workload;
-  for (let round = 1; round <= peerSeeds; round++) {
-    for (let seed = round; seed <= seeds; seed += peerSeeds) {
-      const options = ["--seed", seed, "--threads", threads];
-      note("tapeps", { seed, ...runVersion(COMMAND, workload, ...options) });
-      if (release && !conserve)
-        note("release", {
-          seed,
-          ...runVersion(join(release, "bin/tapeps.js"), workload, ...options, "--time-limit", limit),
-        });
-    }
-    for (const peer of workload.model ? [] : peers) {
-      const run = await runPeer(peer, workload, round, threads);
-      if (run) note(peer.name, run);
-    }
+  const optionsAt = (seed: number): (string | number)[] => ["--seed", seed, "--threads", threads];
+  const rivals: Rival[] = peers
+    .filter((peer) => !workload.model && peer.command(workload, 1, threads))
+    .map((peer) => ({ name: peer.name, run: (seed) => runPeer(peer, workload, seed, threads) }));
+  if (release && !conserve)
+    rivals.push({
+      name: "release",
+      run: async (seed) => ({
+        seed,
+        ...runVersion(join(release, "bin/tapeps.js"), workload, ...optionsAt(seed), "--time-limit", limit),
+      }),
+    });
+  const waiting = (): Rival[] =>
+    rivals.filter((rival) => needsAnotherSeed(runs.get(rival.name) ?? [], peerSeeds));
+  for (let round = 1; round <= peerSeeds || waiting().length > 0; round++) {
+    for (let seed = round; round <= peerSeeds && seed <= seeds; seed += peerSeeds)
+      note("tapeps", { seed, ...runVersion(COMMAND, workload, ...optionsAt(seed)) });
+    for (const rival of waiting()) note(rival.name, await rival.run(round));
   }
   console.log(`${name}: optimize ${argumentsOf(workload).join(" ")}`);
   const medianOf = (list: readonly Run[] = []): number =>

@@ -138,7 +138,7 @@ function withRetries(
   throw failure;
 }
 
-const CHECKING = "checking the energy";
+export const CHECKING = "checking the energy";
 
 /** An environment that owes nothing to the search, at the working χ unless another is named. A finite lattice has none to grow from. */
 function freshEnvironment(
@@ -210,7 +210,8 @@ export const confirmPrecisely = (
 
 export const isPrecise = ({ tolerance }: Confirmed): boolean => tolerance <= GUARD.preciseTolerance;
 
-export const errorOf = ({ energy, workingEnergy }: Confirmed): number => Math.abs(energy - workingEnergy);
+export const errorOf = ({ energy, workingEnergy }: Pick<Confirmed, "energy" | "workingEnergy">): number =>
+  Math.abs(energy - workingEnergy);
 
 /** The error that is reported. The two energies can agree by chance, so it is no less than the check's own truncation suggests. */
 export const reportedError = ({ model }: Problem, confirmed: Confirmed): number =>
