@@ -11,7 +11,7 @@ const CASES = [
   { name: "heisenberg", cell: "c4v", D: 4 },
   { name: "heisenberg", cell: "checkerboard", D: 2 },
   { name: "heisenberg", cell: "checkerboard", D: 3 },
-  { name: "hubbard", cell: "checkerboard", D: 4 },
+  { name: "hubbard", parameters: { U: 8, mu: 4 }, cell: "checkerboard", D: 4 },
 ];
 
 /** The seconds of an action, and those of them that went into checks. Each pulse counts the time since the one before. */
@@ -29,8 +29,8 @@ function timed<T>(action: () => T): { result: T; seconds: number; checking: numb
 
 export function benchGuard(): void {
   console.log("The guard's share of a search to its own end, on one thread");
-  for (const { name, cell, D } of CASES) {
-    const { problem } = planSearch(loadModel(name), { cell, D, threads: 1 });
+  for (const { name, parameters, cell, D } of CASES) {
+    const { problem } = planSearch(loadModel(name, parameters), { cell, D, threads: 1 });
     const { result, seconds, checking } = timed(() => {
       let search = newSearch(problem);
       while (!GROUND_STATE.status(search).ending) search = GROUND_STATE.step(search).state;

@@ -62,10 +62,8 @@ interface SearchPlan {
 export const requireRoomToSearch = ({ model, settings }: Problem, advice?: string): void =>
   requireRoom(model, { ...settings, chi: settings.chi ?? firstChi(settings) }, true, advice);
 
-function usualTolerance({ D, conserve }: Ansatz): number {
-  if (conserve) return SETTLING.tolerance.withCharges;
-  return D <= 2 ? SETTLING.tolerance.upToD2 : SETTLING.tolerance.beyond;
-}
+const usualTolerance = (model: Model, { D, conserve }: Ansatz): number =>
+  D <= 2 || conserve || hasOdd(model.parities) ? SETTLING.tolerance.tight : SETTLING.tolerance.loose;
 
 /** Checks the options, and makes the choices that they leave open. It calculates nothing yet. */
 export function planSearch(modelOrName: Model | string, given: z.input<typeof searchOptions>): SearchPlan {
@@ -107,7 +105,7 @@ export function planSearch(modelOrName: Model | string, given: z.input<typeof se
     init: typeof options.init === "string" ? options.init : "given",
     starts: asked ?? defaultStarts({ ...ansatz, bondCharges: options.bondCharges }),
     mostStarts: asked ?? mostStarts({ ...ansatz, bondCharges: options.bondCharges }),
-    energyTolerance: options.energyTolerance ?? usualTolerance(ansatz),
+    energyTolerance: options.energyTolerance ?? usualTolerance(model, ansatz),
     optimizer: options.optimizer ?? "lbfgs",
     ...(scouting.freedom === "cell" && gainsByLeavingC3v(model, ansatz) && { leavesC3v: true }),
   };

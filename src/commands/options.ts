@@ -53,7 +53,7 @@ export const searchOptions = z.strictObject({
     .min(0)
     .optional()
     .describe(
-      "converged when ten iterations gain less than this (default: 1e-7, from D=3 on 1e-6 without --conserve)",
+      "converged when ten iterations gain less than this (default: 1e-7; from D=3 on, 1e-6 for spins and bosons without --conserve)",
     ),
   ...limitsAndSaving,
   ...effort,

@@ -173,7 +173,8 @@ export function freshState(model: Model, settings: StartSettings, number: number
   if (init === "simple-update" || settings.pin || isEvolved) {
     // The update's fixed point has all the model's symmetries, and can be a saddle for that reason.
     const start = number === 1 && followsMeanField(settings) ? meanFieldStart : noisyStart;
-    return withNoise(wellConditioned(evolved(model, settings, random, start)), NOISE.weak, complex, random);
+    const amount = grading && D > STARTS.cheapD && !settings.pin ? NOISE.onEvolvedFermions : NOISE.weak;
+    return withNoise(wellConditioned(evolved(model, settings, random, start)), amount, complex, random);
   }
   // The signs of fermions would cancel positive entries.
   if (grading) return noisy(NOISE.forFermions);

@@ -91,6 +91,8 @@ export const NOISE = {
   beforeFitting: 1e-2,
   /** A sampled search is noisy itself, so its new bond states need less. */
   beforeSampling: 0.05,
+  /** On an evolved state of fermions from D=3 on. It is the only start, and with weak noise it would linger on a saddle. */
+  onEvolvedFermions: 0.3,
   /** On a product state of fermions. */
   forFermions: 0.5,
   /** On a product state with charges, which forbid most entries. */

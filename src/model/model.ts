@@ -44,6 +44,9 @@ export interface Model {
   readonly scale: number;
 }
 
+/** Whether the model itself says that this bond dimension is of no use. */
+export const isBelowLeastD = ({ leastD = 1 }: Model, D: number): boolean => D < leastD;
+
 type Parameters = Readonly<Record<string, number>>;
 
 function withParameters(definition: ModelDefinition, overrides: Parameters): ModelDefinition {

@@ -47,7 +47,7 @@ export const cellIteration = (network: CtmNetwork, tensors: CtmState, chi: numbe
   network,
   tensors,
   truncations: keptLegs(tensors).map(
-    (leg, cut) => new BondTruncation(network.geometry.statesAt(cut, chi), leg),
+    (leg, cut) => new BondTruncation(chi * network.geometry.statesPerChi(cut), leg),
   ),
   spectra: [],
   history: NO_HISTORY,

@@ -28,7 +28,7 @@ function coldStart(network: CtmNetwork, boundary: CornersAndEdges, chi: number):
   return {
     ...boundary,
     subspaces: boundary.edges.map((_, cut) =>
-      orthonormalSubspace(firstVector(cut), UNIT_LEG, network.geometry.statesAt(cut, chi)),
+      orthonormalSubspace(firstVector(cut), UNIT_LEG, chi * network.geometry.statesPerChi(cut)),
     ),
     gauges: boundary.edges.map(() => identity(1)),
   };

@@ -51,7 +51,7 @@ export const keptLegs = ({ gauges }: CtmState): Leg[] => gauges.map(({ legs }) =
 /** The least χ that allows for all those bonds. */
 export const chiOf = (network: CtmNetwork, state: CtmState): number =>
   Math.max(
-    ...dimensionsOf(keptLegs(state)).map((size, cut) => Math.ceil(size / network.geometry.statesAt(cut, 1))),
+    ...dimensionsOf(keptLegs(state)).map((size, cut) => Math.ceil(size / network.geometry.statesPerChi(cut))),
   );
 
 /** Which part a cut keeps of the leg that its singular values are on. */
@@ -159,7 +159,7 @@ export function ctmrgStep(
     return orthonormalSubspace(
       transport ? contract("i a, a m k -> i m k", transport, vectors) : vectors,
       gauge.legs[1],
-      network.geometry.statesAt(cut, chi),
+      chi * network.geometry.statesPerChi(cut),
     );
   });
   return {

@@ -52,8 +52,8 @@ export interface CtmGeometry {
   ): Moved<Cut>;
   /** The environment at χ=1. `boundaries` holds, for each site, what closes its first leg. */
   boundaryTensors(network: CtmNetwork, boundaries: readonly Tensor[]): CornersAndEdges;
-  /** The most states that a cut keeps. It is proportional to χ. */
-  statesAt(cut: number, chi: number): number;
+  /** A cut keeps at most χ times this many states. */
+  statesPerChi(cut: number): number;
   /**
    * The gradient holds a state still if its singular value is below this share of the largest. Too high a share leaves out states
    * that count. With too low a one, rounding keeps the linear solve from converging.

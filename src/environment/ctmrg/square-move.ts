@@ -104,7 +104,7 @@ export const SQUARE_GEOMETRY: CtmGeometry = {
     corners: sites.map(() => identity(1)),
     edges: boundaries.map((boundary) => regroup("m -> () m ()", boundary)),
   }),
-  statesAt: (_, chi) => chi,
+  statesPerChi: () => 1,
   frozenBelow: 1e-9,
   columns({ cell, sites }, side) {
     const across = acrossCut(cell, side);

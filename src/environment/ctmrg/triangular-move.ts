@@ -122,7 +122,7 @@ export const TRIANGULAR_GEOMETRY: CtmGeometry = {
     const corners = boundaries.map((boundary) => regroup("m -> () m ()", boundary));
     return { corners, edges: corners.flatMap((corner, k) => [corner, corners[sideAt(cell, k, 1)]]) };
   },
-  statesAt: (cut, chi) => (cut % 2 === OUTER ? chi : INNER_STATES_PER_CHI * chi),
+  statesPerChi: (cut) => (cut % 2 === OUTER ? 1 : INNER_STATES_PER_CHI),
   // The faint states of the inner bond still move the energy.
   frozenBelow: 1e-12,
   columns({ cell, sites }, cut) {

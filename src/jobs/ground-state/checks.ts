@@ -28,18 +28,25 @@ function isSuspect(problem: Problem, progress: Progress): boolean {
   return is > GUARD.suspicion.growth * was && is - was > notableError(problem, progress);
 }
 
+/** A run that is cut short reports its last check, which a fast descent soon leaves behind. */
+function isStale(problem: Problem, progress: Progress): boolean {
+  const unchecked = progress.records.length - progress.lastChecked;
+  const { fastDescent } = GUARD;
+  return (
+    progress.start === null &&
+    unchecked >= fastDescent.iterations &&
+    (gain(problem, progress, unchecked) ?? 0) > fastDescent.gain
+  );
+}
+
 /** A descent at a new χ is checked soon, since its error decides how long it goes on. */
 export function isCheckDue(problem: Problem, progress: Progress): boolean {
   const { records, lastChecked, stageBegan, start } = progress;
   const isFirst = start === null && lastChecked === stageBegan;
-  const unchecked = records.length - lastChecked;
-  if (unchecked >= (isFirst ? DESCENT.window : GUARD.interval)) return true;
-  const { fastDescent } = GUARD;
-  const isStale =
-    start === null &&
-    unchecked >= fastDescent.iterations &&
-    (gain(problem, progress, unchecked) ?? 0) > fastDescent.gain;
-  return isStale || isSuspect(problem, progress);
+  const interval = isFirst ? DESCENT.window : GUARD.interval;
+  return (
+    records.length - lastChecked >= interval || isStale(problem, progress) || isSuspect(problem, progress)
+  );
 }
 
 /** Whether the check just made has found the working energy too low by more than the descent is gaining. */

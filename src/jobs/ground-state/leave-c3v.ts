@@ -5,7 +5,7 @@
 
 import { unlessFailing } from "../../errors.ts";
 import { squareName } from "../../geometry/cell.ts";
-import type { Model } from "../../model/model.ts";
+import { isBelowLeastD, type Model } from "../../model/model.ts";
 import { onSquareNetwork } from "../../state/networks.ts";
 import { hasRoom } from "../footprint.ts";
 import type { Problem, SearchSettings } from "../settings.ts";
@@ -13,10 +13,8 @@ import type { Progress } from "./progress.ts";
 import { bestConfirmed, withNoiseAt } from "./stages.ts";
 
 /** A D that is plainly too small is not worth it. */
-export const gainsByLeavingC3v = (
-  { definition, leastD = 1 }: Model,
-  { cell, D }: Pick<SearchSettings, "cell" | "D">,
-): boolean => cell === "c3v" && definition.c3v?.axis !== undefined && D >= leastD;
+export const gainsByLeavingC3v = (model: Model, { cell, D }: Pick<SearchSettings, "cell" | "D">): boolean =>
+  cell === "c3v" && model.definition.c3v?.axis !== undefined && !isBelowLeastD(model, D);
 
 /** The search without the symmetry, if it was to leave that, and its starts or its only descent have ended in the step from `before`. */
 export function withoutC3v(

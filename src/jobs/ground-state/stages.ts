@@ -1,6 +1,7 @@
 /** A stage of a search is one descent at one χ. This says which χ comes next, and how a descent moves there. */
 
 import { advised, NumericalError } from "../../errors.ts";
+import { isBelowLeastD } from "../../model/model.ts";
 import type { Peps } from "../../state/peps.ts";
 import { withNoise } from "../../state/start.ts";
 import { Random } from "../../tensor/random.ts";
@@ -15,7 +16,7 @@ import { leastGradient, type Progress } from "./progress.ts";
 
 /** The error of the energy that an automatic χ aims at. */
 function errorGoal({ model, settings }: Problem): number {
-  if (settings.D < (model.leastD ?? 1)) return CHI.errorGoalAtTooSmallD * model.scale;
+  if (isBelowLeastD(model, settings.D)) return CHI.errorGoalAtTooSmallD * model.scale;
   return (settings.conserve ? CHI.errorGoalWithCharges : CHI.errorGoal) * model.scale;
 }
 
@@ -26,10 +27,11 @@ function wasRaiseFutile(records: readonly IterationRecord[], best: Confirmed, go
   );
   if (before?.energy === undefined) return false;
   const { goals, leastFall } = CHI.futileRaise;
-  const [errorBefore, error] = [Math.abs(before.energy - before.workingEnergy), errorOf(best)];
-  return (
-    error < goals * goal && leastFall * error > errorBefore && Math.abs(before.energy - best.energy) < error
-  );
+  const { energy, workingEnergy } = before;
+  const error = errorOf(best);
+  const hasErrorFallen = leastFall * error <= errorOf({ energy, workingEnergy });
+  const hasGained = Math.abs(energy - best.energy) >= error;
+  return error < goals * goal && !hasErrorFallen && !hasGained;
 }
 
 /** The χ that the search would like to go on at, if its present one is not enough. */

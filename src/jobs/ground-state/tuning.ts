@@ -83,8 +83,11 @@ export const DESCENT = {
 
 /** When a descent has gained enough. Little is won far below the error of this χ, and nothing where a larger one follows. */
 export const SETTLING = {
-  /** The default of --energy-tolerance. A larger D has flat directions, along which a search gains next to nothing for long. Charges remove most of those. */
-  tolerance: { upToD2: 1e-7, beyond: 1e-6, withCharges: 1e-7 },
+  /**
+   * The default of --energy-tolerance. Beyond D=2 it is loose, since there are flat directions, along which a search gains next to
+   * nothing for long. Charges remove most of those. And fermions keep the tight one, since their spins order far below the model's scale.
+   */
+  tolerance: { tight: 1e-7, loose: 1e-6 },
   /** A window must gain this share of the energy's error. */
   shareOfError: { atLastChi: 0.05, atEarlierChi: 0.3, inStart: 0.1 },
   /** Before the last χ, the user's tolerance counts this many times. */
