@@ -20,7 +20,7 @@ export interface Workload {
 
 export const WORKLOADS: readonly Workload[] = [
   { name: "W1", cell: "c4v", D: 2, chi: 16, target: -0.660231, limit: 30 },
-  { name: "W2", cell: "c4v", D: 3, chi: 32, target: -0.6677, limit: 70 },
+  { name: "W2", cell: "c4v", D: 3, chi: 32, target: -0.6677, limit: 90 },
   { name: "W3", cell: "c4v", D: 4, chi: 64, target: -0.6689, limit: 220 },
   { name: "W4", cell: "checkerboard", D: 2, chi: 16, target: -0.6625, limit: 300 },
   { name: "W5", cell: "checkerboard", D: 3, target: -0.6681, limit: 300 },
@@ -82,12 +82,12 @@ interface Rival {
   run(seed: number): Promise<Run>;
 }
 
-/** Each miss lasts the whole limit, so a rival is given up once its misses outnumber its successes by this many. */
-const SPARE_MISSES = 2;
+/** Each miss lasts the whole limit. So a rival gets only so many seeds, and fewer if none of them reaches the target. */
+const MOST_SEEDS = { withSuccess: 10, without: 3 };
 
 function needsAnotherSeed(runs: readonly Run[], wanted: number): boolean {
   const successes = runs.filter(({ reached }) => reached).length;
-  return successes < wanted && runs.length - successes < successes + SPARE_MISSES;
+  return successes < wanted && runs.length < (successes > 0 ? MOST_SEEDS.withSuccess : MOST_SEEDS.without);
 }
 
 /** The programs take turns, so that a slow spell of the machine falls on all of them. */
@@ -96,9 +96,13 @@ export async function compare(
   { seeds, peers, peerSeeds, release, threads }: Contest,
 ): Promise<Map<string, Run[]>> {
   const runs = new Map<string, Run[]>([["tapeps", []]]);
-  const note = (program: string, run: Run): void =>
-    void runs.set(program, [...(runs.get(program) ?? []), run]);
   const { name, conserve, limit } = workload;
+  const note = (program: string, run: Run): void => {
+    runs.set(program, [...(runs.get(program) ?? []), run]);
+    console.error(
+      `… ${name}, ${program}, seed ${run.seed}: ${run.reached ? "reached" : "missed"} after ${run.seconds.toFixed(2)} s`,
+    );
+  };
   const optionsAt = (seed: number): (string | number)[] => ["--seed", seed, "--threads", threads];
   const rivals: Rival[] = peers
     .filter((peer) => !workload.model && peer.command(workload, 1, threads))

@@ -3,6 +3,7 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import type { SearchResult } from "../../src/commands/optimize.ts";
 import { packagePath } from "../../src/package.ts";
 
@@ -25,12 +26,15 @@ export function tapepsAt<Result = SearchResult>(
   command: string,
   ...args: (string | number)[]
 ): Finished<Result> {
-  const probe = new URL("peak-memory.js", import.meta.url).href;
+  const probe = fileURLToPath(new URL("peak-memory.cjs", import.meta.url));
+  // With this set, Node parses the system's certificates whenever it starts, which takes an eighth of a small run.
+  const { NODE_EXTRA_CA_CERTS: _certificates, ...env } = process.env;
   const began = performance.now();
   const { status, output } = spawnSync(
     process.execPath,
-    ["--import", probe, command, ...args.map(String), "--json"],
+    ["--require", probe, command, ...args.map(String), "--json"],
     {
+      env,
       encoding: "utf8",
       stdio: ["ignore", "pipe", "pipe", "pipe"],
       maxBuffer: 2 ** 28,

@@ -156,6 +156,15 @@ function freshSymmetricState(model: Model, settings: StartSettings, number: numb
 }
 
 /**
+ * The update's fixed point has all the model's symmetries, and can be a saddle for that reason. But a start that the user has chosen,
+ * by naming the update or by a pinning field, must stay in its valley.
+ */
+function noiseOnEvolved({ D, init, pin }: StartSettings, { grading }: Kind): number {
+  if (D <= STARTS.cheapD || init === "simple-update" || pin) return NOISE.weak;
+  return grading ? NOISE.onEvolved.fermions : NOISE.onEvolved.spins;
+}
+
+/**
  * The state of one of the short starts that have none given. Positive entries are the safest, so a lone start
  * has them. But they pass through the minima of each smaller D, and strong noise of either sign finds lower ones.
  */
@@ -171,9 +180,8 @@ export function freshState(model: Model, settings: StartSettings, number: number
   const isEvolved =
     init !== "random" && (grading || (turn === 1 && (network === "square" ? !isC4v : labels.length > 1)));
   if (init === "simple-update" || settings.pin || isEvolved) {
-    // The update's fixed point has all the model's symmetries, and can be a saddle for that reason.
     const start = number === 1 && followsMeanField(settings) ? meanFieldStart : noisyStart;
-    const amount = grading && D > STARTS.cheapD && !settings.pin ? NOISE.onEvolvedFermions : NOISE.weak;
+    const amount = noiseOnEvolved(settings, kind);
     return withNoise(wellConditioned(evolved(model, settings, random, start)), amount, complex, random);
   }
   // The signs of fermions would cancel positive entries.

@@ -91,8 +91,11 @@ export const NOISE = {
   beforeFitting: 1e-2,
   /** A sampled search is noisy itself, so its new bond states need less. */
   beforeSampling: 0.05,
-  /** On an evolved state of fermions from D=3 on. It is the only start, and with weak noise it would linger on a saddle. */
-  onEvolvedFermions: 0.3,
+  /**
+   * On an evolved state from D=3 on. With weak noise, a descent lingers on the update's saddle, and ends in a poor minimum beside it.
+   * Bosons count as spins. Fermions bear less, and have no second start to make up for a bad one.
+   */
+  onEvolved: { spins: 0.8, fermions: 0.3 },
   /** On a product state of fermions. */
   forFermions: 0.5,
   /** On a product state with charges, which forbid most entries. */

@@ -1,0 +1,4 @@
+// Loaded into a process under test, whose peak memory it reports on descriptor 3. As an ES module, it would slow that process's start.
+const { writeSync } = require("node:fs");
+
+process.on("exit", () => writeSync(3, String(1024 * process.resourceUsage().maxRSS)));
