@@ -11,6 +11,7 @@ import { c3vFrame } from "../model/c3v.ts";
 import { chemicalPotentialOf, withChemicalPotential } from "../model/chemical.ts";
 import type { Model } from "../model/model.ts";
 import { pinningField } from "../model/pinning.ts";
+import { weightBeyondProduct } from "../state/bonds.ts";
 import { wellConditioned } from "../state/gauge.ts";
 import { onTriangularNetwork } from "../state/networks.ts";
 import { chooseGrading } from "../state/parities.ts";
@@ -156,6 +157,17 @@ function freshSymmetricState(model: Model, settings: StartSettings, number: numb
 }
 
 /**
+ * The first start evolves the mean field. But that may be an eigenstate, as a covering by dimers often is, and then it stays a product
+ * state. The search has that as its bound anyway, and a larger D has too few starts to spend one on it.
+ */
+function firstEvolved(model: Model, settings: EvolvedSettings, random: Random): Peps {
+  if (!followsMeanField(settings)) return evolved(model, settings, random);
+  const state = evolved(model, settings, random, meanFieldStart);
+  const isWasted = settings.D > STARTS.cheapD && weightBeyondProduct(state) < EVOLVED_START.leastEntangled;
+  return isWasted ? evolved(model, settings, random) : state;
+}
+
+/**
  * The update's fixed point has all the model's symmetries, and can be a saddle for that reason. But a start that the user has chosen,
  * by naming the update or by a pinning field, must stay in its valley.
  */
@@ -180,9 +192,8 @@ export function freshState(model: Model, settings: StartSettings, number: number
   const isEvolved =
     init !== "random" && (grading || (turn === 1 && (network === "square" ? !isC4v : labels.length > 1)));
   if (init === "simple-update" || settings.pin || isEvolved) {
-    const start = number === 1 && followsMeanField(settings) ? meanFieldStart : noisyStart;
-    const amount = noiseOnEvolved(settings, kind);
-    return withNoise(wellConditioned(evolved(model, settings, random, start)), amount, complex, random);
+    const state = number === 1 ? firstEvolved(model, settings, random) : evolved(model, settings, random);
+    return withNoise(wellConditioned(state), noiseOnEvolved(settings, kind), complex, random);
   }
   // The signs of fermions would cancel positive entries.
   if (grading) return noisy(NOISE.forFermions);

@@ -114,6 +114,8 @@ export const EVOLVED_START = {
   maxSteps: 30,
   /** The spins of fermions order far more slowly than the particles hop. */
   maxStepsForFermions: 200,
+  /** With less weight than this beside the first state of each bond, the update has found a product state. */
+  leastEntangled: 1e-4,
   /**
    * How the starts choose their charges, in turn. A new bond state enters with little weight, and is dropped before it has grown,
    * unless the bonds `overshoot` D at first. And the update is blind to loops, which need a bond's heaviest charge `repeated`.

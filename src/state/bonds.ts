@@ -4,6 +4,7 @@ import { conj, onLegs } from "../autodiff/operations.ts";
 import { BOND_STEPS, type Cell, isStaggered, tensorAt } from "../geometry/cell.ts";
 import { plus } from "../geometry/position.ts";
 import { diagonalEntries } from "../tensor/entries.ts";
+import { largestOf, untapedEigh } from "../tensor/factorize.ts";
 import { fuse } from "../tensor/leg.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 
@@ -59,4 +60,13 @@ export function legGram(site: Tensor, leg: number): Tensor {
 export function heaviestState(site: Tensor, leg: number): number {
   const weights = diagonalEntries(legGram(site, leg));
   return weights.indexOf(Math.max(...weights));
+}
+
+/** The largest share of a tensor's weight that lies beyond one state of a bond. It is 0 only for a product state. */
+export function weightBeyondProduct({ sites }: { readonly sites: readonly Tensor[] }): number {
+  const shareAt = (site: Tensor, leg: number): number => {
+    const weights = untapedEigh(legGram(site, leg)).values.realParts();
+    return 1 - largestOf(weights) / weights.reduce((sum, weight) => sum + weight);
+  };
+  return Math.max(...sites.flatMap((site) => site.legs.slice(1).map((_, leg) => shareAt(site, leg))));
 }

@@ -41,6 +41,20 @@ it("finds the dimer phase of the Shastry-Sutherland model", async () => {
   expect(result.energy).toBeCloseTo(-0.375, 10);
 });
 
+it("leaves the dimers for the plaquettes, though its mean field is an eigenstate", async () => {
+  const model = loadModel("shastry-sutherland", { Jp: 0.7 });
+  const { energy } = await optimize(model, { D: 4, chi: 24, starts: 1, maxIterations: 12 });
+  // The dimers have −0.375, and the Néel state about −0.383. Corboz finds −0.3862.
+  expect(energy).toBeLessThan(-0.385);
+  expect(energy).toBeGreaterThan(-0.387);
+});
+
+it("does not linger on the simple update's saddle", async () => {
+  const options = { cell: "checkerboard", D: 3, starts: 1, maxIterations: 12 };
+  // The saddle is at −0.6646, and variPEPS finds the minimum at −0.66823.
+  expect((await optimize("heisenberg", options)).energy).toBeLessThan(-0.667);
+});
+
 it("finds a Mott insulator, near second-order perturbation theory", async () => {
   const { energy, density } = await optimize(loadModel("bose-hubbard", { t: 0.01, nmax: 2 }), {
     D: 3,
