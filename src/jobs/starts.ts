@@ -169,10 +169,13 @@ function firstEvolved(model: Model, settings: EvolvedSettings, random: Random): 
 
 /**
  * The update's fixed point has all the model's symmetries, and can be a saddle for that reason. But a start that the user has chosen,
- * by naming the update or by a pinning field, must stay in its valley.
+ * by naming the update or by a pinning field, must stay in its valley. The ground state of a finite lattice keeps the symmetries, and a
+ * start on the triangular network has had its noise.
  */
-function noiseOnEvolved({ D, init, pin }: StartSettings, { grading }: Kind): number {
-  if (D <= STARTS.cheapD || init === "simple-update" || pin) return NOISE.weak;
+function noiseOnEvolved({ D, cell, init, pin }: StartSettings, { grading }: Kind): number {
+  const { isOpen, network } = parseCell(cell);
+  const isChosen = init === "simple-update" || pin;
+  if (D <= STARTS.cheapD || isChosen || isOpen || network !== "square") return NOISE.weak;
   return grading ? NOISE.onEvolved.fermions : NOISE.onEvolved.spins;
 }
 
