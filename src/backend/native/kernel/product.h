@@ -8,11 +8,10 @@ namespace tapeps {
 
 using Index = std::int64_t;
 
-constexpr int kMaxLanes = 8;
 constexpr int kTileVectors = 3;
-// A packed block of B, kDepthBlock × kVectorBlock vectors, fits in the second-level cache.
-constexpr Index kDepthBlock = 256;
+// A packed block of B is kVectorBlock vectors wide. With at most kPackedEntries numbers, it fits in the second-level cache.
 constexpr Index kVectorBlock = 24;
+constexpr Index kPackedEntries = 48 << 10;
 
 // Where each value of a composite index lies in the three operands.
 struct Table {

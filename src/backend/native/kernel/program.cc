@@ -12,6 +12,8 @@ namespace {
 
 // Below this many vector multiplications, a second thread costs more than it saves.
 constexpr Index kParallelWork = 60000;
+// The other threads idle while the last task runs, so it must be a small part of the whole.
+constexpr Index kTasksPerThread = 32;
 
 class TableStore {
  public:
@@ -75,10 +77,10 @@ void multiply(const Product& p, const Tiles& tiles, int threads) {
   columnBlocks = std::min(columnBlocks, units);
   const auto firstOf = [&](Index column) { return std::min(vectors, units * column / columnBlocks * unit); };
   const Index blocks = p.batch.size * columnBlocks * rowBlocks;
-  const Index tasks = std::min<Index>(blocks, 8 * threads);
+  const Index tasks = std::min<Index>(blocks, kTasksPerThread * threads);
   Pool::shared().run(tasks, threads, [&](Index task) {
     thread_local Arena scratch;
-    double* packed = scratch.reserve(kDepthBlock * kVectorBlock * kMaxLanes);
+    double* packed = scratch.reserve(kPackedEntries);
     for (Index block = blocks * task / tasks; block < blocks * (task + 1) / tasks; ++block) {
       const Index row = block % rowBlocks, column = block / rowBlocks % columnBlocks;
       tiles.multiply(p,

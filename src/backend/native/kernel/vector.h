@@ -12,15 +12,18 @@
 namespace tapeps {
 namespace {
 
+// A tile adds kDepthBlock terms to its sums before it stores them. Each store costs a trip to the result, so deeper is better, as long
+// as the tile's rows of A stay in the first-level cache.
 #if defined(__AVX512F__)
-constexpr int kLanes = 8, kTileRows = 8;
+constexpr int kLanes = 8, kTileRows = 8, kDepthBlock = 256;
 #elif defined(__AVX2__)
-constexpr int kLanes = 4, kTileRows = 4;
+constexpr int kLanes = 4, kTileRows = 4, kDepthBlock = 512;
 #elif defined(__aarch64__)
-constexpr int kLanes = 2, kTileRows = 8;
+constexpr int kLanes = 2, kTileRows = 8, kDepthBlock = 256;
 #else
-constexpr int kLanes = 2, kTileRows = 4;
+constexpr int kLanes = 2, kTileRows = 4, kDepthBlock = 512;
 #endif
+static_assert(kDepthBlock * kVectorBlock * kLanes <= kPackedEntries);
 
 typedef double Vector __attribute__((vector_size(8 * kLanes), aligned(8), may_alias));
 
