@@ -5,6 +5,7 @@ import { during } from "../interruption.ts";
 import { usualChi } from "../jobs/chi.ts";
 import { requireRoom } from "../jobs/footprint.ts";
 import { freshState } from "../jobs/starts.ts";
+import { storedRun } from "../jobs/stored-run.ts";
 import { energy } from "../measure/energy.ts";
 import type { Model } from "../model/model.ts";
 import { withSites } from "../state/peps.ts";
@@ -13,7 +14,7 @@ import { Random } from "../tensor/random.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { validate } from "../validate.ts";
 import { gradcheckOptions } from "./options.ts";
-import { applyMachine, asModel, chooseAnsatz, enlarged, inFrameOfRun } from "./setup.ts";
+import { type Ansatz, applyMachine, asModel, chooseAnsatz, enlarged, inFrameOfRun } from "./setup.ts";
 
 export type GradcheckOptions = z.input<typeof gradcheckOptions>;
 
@@ -36,6 +37,10 @@ const EXACT = { tolerance: 1e-13, solverTolerance: 1e-11 };
 /** A gradient below this, in units of the model's scale, is lost in the rounding of a finite difference. */
 const LEVEL = 1e-5;
 
+/** A state from a run is checked at the χ that the run has worked with, since a smaller one may not contract it. */
+const chiFor = ({ D, given }: Ansatz): number =>
+  Math.max(usualChi(D), (given && storedRun(given).energy?.chi) || 0);
+
 /** Compares the tape's gradient of a model's energy with finite differences. */
 export function gradcheck(modelOrName: Model | string, given: GradcheckOptions = {}): GradcheckResult {
   const began = performance.now();
@@ -45,7 +50,7 @@ export function gradcheck(modelOrName: Model | string, given: GradcheckOptions =
   const ansatz = chooseAnsatz(named, options);
   const model = inFrameOfRun(named, ansatz);
   const { cell, contraction, D, complex } = ansatz;
-  const { chi = usualChi(D), tolerance, seed, directions, solverSteps } = options;
+  const { chi = chiFor(ansatz), tolerance, seed, directions, solverSteps } = options;
   requireRoom(model, { ...ansatz, chi }, true);
   const init = options.init === "simple-update" ? options.init : "random";
   const state = normalizedState(

@@ -104,7 +104,7 @@ export const evolveOptions = z.strictObject({
 export const gradcheckOptions = z.strictObject({
   ...state,
   mirror,
-  chi: count.optional().describe("environment dimension (default: 2D², at least 16)"),
+  chi: count.optional().describe("environment dimension (default: 2D², at least 16 and the χ of --init)"),
   directions: count.default(4).describe("how many random directions to try"),
   tolerance: z.number().positive().default(1e-6).describe("the largest relative error that passes"),
   ...effort,

@@ -18,6 +18,7 @@ const storedEnergy = z.object({
   energy: storedNumber,
   energyStatus: z.enum(["confirmed", "unconfirmed", "unknown"]).default("confirmed"),
   energyError: storedNumber,
+  chi: storedNumber.optional(),
   checkChi: storedNumber,
 });
 

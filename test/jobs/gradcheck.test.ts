@@ -12,6 +12,7 @@ import {
 } from "../../src/index.ts";
 import { randomState } from "../../src/state/start.ts";
 import { Random } from "../../src/tensor/random.ts";
+import { scratchPath } from "../support/scratch.ts";
 import { modelOf } from "../support/states.ts";
 
 it.each(
@@ -25,6 +26,13 @@ it.each(
 it("matches them at an entangled state that χ truncates hard", async () => {
   const { state: init } = await optimize("heisenberg", { D: 3, starts: 1, maxIterations: 12 });
   expect(gradcheck("heisenberg", { init, chi: 5 }).relativeError).toBeLessThan(1e-6);
+});
+
+it("checks the state of a run at no less than that run's χ", async () => {
+  const out = scratchPath("run.arrow");
+  const { chi } = await optimize("heisenberg", { D: 2, chi: 20, starts: 1, out });
+  expect(chi).toBe(20);
+  expect(gradcheck("heisenberg", { init: out, directions: 1 }).chi).toBe(20);
 });
 
 it("fails when a derivative rule is off by a thousandth", () => {

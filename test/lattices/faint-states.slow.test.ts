@@ -23,3 +23,19 @@ it("has the gradient of a finite difference near the triangular minimum, where f
   const step = 3e-6;
   expect(dot(flatten(gradient), direction)).toBeCloseTo((along(step) - along(-step)) / (2 * step), 6);
 });
+
+it("gives the same precise gradient from environments that differ only by rounding", () => {
+  const model = loadModel("heisenberg-triangular");
+  const state = loadState(packagePath("test/fixtures/triangular-minimum.arrow"));
+  const options = { chi: 24, tolerance: 1e-13, solverTolerance: 1e-11 };
+  const first = ctmrg(state, options);
+  const [one, other] = [first, ctmrg(state, { ...options, start: first })].map((start) =>
+    flatten(
+      valueAndGradient(
+        (sites: readonly Tensor[]) => energy(model, ctmrg({ ...state, sites }, { ...options, start })),
+        state.sites,
+      ).gradient,
+    ),
+  );
+  expect(length(plusScaled(one, -1, other))).toBeLessThan(1e-6 * length(one));
+});

@@ -37,7 +37,7 @@ interface CutAtRest extends Record<"u0" | "v0" | "gauge", Tensor> {
 
 function cutAtRest(left: Tensor, right: Tensor, subspace: Tensor, oldGauge: Tensor): CutAtRest {
   const kept = oldGauge.legs[1];
-  const parts = decompose(detach(left), detach(right), subspace);
+  const parts = decompose(left, right, subspace);
   return {
     u0: matmul(parts.basis, resize(parts.u, 1, kept)),
     v0: matmul(regroup("a m k -> (a m) k", subspace), adjoint(resize(parts.vh, 0, kept.dual))),
@@ -46,35 +46,72 @@ function cutAtRest(left: Tensor, right: Tensor, subspace: Tensor, oldGauge: Tens
   };
 }
 
+const powerOf = ({ values, gauge }: CutAtRest, exponent: number): Tensor =>
+  diagonalMatrix(
+    values.map((value) => value ** exponent),
+    gauge.legs[1],
+  );
+
+/**
+ * Where U and V do not diagonalise L·R, P̃·P misses 1 by the excess Δ. These factors mend that to first order. P makes up the share
+ * Δ∘w, with w_ij = s_i/(s_i + s_j), and P̃ the rest. That keeps √s evenly split between the two.
+ */
+function corrections(
+  { values, gauge }: CutAtRest,
+  p: Tensor,
+  pTilde: Tensor,
+): Record<"ofP" | "ofPTilde", Tensor> {
+  const kept = gauge.legs[1];
+  const unit = identityOn(kept);
+  const excess = subtract(matmul(pTilde, p), unit);
+  const share = multiply(
+    excess,
+    matrixOn(kept.dual, kept, (i, j) => values[i] / (values[i] + values[j])),
+  );
+  return { ofP: subtract(unit, share), ofPTilde: subtract(unit, subtract(excess, share)) };
+}
+
+/**
+ * An SVD is accurate only in units of the largest value, so faint states have an excess even at the fixed point. On the triangular
+ * network, that leaves errors of 1e-8 in the gradient. They fall fiftyfold once U and V have taken the corrections in.
+ */
+function polished(left: Tensor, right: Tensor, cut: CutAtRest): CutAtRest {
+  const inverseRoot = powerOf(cut, -0.5);
+  const u = matmul(cut.u0, inverseRoot);
+  const v = matmul(cut.v0, inverseRoot);
+  const { ofP, ofPTilde } = corrections(cut, matmul(right, v), contract("n k, n m -> k m", conj(u), left));
+  const root = powerOf(cut, 0.5);
+  return { ...cut, u0: matmul(u, adjoint(ofPTilde), root), v0: matmul(v, ofP, root) };
+}
+
+/** A solve to this tolerance, the finest of any search, has no use for polished vectors. */
+const FINEST_UNPOLISHED = 1e-9;
+
 /** The projectors of one cut, exact to first order around the fixed point, and the next perturbations. */
 function linearCut(
   left: Tensor,
   right: Tensor,
-  { u0, v0, gauge, values }: CutAtRest,
+  cut: CutAtRest,
   [uPerturbation, vPerturbation]: Perturbations,
   frozenBelow: number,
 ): Projectors & { perturbations: Perturbations } {
-  const kept = gauge.legs[1];
+  const { u0, v0, gauge, values } = cut;
   const frozen = frozenBelow * largestOf(values);
   // L·R has no set norm. Without this unit, the perturbations would be on another scale than the corners and edges, and
   // GMRES would spend most of its steps on that mismatch.
   const unitOfImages = Math.sqrt(largestOf(values));
-  // s^(−1/2), and the factor that takes a stored perturbation to u/√s.
-  const root = diagonalMatrix(
-    values.map((value) => value ** -0.5),
-    kept,
-  );
+  const inverseRoot = powerOf(cut, -0.5);
+  // This takes a stored perturbation to u/√s.
   const inverse = diagonalMatrix(
     values.map((value) => (value < frozen ? 0 : unitOfImages / value)),
-    kept,
+    gauge.legs[1],
   );
-  const unit = identityOn(kept);
 
   // P = R·V/√s and P̃ = U†·L/√s, as long as U and V still diagonalise L·R.
-  const p = matmul(right, add(matmul(v0, root), matmul(vPerturbation, inverse)));
+  const p = matmul(right, add(matmul(v0, inverseRoot), matmul(vPerturbation, inverse)));
   const pTilde = contract(
     "n k, n m -> k m",
-    conj(add(matmul(u0, root), matmul(uPerturbation, inverse))),
+    conj(add(matmul(u0, inverseRoot), matmul(uPerturbation, inverse))),
     left,
   );
   const leftImage = matmul(left, p);
@@ -82,15 +119,9 @@ function linearCut(
   const beyond = (basis: Tensor, image: Tensor): Tensor =>
     scale(subtract(image, matmul(basis, adjoint(basis), image)), 1 / unitOfImages);
 
-  // Where they do not, P̃·P misses 1 by the excess Δ. P makes up the share Δ∘w, with w_ij = s_i/(s_i + s_j), and P̃ the
-  // rest. That keeps √s evenly split between the two.
-  const excess = subtract(matmul(pTilde, p), unit);
-  const share = multiply(
-    excess,
-    matrixOn(kept.dual, kept, (i, j) => values[i] / (values[i] + values[j])),
-  );
-  const correctP = matmul(subtract(unit, share), gauge);
-  const correctPTilde = matmul(adjoint(gauge), subtract(unit, subtract(excess, share)));
+  const { ofP, ofPTilde } = corrections(cut, p, pTilde);
+  const correctP = matmul(ofP, gauge);
+  const correctPTilde = matmul(adjoint(gauge), ofPTilde);
   return {
     p: matmul(p, correctP),
     pTilde: matmul(correctPTilde, pTilde),
@@ -112,6 +143,12 @@ export function implicitCtm(
     ...inParts(3, x.slice(sites.length)),
   ];
 
+  const isFine = (options.tolerance ?? 0) < FINEST_UNPOLISHED;
+  const restOf = (cut: number, left: Tensor, right: Tensor): CutAtRest => {
+    const plain = cutAtRest(left, right, state.subspaces[cut], state.gauges[cut]);
+    return isFine ? polished(left, right, plain) : plain;
+  };
+
   const map = (x: readonly Tensor[], layers: readonly Tensor[]): Tensor[] => {
     const [corners, edges, uPerturbations, vPerturbations] = parts(x);
     const atRest: CutAtRest[] = [];
@@ -119,7 +156,7 @@ export function implicitCtm(
       { ...network, sites: rebuiltFrom(sites, layers) },
       { corners, edges },
       (cut, left, right) => {
-        atRest[cut] ??= lasting(() => cutAtRest(left, right, state.subspaces[cut], state.gauges[cut]));
+        atRest[cut] ??= lasting(() => restOf(cut, detach(left), detach(right)));
         return linearCut(
           left,
           right,
