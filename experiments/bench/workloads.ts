@@ -90,39 +90,28 @@ function needsAnotherSeed(runs: readonly Run[], wanted: number): boolean {
   return successes < wanted && runs.length < (successes > 0 ? MOST_SEEDS.withSuccess : MOST_SEEDS.without);
 }
 
-/** The programs take turns, so that a slow spell of the machine falls on all of them. */
-export async function compare(
-  workload: Workload,
-  { seeds, peers, peerSeeds, release, threads }: Contest,
-): Promise<Map<string, Run[]>> {
-  const runs = new Map<string, Run[]>([["tapeps", []]]);
-  const { name, conserve, limit } = workload;
-  const note = (program: string, run: Run): void => {
-    runs.set(program, [...(runs.get(program) ?? []), run]);
-    console.error(
-      `… ${name}, ${program}, seed ${run.seed}: ${run.reached ? "reached" : "missed"} after ${run.seconds.toFixed(2)} s`,
-    );
-  };
-  const optionsAt = (seed: number): (string | number)[] => ["--seed", seed, "--threads", threads];
-  const rivals: Rival[] = peers
+const optionsFor = (seed: number, threads: number): (string | number)[] => [
+  "--seed",
+  seed,
+  "--threads",
+  threads,
+];
+
+function rivalsIn(workload: Workload, { peers, release, threads }: Contest): Rival[] {
+  const others = peers
     .filter((peer) => !workload.model && peer.command(workload, 1, threads))
-    .map((peer) => ({ name: peer.name, run: (seed) => runPeer(peer, workload, seed, threads) }));
-  if (release && !conserve)
-    rivals.push({
-      name: "release",
-      run: async (seed) => ({
-        seed,
-        ...runVersion(join(release, "bin/tapeps.js"), workload, ...optionsAt(seed), "--time-limit", limit),
-      }),
-    });
-  const waiting = (): Rival[] =>
-    rivals.filter((rival) => needsAnotherSeed(runs.get(rival.name) ?? [], peerSeeds));
-  for (let round = 1; round <= peerSeeds || waiting().length > 0; round++) {
-    for (let seed = round; round <= peerSeeds && seed <= seeds; seed += peerSeeds)
-      note("tapeps", { seed, ...runVersion(COMMAND, workload, ...optionsAt(seed)) });
-    for (const rival of waiting()) note(rival.name, await rival.run(round));
-  }
-  console.log(`${name}: optimize ${argumentsOf(workload).join(" ")}`);
+    .map((peer): Rival => ({ name: peer.name, run: (seed) => runPeer(peer, workload, seed, threads) }));
+  if (!release || workload.conserve) return others;
+  const command = join(release, "bin/tapeps.js");
+  const run = async (seed: number): Promise<Run> => ({
+    seed,
+    ...runVersion(command, workload, ...optionsFor(seed, threads), "--time-limit", workload.limit),
+  });
+  return [...others, { name: "release", run }];
+}
+
+function report(workload: Workload, runs: ReadonlyMap<string, readonly Run[]>): void {
+  console.log(`${workload.name}: optimize ${argumentsOf(workload).join(" ")}`);
   const medianOf = (list: readonly Run[] = []): number =>
     median(list.filter(({ reached }) => reached).map(({ seconds }) => seconds));
   for (const [program, list] of runs) {
@@ -136,5 +125,25 @@ export async function compare(
       : `median ${medianOf(list).toFixed(2)} s, ${ratio.toFixed(1)}×`;
     console.log(`  ${program.padEnd(10)} ${verdict}; peak ${memory} MiB; by seed: ${times.join(" ")}`);
   }
+}
+
+/** The programs take turns, so that a slow spell of the machine falls on all of them. */
+export async function compare(workload: Workload, contest: Contest): Promise<Map<string, Run[]>> {
+  const { seeds, peerSeeds, threads } = contest;
+  const runs = new Map<string, Run[]>([["tapeps", []]]);
+  const note = (program: string, run: Run): void => {
+    runs.set(program, [...(runs.get(program) ?? []), run]);
+    const outcome = `${run.reached ? "reached" : "missed"} after ${run.seconds.toFixed(2)} s`;
+    console.error(`… ${workload.name}, ${program}, seed ${run.seed}: ${outcome}`);
+  };
+  const rivals = rivalsIn(workload, contest);
+  const waiting = (): Rival[] =>
+    rivals.filter((rival) => needsAnotherSeed(runs.get(rival.name) ?? [], peerSeeds));
+  for (let round = 1; round <= peerSeeds || waiting().length > 0; round++) {
+    for (let seed = round; round <= peerSeeds && seed <= seeds; seed += peerSeeds)
+      note("tapeps", { seed, ...runVersion(COMMAND, workload, ...optionsFor(seed, threads)) });
+    for (const rival of waiting()) note(rival.name, await rival.run(round));
+  }
+  report(workload, runs);
   return runs;
 }

@@ -158,7 +158,7 @@ function freshSymmetricState(model: Model, settings: StartSettings, number: numb
 
 /**
  * The first start evolves the mean field. But that may be an eigenstate, as a covering by dimers often is, and then it stays a product
- * state. The search has that as its bound anyway, and a larger D has too few starts to spend one on it.
+ * state. Where starts are few, none is spent on that: a noisy product state is evolved instead.
  */
 function firstEvolved(model: Model, settings: EvolvedSettings, random: Random): Peps {
   if (!followsMeanField(settings)) return evolved(model, settings, random);
@@ -167,15 +167,20 @@ function firstEvolved(model: Model, settings: EvolvedSettings, random: Random): 
   return isWasted ? evolved(model, settings, random) : state;
 }
 
+/** A start that the user has chosen, by naming the update or by a pinning field, must stay in its valley. */
+const isChosen = ({ init, pin }: StartSettings): boolean => init === "simple-update" || Boolean(pin);
+
 /**
- * The update's fixed point has all the model's symmetries, and can be a saddle for that reason. But a start that the user has chosen,
- * by naming the update or by a pinning field, must stay in its valley. The ground state of a finite lattice keeps the symmetries, and a
- * start on the triangular network has had its noise.
+ * The update's fixed point has all the model's symmetries, and can be a saddle for that reason. The ground state of a finite lattice
+ * keeps them, though, and a start on another network has had its noise.
  */
-function noiseOnEvolved({ D, cell, init, pin }: StartSettings, { grading }: Kind): number {
+function mayBeSaddle({ D, cell }: StartSettings): boolean {
   const { isOpen, network } = parseCell(cell);
-  const isChosen = init === "simple-update" || pin;
-  if (D <= STARTS.cheapD || isChosen || isOpen || network !== "square") return NOISE.weak;
+  return D >= NOISE.strongFromD && !isOpen && network === "square";
+}
+
+function noiseOnEvolved(settings: StartSettings, { grading }: Kind): number {
+  if (isChosen(settings) || !mayBeSaddle(settings)) return NOISE.weak;
   return grading ? NOISE.onEvolved.fermions : NOISE.onEvolved.spins;
 }
 
@@ -194,7 +199,7 @@ export function freshState(model: Model, settings: StartSettings, number: number
   // Random tensors on a larger cell are far from any order, but the simple update can miss the best one.
   const isEvolved =
     init !== "random" && (grading || (turn === 1 && (network === "square" ? !isC4v : labels.length > 1)));
-  if (init === "simple-update" || settings.pin || isEvolved) {
+  if (isChosen(settings) || isEvolved) {
     const state = number === 1 ? firstEvolved(model, settings, random) : evolved(model, settings, random);
     return withNoise(wellConditioned(state), noiseOnEvolved(settings, kind), complex, random);
   }
@@ -203,6 +208,6 @@ export function freshState(model: Model, settings: StartSettings, number: number
   const positive = (lowest?: number): Peps =>
     randomState(kind, physicalOn(model, cell), D, complex, random, lowest);
   if (starts === 1 || turn === 2) return positive();
-  if (D <= STARTS.cheapD) return positive(number === 1 ? 0 : NOISE.lowestEntry);
+  if (D < NOISE.strongFromD) return positive(number === 1 ? 0 : NOISE.lowestEntry);
   return noisy(turn === 1 ? NOISE.strong : NOISE.stronger);
 }

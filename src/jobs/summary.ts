@@ -1,7 +1,7 @@
 /** What a search or an evolution reports. */
 
 import type { Moments } from "../measure/moments.ts";
-import { isBelowLeastD, type Model } from "../model/model.ts";
+import { leastUsefulD, type Model } from "../model/model.ts";
 import type { Spiral } from "../model/spiral.ts";
 import type { StopReason } from "../run/job.ts";
 import type { Symmetry } from "../state/named-charges.ts";
@@ -91,9 +91,9 @@ export const largeErrorWarnings = (
     : [];
 
 /** What the model itself says about the bond dimension. */
-export const hintWarnings = ({ model, settings: { D } }: Problem<{ D: number }>): string[] =>
-  isBelowLeastD(model, D)
-    ? [
-        `D=${D} is too small for ${model.name} as a rule, and may give the wrong phase. Try -D ${Math.ceil(model.leastD ?? D)}.`,
-      ]
+export function hintWarnings({ model, settings: { D } }: Problem<{ D: number }>): string[] {
+  const least = leastUsefulD(model);
+  return D < least
+    ? [`D=${D} is too small for ${model.name} as a rule, and may give the wrong phase. Try -D ${least}.`]
     : [];
+}

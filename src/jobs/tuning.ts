@@ -81,6 +81,8 @@ export const GLANCE = {
 
 /** The relative size of the noise on a start. */
 export const NOISE = {
+  /** From this D on, the minima of each smaller D are saddles in the way of a descent, and a start needs strong noise to miss them. */
+  strongFromD: 3,
   /** Breaks a symmetry, but leaves a state in its valley. */
   weak: 0.02,
   /** Less than this leaves new bond states in a shallow valley beside the old minimum. */
@@ -92,7 +94,7 @@ export const NOISE = {
   /** A sampled search is noisy itself, so its new bond states need less. */
   beforeSampling: 0.05,
   /**
-   * On an evolved state from D=3 on. With weak noise, a descent lingers on the update's saddle, and ends in a poor minimum beside it.
+   * On an evolved state. With weak noise, a descent lingers on the update's saddle, and ends in a poor minimum beside it.
    * Bosons count as spins. Fermions bear less, and have no second start to make up for a bad one.
    */
   onEvolved: { spins: 0.8, fermions: 0.3 },
@@ -100,10 +102,10 @@ export const NOISE = {
   forFermions: 0.5,
   /** On a product state with charges, which forbid most entries. */
   withCharges: 0.5,
-  /** On a product state from D=3 on: strong enough to miss the minima of each smaller D. Two sizes take turns. */
+  /** On a product state. Two sizes take turns. */
   strong: 1.5,
   stronger: 2.5,
-  /** Up to D=2, the entries of a start with both signs run from this to 1. */
+  /** Below `strongFromD`, the entries of a start with both signs run from this to 1. */
   lowestEntry: -0.5,
 } as const;
 

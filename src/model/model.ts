@@ -44,8 +44,8 @@ export interface Model {
   readonly scale: number;
 }
 
-/** Whether the model itself says that this bond dimension is of no use. */
-export const isBelowLeastD = ({ leastD = 1 }: Model, D: number): boolean => D < leastD;
+/** The model itself says that a smaller bond dimension is of no use. */
+export const leastUsefulD = ({ leastD = 1 }: Model): number => Math.ceil(leastD);
 
 type Parameters = Readonly<Record<string, number>>;
 

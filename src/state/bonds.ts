@@ -4,7 +4,7 @@ import { conj, onLegs } from "../autodiff/operations.ts";
 import { BOND_STEPS, type Cell, isStaggered, tensorAt } from "../geometry/cell.ts";
 import { plus } from "../geometry/position.ts";
 import { diagonalEntries } from "../tensor/entries.ts";
-import { largestOf, untapedEigh } from "../tensor/factorize.ts";
+import { falling, untapedEigh } from "../tensor/factorize.ts";
 import { fuse } from "../tensor/leg.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 
@@ -62,11 +62,14 @@ export function heaviestState(site: Tensor, leg: number): number {
   return weights.indexOf(Math.max(...weights));
 }
 
+/** The eigenvalues of `legGram` for every bond leg of every tensor, each list falling. */
+export const legSpectra = (sites: readonly Tensor[]): number[][] =>
+  sites.flatMap((site) =>
+    site.legs.slice(1).map((_, leg) => [...falling(untapedEigh(legGram(site, leg)).values.realParts())]),
+  );
+
 /** The largest share of a tensor's weight that lies beyond one state of a bond. It is 0 only for a product state. */
-export function weightBeyondProduct({ sites }: { readonly sites: readonly Tensor[] }): number {
-  const shareAt = (site: Tensor, leg: number): number => {
-    const weights = untapedEigh(legGram(site, leg)).values.realParts();
-    return 1 - largestOf(weights) / weights.reduce((sum, weight) => sum + weight);
-  };
-  return Math.max(...sites.flatMap((site) => site.legs.slice(1).map((_, leg) => shareAt(site, leg))));
-}
+export const weightBeyondProduct = ({ sites }: { readonly sites: readonly Tensor[] }): number =>
+  Math.max(
+    ...legSpectra(sites).map((weights) => 1 - weights[0] / weights.reduce((sum, weight) => sum + weight)),
+  );

@@ -1,10 +1,8 @@
 /** The tensors that a search starts from. */
 
 import { add, normalize, scale } from "../autodiff/operations.ts";
-import { untapedEigh } from "../tensor/factorize.ts";
 import type { Random } from "../tensor/random.ts";
-import type { Tensor } from "../tensor/tensor.ts";
-import { legGram } from "./bonds.ts";
+import { legSpectra } from "./bonds.ts";
 import { symmetricPart } from "./network.ts";
 import { bondExtents, type Kind, type Peps, padded, withSites } from "./peps.ts";
 
@@ -83,11 +81,9 @@ export function withNoise(state: Peps, amount: number, isComplex: boolean, rando
   );
 }
 
-function lacksRank(site: Tensor, leg: number): boolean {
-  const weights = untapedEigh(legGram(site, leg)).values.realParts();
-  return Math.abs(weights[weights.length - 1]) < 1e-12 * weights[0];
-}
+/** A bond state with less than this share of the heaviest one's weight holds only rounding. */
+const UNUSED = 1e-12;
 
 /** Unused bond states have no gradient, so they stay unused unless the state gets noise. */
 export const hasUnusedBondStates = (state: Peps): boolean =>
-  normalizedState(state).sites.some((site) => site.shape.slice(1).some((_, leg) => lacksRank(site, leg)));
+  legSpectra(normalizedState(state).sites).some((weights) => Math.min(...weights) < UNUSED * weights[0]);

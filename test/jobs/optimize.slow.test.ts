@@ -55,6 +55,13 @@ it("does not linger on the simple update's saddle", async () => {
   expect((await optimize("heisenberg", options)).energy).toBeLessThan(-0.667);
 });
 
+it("does not linger on that saddle with fermions either", async () => {
+  const { energy } = await optimize(loadModel("hubbard", { mu: 4 }), { D: 4, maxIterations: 15 });
+  // The saddle is at −4.5137, and Monte Carlo puts the ground state at −4.5244.
+  expect(energy).toBeLessThan(-4.515);
+  expect(energy).toBeGreaterThan(-4.5244);
+});
+
 it("finds a Mott insulator, near second-order perturbation theory", async () => {
   const { energy, density } = await optimize(loadModel("bose-hubbard", { t: 0.01, nmax: 2 }), {
     D: 3,

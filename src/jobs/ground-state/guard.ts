@@ -66,6 +66,8 @@ interface Check {
   /** The most steps that the environment may take. */
   readonly patience: number;
   readonly growth?: Growth;
+  /** Whether a growing environment will do as soon as its energy has come to rest. */
+  readonly mayRest?: boolean;
 }
 
 /** An environment at the working χ to grow from. */
@@ -73,14 +75,12 @@ interface Growth {
   readonly from: Convergence;
   /** The share of its truncation error that may be left unsettled. */
   readonly share: number;
-  /** Whether it is enough that the energy has come to rest. */
-  readonly mayRest?: boolean;
 }
 
 function confirmAt(
   problem: Problem,
   candidate: Candidate,
-  { chi, tolerance, patience, growth }: Check,
+  { chi, tolerance, patience, growth, mayRest }: Check,
 ): Confirmed {
   const { model, settings } = problem;
   // The new states move the environment by about the truncation error. Far below that, more steps change no digit that counts.
@@ -97,9 +97,10 @@ function confirmAt(
   };
   const { fault, residual, ...observed } = transient(() => {
     const { state, workingEnergy } = candidate;
-    const environment = growth?.mayRest
-      ? restingEnvironment(problem, state, workingEnergy, options)
-      : environmentOf(settings.contraction, state, options);
+    const environment =
+      growth && mayRest
+        ? restingEnvironment(problem, state, workingEnergy, options)
+        : environmentOf(settings.contraction, state, options);
     return {
       ...observe(model, environment),
       residual: environment.residual,
@@ -180,10 +181,8 @@ export function confirmRoughly(
       !triesFresh ||
       freshEnvironment(problem, candidate, { tolerance: GUARD.freshTolerance, patience }) !== undefined;
     const mayRest = !parseCell(point.state.cell).isOpen;
-    const growth = mayGrow
-      ? { from: point.environment, share: GUARD.unsettledShare.rough, mayRest }
-      : undefined;
-    return withRetries(problem, candidate, { ...effort, growth }, mayRetry ? GUARD.retries : []);
+    const growth = mayGrow ? { from: point.environment, share: GUARD.unsettledShare.rough } : undefined;
+    return withRetries(problem, candidate, { ...effort, growth, mayRest }, mayRetry ? GUARD.retries : []);
   });
 }
 

@@ -5,7 +5,7 @@
 
 import { unlessFailing } from "../../errors.ts";
 import { squareName } from "../../geometry/cell.ts";
-import { isBelowLeastD, type Model } from "../../model/model.ts";
+import { leastUsefulD, type Model } from "../../model/model.ts";
 import { onSquareNetwork } from "../../state/networks.ts";
 import { hasRoom } from "../footprint.ts";
 import type { Problem, SearchSettings } from "../settings.ts";
@@ -14,7 +14,7 @@ import { bestConfirmed, withNoiseAt } from "./stages.ts";
 
 /** A D that is plainly too small is not worth it. */
 export const gainsByLeavingC3v = (model: Model, { cell, D }: Pick<SearchSettings, "cell" | "D">): boolean =>
-  cell === "c3v" && model.definition.c3v?.axis !== undefined && !isBelowLeastD(model, D);
+  cell === "c3v" && model.definition.c3v?.axis !== undefined && D >= leastUsefulD(model);
 
 /** The search without the symmetry, if it was to leave that, and its starts or its only descent have ended in the step from `before`. */
 export function withoutC3v(

@@ -1,7 +1,7 @@
 /** A stage of a search is one descent at one χ. This says which χ comes next, and how a descent moves there. */
 
 import { advised, NumericalError } from "../../errors.ts";
-import { isBelowLeastD } from "../../model/model.ts";
+import { leastUsefulD } from "../../model/model.ts";
 import type { Peps } from "../../state/peps.ts";
 import { withNoise } from "../../state/start.ts";
 import { Random } from "../../tensor/random.ts";
@@ -16,7 +16,7 @@ import { leastGradient, type Progress } from "./progress.ts";
 
 /** The error of the energy that an automatic χ aims at. */
 function errorGoal({ model, settings }: Problem): number {
-  if (isBelowLeastD(model, settings.D)) return CHI.errorGoalAtTooSmallD * model.scale;
+  if (settings.D < leastUsefulD(model)) return CHI.errorGoalAtTooSmallD * model.scale;
   return (settings.conserve ? CHI.errorGoalWithCharges : CHI.errorGoal) * model.scale;
 }
 
