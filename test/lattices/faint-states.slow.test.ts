@@ -26,7 +26,7 @@ it("has the gradient of a finite difference near the triangular minimum, where f
 
 it("gives the same precise gradient from environments that differ only by rounding", () => {
   const model = loadModel("heisenberg-triangular");
-  const state = loadState(packagePath("test/fixtures/triangular-minimum.arrow"));
+  const state = loadState(packagePath("test/fixtures/triangular-valley.arrow"));
   const options = { chi: 24, tolerance: 1e-13, solverTolerance: 1e-11 };
   const first = ctmrg(state, options);
   const [one, other] = [first, ctmrg(state, { ...options, start: first })].map((start) =>

@@ -73,7 +73,7 @@ function corrections(
 
 /**
  * An SVD is accurate only in units of the largest value, so faint states have an excess even at the fixed point. On the triangular
- * network, that leaves errors of 1e-8 in the gradient. They fall fiftyfold once U and V have taken the corrections in.
+ * network, that leaves errors of 1e-8 in the gradient. They fall by up to fifty times once U and V have taken the corrections in.
  */
 function polished(left: Tensor, right: Tensor, cut: CutAtRest): CutAtRest {
   const inverseRoot = powerOf(cut, -0.5);
