@@ -38,7 +38,7 @@ export function gradcheckCommand(name: string, flags: Flags): number {
   const directions = result.directions.map(
     ({ tape, finiteDifference }, i): LabelledValue => [
       `direction ${i + 1}`,
-      `tape ${tape.toExponential(9).padStart(15)}, finite difference ${finiteDifference.toExponential(9).padStart(15)}`,
+      `tape ${tape.toExponential(9).padStart(16)}, finite difference ${finiteDifference.toExponential(9).padStart(16)}`,
     ],
   );
   const rows: LabelledValue[] = [

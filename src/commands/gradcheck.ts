@@ -6,10 +6,11 @@ import { usualChi } from "../jobs/chi.ts";
 import { requireRoom } from "../jobs/footprint.ts";
 import { freshState } from "../jobs/starts.ts";
 import { storedRun } from "../jobs/stored-run.ts";
+import { NOISE } from "../jobs/tuning.ts";
 import { energy } from "../measure/energy.ts";
 import type { Model } from "../model/model.ts";
-import { withSites } from "../state/peps.ts";
-import { normalizedState } from "../state/start.ts";
+import { type Peps, withSites } from "../state/peps.ts";
+import { normalizedState, withNoise } from "../state/start.ts";
 import { Random } from "../tensor/random.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { validate } from "../validate.ts";
@@ -34,12 +35,17 @@ export interface GradcheckResult extends Omit<GradientCheck, "value"> {
 /** Finite differences magnify the environment's error. */
 const EXACT = { tolerance: 1e-13, solverTolerance: 1e-11 };
 
-/** A gradient below this, in units of the model's scale, is lost in the rounding of a finite difference. */
-const LEVEL = 1e-5;
+/** With a gradient below this, in units of the model's scale, the rounding of a finite difference can fail a check. */
+const LEVEL = 1e-3;
 
-/** A state from a run is checked at the χ that the run has worked with, since a smaller one may not contract it. */
-const chiFor = ({ D, given }: Ansatz): number =>
-  Math.max(usualChi(D), (given && storedRun(given).energy?.chi) || 0);
+const BESIDE_LEVEL =
+  "The gradient is nearly zero at this state, so rounding swamps the finite differences. These are from a state with a little noise instead.";
+
+/** A smaller χ than its run's may not contract a state. But each finite difference needs an environment, so twice the usual χ must do. */
+function chiFor({ D, given }: Ansatz): number {
+  const ofRun = (given && storedRun(given).energy?.chi) || 0;
+  return Math.max(usualChi(D), Math.min(ofRun, 2 * usualChi(D)));
+}
 
 /** Compares the tape's gradient of a model's energy with finite differences. */
 export function gradcheck(modelOrName: Model | string, given: GradcheckOptions = {}): GradcheckResult {
@@ -64,18 +70,20 @@ export function gradcheck(modelOrName: Model | string, given: GradcheckOptions =
   );
 
   const effort = { ...EXACT, chi, solverSteps, maxSteps: options.environmentSteps };
-  const start = environmentOf(contraction, state, effort);
-  const functional = (sites: readonly Tensor[]): Tensor =>
-    energy(model, environmentOf(contraction, withSites(state, sites), { ...effort, start }));
-  const { value, ...check } = during("comparing with finite differences", () =>
-    checkGradient(functional, state.sites, { directions, seed }),
-  );
+  const checkAt = (point: Peps): GradientCheck => {
+    const start = environmentOf(contraction, point, effort);
+    const functional = (sites: readonly Tensor[]): Tensor =>
+      energy(model, environmentOf(contraction, withSites(point, sites), { ...effort, start }));
+    return during("comparing with finite differences", () =>
+      checkGradient(functional, point.sites, { directions, seed }),
+    );
+  };
+  const own = checkAt(state);
+  const isSwamped = own.relativeError > tolerance && own.gradientNorm < LEVEL * model.scale;
+  const { value: _value, ...check } = isSwamped
+    ? checkAt(withNoise(state, NOISE.weak, complex, Random.seeded(seed)))
+    : own;
   const passed = check.relativeError <= tolerance;
-  const isLevel = check.gradientNorm < LEVEL * model.scale;
-  const warnings =
-    !passed && isLevel
-      ? ["The gradient is nearly zero here, so rounding swamps the finite differences."]
-      : [];
   const seconds = (performance.now() - began) / 1000;
   return {
     model: model.name,
@@ -83,11 +91,11 @@ export function gradcheck(modelOrName: Model | string, given: GradcheckOptions =
     D,
     chi,
     complex,
-    energy: value,
+    energy: own.value,
     ...check,
     tolerance,
     passed,
     seconds,
-    warnings,
+    warnings: isSwamped ? [BESIDE_LEVEL] : [],
   };
 }

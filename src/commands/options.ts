@@ -104,7 +104,11 @@ export const evolveOptions = z.strictObject({
 export const gradcheckOptions = z.strictObject({
   ...state,
   mirror,
-  chi: count.optional().describe("environment dimension (default: 2D², at least 16 and the χ of --init)"),
+  chi: count
+    .optional()
+    .describe(
+      "environment dimension (default: 2D², at least 16; more for a run in --init that has had more)",
+    ),
   directions: count.default(4).describe("how many random directions to try"),
   tolerance: z.number().positive().default(1e-6).describe("the largest relative error that passes"),
   ...effort,

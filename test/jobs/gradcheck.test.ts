@@ -28,11 +28,16 @@ it("matches them at an entangled state that χ truncates hard", async () => {
   expect(gradcheck("heisenberg", { init, chi: 5 }).relativeError).toBeLessThan(1e-6);
 });
 
-it("checks the state of a run at no less than that run's χ", async () => {
+it("checks the state of a run at that run's χ, and beside its minimum", async () => {
   const out = scratchPath("run.arrow");
   const { chi } = await optimize("heisenberg", { D: 2, chi: 20, starts: 1, out });
   expect(chi).toBe(20);
-  expect(gradcheck("heisenberg", { init: out, directions: 1 }).chi).toBe(20);
+  expect(gradcheck("heisenberg", { init: out, directions: 1 })).toMatchObject({
+    chi: 20,
+    energy: expect.closeTo(-0.6602310935, 8),
+    passed: true,
+    warnings: [expect.stringContaining("a little noise")],
+  });
 });
 
 it("fails when a derivative rule is off by a thousandth", () => {
