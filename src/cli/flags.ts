@@ -1,7 +1,7 @@
 /** Command-line flags, made from the schemas that the library checks its options against. */
 import { type Command, Option } from "commander";
 import type * as z from "zod";
-import { readFraction } from "../commands/number-list.ts";
+import { readFormula } from "../commands/number-list.ts";
 import { InputError, quote } from "../errors.ts";
 import { readNumber } from "../io/text.ts";
 import { flagOf, validate } from "../validate.ts";
@@ -83,7 +83,7 @@ export function readAssignments<Value>(
 
 export const readParameters = (flags: Flags): Record<string, number> =>
   readAssignments(flags, (name, digits) => {
-    const value = readFraction(digits);
+    const value = readFormula(digits);
     if (!Number.isFinite(value)) {
       const advice = digits.includes(",")
         ? "; write decimals with a point, and give each parameter its own -p"

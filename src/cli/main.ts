@@ -141,12 +141,15 @@ function program(args: readonly string[], finish: (status: number) => void): Com
   return root;
 }
 
+/** Commander would take the equals sign in -D=3 as part of the value. */
+const withoutEquals = (word: string): string[] => /^(-[a-zA-Z])=(.+)$/s.exec(word)?.slice(1) ?? [word];
+
 async function statusOf(args: readonly string[]): Promise<number> {
   let status = 0;
   try {
     await program(args, (code) => {
       status = code;
-    }).parseAsync(args, { from: "user" });
+    }).parseAsync(args.flatMap(withoutEquals), { from: "user" });
     return status;
   } catch (caught) {
     const error = explained(caught);

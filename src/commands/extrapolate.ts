@@ -52,8 +52,8 @@ function summary({
   };
 }
 
-const physicsOf = ({ definition: { lattice, site, cutoff, parameters, term } }: Model): string =>
-  JSON.stringify([lattice, site, cutoff, parameters, term]);
+const physicsOf = ({ definition: { lattice, site, cutoff, operators, parameters, term } }: Model): string =>
+  JSON.stringify([lattice, site, cutoff, operators, parameters, term]);
 
 /** The cells of an infinite lattice all approach one limit, but each finite lattice has its own. */
 const latticeOf = ({ cell }: StateFile): string =>

@@ -2,19 +2,25 @@
 import * as z from "zod";
 import { InputError, quote } from "../errors.ts";
 import { readNumber } from "../io/text.ts";
+import { evaluateNumber } from "../model/expression.ts";
 import { validate } from "../validate.ts";
 
 const MAX_LENGTH = 10_000;
 
-export const readFraction = (text: string): number =>
-  text
-    .split("/")
-    .map(readNumber)
-    .reduce((quotient, divisor) => quotient / divisor);
+/** A number, or a formula such as sqrt(3)/2. NaN, if the text is neither. */
+export function readFormula(text: string): number {
+  const plain = readNumber(text);
+  try {
+    return Number.isNaN(plain) ? evaluateNumber(text) : plain;
+  } catch (error) {
+    if (error instanceof InputError) return Number.NaN;
+    throw error;
+  }
+}
 
 /** START:END:STEP includes its end. Without STEP, it is 1. */
 function readRange(text: string): number[] {
-  const parts = text.split(":").map(readFraction);
+  const parts = text.split(":").map(readFormula);
   if (parts.length > 3 || !parts.every(Number.isFinite))
     throw new InputError(`${quote(text)} is not a finite number, or a range START:END:STEP`);
   if (parts.length === 1) return parts;

@@ -12,8 +12,20 @@ export const count = z.int().min(1);
 
 const SECONDS: Record<string, number> = { "": 1, s: 1, m: 60, h: 3600, d: 86400 };
 
-function toSeconds(text: string): number {
-  if (/^\d+:\d\d:\d\d$/.test(text)) return text.split(":").reduce((sum, part) => 60 * sum + Number(part), 0);
+function toSeconds(typed: string): number {
+  const text = typed
+    .toLowerCase()
+    .replace(
+      /\s*(?:(s)(?:ec(?:ond)?s?)?|(m)(?:in(?:ute)?s?)?|(h)(?:(?:ou)?rs?)?|(d)(?:ays?)?)\s*/g,
+      "$1$2$3$4",
+    );
+  // As Slurm has it: hours:minutes:seconds, or days-hours with or without the rest.
+  const [, days = 0, hours, minutes = 0, seconds = 0] =
+    /^(?:(\d+)-|(?=\d+:\d\d:))(\d+)(?::(\d\d))?(?::(\d\d))?$/.exec(text) ?? [];
+  if (hours)
+    return (
+      SECONDS.d * Number(days) + SECONDS.h * Number(hours) + SECONDS.m * Number(minutes) + Number(seconds)
+    );
   if (!/^(\d+(\.\d+)?(?:[smhd]|$))+$/.test(text)) return Number.NaN;
   return [...text.matchAll(/([\d.]+)([smhd]?)/g)].reduce(
     (sum, [, amount, unit]) => sum + Number(amount) * SECONDS[unit],

@@ -8,6 +8,7 @@ import { holdsDensity, nearestFilling } from "../jobs/symmetry-advice.ts";
 import { DENSITY } from "../jobs/tuning.ts";
 import {
   breachIn,
+  breachOnLattice,
   type Conserved,
   conserves,
   conservesOn,
@@ -102,6 +103,9 @@ export function cellConserving(model: Model, usual: string, conserved: Conserved
 function requireCellConserving(model: Model, name: string, conserved: Conserved): void {
   const cell = parseCell(name);
   termsOn(model, cell);
+  const breach = breachOnLattice(model, cell, conserved);
+  if (breach)
+    throw new InputError(`--conserve ${conserved} does not suit ${model.name} on this lattice ${breach}`);
   if (!conservesOn(model, cell, conserved))
     throw new InputError(
       `the one tensor of the cell ${name} cannot conserve ${conserved} for ${model.name}; --cell ${cellConserving(model, name, conserved)} can`,

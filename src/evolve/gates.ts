@@ -1,8 +1,8 @@
 /** Imaginary-time gates, each laid along a path of neighbouring sites as a chain of operators. */
 import { contract } from "../autodiff/contract.ts";
 import { exp, onLegs, regroup, scale } from "../autodiff/operations.ts";
-import { type Cell, isReversedAt, tensorAt } from "../geometry/cell.ts";
-import { isAmong, type Position, plus } from "../geometry/position.ts";
+import { BOND_STEPS, type Cell, isReversedAt, rectangle, tensorAt } from "../geometry/cell.ts";
+import { isAmong, type Position, plus, readingOrder } from "../geometry/position.ts";
 import { termsOn } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { BONDS, onPatches, type PatchTerm, patchesOf } from "../model/patches.ts";
@@ -22,8 +22,30 @@ export interface Gate {
   readonly repeats: number;
 }
 
-/** The shortest ways along the border of the term's patch that pass all its sites, without their reverses. */
-function pathsOf({ sites, corner, extent: [width, height] }: Omit<PatchTerm, "operator">): Position[][] {
+const shortestOf = (paths: readonly Position[][]): Position[][] => {
+  const least = Math.min(...paths.map((path) => path.length));
+  return paths.filter((path) => path.length === least);
+};
+
+/** All ways within a small patch that pass each of the term's sites once, without their reverses. */
+function pathsThrough({ sites, corner, extent }: Omit<PatchTerm, "operator">): Position[][] {
+  const patch = rectangle(...extent).map((offset) => plus(corner, offset));
+  const extended = (path: Position[]): Position[][] =>
+    sites.every((site) => isAmong(path, site))
+      ? [path]
+      : BOND_STEPS.square
+          .map((step) => plus(path[path.length - 1], step))
+          .filter((next) => isAmong(patch, next) && !isAmong(path, next))
+          .flatMap((next) => extended([...path, next]));
+  return sites
+    .flatMap((site) => extended([site]))
+    .filter((path) => readingOrder(path[0], path[path.length - 1]) < 0);
+}
+
+/** The shortest ways that pass all of a term's sites: along the border of its patch, unless a site lies within. */
+function pathsOf(term: Omit<PatchTerm, "operator">): Position[][] {
+  const { sites, corner } = term;
+  const [width, height] = term.extent;
   const line = (count: number, at: (i: number) => Position): Position[] =>
     Array.from({ length: count }, (_, i) => plus(corner, at(i)));
   if (width === 1 || height === 1) return [line(width * height, (i) => (width === 1 ? [0, i] : [i, 0]))];
@@ -33,12 +55,12 @@ function pathsOf({ sites, corner, extent: [width, height] }: Omit<PatchTerm, "op
     ...line(width - 1, (i) => [width - 1 - i, height - 1]),
     ...line(height - 1, (i) => [0, height - 1 - i]),
   ];
+  if (!sites.every((site) => isAmong(border, site))) return shortestOf(pathsThrough(term));
   const paths = border.map((_, start) => {
     const round = [...border.slice(start), ...border.slice(0, start)];
     return round.slice(0, 1 + round.findLastIndex((site) => isAmong(sites, site)));
   });
-  const shortest = Math.min(...paths.map((path) => path.length));
-  return paths.filter((path) => path.length === shortest);
+  return shortestOf(paths);
 }
 
 /** Relative to the first, a smaller part of a gate is rounding. */

@@ -35,7 +35,11 @@ const MOST_ENTRIES = 2 ** 31;
 /** How many vectors of the Krylov space and how many levels there is room for. */
 function roomFor(cluster: Cluster, levels: number, isComplex: boolean): { widest: number; most: number } {
   const { model, cell } = cluster;
-  const subject = `the ${model.space.dimension}^${siteCount(cluster)} states of the lattice ${periodOf(cell).join("x")}`;
+  const isUniform = new Set(model.spaces).size === 1;
+  const count = isUniform
+    ? `${model.spaces[0].dimension}^${siteCount(cluster)}`
+    : `${model.dimension}^${cell.labels.length}`;
+  const subject = `the ${count} states of the lattice ${periodOf(cell).join("x")}`;
   const advice = `lower --size${levels > NARROWEST ? " or --levels" : ""}`;
   const entries = stateCount(cluster) * (isComplex ? 2 : 1);
   const needed = COPIES.krylov * NARROWEST + COPIES.level * levels;

@@ -56,7 +56,9 @@ const TRIANGULAR = "triangular-";
 export const squareName = (name: string): string => (name === "c3v" ? "1x1" : name.replace(TRIANGULAR, ""));
 export const triangularName = (name: string): string => TRIANGULAR + squareName(name);
 
-const MAX_AREA = 1024;
+/** The most tensors in a cell, and on a finite lattice. */
+export const MAX_AREA = 1024;
+const MAX_OPEN_AREA = 10_000;
 const NAMED: Record<string, string> = { c4v: "A", checkerboard: "AB/BA" };
 
 export const modulo = (n: number, period: number): number => ((n % period) + period) % period;
@@ -109,10 +111,10 @@ export function linesOf(cell: Cell, axis: number): { start: Position; period: nu
 export const tensorLabel = (n: number): string =>
   (n >= 26 ? tensorLabel(Math.floor(n / 26) - 1) : "") + String.fromCharCode(65 + (n % 26));
 
-function checkArea(width: number, height: number): void {
-  if (width * height > MAX_AREA) {
-    throw new InputError(`a cell of ${width}x${height} has more sites than the limit of ${MAX_AREA}`);
-  }
+function checkArea(width: number, height: number, isOpen = false): void {
+  const [kind, limit] = isOpen ? ["lattice", MAX_OPEN_AREA] : ["cell", MAX_AREA];
+  if (width * height > limit)
+    throw new InputError(`a ${kind} of ${width}x${height} has more sites than the limit of ${limit}`);
 }
 
 function labelledRows(name: string): string[][] {
@@ -120,7 +122,7 @@ function labelledRows(name: string): string[][] {
   if (size) {
     const width = Number(size[1]);
     const height = Number(size[2]);
-    checkArea(width, height);
+    checkArea(width, height, name.startsWith("open-"));
     return Array.from({ length: height }, (_, y) =>
       Array.from({ length: width }, (_, x) => tensorLabel(y * width + x)),
     );
@@ -143,17 +145,21 @@ function build(name: string): Cell {
     throw new InputError(`the cell ${squareName(name)} does not exist on the triangular network`);
   const rows = labelledRows(squareName(name));
   const labels = [...new Set(rows.flat())];
-  const tensors = rows.map((row) => row.map((label) => labels.indexOf(label)));
+  const numbers = new Map(labels.map((label, i) => [label, i]));
+  const tensors = rows.map((row) => row.map((label) => numbers.get(label) as number));
   const positions = rectangle(rows[0].length, rows.length);
   const lookAlike = (a: Position, b: Position): boolean =>
     positions.every(
       ([x, y]) => lookUp(tensors, [a[0] + x, a[1] + y]) === lookUp(tensors, [b[0] + x, b[1] + y]),
     );
   const origins: Position[] = [];
+  const sitesOfTensor = labels.map((): number[] => []);
   const inequivalentSites = tensors.map((row, y) =>
-    row.map((_, x) => {
-      const known = origins.findIndex((origin) => lookAlike(origin, [x, y]));
-      return known >= 0 ? known : origins.push([x, y]) - 1;
+    row.map((tensor, x) => {
+      const known = sitesOfTensor[tensor].find((site) => lookAlike(origins[site], [x, y]));
+      if (known !== undefined) return known;
+      sitesOfTensor[tensor].push(origins.length);
+      return origins.push([x, y]) - 1;
     }),
   );
   return {
@@ -172,7 +178,11 @@ const cells = new Map<string, Cell>();
 
 /** Reads `c4v`, `checkerboard`, `WxH`, rows such as `ABC/BCA/CAB`, `open-WxH`, `c3v`, or a tiling after `triangular-`. */
 export function parseCell(text: string): Cell {
-  const name = text.trim().replace(/(?<=\d)\s*[×X*]\s*(?=\d)/, "x");
+  const name = text
+    .trim()
+    .replace(/(?<=\d)\s*[×X*]\s*(?=\d)/, "x")
+    // Capital letters alone are rows of tensors.
+    .replace(/^(?:C_?[34][vV]|c[34]V|Checkerboard)$/, (word) => word.toLowerCase().replace("_", ""));
   if (!cells.has(name)) cells.set(name, build(name));
   return cells.get(name) as Cell;
 }
@@ -187,10 +197,16 @@ export function openCell(size: string): Cell {
 const greatestDivisor = (a: number, b: number): number => (b === 0 ? a : greatestDivisor(b, a % b));
 
 /** The width and height of the smallest rectangle that both repeat. */
-export function commonPeriod(a: Position, b: Position): Position {
+export function leastCommonPeriod(a: Position, b: Position): Position {
   const [width, height] = [0, 1].map((axis) => (a[axis] * b[axis]) / greatestDivisor(a[axis], b[axis]));
-  checkArea(width, height);
   return [width, height];
+}
+
+/** The same, where that is to be a cell. */
+export function commonPeriod(a: Position, b: Position): Position {
+  const period = leastCommonPeriod(a, b);
+  checkArea(...period);
+  return period;
 }
 
 /** The cell without its network, for what does not depend on bonds. The cell c3v keeps its symmetry. */

@@ -49,12 +49,15 @@ export function siteOf(lattice: Lattice, x: number, y: number, number: number): 
 
 export const primitiveSites = ({ basis, split }: Lattice): readonly Coordinates[] => split?.points ?? basis;
 
-export const PLACEMENTS = ["site", "nn", "nnn", "plaquette"] as const;
+/** The shells of neighbours, from the nearest on. */
+const SHELLS = ["nn", "nnn", "nnnn", "nnnnn", "nnnnnn"] as const;
+export const PLACEMENTS = ["site", ...SHELLS, "plaquette"] as const;
+export type Placement = (typeof PLACEMENTS)[number];
 
 /** Distances that differ by less than this fraction are one shell, so that 0.866 may stand for √3/2. */
 const SAME_DISTANCE = 1e-3;
-/** How many cells away neighbours are looked for. */
-const REACH = 3;
+/** How many cells away the first two shells are looked for, and any pairs beyond. */
+const REACH = { near: 3, far: 5 };
 
 export function pointOf(lattice: Lattice, [x, y, number]: LatticeSite): Coordinates {
   const [a, b] = lattice.vectors;
@@ -75,35 +78,54 @@ export function displacement(lattice: Lattice, from: LatticeSite, to: LatticeSit
 export const distance = (lattice: Lattice, from: LatticeSite, to: LatticeSite): number =>
   Math.hypot(...displacement(lattice, from, to));
 
-/** The pairs at the shortest distance (shell 0) or the next (shell 1), each once, with the first at the origin. */
-function shell(lattice: Lattice, number: number): LatticeSite[][] {
+/** The pairs up to `reach` cells apart, each once, with the first at the origin. */
+function pairsOf(
+  lattice: Lattice,
+  reach: number,
+): { sites: LatticeSite[]; length: number; isApart: boolean }[] {
   const numbers = [...primitiveSites(lattice).keys()];
-  let pairs = rectangle(2 * REACH + 1, REACH + 1).flatMap(([column, y]) =>
+  const pairs = rectangle(2 * reach + 1, reach + 1).flatMap(([column, y]) =>
     numbers.flatMap((from) =>
       numbers.flatMap((to) => {
-        const x = column - REACH;
+        const x = column - reach;
+        if ((y || x || to - from) <= 0) return [];
         const sites = [siteOf(lattice, 0, 0, from), siteOf(lattice, x, y, to)];
         const isApart = lattice.apart?.some(
           (pair) => pair.includes(from) && pair.includes(to) && from !== to,
         );
-        // That moves it to the next shell.
-        const length = distance(lattice, sites[0], sites[1]) * (isApart ? 1 + 10 * SAME_DISTANCE : 1);
-        return (y || x || to - from) > 0 ? { sites, length } : [];
+        return { sites, length: distance(lattice, sites[0], sites[1]), isApart: isApart ?? false };
       }),
     ),
   );
+  if (pairs.some(({ length }) => length === 0)) throw new InputError("two sites of the lattice coincide");
+  return pairs;
+}
+
+export const pairsWithin = (lattice: Lattice, most: number): LatticeSite[][] =>
+  pairsOf(lattice, REACH.far).flatMap(({ sites, length }) =>
+    length <= (1 + SAME_DISTANCE) * most ? [sites] : [],
+  );
+
+/** The pairs at the shortest distance (shell 0), the next (shell 1), and so on. */
+function shell(lattice: Lattice, number: number): LatticeSite[][] {
+  let pairs = pairsOf(lattice, number < 2 ? REACH.near : REACH.far).map(({ sites, length, isApart }) => ({
+    sites,
+    // That moves it to the next shell.
+    length: length * (isApart ? 1 + 10 * SAME_DISTANCE : 1),
+  }));
   for (let passed = 0; ; passed++) {
-    const limit = (1 + SAME_DISTANCE) * Math.min(...pairs.map(({ length }) => length));
-    if (limit === 0) throw new InputError("two sites of the lattice coincide");
+    const limit =
+      (1 + SAME_DISTANCE) *
+      pairs.reduce((least, { length }) => Math.min(least, length), Number.POSITIVE_INFINITY);
     if (passed === number) return pairs.filter(({ length }) => length <= limit).map(({ sites }) => sites);
     pairs = pairs.filter(({ length }) => length > limit);
   }
 }
 
 /** The sites of the terms that `on` stands for, at one origin. */
-export function placements(lattice: Lattice, on: (typeof PLACEMENTS)[number]): LatticeSite[][] {
+export function placements(lattice: Lattice, on: Placement): LatticeSite[][] {
   if (on === "site") return primitiveSites(lattice).map((_, b) => [siteOf(lattice, 0, 0, b)]);
-  if (on !== "plaquette") return shell(lattice, on === "nn" ? 0 : 1);
+  if (on !== "plaquette") return shell(lattice, SHELLS.indexOf(on));
   if (primitiveSites(lattice).length > 1)
     throw new InputError("with several basis sites, list a plaquette's `sites`");
   return [

@@ -3,7 +3,7 @@ import { basename } from "node:path";
 import { at, InputError, unknownName } from "../errors.ts";
 import { buildModel, type Model } from "../model/model.ts";
 import { refuseMisplacedKeys } from "../model/parameter-use.ts";
-import { plainSigns } from "../model/syntax.ts";
+import { plainSigns, plainWord } from "../model/spelling.ts";
 import { packagePath } from "../package.ts";
 import { readBytes } from "./files.ts";
 import { decodeText, parseToml } from "./text.ts";
@@ -18,7 +18,9 @@ export const builtInModels = (): string[] =>
 export function loadModel(nameOrPath: string, parameters: Readonly<Record<string, number>> = {}): Model {
   if (typeof nameOrPath !== "string")
     throw new InputError("loadModel needs a built-in model's name, or a file's path");
-  const builtIn = builtInModels().find((name) => name === plainSigns(nameOrPath));
+  // A file of the user's goes before a built-in name that is spelt loosely.
+  const word = existsSync(nameOrPath) ? plainSigns(nameOrPath) : plainWord(nameOrPath);
+  const builtIn = builtInModels().find((name) => name === word);
   if (!builtIn && !/[./\\]/.test(nameOrPath) && !existsSync(nameOrPath)) {
     throw unknownName("model", nameOrPath, builtInModels());
   }

@@ -1,7 +1,7 @@
 /** Text files as editors and papers leave them. */
 import { parse, TomlError } from "smol-toml";
 import { InputError, messageOf } from "../errors.ts";
-import { plainSigns } from "../model/syntax.ts";
+import { plainSigns } from "../model/spelling.ts";
 
 function encodingOf([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return "utf-16le";
@@ -35,6 +35,15 @@ const notUnicode = (line: number): InputError =>
 const TOML_PIECES =
   /"""(?:\\[\s\S]?|[^\\])*?(?:"{3,5}|$)|'''[\s\S]*?(?:'{3,5}|$)|"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|'[^'\n]*'?|#[^\n]*|([^"'#]+)/g;
 
+/** TOML wants quotes around a key such as Δ, and around a value such as 1/3. */
+function quotingAdvice(line = ""): string {
+  const [, key, value] = /^\s*([^\s="'#[]+)\s*=\s*([^\s#][^#]{0,60}?)\s*(?:#|$)/.exec(line) ?? [];
+  if (!key) return "";
+  const isToml = /^["'[{]|^(true|false)$/.test(value) || !Number.isNaN(readNumber(value));
+  const mended = `${/^[\w.-]+$/.test(key) ? key : `"${key}"`} = ${isToml || /["']|\d,\d/.test(value) ? value : `"${value}"`}`;
+  return mended === `${key} = ${value}` ? "" : `; write ${mended}`;
+}
+
 export function parseToml(text: string): Record<string, unknown> {
   requireText(text);
   const lines = text.split("\n");
@@ -49,7 +58,9 @@ export function parseToml(text: string): Record<string, unknown> {
     if (!(error instanceof TomlError)) throw error;
     if (lines[error.line - 1]?.includes(UNDECODED)) throw notUnicode(error.line);
     const cause = error.message.split("\n")[0].replace("Invalid TOML document: ", "");
-    throw new InputError(`line ${error.line}, column ${error.column}: not valid TOML: ${cause}`);
+    throw new InputError(
+      `line ${error.line}, column ${error.column}: not valid TOML: ${cause}${quotingAdvice(lines[error.line - 1])}`,
+    );
   }
 }
 

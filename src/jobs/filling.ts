@@ -8,6 +8,7 @@ import { InputError } from "../errors.ts";
 import type { Position } from "../geometry/position.ts";
 import { chemicalPotentialOf, withChemicalPotential } from "../model/chemical.ts";
 import { type Model, withSpiralVector } from "../model/model.ts";
+import { fillings } from "../state/pattern.ts";
 import type { Problem } from "./settings.ts";
 import { DENSITY } from "./tuning.ts";
 
@@ -18,7 +19,7 @@ export function requireTunable(model: Model, density?: number): void {
       `--density needs a chemical potential, and ${model.name} has none: a parameter mu that multiplies n on every site`,
     );
   }
-  const most = Math.max(...(model.space.operators.get("n")?.realParts() ?? []));
+  const most = Math.max(...fillings(model));
   if (density > most)
     throw new InputError(`--density ${density} is more than the ${most} that a site can hold`);
 }

@@ -3,7 +3,7 @@
 import { type Contraction, schemeFor } from "../environment/contract-network.ts";
 import { isTooLargeToKeep } from "../environment/frugal.ts";
 import { longestPath } from "../evolve/gates.ts";
-import { parseCell } from "../geometry/cell.ts";
+import { type Cell, parseCell, periodOf } from "../geometry/cell.ts";
 import { extentOf } from "../geometry/position.ts";
 import { basisSize } from "../linalg/gmres.ts";
 import { energyPatches } from "../measure/energy.ts";
@@ -12,7 +12,7 @@ import type { Conserved } from "../model/conservation.ts";
 import { termsOn } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { METHODS } from "../optimize/directions.ts";
-import { bondCount } from "../state/peps.ts";
+import { bondExtents } from "../state/peps.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import { HUGE } from "../tensor/run-plan.ts";
 import { checkChiFor } from "./chi.ts";
@@ -42,11 +42,18 @@ function sparsity({ parities }: Model, { conserve, D, cell, contraction }: Size)
   return Math.min(full, (D * D) / 2 + 0.5);
 }
 
+/** A boundary on a narrow lattice has absorbed too few rows to fill a large χ. */
+const mostStates = (cell: Cell, D: number): number =>
+  cell.isOpen ? D ** (2 * (Math.min(...periodOf(cell)) - 1)) : Number.POSITIVE_INFINITY;
+
 /** The numbers held at once, where a slab is a corner grown by one site. */
 function numbers(model: Model, size: Size, withGradient: boolean): number {
-  const { cell: name, D, chi, contraction } = size;
+  const { cell: name, D, contraction } = size;
   const share = 1 / sparsity(model, size);
   const cell = parseCell(name);
+  const [chi, checkChi] = [size.chi, checkChiFor(size.chi)].map((asked) =>
+    Math.min(asked, mostStates(cell, D)),
+  );
   const d = model.dimension;
   const {
     slabs: all,
@@ -78,11 +85,14 @@ function numbers(model: Model, size: Size, withGradient: boolean): number {
   const solver = unknowns * Math.min(usual, basisSize((size.complex ? 2 : 1) * unknowns) + besideBasis);
   const tape = (MEMORY.tapedSlabs * slabsAt(chi) + 2 * halves) * slab(chi);
   // For each tensor: its norm matrix a few times over, and two vectors for each remembered step.
-  const entries = D ** bondCount(name);
-  const optimizer =
-    cell.labels.length *
-    (share * MEMORY.normMatrices * entries ** 2 + 2 * METHODS.lbfgs.memory * d * entries);
-  return measuring(checkChiFor(chi)) + tape + stored + solver + optimizer;
+  const optimizer = bondExtents(name, D)
+    .map((extents) => extents.reduce((product, extent) => product * extent))
+    .reduce(
+      (sum, entries) =>
+        sum + share * MEMORY.normMatrices * entries ** 2 + 2 * METHODS.lbfgs.memory * d * entries,
+      0,
+    );
+  return measuring(checkChi) + tape + stored + solver + optimizer;
 }
 
 export const footprint = (model: Model, size: Size, withGradient: boolean): number =>

@@ -8,7 +8,7 @@ import { c3vFrame } from "../model/c3v.ts";
 import { termsOn } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { perCell } from "../model/per-cell.ts";
-import { type SpinAxis, spinAlong } from "../model/site-space.ts";
+import { type SiteSpace, type SpinAxis, spinAlong, spinOn, summedOver } from "../model/site-space.ts";
 import { inBases, onEachSite } from "../model/spiral.ts";
 import type { Term } from "../model/term.ts";
 import { symmetrizeC3v } from "../state/c3v.ts";
@@ -48,9 +48,10 @@ export const landscapeOfTensors = perCell(
   }),
 );
 
-/** A vector for each lattice site of one primitive cell. */
+/** A vector for each lattice site of one primitive cell, whose sites are all of one kind. */
 export function landscapeOfSites(model: Model): ProductLandscape {
-  const { space, lattice } = model;
+  const { lattice } = model;
+  const [space] = model.spaces;
   const terms = productTerms(model, termsOn(model, parseCell("1x1")), space.parities, () => [
     ...lattice.basis.keys(),
   ]);
@@ -59,7 +60,7 @@ export function landscapeOfSites(model: Model): ProductLandscape {
 
 /** One vector with the symmetry of the cell c3v, which stands on both sites of a bond. */
 export function landscapeOfC3v(model: Model, cell: Cell): ProductLandscape {
-  const { dimension, parities } = model.space;
+  const { dimension, parities } = model.spaces[0];
   const frame = c3vFrame(model);
   const bases = contract("a A, s S -> (a s) (A S)", identity(dimension), frame.stagger);
   const terms = termsOn(model, cell).map((term) => inBases(term, () => bases));
@@ -72,13 +73,11 @@ export function landscapeOfC3v(model: Model, cell: Cell): ProductLandscape {
 
 /** One vector in the frame of a spiral about `axis`, whose k is free too. Its entries belong to the eigenstates of the spin along that axis. */
 export function landscapeOfSpiral(model: Model, axis: SpinAxis): ProductLandscape {
-  const { values, vectors } = untapedEigh(spinAlong(model.space.spin ?? [], axis));
-  const basis = onEachSite(model, vectors);
+  const eigenstatesOn = (space: SiteSpace): ReturnType<typeof untapedEigh> =>
+    untapedEigh(spinAlong(spinOn(space), axis));
+  const basis = onEachSite(model, (space) => eigenstatesOn(space).vectors);
   // The spin along the axis in each of a tensor's states. It says how fast that state's phase turns.
-  const spins = model.lattice.basis.reduce(
-    (sums) => sums.flatMap((sum) => [...values.realParts()].map((m) => sum + m)),
-    [0],
-  );
+  const spins = summedOver(model.spaces.map((space) => [...eigenstatesOn(space).values.realParts()]));
   const terms = termsOn(model, parseCell("1x1")).map((term): ProductTerm => {
     const entries = entriesOf(inBases(term, () => basis).operator, term.sites.length, model.parities).map(
       (entry) => {

@@ -6,12 +6,13 @@ import { type Cell, parseCell } from "../geometry/cell.ts";
 import type { Position } from "../geometry/position.ts";
 import { fitsCell } from "../model/hamiltonian.ts";
 import { type Model, withFoundSpiral } from "../model/model.ts";
-import { SPIN_AXES, type SpinAxis } from "../model/site-space.ts";
+import { holdsSpins, SPIN_AXES, type SpinAxis, spinOn } from "../model/site-space.ts";
 import { NO_SPIRAL, type Spiral, tidyQ } from "../model/spiral.ts";
+import { embedded } from "../model/term-sites.ts";
 import { untapedEigh } from "../tensor/factorize.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import { Random } from "../tensor/random.ts";
-import { identity, matrixOf, type Tensor } from "../tensor/tensor.ts";
+import { matrixOf, type Tensor } from "../tensor/tensor.ts";
 import { dot } from "../tensor/vector.ts";
 import { landscapeOfSpiral, landscapeOfTensors } from "./landscapes.ts";
 import { bestProduct, isBelow, type ProductState, TIE } from "./product-state.ts";
@@ -34,20 +35,12 @@ function unitAxis(parts: ArrayLike<number>): SpinAxis {
   return [x, y, z];
 }
 
-const canTurn = ({ space, parities, lattice }: Model): boolean =>
-  space.spin !== undefined && !hasOdd(parities) && !lattice.split;
+const canTurn = (model: Model): boolean =>
+  holdsSpins(model) && !hasOdd(model.parities) && !model.lattice.split;
 
 /** Sx, Sy and Sz, each summed over the sites of a tensor. */
-function totalSpin({ space, lattice: { basis } }: Model): Tensor[] {
-  const onSite = (part: Tensor, b: number): Tensor =>
-    contract(
-      "a A, s S, b B -> (a s b) (A S B)",
-      identity(space.dimension ** b),
-      part,
-      identity(space.dimension ** (basis.length - 1 - b)),
-    );
-  return (space.spin ?? []).map((part) => basis.map((_, b) => onSite(part, b)).reduce(add));
-}
+const totalSpin = ({ spaces }: Model): Tensor[] =>
+  [0, 1, 2].map((axis) => spaces.map((space, b) => embedded(spinOn(space)[axis], spaces, b)).reduce(add));
 
 /** Random product states whose torques are compared. Three would do if none were unlucky. */
 const TORQUES = 6;

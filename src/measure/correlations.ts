@@ -10,6 +10,7 @@ import {
   type LatticeSite,
 } from "../geometry/lattice.ts";
 import { type Position, plus } from "../geometry/position.ts";
+import type { PairOperator } from "../model/observable.ts";
 import { onTensors } from "../model/placement.ts";
 import { reordered } from "../model/term.ts";
 import { plainLeg } from "../tensor/leg.ts";
@@ -60,13 +61,15 @@ const onPair = ({ model }: PhysicalState, operator: Tensor, first: number, secon
 export function correlations(
   physical: PhysicalState,
   text: string,
-  operator: Tensor,
+  operators: readonly PairOperator[],
   reach: number,
 ): Correlation[] {
   const { lattice, dimension } = physical.model;
   return latticeSites(physical).flatMap((from) => {
     const [x, y, b] = from;
-    const whole = onPair(physical, operator, b, b);
+    const own = operators.find(({ first, second }) => first === b && second === b);
+    if (!own) return [];
+    const whole = onPair(physical, own.operator, b, b);
     return DIRECTIONS.flatMap(([direction, [dx, dy]]) =>
       Array.from({ length: reach }, (_, i): LatticeSite => [x + (i + 1) * dx, y + (i + 1) * dy, b])
         .filter((to) => holds(physical.cell, [to[0], to[1]]))
@@ -119,24 +122,31 @@ const contribution = (lattice: Lattice, from: LatticeSite, to: LatticeSite, valu
 });
 
 /** Between the sites of one tensor. On a single site, the operator's two halves act one after the other. */
-function withinTensors(physical: PhysicalState, operator: Tensor, isConnected: boolean): Contribution[] {
+function withinTensors(
+  physical: PhysicalState,
+  operators: readonly PairOperator[],
+  isConnected: boolean,
+): Contribution[] {
   const { model } = physical;
-  const d = model.space.dimension;
-  const halves = onLegs(operator, Array(4).fill(plainLeg(d)));
-  // Without the sign that an odd second half has from passing the first site.
-  const signs = byParity(Array(3).fill(model.space.parities), ([t, S, T]) => signOf(S * (t + T)));
-  return latticeSites(physical).flatMap((from) => {
-    const density = physical.single([from[0], from[1]]);
+  return physical.origins.flatMap((origin) => {
+    const density = physical.single(origin);
     const meanOn = (sites: LatticeSite[], own: Tensor): Tensor =>
       contract("i j, j i ->", density, onTensors(sites, own, model).operator);
-    const marginal = (site: LatticeSite): Tensor => siteDensity(density, site[2], model);
-    return model.lattice.basis.map((_, b) => {
-      const to: LatticeSite = [from[0], from[1], b];
+    const marginal = (b: number): Tensor => siteDensity(density, b, model);
+    return operators.map(({ first, second, operator }) => {
+      const from: LatticeSite = [...origin, first];
+      const to: LatticeSite = [...origin, second];
+      const halves = onLegs(
+        operator,
+        [first, second, first, second].map((b) => plainLeg(model.spaces[b].dimension)),
+      );
+      // Without the sign that an odd second half has from passing the first site.
+      const signs = byParity(Array(3).fill(model.spaces[first].parities), ([t, S, T]) => signOf(S * (t + T)));
       const whole =
-        b === from[2]
+        first === second
           ? meanOn([from], contract("s m m T, m m T -> s T", halves, signs))
           : meanOn([from, to], operator);
-      const apart = contract("S s, T t, s t S T ->", marginal(from), marginal(to), halves);
+      const apart = contract("S s, T t, s t S T ->", marginal(first), marginal(second), halves);
       return contribution(model.lattice, from, to, isConnected ? subtract(whole, apart) : whole);
     });
   });
@@ -145,18 +155,21 @@ function withinTensors(physical: PhysicalState, operator: Tensor, isConnected: b
 /** Between different tensors up to `range` steps apart, in both orders. */
 function betweenTensors(
   physical: PhysicalState,
-  operator: Tensor,
+  operators: readonly PairOperator[],
   range: number,
   isConnected: boolean,
 ): Contribution[] {
-  const { lattice, dimension, space } = physical.model;
-  const swapped = reordered(operator, [space.parities, space.parities], [1, 0]);
-  const operators = rectangle(lattice.basis.length, lattice.basis.length).map(([first, second]) => ({
-    first,
-    second,
-    forth: onPair(physical, operator, first, second),
-    back: onPair(physical, swapped, first, second),
-  }));
+  const { lattice, dimension, spaces } = physical.model;
+  // The operator's first site lies on the first tensor, or on the second.
+  const placings = operators.map(({ first, second, operator }) => {
+    const swapped = reordered(operator, [spaces[first].parities, spaces[second].parities], [1, 0]);
+    return {
+      first,
+      second,
+      forth: onPair(physical, operator, first, second),
+      back: onPair(physical, swapped, second, first),
+    };
+  });
   const offsets = rectangle(range + 1, 2 * range + 1)
     .map(([x, y]): Position => [x, y - range])
     .filter(([x, y]) => (x > 0 || y > 0) && Math.hypot(x, y) <= range + 1);
@@ -166,16 +179,11 @@ function betweenTensors(
       .flatMap((offset) => {
         const whole = physical.pair([x, y], offset);
         const density = isConnected ? connectedPart(whole, dimension) : whole;
-        return operators.flatMap(({ first, second, forth, back }) => {
-          const [from, to]: LatticeSite[] = [
-            [x, y, first],
-            [x + offset[0], y + offset[1], second],
-          ];
-          return [
-            contribution(lattice, from, to, contract("i j, j i ->", density, forth)),
-            contribution(lattice, to, from, contract("i j, j i ->", density, back)),
-          ];
-        });
+        const far = plus([x, y], offset);
+        return placings.flatMap(({ first, second, forth, back }) => [
+          contribution(lattice, [x, y, first], [...far, second], contract("i j, j i ->", density, forth)),
+          contribution(lattice, [...far, first], [x, y, second], contract("i j, j i ->", density, back)),
+        ]);
       }),
   );
 }
@@ -190,14 +198,14 @@ export function momentumGrid({ vectors: [a, b], basis }: Lattice, count: number)
 export function structureFactor(
   physical: PhysicalState,
   text: string,
-  operator: Tensor,
+  operators: readonly PairOperator[],
   momenta: readonly Coordinates[],
   isConnected = true,
 ): StructureFactor[] {
   const sums = new Map<string, Contribution>();
   for (const part of [
-    ...withinTensors(physical, operator, isConnected),
-    ...betweenTensors(physical, operator, rangeOf(physical).range, isConnected),
+    ...withinTensors(physical, operators, isConnected),
+    ...betweenTensors(physical, operators, rangeOf(physical).range, isConnected),
   ]) {
     const key = part.separation.map((length) => length.toFixed(9)).join();
     const { real = 0, imag = 0 } = sums.get(key) ?? {};
@@ -218,10 +226,10 @@ export function structureFactor(
 export const orderParameters = (
   physical: PhysicalState,
   text: string,
-  operator: Tensor,
+  operators: readonly PairOperator[],
   momenta: readonly Coordinates[],
 ): StructureFactor[] =>
-  structureFactor(physical, text, operator, momenta, false).map((point) => ({
+  structureFactor(physical, text, operators, momenta, false).map((point) => ({
     ...point,
     value: point.value / latticeSites(physical).length,
   }));

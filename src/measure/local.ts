@@ -42,11 +42,12 @@ export const latticeSites = ({ model, origins }: PhysicalState): LatticeSite[] =
   origins.flatMap(([x, y]) => model.lattice.basis.map((_, b): LatticeSite => [x, y, b]));
 
 export function siteMoments(physical: PhysicalState): SiteMoments[] {
-  const { lattice, space } = physical.model;
-  const number = space.operators.get("n");
-  const lowering = space.operators.get("b");
-  const double = doubleOccupation(space);
+  const { lattice, spaces } = physical.model;
   return latticeSites(physical).map((site) => {
+    const space = spaces[site[2]];
+    const number = space.operators.get("n");
+    const lowering = space.name === "boson" ? space.operators.get("b") : undefined;
+    const double = doubleOccupation(space);
     const mean = (operator: Tensor): number => physical.mean(onTensors([site], operator, physical.model));
     const modulus = ({ value, imag = 0 }: Mean): number => Math.hypot(value, imag);
     return {

@@ -5,7 +5,7 @@ import { type Coordinates, shortestMomentum, tilePeriod } from "../geometry/latt
 import type { Position } from "../geometry/position.ts";
 import { primitiveSiteOf, staggeringOf } from "../geometry/sublattices.ts";
 import type { Model } from "../model/model.ts";
-import { turnAbout } from "../model/site-space.ts";
+import { holdsSpins, spinOn, turnAbout } from "../model/site-space.ts";
 import { isWhole, type Spiral, siteFrameAt, usesSpiral } from "../model/spiral.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { mean } from "./energy.ts";
@@ -60,12 +60,16 @@ function patternOfCell({ lattice }: Model, cell: Cell, densitiesAt: DensitiesAt)
 
 /** Along a spiral, the entries of a density matrix of spin S turn with the multiples of q up to 2S. So 4S + 1 angles tell them apart. */
 function patternOfSpiral(model: Model, { q, axis }: Spiral, densitiesAt: DensitiesAt): Pattern {
-  const { dimension, spin = [] } = model.space;
+  const { spaces } = model;
+  const dimension = Math.max(...spaces.map((space) => space.dimension));
   const count = 2 * dimension - 1;
   const harmonics = Array.from({ length: count }, (_, i) => i + 1 - dimension);
   const samples = densitiesAt([0, 0]).flatMap((own, number) =>
     harmonics.map((step): Sample => {
-      const turn = matmul(turnAbout(spin, axis, (2 * Math.PI * step) / count), siteFrameAt(model, [0, 0]));
+      const turn = matmul(
+        turnAbout(spinOn(spaces[number]), axis, (2 * Math.PI * step) / count),
+        siteFrameAt(model, spaces[number], [0, 0]),
+      );
       const phasesAt = (wave: Position): number[] =>
         harmonics
           .filter((m) => wave.every((turns, i) => isWhole(turns - m * q[i])))
@@ -116,16 +120,17 @@ function strongestWave({ samples, waves }: Pattern): Position {
 type DensitiesAt = (position: Position) => readonly Tensor[];
 
 export function orderOf(model: Model, cell: Cell, densitiesAt: DensitiesAt): Order {
-  const { lattice, spiral, space } = model;
+  const { lattice, spiral, spaces } = model;
   const pattern =
     spiral && usesSpiral(model, cell)
       ? patternOfSpiral(model, spiral, densitiesAt)
       : patternOfCell(model, cell, densitiesAt);
   const waveVector = shortestMomentum(lattice, strongestWave(pattern));
-  const { spin } = space;
-  if (!spin) return { waveVector };
+  if (!holdsSpins(model)) return { waveVector };
   const { samples } = pattern;
-  const spins = samples.map(({ density }) => spin.map((part) => mean(density, part).item()));
+  const spins = samples.map(({ density, number }) =>
+    spinOn(spaces[number % spaces.length]).map((part) => mean(density, part).item()),
+  );
   const staggering = staggeringOf(lattice);
   const withSigns = (signs: readonly number[]): number[][] =>
     spins.map((own, n) => own.map((part) => signs[samples[n].number] * part));

@@ -2,10 +2,11 @@
 import { contract } from "../autodiff/contract.ts";
 import { add, adjoint, exp, matmul, multiply, norm, scale, subtract } from "../autodiff/operations.ts";
 import { InputError } from "../errors.ts";
+import { rectangle } from "../geometry/cell.ts";
 import { minus, type Position } from "../geometry/position.ts";
+import { diagonalEntries } from "../tensor/entries.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import { identity, scalar, type Tensor } from "../tensor/tensor.ts";
-import { evaluateOperator } from "./expression.ts";
 import { type Model, settingOf } from "./model.ts";
 import { placed } from "./placement.ts";
 import { type SpinAxis, turnAbout, Y_AXIS } from "./site-space.ts";
@@ -24,17 +25,18 @@ export interface C3vFrame {
 
 /** A turn of the spin, with the phase that leaves the state along the axis as it is. */
 function turnFixingAxis(spin: readonly Tensor[], axis: SpinAxis, angle: number): Tensor {
-  const highest = (spin[0].shape[0] - 1) / 2;
+  const highest = Math.max(...diagonalEntries(spin[2]));
   return multiply(turnAbout(spin, axis, angle), exp(scalar(0, angle * highest)));
 }
 
-export function c3vFrame({ definition, space, lattice, name, parities, spiral }: Model): C3vFrame {
+export function c3vFrame({ definition, spaces, lattice, name, parities, spiral }: Model): C3vFrame {
   const { staggered = false, axis } = definition.c3v ?? {};
-  const { spin, dimension } = space;
+  const [{ spin, dimension }] = spaces;
   const refuse = (reason: string): never => {
     throw new InputError(`${name}: the cell c3v ${reason}; --cell 1x1 would fit`);
   };
   if (lattice.native !== "honeycomb") refuse('is for the lattice "honeycomb"');
+  if (spaces[0] !== spaces[1]) refuse("needs the same space on both sublattices");
   if (hasOdd(parities) || spiral) refuse("holds no fermions and no spiral");
   const same = identity(dimension);
   if (!spin)
@@ -55,7 +57,6 @@ const ENDS = ["0,0", "1,0", "0,1"];
 export function c3vTerm(model: Model): Term {
   const { turn, stagger } = c3vFrame(model);
   const setting = settingOf(model);
-  const { space, numbers } = setting;
   const pair: Position[] = [
     [0, 0],
     [1, 0],
@@ -63,22 +64,24 @@ export function c3vTerm(model: Model): Term {
   const zero = scale(identity(model.dimension), 0);
   const bonds = ENDS.map(() => zero);
   const fields = [zero];
+  const unfit = new InputError(
+    `${model.name}: the cell c3v takes only uniform terms on sites and nearest neighbours; --cell 1x1 would fit`,
+  );
   for (const definition of model.definition.term) {
     const { period, at } = placed(definition, setting);
-    for (const { latticeSites } of at([[0, 0]])) {
-      const operator = evaluateOperator(definition.operator, numbers, space, latticeSites.length);
+    const own = period() ?? [1, 1];
+    if (`${own}` !== "1,1" && at(rectangle(...own)).some(({ operator }) => norm(operator).item() > 0))
+      throw unfit;
+    for (const { latticeSites, onLatticeSites: operator } of at([[0, 0]])) {
       if (norm(operator).item() === 0) continue;
       const [first, second] = [0, 1].map((b) => latticeSites.find((site) => site[2] === b));
       const bond =
         first && second ? ENDS.indexOf(`${minus([first[0], first[1]], [second[0], second[1]])}`) : -1;
-      if (`${period}` !== "1,1" || latticeSites.length !== (bond < 0 ? 1 : 2))
-        throw new InputError(
-          `${model.name}: the cell c3v takes only uniform terms on sites and nearest neighbours; --cell 1x1 would fit`,
-        );
+      if (latticeSites.length !== (bond < 0 ? 1 : 2)) throw unfit;
       const whole = actingOn(
         { sites: latticeSites.map(([, , b]) => pair[b]), operator },
         pair,
-        space.parities,
+        model.spaces[0].parities,
       ).operator;
       if (bond < 0) fields.push(whole);
       else bonds[bond] = add(bonds[bond], whole);

@@ -2,7 +2,9 @@
 import { scale, trace } from "../autodiff/operations.ts";
 import { InputError } from "../errors.ts";
 import { buildModel, type Model, settingOf } from "./model.ts";
-import { type PeriodicTerms, placedTerms } from "./placement.ts";
+import { type PeriodicTerms, placedTerms } from "./periodic-terms.ts";
+import { hasOperator } from "./site-space.ts";
+import { plainName } from "./spelling.ts";
 import { changeUnder } from "./symmetry.ts";
 import type { Term } from "./term.ts";
 
@@ -27,7 +29,7 @@ function factorOf(model: Model, name: string): number | undefined {
   const withNumber = (step: number, multiple: number): PeriodicTerms =>
     placedTerms([...model.definition.term, { on: "site", operator: `${multiple} * n` }], {
       ...setting,
-      numbers: new Map([...setting.numbers, [name, model.parameters[name] + step]]),
+      parameters: new Map([...setting.parameters, [plainName(name), model.parameters[name] + step]]),
     });
   const now = traceOf(model.hamiltonian);
   const factor = (now - traceOf(withNumber(1, 0))) / (traceOf(withNumber(0, 1)) - now);
@@ -41,9 +43,8 @@ const known = new WeakMap<Model, ChemicalPotential | undefined>();
 
 function find(model: Model): ChemicalPotential | undefined {
   const { chemicalPotential: named } = model.definition;
-  const name = named ?? "mu";
-  const factor =
-    Object.hasOwn(model.parameters, name) && model.space.operators.has("n") && factorOf(model, name);
+  const name = named ?? ["mu", "μ", "µ"].find((usual) => Object.hasOwn(model.parameters, usual)) ?? "mu";
+  const factor = Object.hasOwn(model.parameters, name) && hasOperator(model, "n") && factorOf(model, name);
   if (factor) return { name, value: model.parameters[name], factor };
   if (named)
     throw new InputError(`chemicalPotential: ${named} must multiply n on every site, and nothing else`);

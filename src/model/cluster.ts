@@ -2,14 +2,16 @@
 
 import { scale } from "../autodiff/operations.ts";
 import { InputError } from "../errors.ts";
-import { type Cell, modulo, periodOf, rectangle } from "../geometry/cell.ts";
-import type { LatticeSite } from "../geometry/lattice.ts";
-import { formatSites, type Position } from "../geometry/position.ts";
+import { type Cell, modulo, periodOf } from "../geometry/cell.ts";
+import { type LatticeSite, tilePeriod } from "../geometry/lattice.ts";
+import { extentOf, formatSites, type Position } from "../geometry/position.ts";
 import { normOf } from "../tensor/entries.ts";
 import { termsOn } from "./hamiltonian.ts";
-import type { Model } from "./model.ts";
+import { type Model, settingOf } from "./model.ts";
+import { placedGroups } from "./periodic-terms.ts";
 import type { Placed, PlacedTerm } from "./placement.ts";
-import { moved, shifted, type Term } from "./term.ts";
+import { adjointTerm, changeUnder } from "./symmetry.ts";
+import { moved, type Term } from "./term.ts";
 
 export interface Cluster {
   readonly model: Model;
@@ -28,6 +30,10 @@ function onTorus(cell: Cell, [x, y]: Position | LatticeSite): Position {
   return [modulo(x, width), modulo(y, height)];
 }
 
+/** A torus that is one site wide is a ring, which has no bonds across. */
+const liesOn = (cell: Cell, { sites }: Term): boolean =>
+  periodOf(cell).every((length, axis) => length > 1 || extentOf(sites)[axis] === 1);
+
 function wrapped(term: Term, cell: Cell): Term {
   const result = moved(term, (site) => onTorus(cell, site));
   if (new Set(result.sites.map(String)).size === term.sites.length) return result;
@@ -44,26 +50,38 @@ export function hamiltonianOn(cluster: Cluster): Term[] {
       ...term,
       operator: scale(term.operator, siteCount(cluster)),
     }));
-  const { period, terms } = model.hamiltonian;
-  const [across, down] = periodOf(cell).map((extent, axis) => extent / period[axis]);
-  if (!Number.isInteger(across) || !Number.isInteger(down)) {
+  const { period, aperiodic, dependsOnPosition } = model.hamiltonian;
+  const size = periodOf(cell);
+  const whole = aperiodic ? tilePeriod(model.lattice) : period;
+  if (
+    size.some(
+      (length, axis) => length % whole[axis] !== 0 && (length > 1 || tilePeriod(model.lattice)[axis] > 1),
+    )
+  )
     throw new InputError(
-      `${model.name}: its terms repeat every ${period.join("x")}, so a torus must be a multiple of that, not ${periodOf(cell).join("x")}`,
+      `${model.name}: its ${aperiodic ? "primitive cells" : "terms"} repeat every ${whole.join("x")}, so a torus must be a multiple of that, not ${size.join("x")}`,
     );
-  }
-  const present = terms.filter(({ operator }) => normOf(operator) > 0);
-  return rectangle(across, down).flatMap(([i, j]) =>
-    present.map((term) => wrapped(shifted(term, [i * period[0], j * period[1]]), cell)),
-  );
+  const terms = placedGroups(model.definition.term, settingOf(model))
+    .flatMap((group) => group.at(cell.origins))
+    .filter((term) => liesOn(cell, term) && normOf(term.operator) > 0)
+    .map((term) => wrapped(term, cell));
+  const change = dependsOnPosition && changeUnder({ terms, period: size }, model.parities, adjointTerm);
+  if (change)
+    throw new InputError(`${model.name}: on this torus, the Hamiltonian is not Hermitian ${change}`);
+  return terms;
 }
 
 /** Each time that an operator stands on the lattice. */
 export function placesOn({ cell, periodic }: Cluster, operator: Placed): PlacedTerm[] {
   const terms = periodic
-    ? operator.at(cell.origins).map((term) => ({
-        ...wrapped(term, cell),
-        latticeSites: term.latticeSites.map((site): LatticeSite => [...onTorus(cell, site), site[2]]),
-      }))
+    ? operator
+        .at(cell.origins)
+        .filter((term) => liesOn(cell, term))
+        .map((term) => ({
+          ...term,
+          ...wrapped(term, cell),
+          latticeSites: term.latticeSites.map((site): LatticeSite => [...onTorus(cell, site), site[2]]),
+        }))
     : operator.within(cell);
   if (terms.length === 0) throw new InputError(`it fits nowhere on the lattice ${periodOf(cell).join("x")}`);
   return terms;

@@ -10,8 +10,8 @@ import { c3vTerm } from "./c3v.ts";
 import { AUTO } from "./definition.ts";
 import { hasFreeSpiral, type Model, settingOf, withFoundSpiral } from "./model.ts";
 import { perCell } from "./per-cell.ts";
-import { type PeriodicTerms, placed } from "./placement.ts";
-import { SPIN_AXES, type SpinAxis, Y_AXIS } from "./site-space.ts";
+import { type PeriodicTerms, placedGroups } from "./periodic-terms.ts";
+import { holdsSpins, SPIN_AXES, type SpinAxis, Y_AXIS } from "./site-space.ts";
 import { axisName, inBases, inFrame, repeatsWith, tensorTurn, usesSpiral } from "./spiral.ts";
 import { adjointTerm, brokenSymmetry, changeUnder } from "./symmetry.ts";
 import { shifted, type Term } from "./term.ts";
@@ -112,8 +112,13 @@ const ROUNDING = 1e-14;
 
 /** Clipping, or a conjugate that is written as a term of its own, can leave an edge that is not Hermitian. */
 function termsWithin(model: Model, cell: Cell): Term[] {
-  const terms = model.definition.term.flatMap((definition, i) =>
-    at(`term ${i + 1}`, () => placed(definition, settingOf(model)).within(cell)),
+  const terms = placedGroups(model.definition.term, settingOf(model)).flatMap((group, i) =>
+    at(`term ${i + 1}`, () => {
+      const own = group.within(cell);
+      if (own.length === 0 && model.definition.term[i].where && !group.period())
+        throw new InputError(`where: it holds nowhere on the lattice ${periodOf(cell).join("x")}`);
+      return own;
+    }),
   );
   // Away from the edges, the copies of a term share one operator, so what follows from it is found once.
   const operators = [...new Set(terms.map(({ operator }) => operator))];
@@ -139,6 +144,11 @@ function termsWithin(model: Model, cell: Cell): Term[] {
 
 function findTerms(model: Model, cell: Cell): readonly Term[] {
   if (cell.isOpen) return termsWithin(model, cell);
+  const { aperiodic } = model.hamiltonian;
+  if (aperiodic)
+    throw new InputError(
+      `${model.name}: ${aperiodic}, so it needs a finite lattice; add --size, as in --size 8x8`,
+    );
   if (cell.network === "honeycomb") return [c3vTerm(model)];
   if (cell.network === "triangular" && hasOdd(model.parities))
     throw new InputError(`${model.name}: the triangular network holds no fermions; add --mapped`);
@@ -159,12 +169,15 @@ export const termsOn = perCell(findTerms);
 
 /** Whether the Hamiltonian is complex, as the tensors of this cell see it. */
 export const hasComplexTerms = (model: Model, cell: Cell): boolean =>
-  inFrameOf(model, cell).terms.some(({ operator }) => operator.isComplex);
+  (cell.isOpen && model.hamiltonian.dependsOnPosition
+    ? termsOn(model, cell)
+    : inFrameOf(model, cell).terms
+  ).some(({ operator }) => operator.isComplex);
 
 /** The model in the frame that a run has found for a state of `own` on this cell. Nothing, if it cannot have that frame. */
 export function inFoundFrame(model: Model, own: Model | undefined, cell: Cell): Model | undefined {
   if (!own?.definition.foundSpiral || !own.spiral || !usesSpiral(own, cell)) return model;
-  if (model.dimension !== own.dimension || !model.space.spin) return undefined;
+  if (model.dimension !== own.dimension || !holdsSpins(model)) return undefined;
   const framed = withFoundSpiral(model, own.spiral, hasFreeSpiral(own));
   return fitsCell(framed, cell) ? framed : undefined;
 }

@@ -1,5 +1,5 @@
 import { lasting } from "../backend/allocate.ts";
-import { at, InputError, quote, unknownName } from "../errors.ts";
+import { at, InputError, unknownName } from "../errors.ts";
 import { type Lattice, withSplit } from "../geometry/lattice.ts";
 import { LATTICES, type NamedLattice } from "../geometry/lattices.ts";
 import { type Position, samePosition } from "../geometry/position.ts";
@@ -13,9 +13,12 @@ import {
   type SpiralTable,
   spiralTable,
 } from "./definition.ts";
-import { evaluateNumber, requireSmallEnough, reservedNames } from "./expression.ts";
-import { type PeriodicTerms, placedTerms, type Setting } from "./placement.ts";
-import { holdsElectrons, type SiteSpace, siteSpace } from "./site-space.ts";
+import { evaluateNumber, type Parameters } from "./expression.ts";
+import { checkParameterNames, numbersAmong, readParameters, withParameters } from "./parameters.ts";
+import { type Hamiltonian, placedTerms } from "./periodic-terms.ts";
+import type { Setting } from "./placement.ts";
+import { readSpaces } from "./site-definition.ts";
+import { holdsElectrons, holdsSpins, type SiteSpace } from "./site-space.ts";
 import type { Spiral } from "./spiral.ts";
 import { adjointTerm, changeUnder, energyScale } from "./symmetry.ts";
 
@@ -28,14 +31,16 @@ export interface Model {
   readonly definition: ModelDefinition;
   /** @internal */
   readonly lattice: Lattice;
-  /** @internal Of one lattice site. */
-  readonly space: SiteSpace;
+  /** @internal Those too that are tables, or formulas in others. */
+  readonly allParameters: Parameters;
+  /** @internal Of the lattice sites of one tensor. */
+  readonly spaces: readonly SiteSpace[];
   /** @internal Of a tensor's physical leg, which holds all basis sites. */
   readonly dimension: number;
   /** @internal Of the states of that leg. */
   readonly parities: Parities;
   /** @internal For the physical spins. */
-  readonly hamiltonian: PeriodicTerms;
+  readonly hamiltonian: Hamiltonian;
   /** @internal The frame of a state of one tensor. */
   readonly spiral?: Spiral;
   /** @internal The smallest bond dimension that is of any use, where that is known. */
@@ -46,28 +51,6 @@ export interface Model {
 
 /** The model itself says that a smaller bond dimension is of no use. */
 export const leastUsefulD = ({ leastD = 1 }: Model): number => Math.ceil(leastD);
-
-type Parameters = Readonly<Record<string, number>>;
-
-function withParameters(definition: ModelDefinition, overrides: Parameters): ModelDefinition {
-  const declared = Object.keys(definition.parameters);
-  for (const [name, value] of Object.entries(overrides)) {
-    if (!declared.includes(name)) throw unknownName("parameter", name, declared);
-    if (!Number.isFinite(value))
-      throw new InputError(`the parameter ${name} must be a finite number, not ${value}`);
-  }
-  return { ...definition, parameters: { ...definition.parameters, ...overrides } };
-}
-
-function checkParameterNames({ parameters, term }: ModelDefinition, space: SiteSpace): void {
-  const taken = [...reservedNames(space), ...(term.some(({ where }) => where) ? ["x", "y"] : [])];
-  for (const name of Object.keys(parameters)) {
-    if (/^[\p{L}_][\p{L}\d_]*$/u.test(name) && !taken.includes(name)) continue;
-    throw new InputError(
-      `parameters: ${quote(name)} cannot name a parameter; use letters and digits, and none of ${taken.join(", ")}`,
-    );
-  }
-}
 
 /** A lattice by its primitive cell, and the rectangle of tensors that a model shares that out among. */
 export function readLattice(given: unknown): NamedLattice {
@@ -83,17 +66,17 @@ function latticeOf(given: unknown): Lattice {
   return withSplit(lattice, tensors);
 }
 
-export const settingOf = ({ lattice, space, parameters }: Model): Setting => ({
+export const settingOf = ({ lattice, spaces, allParameters }: Model): Setting => ({
   lattice,
-  space,
-  numbers: new Map(Object.entries(parameters)),
+  spaces,
+  parameters: allParameters,
 });
 
 /** A run reads its model back from each checkpoint that passes between threads, and building one takes milliseconds. */
 let lastBuilt: { readonly key: string; readonly model: Model } | undefined;
 
 /** Builds a model from the contents of a model file. */
-export function buildModel(name: string, contents: unknown, overrides: Parameters = {}): Model {
+export function buildModel(name: string, contents: unknown, overrides: Model["parameters"] = {}): Model {
   const definition = withParameters(validate(modelDefinition, contents), overrides);
   const key = JSON.stringify([name, definition]);
   if (lastBuilt?.key !== key) lastBuilt = { key, model: lasting(() => modelOf(name, definition)) };
@@ -135,24 +118,22 @@ export function withoutSpiral(model: Model): Model {
 const LEAST_D_OF_ELECTRONS = 4;
 
 function modelOf(name: string, definition: ModelDefinition): Model {
-  const { description, parameters, cutoff } = definition;
-  const numbers = new Map(Object.entries(parameters));
-  const number = (formula: string | number): number =>
-    typeof formula === "string" ? evaluateNumber(formula, numbers) : formula;
+  const allParameters = readParameters(definition.parameters);
+  const parameters = numbersAmong(definition.parameters);
+  const number = (formula: string | number): number => evaluateNumber(formula, allParameters);
 
   const lattice = at("lattice", () => latticeOf(definition.lattice));
-  const most = at("cutoff", () => (cutoff === undefined ? undefined : number(cutoff)));
-  const space = at("site", () => siteSpace(definition.site, most));
-  at("lattice", () => requireSmallEnough(space, lattice.basis.length));
-  checkParameterNames(definition, space);
+  const spaces = readSpaces(definition, lattice, allParameters);
+  checkParameterNames(definition, spaces);
 
-  const { chemicalPotential } = definition;
-  if (chemicalPotential !== undefined && !numbers.has(chemicalPotential))
-    throw unknownName("parameter in chemicalPotential", chemicalPotential, [...numbers.keys()]);
-  const parities = joint(...lattice.basis.map(() => space.parities));
+  const { description, chemicalPotential } = definition;
+  if (chemicalPotential !== undefined && !Object.hasOwn(parameters, chemicalPotential))
+    throw unknownName("parameter in chemicalPotential", chemicalPotential, Object.keys(parameters));
+  const parities = joint(...spaces.map((space) => space.parities));
 
-  const hamiltonian = placedTerms(definition.term, { lattice, space, numbers });
-  const change = changeUnder(hamiltonian, parities, adjointTerm);
+  const hamiltonian = placedTerms(definition.term, { lattice, spaces, parameters: allParameters });
+  // Terms that do not repeat are checked on their finite lattice.
+  const change = !hamiltonian.aperiodic && changeUnder(hamiltonian, parities, adjointTerm);
   if (change) throw new InputError(`the Hamiltonian is not Hermitian; hc(…) adds a conjugate ${change}`);
 
   const spiral = at("spiral", (): Spiral | undefined => {
@@ -160,7 +141,7 @@ function modelOf(name: string, definition: ModelDefinition): Model {
     if (given === undefined) return undefined;
     if (typeof given !== "object")
       throw new InputError("must be a list such as [0.5, 0.5], or a table with q and axis");
-    if (!space.spin || hasOdd(parities)) throw new InputError("only spins can be turned");
+    if (!holdsSpins({ spaces }) || hasOdd(parities)) throw new InputError("only spins can be turned");
     if (lattice.split) throw new InputError("a primitive cell that is split among tensors takes none");
     return readSpiral(
       definition.foundSpiral ?? validate(spiralTable, Array.isArray(given) ? { q: given } : given),
@@ -169,7 +150,7 @@ function modelOf(name: string, definition: ModelDefinition): Model {
   });
   const leastD = at("leastD", () =>
     definition.leastD === undefined
-      ? holdsElectrons(space)
+      ? holdsElectrons({ spaces })
         ? LEAST_D_OF_ELECTRONS
         : undefined
       : number(definition.leastD),
@@ -184,7 +165,8 @@ function modelOf(name: string, definition: ModelDefinition): Model {
     parameters,
     definition,
     lattice,
-    space,
+    allParameters,
+    spaces,
     dimension: parities.length,
     parities,
     hamiltonian,

@@ -1,19 +1,21 @@
 /** Finds the parameters of a model file that change nothing, which as a rule is a slip. */
 import { InputError } from "../errors.ts";
 import { type ModelDefinition, modelDefinition } from "./definition.ts";
-import { plainSigns } from "./syntax.ts";
+import { NAME, plainName, plainSigns } from "./spelling.ts";
 
 function unusedParameters(definition: ModelDefinition): string[] {
-  const { parameters, term, cutoff, spiral, leastD } = definition;
+  const { parameters, operators = {}, term, cutoff, spiral, leastD } = definition;
   const spiralVector = Array.isArray(spiral) ? spiral : (spiral as { q?: unknown } | undefined)?.q;
   const formulas = [
-    ...term.flatMap(({ operator, where }) => [operator, where]),
+    ...term.flatMap(({ operator, where, within }) => [operator, where, within]),
+    ...Object.values(operators),
+    ...Object.values(parameters),
     cutoff,
     spiralVector,
     leastD,
   ];
-  const names = new Set(plainSigns(formulas.join(" ")).match(/[\p{L}_][\p{L}\d_]*/gu));
-  return Object.keys(parameters).filter((name) => !names.has(name));
+  const names = new Set(plainSigns(formulas.join(" ")).match(NAME)?.map(plainName));
+  return Object.keys(parameters).filter((name) => !names.has(plainName(name)));
 }
 
 /** In TOML, a key that is typed below [parameters] becomes one of them. */

@@ -1,10 +1,13 @@
 /** Puts a model file's terms on the lattice: as operators on whole tensors, at the origins that `where` picks. */
+import { subtract } from "../autodiff/operations.ts";
 import { at, InputError } from "../errors.ts";
-import { type Cell, commonPeriod, holds, modulo, periodOf, rectangle } from "../geometry/cell.ts";
+import { type Cell, holds, leastCommonPeriod, periodOf, rectangle } from "../geometry/cell.ts";
 import {
   type Lattice,
   type LatticeSite,
+  pairsWithin,
   placements,
+  pointOf,
   primitiveSites,
   siteOf,
   tilePeriod,
@@ -18,26 +21,27 @@ import {
   plus,
   samePosition,
 } from "../geometry/position.ts";
+import { normOf } from "../tensor/entries.ts";
+import type { Tensor } from "../tensor/tensor.ts";
 import type { TermDefinition } from "./definition.ts";
-import { evaluateNumber, evaluateOperator, requireSmallEnough } from "./expression.ts";
-import type { SiteSpace } from "./site-space.ts";
-import { actingOn, shifted, type Term } from "./term.ts";
-
-/** The terms whose origins lie in one rectangle, which repeats. */
-export interface PeriodicTerms {
-  readonly period: Position;
-  readonly terms: readonly Term[];
-}
+import { evaluateNumber, Formula, NotFinite, type Parameters, type Place } from "./expression.ts";
+import { longestTable } from "./parameters.ts";
+import { MAX_PERIOD, MAX_TABLE_PERIOD, type Pattern, periodOfPattern } from "./period.ts";
+import { namesOfSites, operatorNames, type SiteSpace } from "./site-space.ts";
+import { actingOnUnlike, shifted, type Term } from "./term.ts";
+import { MissingOperator, requireSmallEnough } from "./term-sites.ts";
 
 export interface Setting {
   readonly lattice: Lattice;
-  readonly space: SiteSpace;
-  readonly numbers: ReadonlyMap<string, number>;
+  /** Of the sites of one tensor. */
+  readonly spaces: readonly SiteSpace[];
+  readonly parameters: Parameters;
 }
 
-const MAX_PERIOD = 16;
 /** The cost of a term grows exponentially with the shorter side of the rectangle around it. */
 const MAX_EXTENT = { shorter: 4, longer: 16 };
+/** More than two sites lie on a line, or in a block of this side, which holds a site with its four neighbours. */
+const MAX_BLOCK = 3;
 
 function checkedSites(offsets: readonly (readonly number[])[], lattice: Lattice): LatticeSite[] {
   const basis = primitiveSites(lattice);
@@ -52,134 +56,252 @@ function checkedSites(offsets: readonly (readonly number[])[], lattice: Lattice)
   return sites;
 }
 
-function checkReach(positions: readonly Position[]): void {
+const positionsOf = (sites: readonly LatticeSite[]): Position[] =>
+  sites
+    .map(([x, y]): Position => [x, y])
+    .filter((position, i, all) => all.findIndex((other) => samePosition(position, other)) === i);
+
+function checkReach(sites: readonly LatticeSite[]): void {
+  const positions = positionsOf(sites);
   const [shorter, longer] = extentOf(positions).toSorted((a, b) => a - b);
   if (shorter > MAX_EXTENT.shorter || longer > MAX_EXTENT.longer) {
     throw new InputError(
       `${formatSites(positions)} reaches too far: a term must fit in ${MAX_EXTENT.longer}x${MAX_EXTENT.shorter} sites`,
     );
   }
-  if (positions.length > 2 && shorter > 1 && longer > 2) {
+  if (positions.length > 2 && shorter > 1 && longer > MAX_BLOCK) {
     throw new InputError(
-      `${formatSites(positions)}: more than two sites must lie in a 2x2 block, or on a line`,
+      `${formatSites(positions)}: more than two sites must lie in a ${MAX_BLOCK}x${MAX_BLOCK} block, or on a line`,
     );
   }
 }
+
+export const spacesOf = ({ spaces }: Pick<Setting, "spaces">, sites: readonly LatticeSite[]): SiteSpace[] =>
+  sites.map(([, , b]) => spaces[b]);
 
 /** The operator on `sites` as one on all the sites of their tensors. */
 export function onTensors(
   sites: readonly LatticeSite[],
   operator: Term["operator"],
-  { lattice, space }: Omit<Setting, "numbers">,
+  { spaces }: Pick<Setting, "spaces">,
 ): Term {
-  const all = sites.map(([x, y]): Position => [x, y]);
-  const positions = all.filter(
-    (position, i) => all.findIndex((other) => samePosition(position, other)) === i,
-  );
-  const count = lattice.basis.length;
+  const positions = positionsOf(sites);
   requireSmallEnough(
-    space,
-    count * positions.length,
-    count > 1 ? "; the lattice's `split` puts fewer on each tensor" : "",
+    positions.flatMap(() => spaces),
+    spaces.length > 1 ? "; the lattice's `split` puts fewer on each tensor" : "",
   );
   // For the moment, a position is a basis site's number and its tensor's.
   const own = sites.map(
-    ([, , b], i): Position => [b, positions.findIndex((other) => samePosition(all[i], other))],
+    ([x, y, b]): Position => [b, positions.findIndex((other) => samePosition([x, y], other))],
   );
-  const whole = actingOn({ sites: own, operator }, rectangle(count, positions.length), space.parities);
+  const whole = actingOnUnlike(
+    { sites: own, operator },
+    rectangle(spaces.length, positions.length),
+    ([b]) => spaces[b].parities,
+  );
   return { sites: positions, operator: whole.operator };
 }
 
-interface Pattern {
-  readonly period: Position;
-  holdsAt(origin: Position): boolean;
-}
-
-function patternOf(where: string | undefined, numbers: Setting["numbers"]): Pattern {
-  if (where === undefined) return { period: [1, 1], holdsAt: () => true };
-  const valueAt = ([x, y]: Position): boolean =>
-    evaluateNumber(where, new Map([...numbers, ["x", x], ["y", y]])) !== 0;
-  // Two of the longest periods, on both sides of the origin.
-  const size = 2 * MAX_PERIOD;
-  const window = rectangle(size, size);
-  const values = window.map(([x, y]) => valueAt([x - MAX_PERIOD, y - MAX_PERIOD]));
-  if (!values.includes(true))
-    throw new InputError(`it holds nowhere within ${MAX_PERIOD} sites of the origin`);
-  const [width, height] = [1, size].map((stride, axis) => {
-    for (let period = 1; period <= MAX_PERIOD; period++) {
-      if (window.every((position, i) => position[axis] < period || values[i] === values[i - period * stride]))
-        return period;
+/**
+ * What `build` makes of each entry whose sites have the operators that it needs. So on a lattice of electrons and spins, a term in n
+ * stands on the electrons alone. An operator that no site has is a slip.
+ */
+export function whereDefined<Entry, Built>(
+  { spaces }: Pick<Setting, "spaces">,
+  entries: readonly Entry[],
+  build: (entry: Entry) => Built,
+): Built[] {
+  let missing: MissingOperator | undefined;
+  const built = entries.flatMap((entry) => {
+    try {
+      return [build(entry)];
+    } catch (error) {
+      if (!(error instanceof MissingOperator && spaces.flatMap(operatorNames).includes(error.operator)))
+        throw error;
+      missing ??= error;
+      return [];
     }
-    throw new InputError(`it must repeat within ${MAX_PERIOD} sites, as (x + y) % 2 == 0 does`);
   });
-  const holdsAt = ([x, y]: Position): boolean =>
-    values[(MAX_PERIOD + modulo(y, height)) * size + MAX_PERIOD + modulo(x, width)];
-  return { period: [width, height], holdsAt };
+  if (missing && built.length === 0)
+    throw new InputError(
+      `it needs ${missing.operator} on a site that has no such operator; the sites are ${namesOfSites({ spaces })}`,
+    );
+  return built;
 }
-
-/** A pattern of primitive cells, as one of the first tensor of each. */
-const onTiles = ({ period, holdsAt }: Pattern, [width, height]: Position): Pattern => ({
-  period: [period[0] * width, period[1] * height],
-  holdsAt: ([x, y]) => x % width === 0 && y % height === 0 && holdsAt([x / width, y / height]),
-});
 
 export interface PlacedTerm extends Term {
   readonly latticeSites: readonly LatticeSite[];
+  /** The operator on those alone. */
+  readonly onLatticeSites: Tensor;
 }
 
-/** One entry of a model file: its operator, and where on the lattice it stands. */
+/** One list of sites that an entry of a model file puts its operator on, at any origin. Origins count primitive cells. */
+interface Copy {
+  readonly sites: readonly LatticeSite[];
+  /** Whether it changes along x, and along y. */
+  readonly varies: readonly boolean[];
+  holdsAt(origin: Position): boolean;
+  /** With `present`, it is clipped to the sites of those numbers. */
+  at(origin: Position, present?: readonly number[]): PlacedTerm;
+}
+
+/** Origins at which to try a formula. It may have a pole at one of them. */
+const TRIAL_ORIGINS: readonly Position[] = [
+  [0, 0],
+  [1, 2],
+];
+
+/** One evaluation finds a formula's slips, and tells what it depends on. */
+function tryOut(formula: Formula, evaluate: (origin: Position) => void): void {
+  for (const origin of TRIAL_ORIGINS) {
+    try {
+      evaluate(origin);
+      return;
+    } catch (error) {
+      if (!(error instanceof NotFinite && formula.varies.includes(true))) throw error;
+    }
+  }
+}
+
+function copyOn(
+  sites: readonly LatticeSite[],
+  { operator: text, where }: TermDefinition,
+  setting: Setting,
+): Copy {
+  const { lattice, parameters } = setting;
+  const [width, height] = tilePeriod(lattice);
+  const spaces = spacesOf(setting, sites);
+  const placeAt = (origin: Position): Place => {
+    const moved = sites.map(([x, y, b]): LatticeSite => [x + width * origin[0], y + height * origin[1], b]);
+    return { origin, sites: moved, points: moved.map((site) => pointOf(lattice, site)) };
+  };
+  const formula = new Formula(text, parameters, { spaces });
+  const condition = where === undefined ? undefined : at("where", () => new Formula(where, parameters));
+  const holdsAt = (origin: Position): boolean =>
+    !condition || at("where", () => condition.number(placeAt(origin))) !== 0;
+  const evaluated = (origin: Position, present?: readonly number[]): PlacedTerm => {
+    const place = placeAt(origin);
+    const own = present ? new Formula(text, parameters, { spaces, present }) : formula;
+    const latticeSites = present?.map((i) => place.sites[i]) ?? place.sites;
+    const onLatticeSites = own.evenMatrix(place);
+    return { ...onTensors(latticeSites, onLatticeSites, setting), latticeSites, onLatticeSites };
+  };
+  tryOut(formula, evaluated);
+  if (condition) tryOut(condition, holdsAt);
+  checkReach(sites);
+  // The copies of a uniform term share one operator, so that what follows from it is found once.
+  const uniform = formula.varies.includes(true) ? undefined : evaluated([0, 0]);
+  return {
+    sites,
+    varies: formula.varies.map((doesVary, axis) => doesVary || (condition?.varies[axis] ?? false)),
+    holdsAt,
+    at: (origin, present) =>
+      uniform && !present
+        ? {
+            ...uniform,
+            ...shifted(uniform, [width * origin[0], height * origin[1]]),
+            latticeSites: placeAt(origin).sites,
+          }
+        : evaluated(origin, present),
+  };
+}
+
+function listsOf(
+  { on, sites = [], within }: TermDefinition,
+  { lattice, parameters }: Setting,
+): LatticeSite[][] {
+  if (on) return placements(lattice, on);
+  if (within === undefined) return [checkedSites(sites, lattice)];
+  return at("within", () => {
+    const most = evaluateNumber(within, parameters);
+    const pairs = pairsWithin(lattice, most);
+    if (pairs.length === 0) throw new InputError(`no two sites are as near as ${most}`);
+    return pairs;
+  });
+}
+
+/** Couplings that differ by less than this share of their size are equal. */
+const SAME_COUPLING = 1e-9;
+
+/** After how many primitive cells a copy repeats, if it does. */
+function periodOfCopy({ varies, holdsAt, at: termAt }: Copy, longest: number): Position | undefined {
+  if (!varies.includes(true)) return [1, 1];
+  let size = 0;
+  const pattern: Pattern<Tensor | undefined> = {
+    varies,
+    at(origin) {
+      const operator = holdsAt(origin) ? termAt(origin).onLatticeSites : undefined;
+      size = Math.max(size, operator ? normOf(operator) : 0);
+      return operator;
+    },
+    areSame: (a, b) => a === b || (!!a && !!b && normOf(subtract(a, b)) <= SAME_COUPLING * size),
+  };
+  try {
+    // A coupling may pass through zero at the origin, where rounding would look like a change.
+    for (const origin of rectangle(2, 2)) pattern.at(origin);
+    return periodOfPattern(pattern, longest);
+  } catch (error) {
+    // Such as the logarithm of x, which only a finite lattice can have.
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+/** One entry of a model file: its operator, and where on the lattice it stands. Here origins count tensors. */
 export interface Placed {
-  readonly period: Position;
+  readonly dependsOnPosition: boolean;
+  /** The rectangle of tensors that it repeats, if there is one. */
+  period(): Position | undefined;
   /** Each time that it stands at one of these origins. */
   at(origins: readonly Position[]): PlacedTerm[];
   /** Each time that it stands on a finite lattice. */
   within(cell: Cell): PlacedTerm[];
 }
 
-export function placed(
-  { on, sites = [], where, edge, operator: formula }: TermDefinition,
-  setting: Setting,
-): Placed {
-  const { lattice, space, numbers } = setting;
-  const lists = on ? placements(lattice, on) : [checkedSites(sites, lattice)];
-  const operator = evaluateOperator(formula, numbers, space, lists[0].length);
-  const terms = lists.map((list) => onTensors(list, operator, setting));
-  for (const term of terms) checkReach(term.sites);
-  const { period, holdsAt } = onTiles(
-    at("where", () => patternOf(where, numbers)),
-    tilePeriod(lattice),
+export function placed(definition: TermDefinition, setting: Setting): Placed {
+  const copies = whereDefined(setting, listsOf(definition, setting), (sites) =>
+    copyOn(sites, definition, setting),
   );
+  const dependsOnPosition = copies.some(({ varies }) => varies.includes(true));
+  if (!dependsOnPosition && !copies.some(({ holdsAt }) => holdsAt([0, 0])))
+    throw new InputError("where: it holds nowhere");
+  const [width, height] = tilePeriod(setting.lattice);
+  /** `find` gets each copy at each origin that is the first tensor of a primitive cell. */
+  const collected = (
+    origins: readonly Position[],
+    find: (copy: Copy, origin: Position, shift: Position) => PlacedTerm | [],
+  ): PlacedTerm[] =>
+    origins
+      .filter(([x, y]) => x % width === 0 && y % height === 0)
+      .flatMap((shift) => copies.flatMap((copy) => find(copy, [shift[0] / width, shift[1] / height], shift)));
   const atOrigins: Placed["at"] = (origins) =>
-    origins.filter(holdsAt).flatMap((origin) =>
-      terms.map((term, i) => ({
-        ...shifted(term, origin),
-        latticeSites: lists[i].map(([x, y, b]): LatticeSite => [x + origin[0], y + origin[1], b]),
-      })),
-    );
-  const onCell = (term: PlacedTerm, cell: Cell): PlacedTerm[] => {
-    const all = term.latticeSites;
-    const present = [...all.keys()].filter((i) => holds(cell, [all[i][0], all[i][1]]));
-    if (present.length === all.length) return [term];
-    if (edge !== "clip" || present.length === 0) return [];
-    const latticeSites = present.map((i) => all[i]);
-    const clipped = evaluateOperator(formula, numbers, space, all.length, present);
-    return [{ ...onTensors(latticeSites, clipped, setting), latticeSites }];
-  };
+    collected(origins, (copy, origin) => (copy.holdsAt(origin) ? copy.at(origin) : []));
+  const longest = Math.min(Math.max(MAX_PERIOD, longestTable(setting.parameters)), MAX_TABLE_PERIOD);
   return {
-    period,
+    dependsOnPosition,
+    period() {
+      let period: Position = [1, 1];
+      for (const copy of copies) {
+        const own = periodOfCopy(copy, longest);
+        if (!own) return undefined;
+        period = leastCommonPeriod(period, own);
+      }
+      const ofTensors: Position = [period[0] * width, period[1] * height];
+      // What stands nowhere near the origin, such as an impurity far from it, does not repeat.
+      return !dependsOnPosition || atOrigins(rectangle(...ofTensors)).length > 0 ? ofTensors : undefined;
+    },
     at: atOrigins,
     within(cell) {
-      const reach = terms.flatMap((term) => term.sites);
+      const reach = copies.flatMap(({ sites }) => positionsOf(sites));
       const extent = extentOf(reach);
       const first = minus([1, 1], plus(cornerOf(reach), extent));
       const origins = rectangle(...plus(periodOf(cell), extent)).map((origin) => plus(origin, first));
-      return atOrigins(origins).flatMap((term) => onCell(term, cell));
+      return collected(origins, ({ sites, holdsAt, at: termAt }, origin, shift) => {
+        const present = [...sites.keys()].filter((i) => holds(cell, plus([sites[i][0], sites[i][1]], shift)));
+        const isWhole = present.length === sites.length;
+        const isKept = isWhole || (definition.edge === "clip" && present.length > 0);
+        return isKept && holdsAt(origin) ? termAt(origin, isWhole ? undefined : present) : [];
+      });
     },
   };
-}
-
-export function placedTerms(definitions: readonly TermDefinition[], setting: Setting): PeriodicTerms {
-  const groups = definitions.map((definition, i) => at(`term ${i + 1}`, () => placed(definition, setting)));
-  const period = groups.map((group) => group.period).reduce(commonPeriod);
-  return { period, terms: groups.flatMap((group) => group.at(rectangle(...period))) };
 }

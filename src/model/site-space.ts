@@ -1,10 +1,12 @@
 /** The states of one lattice site, and the operators on them. */
-import { add, adjoint, exp, matmul, multiply, scale, subtract } from "../autodiff/operations.ts";
-import { InputError, unknownName } from "../errors.ts";
+import { add, adjoint, conj, exp, matmul, multiply, scale, subtract } from "../autodiff/operations.ts";
+import { InputError, quote, unknownName } from "../errors.ts";
+import { diagonalEntries } from "../tensor/entries.ts";
 import { mapSpectrum } from "../tensor/factorize.ts";
 import { allEven, hasOdd, type Parities } from "../tensor/parity.ts";
 import { matrixOf, scalar, type Tensor } from "../tensor/tensor.ts";
-import { plainSigns } from "./syntax.ts";
+import { generatorsOf } from "./generators.ts";
+import { plainWord } from "./spelling.ts";
 import { realIfPossible } from "./values.ts";
 
 export interface SiteSpace {
@@ -15,7 +17,17 @@ export interface SiteSpace {
   readonly operators: ReadonlyMap<string, Tensor>;
   /** Sx, Sy and Sz, where the site carries a spin. */
   readonly spin?: readonly Tensor[];
+  /** Those of SU(N), where the site holds one of its representations. */
+  readonly generators?: readonly Tensor[];
 }
+
+export const vectorOn = ({ spin, generators }: SiteSpace, name: string): readonly Tensor[] | undefined =>
+  name === "S" ? spin : name === "T" ? generators : undefined;
+
+export const operatorNames = (space: SiteSpace): string[] => [
+  ...space.operators.keys(),
+  ...["S", "T"].filter((name) => vectorOn(space, name)),
+];
 
 const MAX_DIMENSION = 32;
 
@@ -84,32 +96,51 @@ function electronSpace(name: string, dimension: number): SiteSpace {
   };
 }
 
+/** The fundamental representation, or with `isConjugate` the one that forms a singlet with it. */
+function flavourSpace(name: string, N: number, isConjugate: boolean): SiteSpace {
+  const generators = generatorsOf(N).map((part) => (isConjugate ? scale(conj(part), -1) : part));
+  const operators = new Map(generators.map((part, i) => [`T${i + 1}`, part]));
+  return { name, dimension: N, parities: allEven(N), operators, generators };
+}
+
 const FERMIONS = new Map<string, (name: string) => SiteSpace>([
   ["spinless-fermion", spinlessSpace],
   ["t-j", (name) => electronSpace(name, 3)],
   ["electron", (name) => electronSpace(name, 4)],
 ]);
 
-/** `cutoff` is the most bosons on a site. */
-export function siteSpace(name: string, cutoff?: number): SiteSpace {
-  if (name === "boson") return bosonSpace(cutoff ?? USUAL_CUTOFF);
-  const match = /^spin-([1-9]\d*)(\/2)?$/.exec(plainSigns(name));
-  const fermions = FERMIONS.get(plainSigns(name));
-  if ((match || fermions) && cutoff !== undefined) throw new InputError("only bosons have a cutoff");
-  if (fermions) return fermions(plainSigns(name));
-  if (!match)
-    throw unknownName("site", name, [
-      "spin-1/2",
-      "spin-1",
-      "spin-3/2",
-      "spin-2",
-      "boson",
-      ...FERMIONS.keys(),
-    ]);
-  const dimension = Number(match[1]) * (match[2] ? 1 : 2) + 1;
+function requireFewStates(name: string, dimension: number): number {
   if (dimension > MAX_DIMENSION)
     throw new InputError(`${name} has ${dimension} states; the limit is ${MAX_DIMENSION}`);
-  return spinSpace(name, dimension);
+  return dimension;
+}
+
+/** A built-in space. `cutoff` is the most bosons on a site. */
+export function siteSpace(typed: string, cutoff = USUAL_CUTOFF): SiteSpace {
+  const name = plainWord(typed);
+  if (name === "boson") return bosonSpace(cutoff);
+  const fermions = FERMIONS.get(name);
+  if (fermions) return fermions(name);
+  const [, N, bar] = /^su\(?([2-9]|[1-9]\d+)\)?(-?bar)?$/.exec(name) ?? [];
+  if (N) return flavourSpace(name, requireFewStates(name, Number(N)), Boolean(bar));
+  const [, spin, half] = /^spin-?(\d+(?:\.\d+)?)(\/2)?$/.exec(name) ?? [];
+  const dimension = Number(spin) * (half ? 1 : 2) + 1;
+  if (Number.isInteger(dimension) && dimension > 1) return spinSpace(name, requireFewStates(name, dimension));
+  // The nearest name would be another spin, and so other physics.
+  if (/^spin(?!l)|^s=/.test(name))
+    throw new InputError(
+      `cannot read the spin in ${quote(typed)}; write it as in "spin-1/2", "spin-1" or "spin-3/2"`,
+    );
+  if (/^\d+$/.test(name)) throw new InputError(`a number of states takes no quotes: write site = ${name}`);
+  throw unknownName("site", typed, [
+    "spin-1/2",
+    "spin-1",
+    "spin-3/2",
+    "spin-2",
+    "boson",
+    ...FERMIONS.keys(),
+    "su(3)",
+  ]);
 }
 
 /** A direction among the spins: x, y and z. */
@@ -131,5 +162,36 @@ export const turnAbout = (spin: readonly Tensor[], axis: SpinAxis, angle: number
 export const doubleOccupation = ({ name, operators }: SiteSpace): Tensor | undefined =>
   name === "electron" ? matmul(operators.get("nup") as Tensor, operators.get("ndn") as Tensor) : undefined;
 
-export const holdsElectrons = ({ parities, spin }: SiteSpace): boolean =>
-  hasOdd(parities) && spin !== undefined;
+/** The sites of one tensor. */
+interface Sites {
+  readonly spaces: readonly SiteSpace[];
+}
+
+export const holdsElectrons = ({ spaces }: Sites): boolean =>
+  spaces.some(({ parities, spin }) => hasOdd(parities) && spin !== undefined);
+
+export const holdsSpins = ({ spaces }: Sites): boolean => spaces.some(({ spin }) => spin);
+
+export const hasOperator = ({ spaces }: Sites, name: string): boolean =>
+  spaces.some(({ operators }) => operators.has(name));
+
+/** The kinds of site, in words. */
+export const namesOfSites = ({ spaces }: Sites): string =>
+  [...new Set(spaces.map(({ name }) => name))].join(" and ");
+
+/** For each joint state of some sites, the sum of a value on each. */
+export const summedOver = (lists: readonly (readonly number[])[]): number[] =>
+  lists.reduce<number[]>((sums, own) => sums.flatMap((sum) => own.map((value) => sum + value)), [0]);
+
+/** A diagonal operator, summed over the sites that have it, in each of their joint states. */
+export const diagonalTotals = ({ spaces }: Sites, name: "n" | "Sz"): number[] =>
+  summedOver(
+    spaces.map(({ operators, parities }) => {
+      const operator = operators.get(name);
+      return operator ? diagonalEntries(operator) : parities.map(() => 0);
+    }),
+  );
+
+/** Sx, Sy and Sz, which are zero on a site without a spin. */
+export const spinOn = ({ spin, dimension }: SiteSpace): readonly Tensor[] =>
+  spin ?? Array(3).fill(matrixOf(dimension, dimension, () => 0));

@@ -5,7 +5,7 @@ import { type Cell, translationsOf } from "../geometry/cell.ts";
 import type { Position } from "../geometry/position.ts";
 import { identity, type Tensor } from "../tensor/tensor.ts";
 import type { Model } from "./model.ts";
-import { type SpinAxis, turnAbout, Y_AXIS } from "./site-space.ts";
+import { type SiteSpace, type SpinAxis, turnAbout, Y_AXIS } from "./site-space.ts";
 import type { Term } from "./term.ts";
 import { realIfPossible } from "./values.ts";
 
@@ -66,16 +66,16 @@ export function cellOfSpiral(model: Model): string | undefined {
 const together = (factors: readonly Tensor[]): Tensor =>
   factors.reduce((joint, factor) => contract("a A, s S -> (a s) (A S)", joint, factor), identity(1));
 
-/** A matrix on one lattice site, put on each of a tensor's. */
-export const onEachSite = ({ lattice }: Model, matrix: Tensor): Tensor =>
-  together(lattice.basis.map(() => matrix));
+/** A matrix on each of a tensor's lattice sites, as one on its physical leg. */
+export const onEachSite = ({ spaces }: Model, matrixOn: (space: SiteSpace) => Tensor): Tensor =>
+  together(spaces.map(matrixOn));
 
 /** Turns all the spins of one tensor. */
 export const tensorTurn = (model: Model, axis: SpinAxis, angle: number): Tensor =>
-  model.space.spin ? onEachSite(model, turnAbout(model.space.spin, axis, angle)) : identity(model.dimension);
+  onEachSite(model, ({ spin, dimension }) => (spin ? turnAbout(spin, axis, angle) : identity(dimension)));
 
 /** Takes one spin of the tensor at `position` from the spiral's frame to the physical one. */
-export function siteFrameAt({ spiral = NO_SPIRAL, space }: Model, [x, y]: Position): Tensor {
+export function siteFrameAt({ spiral = NO_SPIRAL }: Model, space: SiteSpace, [x, y]: Position): Tensor {
   const { q, axis, normal: [nx, ny, nz] = Y_AXIS } = spiral;
   if (!space.spin) return identity(space.dimension);
   const turn = turnAbout(space.spin, axis, 2 * Math.PI * (q[0] * x + q[1] * y));
@@ -86,7 +86,7 @@ export function siteFrameAt({ spiral = NO_SPIRAL, space }: Model, [x, y]: Positi
 
 /** The same for the tensor's whole physical leg. */
 export const frameAt = (model: Model, position: Position): Tensor =>
-  onEachSite(model, siteFrameAt(model, position));
+  onEachSite(model, (space) => siteFrameAt(model, space, position));
 
 export const frameOf = (model: Model, sites: readonly Position[]): Tensor =>
   together(sites.map((site) => frameAt(model, site)));

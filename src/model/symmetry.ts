@@ -8,7 +8,7 @@ import { type Cell, modulo, translationsOf } from "../geometry/cell.ts";
 import { formatSites, minus, quarterTurn } from "../geometry/position.ts";
 import { fuse } from "../tensor/leg.ts";
 import { legWith, type Parities } from "../tensor/parity.ts";
-import type { PeriodicTerms } from "./placement.ts";
+import type { PeriodicTerms } from "./periodic-terms.ts";
 import { actingOn, gathered, moved, shifted, sorted, type Term } from "./term.ts";
 
 const TOLERANCE = 1e-10;

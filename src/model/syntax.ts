@@ -1,6 +1,7 @@
 /** Parses the expressions of model files. They become trees that are walked, never code that is run. */
 import { createRequire } from "node:module";
 import { InputError, messageOf, quote } from "../errors.ts";
+import { plainFormula } from "./spelling.ts";
 
 export type Syntax =
   | { readonly type: "Literal"; readonly value: unknown; readonly raw: string }
@@ -19,19 +20,21 @@ export type Syntax =
       readonly object: Syntax;
       readonly property: Syntax;
     }
+  | { readonly type: "ArrayExpression"; readonly elements: readonly (Syntax | null)[] }
   | {
-      readonly type:
-        | "Compound"
-        | "SequenceExpression"
-        | "ArrayExpression"
-        | "ConditionalExpression"
-        | "ThisExpression";
+      readonly type: "Compound" | "SequenceExpression" | "ConditionalExpression" | "ThisExpression";
     };
 
 const MAX_LENGTH = 4000;
 const MAX_DEPTH = 64;
 
-const jsep = createRequire(import.meta.url)("jsep") as (text: string) => Syntax;
+const jsep = createRequire(import.meta.url)("jsep") as {
+  (text: string): Syntax;
+  addBinaryOp(sign: string, precedence: number): void;
+};
+/** jsep's number for the precedence of a product. */
+const OF_PRODUCT = 10;
+for (const sign of ["·", "×"]) jsep.addBinaryOp(sign, OF_PRODUCT);
 
 function checkSize(text: string): void {
   let depth = 0;
@@ -48,15 +51,6 @@ function checkSize(text: string): void {
   }
 }
 
-/** Spells the signs that come with a formula pasted from a paper as the keyboard's, and 2×10⁻³ as 2e-3. */
-export const plainSigns = (text: string): string =>
-  text
-    .replace(/[\u2212\u2010-\u2014]/g, "-")
-    .replace(/[\u00d7\u00b7\u22c5\u2217]/g, "*")
-    .replace(/[\u00a0\u2009\u202f]/g, " ")
-    .replace(/[⁻⁺]?[⁰¹²³⁴-⁹]+/g, (power) => `^${power.normalize("NFKC").replace("\u2212", "-")}`)
-    .replace(/(?<![\w.^/*]\s*|[\w.])(\d+\.?\d*) ?\* ?10\^([-+]?\d+)(?![\d.^])/g, "$1e$2");
-
 /**
  * jsep reads -a^2 as (-a)^2 and forgets brackets. So a bracketed (-a) is first spelt (-1*a), and any
  * sign that is then still on the base of a power belongs outside it, as on paper.
@@ -67,14 +61,15 @@ export function signOutsidePower(node: Syntax): Syntax {
   return { ...node.left, argument: { ...node, left: node.left.argument } };
 }
 
-export function parseExpression(text: string): Syntax {
+/** `isOwn` tells the names that the user has declared. */
+export function parseExpression(text: string, isOwn: (name: string) => boolean): Syntax {
   checkSize(text);
   if (/\bh\.c\./i.test(text))
     throw new InputError(`cannot read ${quote(text)}: write the conjugate out, as in A + hc(A)`);
   try {
     // As JavaScript's "exclusive or", ^ would bind more loosely than a sum.
     return jsep(
-      plainSigns(text)
+      plainFormula(text, isOwn)
         .replaceAll("^", "**")
         .replace(/\(\s*-/g, "(-1*"),
     );

@@ -41,16 +41,28 @@ export function reordered(matrix: Tensor, legs: readonly Parities[], order: read
 }
 
 /** The same term as a matrix on `sites`, which include its own in any order. `states` are those of one site. */
-export function actingOn(term: Term, sites: readonly Position[], states: Parities): Term {
+export const actingOn = (term: Term, sites: readonly Position[], states: Parities): Term =>
+  actingOnUnlike(term, sites, () => states);
+
+/** The same, for sites that differ in their states. */
+export function actingOnUnlike(
+  term: Term,
+  sites: readonly Position[],
+  statesAt: (site: Position) => Parities,
+): Term {
   const idle = sites.filter((site) => !isAmong(term.sites, site));
   const all = [...term.sites, ...idle];
   const widened =
     idle.length > 0
-      ? contract("a A, s S -> (a s) (A S)", term.operator, identity(states.length ** idle.length))
+      ? contract(
+          "a A, s S -> (a s) (A S)",
+          term.operator,
+          identity(idle.reduce((size, site) => size * statesAt(site).length, 1)),
+        )
       : term.operator;
   const order = sites.map((site) => all.findIndex((other) => samePosition(site, other)));
   const isInOrder = order.every((from, to) => from === to);
-  return { sites, operator: isInOrder ? widened : reordered(widened, Array(all.length).fill(states), order) };
+  return { sites, operator: isInOrder ? widened : reordered(widened, all.map(statesAt), order) };
 }
 
 /** The same term with its sites in reading order. */

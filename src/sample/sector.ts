@@ -1,12 +1,12 @@
 /** The configurations that share the values of all that the Hamiltonian conserves. */
 import { InputError } from "../errors.ts";
-import { type Cluster, siteCount } from "../model/cluster.ts";
+import type { Cluster } from "../model/cluster.ts";
 import type { Model } from "../model/model.ts";
+import { diagonalTotals, hasOperator, summedOver } from "../model/site-space.ts";
 import type { Term } from "../model/term.ts";
 import type { Grading } from "../state/grading.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import type { Random } from "../tensor/random.ts";
-import type { Tensor } from "../tensor/tensor.ts";
 
 /** A whole number for each physical state of a tensor. */
 interface Charge {
@@ -29,15 +29,8 @@ export interface Totals {
   readonly sz?: number;
 }
 
-/** The diagonal of a site's operator times `factor`, summed over the sites of a tensor. */
-function valuesOn({ space, lattice }: Model, operator: Tensor, factor: number): number[] {
-  const own = space.parities.map((_, s) => Math.round(factor * operator.data[s * (space.dimension + 1)]));
-  return summed(own, lattice.basis.length);
-}
-
-/** For each joint state of `count` sites. */
-const summed = (values: readonly number[], count: number): number[] =>
-  count === 0 ? [0] : summed(values, count - 1).flatMap((sum) => values.map((value) => sum + value));
+/** For each joint state of `count` tensors. */
+const summed = (values: readonly number[], count: number): number[] => summedOver(Array(count).fill(values));
 
 function isConserved(values: readonly number[], terms: readonly Term[]): boolean {
   return terms.every(({ sites, operator: { data, size } }) => {
@@ -52,15 +45,17 @@ function isConserved(values: readonly number[], terms: readonly Term[]): boolean
 }
 
 function chargesOf(model: Model): Record<keyof Totals, number[] | undefined> {
-  const number = model.space.operators.get("n");
-  const spin = model.space.spin?.[2];
-  return { particles: number && valuesOn(model, number, 1), sz: spin && valuesOn(model, spin, 2) };
+  const valuesOf = (name: "n" | "Sz", factor: number): number[] | undefined =>
+    hasOperator(model, name)
+      ? diagonalTotals(model, name).map((value) => Math.round(factor * value))
+      : undefined;
+  return { particles: valuesOf("n", 1), sz: valuesOf("Sz", 2) };
 }
 
 /** All that the terms conserve. Without a wish: one particle a site, but half that if spinless, and the least Sz. */
 export function totalsOf(cluster: Cluster, terms: readonly Term[], asked: Totals, grading?: Grading): Totals {
   const { model } = cluster;
-  const sites = siteCount(cluster);
+  const tensors = cluster.cell.labels.length;
   const charges = chargesOf(cluster.model);
   const [hasNumber, hasSz] = (["particles", "sz"] as const).map((name) => {
     const holds = charges[name] !== undefined && isConserved(charges[name], terms);
@@ -68,13 +63,19 @@ export function totalsOf(cluster: Cluster, terms: readonly Term[], asked: Totals
       throw new InputError(`--${name}: ${model.name} does not conserve that`);
     return holds;
   });
-  const isFermionic = hasOdd(model.parities);
-  const particles = asked.particles ?? (isFermionic && !model.space.spin ? sites >> 1 : sites);
-  const oddness = isFermionic
-    ? hasNumber
-      ? particles
-      : (grading?.sites.filter(Boolean).length ?? 0)
-    : sites * (model.space.dimension - 1);
+  const perTensor = model.spaces
+    .filter(({ operators }) => operators.has("n"))
+    .reduce((sum, { parities, operators }) => sum + (hasOdd(parities) && !operators.has("Sz") ? 0.5 : 1), 0);
+  const particles = asked.particles ?? Math.floor(tensors * perTensor);
+  // Twice the total Sz is odd for an odd number of electrons and of half-integer spins.
+  const electrons = hasNumber ? particles : (grading?.sites.filter(Boolean).length ?? 0);
+  const halfSpins = model.spaces.filter(
+    (space) => Math.round(2 * diagonalTotals({ spaces: [space] }, "Sz")[0]) % 2 !== 0,
+  );
+  const hasElectrons = model.spaces.some(
+    ({ parities, operators }) => hasOdd(parities) && operators.has("Sz"),
+  );
+  const oddness = (hasElectrons ? electrons : 0) + tensors * halfSpins.length;
   return { ...(hasNumber && { particles }), ...(hasSz && { sz: asked.sz ?? (oddness % 2) / 2 }) };
 }
 

@@ -7,7 +7,7 @@ import { plus } from "../geometry/position.ts";
 import { type Conserved, conservesParticles, conservesSpin } from "../model/conservation.ts";
 import { evaluateNumber } from "../model/expression.ts";
 import type { Model } from "../model/model.ts";
-import { plainSigns } from "../model/syntax.ts";
+import { plainSigns } from "../model/spelling.ts";
 import { chargeOf, quantumNumbersOf } from "../tensor/charge.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import { bondNumbers, STEPS, standsBefore } from "./bonds.ts";

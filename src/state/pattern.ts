@@ -4,18 +4,14 @@ import type { Position } from "../geometry/position.ts";
 import { termsOn } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { BONDS, onPatches } from "../model/patches.ts";
+import { diagonalTotals } from "../model/site-space.ts";
 import type { Term } from "../model/term.ts";
 import { diagonalEntries } from "../tensor/entries.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 
 /** The mean of a diagonal operator over a tensor's sites, in each of its basis states. It is zero if the sites lack it. */
-export function siteMeans({ space, lattice }: Model, name: "n" | "Sz"): number[] {
-  const operator = space.operators.get(name);
-  const own = operator
-    ? diagonalEntries(operator).map((value) => value / lattice.basis.length)
-    : space.parities.map(() => 0);
-  return lattice.basis.reduce((sums) => sums.flatMap((sum) => own.map((value) => sum + value)), [0]);
-}
+export const siteMeans = (model: Model, name: "n" | "Sz"): number[] =>
+  diagonalTotals(model, name).map((total) => total / model.spaces.length);
 
 export const fillings = (model: Model): number[] => siteMeans(model, "n");
 

@@ -49,11 +49,11 @@ export const bondCount = (cell: string): number => BOND_STEPS[parseCell(cell).ne
 
 /** The size of a tensor's physical leg. */
 export const physicalOn = (model: Model, cell: string): number =>
-  parseCell(cell).network === "honeycomb" ? model.space.dimension : model.dimension;
+  parseCell(cell).network === "honeycomb" ? model.spaces[0].dimension : model.dimension;
 
 /** The charges of that leg's states. On c3v a tensor holds only one of the primitive cell's two sites. */
 export const physicalChargesOn = (model: Model, cell: string, conserved: Conserved): Charge[] =>
-  physicalCharges(model, conserved, parseCell(cell).network === "honeycomb" ? 1 : undefined);
+  physicalCharges(parseCell(cell).network === "honeycomb" ? { spaces: [model.spaces[0]] } : model, conserved);
 
 export const bondDimension = ({ cell, sites }: Peps): number =>
   Math.max(...sites.flatMap(({ shape }) => shape.slice(-bondCount(cell))));

@@ -46,7 +46,10 @@ it("agrees with dense diagonalisation of a matrix that is written out site by si
         }),
       );
       const dense = formulas
-        .map((formula): Tensor => evaluateOperator(formula, new Map(), siteSpace("spin-1/2"), width * height))
+        .map(
+          (formula): Tensor =>
+            evaluateOperator(formula, new Map(), Array(width * height).fill(siteSpace("spin-1/2"))),
+        )
         .reduce(add, identity(2 ** (width * height)));
       const all = [...eigh(dense).values.realParts()].map((value) => value - 1).sort((a, b) => a - b);
 
@@ -141,7 +144,7 @@ it.each([
   ["heisenberg --size 2x2 --levels 0", "--levels: must be at least 1"],
   ["heisenberg --size 7x7", "the 2^49 states of the lattice 7x7 would need about"],
   ["heisenberg --size 32x32", "the 2^1024 states of the lattice 32x32 are too many"],
-  ["heisenberg --size 4x1 --periodic", "the torus 4x1 is too small"],
+  ["heisenberg --size 4x2 --periodic --operator Sz[0]*Sz[1]@0,0\t0,2", "the torus 4x2 is too small"],
   ["toric-code --size 3x2 --periodic", "its terms repeat every 2x2"],
   ["heisenberg --size 4x1 --operator cycle(0,1,2,3)", "it fits nowhere on the lattice 4x1"],
   ["heisenberg --size 2x2 --operator Sq", '--operator "Sq": unknown name'],

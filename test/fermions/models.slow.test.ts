@@ -24,7 +24,7 @@ import { modelOf, someState } from "../support/states.ts";
 
 it("makes the operators of electrons anticommute", () => {
   const modes = ["cup[0]", "cdn[0]", "cup[1]", "cdn[2]"];
-  const matrix = (text: string) => evaluateOperator(text, new Map(), siteSpace("electron"), 3);
+  const matrix = (text: string) => evaluateOperator(text, new Map(), Array(3).fill(siteSpace("electron")));
   for (const a of modes) {
     for (const b of modes) {
       expectClose(matrix(`1 + ${a} * hc(${b}) + hc(${b}) * ${a}`), matrix(a === b ? "2" : "1"));
@@ -34,7 +34,8 @@ it("makes the operators of electrons anticommute", () => {
 });
 
 it("exchanges two fermions with a sign", () => {
-  const matrix = (text: string) => evaluateOperator(text, new Map(), siteSpace("spinless-fermion"), 3);
+  const matrix = (text: string) =>
+    evaluateOperator(text, new Map(), Array(3).fill(siteSpace("spinless-fermion")));
   expectClose(matrix("cycle(0, 2)"), matrix("1 - (cdag[0] - cdag[2]) * (c[0] - c[2])"));
 });
 

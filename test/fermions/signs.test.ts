@@ -44,7 +44,15 @@ function trueMean(amplitudes: Amplitudes, product: readonly Ladder[]): number[] 
 
 function errorOf(density: Tensor, amplitudes: Amplitudes, product: readonly Ladder[]): number {
   const text = product.map(([, , creates], i) => `${creates ? "cdag" : "c"}[${i}]`).join("*");
-  const found = contract("i j, j i ->", density, evaluateOperator(text, new Map(), SPACE, product.length));
+  const found = contract(
+    "i j, j i ->",
+    density,
+    evaluateOperator(
+      text,
+      new Map(),
+      product.map(() => SPACE),
+    ),
+  );
   const [real, imag] = trueMean(amplitudes, product);
   return Math.hypot(found.realParts()[0] - real, found.imagParts()[0] - imag);
 }

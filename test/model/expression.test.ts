@@ -8,7 +8,7 @@ import { tensor } from "../../src/tensor/tensor.ts";
 import { expectClose } from "../support/compare.ts";
 
 const operator = (text: string, sites = 2, site = "spin-1/2") =>
-  evaluateOperator(text, new Map([["J", 2]]), siteSpace(site), sites);
+  evaluateOperator(text, new Map([["J", 2]]), Array(sites).fill(siteSpace(site)));
 
 it.each([
   ["1 + 2 * 3 ^ 2", 19],

@@ -139,12 +139,13 @@ it.each([
   ],
   [[{ on: "site", operator: "Z" }], { cell: "1x1", spiral: [0.5, 0.5] }, /cannot describe this spiral/],
   [[{ on: "site", operator: "Z" }], { parameters: { X: 1 } }, /cannot name a parameter/],
-  [[{ on: "site", where: "x > 2", operator: "Z" }], {}, /term 1: where: it must repeat/],
-  [[{ on: "site", where: "x == 20", operator: "Z" }], {}, /term 1: where: it holds nowhere/],
-  [[{ on: "site", operator: "(-1)^(x+y) * Z" }], {}, /only in `where`/],
+  [[{ on: "site", where: "x > 2", operator: "Z" }], {}, /term 1 does not repeat .* add --size/],
+  [[{ on: "site", where: "x == 20", operator: "Z" }], {}, /term 1 does not repeat/],
+  [[{ on: "site", where: "x < 20", operator: "Z" }], {}, /term 1 does not repeat/],
+  [[{ on: "site", where: "1 == 2", operator: "Z" }], {}, /term 1: where: it holds nowhere/],
   [[{ on: "nn", operator: "Sp[0]*Sm[1] + h.c." }], {}, /hc\(A\)/],
   [[{ on: "site", operator: "Y" }], { spiral: [3.14, 3.14] }, /not in radians/],
-  [[{ operator: "Z" }], {}, /either `on` or `sites`/],
+  [[{ operator: "Z" }], {}, /either `on`, `sites` or `within`/],
   [
     [
       {
@@ -177,13 +178,13 @@ it.each([
         sites: [
           [0, 0],
           [1, 0],
-          [2, 1],
+          [3, 1],
         ],
         operator: "Z[0]",
       },
     ],
     {},
-    /2x2 block/,
+    /3x3 block/,
   ],
   [[{ sites: [[0, 0]], operator: "Z" }], DIMERS, /third entry/],
   [[{ sites: [[0, 0, 2]], operator: "Z" }], DIMERS, /no basis site 2/],

@@ -1,7 +1,7 @@
 /** One tensor of a peps-torch file: a list of entries with their indices, or a flat list. */
 import * as z from "zod";
 import { InputError, quote } from "../../errors.ts";
-import { plainSigns } from "../../model/syntax.ts";
+import { plainSigns } from "../../model/spelling.ts";
 import { formatShape, type Shape, sizeOf, type Tensor, tensor } from "../../tensor/tensor.ts";
 import { choice } from "../../validate.ts";
 import { readNumber } from "../text.ts";

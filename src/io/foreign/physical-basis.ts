@@ -90,7 +90,7 @@ export function likelyPlaces(group: Group, sectors: readonly Sector[]): LegPlace
   );
 }
 
-const kindOf = ({ space: { parities, spin, dimension } }: Model): SiteKind => ({
+const kindOf = ({ parities, spaces: [{ spin, dimension }] }: Model): SiteKind => ({
   particles: hasOdd(parities) ? "fermion" : spin ? "spin" : "boson",
   dimension,
 });
@@ -119,7 +119,7 @@ function placesUnder(model: Model, { group, sectors }: PhysicalLeg): LegPlaces |
   const places = placesOn(kind, group, sectors);
   if (places || !(isFermionic || group.name === "U1")) return places;
   throw new InputError(
-    `its physical leg has the charges ${sectorsText(sectors)}, which do not fit the ${kind.dimension} states of a ${model.space.name} site of ${model.name}`,
+    `its physical leg has the charges ${sectorsText(sectors)}, which do not fit the ${kind.dimension} states of a ${model.spaces[0].name} site of ${model.name}`,
   );
 }
 

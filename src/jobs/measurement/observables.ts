@@ -27,7 +27,8 @@ import {
   movesFermion,
   observable,
   pairing,
-  pairOperator,
+  pairingBonds,
+  pairOperators,
   usualCorrelator,
 } from "../../model/observable.ts";
 import { MEASURING } from "./tuning.ts";
@@ -70,27 +71,32 @@ export function observer(
   ): [string, T][] => texts.map((text) => [text, at(`--${flag} ${quote(text)}`, () => reader(text, model))]);
   const operators = read("operator", options.operator, observable);
   const named = options.correlator.length > 0;
-  const pairs = read("correlator", named ? options.correlator : [usualCorrelator(model)], pairOperator);
+  const usual = usualCorrelator(model);
+  const pairs = read("correlator", named || !usual ? options.correlator : [usual], pairOperators);
   const hop = hopping(model);
   const pair = pairing(model);
-  const inLine = [...pairs, ...read("correlator", hop && !named ? [hop] : [], pairOperator)];
+  const inLine = [...pairs, ...read("correlator", hop && !named ? [hop] : [], pairOperators)];
   const momenta = [
     ...read("momentum", options.momentum, momentum).map(([, q]) => q),
     ...(options.structureFactor ? momentumGrid(model.lattice, options.qPoints) : []),
   ];
-  const [moving] = pairs.find(([, operator]) => movesFermion(operator, model.space)) ?? [];
+  const [moving] = pairs.find(([, own]) => own.some((operator) => movesFermion(operator, model))) ?? [];
   if (moving && cell.isOpen && momenta.length > 0)
     throw new InputError(
       `on a finite lattice there is no S(q) of ${quote(moving)}, which moves a fermion between its sites`,
     );
   const distance = options.distance ?? (named ? MEASURING.distance : 0);
+  if (pairs.length === 0 && (distance > 0 || momenta.length > 0))
+    throw new InputError(`the sites of ${model.name} have no usual correlator; name one with --correlator`);
 
   return (physical) => {
     const { range = 0, remainder = 0 } = momenta.length > 0 ? rangeOf(physical) : {};
     return {
       sites: siteMoments(physical),
       terms: termEnergies(physical),
-      ...(pair && { pairing: operatorMeans(physical, pair, observable(pair, model)) }),
+      ...(pair && {
+        pairing: pairingBonds(model, pair).flatMap((bonds) => operatorMeans(physical, pair, bonds)),
+      }),
       ...(operators.length > 0 && {
         operators: operators.flatMap(([text, placed]) => operatorMeans(physical, text, placed)),
       }),

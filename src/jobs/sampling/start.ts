@@ -9,7 +9,7 @@ import { chemicalPotentialOf, withChemicalPotential } from "../../model/chemical
 import { siteCount } from "../../model/cluster.ts";
 import { isSymmetryAxis } from "../../model/hamiltonian.ts";
 import type { Model } from "../../model/model.ts";
-import { Y_AXIS } from "../../model/site-space.ts";
+import { holdsSpins, spinOn, Y_AXIS } from "../../model/site-space.ts";
 import { tensorTurn } from "../../model/spiral.ts";
 import { balanced } from "../../state/gauge.ts";
 import { type Peps, withSites } from "../../state/peps.ts";
@@ -24,15 +24,13 @@ import type { SampledSearch } from "./walk.ts";
 
 /** Order across the z axis gains the most from fixing Sz, and lets the most moves be accepted. So it is turned onto x, if that is a symmetry. */
 function turnedOntoX(model: Model, state: Peps): Peps {
-  const { space, lattice } = model;
-  const [sx, , sz] = space.spin ?? [];
-  if (!sx || !isSymmetryAxis(model, Y_AXIS)) return state;
+  if (!holdsSpins(model) || !isSymmetryAxis(model, Y_AXIS)) return state;
   let cosine = 0;
   let sine = 0;
   for (const site of state.sites) {
     const whole = contract("s u l d r, S u l d r -> s S", site, conj(site));
-    for (const b of lattice.basis.keys()) {
-      const [x, z] = [sx, sz].map((part) => mean(siteDensity(whole, b, model), part).item());
+    for (const [b, space] of model.spaces.entries()) {
+      const [x, , z] = spinOn(space).map((part) => mean(siteDensity(whole, b, model), part).item());
       cosine = cosine + x * x - z * z;
       sine = sine + 2 * x * z;
     }

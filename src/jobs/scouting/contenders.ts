@@ -154,7 +154,7 @@ export function fieldAgainst(model: Model, usual: Contender, complex: boolean): 
     all.length === smallCellsOf(model).length &&
     all.every((order) => !isBelow(model, all[0], order));
   // For the same reason it cannot rank the magnetic orders of electrons, which all tie in a product state.
-  const mayTie = !isBlind && !holdsElectrons(model.space);
+  const mayTie = !isBlind && !holdsElectrons(model);
   const isPromising = (rival: ClassicalOrder): boolean =>
     isWithin(SCOUTING.window.rival, rival) && (mayTie || isNotablyBelow(model, rival, usual));
   const hasChance = isWithin(SCOUTING.window.usual, usual);

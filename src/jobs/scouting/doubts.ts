@@ -81,7 +81,7 @@ export function blindWarnings({ model, cell }: Contender): string[] {
   const hasLongBonds = termsOn(model, cell).some(
     ({ sites }) => extentOf(sites).reduce((width, height) => width * height) > 2,
   );
-  if (model.definition.usualCell !== undefined && !(holdsElectrons(model.space) && hasLongBonds)) return [];
+  if (model.definition.usualCell !== undefined && !(holdsElectrons(model) && hasLongBonds)) return [];
   return [
     `Product states favour no cell of this model, so ${cell.name} was kept without a comparison, and the result may be in the wrong phase. Compare with other values of --cell.`,
   ];

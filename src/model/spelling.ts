@@ -1,0 +1,84 @@
+/** Turns what people type, or paste from a paper, into the one spelling that the readers know. */
+import { InputError } from "../errors.ts";
+
+/** What a parameter or an operator may be called. */
+export const NAME = /[\p{L}_][\p{L}\d_]*/gu;
+
+export const isName = (text: string): boolean => text.match(NAME)?.[0] === text;
+
+/** Letters that Unicode has twice, such as µ and μ, become one. */
+export const plainName = (name: string): string => name.normalize("NFKC");
+
+/** It leaves × and ·, which mean different things between vectors. */
+const plainSignsButProducts = (text: string): string =>
+  text
+    .replace(/[\u2212\u2010-\u2014]/g, "-")
+    .replace(/\u22c5/g, "·")
+    .replace(/\u2217/g, "*")
+    .replace(/[\u00a0\u2009\u202f]/g, " ")
+    .replace(/[⁻⁺]?[⁰¹²³⁴-⁹]+/g, (power) => `^${power.normalize("NFKC").replace("\u2212", "-")}`)
+    .replace(/(?<![\w.^/*×·]\s*|[\w.])(\d+\.?\d*) ?[*×·] ?10\^([-+]?\d+)(?![\d.^])/g, "$1e$2");
+
+/** Spells the signs that come with a pasted number as the keyboard's, and 2×10⁻³ as 2e-3. */
+export const plainSigns = (text: string): string => plainSignsButProducts(text).replace(/[×·]/g, "*");
+
+const FRACTION = /[¼-¾⅐-⅞]/g;
+const withSlash = (fraction: string): string => fraction.normalize("NFKC").replace("\u2044", "/");
+
+/** A word from a list, such as a model's or a lattice's name: "Spin ½" becomes "spin-1/2". */
+export const plainWord = (word: string): string =>
+  plainSigns(word)
+    .trim()
+    .toLowerCase()
+    .replace(FRACTION, withSlash)
+    .replace(/[\s_]+/g, "-");
+
+const NUMBER = String.raw`(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?`;
+const NOT_IN_NAME = String.raw`(?<![\p{L}\d_.])`;
+const pattern = (source: string): RegExp => new RegExp(source, "gu");
+
+/** S^z, S_z, S^{z} and σ_z; S+ and S⁻ before a site's number. */
+const COMPONENT = pattern(String.raw`${NOT_IN_NAME}([Sσ])[\^_]?(?:\{([xyz])\}|([xyz])(?![\p{L}\d_]))`);
+const LADDER = pattern(String.raw`${NOT_IN_NAME}S(?:[\^_]\{([-+])\}|\^([-+])|([-+])(?=\[\d)|([⁺⁻]))`);
+const ROOT = pattern(String.raw`√\s*(${NUMBER}|${NAME.source})?`);
+/** A number before a name or a bracket, with any sign before it that makes the product ambiguous. */
+const COEFFICIENT = pattern(
+  String.raw`([/^]\s*-?\s*|\*\*\s*-?\s*)?${NOT_IN_NAME}(${NUMBER})(?![\d.]|[eE][-+]?\d)\s*(${NAME.source}|(?=\())`,
+);
+
+/** `isOwn` tells the names that the user has declared, which keep their meaning. */
+export function plainFormula(text: string, isOwn: (name: string) => boolean): string {
+  const operators = text
+    .replace(COMPONENT, (typed, letter: string, braced?: string, bare?: string) => {
+      const axis = braced ?? bare ?? "";
+      if (isOwn(typed) || isOwn(letter)) return typed;
+      return letter === "S" ? `S${axis}` : axis.toUpperCase();
+    })
+    .replace(LADDER, (typed, ...signs: (string | undefined)[]) => {
+      if (isOwn("S")) return typed;
+      return signs.slice(0, 4).some((sign) => sign === "+" || sign === "⁺") ? "Sp" : "Sm";
+    })
+    .replace(/_?↑/g, "up")
+    .replace(/_?↓/g, "dn")
+    .replace(/\^?†(up|dn)?/g, "$1dag");
+  return plainSignsButProducts(operators)
+    .replace(/(?<=[\])])\s*\.\s*(?=[\p{L}(])/gu, "·")
+    .replace(/(?<=\d)[¼-¾⅐-⅞]/g, (fraction) => {
+      throw new InputError(`a number stands before ${fraction}; put + or * between them`);
+    })
+    .replace(
+      pattern(String.raw`(${FRACTION.source})\s*([\p{L}(√])?`),
+      (_, fraction: string, next?: string) => `(${withSlash(fraction)})${next ? `*${next}` : ""}`,
+    )
+    .replace(ROOT, (_, radicand?: string) => (radicand ? `sqrt(${radicand})` : "sqrt"))
+    .replace(COEFFICIENT, (typed, before: string | undefined, number: string, name: string) => {
+      if (before) {
+        const [sign, factor] = [before.trim(), name || "(…)"];
+        throw new InputError(
+          `${typed.trim()} is ambiguous; write ${sign}(${number}*${factor}) or ${sign}${number}*${factor}`,
+        );
+      }
+      // Python writes the imaginary unit as 1j.
+      return `${number}*${name === "j" && !isOwn(name) ? "i" : name}`;
+    });
+}
