@@ -18,7 +18,6 @@ import { MAX_SITES } from "./claims.ts";
 import { listText, type Origin, unusedSpiral } from "./origin.ts";
 import { basisEntry, linearCombination } from "./peps-torch-basis.ts";
 import { readBlockSparse } from "./peps-torch-blocks.ts";
-import { refuseOtherDialects } from "./peps-torch-dialects.ts";
 import {
   readTensor,
   requireRoomFor,
@@ -131,10 +130,7 @@ export function parseLargeJson(text: string): unknown {
   return parseJson(text);
 }
 
-function fileIn(json: unknown): Json {
-  refuseOtherDialects(json);
-  return validate(stateFile, json);
-}
+const fileIn = (json: unknown): Json => validate(stateFile, json);
 
 /** The tensor at each place of the map. */
 function mappedTensors<T>(file: Json, read: (entry: SiteEntry) => T): T[] {
