@@ -1,15 +1,20 @@
 // Compiles the contraction kernel into build/kernel.node. It needs a C++17 compiler and nothing else:
 // no Python, no make, no download. A failure is not fatal, since tapeps then runs on its portable code.
+// `--force` builds although nothing has changed. `--into FOLDER` builds there, as the first run does where there is no kernel yet.
 import { execFile } from "node:child_process";
 import { mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import { promisify } from "node:util";
+import { parseArgs, promisify } from "node:util";
 import { root, unlessCurrent } from "./stamp.js";
 
 const sources = join(root, "src/backend/native/kernel");
 const build = join(root, "build");
-const addon = join(build, "kernel.node");
+// Other scripts import this one, and have arguments of their own.
+const { force, into } = parseArgs({
+  options: { force: { type: "boolean" }, into: { type: "string" } },
+  strict: false,
+}).values;
 
 const words = (text = "") => text.split(/\s+/).filter(Boolean);
 const [compiler, ...compilerArguments] = words(process.env.CXX || "c++");
@@ -49,23 +54,49 @@ async function buildIn(folder) {
   if (failure) throw failure.reason;
   const linking = process.platform === "darwin" ? ["-undefined", "dynamic_lookup"] : [];
   await compile("-shared", ...linking, ...objects, "-o", join(folder, "kernel.node"));
-  renameSync(join(folder, "kernel.node"), addon);
 }
 
-const inputs = ["src/backend/native/kernel", "scripts/build-kernel.js"];
-try {
+/** Several processes may do this at once, so the kernel appears whole or not at all. */
+async function buildInto(home) {
+  mkdirSync(home, { recursive: true });
+  const folder = mkdtempSync(join(home, "objects-"));
+  try {
+    await buildIn(folder);
+    renameSync(join(folder, "kernel.node"), join(home, "kernel.node"));
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+async function buildInCache() {
+  await compile("--version");
+  console.error(
+    "tapeps: building the native kernel for this machine. That happens once, and takes under a minute.",
+  );
+  await buildInto(into);
+}
+
+async function buildInPackage() {
+  if (force) return buildInto(build);
+  const inputs = ["src/backend/native/kernel", "scripts/build-kernel.js"];
   await unlessCurrent(
     "build/kernel.stamp",
     { inputs, setting: `${process.platform} ${process.arch} ${flags}` },
-    async () => {
+    () => {
       // A kernel from other sources would misread the plans.
       rmSync(build, { recursive: true, force: true });
-      mkdirSync(build);
-      const folder = mkdtempSync(join(build, "objects-"));
-      await buildIn(folder).finally(() => rmSync(folder, { recursive: true, force: true }));
+      return buildInto(build);
     },
   );
+}
+
+try {
+  await (into ? buildInCache() : buildInPackage());
 } catch (error) {
-  const reason = error.code === "ENOENT" ? `the compiler "${compiler}" was not found` : error.message;
-  console.error(`tapeps: the native kernel was not built, so the slower portable code will run: ${reason}`);
+  const isMissing = error.code === "ENOENT" && error.syscall?.startsWith("spawn");
+  const reason = isMissing ? `the compiler "${compiler}" was not found` : error.message;
+  if (into) console.log(reason);
+  else
+    console.error(`tapeps: the native kernel was not built, so the slower portable code will run: ${reason}`);
+  if (into || force) process.exitCode = 1;
 }

@@ -1,6 +1,7 @@
 /** Refuses what cannot fit in memory, before anything is allocated. */
 import { totalmem } from "node:os";
 import { InputError } from "./errors.ts";
+import { ownLimits } from "./limits.ts";
 
 const UNITS = ["MiB", "GiB", "TiB", "PiB", "EiB"];
 
@@ -11,12 +12,13 @@ export function formatBytes(bytes: number): string {
 
 /** The machine's, or the limit of this process's container or job. */
 export const availableMemory = (): number =>
-  Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+  Math.min(totalmem(), ownLimits().bytes, process.constrainedMemory() || Number.POSITIVE_INFINITY);
 
 export function requireMemory(bytes: number, subject: string, advice: string): void {
   const available = availableMemory();
   if (bytes <= available) return;
+  const owner = available < totalmem() ? "job" : "machine";
   throw new InputError(
-    `${subject} would need about ${formatBytes(bytes)} of memory, and this machine has ${formatBytes(available)}; ${advice}`,
+    `${subject} would need about ${formatBytes(bytes)} of memory, and this ${owner} has ${formatBytes(available)}; ${advice}`,
   );
 }

@@ -1,9 +1,9 @@
-import { availableParallelism } from "node:os";
 import { InputError, quote, unknownName } from "../errors.ts";
-import { packagePath } from "../package.ts";
+import { availableCores } from "../limits.ts";
 import type { Factorizer } from "./matrix.ts";
 import { findLapack } from "./native/find-lapack.ts";
-import { loadKernel, nativeContractor } from "./native/native.ts";
+import { kernelRemedy, loadKernel } from "./native/load-kernel.ts";
+import { nativeContractor } from "./native/native.ts";
 import type { Contractor } from "./plan.ts";
 import { portableContractor } from "./portable/contract.ts";
 import { portableFactorizer } from "./portable/factorize.ts";
@@ -17,7 +17,7 @@ export const MAX_THREADS = 256;
 export const DEFAULT_THREAD_LIMIT = 8;
 
 export interface BackendOptions {
-  /** By default the native kernel if it is compiled, and the portable code if not. */
+  /** By default the native kernel if it can be had, and the portable code if not. */
   readonly backend?: (typeof BACKENDS)[number];
   readonly threads?: number;
 }
@@ -54,7 +54,7 @@ const PORTABLE: Engine = {
 
 function defaultThreads(): number {
   const text = process.env.TAPEPS_THREADS;
-  if (!text) return Math.min(availableParallelism(), DEFAULT_THREAD_LIMIT);
+  if (!text) return Math.min(availableCores(), DEFAULT_THREAD_LIMIT);
   if (!/^[1-9]\d*$/.test(text))
     throw new InputError(`TAPEPS_THREADS must be a positive whole number, not ${quote(text)}`);
   return Number(text);
@@ -77,7 +77,7 @@ function engineFor({ backend, threads = defaultThreads() }: BackendOptions): Eng
 
   const kernel = loadKernel();
   if (typeof kernel === "string") {
-    const remedy = `Install a C++ compiler and run: node "${packagePath("scripts/build-kernel.js")}"`;
+    const remedy = kernelRemedy();
     if (backend === "native")
       throw new InputError(`the native kernel is not available: ${kernel}. ${remedy}`);
     return {

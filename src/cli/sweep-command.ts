@@ -14,7 +14,7 @@ import type { Display } from "./display.ts";
 import { type Flags, readAssignments, readFlags } from "./flags.ts";
 import { print, programName, shellWord, tell } from "./output.ts";
 import { pointLine, sweepText } from "./sweep-text.ts";
-import { watch } from "./watch.ts";
+import { tellHints, watch } from "./watch.ts";
 
 function readValues(name: string, text: string): number[] {
   // With a decimal comma, 0,5 would quietly be two values, and 0:0,6:0,05 a jumble.
@@ -52,9 +52,15 @@ export async function sweepCommand(model: string, flags: Flags): Promise<number>
     print(flags, { scripts }, scripts.join("\n").trimEnd());
     return 0;
   }
-  const { result, signalStatus } = await watch((hooks, display) =>
-    sweep(model, { ...options, ...hooks, ...telling(display) }),
-  );
+  const { result, signalStatus } = await watch((hooks, display) => {
+    const { onNews, onPoint } = telling(display);
+    const onPointWithHints: typeof onPoint = (point) => {
+      // With several jobs, no iteration is reported here, which is when other runs give them.
+      tellHints(display);
+      onPoint?.(point);
+    };
+    return sweep(model, { ...options, ...hooks, onNews, onPoint: onPointWithHints });
+  });
   const status = conclude(flags, result, signalStatus);
   if (result.points.some(isOpen)) {
     const folder = shellWord(options.out.replace(/^-/, "./-"));

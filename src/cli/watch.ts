@@ -28,7 +28,11 @@ import { bondRows } from "./symmetry-text.ts";
 /** Node alone takes a good part of this. */
 const NOTABLE_BYTES = 2 ** 28;
 
+let hasToldHints = false;
+
 export function tellHints(display?: Display): void {
+  if (hasToldHints) return;
+  hasToldHints = true;
   for (const hint of backendInfo().hints) {
     display?.clear();
     tell(`Note: ${hint}`);

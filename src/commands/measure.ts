@@ -85,6 +85,7 @@ function settingsFor(
     chi: chis[chis.length - 1],
     complex: isComplexState(state),
     conserve: measured.charges?.conserved,
+    operator: options.operator,
   };
   requireRoom(model, size, false, "lower --chi");
   if (options.variance) requireRoomForVariance(model, size);

@@ -2,6 +2,7 @@
 
 import { type Contraction, schemeFor } from "../environment/contract-network.ts";
 import { isTooLargeToKeep } from "../environment/frugal.ts";
+import { at, quote } from "../errors.ts";
 import { longestPath } from "../evolve/gates.ts";
 import { type Cell, parseCell, periodOf } from "../geometry/cell.ts";
 import { extentOf } from "../geometry/position.ts";
@@ -11,6 +12,8 @@ import { availableMemory, formatBytes, requireMemory } from "../memory.ts";
 import type { Conserved } from "../model/conservation.ts";
 import { termsOn } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
+import { observable } from "../model/observable.ts";
+import { BONDS, patchesOf } from "../model/patches.ts";
 import { METHODS } from "../optimize/directions.ts";
 import { bondExtents } from "../state/peps.ts";
 import { hasOdd } from "../tensor/parity.ts";
@@ -26,6 +29,8 @@ export interface Size {
   readonly complex: boolean;
   readonly contraction?: Contraction;
   readonly conserve?: Conserved;
+  /** What is measured besides the energy, as --operator gives it. */
+  readonly operator?: readonly string[];
 }
 
 const bytesPerNumber = (isComplex: boolean): number => (isComplex ? 16 : 8);
@@ -45,6 +50,22 @@ function sparsity({ parities }: Model, { conserve, D, cell, contraction }: Size)
 /** A boundary on a narrow lattice has absorbed too few rows to fill a large χ. */
 const mostStates = (cell: Cell, D: number): number =>
   cell.isOpen ? D ** (2 * (Math.min(...periodOf(cell)) - 1)) : Number.POSITIVE_INFINITY;
+
+const operatorPatches = (
+  model: Model,
+  cell: Cell,
+  texts: readonly string[] = [],
+): ReturnType<typeof energyPatches> =>
+  patchesOf(
+    texts.flatMap((text) =>
+      at(`--operator ${quote(text)}`, () => {
+        const operator = observable(text, model);
+        return cell.isOpen ? operator.within(cell) : operator.at(cell.origins);
+      }),
+    ),
+    cell,
+    BONDS,
+  );
 
 /** The numbers held at once, where a slab is a corner grown by one site. */
 function numbers(model: Model, size: Size, withGradient: boolean): number {
@@ -67,16 +88,19 @@ function numbers(model: Model, size: Size, withGradient: boolean): number {
   const slabsAt = (dimension: number): number =>
     frugalSlabs && isTooLargeToKeep(cell, slab(dimension)) ? frugalSlabs : all;
   // The two halves of each term's patch, in slabs.
-  const halves = energyPatches(model, cell).reduce(
-    (sum, { sites, extent }) =>
-      sum + 2 * shareOfTerms * d ** (2 * Math.ceil(sites.length / 2)) * D ** (2 * Math.min(...extent) - 4),
-    0,
-  );
+  const halvesOf = (patches: ReturnType<typeof energyPatches>): number =>
+    patches.reduce(
+      (sum, { sites, extent }) =>
+        sum + 2 * shareOfTerms * d ** (2 * Math.ceil(sites.length / 2)) * D ** (2 * Math.min(...extent) - 4),
+      0,
+    );
+  const halves = halvesOf(energyPatches(model, cell));
+  const furtherHalves = halvesOf(operatorPatches(model, cell, size.operator));
   // The intermediates of one network, which runs slice by slice if they are huge.
   const network = (dimension: number): number =>
     Math.min((2 * d + d * d) * slab(dimension) * D ** widening, 2 * HUGE);
   const measuring = (dimension: number): number =>
-    (slabsAt(dimension) + halves) * slab(dimension) + network(dimension);
+    (slabsAt(dimension) + halves + furtherHalves) * slab(dimension) + network(dimension);
   const edge = share * chi ** 2 * D ** 2;
   const stored = storedEdges * edge;
   if (!withGradient) return measuring(chi) + stored;

@@ -54,8 +54,9 @@ export function checkPoint(named: Model, D: number, { options, start, runsHere }
   const isReleased = ansatz.conserve && (variance || parseCell(ansatz.cell).isOpen);
   const toMeasure = (working: number): Size => ({
     ...ansatz,
-    conserve: undefined,
+    ...(isReleased && { conserve: undefined }),
     chi: checkChiFor(working),
+    operator,
   });
   if (runsHere) {
     requireRoom(model, { ...ansatz, pin: options.pin, parity: options.parity, chi: least }, true);
@@ -67,7 +68,7 @@ export function checkPoint(named: Model, D: number, { options, start, runsHere }
   const sizes = [ansatz, ...(mayBeScouted ? possibleChoices(model, ansatz) : [])];
   return Math.max(
     ...sizes.map((size) => footprint(model, { ...size, chi: most }, true)),
-    isReleased ? footprint(model, toMeasure(most), false) : 0,
+    footprint(model, toMeasure(most), false),
     variance ? varianceFootprint(model, { ...ansatz, chi: checkChiFor(most) }) : 0,
   );
 }

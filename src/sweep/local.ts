@@ -1,6 +1,7 @@
 /** The local executor: tasks in turn in this process, or several at once in workers. */
-import { availableParallelism } from "node:os";
+
 import { DEFAULT_THREAD_LIMIT } from "../backend/backend.ts";
+import { availableCores } from "../limits.ts";
 import type { Attendant } from "./attendant.ts";
 import { isOver, type SweepInvocation } from "./invocation.ts";
 import type { Ledger } from "./ledger.ts";
@@ -87,7 +88,7 @@ export async function runLocally(request: Request, plan: SweepPlan, attendant: A
   const laneCount = Math.min(jobs, Math.max(1, tasks.length, lateRetries.length));
   const threadsPerLane = Math.min(
     DEFAULT_THREAD_LIMIT,
-    Math.max(1, Math.floor(availableParallelism() / laneCount)),
+    Math.max(1, Math.floor(availableCores() / laneCount)),
   );
   const invocation: SweepInvocation = {
     ...attendant.hooks,

@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -8,6 +9,7 @@ import { untapedEigh } from "../../src/tensor/factorize.ts";
 import { tensor } from "../../src/tensor/tensor.ts";
 import { INSTRUCTION_SETS } from "../support/backends.ts";
 import { expectClose } from "../support/compare.ts";
+import { scratchPath } from "../support/scratch.ts";
 
 describe("useBackend", () => {
   it("uses nothing native when the portable code is chosen", () => {
@@ -64,6 +66,18 @@ describe("TAPEPS_LAPACK", () => {
     expect(() => useBackend()).toThrow(InputError);
     expect(() => useBackend()).toThrow(`TAPEPS_LAPACK=${join(folder, name)} cannot be used`);
   });
+
+  it.for(["dsyevd_", "dsyevd_64_"])(
+    "refuses by name a library with wide integers and %s",
+    (routine, { skip }) => {
+      const library = scratchPath("wide.so");
+      const input = `extern "C" { void ${routine}() { __builtin_trap(); } void ilaver_(long* a, long* b, long* c) { *a = *b = *c = 3; } }`;
+      if (spawnSync("c++", ["-shared", "-fPIC", "-x", "c++", "-", "-o", library], { input }).status !== 0)
+        return skip();
+      vi.stubEnv("TAPEPS_LAPACK", library);
+      expect(() => useBackend()).toThrow("it has 64-bit integers (ILP64)");
+    },
+  );
 
   it("loads the library that it names, and leaves the environment as it was", ({ skip }) => {
     const { lapack } = useBackend();

@@ -1,7 +1,7 @@
 import { vi } from "vitest";
 import { useBackend } from "../../src/backend/backend.ts";
 import { findLapack } from "../../src/backend/native/find-lapack.ts";
-import { loadKernel } from "../../src/backend/native/native.ts";
+import { loadKernel } from "../../src/backend/native/load-kernel.ts";
 import { isTensorFlowInstalled } from "../../src/backend/tensorflow/binding.ts";
 
 export interface BackendChoice {

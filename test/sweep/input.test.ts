@@ -23,6 +23,7 @@ it.each([
   ["--executor slurm", "needs sbatch, which is not on the PATH"],
   ["--executor slurm --memory 4", "--memory: must be a size"],
   ["--executor slurm --sbatch=--time=5", "use --time-limit"],
+  ["--executor slurm --sbatch=--cpus-per=5", "use --threads"],
   ["--executor slurm --sbatch=-A", "must be one long option"],
   ["--executor slurm --partition a\nb", "--partition: must be one line"],
 ])("refuses %j before it writes anything", async (flags, message) => {

@@ -53,6 +53,35 @@ it("passes on sbatch's complaint, and submits nothing while the queue cannot be 
   expect(calls().match(/--parsable/g)).toHaveLength(1);
 });
 
+it.each(["--sbatch=--cluster=far", "--sbatch=--clusters=far", "--seed 1"])(
+  "asks the cluster that it has submitted to, and submits nothing twice, with %s",
+  async (flag) => {
+    const out = scratchPath("sweep");
+    if (!flag.includes("far")) vi.stubEnv("SBATCH_CLUSTERS", "far");
+    // Only that cluster knows the job, whose name is in the question.
+    const calls = onlyCommands({
+      sbatch: 'echo "7;far"',
+      squeue: `case "$*" in *--clusters=far*) echo "CLUSTER: far"; echo "\${6#--name=} 0 PENDING";; esac`,
+      scontrol: "",
+    });
+    expect((await tapeps(tiny(out, `--executor slurm ${flag}`))).stderr).toContain(
+      "Submitted 1 task as job 7.",
+    );
+    expect(calls()).toMatch(/^scontrol --clusters=far show config\nsbatch .* --clusters=far$/m);
+    vi.stubEnv("SBATCH_CLUSTERS", undefined);
+    expect((await tapeps(tiny(out, "--executor slurm"))).stderr).toContain("There is nothing to submit.");
+  },
+);
+
+it("takes the reason for an old crash from the accounts", async () => {
+  const out = scratchPath("sweep");
+  const sacct = `name=\${6#--name=}; echo "$name|7_0|CANCELLED by 0"; echo "$name|7_1|OUT_OF_MEMORY"`;
+  onlyCommands({ sbatch: "echo 7", squeue: "", scontrol: "", sacct });
+  await tapeps(tiny(out, "--seed 1,2 --executor slurm"));
+  expect((await tapeps(["collect", out])).stdout).toContain("its Slurm task ended as OUT_OF_MEMORY");
+  expect(statusesOf(out)).toEqual(["pending", "failed"]);
+});
+
 /** A folder with one point, and the command line of its task. */
 async function task(timeLimit: string): Promise<[out: string, args: string[]]> {
   const out = scratchPath("sweep");

@@ -62,6 +62,26 @@ describe.skipIf(!isUp)("under Slurm (start it with scripts/test-slurm.sh start)"
     expect(csvOf(out)).toBe(await tableOf(flags));
   });
 
+  it("keeps its own settings, whatever the user's defaults for sbatch", async () => {
+    const out = scratchPath("sweep");
+    const defaults = { TIMELIMIT: "500", NO_REQUEUE: "1", SIGNAL: "KILL@5", MEM_PER_CPU: "7", WAIT: "1" };
+    for (const [name, value] of Object.entries(defaults)) vi.stubEnv(`SBATCH_${name}`, value);
+    await tapeps(tiny(out, "--executor slurm --time-limit 10min --memory 900M --sbatch=--hold"));
+    expect(run("scontrol", "show", "job", inQueue()[0])).toMatch(
+      /Requeue=1.*TimeLimit=00:10:00.*MinMemoryNode=900M/s,
+    );
+  });
+
+  it("sees the memory and the cores of its job", () => {
+    const inJob = (...words: string[]): string => {
+      const job = ["--mem=400M", "--cpus-per-task=1", process.execPath, packagePath("bin/tapeps.js")];
+      const { stdout, stderr } = spawnSync("srun", [...job, ...words], { encoding: "utf8" });
+      return stdout + stderr;
+    };
+    expect(inJob("gradcheck", "heisenberg", "-D", "6")).toContain("this job has 400 MiB");
+    expect(inJob("info", "--json")).toContain('"threads":1');
+  });
+
   it("requeues tasks at their limit, and keeps users' text as text", async () => {
     const text = `a 'b' "c" $(touch made) \`touch made\` %j\\\r\n#SBATCH --hold`;
     const [out, model] = [scratchPath(text), scratchPath(`${text}.toml`)];

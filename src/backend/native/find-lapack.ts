@@ -1,8 +1,8 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import { InputError, messageOf } from "../../errors.ts";
+import { cachePath } from "../../package.ts";
 import type { Factorizer } from "../matrix.ts";
 import { openLapack } from "./lapack.ts";
 
@@ -11,13 +11,24 @@ export interface Lapack {
   readonly factorizer: Factorizer;
 }
 
-const SYSTEM_LIBRARIES =
+/** The tuned libraries, best first. */
+const LIBRARIES =
   process.platform === "darwin"
     ? ["libopenblas.dylib", "/System/Library/Frameworks/Accelerate.framework/Accelerate"]
-    : ["libopenblas.so.0", "libopenblas.so", "libmkl_rt.so.2", "libmkl_rt.so"];
+    : [
+        "libopenblas.so.0",
+        "libopenblas.so",
+        "libmkl_rt.so.3",
+        "libmkl_rt.so.2",
+        "libmkl_rt.so",
+        "libflexiblas.so.3",
+      ];
 
-const cacheFile = (): string =>
-  join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "tapeps", "lapack");
+/** Those of a conda environment, whose folder the system's Node does not search. */
+const librariesUnder = (prefix?: string): string[] =>
+  prefix ? LIBRARIES.map((name) => join(prefix, "lib", name)).filter((path) => existsSync(path)) : [];
+
+const cacheFile = (): string => cachePath("lapack");
 
 /**
  * Old builds of OpenBLAS compute wrong results on new processors, so a library must first find the
@@ -50,28 +61,29 @@ function firstWorking(paths: readonly string[]): Lapack | undefined {
   return undefined;
 }
 
-function scipyLibraries(): string[] {
+/** A SciPy from pip brings its own library, and one from conda uses its environment's. */
+function pythonLibraries(): string[] {
   // The script must not import from the working directory, which Python puts first on its path.
   const script =
-    "import sys; sys.path = [p for p in sys.path if p]; import importlib.util as u; print(u.find_spec('scipy').origin)";
-  const { status, stdout } = spawnSync("python3", ["-c", script], { encoding: "utf8", timeout: 10_000 });
-  if (status !== 0) return [];
-  const scipy = dirname(stdout.trim());
-  return [`${scipy}.libs`, join(scipy, ".dylibs")]
+    "import sys; sys.path = [p for p in sys.path if p]; print(sys.prefix, flush=True); import importlib.util as u; print(u.find_spec('scipy').origin)";
+  const { stdout } = spawnSync("python3", ["-c", script], { encoding: "utf8", timeout: 10_000 });
+  const [prefix, scipy] = (stdout ?? "").split("\n");
+  const bundled = (scipy ? [`${dirname(scipy)}.libs`, join(dirname(scipy), ".dylibs")] : [])
     .filter((folder) => existsSync(folder))
     .flatMap((folder) =>
       readdirSync(folder)
         .filter((name) => name.includes("openblas"))
         .map((name) => join(folder, name)),
     );
+  return [...bundled, ...librariesUnder(prefix)];
 }
 
 /** Asking Python takes longer than a small run, so its answer is remembered where that is possible. */
-function scipyLapack(): Lapack | undefined {
+function pythonLapack(): Lapack | undefined {
   try {
     return open(readFileSync(cacheFile(), "utf8"));
   } catch {
-    const found = firstWorking(scipyLibraries());
+    const found = firstWorking(pythonLibraries());
     if (found) remember(found.path);
     return found;
   }
@@ -88,7 +100,12 @@ function remember(path: string): void {
 
 function search(chosen?: string): Lapack | undefined {
   if (chosen === "none") return undefined;
-  if (!chosen) return firstWorking(SYSTEM_LIBRARIES) ?? scipyLapack() ?? firstWorking(["liblapack.so.3"]);
+  if (!chosen)
+    return (
+      firstWorking([...LIBRARIES, ...librariesUnder(process.env.CONDA_PREFIX)]) ??
+      pythonLapack() ??
+      firstWorking(["liblapack.so.3"])
+    );
   try {
     return open(chosen);
   } catch (error) {

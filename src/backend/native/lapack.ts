@@ -20,7 +20,24 @@ interface SharedLibrary {
 }
 
 /** The libraries read these as they load. Their own threads would only compete with the kernel's. */
-const THREAD_VARIABLES = ["OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"];
+const THREAD_VARIABLES = [
+  "OPENBLAS_NUM_THREADS",
+  "MKL_NUM_THREADS",
+  "OMP_NUM_THREADS",
+  "VECLIB_MAXIMUM_THREADS",
+];
+
+/** Each of these is called with its number, where a library has it. The first two ask MKL for 32-bit integers and for no threads. */
+const SETTINGS = {
+  MKL_Set_Interface_Layer: 0,
+  MKL_Set_Threading_Layer: 1,
+  MKL_Set_Num_Threads: 1,
+  openblas_set_num_threads: 1,
+  scipy_openblas_set_num_threads: 1,
+  flexiblas_set_num_threads: 1,
+  // An OpenBLAS that is built on OpenMP asks that for the number before each call.
+  omp_set_num_threads: 1,
+};
 
 function tryFunction(
   library: SharedLibrary,
@@ -40,13 +57,7 @@ function loadSingleThreaded(path: string): SharedLibrary {
   for (const name of THREAD_VARIABLES) process.env[name] = "1";
   try {
     const library = koffi.load(path);
-    for (const name of [
-      "openblas_set_num_threads",
-      "scipy_openblas_set_num_threads",
-      "MKL_Set_Num_Threads",
-    ]) {
-      tryFunction(library, name, ["int"])?.(1);
-    }
+    for (const [name, value] of Object.entries(SETTINGS)) tryFunction(library, name, ["int"])?.(value);
     return library;
   } finally {
     THREAD_VARIABLES.forEach((name, i) => {
@@ -56,9 +67,28 @@ function loadSingleThreaded(path: string): SharedLibrary {
   }
 }
 
+/** Such a library would read beyond each integer that it is given, and crash. Its version is safe to ask for, and shows their width. */
+function hasWideIntegers(library: SharedLibrary, prefix: string): boolean {
+  const parts = [0, 1, 2].map(() => Int32Array.of(-1, -1));
+  tryFunction(library, `${prefix}ilaver_`, Array(3).fill("void *"))?.(...parts);
+  return !parts[0].includes(-1);
+}
+
+/** What stands before the name of each routine. */
+function prefixOfRoutines(library: SharedLibrary): string {
+  const prefixFor = (suffix: string): string | undefined =>
+    ["", "scipy_"].find((start) => tryFunction(library, `${start}dsyevd_${suffix}`, []));
+  const prefix = prefixFor("");
+  if (prefix !== undefined && !hasWideIntegers(library, prefix)) return prefix;
+  throw new Error(
+    (prefix ?? prefixFor("64_")) === undefined
+      ? "it has no LAPACK routines"
+      : "it has 64-bit integers (ILP64), and tapeps needs the usual build, with 32-bit ones",
+  );
+}
+
 function fortranCaller(library: SharedLibrary): Call {
-  const prefix = ["", "scipy_"].find((start) => tryFunction(library, `${start}dsyevd_`, []));
-  if (prefix === undefined) throw new Error("it has no LAPACK routines with 32-bit integers");
+  const prefix = prefixOfRoutines(library);
   const bound = new Map<string, ForeignFunction>();
   const integers = new Int32Array(32);
   const cells = Array.from(integers, (_, i) => integers.subarray(i, i + 1));

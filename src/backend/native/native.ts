@@ -1,7 +1,4 @@
-import { existsSync } from "node:fs";
-import { createRequire } from "node:module";
-import { at, messageOf, unknownName } from "../../errors.ts";
-import { packagePath } from "../../package.ts";
+import { at, unknownName } from "../../errors.ts";
 import { allocate, allocateZeros } from "../allocate.ts";
 import { type CallQueue, mayQueue, noteQueued } from "../background.ts";
 import { arraySize, type Contractor, type Plan, perPlan } from "../plan.ts";
@@ -30,17 +27,6 @@ export interface Kernel extends CallQueue {
     timing: Timing,
   ): boolean;
   runBlocks: Kernel["run"];
-}
-
-/** The compiled addon, or the reason why there is none. */
-export function loadKernel(): Kernel | string {
-  const path = packagePath("build/kernel.node");
-  if (!existsSync(path)) return "it has not been compiled";
-  try {
-    return createRequire(import.meta.url)(path) as Kernel;
-  } catch (error) {
-    return `it does not load (${messageOf(error).split("\n")[0]})`;
-  }
 }
 
 /** When a plan is best run, where it may be queued. */

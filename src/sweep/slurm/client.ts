@@ -11,14 +11,21 @@ interface Call {
   readonly cutoff?: AbortSignal;
 }
 
+/**
+ * A user's defaults for squeue, such as a partition, would hide tasks. The cluster is named to each command that needs it, and the other
+ * defaults of sbatch give way to its arguments.
+ */
+const UNWANTED = /^(SQUEUE_|SACCT_|(SBATCH|SLURM)_CLUSTERS$|SBATCH_(WAIT|NO_REQUEUE)$)/;
+
+export const onClusters = (clusters?: string): string[] => (clusters ? [`--clusters=${clusters}`] : []);
+
 /** What the command prints; nothing if it is not installed. */
 export async function slurm(
-  command: "sbatch" | "squeue" | "scontrol",
+  command: "sbatch" | "squeue" | "scontrol" | "sacct",
   args: readonly string[],
   { input, cutoff }: Call = {},
 ): Promise<string | undefined> {
-  // A user's defaults for squeue, such as a partition, would hide tasks.
-  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("SQUEUE_")));
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !UNWANTED.test(name)));
   const child = spawn(command, args, { env, signal: cutoff, killSignal: "SIGKILL" });
   const printed = { stdout: "", stderr: "" };
   for (const stream of ["stdout", "stderr"] as const) {
@@ -59,9 +66,9 @@ export async function requireSlurm(): Promise<void> {
 export const DEFAULT_ARRAY_SIZE = 1001;
 
 /** sbatch will name the fault of a cluster that does not answer. */
-async function configuration(cutoff: AbortSignal): Promise<string> {
+async function configuration(cutoff: AbortSignal, cluster?: string): Promise<string> {
   try {
-    return (await slurm("scontrol", ["show", "config"], { cutoff })) ?? "";
+    return (await slurm("scontrol", [...onClusters(cluster), "show", "config"], { cutoff })) ?? "";
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return "";
@@ -69,10 +76,11 @@ async function configuration(cutoff: AbortSignal): Promise<string> {
 }
 
 /** The most tasks that one job array may have. */
-export async function largestArray(cutoff: AbortSignal): Promise<number> {
-  const limits = [
-    ...(await configuration(cutoff)).matchAll(/\b(?:MaxArraySize\s*= |max_array_tasks=)(\d+)/g),
-  ];
+export async function largestArray(cutoff: AbortSignal, clusters?: string): Promise<number> {
+  const texts = await Promise.all(
+    (clusters?.split(",") ?? [undefined]).map((own) => configuration(cutoff, own)),
+  );
+  const limits = [...texts.join("\n").matchAll(/\b(?:MaxArraySize\s*= |max_array_tasks=)(\d+)/g)];
   const size = limits.length > 0 ? Math.min(...limits.map(([, limit]) => Number(limit))) : DEFAULT_ARRAY_SIZE;
   if (size === 0) throw new InputError("this cluster allows no job arrays: its MaxArraySize is 0");
   return size;

@@ -1,22 +1,19 @@
-/** A folder's tasks in Slurm's queue. Jobs are known by a random name, since numbers recur between clusters. */
-import { randomBytes } from "node:crypto";
-import { existsSync, readdirSync, rmSync } from "node:fs";
-import { basename, join } from "node:path";
+/** A folder's tasks in Slurm's queue. */
+import { join } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
-import * as z from "zod";
 import { InputError } from "../../errors.ts";
-import { onFile } from "../../io/files.ts";
 import { isHeld } from "../../io/lock.ts";
 import type { Attendant } from "../attendant.ts";
 import { eachOf } from "../chore.ts";
-import { manifestPath, readJson, readManifest, type Task, writeJson } from "../manifest.ts";
+import { manifestPath, readManifest, type Task } from "../manifest.ts";
 import { recordFailure } from "../outcome.ts";
 import { isOpen, readStanding } from "../standing.ts";
-import { slurm } from "./client.ts";
+import { accountedTasks, type Listed } from "./accounting.ts";
+import { onClusters, slurm } from "./client.ts";
+import { type Submission, submissionsOf } from "./submissions.ts";
 
-interface QueuedTask {
+interface QueuedTask extends Listed {
   readonly task: Task;
-  readonly state: string;
 }
 
 const CRASHED = ["FAILED", "OUT_OF_MEMORY", "NODE_FAIL", "BOOT_FAIL", "TIMEOUT", "DEADLINE"];
@@ -24,43 +21,56 @@ const ENDED = [...CRASHED, "COMPLETED", "CANCELLED", "PREEMPTED"];
 
 const ASKING = "asking Slurm about its queue";
 
-const submission = z.strictObject({ tasks: z.array(z.array(z.int().min(0))) });
-const recordPath = (folder: string, name: string): string => join(folder, "slurm", `${name}.json`);
-
-/** Returns the name to give the job. */
-export function recordSubmission(folder: string, tasks: readonly Task[]): string {
-  const name = `tapeps-${randomBytes(6).toString("hex")}`;
-  writeJson(recordPath(folder, name), { tasks });
-  return name;
-}
-
-function jobNames(folder: string): string[] {
-  const records = join(folder, "slurm");
-  return (existsSync(records) ? onFile("read", records, () => readdirSync(records)) : [])
-    .filter((file) => /^tapeps-[\da-f]+\.json$/.test(file))
-    .map((file) => basename(file, ".json"));
-}
-
-/** For when no task is left in the queue. The caller holds the folder's lock. */
-export async function forgetEnded(folder: string): Promise<void> {
-  const names = jobNames(folder);
-  // A machine without Slurm cannot know that.
-  if (names.length === 0 || (await slurm("squeue", ["--version"])) === undefined) return;
-  for (const name of names) rmSync(recordPath(folder, name), { force: true });
+/** What `ask` lists of these jobs, with one question for each cluster. */
+async function tasksOf(
+  submissions: readonly Submission[],
+  ask: (together: readonly Submission[]) => Promise<Listed[]>,
+): Promise<QueuedTask[]> {
+  const records = new Map(submissions.map(({ name, tasks }) => [name, tasks]));
+  const answers: Listed[][] = [];
+  for (const clusters of new Set(submissions.map((own) => own.clusters)))
+    answers.push(await ask(submissions.filter((own) => own.clusters === clusters)));
+  return answers.flat().flatMap((listed) => {
+    const task = records.get(listed.name)?.[listed.index];
+    return task ? { ...listed, task } : [];
+  });
 }
 
 /** Slurm also lists those that ended in the last few minutes. Where it is not installed, there are none. */
-async function queuedTasks(folder: string, cutoff: AbortSignal): Promise<QueuedTask[]> {
-  const names = jobNames(folder);
-  if (names.length === 0) return [];
-  const records = new Map(names.map((name) => [name, readJson(recordPath(folder, name), submission).tasks]));
-  const flags = ["--all", "--array", "--noheader", "--states=all", "--format=%j %K %T"];
-  const answer = await slurm("squeue", [...flags, `--name=${names.join()}`], { cutoff });
-  return (answer ?? "").split("\n").flatMap((line) => {
-    const [name, index, state] = line.trim().split(" ");
-    const task = records.get(name)?.[Number.parseInt(index, 10)];
-    return task ? { task, state } : [];
+const queuedTasks = (submissions: readonly Submission[], cutoff: AbortSignal): Promise<QueuedTask[]> =>
+  tasksOf(submissions, async (together) => {
+    const args = [
+      ...["--all", "--array", "--noheader", "--states=all", "--format=%j %K %T"],
+      `--name=${together.map(({ name }) => name).join()}`,
+      ...onClusters(together[0].clusters),
+    ];
+    return ((await slurm("squeue", args, { cutoff })) ?? "").split("\n").map((line) => {
+      const [name, index, state] = line.trim().split(" ");
+      return { name, index: Number.parseInt(index, 10), state };
+    });
   });
+
+/** The points whose latest task has died whole, by the queue or else by the accounts. */
+async function crashedPoints(
+  submissions: readonly Submission[],
+  queue: readonly QueuedTask[],
+  cutoff: AbortSignal,
+): Promise<{ index: number; state: string }[]> {
+  const keyOf = ({ name, index }: Omit<Listed, "state">): string => `${name} ${index}`;
+  const queued = new Set(queue.map(keyOf));
+  const faded = submissions.filter(({ name, tasks }) =>
+    tasks.some((_, index) => !queued.has(keyOf({ name, index }))),
+  );
+  const accounted = await tasksOf(faded, (together) => accountedTasks(together, cutoff));
+  const latest = new Map(
+    submissions.flatMap(({ name, tasks }) => tasks.flat().map((index) => [index, name])),
+  );
+  const claimed = pointsOf(liveIn(queue));
+  return [...queue, ...accounted.filter((listed) => !queued.has(keyOf(listed)))]
+    .filter(({ task, state }) => CRASHED.includes(state) && !task.some((index) => claimed.has(index)))
+    .flatMap(({ name, task, state }) =>
+      task.flatMap((index) => (latest.get(index) === name ? { index, state } : [])),
+    );
 }
 
 const liveIn = (queue: readonly QueuedTask[]): QueuedTask[] =>
@@ -71,7 +81,7 @@ const pointsOf = (queue: readonly QueuedTask[]): Set<number> => new Set(queue.fl
 export async function claimedPoints(folder: string, attendant: Attendant): Promise<Set<number>> {
   attendant.activity = () => ASKING;
   try {
-    return pointsOf(liveIn(await queuedTasks(folder, attendant.cutoff)));
+    return pointsOf(liveIn(await queuedTasks(submissionsOf(folder), attendant.cutoff)));
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new InputError(
@@ -83,11 +93,9 @@ export async function claimedPoints(folder: string, attendant: Attendant): Promi
 /** A task that died whole could not say so itself. Returns the tasks that are queued or running. */
 async function settle(folder: string, attendant: Attendant): Promise<QueuedTask[]> {
   attendant.activity = () => ASKING;
-  const queue = await queuedTasks(folder, attendant.cutoff);
-  const claimed = pointsOf(liveIn(queue));
-  const crashed = queue
-    .filter(({ task, state }) => CRASHED.includes(state) && !task.some((index) => claimed.has(index)))
-    .flatMap(({ task, state }) => task.map((index) => ({ index, state })));
+  const submissions = submissionsOf(folder);
+  const queue = await queuedTasks(submissions, attendant.cutoff);
+  const crashed = await crashedPoints(submissions, queue, attendant.cutoff);
   // A sweep that holds the folder may be trying those points again.
   const isFolderHeld = (): boolean => isHeld(manifestPath(folder));
   if (crashed.length > 0 && !isFolderHeld()) {

@@ -5,6 +5,7 @@ import type { Task } from "../manifest.ts";
 import type { GridOptions } from "../options.ts";
 import type { Request } from "../request.ts";
 import { commandPath, invocationFlags } from "../worker.ts";
+import { onClusters } from "./client.ts";
 
 export const DEFAULT_TASK_SECONDS = 3600;
 
@@ -26,16 +27,23 @@ const RESERVED = new Map([
   ["time", "; use --time-limit"],
   ["cpus-per-task", "; use --threads"],
   ["array", "; --jobs limits the tasks that run at once"],
-  ...["job-name", "signal", "no-requeue", "wrap", "wait", "test-only", "clusters"].map(
-    (name) => [name, ""] as const,
-  ),
+  ...["job-name", "signal", "no-requeue", "wrap", "wait", "test-only"].map((name) => [name, ""] as const),
 ]);
 
 const optionName = (argument: string): string => argument.slice(2).split("=")[0];
 
+/** sbatch takes any beginning of an option's name. */
+const spells = (argument: string, name: string): boolean => name.startsWith(optionName(argument));
+
+/** The clusters that the user has asked for, by an argument or by a variable of the environment. */
+export function clustersOf({ sbatch = [] }: GridOptions): string | undefined {
+  const argument = sbatch.findLast((own) => spells(own, "clusters"));
+  return argument?.split("=")[1] || process.env.SBATCH_CLUSTERS || process.env.SLURM_CLUSTERS || undefined;
+}
+
 export function checkSlurmOptions({ sbatch = [] }: GridOptions): void {
   for (const argument of sbatch) {
-    const advice = RESERVED.get(optionName(argument));
+    const [, advice] = [...RESERVED].find(([name]) => spells(argument, name)) ?? [];
     if (advice !== undefined)
       throw new InputError(`--sbatch: a sweep cannot take ${quote(argument)}${advice}`);
   }
@@ -52,11 +60,11 @@ function bashWord(text: string): string {
 const directive = (argument: string): string =>
   `#SBATCH ${argument.replace(/(?<==).*[\s"'\\#].*/, (value) => `"${value.replace(/["\\]/g, "\\$&")}"`)}`;
 
-/** `bytes` is the most memory that any point may need. */
-export function jobScript({ folder, options }: Request, tasks: readonly Task[], bytes: number): string {
+/** The options of sbatch. `bytes` is the most memory that any point may need. */
+export function jobOptions({ options }: Request, tasks: readonly Task[], bytes: number): string[] {
   const { timeLimit = DEFAULT_TASK_SECONDS, threads = 1, jobs, memory, partition, sbatch = [] } = options;
   const hasOwnMemory = sbatch.some((argument) => /^mem(-per-.pu)?$/.test(optionName(argument)));
-  const directives = [
+  return [
     `--array=0-${tasks.length - 1}${jobs ? `%${jobs}` : ""}`,
     `--time=${taskMinutes(timeLimit)}`,
     `--signal=B:${EARLY_SIGNAL}@${warningSeconds(timeLimit)}`,
@@ -67,14 +75,20 @@ export function jobScript({ folder, options }: Request, tasks: readonly Task[], 
     ...(partition ? [`--partition=${partition}`] : []),
     // The script opens its log itself, since Slurm would take a % or a \ in the folder's path for a pattern.
     "--output=/dev/null",
-    ...sbatch,
+    ...sbatch.filter((argument) => !spells(argument, "clusters")),
+    ...onClusters(clustersOf(options)),
   ];
+}
+
+export function jobScript(request: Request, tasks: readonly Task[], bytes: number): string {
+  const { folder, options } = request;
+  const { timeLimit = DEFAULT_TASK_SECONDS, threads = 1 } = options;
   const words = (texts: readonly string[]): string => texts.map(bashWord).join(" ");
   const command = words([process.execPath, commandPath(), "sweep-task", folder]);
   const flags = words(invocationFlags({ ...options, timeLimit, threads }));
   return [
     "#!/usr/bin/env bash",
-    ...directives.map(directive),
+    ...jobOptions(request, tasks, bytes).map(directive),
     "",
     `exec >>${bashWord(join(folder, "slurm"))}"/\${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID.log" 2>&1`,
     "# The points of each task, by their indices in sweep.json.",

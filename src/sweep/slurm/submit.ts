@@ -3,8 +3,8 @@ import type { Attendant } from "../attendant.ts";
 import type { Task } from "../manifest.ts";
 import type { Request } from "../request.ts";
 import { largestArray, slurm } from "./client.ts";
-import { recordSubmission } from "./queue.ts";
-import { jobScript } from "./script.ts";
+import { clustersOf, jobOptions, jobScript } from "./script.ts";
+import { recordSubmission } from "./submissions.ts";
 
 export const arraysOf = (tasks: readonly Task[], size: number): Task[][] =>
   Array.from({ length: Math.ceil(tasks.length / size) }, (_, i) => tasks.slice(i * size, (i + 1) * size));
@@ -18,15 +18,18 @@ export async function submit(
 ): Promise<void> {
   const { cutoff, hooks } = attendant;
   attendant.activity = () => "submitting the tasks to Slurm";
-  const arrays = arraysOf(tasks, await largestArray(cutoff));
+  const clusters = clustersOf(request.options);
+  const arrays = arraysOf(tasks, await largestArray(cutoff, clusters));
   if (arrays.length === 0 && !hooks.signal?.aborted) hooks.onNews?.("There is nothing to submit.");
   for (const array of arrays) {
     // A signal may also have cut the checks short, and with them the estimate of the memory.
     if (hooks.signal?.aborted) return hooks.onNews?.("To submit the remaining tasks, run the sweep again.");
     // The record comes first, so that no task can be in the queue without one.
-    const name = recordSubmission(request.folder, array);
+    const name = recordSubmission(request.folder, array, clusters);
     const input = jobScript(request, array, bytes);
-    const answer = await slurm("sbatch", ["--parsable", `--job-name=${name}`], { input, cutoff });
+    // Variables such as SBATCH_TIMELIMIT override the script's own lines, but not the arguments.
+    const args = ["--parsable", `--job-name=${name}`, ...jobOptions(request, array, bytes)];
+    const answer = await slurm("sbatch", args, { input, cutoff });
     const count = array.length === 1 ? "1 task" : `${array.length} tasks`;
     hooks.onNews?.(`Submitted ${count} as job ${answer?.trim().split(";")[0]}.`);
   }
