@@ -3,6 +3,7 @@ import { execFileSync, execSync, spawnSync } from "node:child_process";
 import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, it } from "vitest";
+import { bondRows, picture } from "../scripts/draw-lattices.ts";
 import * as schemas from "../src/commands/options.ts";
 import * as library from "../src/index.ts";
 import { packagePath } from "../src/package.ts";
@@ -120,7 +121,8 @@ it.each(blocks("docs/models.md", "toml").map((text, i) => [i + 1, text] as const
   (_, text) => {
     const path = scratchPath("own.toml");
     writeFileSync(path, text);
-    expect(library.gradcheck(path, { chi: 6, directions: 1 }).passed).toBe(true);
+    const size = text.includes("uniform(") ? "3x3" : undefined;
+    expect(library.gradcheck(path, { size, chi: 6, directions: 1 }).passed).toBe(true);
   },
 );
 
@@ -134,6 +136,11 @@ it.skipIf(spawnSync("python3", ["-c", "import numpy, pyarrow"]).status !== 0)(
     expect(output).toBe(`(2, 2, 2, 2, 2) ${energy}\n${state.sites[0].realParts()[1]}\n`);
   },
 );
+
+it("draws and lists the bonds of every lattice; scripts/draw-lattices.ts does that", () => {
+  expect(read("docs/lattices.svg")).toBe(picture());
+  expect(read("docs/lattices.md")).toContain(bondRows().join("\n"));
+});
 
 it("documents every export and every option", () => {
   for (const name of Object.keys(library))

@@ -307,12 +307,20 @@ describe("terms that reach further", () => {
     expectLevels(buildModel("own", { ...definition, term: [...definition.term, EXCHANGE] }), "3x3", dense);
   });
 
-  it("finds the cluster state of stars, which is exact at D=2", async () => {
-    const model = modelOf([
-      { ...caseOf("five-sites").definition.term[0], edge: "clip", where: "min(x, y) >= 0 && max(x, y) <= 2" },
-    ]);
-    const { energy, state } = await optimize(model, { size: "3x3", D: 2 });
-    expect(energy).toBeCloseTo(-1, 5);
-    expect(measure(state).energy).toBeCloseTo(-1, 5);
+  it("measures a star as the state's vector does, with the signs of fermions", async () => {
+    const star = caseOf("five-sites").definition.term[0];
+    const hops = "cdag[1]*c[4]*n[0] + 0.7*cdag[0]*c[3]*cdag[2]*c[1] + 0.4*cdag[2]*cdag[4]";
+    const fermions = modelOf(
+      [
+        { sites: star.sites, operator: `${hops} + hc(${hops})` },
+        { on: "nn", operator: "-cdag[0]*c[1] - cdag[1]*c[0]" },
+      ],
+      { site: "spinless-fermion" },
+    );
+    for (const model of [modelOf([star, EXCHANGE]), fermions]) {
+      const { energy, state } = await evolve(model, { size: "3x3", maxIterations: 10 });
+      const summed = measure(state, { sample: true, samples: "all" });
+      expect(summed.energy).toBeCloseTo(energy, 9);
+    }
   });
 });
