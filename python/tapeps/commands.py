@@ -1,0 +1,962 @@
+"""The commands. scripts/python-commands.ts writes this file from the declarations of their options."""
+
+from collections.abc import Iterable
+
+from .arguments import File, Parameters, Source
+from .process import Progress, call, show
+from .results import Result
+
+
+def optimize(
+    model: File,
+    *,
+    parameters: Parameters | None = None,
+    D: int | None = None,
+    cell: str | None = None,
+    size: str | None = None,
+    mapped: bool = False,
+    contraction: str | None = None,
+    init: Source | None = None,
+    complex: bool = False,
+    parity: str | None = None,
+    conserve: str | None = None,
+    bond_charges: str | None = None,
+    seed: int | None = None,
+    mirror: bool = False,
+    density: float | None = None,
+    pin: str | None = None,
+    optimize_spiral: bool = False,
+    chi: int | None = None,
+    starts: int | None = None,
+    optimizer: str | None = None,
+    sample: bool = False,
+    samples: int | str | None = None,
+    chains: int | None = None,
+    particles: int | None = None,
+    sz: float | None = None,
+    step: float | None = None,
+    gradient_tolerance: float | None = None,
+    energy_tolerance: float | None = None,
+    max_iterations: int | None = None,
+    target_energy: float | None = None,
+    time_limit: float | str | None = None,
+    save_every: float | str | None = None,
+    out: File | None = None,
+    force: bool = False,
+    environment_steps: int | None = None,
+    solver_steps: int | None = None,
+    backend: str | None = None,
+    threads: int | None = None,
+    progress: Progress = show,
+) -> Result:
+    """Search for the ground state of a built-in model or a model file.
+
+    parameters: the model's, by name
+    D: bond dimension (default: 2, or that of --init)
+    cell: auto, c4v, c3v, 1x1, checkerboard, WxH or rows as in AB/BA (default: a file's own, else auto)
+    size: a finite open lattice, as in 4x4, in place of the infinite one
+    mapped: use tensors with four bonds on a triangular, kagome or honeycomb lattice
+    contraction: ctmrg or boundary (default: ctmrg, but boundary on a finite lattice)
+    init: random, simple-update, or a state file, which is enlarged if D is larger (default: auto)
+    complex: use complex tensors
+    parity: for fermions: even, odd, or digits for the tensors in turn (default: those of the best product state)
+    conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
+    bond_charges: with --conserve, the charges of the bond states, as in 0,1,0,-1 (default: chosen)
+    seed: seed of the random numbers (default: 1)
+    mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
+    density: particles per site: exact with --conserve n, and else by tuning the chemical potential
+    pin: a field in x and y that acts only while the start is evolved, as in "0.2 * (-1)^(x+y) * Sz"
+    optimize_spiral: optimise the wave vector of a spiral too, on one tensor
+    chi: largest working environment dimension (default: chosen and raised as needed)
+    starts: short starts to try, keeping the best (default: by D; 1 from a file of that D)
+    optimizer: lbfgs (default), cg, or sweep, which solves for one tensor at a time; with --sample, sr (default) or sign
+    sample: on a finite lattice, use Monte Carlo at fixed Sz and particle number
+    samples: samples per estimate, or all for an exact sum (default: a growing number from 1024 per iteration, 4096 to measure)
+    chains: Markov chains, in whole sixteens; a thread takes 16 at a time (default: 64)
+    particles: the sampled number of particles (default: half filling, or one a site)
+    sz: the sampled total Sz (default: the least)
+    step: the first step of sr or sign
+    gradient_tolerance: converged when the gradient's norm is below this (default: 1e-7)
+    energy_tolerance: converged when ten iterations gain less than this (default: 1e-7; from D=3 on, 1e-6 for spins and bosons without --conserve)
+    max_iterations: stop after this many iterations, counted across resumes
+    target_energy: stop once the working and the confirmed energy are at or below this
+    time_limit: stop in time to save, as in 90m
+    save_every: time between checkpoints (default: 30s)
+    out: the checkpoint file
+    force: replace another run's file
+    environment_steps: most steps per environment (default: 5000)
+    solver_steps: most GMRES steps per gradient (default: 1000)
+    backend: native, portable or tensorflow
+    threads: threads of the native kernel (default: the cores, up to 8)
+    progress: gets each line of progress, unless it is None
+    """
+    options: dict[str, object] = {
+        "--parameter": parameters,
+        "-D": D,
+        "--cell": cell,
+        "--size": size,
+        "--mapped": mapped,
+        "--contraction": contraction,
+        "--init": init,
+        "--complex": complex,
+        "--parity": parity,
+        "--conserve": conserve,
+        "--bond-charges": bond_charges,
+        "--seed": seed,
+        "--mirror": mirror,
+        "--density": density,
+        "--pin": pin,
+        "--optimize-spiral": optimize_spiral,
+        "--chi": chi,
+        "--starts": starts,
+        "--optimizer": optimizer,
+        "--sample": sample,
+        "--samples": samples,
+        "--chains": chains,
+        "--particles": particles,
+        "--sz": sz,
+        "--step": step,
+        "--gradient-tolerance": gradient_tolerance,
+        "--energy-tolerance": energy_tolerance,
+        "--max-iterations": max_iterations,
+        "--target-energy": target_energy,
+        "--time-limit": time_limit,
+        "--save-every": save_every,
+        "--out": out,
+        "--force": force,
+        "--environment-steps": environment_steps,
+        "--solver-steps": solver_steps,
+        "--backend": backend,
+        "--threads": threads,
+    }
+    return call("optimize", model, options, progress)
+
+
+def evolve(
+    model: File,
+    *,
+    parameters: Parameters | None = None,
+    update: str | None = None,
+    cluster: int | None = None,
+    tau: float | Iterable[float] | str | None = None,
+    sweeps: int | None = None,
+    tolerance: float | None = None,
+    D: int | None = None,
+    cell: str | None = None,
+    size: str | None = None,
+    mapped: bool = False,
+    contraction: str | None = None,
+    init: Source | None = None,
+    complex: bool = False,
+    parity: str | None = None,
+    conserve: str | None = None,
+    bond_charges: str | None = None,
+    seed: int | None = None,
+    mirror: bool = False,
+    density: float | None = None,
+    pin: str | None = None,
+    chi: int | None = None,
+    max_iterations: int | None = None,
+    time_limit: float | str | None = None,
+    save_every: float | str | None = None,
+    out: File | None = None,
+    force: bool = False,
+    environment_steps: int | None = None,
+    backend: str | None = None,
+    threads: int | None = None,
+    progress: Progress = show,
+) -> Result:
+    """Evolve a state in imaginary time.
+
+    parameters: the model's, by name
+    update: simple, cluster or full: how much of the lattice a truncation sees (default: simple)
+    cluster: how many sites the cluster reaches beyond a gate (default: 1)
+    tau: the last time step, or all as in 0.1,0.01 (default: 0.01 over the size of the Hamiltonian)
+    sweeps: most sweeps with each time step (default: 2000)
+    tolerance: settled when the state changes more slowly (default: 1e-5, but 1e-4 where gates are fitted)
+    D: bond dimension (default: 2, or that of --init)
+    cell: auto, c4v, c3v, 1x1, checkerboard, WxH or rows as in AB/BA (default: a file's own, else auto)
+    size: a finite open lattice, as in 4x4, in place of the infinite one
+    mapped: use tensors with four bonds on a triangular, kagome or honeycomb lattice
+    contraction: ctmrg or boundary (default: ctmrg, but boundary on a finite lattice)
+    init: random, simple-update, or a state file, which is enlarged if D is larger (default: auto)
+    complex: use complex tensors
+    parity: for fermions: even, odd, or digits for the tensors in turn (default: those of the best product state)
+    conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
+    bond_charges: with --conserve, the charges of the bond states, as in 0,1,0,-1 (default: chosen)
+    seed: seed of the random numbers (default: 1)
+    mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
+    density: particles per site: exact with --conserve n, and else by tuning the chemical potential
+    pin: a field in x and y that acts only while the start is evolved, as in "0.2 * (-1)^(x+y) * Sz"
+    chi: environment dimension (default: 2D², at least 16)
+    max_iterations: stop after this many sweeps
+    time_limit: stop in time to save, as in 90m
+    save_every: time between checkpoints (default: 30s)
+    out: the checkpoint file
+    force: replace another run's file
+    environment_steps: most steps per environment (default: 5000)
+    backend: native, portable or tensorflow
+    threads: threads of the native kernel (default: the cores, up to 8)
+    progress: gets each line of progress, unless it is None
+    """
+    options: dict[str, object] = {
+        "--parameter": parameters,
+        "--update": update,
+        "--cluster": cluster,
+        "--tau": tau,
+        "--sweeps": sweeps,
+        "--tolerance": tolerance,
+        "-D": D,
+        "--cell": cell,
+        "--size": size,
+        "--mapped": mapped,
+        "--contraction": contraction,
+        "--init": init,
+        "--complex": complex,
+        "--parity": parity,
+        "--conserve": conserve,
+        "--bond-charges": bond_charges,
+        "--seed": seed,
+        "--mirror": mirror,
+        "--density": density,
+        "--pin": pin,
+        "--chi": chi,
+        "--max-iterations": max_iterations,
+        "--time-limit": time_limit,
+        "--save-every": save_every,
+        "--out": out,
+        "--force": force,
+        "--environment-steps": environment_steps,
+        "--backend": backend,
+        "--threads": threads,
+    }
+    return call("evolve", model, options, progress)
+
+
+def gradcheck(
+    model: File,
+    *,
+    parameters: Parameters | None = None,
+    D: int | None = None,
+    cell: str | None = None,
+    size: str | None = None,
+    mapped: bool = False,
+    contraction: str | None = None,
+    init: Source | None = None,
+    complex: bool = False,
+    parity: str | None = None,
+    conserve: str | None = None,
+    bond_charges: str | None = None,
+    seed: int | None = None,
+    mirror: bool = False,
+    chi: int | None = None,
+    directions: int | None = None,
+    tolerance: float | None = None,
+    environment_steps: int | None = None,
+    solver_steps: int | None = None,
+    backend: str | None = None,
+    threads: int | None = None,
+    progress: Progress = show,
+) -> Result:
+    """Compare the tape's gradient with finite differences.
+
+    parameters: the model's, by name
+    D: bond dimension (default: 2, or that of --init)
+    cell: auto, c4v, c3v, 1x1, checkerboard, WxH or rows as in AB/BA (default: a file's own, else auto)
+    size: a finite open lattice, as in 4x4, in place of the infinite one
+    mapped: use tensors with four bonds on a triangular, kagome or honeycomb lattice
+    contraction: ctmrg or boundary (default: ctmrg, but boundary on a finite lattice)
+    init: random, simple-update, or a state file, which is enlarged if D is larger (default: auto)
+    complex: use complex tensors
+    parity: for fermions: even, odd, or digits for the tensors in turn (default: those of the best product state)
+    conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
+    bond_charges: with --conserve, the charges of the bond states, as in 0,1,0,-1 (default: chosen)
+    seed: seed of the random numbers (default: 1)
+    mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
+    chi: environment dimension (default: 2D², at least 16 and the χ of --init)
+    directions: how many random directions to try (default: 4)
+    tolerance: the largest relative error that passes (default: 0.000001)
+    environment_steps: most steps per environment (default: 5000)
+    solver_steps: most GMRES steps per gradient (default: 1000)
+    backend: native, portable or tensorflow
+    threads: threads of the native kernel (default: the cores, up to 8)
+    progress: gets each line of progress, unless it is None
+    """
+    options: dict[str, object] = {
+        "--parameter": parameters,
+        "-D": D,
+        "--cell": cell,
+        "--size": size,
+        "--mapped": mapped,
+        "--contraction": contraction,
+        "--init": init,
+        "--complex": complex,
+        "--parity": parity,
+        "--conserve": conserve,
+        "--bond-charges": bond_charges,
+        "--seed": seed,
+        "--mirror": mirror,
+        "--chi": chi,
+        "--directions": directions,
+        "--tolerance": tolerance,
+        "--environment-steps": environment_steps,
+        "--solver-steps": solver_steps,
+        "--backend": backend,
+        "--threads": threads,
+    }
+    return call("gradcheck", model, options, progress)
+
+
+def exact(
+    model: File,
+    *,
+    parameters: Parameters | None = None,
+    size: str,
+    periodic: bool = False,
+    levels: int | None = None,
+    operator: str | Iterable[str] | None = None,
+    backend: str | None = None,
+    threads: int | None = None,
+    progress: Progress = show,
+) -> Result:
+    """Diagonalise a small lattice exactly.
+
+    parameters: the model's, by name
+    size: the lattice's width and height in primitive cells, as in 4x4
+    periodic: join opposite edges into a torus
+    levels: how many of the lowest levels to find at least; 1 skips the gap (default: 2)
+    operator: an expression to measure, as in "Sz", or "Sz[0]*Sz[1] @ 0,0 2,1"; repeatable
+    backend: native, portable or tensorflow
+    threads: threads of the native kernel (default: the cores, up to 8)
+    progress: gets each line of progress, unless it is None
+    """
+    options: dict[str, object] = {
+        "--parameter": parameters,
+        "--size": size,
+        "--periodic": periodic,
+        "--levels": levels,
+        "--operator": operator,
+        "--backend": backend,
+        "--threads": threads,
+    }
+    return call("exact", model, options, progress)
+
+
+def sweep(
+    model: File,
+    *,
+    parameters: Parameters | None = None,
+    out: File,
+    D: float | Iterable[float] | str | None = None,
+    seed: float | Iterable[float] | str | None = None,
+    cell: str | None = None,
+    size: str | None = None,
+    mapped: bool = False,
+    contraction: str | None = None,
+    init: Source | None = None,
+    complex: bool = False,
+    parity: str | None = None,
+    conserve: str | None = None,
+    bond_charges: str | None = None,
+    density: float | None = None,
+    pin: str | None = None,
+    optimize_spiral: bool = False,
+    chi: int | None = None,
+    starts: int | None = None,
+    optimizer: str | None = None,
+    sample: bool = False,
+    samples: int | str | None = None,
+    chains: int | None = None,
+    particles: int | None = None,
+    sz: float | None = None,
+    step: float | None = None,
+    gradient_tolerance: float | None = None,
+    energy_tolerance: float | None = None,
+    max_iterations: int | None = None,
+    target_energy: float | None = None,
+    environment_steps: int | None = None,
+    solver_steps: int | None = None,
+    chain: str | None = None,
+    chain_only: bool = False,
+    operator: str | Iterable[str] | None = None,
+    variance: bool = False,
+    time_limit: float | str | None = None,
+    save_every: float | str | None = None,
+    backend: str | None = None,
+    threads: int | None = None,
+    executor: str | None = None,
+    jobs: int | None = None,
+    memory: str | None = None,
+    partition: str | None = None,
+    sbatch: str | Iterable[str] | None = None,
+    wait: bool = False,
+    dry_run: bool = False,
+    progress: Progress = show,
+) -> Result:
+    """Search over a grid of parameters, D and seeds, here or under Slurm.
+
+    parameters: the model's, by name
+    out: the sweep's folder
+    D: bond dimensions, as in 2,3 (default: 2, or that of --init or --bond-charges)
+    seed: seeds, as in 1,2 or 1:5
+    cell: auto, c4v, c3v, 1x1, checkerboard, WxH or rows as in AB/BA (default: a file's own, else auto)
+    size: a finite open lattice, as in 4x4, in place of the infinite one
+    mapped: use tensors with four bonds on a triangular, kagome or honeycomb lattice
+    contraction: ctmrg or boundary (default: ctmrg, but boundary on a finite lattice)
+    init: random, simple-update, or a state file, which is enlarged if D is larger (default: auto)
+    complex: use complex tensors
+    parity: for fermions: even, odd, or digits for the tensors in turn (default: those of the best product state)
+    conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
+    bond_charges: with --conserve, the charges of the bond states, as in 0,1,0,-1 (default: chosen)
+    density: particles per site: exact with --conserve n, and else by tuning the chemical potential
+    pin: a field in x and y that acts only while the start is evolved, as in "0.2 * (-1)^(x+y) * Sz"
+    optimize_spiral: optimise the wave vector of a spiral too, on one tensor
+    chi: largest working environment dimension (default: chosen and raised as needed)
+    starts: short starts to try, keeping the best (default: by D; 1 from a file of that D)
+    optimizer: lbfgs (default), cg, or sweep, which solves for one tensor at a time; with --sample, sr (default) or sign
+    sample: on a finite lattice, use Monte Carlo at fixed Sz and particle number
+    samples: samples per estimate, or all for an exact sum (default: a growing number from 1024 per iteration, 4096 to measure)
+    chains: Markov chains, in whole sixteens; a thread takes 16 at a time (default: 64)
+    particles: the sampled number of particles (default: half filling, or one a site)
+    sz: the sampled total Sz (default: the least)
+    step: the first step of sr or sign
+    gradient_tolerance: converged when the gradient's norm is below this (default: 1e-7)
+    energy_tolerance: converged when ten iterations gain less than this (default: 1e-7; from D=3 on, 1e-6 for spins and bosons without --conserve)
+    max_iterations: stop after this many iterations, counted across resumes
+    target_energy: stop once the working and the confirmed energy are at or below this
+    environment_steps: most steps per environment (default: 5000)
+    solver_steps: most GMRES steps per gradient (default: 1000)
+    chain: start each point from the one before it along this parameter
+    chain_only: with --chain: do not compare each point with a fresh start, which saves that search
+    operator: an expression to measure, as in "Sz", or "Sz[0]*Sz[1] @ 0,0 2,1"; repeatable
+    variance: give the energy variance per site
+    time_limit: stop in time to save; under Slurm, the time per task (default: 1h)
+    save_every: time between checkpoints (default: 30s)
+    backend: native, portable or tensorflow
+    threads: threads per task; under Slurm, its CPUs (default there: 1)
+    executor: local or slurm (default: local)
+    jobs: tasks that run at once (default: 1; under Slurm, any number)
+    memory: Slurm: memory per task, as in 16G (default: the estimate for the largest χ)
+    partition: Slurm: the partition
+    sbatch: Slurm: a further argument of sbatch, as in --sbatch=--account=physics; repeatable
+    wait: Slurm: wait until the tasks have ended
+    dry_run: Slurm: print the job script, and submit and write nothing
+    progress: gets each line of progress, unless it is None
+    """
+    options: dict[str, object] = {
+        "--parameter": parameters,
+        "--out": out,
+        "-D": D,
+        "--seed": seed,
+        "--cell": cell,
+        "--size": size,
+        "--mapped": mapped,
+        "--contraction": contraction,
+        "--init": init,
+        "--complex": complex,
+        "--parity": parity,
+        "--conserve": conserve,
+        "--bond-charges": bond_charges,
+        "--density": density,
+        "--pin": pin,
+        "--optimize-spiral": optimize_spiral,
+        "--chi": chi,
+        "--starts": starts,
+        "--optimizer": optimizer,
+        "--sample": sample,
+        "--samples": samples,
+        "--chains": chains,
+        "--particles": particles,
+        "--sz": sz,
+        "--step": step,
+        "--gradient-tolerance": gradient_tolerance,
+        "--energy-tolerance": energy_tolerance,
+        "--max-iterations": max_iterations,
+        "--target-energy": target_energy,
+        "--environment-steps": environment_steps,
+        "--solver-steps": solver_steps,
+        "--chain": chain,
+        "--chain-only": chain_only,
+        "--operator": operator,
+        "--variance": variance,
+        "--time-limit": time_limit,
+        "--save-every": save_every,
+        "--backend": backend,
+        "--threads": threads,
+        "--executor": executor,
+        "--jobs": jobs,
+        "--memory": memory,
+        "--partition": partition,
+        "--sbatch": sbatch,
+        "--wait": wait,
+        "--dry-run": dry_run,
+    }
+    return call("sweep", model, options, progress)
+
+
+def collect(
+    folder: Source,
+    *,
+    wait: bool = False,
+    progress: Progress = show,
+) -> Result:
+    """Gather the table of a sweep, without running it.
+
+    wait: Slurm: wait until the tasks have ended
+    progress: gets each line of progress, unless it is None
+    """
+    options: dict[str, object] = {
+        "--wait": wait,
+    }
+    return call("collect", folder, options, progress)
+
+
+def classical(
+    lattice: str,
+    *,
+    beta: float | Iterable[float] | str,
+    potts: int | None = None,
+    field: float | None = None,
+    chi: int | None = None,
+    mapped: bool = False,
+    environment_steps: int | None = None,
+    backend: str | None = None,
+    threads: int | None = None,
+    out: File | None = None,
+    force: bool = False,
+    progress: Progress = show,
+) -> Result:
+    """The classical Ising or Potts ferromagnet.
+
+    beta: inverse temperature, or several as in 0.2:0.4:0.05
+    potts: the Potts model with this many states, in place of the Ising model
+    field: a field that favours the first state
+    chi: environment dimension (default: 24)
+    mapped: use tensors with four bonds on a triangular, kagome or honeycomb lattice
+    environment_steps: most steps per environment (default: 20000)
+    backend: native, portable or tensorflow
+    threads: threads of the native kernel (default: the cores, up to 8)
+    out: also write the result to a .json, .csv or .arrow file
+    force: replace an existing file
+    progress: gets each line of progress, unless it is None
+    """
+    options: dict[str, object] = {
+        "--beta": beta,
+        "--potts": potts,
+        "--field": field,
+        "--chi": chi,
+        "--mapped": mapped,
+        "--environment-steps": environment_steps,
+        "--backend": backend,
+        "--threads": threads,
+        "--out": out,
+        "--force": force,
+    }
+    return call("classical", lattice, options, progress)
+
+
+def resume(
+    checkpoint: Source,
+    *,
+    chi: int | None = None,
+    samples: int | str | None = None,
+    max_iterations: int | None = None,
+    target_energy: float | None = None,
+    time_limit: float | str | None = None,
+    save_every: float | str | None = None,
+    out: File | None = None,
+    force: bool = False,
+    environment_steps: int | None = None,
+    solver_steps: int | None = None,
+    backend: str | None = None,
+    threads: int | None = None,
+    progress: Progress = show,
+) -> Result:
+    """Carry a run on.
+
+    chi: largest working environment dimension (default: chosen and raised as needed)
+    samples: samples per estimate, or all for an exact sum (default: a growing number from 1024 per iteration, 4096 to measure)
+    max_iterations: stop after this many iterations, counted across resumes
+    target_energy: stop once the working and the confirmed energy are at or below this
+    time_limit: stop in time to save, as in 90m
+    save_every: time between checkpoints (default: 30s)
+    out: the checkpoint file
+    force: replace another run's file
+    environment_steps: most steps per environment
+    solver_steps: most GMRES steps per gradient
+    backend: native, portable or tensorflow
+    threads: threads of the native kernel (default: the cores, up to 8)
+    progress: gets each line of progress, unless it is None
+    """
+    options: dict[str, object] = {
+        "--chi": chi,
+        "--samples": samples,
+        "--max-iterations": max_iterations,
+        "--target-energy": target_energy,
+        "--time-limit": time_limit,
+        "--save-every": save_every,
+        "--out": out,
+        "--force": force,
+        "--environment-steps": environment_steps,
+        "--solver-steps": solver_steps,
+        "--backend": backend,
+        "--threads": threads,
+    }
+    return call("resume", checkpoint, options, progress)
+
+
+def measure(
+    state: Source,
+    *,
+    model: File | None = None,
+    parameters: Parameters | None = None,
+    chi: float | Iterable[float] | str | None = None,
+    operator: str | Iterable[str] | None = None,
+    correlator: str | Iterable[str] | None = None,
+    distance: int | None = None,
+    structure_factor: bool = False,
+    q_points: int | None = None,
+    momentum: str | Iterable[float] | Iterable[str | Iterable[float]] | None = None,
+    variance: bool = False,
+    topology: bool = False,
+    cell: str | None = None,
+    conserve: str | None = None,
+    mirror: bool = False,
+    size: str | None = None,
+    periodic: bool = False,
+    mapped: bool = False,
+    contraction: str | None = None,
+    sample: bool = False,
+    samples: int | str | None = None,
+    chains: int | None = None,
+    particles: int | None = None,
+    sz: float | None = None,
+    seed: int | None = None,
+    environment_steps: int | None = None,
+    backend: str | None = None,
+    threads: int | None = None,
+    out: File | None = None,
+    force: bool = False,
+    progress: Progress = show,
+) -> Result:
+    """Energy and observables of a checkpoint or an imported state.
+
+    model: in place of the checkpoint's
+    parameters: the model's, by name
+    chi: environment dimension, or several as in 16,32,64 (default: a checkpoint's checkChi, else 6D²)
+    operator: an expression to measure, as in "Sz", or "Sz[0]*Sz[1] @ 0,0 2,1"; repeatable
+    correlator: an expression in two sites, for --distance and S(q) (default: S·S, or n·n); repeatable
+    distance: give correlators up to this many steps (default with --correlator: 10)
+    structure_factor: give S(q) on a grid of wave vectors
+    q_points: steps of that grid from 0 to 2π (default: 24)
+    momentum: give S(q) at a wave vector such as "pi,pi"; repeatable
+    variance: give the energy variance per site
+    topology: look for Z2 topological order: entropy and modular matrices
+    cell: auto, c4v, c3v, 1x1, checkerboard, WxH or rows as in AB/BA (default: a file's own, else auto)
+    conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
+    mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
+    size: cut a finite open lattice, as in 4x4, out of an infinite state
+    periodic: with --sample and --size: tile a torus instead
+    mapped: use tensors with four bonds on a triangular, kagome or honeycomb lattice
+    contraction: ctmrg or boundary (default: ctmrg, but boundary on a finite lattice)
+    sample: on a finite lattice, use Monte Carlo at fixed Sz and particle number
+    samples: samples per estimate, or all for an exact sum (default: a growing number from 1024 per iteration, 4096 to measure)
+    chains: Markov chains, in whole sixteens; a thread takes 16 at a time (default: 64)
+    particles: the sampled number of particles (default: half filling, or one a site)
+    sz: the sampled total Sz (default: the least)
+    seed: seed of the samples (default: 1)
+    environment_steps: most steps per environment (default: 5000)
+    backend: native, portable or tensorflow
+    threads: threads of the native kernel (default: the cores, up to 8)
+    out: also write the result to a .json, .csv or .arrow file
+    force: replace an existing file
+    progress: gets each line of progress, unless it is None
+    """
+    options: dict[str, object] = {
+        "--model": model,
+        "--parameter": parameters,
+        "--chi": chi,
+        "--operator": operator,
+        "--correlator": correlator,
+        "--distance": distance,
+        "--structure-factor": structure_factor,
+        "--q-points": q_points,
+        "--momentum": momentum,
+        "--variance": variance,
+        "--topology": topology,
+        "--cell": cell,
+        "--conserve": conserve,
+        "--mirror": mirror,
+        "--size": size,
+        "--periodic": periodic,
+        "--mapped": mapped,
+        "--contraction": contraction,
+        "--sample": sample,
+        "--samples": samples,
+        "--chains": chains,
+        "--particles": particles,
+        "--sz": sz,
+        "--seed": seed,
+        "--environment-steps": environment_steps,
+        "--backend": backend,
+        "--threads": threads,
+        "--out": out,
+        "--force": force,
+    }
+    return call("measure", state, options, progress)
+
+
+def extrapolate(
+    states: Iterable[Source],
+    *,
+    model: File | None = None,
+    parameters: Parameters | None = None,
+    chi: float | Iterable[float] | str | None = None,
+    variance: bool = False,
+    conserve: str | None = None,
+    mirror: bool = False,
+    environment_steps: int | None = None,
+    backend: str | None = None,
+    threads: int | None = None,
+    out: File | None = None,
+    force: bool = False,
+    progress: Progress = show,
+) -> Result:
+    """Energy and magnetisation at infinite D, from several states of one model.
+
+    model: in place of the checkpoint's
+    parameters: the model's, by name
+    chi: environment dimensions for every state (default: three up to its checkChi)
+    variance: extrapolate in the energy variance too
+    conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
+    mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
+    environment_steps: most steps per environment (default: 5000)
+    backend: native, portable or tensorflow
+    threads: threads of the native kernel (default: the cores, up to 8)
+    out: also write the result to a .json, .csv or .arrow file
+    force: replace an existing file
+    progress: gets each line of progress, unless it is None
+    """
+    options: dict[str, object] = {
+        "--model": model,
+        "--parameter": parameters,
+        "--chi": chi,
+        "--variance": variance,
+        "--conserve": conserve,
+        "--mirror": mirror,
+        "--environment-steps": environment_steps,
+        "--backend": backend,
+        "--threads": threads,
+        "--out": out,
+        "--force": force,
+    }
+    return call("extrapolate", states, options, progress)
+
+
+def export(
+    state: Source,
+    *,
+    model: File | None = None,
+    parameters: Parameters | None = None,
+    out: File,
+    cell: str | None = None,
+    conserve: str | None = None,
+    mirror: bool = False,
+    mapped: bool = False,
+    force: bool = False,
+    backend: str | None = None,
+    threads: int | None = None,
+    progress: Progress = show,
+) -> Result:
+    """Write a state in another format.
+
+    model: in place of the checkpoint's
+    parameters: the model's, by name
+    out: the file to write: .json (peps-torch), .npz or .arrow
+    cell: auto, c4v, c3v, 1x1, checkerboard, WxH or rows as in AB/BA (default: a file's own, else auto)
+    conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
+    mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
+    mapped: use tensors with four bonds on a triangular, kagome or honeycomb lattice
+    force: replace an existing file
+    backend: native, portable or tensorflow
+    threads: threads of the native kernel (default: the cores, up to 8)
+    progress: gets each line of progress, unless it is None
+    """
+    options: dict[str, object] = {
+        "--model": model,
+        "--parameter": parameters,
+        "--out": out,
+        "--cell": cell,
+        "--conserve": conserve,
+        "--mirror": mirror,
+        "--mapped": mapped,
+        "--force": force,
+        "--backend": backend,
+        "--threads": threads,
+    }
+    return call("export", state, options, progress)
+
+
+def report(
+    sources: Source | Iterable[Source],
+    *,
+    model: File | None = None,
+    parameters: Parameters | None = None,
+    out: File,
+    force: bool = False,
+    chi: float | Iterable[float] | str | None = None,
+    operator: str | Iterable[str] | None = None,
+    correlator: str | Iterable[str] | None = None,
+    distance: int | None = None,
+    q_points: int | None = None,
+    momentum: str | Iterable[float] | Iterable[str | Iterable[float]] | None = None,
+    variance: bool = False,
+    topology: bool = False,
+    cell: str | None = None,
+    conserve: str | None = None,
+    size: str | None = None,
+    periodic: bool = False,
+    mapped: bool = False,
+    contraction: str | None = None,
+    sample: bool = False,
+    samples: int | str | None = None,
+    chains: int | None = None,
+    particles: int | None = None,
+    sz: float | None = None,
+    seed: int | None = None,
+    environment_steps: int | None = None,
+    backend: str | None = None,
+    threads: int | None = None,
+    progress: Progress = show,
+) -> Result:
+    """Plot a run, several states or a sweep on one HTML page.
+
+    model: in place of the checkpoint's
+    parameters: the model's, by name
+    out: the .html file to write
+    force: replace an existing file
+    chi: environment dimension, or several as in 16,32,64 (default: a checkpoint's checkChi, else 6D²)
+    operator: an expression to measure, as in "Sz", or "Sz[0]*Sz[1] @ 0,0 2,1"; repeatable
+    correlator: an expression in two sites, for --distance and S(q) (default: S·S, or n·n); repeatable
+    distance: plot correlators up to this many steps (default: 10)
+    q_points: steps of the map of S(q) from 0 to 2π; 0 leaves it out (default: 24)
+    momentum: give S(q) at a wave vector such as "pi,pi"; repeatable
+    variance: give the energy variance per site
+    topology: look for Z2 topological order: entropy and modular matrices
+    cell: auto, c4v, c3v, 1x1, checkerboard, WxH or rows as in AB/BA (default: a file's own, else auto)
+    conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
+    size: cut a finite open lattice, as in 4x4, out of an infinite state
+    periodic: with --sample and --size: tile a torus instead
+    mapped: use tensors with four bonds on a triangular, kagome or honeycomb lattice
+    contraction: ctmrg or boundary (default: ctmrg, but boundary on a finite lattice)
+    sample: on a finite lattice, use Monte Carlo at fixed Sz and particle number
+    samples: samples per estimate, or all for an exact sum (default: a growing number from 1024 per iteration, 4096 to measure)
+    chains: Markov chains, in whole sixteens; a thread takes 16 at a time (default: 64)
+    particles: the sampled number of particles (default: half filling, or one a site)
+    sz: the sampled total Sz (default: the least)
+    seed: seed of the samples (default: 1)
+    environment_steps: most steps per environment (default: 5000)
+    backend: native, portable or tensorflow
+    threads: threads of the native kernel (default: the cores, up to 8)
+    progress: gets each line of progress, unless it is None
+    """
+    options: dict[str, object] = {
+        "--model": model,
+        "--parameter": parameters,
+        "--out": out,
+        "--force": force,
+        "--chi": chi,
+        "--operator": operator,
+        "--correlator": correlator,
+        "--distance": distance,
+        "--q-points": q_points,
+        "--momentum": momentum,
+        "--variance": variance,
+        "--topology": topology,
+        "--cell": cell,
+        "--conserve": conserve,
+        "--size": size,
+        "--periodic": periodic,
+        "--mapped": mapped,
+        "--contraction": contraction,
+        "--sample": sample,
+        "--samples": samples,
+        "--chains": chains,
+        "--particles": particles,
+        "--sz": sz,
+        "--seed": seed,
+        "--environment-steps": environment_steps,
+        "--backend": backend,
+        "--threads": threads,
+    }
+    return call("report", sources, options, progress)
+
+
+def run(
+    experiment: File,
+    *,
+    seed: int | None = None,
+    out: File | None = None,
+    force: bool = False,
+    backend: str | None = None,
+    threads: int | None = None,
+    time_limit: float | str | None = None,
+    progress: Progress = show,
+) -> Result:
+    """Run the stages of a TOML file, and check the values that it expects.
+
+    seed: seed of the random numbers (default: 1)
+    out: the checkpoint file
+    force: replace another run's file
+    backend: native, portable or tensorflow
+    threads: threads of the native kernel (default: the cores, up to 8)
+    time_limit: stop all stages together in time to save, as in 90m
+    progress: gets each line of progress, unless it is None
+    """
+    options: dict[str, object] = {
+        "--seed": seed,
+        "--out": out,
+        "--force": force,
+        "--backend": backend,
+        "--threads": threads,
+        "--time-limit": time_limit,
+    }
+    return call("run", experiment, options, progress)
+
+
+def models(
+    *,
+    progress: Progress = show,
+) -> Result:
+    """List the built-in models and their parameters.
+
+    progress: gets each line of progress, unless it is None
+    """
+    options: dict[str, object] = {}
+    return call("models", None, options, progress)
+
+
+def info(
+    state: Source | None = None,
+    *,
+    backend: str | None = None,
+    threads: int | None = None,
+    cell: str | None = None,
+    mirror: bool = False,
+    progress: Progress = show,
+) -> Result:
+    """Show the back end in use, or what a checkpoint holds.
+
+    backend: native, portable or tensorflow
+    threads: threads of the native kernel (default: the cores, up to 8)
+    cell: auto, c4v, c3v, 1x1, checkerboard, WxH or rows as in AB/BA (default: a file's own, else auto)
+    mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
+    progress: gets each line of progress, unless it is None
+    """
+    options: dict[str, object] = {
+        "--backend": backend,
+        "--threads": threads,
+        "--cell": cell,
+        "--mirror": mirror,
+    }
+    return call("info", state, options, progress)
