@@ -10,7 +10,7 @@ import { physicalStateOf } from "../measure/physical-state.ts";
 import { type Conserved, conservesParticles, conservesSpin } from "../model/conservation.ts";
 import { isSymmetryAxis } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
-import { observable, pairing } from "../model/observable.ts";
+import { pairing, pairingBonds } from "../model/observable.ts";
 import { Y_AXIS } from "../model/site-space.ts";
 import { onSquareNetwork } from "../state/networks.ts";
 import type { Peps } from "../state/peps.ts";
@@ -39,7 +39,7 @@ function orderAtAGlance(model: Model, state: Peps): Order {
   const pair = pairing(model);
   return {
     sites: siteMoments(physical),
-    pairs: pair ? operatorMeans(physical, pair, observable(pair, model)) : [],
+    pairs: pair ? pairingBonds(model, pair).flatMap((bonds) => operatorMeans(physical, pair, bonds)) : [],
   };
 }
 

@@ -4,6 +4,7 @@ import { describe, expect, it } from "vitest";
 import { evolve, exact, loadModel, type Model, measure, optimize } from "../../src/index.ts";
 import { buildModel } from "../../src/model/model.ts";
 import { packagePath } from "../../src/package.ts";
+import { json } from "../support/command.ts";
 import {
   bondsOf,
   count,
@@ -17,6 +18,7 @@ import {
   sitesOf,
   sz,
 } from "../support/dense.ts";
+import { scratchPath } from "../support/scratch.ts";
 import { modelOf } from "../support/states.ts";
 
 const caseOf = (name: string): Model => loadModel(packagePath(`test/fixtures/cases/${name}.toml`));
@@ -322,5 +324,29 @@ describe("terms that reach further", () => {
       const summed = measure(state, { sample: true, samples: "all" });
       expect(summed.energy).toBeCloseTo(energy, 9);
     }
+  });
+});
+
+describe("from the command line", () => {
+  it("reports on sites that have no usual correlator", async () => {
+    const [out, page] = [scratchPath("clock.arrow"), scratchPath("clock.html")];
+    await evolve(caseOf("clock"), { out, maxIterations: 5 });
+    expect((await json(["report", out, "--out", page])).warnings).toContainEqual(
+      expect.stringContaining("--correlator"),
+    );
+  });
+
+  it("ends a run of mixed sites with its hints, and sums S(q) over both kinds of spin", async () => {
+    const out = scratchPath("kondo.arrow");
+    await json(["evolve", ..."kondo -p t=0 -D 4 --chi 4 --max-iterations 60 --out".split(" "), out]);
+    // Without hopping, each electron forms a singlet with its spin.
+    const { energy, structureFactor = [] } = measure(out, {
+      chi: 4,
+      momentum: ["0,0"],
+      correlator: ["S[0].S[1]", "n[0]*n[1]"],
+    });
+    expect(energy).toBeCloseTo(-0.75, 6);
+    for (const { value } of structureFactor) expect(value).toBeCloseTo(0, 6);
+    expect(structureFactor).toHaveLength(2);
   });
 });

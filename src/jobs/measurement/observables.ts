@@ -86,11 +86,10 @@ export function observer(
       `on a finite lattice there is no S(q) of ${quote(moving)}, which moves a fermion between its sites`,
     );
   const distance = options.distance ?? (named ? MEASURING.distance : 0);
-  if (pairs.length === 0 && (distance > 0 || momenta.length > 0))
-    throw new InputError(`the sites of ${model.name} have no usual correlator; name one with --correlator`);
+  const lacksCorrelator = pairs.length === 0 && (distance > 0 || momenta.length > 0);
 
   return (physical) => {
-    const { range = 0, remainder = 0 } = momenta.length > 0 ? rangeOf(physical) : {};
+    const { range = 0, remainder = 0 } = momenta.length > 0 && !lacksCorrelator ? rangeOf(physical) : {};
     return {
       sites: siteMoments(physical),
       terms: termEnergies(physical),
@@ -114,8 +113,11 @@ export function observer(
             orderParameters(physical, text, operator, momenta.slice(0, options.momentum.length)),
           ),
         }),
-      warnings:
-        remainder > MEASURING.notableCorrelation
+      warnings: lacksCorrelator
+        ? [
+            `The sites of ${model.name} have no usual correlator, so none is given. Name one with --correlator.`,
+          ]
+        : remainder > MEASURING.notableCorrelation
           ? [
               `S(q) is summed up to a distance of ${range}, where correlations of ${remainder.toExponential(1)} remain, so its peaks are too low.`,
             ]
