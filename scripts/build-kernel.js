@@ -2,9 +2,10 @@
 // no Python, no make, no download. A failure is not fatal, since tapeps then runs on its portable code.
 // `--force` builds although nothing has changed. `--into FOLDER` builds there, as the first run does where there is no kernel yet.
 import { execFile } from "node:child_process";
-import { mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
+import { mkdirSync, mkdtempSync, renameSync, rmSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
+import { setTimeout as pause } from "node:timers/promises";
 import { parseArgs, promisify } from "node:util";
 import { root, unlessCurrent } from "./stamp.js";
 
@@ -68,12 +69,28 @@ async function buildInto(home) {
   }
 }
 
+/** A build that has taken longer than this has been killed, and has left its mark behind. */
+const LONGEST_BUILD_MILLISECONDS = 120_000;
+
+/** The threads of a run and the tasks of a sweep all ask at once. Returns whether one of the others has built it. */
+async function awaitOthers(mark) {
+  const timeOf = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  mkdirSync(into, { recursive: true });
+  // This returns a path only to the one process that has made the folder.
+  if (mkdirSync(mark, { recursive: true })) return false;
+  const since = timeOf(mark);
+  while (timeOf(mark) && Date.now() < since + LONGEST_BUILD_MILLISECONDS) await pause(200);
+  return timeOf(join(into, "kernel.node")) > since;
+}
+
 async function buildInCache() {
   await compile("--version");
+  const mark = join(into, "building");
+  if (await awaitOthers(mark)) return;
   console.error(
     "tapeps: building the native kernel for this machine. That happens once, and takes under a minute.",
   );
-  await buildInto(into);
+  await buildInto(into).finally(() => rmSync(mark, { recursive: true, force: true }));
 }
 
 async function buildInPackage() {

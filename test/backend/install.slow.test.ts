@@ -31,6 +31,9 @@ it("builds its kernel on first use, and says what to do without a compiler", () 
 
   mkdirSync(join(home, "build"));
   writeFileSync(join(home, "build/kernel.node"), "made for another system");
-  expect(run("info --json")).toMatch(/^tapeps: building the native kernel.*"backend":"native"/s);
+  // Both threads of a search ask for it.
+  expect(
+    run("optimize heisenberg --backend native --out a.arrow").match(/building the native kernel/g),
+  ).toHaveLength(1);
   expect(run("info --json", noCompiler)).toMatch(/^\{.*"backend":"native"/);
 });

@@ -73,13 +73,11 @@ describe.skipIf(!isUp)("under Slurm (start it with scripts/test-slurm.sh start)"
   });
 
   it("sees the memory and the cores of its job", () => {
-    const inJob = (...words: string[]): string => {
-      const job = ["--mem=400M", "--cpus-per-task=1", process.execPath, packagePath("bin/tapeps.js")];
-      const { stdout, stderr } = spawnSync("srun", [...job, ...words], { encoding: "utf8" });
-      return stdout + stderr;
-    };
-    expect(inJob("gradcheck", "heisenberg", "-D", "6")).toContain("this job has 400 MiB");
-    expect(inJob("info", "--json")).toContain('"threads":1');
+    const log = scratchPath("job.log");
+    const command = `"${process.execPath}" "${packagePath("bin/tapeps.js")}"`;
+    const script = `${command} info --json; ${command} optimize heisenberg -D 8 --time-limit 1 --out "${log}.arrow"`;
+    spawnSync("sbatch", ["--wait", "--mem=400M", "--cpus-per-task=1", `--output=${log}`, `--wrap=${script}`]);
+    expect(readFileSync(log, "utf8")).toMatch(/"threads":1\b.*this job has 400 MiB/s);
   });
 
   it("requeues tasks at their limit, and keeps users' text as text", async () => {
