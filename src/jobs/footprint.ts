@@ -87,13 +87,15 @@ function numbers(model: Model, size: Size, withGradient: boolean): number {
   const slab = (dimension: number): number => share * dimension ** 2 * D ** 4;
   const slabsAt = (dimension: number): number =>
     frugalSlabs && isTooLargeToKeep(cell, slab(dimension)) ? frugalSlabs : all;
-  // The two halves of each term's patch, in slabs.
-  const halvesOf = (patches: ReturnType<typeof energyPatches>): number =>
-    patches.reduce(
-      (sum, { sites, extent }) =>
-        sum + 2 * shareOfTerms * d ** (2 * Math.ceil(sites.length / 2)) * D ** (2 * Math.min(...extent) - 4),
-      0,
-    );
+  // The two halves of each term's patch, in slabs. A half of more than two rows exists several times over while it grows.
+  const halvesOf = (patches: ReturnType<typeof energyPatches>): number => {
+    const sizes = patches.map(({ sites, extent }) => {
+      const rows = Math.min(...extent);
+      return { rows, half: d ** (2 * Math.ceil(sites.length / 2)) * D ** (2 * rows - 4) };
+    });
+    const widest = sizes.reduce((most, { rows, half }) => (rows > 2 ? Math.max(most, half) : most), 0);
+    return sizes.reduce((sum, { half }) => sum + 2 * shareOfTerms * half, MEMORY.growingHalves * widest);
+  };
   const halves = halvesOf(energyPatches(model, cell));
   const furtherHalves = halvesOf(operatorPatches(model, cell, size.operator));
   // The intermediates of one network, which runs slice by slice if they are huge.
@@ -102,7 +104,11 @@ function numbers(model: Model, size: Size, withGradient: boolean): number {
   const measuring = (dimension: number): number =>
     (slabsAt(dimension) + halves + furtherHalves) * slab(dimension) + network(dimension);
   const edge = share * chi ** 2 * D ** 2;
-  const stored = storedEdges * edge;
+  const largestTerm = energyPatches(model, cell).reduce(
+    (most, { sites }) => Math.max(most, d ** (2 * sites.length)),
+    0,
+  );
+  const stored = storedEdges * edge + MEMORY.termCopies * largestTerm;
   if (!withGradient) return measuring(chi) + stored;
   const unknowns = edgesPerKrylovVector * edge;
   const { usual, besideBasis } = MEMORY.krylovVectors;
