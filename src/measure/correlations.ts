@@ -11,7 +11,7 @@ import {
 } from "../geometry/lattice.ts";
 import { type Position, plus } from "../geometry/position.ts";
 import type { PairOperator } from "../model/observable.ts";
-import { onTensors } from "../model/placement.ts";
+import { onTensors } from "../model/on-tensors.ts";
 import { reordered } from "../model/term.ts";
 import { plainLeg } from "../tensor/leg.ts";
 import { byParity, signOf } from "../tensor/parity.ts";

@@ -1,7 +1,8 @@
 /** Means on a few sites: moments, the Hamiltonian's terms, and users' operators. */
 import { type Coordinates, type LatticeSite, pointOf } from "../geometry/lattice.ts";
 import { settingOf } from "../model/model.ts";
-import { onTensors, type Placed, placed } from "../model/placement.ts";
+import { onTensors } from "../model/on-tensors.ts";
+import { type Placed, placed } from "../model/placement.ts";
 import { doubleOccupation } from "../model/site-space.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { complexMean, type Mean, type PhysicalState } from "./physical-state.ts";

@@ -12,24 +12,17 @@ import {
   siteOf,
   tilePeriod,
 } from "../geometry/lattice.ts";
-import {
-  cornerOf,
-  extentOf,
-  formatSites,
-  minus,
-  type Position,
-  plus,
-  samePosition,
-} from "../geometry/position.ts";
+import { cornerOf, extentOf, formatSites, minus, type Position, plus } from "../geometry/position.ts";
 import { normOf } from "../tensor/entries.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import type { TermDefinition } from "./definition.ts";
 import { evaluateNumber, Formula, NotFinite, type Parameters, type Place } from "./expression.ts";
+import { onTensors, tensorsHolding } from "./on-tensors.ts";
 import { longestTable } from "./parameters.ts";
 import { MAX_PERIOD, MAX_TABLE_PERIOD, type Pattern, periodOfPattern } from "./period.ts";
 import { namesOfSites, operatorNames, type SiteSpace } from "./site-space.ts";
-import { actingOnUnlike, shifted, type Term } from "./term.ts";
-import { MissingOperator, requireSmallEnough } from "./term-sites.ts";
+import { shifted, type Term } from "./term.ts";
+import { MissingOperator } from "./term-sites.ts";
 
 export interface Setting {
   readonly lattice: Lattice;
@@ -56,13 +49,8 @@ function checkedSites(offsets: readonly (readonly number[])[], lattice: Lattice)
   return sites;
 }
 
-const positionsOf = (sites: readonly LatticeSite[]): Position[] =>
-  sites
-    .map(([x, y]): Position => [x, y])
-    .filter((position, i, all) => all.findIndex((other) => samePosition(position, other)) === i);
-
 function checkReach(sites: readonly LatticeSite[]): void {
-  const positions = positionsOf(sites);
+  const positions = tensorsHolding(sites);
   const [shorter, longer] = extentOf(positions).toSorted((a, b) => a - b);
   if (shorter > MAX_EXTENT.shorter || longer > MAX_EXTENT.longer) {
     throw new InputError(
@@ -76,31 +64,8 @@ function checkReach(sites: readonly LatticeSite[]): void {
   }
 }
 
-export const spacesOf = ({ spaces }: Pick<Setting, "spaces">, sites: readonly LatticeSite[]): SiteSpace[] =>
+const spacesOf = ({ spaces }: Pick<Setting, "spaces">, sites: readonly LatticeSite[]): SiteSpace[] =>
   sites.map(([, , b]) => spaces[b]);
-
-/** The operator on `sites` as one on all the sites of their tensors. */
-export function onTensors(
-  sites: readonly LatticeSite[],
-  operator: Term["operator"],
-  { spaces }: Pick<Setting, "spaces">,
-): Term {
-  const positions = positionsOf(sites);
-  requireSmallEnough(
-    positions.flatMap(() => spaces),
-    spaces.length > 1 ? "; the lattice's `split` puts fewer on each tensor" : "",
-  );
-  // For the moment, a position is a basis site's number and its tensor's.
-  const own = sites.map(
-    ([x, y, b]): Position => [b, positions.findIndex((other) => samePosition([x, y], other))],
-  );
-  const whole = actingOnUnlike(
-    { sites: own, operator },
-    rectangle(spaces.length, positions.length),
-    ([b]) => spaces[b].parities,
-  );
-  return { sites: positions, operator: whole.operator };
-}
 
 /**
  * What `build` makes of each entry whose sites have the operators that it needs. So on a lattice of electrons and spins, a term in n
@@ -292,7 +257,7 @@ export function placed(definition: TermDefinition, setting: Setting): Placed {
     },
     at: atOrigins,
     within(cell) {
-      const reach = copies.flatMap(({ sites }) => positionsOf(sites));
+      const reach = copies.flatMap(({ sites }) => tensorsHolding(sites));
       const extent = extentOf(reach);
       const first = minus([1, 1], plus(cornerOf(reach), extent));
       const origins = rectangle(...plus(periodOf(cell), extent)).map((origin) => plus(origin, first));
