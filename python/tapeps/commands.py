@@ -273,7 +273,7 @@ def gradcheck(
     bond_charges: with --conserve, the charges of the bond states, as in 0,1,0,-1 (default: chosen)
     seed: seed of the random numbers (default: 1)
     mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
-    chi: environment dimension (default: 2D², at least 16 and the χ of --init)
+    chi: environment dimension (default: 2D², at least 16; more for a run in --init that has had more)
     directions: how many random directions to try (default: 4)
     tolerance: the largest relative error that passes (default: 0.000001)
     environment_steps: most steps per environment (default: 5000)
