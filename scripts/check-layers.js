@@ -16,6 +16,7 @@ const LAYERS = [
   "mean-field",
   "environment",
   "measure",
+  "excitations",
   "analysis",
   "evolve",
   "sample",

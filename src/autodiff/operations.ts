@@ -10,9 +10,10 @@ import {
   untapedMultiply,
   untapedReal,
   untapedScale,
+  untapedWeighted,
 } from "../tensor/elementwise.ts";
 import { normOf } from "../tensor/entries.ts";
-import type { Leg } from "../tensor/leg.ts";
+import { hasCharges, type Leg } from "../tensor/leg.ts";
 import {
   regroupedLegs,
   relabelled,
@@ -26,14 +27,18 @@ import {
 } from "../tensor/rearrange.ts";
 import { dense, type Shape, scalar, type Tensor } from "../tensor/tensor.ts";
 import { contract } from "./contract.ts";
-import { detach, recordRules } from "./tape.ts";
+import { dropCharges, relabel, sum, takeCharges, weight } from "./exact-operations.ts";
+import { detach, needsExactRule, recordRules } from "./tape.ts";
 
 const same = (cotangent: Tensor): Tensor => cotangent;
 
-export const add = (a: Tensor, b: Tensor): Tensor => recordRules([a, b], addScaled(a, 1, b), same, same);
+export const add = (a: Tensor, b: Tensor): Tensor =>
+  needsExactRule(a, b) ? sum(a, 1, b) : recordRules([a, b], addScaled(a, 1, b), same, same);
 
 export const subtract = (a: Tensor, b: Tensor): Tensor =>
-  recordRules([a, b], addScaled(a, -1, b), same, (bar) => scale(bar, -1));
+  needsExactRule(a, b)
+    ? sum(a, -1, b)
+    : recordRules([a, b], addScaled(a, -1, b), same, (bar) => scale(bar, -1));
 
 /** The tensor times a constant. */
 export const scale = (t: Tensor, factor: number): Tensor =>
@@ -49,6 +54,12 @@ const factorRule =
 export function multiply(a: Tensor, b: Tensor): Tensor {
   return recordRules([a, b], untapedMultiply(a, b), factorRule(a, b), factorRule(b, a));
 }
+
+/** The product entry by entry with real constants. They have no charges, since a tangent may have other entries than its tensor. */
+export const weightedBy = (t: Tensor, weights: Tensor): Tensor =>
+  needsExactRule(t)
+    ? weight(t, weights)
+    : recordRules([t], untapedWeighted(t, weights), (bar) => weightedBy(bar, weights));
 
 /** The quotient entry by entry. Either operand may be a scalar, of shape []. */
 export function divide(a: Tensor, b: Tensor): Tensor {
@@ -130,19 +141,28 @@ export const reshape = (t: Tensor, shape: Shape): Tensor =>
   recordRules([t], untapedReshape(t, shape), (bar) => onLegs(bar, t.legs));
 
 /** The same entries on these legs, for a tensor that has come without them: from a file, or as a plain matrix. It loses what their charges forbid. */
-export const onLegs = (t: Tensor, legs: readonly Leg[]): Tensor =>
-  recordRules([t], untapedOnLegs(t, legs), (bar) => onLegs(bar, t.legs));
+export function onLegs(t: Tensor, legs: readonly Leg[]): Tensor {
+  if (!needsExactRule(t)) return recordRules([t], untapedOnLegs(t, legs), (bar) => onLegs(bar, t.legs));
+  if (!hasCharges(legs)) return relabel(withoutCharges(t), legs);
+  return t.isBlockSparse ? relabel(t, legs) : takeCharges(t, legs);
+}
 
 /**
  * Fuses legs and takes them apart, without moving an entry: `regroup("(a b) c -> a (b c)", t)`. Brackets on the left
  * name the parts that a leg remembers. Empty brackets stand for a leg of dimension 1.
  */
-export const regroup = (notation: string, t: Tensor): Tensor =>
-  recordRules([t], relabelled(t, regroupedLegs(notation, t.legs)), (bar) => relabelled(bar, t.legs));
+export function regroup(notation: string, t: Tensor): Tensor {
+  const legs = regroupedLegs(notation, t.legs);
+  return needsExactRule(t)
+    ? relabel(t, legs)
+    : recordRules([t], relabelled(t, legs), (bar) => relabelled(bar, t.legs));
+}
 
 /** The same tensor with all its entries stored, so that it can meet tensors without charges. */
-export const withoutCharges = (t: Tensor): Tensor =>
-  t.isBlockSparse ? recordRules([t], dense(t), (bar) => onLegs(bar, t.legs)) : t;
+export function withoutCharges(t: Tensor): Tensor {
+  if (!t.isBlockSparse) return t;
+  return needsExactRule(t) ? dropCharges(t) : recordRules([t], dense(t), (bar) => onLegs(bar, t.legs));
+}
 
 /** With `leg` on this axis. Each sector keeps its first states, as many as `leg` has, and is filled up with zeros. */
 export const resize = (t: Tensor, axis: number, leg: Leg): Tensor =>

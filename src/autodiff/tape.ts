@@ -5,6 +5,7 @@
 import { inScratch } from "../backend/allocate.ts";
 import { InputError } from "../errors.ts";
 import { isLarge } from "../tensor/elementwise.ts";
+import type { ProductDiagram } from "../tensor/pairwise.ts";
 import { alias, Tensor, tensor, zerosLike } from "../tensor/tensor.ts";
 import { roomyTransient } from "../tensor/transient.ts";
 import { CotangentSums, type Origin } from "./cotangent-sums.ts";
@@ -23,8 +24,24 @@ interface Entry {
   readonly isFresh?: boolean;
 }
 
+/** What an operation does, where that is all there is to know of its derivatives; see exact-operations.ts. */
+export type ExactRule =
+  | { readonly kind: "product"; readonly diagram: ProductDiagram }
+  | { readonly kind: "sum"; readonly factor: number }
+  | { readonly kind: "weight"; readonly weights: Tensor }
+  | { readonly kind: "translate"; readonly offset: readonly number[] }
+  | { readonly kind: "relabel" | "drop charges" | "take charges" | "reciprocal" };
+
+export interface ExactEntry {
+  readonly inputs: readonly Tensor[];
+  readonly output: Tensor;
+  readonly rule: ExactRule;
+}
+
 interface Tape {
   readonly entries: Entry[];
+  /** An exact tape, from which second derivatives are taken, has these in their place. */
+  readonly exact?: ExactEntry[];
   /** The tensors that depend on the tape's inputs. */
   readonly tracked: Set<Tensor>;
   readonly outer: Tape | undefined;
@@ -76,6 +93,10 @@ export function record(
   isFresh = false,
 ): readonly Tensor[] {
   if (active && inputs.filter(isTracked).length > 0) {
+    if (active.exact)
+      throw new Error(
+        "a second derivative was asked of an operation whose rule holds only to the first order",
+      );
     active.entries.push({ inputs, outputs, pullback, isFresh });
     for (const output of outputs) active.tracked.add(output);
   }
@@ -92,6 +113,36 @@ export function recordRules(
   return record(inputs, [detach(output)], ([cotangent], wanted) =>
     rules.map((rule, i) => (wanted[i] ? rule(cotangent as Tensor) : undefined)),
   )[0];
+}
+
+/** Whether an operation on these tensors goes on an exact tape. */
+export const needsExactRule = (...inputs: Tensor[]): boolean =>
+  active?.exact !== undefined && inputs.some(isTracked);
+
+/** `record` for an exact tape. */
+export function recordExactly(inputs: readonly Tensor[], output: Tensor, rule: ExactRule): Tensor {
+  if (!inputs.some(isTracked)) return output;
+  exactEntries().push({ inputs, output, rule });
+  active?.tracked.add(output);
+  return output;
+}
+
+/** What the exact tape holds so far. */
+export function exactEntries(): ExactEntry[] {
+  if (active?.exact) return active.exact;
+  throw new Error("this operation needs an exact tape");
+}
+
+/** Runs `action` on an exact tape, which follows the `inputs`. It refuses every rule that holds only to first order. */
+export function onExactTape<T>(
+  inputs: readonly Tensor[],
+  action: () => T,
+): { result: T; tape: ExactEntry[] } {
+  const exact: ExactEntry[] = [];
+  return {
+    result: using({ entries: [], exact, tracked: new Set(inputs), outer: active }, action),
+    tape: exact,
+  };
 }
 
 export const orZeros = (cotangents: Cotangents, like: readonly Tensor[]): Tensor[] =>
@@ -181,6 +232,7 @@ function tensorsIn(value: unknown): Tensor[] {
  */
 export function forgetting<T>(action: () => T): T {
   const tape = active;
+  if (tape?.exact) return action();
   if (!tape || tape.tracked.size === 0) return roomyTransient(action);
   const start = tape.entries.length;
   let inputs: Tensor[] = [];

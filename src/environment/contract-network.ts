@@ -50,7 +50,9 @@ export function schemeFor(cell: Cell, contraction: Contraction = usualContractio
   throw new InputError(`--contraction ${contraction} does not take the cell ${cell.name}`);
 }
 
-export interface ContractionOptions extends EnvironmentOptions, Pick<ContractionSettings, "axis" | "depth"> {
+export interface ContractionOptions
+  extends EnvironmentOptions,
+    Pick<ContractionSettings, "axis" | "depth" | "cutoff"> {
   /** Whether an environment that is still changing after `maxSteps` will do. */
   readonly acceptsUnconverged?: boolean;
 }
@@ -65,6 +67,7 @@ function settingsOf(options: ContractionOptions): ContractionSettings {
     onCorrection,
     axis,
     depth,
+    cutoff,
   } = { ...options };
   if (!Number.isInteger(chi) || chi < 1)
     throw new InputError(`chi must be a positive whole number, not ${chi}`);
@@ -75,6 +78,7 @@ function settingsOf(options: ContractionOptions): ContractionSettings {
     solver: { tolerance: solverTolerance, maxSteps: solverSteps, onCorrection },
     axis,
     depth,
+    cutoff,
   };
 }
 

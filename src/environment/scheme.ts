@@ -20,6 +20,8 @@ export interface Goal {
   readonly chi: number;
   readonly tolerance: number;
   readonly maxSteps: number;
+  /** CTMRG on a cell drops the singular values below this share of the largest, if that is to be more than rounding. */
+  readonly cutoff?: number;
 }
 
 /** Every setting of a contraction, with the defaults filled in. */

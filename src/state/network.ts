@@ -38,12 +38,13 @@ const FIRST_BONDS: Readonly<Record<NetworkName, readonly number[]>> = {
 /** A site of the square network, as seen with side `top` on top. */
 export const squareView = (site: Site, top: number): Site => site.rotated(FIRST_BONDS.square[top]);
 
+/** The site with each of its sides on top. A symmetric site looks the same from every side. */
+export const viewsOf = (cell: Cell, site: Site): Site[] =>
+  FIRST_BONDS[cell.network].map((first) => (cell.isC4v ? site : site.rotated(first)));
+
 /** `sites` has one for each of the cell's tensors. */
 export function networkOfSites(cell: Cell, sites: readonly Site[]): Network {
-  // A symmetric site looks the same from every side.
-  const views = sites.map((site) =>
-    FIRST_BONDS[cell.network].map((first) => (cell.isC4v ? site : site.rotated(first))),
-  );
+  const views = sites.map((site) => viewsOf(cell, site));
   return { cell, views: cell.origins.map((origin) => views[tensorAt(cell, origin)]) };
 }
 

@@ -11,7 +11,7 @@
  * With that in its double layer, a site is contracted like any other. Open physical legs must leave the diagram as well. They go
  * together to the site's upper left, and from there straight up and out.
  */
-import { multiply, onLegs } from "../autodiff/operations.ts";
+import { weightedBy } from "../autodiff/operations.ts";
 import { byParity, crossings, hasOdd, type Parities, signOf } from "../tensor/parity.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 
@@ -51,7 +51,7 @@ export function inCreationOrder(
     const passed = isOdd.reduce((sum, odd, i) => sum + odd * parities.slice(0, i).filter(Boolean).length, 0);
     return signOf(passed + crossings(isOdd, order));
   });
-  return multiply(weights, onLegs(signs, weights.legs));
+  return weightedBy(weights, signs);
 }
 
 /** A tensor's legs in their order. The offset o goes with the physical leg. */

@@ -97,25 +97,31 @@ export class KetBraSite implements Site {
   readonly tensors: readonly Tensor[];
   readonly bonds: readonly Leg[];
 
-  /** `first` is the lattice's number of the bond that the tensors list first, on which the crossings of fermions depend. */
+  /**
+   * `first` is the lattice's number of the bond that the tensors list first, on which the crossings of fermions depend. With
+   * `isBraConjugate`, the bra is used as it is given.
+   */
   constructor(
     readonly ket: Tensor,
     readonly bra: Tensor = ket,
     private readonly first = 0,
+    private readonly isBraConjugate = false,
   ) {
     this.tensors = bra === ket ? [ket] : [ket, bra];
-    this.bonds = ket.legs.slice(1).map((bond, i) => fuse(bond, bra.legs[1 + i].dual));
+    this.bonds = ket.legs
+      .slice(1)
+      .map((bond, i) => fuse(bond, isBraConjugate ? bra.legs[1 + i] : bra.legs[1 + i].dual));
   }
 
   withTensors([ket, bra = ket]: readonly Tensor[]): Site {
-    return new KetBraSite(ket, bra, this.first);
+    return new KetBraSite(ket, bra, this.first, this.isBraConjugate);
   }
 
   rotated(first: number): Site {
     if (first === 0) return this;
     const count = this.bonds.length;
     const [ket, bra] = this.tensors.map((layer) => withBondsFrom(layer, "s", count, first));
-    return new KetBraSite(ket, bra, (this.first + first) % count);
+    return new KetBraSite(ket, bra, (this.first + first) % count, this.isBraConjugate);
   }
 
   private layers(isOpen: boolean): Operand {
@@ -135,7 +141,7 @@ export class KetBraSite implements Site {
     return bundle(
       notation(`layers ${count} ${isOpen} ${hasFermions && first}`, build),
       this.ket,
-      conj(this.bra),
+      this.isBraConjugate ? this.bra : conj(this.bra),
     );
   }
 

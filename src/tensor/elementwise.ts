@@ -1,7 +1,16 @@
 import { allocate, copyOf, inScratch, LARGE_LENGTH } from "../backend/allocate.ts";
 import { InputError } from "../errors.ts";
 import { dualsOf } from "./leg.ts";
-import { areCompatible, formatShape, sameShape, scalar, Tensor, zerosLike } from "./tensor.ts";
+import {
+  allowedPart,
+  areCompatible,
+  dense,
+  formatShape,
+  sameShape,
+  scalar,
+  Tensor,
+  zerosLike,
+} from "./tensor.ts";
 import { accumulate, dot, plusScaled, times } from "./vector.ts";
 
 const realView = (t: Tensor): Float64Array => t.data.subarray(0, t.storedCount);
@@ -120,4 +129,41 @@ export function sumOfTerms(
     );
   }
   return sum;
+}
+
+/** The product entry by entry with dense real weights. They have the tensor's last legs, and are the same along any others. */
+export function untapedWeighted(t: Tensor, weights: Tensor): Tensor {
+  const factors = weights.data;
+  const { data } = dense(t);
+  const product = allocate(data.length);
+  for (let start = 0; start < data.length; start += factors.length)
+    for (let i = 0; i < factors.length; i++) product[start + i] = data[start + i] * factors[i];
+  return t.isBlockSparse
+    ? allowedPart(new Tensor(t.shape, product, t.isComplex), t.legs)
+    : t.withData(product);
+}
+
+export type Complex = readonly [re: number, im: number];
+
+export const timesComplex = (t: Tensor, [re, im]: Complex): Tensor =>
+  im !== 0 ? combined(t, [re, im], t, [0, 0]) : re === 1 ? t : untapedScale(t, re);
+
+/** α·a + β·b, in one pass. With `mayOverwrite` it may take the memory of `a`, which nobody else may then hold. */
+export function combined(a: Tensor, alpha: Complex, b: Tensor, beta: Complex, mayOverwrite = false): Tensor {
+  requireSameShape("add", a, b);
+  const isComplex = a.isComplex || b.isComplex || alpha[1] !== 0 || beta[1] !== 0;
+  const x = (isComplex ? toComplex(a) : a).data;
+  const y = (isComplex ? toComplex(b) : b).data;
+  const sum = mayOverwrite ? x : allocate(x.length);
+  const [ar, ai] = alpha;
+  const [br, bi] = beta;
+  if (ai === 0 && bi === 0) for (let i = 0; i < sum.length; i++) sum[i] = ar * x[i] + br * y[i];
+  else {
+    for (let i = 0, count = a.storedCount, j = count; i < count; i++, j++) {
+      const re = ar * x[i] - ai * x[j] + br * y[i] - bi * y[j];
+      sum[j] = ar * x[j] + ai * x[i] + br * y[j] + bi * y[i];
+      sum[i] = re;
+    }
+  }
+  return a.withData(sum, isComplex);
 }

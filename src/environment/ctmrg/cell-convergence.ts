@@ -43,11 +43,16 @@ export interface CellIteration {
   readonly drifts: boolean;
 }
 
-export const cellIteration = (network: CtmNetwork, tensors: CtmState, chi: number): CellIteration => ({
+export const cellIteration = (
+  network: CtmNetwork,
+  tensors: CtmState,
+  chi: number,
+  cutoff?: number,
+): CellIteration => ({
   network,
   tensors,
   truncations: keptLegs(tensors).map(
-    (leg, cut) => new BondTruncation(chi * network.geometry.statesPerChi(cut), leg),
+    (leg, cut) => new BondTruncation(chi * network.geometry.statesPerChi(cut), leg, cutoff),
   ),
   spectra: [],
   history: NO_HISTORY,

@@ -10,18 +10,18 @@ import {
   adjoint,
   conj,
   matmul,
-  multiply,
   regroup,
   resize,
   scale,
   subtract,
+  weightedBy,
 } from "../../autodiff/operations.ts";
 import { detach } from "../../autodiff/tape.ts";
 import { lasting } from "../../backend/allocate.ts";
 import { largestOf } from "../../tensor/factorize.ts";
 import { fuse, type Leg } from "../../tensor/leg.ts";
 import { rebuiltFrom, tensorsOf } from "../../tensor/network.ts";
-import { diagonalMatrix, identityOn, matrixOn, type Tensor, zerosOn } from "../../tensor/tensor.ts";
+import { diagonalMatrix, identityOn, matrixOf, type Tensor, zerosOn } from "../../tensor/tensor.ts";
 import { scaledTo } from "../directions.ts";
 import { inParts } from "../scheme.ts";
 import { type CtmState, decompose, keptLegs, transportOf, valuesOn } from "./cell-step.ts";
@@ -31,11 +31,11 @@ import type { CornersAndEdges, CtmNetwork, Projectors } from "./geometry.ts";
 type Perturbations = readonly [left: Tensor, right: Tensor];
 
 /** What is constant about a cut: its kept singular vectors and values at the fixed point, and the unitary to the bond's basis. */
-interface CutAtRest extends Record<"u0" | "v0" | "gauge", Tensor> {
+export interface CutAtRest extends Record<"u0" | "v0" | "gauge", Tensor> {
   readonly values: Float64Array;
 }
 
-function cutAtRest(left: Tensor, right: Tensor, subspace: Tensor, oldGauge: Tensor): CutAtRest {
+export function cutAtRest(left: Tensor, right: Tensor, subspace: Tensor, oldGauge: Tensor): CutAtRest {
   const kept = oldGauge.legs[1];
   const parts = decompose(left, right, subspace);
   return {
@@ -46,27 +46,26 @@ function cutAtRest(left: Tensor, right: Tensor, subspace: Tensor, oldGauge: Tens
   };
 }
 
-const powerOf = ({ values, gauge }: CutAtRest, exponent: number): Tensor =>
+export const powerOf = ({ values, gauge }: CutAtRest, exponent: number): Tensor =>
   diagonalMatrix(
     values.map((value) => value ** exponent),
     gauge.legs[1],
   );
 
 /**
- * Where U and V do not diagonalise L·R, P̃·P misses 1 by the excess Δ. These factors mend that to first order. P makes up the share
+ * Where U and V do not diagonalise L·R, the `overlap` P̃·P misses 1 by the excess Δ. These factors mend that to first order. P makes up the share
  * Δ∘w, with w_ij = s_i/(s_i + s_j), and P̃ the rest. That keeps √s evenly split between the two.
  */
-function corrections(
+export function corrections(
   { values, gauge }: CutAtRest,
-  p: Tensor,
-  pTilde: Tensor,
+  overlap: Tensor,
 ): Record<"ofP" | "ofPTilde", Tensor> {
   const kept = gauge.legs[1];
   const unit = identityOn(kept);
-  const excess = subtract(matmul(pTilde, p), unit);
-  const share = multiply(
+  const excess = subtract(overlap, unit);
+  const share = weightedBy(
     excess,
-    matrixOn(kept.dual, kept, (i, j) => values[i] / (values[i] + values[j])),
+    matrixOf(values.length, values.length, (i, j) => values[i] / (values[i] + values[j])),
   );
   return { ofP: subtract(unit, share), ofPTilde: subtract(unit, subtract(excess, share)) };
 }
@@ -79,7 +78,10 @@ function polished(left: Tensor, right: Tensor, cut: CutAtRest): CutAtRest {
   const inverseRoot = powerOf(cut, -0.5);
   const u = matmul(cut.u0, inverseRoot);
   const v = matmul(cut.v0, inverseRoot);
-  const { ofP, ofPTilde } = corrections(cut, matmul(right, v), contract("n k, n m -> k m", conj(u), left));
+  const { ofP, ofPTilde } = corrections(
+    cut,
+    matmul(contract("n k, n m -> k m", conj(u), left), matmul(right, v)),
+  );
   const root = powerOf(cut, 0.5);
   return { ...cut, u0: matmul(u, adjoint(ofPTilde), root), v0: matmul(v, ofP, root) };
 }
@@ -119,7 +121,7 @@ function linearCut(
   const beyond = (basis: Tensor, image: Tensor): Tensor =>
     scale(subtract(image, matmul(basis, adjoint(basis), image)), 1 / unitOfImages);
 
-  const { ofP, ofPTilde } = corrections(cut, p, pTilde);
+  const { ofP, ofPTilde } = corrections(cut, matmul(pTilde, p));
   const correctP = matmul(ofP, gauge);
   const correctPTilde = matmul(adjoint(gauge), ofPTilde);
   return {

@@ -34,25 +34,26 @@ function coldStart(network: CtmNetwork, boundary: CornersAndEdges, chi: number):
   };
 }
 
+export const ctmNetworkOf = ({ cell, views }: Network, geometry: CtmGeometry): CtmNetwork => ({
+  cell,
+  sites: views.flat().map((view) => view.closed()),
+  geometry,
+});
+
 /** The scheme of a network that has described itself. */
 function cellScheme(
   name: SchemeName,
   networkName: NetworkName,
   geometry: CtmGeometry,
 ): Scheme<CellIteration> {
-  const ctmNetworkOf = ({ cell, views }: Network): CtmNetwork => ({
-    cell,
-    sites: views.flat().map((view) => view.closed()),
-    geometry,
-  });
   return {
     name,
     takes: (cell) => cell.network === networkName && !cell.isOpen,
 
-    start(network, { chi }, warmStart) {
+    start(network, { chi, cutoff }, warmStart) {
       const views = network.views.flat();
       const isComplex = views.some(isComplexSite);
-      const own = ctmNetworkOf(network);
+      const own = ctmNetworkOf(network, geometry);
       const boundary = geometry.boundaryTensors(
         own,
         views.map((view) => normalize(boundaryVector(view, 0))),
@@ -63,7 +64,7 @@ function cellScheme(
       const fits = warm?.edges.every(
         (edge, i) => haveSameStates(edge.legs[1], boundary.edges[i].legs[1]) && edge.isComplex === isComplex,
       );
-      return cellIteration(own, warm && fits ? warm : coldStart(own, boundary, chi), chi);
+      return cellIteration(own, warm && fits ? warm : coldStart(own, boundary, chi), chi, cutoff);
     },
 
     step: judgedStep,
@@ -80,7 +81,7 @@ function cellScheme(
 
     environment(network, { warmStart, drifts, isLocal }, { solver }) {
       const { cell, views } = network;
-      const own = ctmNetworkOf(network);
+      const own = ctmNetworkOf(network, geometry);
       const state = unpackCtm(own, warmStart);
       const onTape = (): CornersAndEdges =>
         drifts || isLocal ? unrolledCtm(own, state, solver, isLocal) : implicitCtm(own, state, solver);

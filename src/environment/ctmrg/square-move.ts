@@ -10,6 +10,7 @@
  *   │    ║     ║    │
  */
 import { contract } from "../../autodiff/contract.ts";
+import { translated } from "../../autodiff/exact-operations.ts";
 import { regroup } from "../../autodiff/operations.ts";
 import { type Cell, inequivalentSiteAt, modulo } from "../../geometry/cell.ts";
 import { plus, turnedBy } from "../../geometry/position.ts";
@@ -22,6 +23,15 @@ function sideFrom(cell: Cell, side: number, right: number, down: number, turns =
   const position = plus(cell.origins[side >> 2], turnedBy(side & 3, [right, down]));
   return 4 * inequivalentSiteAt(cell, position) + modulo(side + turns, 4);
 }
+
+/** What `tensorAt` gives for that side. It belongs to another site, which matters to a change with a wave vector. */
+const fetched = (
+  cell: Cell,
+  side: number,
+  [right, down, turns]: readonly number[],
+  tensorAt: (side: number) => Tensor,
+): Tensor =>
+  translated(tensorAt(sideFrom(cell, side, right, down, turns)), turnedBy(side & 3, [right, down]));
 
 /** The side whose enlarged corner is R at this side's cut. */
 const acrossCut = (cell: Cell, side: number): number => sideFrom(cell, side, 1, 0, 1);
@@ -67,16 +77,17 @@ function renormalised(
   { edges }: CornersAndEdges,
   cuts: readonly Projectors[],
 ): CornersAndEdges {
+  const pTilde = (side: number): Tensor => cuts[side].pTilde;
   const corner = (side: number): Tensor =>
-    contract("i n, n j -> i j", cuts[sideFrom(cell, side, 0, 1, -1)].pTilde, cuts[side].closedCorner);
+    contract("i n, n j -> i j", fetched(cell, side, [0, 1, -1], pTilde), cuts[side].closedCorner);
   const edge = (side: number): Tensor => {
-    const before = regroup("i (a l) -> i a l", cuts[sideFrom(cell, side, -1, 0)].pTilde);
+    const before = regroup("i (a l) -> i a l", fetched(cell, side, [-1, 0], pTilde));
     const after = regroup("(b r) j -> b r j", cuts[side].p);
     return contract("i a l, a u b, u l d r, b r j -> i d j", before, edges[side], sites[side], after);
   };
   return {
-    corners: sites.map((_, side) => corner(sideFrom(cell, side, -1, -1))),
-    edges: sites.map((_, side) => frugally(cell, edges[side], () => edge(sideFrom(cell, side, 0, -1)))),
+    corners: sites.map((_, side) => fetched(cell, side, [-1, -1], corner)),
+    edges: sites.map((_, side) => frugally(cell, edges[side], () => fetched(cell, side, [0, -1], edge))),
   };
 }
 
@@ -94,7 +105,13 @@ export const SQUARE_GEOMETRY: CtmGeometry = {
       const sides = sidesAround(cell, site);
       const found = frugally(cell, tensors.edges[4 * site], () => {
         const enlarged = sides.map((side) => enlargedCorner(network, tensors, side));
-        return sides.map((side, k) => project(side, enlarged[k], enlarged[(k + 1) % 4]));
+        return sides.map((side, k) =>
+          project(
+            side,
+            enlarged[k],
+            fetched(cell, side, [1, 0, 1], () => enlarged[(k + 1) % 4]),
+          ),
+        );
       });
       for (const [k, side] of sides.entries()) cuts[side] = found[k];
     }

@@ -48,6 +48,7 @@ export class BondTruncation {
   constructor(
     private limit: number,
     private leg: Leg,
+    private readonly cutoff = CUTOFF,
   ) {
     const inherited = leg.dimension;
     this.width = inherited === 1 ? COLD_WIDTH : MULTIPLET_WIDTH;
@@ -71,7 +72,7 @@ export class BondTruncation {
 
   private count(values: Float64Array): number {
     if (this.level > 0) this.avoidNarrowGap(values);
-    const truncation = { keep: this.limit, cutoff: CUTOFF };
+    const truncation = { keep: this.limit, cutoff: this.cutoff };
     // The first count drops only exact multiplets, and the second also those that may become one.
     const strict = keptCount(values, truncation);
     const cautious = keptCount(values, truncation, this.width);
@@ -86,7 +87,7 @@ export class BondTruncation {
   /** The limit only ever falls, so this cannot become a cycle of its own. */
   private avoidNarrowGap(values: Float64Array): void {
     const count = keptCount(values, { keep: this.limit }, SWAPPING.gaps[this.level - 1]);
-    const isCut = Math.abs(values[this.limit] ?? 0) > CUTOFF * Math.abs(values[0]);
+    const isCut = Math.abs(values[this.limit] ?? 0) > this.cutoff * Math.abs(values[0]);
     if (isCut && count >= this.lowestLimit) this.limit = count;
   }
 
