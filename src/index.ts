@@ -63,6 +63,7 @@ import * as oneSite from "./measure/one-site.ts";
 import * as minimizeModule from "./optimize/minimize.ts";
 import * as reportModule from "./report/report.ts";
 import * as results from "./sweep/results.ts";
+import * as spectrumModule from "./sweep/spectrum.ts";
 import * as sweepModule from "./sweep/sweep.ts";
 import * as random from "./tensor/random.ts";
 import * as tensorModule from "./tensor/tensor.ts";
@@ -79,6 +80,7 @@ export type { GradcheckOptions, GradcheckResult } from "./commands/gradcheck.ts"
 export type { Measurement, MeasureOptions } from "./commands/measure.ts";
 export type { OptimizeOptions, SearchResult } from "./commands/optimize.ts";
 export type { ResumeOptions } from "./commands/resume.ts";
+export type { SpectrumResult } from "./commands/spectrum.ts";
 export type { Environment, EnvironmentOptions } from "./environment/environment.ts";
 export { InputError, NumericalError } from "./errors.ts";
 export type { StateFile } from "./io/checkpoint.ts";
@@ -91,6 +93,7 @@ export type { ActivityReport } from "./run/progress.ts";
 export type { BondCharges } from "./state/named-charges.ts";
 export type { Peps } from "./state/peps.ts";
 export type { SweepPoint, SweepResult } from "./sweep/results.ts";
+export type { SpectrumOptions } from "./sweep/spectrum.ts";
 export type { SweepOptions } from "./sweep/sweep.ts";
 export type { Tensor } from "./tensor/tensor.ts";
 
@@ -108,6 +111,10 @@ export const runExperiment = checkedAsync(experiment.runExperiment, {
   options: options({ ...HOOKS, onStage: CALLBACK }),
 });
 export const measure = checked(measureModule.measure, { state: SOURCE, options: options(OTHER_MODEL) });
+export const spectrum = checkedAsync(spectrumModule.spectrum, {
+  state: SOURCE,
+  options: options({ ...HOOKS, ...OTHER_MODEL }),
+});
 export const extrapolate = checked(extrapolateModule.extrapolate, {
   states: listOf("a list of states or paths", SOURCE),
   options: options({ ...OTHER_MODEL, onState: CALLBACK }),

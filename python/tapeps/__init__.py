@@ -15,6 +15,7 @@ from .commands import (
     report,
     resume,
     run,
+    spectrum,
     sweep,
 )
 from .errors import CalculationError, InputError, Interrupted, TapepsError, TapepsWarning
@@ -45,5 +46,6 @@ __all__ = [
     "report",
     "resume",
     "run",
+    "spectrum",
     "sweep",
 ]

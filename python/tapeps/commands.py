@@ -500,7 +500,7 @@ def collect(
     wait: bool = False,
     progress: Progress = show,
 ) -> Result:
-    """Gather the table of a sweep, without running it.
+    """Gather the table of a sweep, or the momenta of a spectrum, without running it.
 
     wait: Slurm: wait until the tasks have ended
     progress: gets each line of progress, unless it is None
@@ -706,6 +706,101 @@ def measure(
     return call("measure", state, options, progress)
 
 
+def spectrum(
+    state: Source,
+    *,
+    model: File | None = None,
+    parameters: Parameters | None = None,
+    momentum: str | Iterable[float] | Iterable[str | Iterable[float]] | None = None,
+    path: str | None = None,
+    points: int | None = None,
+    operator: str | Iterable[str] | None = None,
+    broadening: float | None = None,
+    charge: str | None = None,
+    chi: int | None = None,
+    cell: str | None = None,
+    conserve: str | None = None,
+    mirror: bool = False,
+    mapped: bool = False,
+    time_limit: float | str | None = None,
+    save_every: float | str | None = None,
+    out: File | None = None,
+    force: bool = False,
+    environment_steps: int | None = None,
+    solver_steps: int | None = None,
+    backend: str | None = None,
+    threads: int | None = None,
+    executor: str | None = None,
+    jobs: int | None = None,
+    memory: str | None = None,
+    partition: str | None = None,
+    sbatch: str | Iterable[str] | None = None,
+    wait: bool = False,
+    progress: Progress = show,
+) -> Result:
+    """Excitations of a state: their energies, spectral weights and S(q,ω).
+
+    model: in place of the checkpoint's
+    parameters: the model's, by name
+    momentum: a wave vector such as "pi,0"; repeatable
+    path: a path through named points of the zone, as in G,X,M,G or G,K,M,G
+    points: how many momenta the path has in all (default: 20)
+    operator: a one-site operator whose weights to give, as in "Sp"; repeatable (default: Sx, Sy, Sz, n, b and bdag, where the sites have them)
+    broadening: give S(q,ω) too, with peaks of this half width
+    charge: only the modes that add these charges to a symmetric state: Sz or n as in 1,-1, or n:Sz as in 0:1
+    chi: environment dimension (default: 2.5D², at least 12)
+    cell: auto, c4v, c3v, 1x1, checkerboard, WxH or rows as in AB/BA (default: a file's own, else auto)
+    conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
+    mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
+    mapped: use tensors with four bonds on a triangular, kagome or honeycomb lattice
+    time_limit: stop in time to save; under Slurm, the time per task (default: 1h)
+    save_every: time between checkpoints (default: 30s)
+    out: the checkpoint file; or a .json or .csv file for the result
+    force: replace another run's file
+    environment_steps: most steps per environment (default: 5000)
+    solver_steps: most GMRES steps per vector (default: 1000)
+    backend: native, portable or tensorflow
+    threads: threads per task; under Slurm, its CPUs (default there: 1)
+    executor: local or slurm (default: local)
+    jobs: tasks that run at once (default: 1; under Slurm, any number)
+    memory: Slurm: memory per task, as in 16G (default: the estimate for the largest χ)
+    partition: Slurm: the partition
+    sbatch: Slurm: a further argument of sbatch, as in --sbatch=--account=physics; repeatable
+    wait: Slurm: wait until the tasks have ended
+    progress: gets each line of progress, unless it is None
+    """
+    options: dict[str, object] = {
+        "--model": model,
+        "--parameter": parameters,
+        "--momentum": momentum,
+        "--path": path,
+        "--points": points,
+        "--operator": operator,
+        "--broadening": broadening,
+        "--charge": charge,
+        "--chi": chi,
+        "--cell": cell,
+        "--conserve": conserve,
+        "--mirror": mirror,
+        "--mapped": mapped,
+        "--time-limit": time_limit,
+        "--save-every": save_every,
+        "--out": out,
+        "--force": force,
+        "--environment-steps": environment_steps,
+        "--solver-steps": solver_steps,
+        "--backend": backend,
+        "--threads": threads,
+        "--executor": executor,
+        "--jobs": jobs,
+        "--memory": memory,
+        "--partition": partition,
+        "--sbatch": sbatch,
+        "--wait": wait,
+    }
+    return call("spectrum", state, options, progress)
+
+
 def extrapolate(
     states: Iterable[Source],
     *,
@@ -829,7 +924,7 @@ def report(
     threads: int | None = None,
     progress: Progress = show,
 ) -> Result:
-    """Plot a run, several states or a sweep on one HTML page.
+    """Plot a run, a spectrum, several states or a sweep on one HTML page.
 
     model: in place of the checkpoint's
     parameters: the model's, by name

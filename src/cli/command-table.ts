@@ -8,6 +8,7 @@ import { exactCommand } from "./exact-command.ts";
 import { infoCommand, modelsCommand } from "./info-commands.ts";
 import { reportCommand } from "./report-command.ts";
 import { evolveCommand, optimizeCommand, resumeCommand, runCommand } from "./search-commands.ts";
+import { spectrumCommand, spectrumFlags } from "./spectrum-command.ts";
 import { exportCommand, extrapolateCommand, gradcheckCommand, measureCommand } from "./state-commands.ts";
 import { collectCommand, sweepCommand, sweepTaskCommand, sweepWorkerCommand } from "./sweep-command.ts";
 
@@ -60,7 +61,7 @@ export const COMMANDS: readonly CommandDeclaration[] = [
   },
   {
     usage: "collect <folder>",
-    description: "gather the table of a sweep, without running it",
+    description: "gather the table of a sweep, or the momenta of a spectrum, without running it",
     schema: collectOptions,
     action: collectCommand,
   },
@@ -96,6 +97,13 @@ export const COMMANDS: readonly CommandDeclaration[] = [
     subject: "state",
   },
   {
+    usage: "spectrum <state>",
+    description: "excitations of a state: their energies, spectral weights and S(q,ω)",
+    schema: spectrumFlags,
+    action: spectrumCommand,
+    subject: "state",
+  },
+  {
     usage: "extrapolate <states...>",
     description: "energy and magnetisation at infinite D, from several states of one model",
     schema: schemas.extrapolateOptions.extend(schemas.tableOptions.shape),
@@ -111,7 +119,7 @@ export const COMMANDS: readonly CommandDeclaration[] = [
   },
   {
     usage: "report <sources...>",
-    description: "plot a run, several states or a sweep on one HTML page",
+    description: "plot a run, a spectrum, several states or a sweep on one HTML page",
     schema: reportOptions,
     action: reportCommand,
     subject: "state",

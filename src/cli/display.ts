@@ -1,7 +1,9 @@
 /** A search's progress: redrawn in place on a terminal, and one line per iteration in a log. */
 import { stripVTControlCharacters } from "node:util";
 import type { TrotterReport } from "../commands/evolve.ts";
+import { momentumText } from "../geometry/zone.ts";
 import type { ProgressReport } from "../jobs/records.ts";
+import type { MomentumRow } from "../jobs/spectrum/job.ts";
 import { type ActivityReport, Silence } from "../run/progress.ts";
 import { scoutRows } from "./order-text.ts";
 import { formatDuration, small, table, tell, withStandardError } from "./output.ts";
@@ -12,6 +14,7 @@ type Report = { readonly seconds: number };
 const isOfSearch = (report: Report): report is ProgressReport =>
   "workingEnergy" in report && "starts" in report;
 const isOfEvolution = (report: Report): report is TrotterReport => "tau" in report && "change" in report;
+const isOfSpectrum = (report: Report): report is MomentumRow & Report => "momenta" in report;
 
 export interface Display {
   update(report: Report): void;
@@ -25,6 +28,16 @@ const stageOf = ({ start, starts, chi }: ProgressReport): string =>
 
 const sweepLine = ({ iteration, tau, change, seconds }: TrotterReport): string =>
   `sweep ${String(iteration).padStart(4)}  τ ${tau.toPrecision(2)}  change ${small(change)}  ${formatDuration(seconds).padStart(8)}`;
+
+const momentumLine = (report: MomentumRow & Report): string =>
+  [
+    `momentum ${String(report.iteration).padStart(3)} of ${report.momenta}`,
+    momentumText(report),
+    report.energy === undefined
+      ? "no mode"
+      : `lowest ${withStandardError(report.energy.toFixed(6), report.error)}`,
+    formatDuration(report.seconds).padStart(8),
+  ].join("  ");
 
 /** Sweeps are many, and as a rule quick. A slow one gets a line of its own, to break the silence. */
 const SWEEPS_PER_LINE = 50;
@@ -50,6 +63,7 @@ const SLOW_SWEEPS = 1.5;
 function lineOf(report: Report): string {
   if (isOfSearch(report)) return iterationLine(report);
   if (isOfEvolution(report)) return sweepLine(report);
+  if (isOfSpectrum(report)) return momentumLine(report);
   const { seconds, ...row } = report;
   return [...Object.entries(row).map((entry) => entry.join(" ")), formatDuration(seconds)].join("  ");
 }
@@ -129,6 +143,14 @@ function liveDisplay(terminal: NodeJS.WriteStream): Display {
     },
   };
 }
+
+/** For sentences that come while the display is in use. */
+export const telling =
+  (display: Display) =>
+  (sentence: string): void => {
+    display.clear();
+    tell(sentence);
+  };
 
 export const openDisplay = (): Display =>
   process.stderr.isTTY && process.env.TERM !== "dumb" ? liveDisplay(process.stderr) : logDisplay();

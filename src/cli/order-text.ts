@@ -1,5 +1,6 @@
 /** The order of a state, and the orders that the scouts have compared, for the terminal. */
 
+import { momentumText } from "../geometry/zone.ts";
 import type { Scout } from "../jobs/scouting/scout.ts";
 import type { Moments } from "../measure/moments.ts";
 import type { Spiral } from "../model/spiral.ts";
@@ -8,16 +9,10 @@ import { fixed, type LabelledValue } from "./output.ts";
 const vectorText = (parts?: readonly number[]): string | undefined =>
   parts && `(${parts.map((part) => fixed(part, 6)?.trim()).join(", ")})`;
 
-/** As `--momentum` takes it. */
-function inUnitsOfPi(value: number): string {
-  const multiple = Number((value / Math.PI).toFixed(4));
-  return multiple === 0 ? "0" : `${multiple}*pi`.replace(/^(-?)1\*/, "$1");
-}
-
 export const orderRows = ({ uniformMoment, staggeredMoment, waveVector }: Moments): LabelledValue[] => [
   ["uniform ⟨S⟩", vectorText(uniformMoment)],
   ["staggered ⟨S⟩", vectorText(staggeredMoment)],
-  ["wave vector", waveVector && `(${waveVector.map(inUnitsOfPi).join(", ")})`],
+  ["wave vector", waveVector && momentumText({ qx: waveVector[0], qy: waveVector[1] })],
 ];
 
 /** As a model file would hold it. */

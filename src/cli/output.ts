@@ -119,6 +119,12 @@ export function title(model: string, { parameters = {}, cell, D, periodic, conse
 export const shellWord = (text: string): string =>
   /^[\w./=+:,@%-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 
+/** A model as the words of a command. */
+export const modelWords = (name: string, parameters: Record<string, number>): string =>
+  [name, ...Object.entries(parameters).flatMap(([key, value]) => ["-p", `${key}=${value}`])]
+    .map(shellWord)
+    .join(" ");
+
 /** How the user can call this program again. */
 export function programName(): string {
   const { npm_lifecycle_event: script, npm_package_name: name } = process.env;

@@ -5,6 +5,7 @@ import { type ExperimentOptions, runExperiment } from "../commands/experiment.ts
 import { type OptimizeOptions, optimize } from "../commands/optimize.ts";
 import { evolveOptions, resumeOptions, runOptions, searchOptions } from "../commands/options.ts";
 import { resumeAnyJob } from "../commands/resume.ts";
+import type { SpectrumResult } from "../commands/spectrum.ts";
 import { askedToConserve } from "../commands/symmetry.ts";
 import { InputError } from "../errors.ts";
 import { loadModel } from "../io/model-file.ts";
@@ -12,8 +13,10 @@ import type { RunResult, Stopped } from "../run/driver.ts";
 import { validate } from "../validate.ts";
 import { type Flags, readFlags, readParameters } from "./flags.ts";
 import { tellNextStep } from "./next-step.ts";
-import { type LabelledValue, print, shellWord, table, tell, title } from "./output.ts";
+import { type LabelledValue, modelWords, print, table, tell, title } from "./output.ts";
+import { concludeSpectrum } from "./spectrum-command.ts";
 import { type Asked, savingNote } from "./symmetry-steps.ts";
+import { tableOutput } from "./tables.ts";
 import { freshName, resultRows, statusOf, watch } from "./watch.ts";
 
 const withoutState = <Result extends { state: unknown }>({
@@ -29,12 +32,9 @@ function checkpointName(out?: string): string | undefined {
   );
 }
 
-const modelWords = (name: string, parameters: Record<string, number>): string =>
-  [name, ...Object.entries(parameters).flatMap(([key, value]) => ["-p", `${key}=${value}`])]
-    .map(shellWord)
-    .join(" ");
-
 const hasEnergy = (result: RunResult<Stopped>): result is EvolveResult => "energyStatus" in result;
+
+const isSpectrum = (result: RunResult<Stopped>): result is SpectrumResult => "points" in result;
 
 /** A job without a table of its own gets its keys and values. */
 const plainRows = (result: RunResult<Stopped>): LabelledValue[] =>
@@ -81,6 +81,7 @@ export async function resumeCommand(path: string, flags: Flags): Promise<number>
   const options = readFlags(resumeOptions, flags);
   checkpointName(options.out);
   const { result, signalStatus } = await watch((hooks) => resumeAnyJob(path, { ...options, ...hooks }));
+  if (isSpectrum(result)) return concludeSpectrum(result, signalStatus, tableOutput({ json: flags.json }));
   return concludeRun(flags, result, signalStatus);
 }
 

@@ -1,19 +1,23 @@
 /** sweep and collect, and the two commands by which a sweep starts its own tasks. */
 
+import { statSync } from "node:fs";
 import { readNumbers } from "../commands/number-list.ts";
 import { at, InputError } from "../errors.ts";
 import type { SweepHooks } from "../sweep/hooks.ts";
 import { collectOptions, invocationOptions, sweepFlags } from "../sweep/options.ts";
 import type { SweepResult } from "../sweep/results.ts";
 import { supervise } from "../sweep/slurm/supervise.ts";
+import { collectSpectrum } from "../sweep/spectrum.ts";
 import { isOpen } from "../sweep/standing.ts";
 import { collect, jobScripts, sweep } from "../sweep/sweep.ts";
 import { work } from "../sweep/worker.ts";
 import { validate } from "../validate.ts";
-import type { Display } from "./display.ts";
+import { type Display, telling } from "./display.ts";
 import { type Flags, readAssignments, readFlags } from "./flags.ts";
 import { print, programName, shellWord, tell } from "./output.ts";
+import { concludeSpectrum } from "./spectrum-command.ts";
 import { pointLine, sweepText } from "./sweep-text.ts";
+import { tableOutput } from "./tables.ts";
 import { tellHints, watch } from "./watch.ts";
 
 function readValues(name: string, text: string): number[] {
@@ -23,15 +27,9 @@ function readValues(name: string, text: string): number[] {
   return at(`-p ${name}`, () => readNumbers(text));
 }
 
-const telling = (display: Display): Pick<SweepHooks, "onPoint" | "onNews"> => ({
-  onNews(sentence) {
-    display.clear();
-    tell(sentence);
-  },
-  onPoint(point) {
-    display.clear();
-    tell(pointLine(point));
-  },
+const tellingOfPoints = (display: Display): Pick<SweepHooks, "onPoint" | "onNews"> => ({
+  onNews: telling(display),
+  onPoint: (point) => telling(display)(pointLine(point)),
 });
 
 function conclude(flags: Flags, result: SweepResult, signalStatus: number): number {
@@ -53,7 +51,7 @@ export async function sweepCommand(model: string, flags: Flags): Promise<number>
     return 0;
   }
   const { result, signalStatus } = await watch((hooks, display) => {
-    const { onNews, onPoint } = telling(display);
+    const { onNews, onPoint } = tellingOfPoints(display);
     const onPointWithHints: typeof onPoint = (point) => {
       // With several jobs, no iteration is reported here, which is when other runs give them.
       tellHints(display);
@@ -76,8 +74,14 @@ export async function sweepCommand(model: string, flags: Flags): Promise<number>
 
 export async function collectCommand(folder: string, flags: Flags): Promise<number> {
   const { wait } = readFlags(collectOptions, flags);
+  if (statSync(folder, { throwIfNoEntry: false })?.isFile()) {
+    const { result, signalStatus } = await watch((hooks, display) =>
+      collectSpectrum(folder, { wait, ...hooks, onNews: telling(display) }),
+    );
+    return concludeSpectrum(result, signalStatus, tableOutput({ json: flags.json }));
+  }
   const { result, signalStatus } = await watch((hooks, display) =>
-    collect(folder, { wait, ...hooks, ...telling(display) }),
+    collect(folder, { wait, ...hooks, ...tellingOfPoints(display) }),
   );
   return conclude(flags, result, signalStatus);
 }
@@ -85,7 +89,7 @@ export async function collectCommand(folder: string, flags: Flags): Promise<numb
 export async function sweepTaskCommand(folder: string, points: string, flags: Flags): Promise<number> {
   const options = validate(invocationOptions, readFlags(invocationOptions, flags));
   const { signalStatus } = await watch((hooks, display) =>
-    supervise(folder, readNumbers(points), { ...options, ...hooks, ...telling(display) }),
+    supervise(folder, readNumbers(points), { ...options, ...hooks, ...tellingOfPoints(display) }),
   );
   return signalStatus;
 }

@@ -23,21 +23,40 @@ function encoderFor(path: string): Encoder {
   return encoder;
 }
 
+export interface TableOutput {
+  write(result: object, rows: () => TableRow[], text: () => string): void;
+  release(): void;
+}
+
 /** The file is secured first, so that a bad name is refused before any work. */
+export function tableOutput(flags: Flags): TableOutput {
+  const { out, force = false, csv } = readFlags(tableOptions, flags);
+  const encoder = out && at("--out", () => encoderFor(out));
+  const lock = out ? lockFile(out, force) : undefined;
+  return {
+    write(result, rows, text) {
+      print(flags, result, csv ? toCsv(rows()).trimEnd() : text());
+      if (out && encoder) writeAtomically(out, encoder(result, rows()));
+    },
+    release: () => lock?.release(),
+  };
+}
+
 export function printTable<Result extends object>(
   flags: Flags,
   calculate: () => Result,
   rowsOf: (result: Result) => TableRow[],
   textOf: (result: Result) => string,
 ): void {
-  const { out, force = false, csv } = readFlags(tableOptions, flags);
-  const encoder = out && at("--out", () => encoderFor(out));
-  const lock = out ? lockFile(out, force) : undefined;
+  const output = tableOutput(flags);
   try {
     const result = calculate();
-    print(flags, result, csv ? toCsv(rowsOf(result)).trimEnd() : textOf(result));
-    if (out && encoder) writeAtomically(out, encoder(result, rowsOf(result)));
+    output.write(
+      result,
+      () => rowsOf(result),
+      () => textOf(result),
+    );
   } finally {
-    lock?.release();
+    output.release();
   }
 }

@@ -157,6 +157,34 @@ export const measureOptions = z.strictObject({
   ...machine,
 });
 
+export const spectrumOptions = z.strictObject({
+  momentum: texts.describe('a wave vector such as "pi,0"; repeatable'),
+  path: z.string().optional().describe("a path through named points of the zone, as in G,X,M,G or G,K,M,G"),
+  points: count.max(10_000).optional().describe("how many momenta the path has in all (default: 20)"),
+  operator: texts.describe(
+    'a one-site operator whose weights to give, as in "Sp"; repeatable (default: Sx, Sy, Sz, n, b and bdag, where the sites have them)',
+  ),
+  broadening: z.number().positive().optional().describe("give S(q,ω) too, with peaks of this half width"),
+  charge: z
+    .string()
+    .optional()
+    .describe(
+      "only the modes that add these charges to a symmetric state: Sz or n as in 1,-1, or n:Sz as in 0:1",
+    ),
+  chi: count.optional().describe("environment dimension (default: 2.5D², at least 12)"),
+  cell: state.cell,
+  conserve: state.conserve,
+  mirror,
+  mapped: state.mapped,
+  timeLimit: limitsAndSaving.timeLimit,
+  saveEvery: limitsAndSaving.saveEvery,
+  out: limitsAndSaving.out,
+  force: limitsAndSaving.force,
+  environmentSteps: effort.environmentSteps,
+  solverSteps: effort.solverSteps.describe("most GMRES steps per vector"),
+  ...machine,
+});
+
 export const extrapolateOptions = z.strictObject({
   chi: numberList(count)
     .optional()

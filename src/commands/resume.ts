@@ -12,6 +12,7 @@ import { GROUND_STATE, withNewSettings } from "../jobs/ground-state/job.ts";
 import { SAMPLED_SEARCH } from "../jobs/sampling/job.ts";
 import { withNewSampling } from "../jobs/sampling/walk.ts";
 import type { SearchSettings } from "../jobs/settings.ts";
+import { EXCITATIONS, type MomentumRow } from "../jobs/spectrum/job.ts";
 import { storedRun } from "../jobs/stored-run.ts";
 import { type Invocation, type RunHooks, type RunResult, runJob, type Stopped } from "../run/driver.ts";
 import type { Codec } from "../run/job.ts";
@@ -22,9 +23,12 @@ import { splitHooks } from "./hooks.ts";
 import { requireRoomToSearch, runSampledSearch, type SearchHooks, type SearchResult } from "./optimize.ts";
 import { resumeOptions } from "./options.ts";
 import { applyMachine, requireSampled } from "./setup.ts";
+import { requireRoomForSpectrum, runSpectrum, type SpectrumResult } from "./spectrum.ts";
+import { gathered, sharesFolder } from "./spectrum-shares.ts";
 
 export type ResumeOptions = z.input<typeof resumeOptions> & SearchHooks;
 export type ResumeEvolutionOptions = z.input<typeof resumeOptions> & RunHooks<TrotterRow>;
+type ResumeSpectrumOptions = z.input<typeof resumeOptions> & RunHooks<MomentumRow>;
 
 /** The options that take the place of the run's own. */
 type Changes = Partial<
@@ -35,6 +39,7 @@ type Changes = Partial<
 >;
 
 interface Resumption {
+  readonly path: string;
   /** Reads the checkpoint with a job's codec. */
   decode<State>(codec: Codec<State>): State;
   readonly changes: Changes;
@@ -71,6 +76,19 @@ const RESUMERS: Readonly<Record<string, (resumption: Resumption) => Promise<RunR
     requireRoomToEvolve(evolution.problem, TO_SAVE_MEMORY);
     return runJob(IMAGINARY_TIME, evolution, invocationFor(evolution.problem.settings));
   },
+
+  [EXCITATIONS.name]({ path, decode, changes: { maxIterations, ...changes }, invocationFor }) {
+    const stray = (["samples", "targetEnergy"] as const).find((key) => key in changes);
+    if (stray) throw new InputError(`${flagOf(stray)} is for a search, and this is a run of spectrum`);
+    const before = gathered(decode(EXCITATIONS.codec), sharesFolder(path));
+    const run = { ...before, settings: { ...before.settings, ...changes } };
+    if (run.settings.chi !== before.settings.chi)
+      throw new InputError(
+        `all momenta of a spectrum share one χ; for another, run spectrum anew on ${path}`,
+      );
+    requireRoomForSpectrum(run);
+    return runSpectrum(run, invocationFor({ ...run.settings, maxIterations }));
+  },
 };
 
 /**
@@ -81,11 +99,16 @@ export function resume<Run extends "evolve" = never>(
   path: [Run] extends [never] ? never : string,
   options?: ResumeEvolutionOptions,
 ): Promise<EvolveResult>;
+/** Likewise, `resume<"spectrum">(path)`. */
+export function resume<Run extends "spectrum" = never>(
+  path: [Run] extends [never] ? never : string,
+  options?: ResumeSpectrumOptions,
+): Promise<SpectrumResult>;
 /** Carries on the run in a checkpoint, exactly where it stopped. */
 export function resume(path: string, options?: ResumeOptions): Promise<SearchResult>;
 export function resume(
   path: string,
-  options: ResumeOptions | ResumeEvolutionOptions = {},
+  options: ResumeOptions | ResumeEvolutionOptions | ResumeSpectrumOptions = {},
 ): Promise<RunResult<Stopped>> {
   // Only the file knows its job, so the caller's word for it must be taken.
   return resumeAnyJob(path, options as AnyResumeOptions);
@@ -111,6 +134,7 @@ export async function resumeAnyJob(path: string, given: AnyResumeOptions): Promi
   const secondsBefore = at(path, () => storedRun(file)).seconds;
   const mayReplace = force || resolve(out) === resolve(path);
   return RESUMERS[job]({
+    path,
     decode: (codec) => at(path, () => codec.decode(archive)),
     changes: Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)),
     invocationFor: ({ maxIterations, saveEvery }) => ({

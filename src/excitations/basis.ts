@@ -1,7 +1,7 @@
 /** The tensors B of one charge, as vectors that hold the entries of all inequivalent sites in turn. Several are the rows of a matrix. */
 
 import { contract } from "../autodiff/contract.ts";
-import { add, concatenate, conj, onLegs, slice, withoutCharges } from "../autodiff/operations.ts";
+import { add, concatenate, conj, matmul, onLegs, slice, withoutCharges } from "../autodiff/operations.ts";
 import { phaseOf } from "../autodiff/tangents.ts";
 import { inequivalentSiteAt, rectangle } from "../geometry/cell.ts";
 import { type Position, plus } from "../geometry/position.ts";
@@ -10,9 +10,11 @@ import { type Charge, oppositeCharge, parityOfCharge } from "../tensor/charge.ts
 import { timesComplex } from "../tensor/elementwise.ts";
 import { untapedEigh } from "../tensor/factorize.ts";
 import { fuse, type Leg, legOfSectors, plainLeg } from "../tensor/leg.ts";
+import { Random } from "../tensor/random.ts";
 import { relabelled } from "../tensor/rearrange.ts";
 import { countOn, matrixOf, type Tensor, zerosLike, zerosOn } from "../tensor/tensor.ts";
-import type { Vacuum } from "./response.ts";
+import { CUT } from "./tuning.ts";
+import type { Kets } from "./vacuum.ts";
 
 /** Where the excitations of one calculation lie. */
 export interface Sector {
@@ -22,24 +24,19 @@ export interface Sector {
   readonly charge: Charge;
 }
 
-type Tensors = Pick<Vacuum, "cell" | "kets">;
-
 /** The first leg of `count` tensors B. It takes their charge away again. */
 export const waveLeg = (charge: Charge, count: number): Leg =>
   legOfSectors([[oppositeCharge(charge), count]]);
 
 /** The charges that a B can have without changing the parity of the fermions. */
-export const evenCharges = ({ kets }: Tensors): Charge[] => [
+export const evenCharges = ({ kets }: Kets): Charge[] => [
   ...new Set(
     kets.flatMap(({ legs }) => [...fuse(...legs).sectors.keys()].filter((charge) => !parityOfCharge(charge))),
   ),
 ];
 
-const entryCounts = ({ kets }: Tensors, charge: Charge): number[] =>
+const entryCounts = ({ kets }: Kets, charge: Charge): number[] =>
   kets.map(({ legs }) => countOn([waveLeg(charge, 1), ...legs]));
-
-export const vectorLength = (tensors: Tensors, charge: Charge): number =>
-  entryCounts(tensors, charge).reduce((sum, count) => sum + count);
 
 /** From a tensor for each site, after the leg of the waves. */
 export const asRows = (waves: readonly Tensor[]): Tensor =>
@@ -50,7 +47,7 @@ export const asRows = (waves: readonly Tensor[]): Tensor =>
     1,
   );
 
-export function asWaves(tensors: Tensors, charge: Charge, rows: Tensor): Tensor[] {
+export function asWaves(tensors: Kets, charge: Charge, rows: Tensor): Tensor[] {
   const leg = waveLeg(charge, rows.shape[0]);
   let end = 0;
   return entryCounts(tensors, charge).map((count, site) => {
@@ -61,7 +58,7 @@ export function asWaves(tensors: Tensors, charge: Charge, rows: Tensor): Tensor[
 }
 
 /** The part with this charge of a dense tensor for each site. */
-export const rowOf = ({ kets }: Tensors, charge: Charge, dense: readonly Tensor[]): Tensor =>
+export const rowOf = ({ kets }: Kets, charge: Charge, dense: readonly Tensor[]): Tensor =>
   asRows(dense.map((b, site) => onLegs(b, [waveLeg(charge, 1), ...kets[site].legs])));
 
 const [DOWN, RIGHT] = [2, 3];
@@ -72,7 +69,7 @@ const [DOWN, RIGHT] = [2, 3];
  *
  *   ─ A ─ X ─    less    exp(−ik) · ─ X ─ A′ ─
  */
-export function nullVectors(tensors: Tensors, { k, charge }: Sector): Tensor {
+export function nullVectors(tensors: Kets, { k, charge }: Sector): Tensor {
   const { cell } = tensors;
   const kets = tensors.kets.map(withoutCharges);
   const row = (...parts: [site: number, b: Tensor][]): Tensor =>
@@ -103,12 +100,21 @@ export function nullVectors(tensors: Tensors, { k, charge }: Sector): Tensor {
 /** The squared length, for tensors of norm 1, below which null vectors depend on each other. */
 const DEPENDENT = 1e-12;
 
-/** Orthonormal rows that span all that is orthogonal to the null vectors. Nothing, if no vector is. */
-export function basisOf(tensors: Tensors, sector: Sector): Tensor | undefined {
-  const size = vectorLength(tensors, sector.charge);
+/**
+ * Orthonormal rows that span all that is orthogonal to the null vectors, and then a few null vectors, which measure the noise.
+ * Nothing, if all vectors are null.
+ */
+export function rowsOf(tensors: Kets, sector: Sector): Tensor | undefined {
+  const size = entryCounts(tensors, sector.charge).reduce((sum, count) => sum + count);
   if (size === 0) return undefined;
   const nulls = nullVectors(tensors, sector);
   const { values, vectors } = untapedEigh(contract("v i, v j -> i j", nulls, conj(nulls)));
   const rank = values.realParts().filter((value) => value > DEPENDENT).length;
-  return rank < size ? contract("i v -> v i", slice(vectors, 1, rank, size)) : undefined;
+  if (rank === size) return undefined;
+  // The probes have about unit length.
+  const random = Random.seeded(1);
+  const mixture = matrixOf(size, CUT.probes, (i) =>
+    i < rank ? (2 * random.below(2) - 1) / Math.sqrt(rank) : 0,
+  );
+  return contract("i v -> v i", concatenate([slice(vectors, 1, rank, size), matmul(vectors, mixture)], 1));
 }

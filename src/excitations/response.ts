@@ -14,13 +14,12 @@ import { isRealWave, type Pushforward, pushforward, type Wave } from "../autodif
 import { detach, onExactTape } from "../autodiff/tape.ts";
 import { holomorphicStep } from "../environment/ctmrg/cell-holomorphic.ts";
 import { ctmNetworkOf } from "../environment/ctmrg/cell-scheme.ts";
-import type { CtmState } from "../environment/ctmrg/cell-step.ts";
 import { SQUARE_GEOMETRY } from "../environment/ctmrg/square-move.ts";
 import { type NetworkEnvironment, REMEDIES } from "../environment/environment.ts";
 import { inParts } from "../environment/scheme.ts";
 import { closedByCorners } from "../environment/strip.ts";
 import { Failure } from "../errors.ts";
-import { type Cell, inequivalentSiteAt } from "../geometry/cell.ts";
+import { inequivalentSiteAt } from "../geometry/cell.ts";
 import { minus, type Position } from "../geometry/position.ts";
 import { gmres } from "../linalg/gmres.ts";
 import { filledWith } from "../measure/diagrams.ts";
@@ -30,21 +29,10 @@ import { type Network, viewsOf } from "../state/network.ts";
 import { KetBraSite } from "../state/site.ts";
 import { toComplex } from "../tensor/elementwise.ts";
 import { dualsOf, UNIT_LEG } from "../tensor/leg.ts";
-import type { Parities } from "../tensor/parity.ts";
 import { identity, scalar, type Tensor, zerosOn } from "../tensor/tensor.ts";
 import { roomyTransient } from "../tensor/transient.ts";
 import { flatten, minusTensors, unflatten, type Vector } from "../tensor/vector.ts";
-
-/** A state on the square network, with its converged environment. */
-export interface Vacuum {
-  readonly cell: Cell;
-  /** One for each inequivalent site. */
-  readonly kets: readonly Tensor[];
-  readonly parities?: Parities;
-  /** Their means add up to the energy of all inequivalent sites together. */
-  readonly terms: readonly PatchTerm[];
-  readonly environment: CtmState;
-}
+import type { Vacuum } from "./vacuum.ts";
 
 export interface Solver {
   readonly tolerance: number;
@@ -172,7 +160,7 @@ export class Response {
   private readonly isComplex: boolean;
 
   constructor(
-    private readonly vacuum: Vacuum,
+    readonly vacuum: Vacuum,
     private readonly solver: Solver,
   ) {
     const { environment, kets, terms } = vacuum;

@@ -4,6 +4,7 @@ import { type Contraction, schemeFor } from "../environment/contract-network.ts"
 import { isTooLargeToKeep } from "../environment/frugal.ts";
 import { at, quote } from "../errors.ts";
 import { longestPath } from "../evolve/gates.ts";
+import { BATCH } from "../excitations/tuning.ts";
 import { type Cell, parseCell, periodOf } from "../geometry/cell.ts";
 import { extentOf } from "../geometry/position.ts";
 import { basisSize } from "../linalg/gmres.ts";
@@ -15,10 +16,11 @@ import type { Model } from "../model/model.ts";
 import { observable } from "../model/observable.ts";
 import { BONDS, patchesOf } from "../model/patches.ts";
 import { METHODS } from "../optimize/directions.ts";
-import { bondExtents } from "../state/peps.ts";
+import { bondDimension, bondExtents, isComplexState, type Peps } from "../state/peps.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import { HUGE } from "../tensor/run-plan.ts";
 import { checkChiFor } from "./chi.ts";
+import { SPECTRUM } from "./spectrum/tuning.ts";
 import { type Advised, symmetryAdvice } from "./symmetry-advice.ts";
 import { MEMORY } from "./tuning.ts";
 
@@ -170,6 +172,26 @@ export const requireRoomForVariance = (model: Model, size: Size): void =>
     `the variance at D=${size.D} with χ=${size.chi}`,
     "lower --chi",
   );
+
+/** The tapes at both χ stay, and a batch of complex tangents passes over one of them. */
+export function spectrumFootprint(
+  model: Model,
+  state: Peps,
+  { chi, checkChi }: Record<"chi" | "checkChi", number>,
+): number {
+  const D = bondDimension(state);
+  const complex = isComplexState(state);
+  const cell = parseCell(state.cell);
+  const share =
+    1 / sparsity(model, { cell: state.cell, D, chi, complex, conserve: state.charges?.conserved });
+  // A product state has an environment of one state.
+  const [small, large] = [chi, checkChi].map((own) => (D > 1 ? share * own ** 2 * D ** 4 : 1));
+  const slabs = (perTensor: number): number =>
+    perTensor * cell.origins.length * Math.max(1, model.dimension / 2);
+  const tapes = bytesPerNumber(complex) * slabs(SPECTRUM.slabs.tape) * (small + large);
+  const batch = Math.min(Math.max(large, BATCH.entries), BATCH.most * large);
+  return MEMORY.overhead + tapes + bytesPerNumber(true) * slabs(SPECTRUM.slabs.tangent) * batch;
+}
 
 /** A fitted update holds the metric of a gate's whole path a few times over. */
 export function requireRoomForFit(model: Model, { cell, D, complex }: Size): void {

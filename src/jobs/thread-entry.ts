@@ -6,6 +6,7 @@ import { IMAGINARY_TIME } from "./evolution/job.ts";
 import { GROUND_STATE } from "./ground-state/job.ts";
 import { MEASUREMENT } from "./measurement/job.ts";
 import { SAMPLED_SEARCH } from "./sampling/job.ts";
+import { EXCITATIONS } from "./spectrum/job.ts";
 
 export const serve = (port: MessagePort): void =>
-  serveJobs(port, [GROUND_STATE, SAMPLED_SEARCH, IMAGINARY_TIME, MEASUREMENT]);
+  serveJobs(port, [GROUND_STATE, SAMPLED_SEARCH, IMAGINARY_TIME, MEASUREMENT, EXCITATIONS]);

@@ -7,6 +7,8 @@ export interface Axis {
   readonly title: string;
   /** On `log`, values that are not positive are left out. `count` has whole ticks, and `from-zero` starts there. */
   readonly kind?: "log" | "count" | "from-zero";
+  /** The only places that are marked, with their names. These must be the program's own words. */
+  readonly ticks?: readonly { readonly x: number; readonly label: string }[];
 }
 
 interface Position {
@@ -44,7 +46,7 @@ export const fitsOn = ({ kind }: Axis, value: number): boolean =>
   Number.isFinite(value) && (kind !== "log" || value > 0);
 
 /** The encoding of an axis that shows all these values. */
-export function positionOn({ title, kind }: Axis, values: readonly number[]): Position {
+export function positionOn({ title, kind, ticks }: Axis, values: readonly number[]): Position {
   if (kind === "log") return logarithmic(title, values);
   const size = boundsOf(values.map(Math.abs))[1] || 1;
   const [low, high] = extentOfAtLeast(
@@ -63,6 +65,10 @@ export function positionOn({ title, kind }: Axis, values: readonly number[]): Po
         : { format: "f" }),
       labelFlush: false,
       labelSeparation: 8,
+      ...(ticks && {
+        values: ticks.map(({ x }) => x),
+        labelExpr: `${JSON.stringify(ticks.map(({ label }) => label))}[indexof(${JSON.stringify(ticks.map(({ x }) => x))}, datum.value)]`,
+      }),
     },
   };
 }

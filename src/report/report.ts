@@ -4,6 +4,7 @@ import type * as z from "zod";
 import { extrapolate } from "../commands/extrapolate.ts";
 import { extrapolateOptions, machineOptions } from "../commands/options.ts";
 import { asModel } from "../commands/setup.ts";
+import { gathered, sharesFolder, spectrumIfAny } from "../commands/spectrum-shares.ts";
 import { InputError } from "../errors.ts";
 import type { StateFile } from "../io/checkpoint.ts";
 import { onFile, writeAtomically } from "../io/files.ts";
@@ -15,6 +16,7 @@ import { toHtml } from "./html.ts";
 import { reportOptions } from "./options.ts";
 import type { Page } from "./page.ts";
 import { runPage } from "./run-page.ts";
+import { spectrumPage } from "./spectrum-page.ts";
 import { statesPage } from "./states-page.ts";
 import { sweepPage } from "./sweep-page.ts";
 
@@ -58,6 +60,11 @@ function pageOf(
   if (isFolder(first)) {
     requireOnly(Object.keys(machineOptions.shape), options, "a sweep, which measures nothing anew");
     return sweepPage(readSweep(first));
+  }
+  const run = typeof first === "string" && spectrumIfAny(first);
+  if (run) {
+    requireOnly(Object.keys(machineOptions.shape), options, "a spectrum, which measures nothing anew");
+    return spectrumPage(gathered(run, sharesFolder(first)), first);
   }
   return runPage(first, options.model ? asModel(options.model) : undefined, settings);
 }

@@ -38,12 +38,16 @@ export interface Invocation<Row> extends RunHooks<Row> {
   readonly secondsBefore?: number;
   readonly timeLimit?: number;
   readonly maxIterations?: number;
+  /** For a run whose steps are left to other processes. It takes none, and stops for this reason. */
+  readonly stopAs?: StopReason;
   /** The checkpoint, and whether it may replace a file. */
   readonly out?: string;
   readonly mayReplace?: boolean;
   readonly saveEvery?: number;
   /** Called once the file is secured. It may throw. */
   readonly onLocked?: () => void;
+  /** Gets the last checkpoint, whether or not that is written to a file. */
+  readonly onEnd?: (archive: Archive) => void;
 }
 
 /** All that the driver asks of a job's summary. */
@@ -118,7 +122,7 @@ class Run<State, Row, Summary extends Stopped> {
       timeLimit = Number.POSITIVE_INFINITY,
     } = this.invocation;
     const { ending, iterations, isPreparing } = this.status;
-    if (ending) return ending;
+    if (ending || this.invocation.stopAs) return ending ?? this.invocation.stopAs;
     if (!isPreparing && signal?.aborted) return "signal";
     if (!isPreparing && iterations >= maxIterations) return "max-iterations";
     if (this.stepHasGrace) return clock() > this.endOfGrace ? this.outsideReason : undefined;
@@ -184,9 +188,9 @@ class Run<State, Row, Summary extends Stopped> {
     const { saveEvery = TIMING.saveEvery } = this.invocation;
     const age = clock() - (this.writer?.lastSave ?? this.opened);
     if (this.status.isPreparing) return age >= Math.max(saveEvery, TIMING.slowStart);
-    return (
-      before.isPreparing || before.iterations === 0 || this.status.isCheckNext === true || age >= saveEvery
-    );
+    const { iterations, isCheckNext, isWorthSaving } = this.status;
+    const wasFirst = before.iterations === 0 && iterations > 0;
+    return Boolean(before.isPreparing || wasFirst || isCheckNext || isWorthSaving) || age >= saveEvery;
   }
 
   private async step(): Promise<void> {
@@ -236,6 +240,7 @@ class Run<State, Row, Summary extends Stopped> {
       ...(wasInterrupted && { stopReason: this.outsideReason }),
     };
     this.write({ tensors, metadata: { ...metadata, result: summary } });
+    this.invocation.onEnd?.({ tensors, metadata });
     const { archive: _archive, ...state } = stateInArchive({ tensors, metadata });
     const failure = this.writer?.failure;
     return {

@@ -11,6 +11,7 @@ export const STOP_REASONS = [
   "truncation",
   "stalled",
   "signal",
+  "queued",
 ] as const;
 export type StopReason = (typeof STOP_REASONS)[number];
 
@@ -31,6 +32,8 @@ export interface JobStatus {
   readonly isChecked?: boolean;
   /** Whether the next step is a check that may take long or fail, so that the steps before it should be saved first. */
   readonly isCheckNext?: boolean;
+  /** Whether the last step has finished a part of the result, which is then saved at once. */
+  readonly isWorthSaving?: boolean;
   /** The memory that the run will need, as far as can be told now. */
   readonly estimate?: { readonly chi: number; readonly bytes: number };
 }

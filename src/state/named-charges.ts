@@ -15,16 +15,14 @@ import { type Charges, canGive, withBondCharges } from "./charges.ts";
 import { bondCount, type Peps } from "./peps.ts";
 
 /** Such as "0,1,0,-1" for Sz or n, and "0:0,1:0.5,1:-0.5" for both. */
-export function readBondCharges(text: string, conserved: Conserved, { parities }: Model): Charge[] {
+export function readCharges(text: string, conserved: Conserved, { parities }: Model): Charge[] {
   const isPair = conserved === "n,sz";
-  const charges = plainSigns(text)
+  return plainSigns(text)
     .split(",")
     .map((entry) => {
       const numbers = entry
         .split(":")
-        .map((part) =>
-          part.trim() ? at("--bond-charges", () => evaluateNumber(part, new Map())) : Number.NaN,
-        );
+        .map((part) => (part.trim() ? evaluateNumber(part, new Map()) : Number.NaN));
       const n = conservesParticles(conserved) ? numbers[0] : 0;
       const twiceSz = conservesSpin(conserved) ? 2 * numbers[numbers.length - 1] : 0;
       if (
@@ -36,7 +34,7 @@ export function readBondCharges(text: string, conserved: Conserved, { parities }
           : conserved === "n"
             ? "a whole number of particles"
             : "a whole or half Sz";
-        throw new InputError(`--bond-charges: ${quote(entry)} must be ${form}`);
+        throw new InputError(`${quote(entry)} must be ${form}`);
       }
       return chargeOf({
         n,
@@ -44,6 +42,10 @@ export function readBondCharges(text: string, conserved: Conserved, { parities }
         parity: hasOdd(parities) ? (conservesParticles(conserved) ? n : twiceSz) & 1 : 0,
       });
     });
+}
+
+export function readBondCharges(text: string, conserved: Conserved, model: Model): Charge[] {
+  const charges = at("--bond-charges", () => readCharges(text, conserved, model));
   if (charges[0] !== 0)
     throw new InputError(
       "--bond-charges: the first state must be neutral, since the charges count from a product state",

@@ -1,5 +1,6 @@
 /** Attends to one call of a sweep from start to end: it breaks silences, refreshes the locks and runs the chores. */
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { Interruption } from "../interruption.ts";
 import { refreshLocks } from "../io/lock.ts";
 import { Silence } from "../run/progress.ts";
 import { clock, TIMING } from "../run/timing.ts";
@@ -105,5 +106,15 @@ export class Attendant {
     } finally {
       clearInterval(attendant.timer);
     }
+  }
+}
+
+/** A Slurm command that is cut off ends the action, but not the call, which still has a result to give. */
+export async function unlessCutOff<Result>(action: Promise<Result>): Promise<Result | undefined> {
+  try {
+    return await action;
+  } catch (error) {
+    if (error instanceof Interruption) return undefined;
+    throw error;
   }
 }

@@ -3,14 +3,25 @@
 import { DEFAULT_THREAD_LIMIT } from "../backend/backend.ts";
 import { availableCores } from "../limits.ts";
 import type { Attendant } from "./attendant.ts";
-import { isOver, type SweepInvocation } from "./invocation.ts";
-import type { Ledger } from "./ledger.ts";
+import { isOver, type TaskInvocation } from "./invocation.ts";
 import { pointLabel, type Task } from "./manifest.ts";
+import type { InvocationOptions } from "./options.ts";
 import { clearFailures, type SweepPlan } from "./plan.ts";
 import { isLarge, type Request } from "./request.ts";
 import type { SweepPoint } from "./standing.ts";
 import { runTask } from "./task.ts";
 import { runInWorker } from "./worker.ts";
+
+interface LocalWork {
+  /** Each round ends before the next begins. */
+  readonly rounds: readonly (readonly Task[])[];
+  /** Runs a task in this process. Without it, each gets a worker. */
+  runHere?(invocation: TaskInvocation, task: Task): Promise<void>;
+  beforeTask?(invocation: TaskInvocation, task: Task, round: number): Promise<unknown> | undefined;
+  afterTask?(task: Task): void;
+  /** Called whenever a search's point may have changed its standing. */
+  onChange?(point: SweepPoint): void;
+}
 
 /** Takes one task after another from a queue that it may share with other lanes. */
 class Lane {
@@ -19,34 +30,31 @@ class Lane {
   private detail = "";
 
   constructor(
-    private readonly invocation: SweepInvocation,
-    private readonly ledger: Ledger,
-    private readonly attendant: Attendant,
-    private readonly usesWorkers: boolean,
+    private readonly invocation: TaskInvocation,
+    private readonly work: LocalWork,
   ) {}
 
   get activity(): string {
-    if (!this.point) return "";
-    return this.detail ? `${pointLabel(this.point)}: ${this.detail}` : pointLabel(this.point);
-  }
-
-  private noteStanding(): void {
-    if (this.point) this.ledger.update(this.ledger.indexOf(this.point));
+    return [this.point && pointLabel(this.point), this.detail].filter(Boolean).join(": ");
   }
 
   private async run(task: Task): Promise<void> {
-    const own: SweepInvocation = {
+    const { runHere, onChange, afterTask } = this.work;
+    const own: TaskInvocation = {
       ...this.invocation,
       onPoint: (point) => {
         this.point = point;
         this.detail = "";
-        this.noteStanding();
+        onChange?.(point);
         this.invocation.onPoint?.(point);
       },
     };
-    if (this.usesWorkers) {
+    if (runHere) {
+      await runHere(own, task);
+      this.invocation.hasAdvanced ||= own.hasAdvanced;
+    } else {
       // The reports of several points could not be told apart, so the attendant gives them together, with names.
-      const inWorker: SweepInvocation = {
+      const inWorker: TaskInvocation = {
         ...own,
         onIteration: ({ iteration, workingEnergy }) => {
           this.detail = `iteration ${iteration}, E ${workingEnergy.toFixed(10)}`;
@@ -57,12 +65,11 @@ class Lane {
       };
       await runInWorker(inWorker, task);
       this.invocation.hasAdvanced ||= inWorker.hasAdvanced;
-    } else {
-      await runTask(own, task, this.attendant);
-      this.invocation.hasAdvanced ||= own.hasAdvanced;
     }
-    this.noteStanding();
+    if (this.point) onChange?.(this.point);
     this.point = undefined;
+    this.detail = "";
+    afterTask?.(task);
   }
 
   /** `prepare` runs before each task. */
@@ -75,8 +82,52 @@ class Lane {
   }
 }
 
-export async function runLocally(request: Request, plan: SweepPlan, attendant: Attendant): Promise<void> {
-  const { saveEvery, backend, threads, jobs = 1 } = request.options;
+type LaneOptions = InvocationOptions &
+  Pick<TaskInvocation, "folder" | "deadline"> & { readonly jobs?: number };
+
+export async function runInLanes(
+  { folder, deadline, saveEvery, backend, threads, jobs = 1 }: LaneOptions,
+  attendant: Attendant,
+  work: LocalWork,
+): Promise<void> {
+  const laneCount = Math.min(jobs, Math.max(1, ...work.rounds.map(({ length }) => length)));
+  const threadsPerLane = Math.min(
+    DEFAULT_THREAD_LIMIT,
+    Math.max(1, Math.floor(availableCores() / laneCount)),
+  );
+  const invocation: TaskInvocation = {
+    ...attendant.hooks,
+    saveEvery,
+    backend,
+    threads: threads ?? threadsPerLane,
+    folder,
+    deadline,
+    hasAdvanced: false,
+  };
+  const lanes = Array.from({ length: laneCount }, () => new Lane(invocation, work));
+  const activity = (): string =>
+    lanes
+      .map((lane) => lane.activity)
+      .filter(Boolean)
+      .join("; ") || "starting the next task";
+  for (const [round, tasks] of work.rounds.entries()) {
+    const queue = tasks.values();
+    const prepare = async (task: Task): Promise<void> => {
+      await work.beforeTask?.(invocation, task, round);
+      attendant.activity = activity;
+    };
+    // No worker may outlive the folder's lock.
+    for (const ending of await Promise.allSettled(lanes.map((lane) => lane.workThrough(queue, prepare))))
+      if (ending.status === "rejected") throw ending.reason;
+  }
+}
+
+/** The searches of a sweep. */
+export async function runLocally(
+  { folder, options }: Request,
+  plan: SweepPlan,
+  attendant: Attendant,
+): Promise<void> {
   const { ledger, tasks, lateRetries = [] } = plan;
   const { manifest } = ledger;
   // A small sweep takes its first step in any case, so that even the shortest calls come to an end.
@@ -85,38 +136,14 @@ export async function runLocally(request: Request, plan: SweepPlan, attendant: A
       attendant.hooks.onNews?.("The planning has used up the time; raise --time-limit.");
     return;
   }
-  const laneCount = Math.min(jobs, Math.max(1, tasks.length, lateRetries.length));
-  const threadsPerLane = Math.min(
-    DEFAULT_THREAD_LIMIT,
-    Math.max(1, Math.floor(availableCores() / laneCount)),
-  );
-  const invocation: SweepInvocation = {
-    ...attendant.hooks,
-    saveEvery,
-    backend,
-    threads: threads ?? threadsPerLane,
-    folder: request.folder,
-    manifest,
-    deadline: attendant.timetable.searchDeadline(ledger.tableSeconds),
-    hasAdvanced: false,
-  };
-  const lanes = Array.from({ length: laneCount }, () => new Lane(invocation, ledger, attendant, jobs > 1));
-  const activity = (): string =>
-    lanes
-      .map((lane) => lane.activity)
-      .filter(Boolean)
-      .join("; ") || "starting the next task";
-  const prepare = async (task: Task, isRetry: boolean): Promise<void> => {
-    if (isRetry) await attendant.run(clearFailures(ledger, task), () => isOver(invocation));
-    attendant.activity = activity;
-  };
-  for (const round of [tasks, lateRetries]) {
-    const queue = round.values();
-    const working = lanes.map((lane) =>
-      lane.workThrough(queue, (task) => prepare(task, round === lateRetries)),
-    );
-    // No worker may outlive the folder's lock.
-    for (const ending of await Promise.allSettled(working))
-      if (ending.status === "rejected") throw ending.reason;
-  }
+  const runHere: LocalWork["runHere"] = (invocation, task) =>
+    runTask(Object.assign(invocation, { manifest }), task, attendant);
+  const deadline = attendant.timetable.searchDeadline(ledger.tableSeconds);
+  await runInLanes({ ...options, folder, deadline }, attendant, {
+    rounds: [tasks, lateRetries],
+    runHere: (options.jobs ?? 1) > 1 ? undefined : runHere,
+    beforeTask: (invocation, task, round) =>
+      round > 0 ? attendant.run(clearFailures(ledger, task), () => isOver(invocation)) : undefined,
+    onChange: (point) => ledger.update(ledger.indexOf(point)),
+  });
 }

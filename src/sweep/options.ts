@@ -1,7 +1,8 @@
 /** The options of a sweep: those of a search, with lists where it has single values. */
 import * as z from "zod";
 import { numberList } from "../commands/number-list.ts";
-import { observableOptions, searchOptions } from "../commands/options.ts";
+import { observableOptions, searchOptions, spectrumOptions } from "../commands/options.ts";
+import { InputError } from "../errors.ts";
 import { choice } from "../validate.ts";
 
 const search = searchOptions.shape;
@@ -57,6 +58,24 @@ export const slurmOptions = z.strictObject({
   wait: z.boolean().optional().describe("Slurm: wait until the tasks have ended"),
 });
 
+/** Where and how the tasks run. */
+const executorOptions = invocationOptions.extend({
+  timeLimit: search.timeLimit.describe("stop in time to save; under Slurm, the time per task (default: 1h)"),
+  threads: search.threads.describe("threads per task; under Slurm, its CPUs (default there: 1)"),
+  executor: choice("executor", ["local", "slurm"]).default("local").describe("local or slurm"),
+  jobs: z.int().min(1).optional().describe("tasks that run at once (default: 1; under Slurm, any number)"),
+  ...slurmOptions.shape,
+});
+
+export type ExecutorOptions = z.output<typeof executorOptions>;
+
+/** Refuses Slurm's options for tasks that run here. */
+export function requireExecutor(options: ExecutorOptions): void {
+  const keys = Object.keys(slurmOptions.shape) as (keyof typeof slurmOptions.shape)[];
+  const stray = options.executor === "local" && keys.find((key) => options[key]);
+  if (stray) throw new InputError(`--${stray} needs --executor slurm`);
+}
+
 const sweepOptions = z.strictObject({
   out: z.string().min(1).describe("the sweep's folder"),
   D: numberList(search.D.unwrap())
@@ -64,13 +83,10 @@ const sweepOptions = z.strictObject({
     .describe("bond dimensions, as in 2,3 (default: 2, or that of --init or --bond-charges)"),
   seed: numberList(search.seed.unwrap()).default([1]).describe("seeds, as in 1,2 or 1:5"),
   ...sharedOptions.shape,
-  ...invocationOptions.shape,
-  timeLimit: search.timeLimit.describe("stop in time to save; under Slurm, the time per task (default: 1h)"),
-  threads: search.threads.describe("threads per task; under Slurm, its CPUs (default there: 1)"),
-  executor: choice("executor", ["local", "slurm"]).default("local").describe("local or slurm"),
-  jobs: z.int().min(1).optional().describe("tasks that run at once (default: 1; under Slurm, any number)"),
-  ...slurmOptions.shape,
+  ...executorOptions.shape,
 });
+
+export const spreadSpectrumOptions = spectrumOptions.extend(executorOptions.shape);
 
 /** The command takes these through -p. */
 export const gridOptions = sweepOptions.extend({

@@ -9,7 +9,6 @@ import {
   type GridPoint,
   type Manifest,
   nameOf,
-  type Task,
 } from "./manifest.ts";
 import { type Outcome, openBranch, readOutcomes, UNFINISHED } from "./outcome.ts";
 
@@ -105,7 +104,3 @@ export const isOpen = ({ status }: Pick<SweepPoint, "status">): boolean =>
 /** Whether the search gave up short of a minimum, so that its values may be far off. */
 export const isStalled = ({ stopReason }: Pick<Finding, "stopReason">): boolean =>
   stopReason === "stalled" || stopReason === "truncation";
-
-/** The point that a task is to work on next. */
-export const nextOpenPoint = (folder: string, manifest: Manifest, task: Task): GridPoint | undefined =>
-  task.map((index) => manifest.points[index]).find((point) => isOpen(readStanding(folder, manifest, point)));

@@ -3,16 +3,15 @@ import { resolve } from "node:path";
 import type * as z from "zod";
 import { applyMachine, asModel } from "../commands/setup.ts";
 import { InputError } from "../errors.ts";
-import { Interruption } from "../interruption.ts";
 import { isHeld, lockFile } from "../io/lock.ts";
 import type { Model } from "../model/model.ts";
 import { validate } from "../validate.ts";
-import { Attendant } from "./attendant.ts";
+import { Attendant, unlessCutOff } from "./attendant.ts";
 import type { SweepHooks } from "./hooks.ts";
 import { Ledger } from "./ledger.ts";
 import { runLocally } from "./local.ts";
 import { manifestPath, readManifest } from "./manifest.ts";
-import { gridOptions, slurmOptions } from "./options.ts";
+import { gridOptions, requireExecutor } from "./options.ts";
 import { planSweep, writePlan } from "./plan.ts";
 import { type Request, readRequest } from "./request.ts";
 import type { SweepResult } from "./results.ts";
@@ -28,14 +27,9 @@ export type SweepOptions = z.input<typeof gridOptions> & SweepHooks;
 
 function checkedRequest(model: Model | string, given: z.input<typeof gridOptions>): Request {
   const options = validate(gridOptions, given);
+  requireExecutor(options);
   if (options.executor === "slurm") checkSlurmOptions(options);
-  else {
-    const stray = (Object.keys(slurmOptions.shape) as (keyof typeof slurmOptions.shape)[]).find(
-      (key) => options[key],
-    );
-    if (stray) throw new InputError(`--${stray} needs --executor slurm`);
-    applyMachine(options);
-  }
+  else applyMachine(options);
   return readRequest(asModel(model), options);
 }
 
@@ -56,16 +50,6 @@ export function jobScripts(
     if (hooks.signal?.aborted) return undefined;
     return arraysOf(tasks, DEFAULT_ARRAY_SIZE).map((array) => jobScript(request, array, survey.bytes));
   });
-}
-
-/** A Slurm command that is cut off ends the action, but not the call, which still has a table to give. */
-async function unlessCutOff<Result>(action: Promise<Result>): Promise<Result | undefined> {
-  try {
-    return await action;
-  } catch (error) {
-    if (error instanceof Interruption) return undefined;
-    throw error;
-  }
 }
 
 /** Writes the table of a folder as it stands, or as it does once its Slurm tasks have ended. */

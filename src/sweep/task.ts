@@ -7,7 +7,7 @@ import { isHeld } from "../io/lock.ts";
 import { loadState } from "../io/state-file.ts";
 import type { Attendant } from "./attendant.ts";
 import { checkPoint, requireSameShape, shapeOf } from "./check.ts";
-import { isOver, type SweepInvocation, secondsLeft } from "./invocation.ts";
+import { isOver, type SweepInvocation, secondsLeft, type TaskInvocation } from "./invocation.ts";
 import {
   type Branch,
   checkpointOf,
@@ -66,8 +66,8 @@ function admit(invocation: SweepInvocation, point: GridPoint, previous?: Link): 
 const LOCK_POLL_MILLISECONDS = 250;
 
 /** Returns whether the checkpoint became free in time. The lock of a task that was killed on another machine takes minutes to lapse. */
-async function waitForLock(
-  invocation: SweepInvocation,
+export async function waitForLock(
+  invocation: TaskInvocation,
   checkpoint: string,
   attendant: Attendant,
 ): Promise<boolean> {

@@ -9,12 +9,11 @@ import { exitStatusFor, STOP_SIGNALS } from "../run/signals.ts";
 import { TIMING } from "../run/timing.ts";
 import { Attendant } from "./attendant.ts";
 import type { SweepHooks } from "./hooks.ts";
-import { isOver, type SweepInvocation, secondsLeft } from "./invocation.ts";
-import { readManifest, type Task } from "./manifest.ts";
+import { isOver, secondsLeft, type TaskInvocation } from "./invocation.ts";
+import type { Task } from "./manifest.ts";
 import type { InvocationOptions } from "./options.ts";
-import { failOpenSearch } from "./outcome.ts";
-import { isOpen, nextOpenPoint, readPoint, type SweepPoint } from "./standing.ts";
-import { runTask } from "./task.ts";
+import type { SweepPoint } from "./standing.ts";
+import { workloadIn } from "./workload.ts";
 
 type Message =
   | { readonly point: SweepPoint }
@@ -58,21 +57,20 @@ export async function work(
   // The clock began with this process, so the time that it took to start counts towards the limit.
   const deadline = options.timeLimit ?? Number.POSITIVE_INFINITY;
   try {
-    await Attendant.during(hooks, (attendant) => {
-      const manifest = readManifest(folder);
-      return runTask(
-        { ...options, ...attendant.hooks, folder, manifest, deadline, hasAdvanced: false },
+    await Attendant.during(hooks, (attendant) =>
+      workloadIn(folder).run(
+        { ...options, ...attendant.hooks, folder, deadline, hasAdvanced: false },
         task,
         attendant,
-      );
-    });
+      ),
+    );
   } finally {
     // The listener keeps the process alive.
     process.off("disconnect", onDisconnect);
   }
 }
 
-function startWorker(invocation: SweepInvocation, task: Task): ChildProcess {
+function startWorker(invocation: TaskInvocation, task: Task): ChildProcess {
   const flags = invocationFlags({ ...invocation, timeLimit: secondsLeft(invocation) });
   const child = fork(commandPath(), ["sweep-worker", invocation.folder, task.join(), ...flags], {
     execArgv: [],
@@ -93,11 +91,11 @@ const REQUESTED_ENDS: readonly unknown[] = STOP_SIGNALS.flatMap((name) => [name,
  * to heed the invocation's signal. Returns whether the worker was told to stop, by this process or by another.
  */
 export async function runInWorker(
-  invocation: SweepInvocation,
+  invocation: TaskInvocation,
   task: Task,
   kill?: AbortSignal,
 ): Promise<boolean> {
-  const { folder, manifest, signal } = invocation;
+  const { folder, signal } = invocation;
   while (!isOver(invocation)) {
     const child = startWorker(invocation, task);
     const askToStop = (): boolean => child.kill("SIGTERM");
@@ -120,17 +118,13 @@ export async function runInWorker(
     invocation.hasAdvanced = true;
     if (signal?.aborted) return true;
     if (REQUESTED_ENDS.includes(killedBy ?? status)) return !isLate;
-    const point = status === 0 ? undefined : nextOpenPoint(folder, manifest, task);
-    if (!point) return false;
+    if (status === 0) return false;
+    const workload = workloadIn(folder);
+    const point = task.find(workload.isOpen);
+    if (point === undefined) return false;
     const hint = killedBy === "SIGKILL" ? ", as happens when memory runs out" : "";
-    failOpenSearch(
-      folder,
-      manifest,
-      point,
-      `its process ended with ${killedBy ?? `status ${status}`}${hint}`,
-    );
-    const current = readPoint(folder, manifest, point);
-    if (!isOpen(current)) invocation.onPoint?.(current);
+    workload.failRunning(point, `its process ended with ${killedBy ?? `status ${status}`}${hint}`);
+    if (!workload.isOpen(point)) workload.tellOf(point, invocation);
   }
   return signal?.aborted ?? false;
 }

@@ -30,7 +30,11 @@ function jobIn(path: string): unknown {
 }
 
 /** Changes with all progress that a later invocation can build on. */
-export function savedProgress(folder: string, manifest: Manifest, point: GridPoint): SavedProgress {
-  const path = join(folder, checkpointOf(point, openBranch(readOutcomes(folder, manifest, point))));
-  return { path, run: existsSync(path) ? jobIn(path) : undefined };
-}
+export const progressIn = (path: string): SavedProgress => ({
+  path,
+  run: existsSync(path) ? jobIn(path) : undefined,
+});
+
+/** That of a point's open search. */
+export const savedProgress = (folder: string, manifest: Manifest, point: GridPoint): SavedProgress =>
+  progressIn(join(folder, checkpointOf(point, openBranch(readOutcomes(folder, manifest, point)))));

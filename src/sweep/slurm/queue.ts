@@ -5,9 +5,8 @@ import { InputError } from "../../errors.ts";
 import { isHeld } from "../../io/lock.ts";
 import type { Attendant } from "../attendant.ts";
 import { eachOf } from "../chore.ts";
-import { manifestPath, readManifest, type Task } from "../manifest.ts";
-import { recordFailure } from "../outcome.ts";
-import { isOpen, readStanding } from "../standing.ts";
+import type { Task } from "../manifest.ts";
+import { planPath, workloadIn } from "../workload.ts";
 import { accountedTasks, type Listed } from "./accounting.ts";
 import { onClusters, slurm } from "./client.ts";
 import { type Submission, submissionsOf } from "./submissions.ts";
@@ -97,13 +96,12 @@ async function settle(folder: string, attendant: Attendant): Promise<QueuedTask[
   const queue = await queuedTasks(submissions, attendant.cutoff);
   const crashed = await crashedPoints(submissions, queue, attendant.cutoff);
   // A sweep that holds the folder may be trying those points again.
-  const isFolderHeld = (): boolean => isHeld(manifestPath(folder));
+  const isFolderHeld = (): boolean => isHeld(planPath(folder));
   if (crashed.length > 0 && !isFolderHeld()) {
-    const manifest = readManifest(folder);
+    const workload = workloadIn(folder);
     const recording = eachOf("recording the crashed tasks", crashed, ({ index, state }) => {
-      const point = manifest.points[index];
-      if (isOpen(readStanding(folder, manifest, point)))
-        recordFailure(folder, point, `its Slurm task ended as ${state}; see its log in slurm/`);
+      if (workload.isOpen(index))
+        workload.fail(index, `its Slurm task ended as ${state}; see its log in slurm/`);
     });
     await attendant.run(recording, () => attendant.hooks.signal?.aborted || isFolderHeld());
   }

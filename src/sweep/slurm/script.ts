@@ -2,10 +2,14 @@
 import { join } from "node:path";
 import { InputError, quote } from "../../errors.ts";
 import type { Task } from "../manifest.ts";
-import type { GridOptions } from "../options.ts";
-import type { Request } from "../request.ts";
+import type { ExecutorOptions } from "../options.ts";
 import { commandPath, invocationFlags } from "../worker.ts";
 import { onClusters } from "./client.ts";
+
+export interface SlurmRequest {
+  readonly folder: string;
+  readonly options: ExecutorOptions;
+}
 
 export const DEFAULT_TASK_SECONDS = 3600;
 
@@ -36,12 +40,12 @@ const optionName = (argument: string): string => argument.slice(2).split("=")[0]
 const spells = (argument: string, name: string): boolean => name.startsWith(optionName(argument));
 
 /** The clusters that the user has asked for, by an argument or by a variable of the environment. */
-export function clustersOf({ sbatch = [] }: GridOptions): string | undefined {
+export function clustersOf({ sbatch = [] }: ExecutorOptions): string | undefined {
   const argument = sbatch.findLast((own) => spells(own, "clusters"));
   return argument?.split("=")[1] || process.env.SBATCH_CLUSTERS || process.env.SLURM_CLUSTERS || undefined;
 }
 
-export function checkSlurmOptions({ sbatch = [] }: GridOptions): void {
+export function checkSlurmOptions({ sbatch = [] }: ExecutorOptions): void {
   for (const argument of sbatch) {
     const [, advice] = [...RESERVED].find(([name]) => spells(argument, name)) ?? [];
     if (advice !== undefined)
@@ -61,7 +65,7 @@ const directive = (argument: string): string =>
   `#SBATCH ${argument.replace(/(?<==).*[\s"'\\#].*/, (value) => `"${value.replace(/["\\]/g, "\\$&")}"`)}`;
 
 /** The options of sbatch. `bytes` is the most memory that any point may need. */
-export function jobOptions({ options }: Request, tasks: readonly Task[], bytes: number): string[] {
+export function jobOptions({ options }: SlurmRequest, tasks: readonly Task[], bytes: number): string[] {
   const { timeLimit = DEFAULT_TASK_SECONDS, threads = 1, jobs, memory, partition, sbatch = [] } = options;
   const hasOwnMemory = sbatch.some((argument) => /^mem(-per-.pu)?$/.test(optionName(argument)));
   return [
@@ -80,7 +84,7 @@ export function jobOptions({ options }: Request, tasks: readonly Task[], bytes: 
   ];
 }
 
-export function jobScript(request: Request, tasks: readonly Task[], bytes: number): string {
+export function jobScript(request: SlurmRequest, tasks: readonly Task[], bytes: number): string {
   const { folder, options } = request;
   const { timeLimit = DEFAULT_TASK_SECONDS, threads = 1 } = options;
   const words = (texts: readonly string[]): string => texts.map(bashWord).join(" ");
@@ -91,7 +95,7 @@ export function jobScript(request: Request, tasks: readonly Task[], bytes: numbe
     ...jobOptions(request, tasks, bytes).map(directive),
     "",
     `exec >>${bashWord(join(folder, "slurm"))}"/\${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID.log" 2>&1`,
-    "# The points of each task, by their indices in sweep.json.",
+    "# The points of each task, by their numbers in the folder.",
     `points=(${tasks.map((task) => task.join()).join(" ")})`,
     `exec ${command} "\${points[SLURM_ARRAY_TASK_ID]}" ${flags}`,
     "",

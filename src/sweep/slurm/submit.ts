@@ -1,9 +1,8 @@
 /** Hands tasks to Slurm, in as many job arrays as its limit calls for. */
 import type { Attendant } from "../attendant.ts";
 import type { Task } from "../manifest.ts";
-import type { Request } from "../request.ts";
 import { largestArray, slurm } from "./client.ts";
-import { clustersOf, jobOptions, jobScript } from "./script.ts";
+import { clustersOf, jobOptions, jobScript, type SlurmRequest } from "./script.ts";
 import { recordSubmission } from "./submissions.ts";
 
 export const arraysOf = (tasks: readonly Task[], size: number): Task[][] =>
@@ -11,7 +10,7 @@ export const arraysOf = (tasks: readonly Task[], size: number): Task[][] =>
 
 /** `bytes` is the most memory that any point may need. */
 export async function submit(
-  request: Request,
+  request: SlurmRequest,
   tasks: readonly Task[],
   bytes: number,
   attendant: Attendant,

@@ -5,14 +5,12 @@ import { InputError } from "../../errors.ts";
 import { isHeld } from "../../io/lock.ts";
 import { clock } from "../../run/timing.ts";
 import type { SweepHooks } from "../hooks.ts";
-import type { SweepInvocation } from "../invocation.ts";
-import { type GridPoint, readManifest, type Task } from "../manifest.ts";
+import type { TaskInvocation } from "../invocation.ts";
+import type { Task } from "../manifest.ts";
 import type { InvocationOptions } from "../options.ts";
-import { failOpenSearch, recordFailure } from "../outcome.ts";
-import { isOpen, nextOpenPoint, readPoint } from "../standing.ts";
 import { runInWorker } from "../worker.ts";
+import { type Workload, workloadIn } from "../workload.ts";
 import { slurm } from "./client.ts";
-import { type SavedProgress, savedProgress } from "./progress.ts";
 import { DEFAULT_TASK_SECONDS, EARLY_SIGNAL, taskMinutes, warningSeconds } from "./script.ts";
 
 const NO_PROGRESS = "a whole Slurm task was too short for its next step; raise --time-limit";
@@ -23,7 +21,7 @@ const IN_USE = "another run held its checkpoint for a whole Slurm task";
  * nowhere by its deadline, as on a busy node, is followed by one with more time, for as long as those minutes last.
  */
 async function workUntilWarned(
-  invocation: SweepInvocation,
+  invocation: TaskInvocation,
   task: Task,
   timeLimit: number,
   isStuck: () => boolean,
@@ -72,33 +70,31 @@ export async function supervise(
   { timeLimit = DEFAULT_TASK_SECONDS, ...options }: InvocationOptions & SweepHooks,
 ): Promise<void> {
   const deadline = clock() + Math.max(0, timeLimit - warningSeconds(timeLimit));
-  const manifest = readManifest(folder);
   // Read anew, since a later sweep may have raised the limit on iterations.
-  const nextPoint = (): GridPoint | undefined => nextOpenPoint(folder, readManifest(folder), task);
-  const progressAt = (point: GridPoint): SavedProgress => savedProgress(folder, readManifest(folder), point);
-  const tellOf = (point: GridPoint): void => {
-    const current = readPoint(folder, manifest, point);
-    if (!isOpen(current)) options.onPoint?.(current);
+  const workload = (): Workload => workloadIn(folder);
+  const nextPoint = (): number | undefined => task.find(workload().isOpen);
+  const tellOf = (point: number): void => {
+    if (!workload().isOpen(point)) workload().tellOf(point, options);
   };
   const first = nextPoint();
-  const before = first && progressAt(first);
-  const invocation = { ...options, folder, manifest, deadline, hasAdvanced: false };
-  const stuckPoint = (): GridPoint | undefined => {
+  const before = first === undefined ? undefined : workload().progressAt(first);
+  const invocation = { ...options, folder, deadline, hasAdvanced: false };
+  const stuckPoint = (): number | undefined => {
     const point = nextPoint();
-    return point && isDeepStrictEqual(progressAt(point), before) ? point : undefined;
+    return point !== undefined && isDeepStrictEqual(workload().progressAt(point), before) ? point : undefined;
   };
   if (await workUntilWarned(invocation, task, timeLimit, () => stuckPoint() !== undefined))
     return options.onNews?.("The task was told to stop.");
   const stuck = stuckPoint();
-  if (stuck && before) {
-    failOpenSearch(folder, readManifest(folder), stuck, isHeld(before.path) ? IN_USE : NO_PROGRESS);
+  if (stuck !== undefined && before) {
+    workload().failRunning(stuck, isHeld(before.path) ? IN_USE : NO_PROGRESS);
     tellOf(stuck);
   }
   const next = nextPoint();
-  if (!next) return;
+  if (next === undefined) return;
   options.onNews?.("The time is up, so the task requeues itself.");
   const refusal = await requeue(options.signal);
   if (!refusal) return;
-  recordFailure(folder, next, `its Slurm task could not requeue itself (${refusal}); submit the sweep again`);
+  workload().fail(next, `its Slurm task could not requeue itself (${refusal}); submit the sweep again`);
   tellOf(next);
 }

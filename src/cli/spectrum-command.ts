@@ -1,0 +1,150 @@
+/** spectrum, and its result on a terminal or in a table. */
+
+import { extname } from "node:path";
+import { afterMirror } from "../commands/mirror.ts";
+import { tableOptions } from "../commands/options.ts";
+import type { SpectrumResult } from "../commands/spectrum.ts";
+import { InputError } from "../errors.ts";
+import { momentumText } from "../geometry/zone.ts";
+import type { TableRow } from "../io/table.ts";
+import type { SpectrumPoint } from "../jobs/spectrum/summary.ts";
+import { bondDimension } from "../state/peps.ts";
+import { spreadSpectrumOptions } from "../sweep/options.ts";
+import { spectrum } from "../sweep/spectrum.ts";
+import { telling } from "./display.ts";
+import { type Flags, readFlags } from "./flags.ts";
+import {
+  columns,
+  fixed,
+  formatDuration,
+  type LabelledValue,
+  modelWords,
+  programName,
+  shellWord,
+  small,
+  table,
+  tell,
+  title,
+} from "./output.ts";
+import { stateAndModel } from "./state-commands.ts";
+import { type TableOutput, tableOutput } from "./tables.ts";
+import { freshName, statusOf, watch } from "./watch.ts";
+
+export const spectrumFlags = spreadSpectrumOptions.extend({
+  out: spreadSpectrumOptions.shape.out.describe(
+    "the checkpoint file; or a .json or .csv file for the result",
+  ),
+  csv: tableOptions.shape.csv,
+});
+
+/** The terminal shows so many of the lowest modes at each momentum. The JSON and the CSV have all. */
+const SHOWN_MODES = 4;
+
+function modeLines(point: SpectrumPoint): Record<string, LabelledValue[1]>[] {
+  const { label, energies, errors, weights, sz, particles, structureFactor } = point;
+  const byOperator = (weightOf: (operator: string) => number): object =>
+    Object.fromEntries(
+      Object.keys(weights).map((operator) => [`weight of ${operator}`, weightOf(operator).toFixed(5)]),
+    );
+  const lines = energies.slice(0, SHOWN_MODES).map((energy, i) => ({
+    energy: fixed(energy, 6),
+    error: small(errors[i]),
+    ΔSz: sz?.[i],
+    ΔN: particles?.[i],
+    ...byOperator((operator) => weights[operator][i]),
+  }));
+  const all = {
+    energy: energies.length > 0 ? ` all ${energies.length}` : " none",
+    ...byOperator((operator) => structureFactor[operator]),
+  };
+  const momentum = [label, momentumText(point)].filter(Boolean).join(" ");
+  return [...lines, all].map((line, i) => ({ momentum: i === 0 ? momentum : "", ...line }));
+}
+
+function spectrumText(result: SpectrumResult): string {
+  const { points, momenta, stable, instability, chi, checkChi, stopReason, seconds, checkpoint } = result;
+  const facts = table([
+    ["model", title(result.model, result)],
+    ["errors", `of the cut and of χ=${chi}, checked at χ=${checkChi}; not of D`],
+    [
+      "stable",
+      instability ? `no: it wants ${instability.order}` : stable ? "yes, at these momenta" : undefined,
+    ],
+    ["energy of the start", instability?.startEnergy?.toFixed(8)],
+    ["stopped", `${stopReason}, after ${points.length} of ${momenta} momenta and ${formatDuration(seconds)}`],
+    ["checkpoint", checkpoint],
+  ]);
+  return points.length > 0 ? `${columns(points.flatMap(modeLines))}\n\n${facts}` : facts;
+}
+
+const spectrumRows = ({ points }: SpectrumResult): TableRow[] =>
+  points.flatMap(({ qx, qy, energies, errors, weights, sz, particles }, point) =>
+    energies.map((energy, mode) => ({
+      point,
+      qx,
+      qy,
+      mode,
+      energy,
+      error: errors[mode],
+      ...(sz && { sz: sz[mode] }),
+      ...(particles && { particles: particles[mode] }),
+      ...Object.fromEntries(
+        Object.entries(weights).map(([operator, own]) => [`weight ${operator}`, own[mode]]),
+      ),
+    })),
+  );
+
+function nextSteps({ checkpoint, stopReason, instability, state }: SpectrumResult): string[] {
+  if (!checkpoint) return [];
+  // A name that begins with a dash would be read as an option.
+  const word = (path: string): string => shellWord(path.replace(/^-/, "./-"));
+  const file = word(checkpoint);
+  const step = (purpose: string, command: string): string => `To ${purpose}: ${programName()} ${command}`;
+  if (stopReason === "queued")
+    return [step("gather the momenta when the tasks have ended", `collect ${file} --wait`)];
+  if (stopReason !== "converged") return [step("carry on", `resume ${file}`)];
+  const { name = "MODEL", parameters = {} } = state.model ?? {};
+  const search =
+    instability?.startFile &&
+    `optimize ${modelWords(name, parameters)} --init ${word(instability.startFile)}`;
+  return [
+    step("plot it", `report ${file} --out spectrum.html`),
+    ...(search ? [step("search for that order", search)] : []),
+  ];
+}
+
+/** Prints the result, and returns the exit status. */
+export function concludeSpectrum(result: SpectrumResult, signalStatus: number, output: TableOutput): number {
+  const { state: _state, instability, ...plain } = result;
+  const shown = { ...plain, instability: instability && { ...instability, start: undefined } };
+  output.write(
+    shown,
+    () => spectrumRows(result),
+    () => spectrumText(result),
+  );
+  const steps = nextSteps(result);
+  if (steps.length > 0) tell(`\n${steps.join("\n")}`);
+  return statusOf(result, signalStatus);
+}
+
+export async function spectrumCommand(path: string, flags: Flags): Promise<number> {
+  const options = readFlags(spreadSpectrumOptions, flags);
+  const extension = extname(options.out ?? "").toLowerCase();
+  if (extension === ".npz")
+    throw new InputError(`--out ${options.out}: name a checkpoint .arrow, or a result .json or .csv`);
+  const isTable = [".json", ".csv"].includes(extension);
+  const state = stateAndModel(path, options, flags);
+  if (!state.model)
+    throw new InputError("the state does not say which model it belongs to; name one with --model");
+  const named = { ...state.model, name: `${state.model.name}_spectrum` };
+  const out = (!isTable && options.out) || freshName(named, { D: bondDimension(state), chi: options.chi });
+  const output = tableOutput(isTable ? flags : { ...flags, out: undefined });
+  try {
+    const { result, signalStatus } = await watch((hooks, display) =>
+      spectrum(state, { ...afterMirror(options), ...hooks, onNews: telling(display), out }),
+    );
+    return concludeSpectrum(result, signalStatus, output);
+  } finally {
+    output.release();
+  }
+}
