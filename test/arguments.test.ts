@@ -66,7 +66,7 @@ const SIGNATURES: Record<string, string> = Object.fromEntries(
     sweep: "model options",
     "loadModel loadState resume runExperiment": "text options?",
     classical: "lattice options?",
-    measure: "source options?",
+    "measure spectrum": "source options?",
     extrapolate: "paths options?",
     report: "sources options?",
     readSweep: "text",

@@ -62,6 +62,16 @@ describe.skipIf(!isUp)("under Slurm (start it with scripts/test-slurm.sh start)"
     expect(csvOf(out)).toBe(await tableOf(flags));
   });
 
+  it("spreads the momenta of a spectrum, and gathers them", async () => {
+    const [state, out] = [scratchPath("state.arrow"), scratchPath("spectrum.arrow")];
+    await json(`optimize transverse-ising -p h=6 -D 1 --out ${state}`);
+    const line = `spectrum ${state} --path G,X,M,G --points 6`;
+    expect(await json(`${line} --executor slurm --out ${out}`)).toMatchObject({ stopReason: "queued" });
+    const { points, stopReason } = await json(`collect ${out} --wait`);
+    expect(stopReason).toBe("converged");
+    expect(points).toEqual((await json(`${line} --out ${scratchPath("here.arrow")}`)).points);
+  });
+
   it("keeps its own settings, whatever the user's defaults for sbatch", async () => {
     const out = scratchPath("sweep");
     const defaults = { TIMELIMIT: "500", NO_REQUEUE: "1", SIGNAL: "KILL@5", MEM_PER_CPU: "7", WAIT: "1" };
