@@ -145,6 +145,52 @@ export function leadingEigenvalues({ apply, size, count, block, tolerance }: Eig
   );
 }
 
+export interface DominantProblem extends Pick<Eigenproblem, "apply"> {
+  /** One row. */
+  readonly start: Tensor;
+  /** Of the residual, relative to the eigenvalue. */
+  readonly tolerance: number;
+}
+
+/** The most vectors that `dominantVector` holds, besides their images. */
+const DOMINANT_WIDTH = 24;
+/** The power 2⁴⁰ tells eigenvalues apart that differ by 1e-12, and takes those as equal that differ by rounding. */
+const SQUARINGS = 40;
+
+/** The first row of a high power of a small matrix. The shift lets a positive eigenvalue beat others of its modulus. */
+function powerLimit(h: Tensor): Tensor {
+  const unit = (t: Tensor): Tensor => untapedScale(t, 1 / normOf(t));
+  let power = addScaled(h, leadingSpace(h, 1).moduli[0], identity(h.shape[0]));
+  for (let i = 0; i < SQUARINGS; i++) power = unit(product(power, power));
+  return unit(untapedSlice(power, 0, 0, 1));
+}
+
+/**
+ * The row of length 1 that repeated steps make of `start`, for an operator whose leading eigenvalue is positive. If that is
+ * degenerate, the result is the start's own part in its eigenspace. The steps are taken within a Krylov space, where they cost nothing.
+ */
+export function dominantVector({ apply, start, tolerance }: DominantProblem): Tensor {
+  const random = Random.seeded(1);
+  let space = spannedBy(orthonormal(start), apply);
+  let residual = Number.POSITIVE_INFINITY;
+  for (let steps = 0; steps < MAX_RESTARTS * DOMINANT_WIDTH; steps++) {
+    const width = space.basis.shape[0];
+    const [vector, image] = transient(() => {
+      const row = width === 1 ? identity(1) : powerLimit(overlaps(space.images, space.basis));
+      return [space.basis, space.images].map((all) => product(row, all));
+    });
+    residual = normOf(beyond(image, vector)) / normOf(image);
+    if (!(residual > tolerance)) return normOf(image) > 0 ? vector : image;
+    space =
+      width < Math.min(DOMINANT_WIDTH, start.size)
+        ? grown(space, width + 1, apply, random)
+        : { basis: vector, images: image, latest: image };
+  }
+  throw new NumericalError(
+    `the leading eigenvector of a transfer matrix did not converge: its residual is still ${residual.toExponential(1)}`,
+  );
+}
+
 export interface PositiveProblem extends Pick<Eigenproblem, "apply" | "size"> {
   /** Of the residual, relative to the eigenvalue. */
   readonly tolerance: number;

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { add, matmul } from "../../src/autodiff/operations.ts";
-import { leadingEigenvalues } from "../../src/linalg/arnoldi.ts";
+import { add, inner, matmul, norm, normalize } from "../../src/autodiff/operations.ts";
+import { dominantVector, leadingEigenvalues } from "../../src/linalg/arnoldi.ts";
 import { pseudoInverse, untapedQr } from "../../src/tensor/factorize.ts";
 import { randomTensor } from "../../src/tensor/random.ts";
 import { matrixOf, type Tensor } from "../../src/tensor/tensor.ts";
@@ -50,3 +50,27 @@ it.each([false, true])(
     );
   },
 );
+
+it.each([3, 200])("finds the part of a start that leads, among %i states", (size) => {
+  // The eigenvalue 1 is there twice, and −1 has the same modulus.
+  const basis = add(
+    untapedQr(randomTensor([size, size], { seed: 1, complex: true })).q,
+    matrixOf(size, size, (i, j) => (j === i + 1 ? 0.4 : 0)),
+  );
+  const withValues = (value: (i: number) => number): Tensor =>
+    matmul(
+      basis,
+      matrixOf(size, size, (i, j) => (i === j ? value(i) : 0)),
+      pseudoInverse(basis, 0),
+    );
+  const matrix = withValues((i) => [1, 1, -1][i] ?? 0.9 * 0.99 ** i);
+  const start = randomTensor([1, size], { seed: 2 });
+  const found = dominantVector({ apply: (rows) => matmul(rows, matrix), start, tolerance: 1e-11 });
+  const expected = normalize(
+    matmul(
+      start,
+      withValues((i) => Number(i < 2)),
+    ),
+  );
+  expect(norm(inner(expected, found)).item()).toBeCloseTo(1, 10);
+});
