@@ -7,10 +7,10 @@ import { contract } from "../autodiff/contract.ts";
 import { conj, matmul, onLegs } from "../autodiff/operations.ts";
 import type { Environment } from "../environment/environment.ts";
 import { linesOf, tensorAt } from "../geometry/cell.ts";
-import { plus, turnedBy } from "../geometry/position.ts";
 import { leadingEigenvalues } from "../linalg/arnoldi.ts";
 import { fuse } from "../tensor/leg.ts";
 import { identity, matrixOf, type Tensor, tensor } from "../tensor/tensor.ts";
+import { edgesOn, type Halves, siteBeside } from "./cut.ts";
 
 export interface TopologicalOrder {
   /** γ in the Rényi entropy S₂ = αL − γ of half a cylinder, in a state of least entropy. */
@@ -23,21 +23,17 @@ export interface TopologicalOrder {
 /** In sites. The entropy is the line through this and twice this. */
 const CIRCUMFERENCE = 200;
 
-/** One period of the edges on the two sides of a cut, each as [before, ket, bra, after], and its bonds' parities. */
-type Cut = readonly { readonly near: Tensor; readonly far: Tensor; readonly parity: Tensor }[];
+/** One period of the edges on the two sides of a cut, and its bonds' parities. */
+type CutBonds = readonly (Halves<Tensor> & { readonly parity: Tensor })[];
 
 /** The cut above the first row (axis 0), or right of the first column (axis 1). */
-function cutAlong({ cell, around }: Environment, parities: readonly Tensor[], axis: number): Cut {
+function cutAlong(environment: Environment, parities: readonly Tensor[], axis: number): CutBonds {
+  const { cell } = environment;
   const [{ start, period }] = linesOf(cell, axis);
+  const cut = { start, top: axis };
   return Array.from({ length: period }, (_, x) => {
-    const [site, neighbour] = [0, -1].map((y) => plus(start, turnedBy(axis, [x, y])));
-    const own = parities[4 * tensorAt(cell, site) + (axis === 0 ? 0 : 3)];
-    const split = (edge: Tensor): Tensor => onLegs(edge, [edge.legs[0], ...own.legs, edge.legs[2]]);
-    return {
-      near: split(around(site).edges[axis]),
-      far: contract("b k K a -> a k K b", split(around(neighbour).edges[axis + 2])),
-      parity: axis === 0 ? own : contract("i j -> j i", own),
-    };
+    const own = parities[4 * tensorAt(cell, siteBeside(cut, x, 0)) + (axis === 0 ? 0 : 3)];
+    return { ...edgesOn(environment, cut, x), parity: axis === 0 ? own : contract("i j -> j i", own) };
   });
 }
 
@@ -48,16 +44,16 @@ function cutAlong({ cell, around }: Environment, parities: readonly Tensor[], ax
  *    ┌ σ ─ K0 ─ σ′ ─ k1 ─ σ ─ K1 ─ σ′ ┐
  *    └────────────── k0 ──────────────┘
  */
-function logTrace(cut: Cut, fluxes: readonly number[]): number {
+function logTrace(cut: CutBonds, fluxes: readonly number[]): number {
   const rows = fluxes.map((_, i) => i);
-  const layers = cut.map(({ near, far, parity }) =>
+  const layers = cut.map(({ inner, outer, parity }) =>
     rows.map((i) => {
       const [ket, bra] = [parity, conj(parity)].map((z, layer) =>
         fluxes[i + layer] ? z : identity(z.shape[0]),
       );
       return i % 2 === 0
-        ? contract("a k K b, k j, K J -> a j J b", near, ket, bra)
-        : contract("a k K b -> a K k b", far);
+        ? contract("a k K b, k j, K J -> a j J b", outer, ket, bra)
+        : contract("a k K b -> a K k b", inner);
     }),
   );
   const legs = layers[0].map((edge) => edge.legs[0]);
@@ -82,7 +78,7 @@ function logTrace(cut: Cut, fluxes: readonly number[]): number {
 }
 
 /** `logTrace` of n copies for every choice of fluxes, relative to that without any. */
-function fluxWeights(cut: Cut, copies: number): number[] {
+function fluxWeights(cut: CutBonds, copies: number): number[] {
   const logs = Array.from({ length: 4 ** copies }, (_, choice) =>
     logTrace(
       cut,
