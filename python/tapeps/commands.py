@@ -619,6 +619,9 @@ def measure(
     momentum: str | Iterable[float] | Iterable[str | Iterable[float]] | None = None,
     variance: bool = False,
     topology: bool = False,
+    cylinder: int | None = None,
+    cut: str | None = None,
+    cylinder_method: str | None = None,
     cell: str | None = None,
     conserve: str | None = None,
     mirror: bool = False,
@@ -652,6 +655,9 @@ def measure(
     momentum: give S(q) at a wave vector such as "pi,pi"; repeatable
     variance: give the energy variance per site
     topology: look for Z2 topological order: entropy and modular matrices
+    cylinder: give the entanglement across a cut around a cylinder of this circumference
+    cut: cut that cylinder after this column or row of tensors, as in y=1 (default: x=0)
+    cylinder_method: its exact transfer matrix, or a ring of CTMRG edges (default: exact if it is narrow)
     cell: auto, c4v, c3v, 1x1, checkerboard, WxH or rows as in AB/BA (default: a file's own, else auto)
     conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
     mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
@@ -684,6 +690,9 @@ def measure(
         "--momentum": momentum,
         "--variance": variance,
         "--topology": topology,
+        "--cylinder": cylinder,
+        "--cut": cut,
+        "--cylinder-method": cylinder_method,
         "--cell": cell,
         "--conserve": conserve,
         "--mirror": mirror,
@@ -812,6 +821,9 @@ def report(
     momentum: str | Iterable[float] | Iterable[str | Iterable[float]] | None = None,
     variance: bool = False,
     topology: bool = False,
+    cylinder: int | None = None,
+    cut: str | None = None,
+    cylinder_method: str | None = None,
     cell: str | None = None,
     conserve: str | None = None,
     size: str | None = None,
@@ -843,6 +855,9 @@ def report(
     momentum: give S(q) at a wave vector such as "pi,pi"; repeatable
     variance: give the energy variance per site
     topology: look for Z2 topological order: entropy and modular matrices
+    cylinder: give the entanglement across a cut around a cylinder of this circumference
+    cut: cut that cylinder after this column or row of tensors, as in y=1 (default: x=0)
+    cylinder_method: its exact transfer matrix, or a ring of CTMRG edges (default: exact if it is narrow)
     cell: auto, c4v, c3v, 1x1, checkerboard, WxH or rows as in AB/BA (default: a file's own, else auto)
     conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
     size: cut a finite open lattice, as in 4x4, out of an infinite state
@@ -873,6 +888,9 @@ def report(
         "--momentum": momentum,
         "--variance": variance,
         "--topology": topology,
+        "--cylinder": cylinder,
+        "--cut": cut,
+        "--cylinder-method": cylinder_method,
         "--cell": cell,
         "--conserve": conserve,
         "--size": size,

@@ -6,6 +6,7 @@ import { type LatticeSite, siteLabels } from "../geometry/lattice.ts";
 import type { TableRow } from "../io/table.ts";
 import type { ScanPoint } from "../jobs/measurement/measure.ts";
 import type { Mean } from "../measure/physical-state.ts";
+import { entanglementFacts, entanglementRows, levelTable } from "./entanglement-text.ts";
 import { orderRows } from "./order-text.ts";
 import {
   columns,
@@ -105,6 +106,7 @@ export function measurementText(result: Measurement): string {
     ["corner spectrum", listed(result.cornerSpectrum?.slice(0, CORNER_VALUES))],
     ["truncation error", result.truncationError?.toExponential(1)],
     ...topologyRows(result),
+    ...entanglementFacts(result.entanglement),
   ]);
   const tables = [
     result.sites.map((own) => ({
@@ -137,6 +139,7 @@ export function measurementText(result: Measurement): string {
         [heading]: shown(value, valueError),
       })),
     ),
+    levelTable(result.entanglement),
     scan?.map(({ chi, energy, variance, magnetization, density, correlationLength, truncationError }) => ({
       χ: chi,
       energy: fixed(energy, 10),
@@ -282,6 +285,7 @@ export function measurementRows(result: Measurement): TableRow[] {
       symmetryEnergyChange: topology?.energyChange,
     }),
     ...modular,
+    ...entanglementRows(result.entanglement),
     ...extrapolationRows(result.extrapolations),
   ].map((row) => ({ ...BLANK, ...row }));
 }

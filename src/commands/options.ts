@@ -1,6 +1,7 @@
 /** The options of each command. The library, the flags and run files share them. */
 import * as z from "zod";
 import { openCell, periodOf } from "../geometry/cell.ts";
+import { CYLINDER_METHODS } from "../jobs/measurement/cylinder.ts";
 import { METHODS, type MethodName } from "../optimize/directions.ts";
 import { SAMPLED_METHODS, type SampledMethodName } from "../sample/steps.ts";
 import { choice, readBy } from "../validate.ts";
@@ -135,6 +136,21 @@ export const observableOptions = z.strictObject({
     .boolean()
     .default(false)
     .describe("look for Z2 topological order: entropy and modular matrices"),
+  cylinder: z
+    .int()
+    .min(2)
+    .max(100)
+    .optional()
+    .describe("give the entanglement across a cut around a cylinder of this circumference"),
+  cut: z
+    .string()
+    .regex(/^[xy]=\d{1,4}$/, "must name a column or a row, as in x=0 or y=1")
+    .optional()
+    .describe("cut that cylinder after this column or row of tensors, as in y=1 (default: x=0)"),
+  cylinderMethod: z
+    .enum(CYLINDER_METHODS)
+    .optional()
+    .describe("its exact transfer matrix, or a ring of CTMRG edges (default: exact if it is narrow)"),
 });
 
 export const measureOptions = z.strictObject({

@@ -8,6 +8,7 @@ export type Feature =
   | `--contraction ${string}`
   | "--variance"
   | "--topology"
+  | "--cylinder"
   | "--structure-factor"
   | "--momentum"
   | "--sample"
@@ -38,6 +39,7 @@ const LACKS: Readonly<Record<Circumstance, Readonly<Partial<Record<Feature, stri
     "--contraction boundary": WITH_FOUR_BONDS,
     "--variance": ON_SQUARE_NETWORK,
     "--topology": ON_SQUARE_NETWORK,
+    "--cylinder": ON_SQUARE_NETWORK,
     "--structure-factor": ON_SQUARE_NETWORK,
     "--momentum": ON_SQUARE_NETWORK,
     "--sample": ON_FINITE_LATTICE,
@@ -52,6 +54,7 @@ const LACKS: Readonly<Record<Circumstance, Readonly<Partial<Record<Feature, stri
   VUMPS: {
     "--variance": BY_CTMRG,
     "--topology": BY_CTMRG,
+    "--cylinder": BY_CTMRG,
     "--structure-factor": BY_CTMRG,
     "--momentum": BY_CTMRG,
     "--sample": ON_FINITE_LATTICE,
@@ -62,6 +65,7 @@ const LACKS: Readonly<Record<Circumstance, Readonly<Partial<Record<Feature, stri
       "is for the infinite lattice; a finite one takes boundary (in the library, boundaryMps)",
     "--variance": ON_INFINITE_LATTICE,
     "--topology": ON_INFINITE_LATTICE,
+    "--cylinder": ON_INFINITE_LATTICE,
     "a classical network": NOT_BY_BOUNDARY,
   },
   // Only the cluster update uses it, and asks nothing of it.
@@ -69,6 +73,7 @@ const LACKS: Readonly<Record<Circumstance, Readonly<Partial<Record<Feature, stri
   fermions: {
     "--variance": NOT_FOR_FERMIONS,
     "--topology": NOT_FOR_FERMIONS,
+    "--cylinder": NOT_FOR_FERMIONS,
     "--periodic": NOT_FOR_FERMIONS,
   },
   sampling: {

@@ -9,6 +9,8 @@ export interface Mark extends DataPoint {
   readonly error?: number;
   /** A further line for its tooltip. */
   readonly note?: string;
+  /** It is drawn this far to the right of its x, where it would hide another. */
+  readonly aside?: number;
 }
 
 export interface Series {
@@ -51,12 +53,21 @@ export function chart({ name, caption, x, y, series: given, places = [] }: Chart
     .filter(({ points }) => points.length > 0);
   if (series.length === 0) return [];
   const rows = series.flatMap(({ label, points, style }, curve) =>
-    points.map(({ error = 0, note, ...at }) => {
+    points.map(({ error = 0, note, aside = 0, ...at }) => {
       const value = error ? withError(at.y, error) : significant(at.y);
       const tip = [label, `${x.title}: ${significant(at.x)}`, `${y.title}: ${value}`, note];
       const low = at.y - error;
       const high = at.y + error;
-      return { x: at.x, y: at.y, low, high, label, curve, style, tip: tip.filter(Boolean).join("\n") };
+      return {
+        x: at.x + aside,
+        y: at.y,
+        low,
+        high,
+        label,
+        curve,
+        style,
+        tip: tip.filter(Boolean).join("\n"),
+      };
     }),
   );
   const bands = places.map(({ label, x, error, note, isSolid }) => ({

@@ -11,6 +11,7 @@ import type { Model } from "../model/model.ts";
 import type { StopReason } from "../run/job.ts";
 import { conservedText } from "./bond-sectors.ts";
 import { convergenceSection } from "./convergence.ts";
+import { entanglementSection } from "./entanglement.ts";
 import {
   cellSection,
   contractionSection,
@@ -77,6 +78,7 @@ function statePage(
       correlationSection(observed, model, momenta),
       contractionSection(observed),
       topologySection(observed),
+      entanglementSection(observed.entanglement),
     ],
   };
 }

@@ -28,6 +28,8 @@ import { released } from "../../state/release.ts";
 import { hasOdd } from "../../tensor/parity.ts";
 import type { Sampling } from "../sampling/estimate.ts";
 import { faultWarnings, subjectOf } from "../summary.ts";
+import { planCylinder, requireCylinderNamed } from "./cylinder.ts";
+import { type Entanglement, measureEntanglement } from "./entanglement.ts";
 import { type ObservableSettings, type Observables, observer } from "./observables.ts";
 import { findTopology, type Topology } from "./topology.ts";
 import { MEASURING } from "./tuning.ts";
@@ -56,6 +58,8 @@ export interface StateMeasurement extends ScanPoint, Observables, Symmetry {
   readonly periodic?: boolean;
   /** Null if the state has no virtual Z2 symmetry. */
   readonly topology?: Topology | null;
+  /** Across a cut around a cylinder. */
+  readonly entanglement?: Entanglement;
   /** With several χ: the values at each, and their limits. */
   readonly scan?: readonly ScanPoint[];
   readonly extrapolations?: readonly Extrapolation[];
@@ -73,11 +77,13 @@ export interface MeasurementSettings extends ObservableSettings {
 const featuresOf = ({
   variance,
   topology,
+  cylinder,
   structureFactor,
   momentum,
 }: Partial<ObservableSettings>): (Feature | false | undefined)[] => [
   variance && "--variance",
   topology && "--topology",
+  cylinder !== undefined && "--cylinder",
   structureFactor && "--structure-factor",
   Boolean(momentum?.length) && "--momentum",
 ];
@@ -87,11 +93,13 @@ export const requireMeasurable = (
   model: Model,
   { cell, contraction }: { readonly cell: string; readonly contraction: Contraction },
   settings: Partial<ObservableSettings>,
-): void =>
+): void => {
+  requireCylinderNamed(settings);
   requireSupport(
     [hasOdd(model.parities) && "fermions", schemeFor(parseCell(cell), contraction).name],
     featuresOf(settings),
   );
+};
 
 function spectrumWarnings({ transferSpectrum }: ScanPoint): string[] {
   const count = Math.max(...Object.values(transferSpectrum ?? {}).map(degeneracy));
@@ -138,6 +146,7 @@ function measureInGauge(
   const observeMore = observer(model, parseCell(state.cell), settings);
   // The honeycomb's corners reach no further than one bond, so all that is longer is measured on the square network.
   const wide = state.frame ? inCell(state, "1x1") : state;
+  const cylinder = planCylinder(model, wide, settings, chis[chis.length - 1]);
   let environment!: Environment;
   let faults: string[] = [];
   const inaccuracies: string[] = [];
@@ -166,6 +175,11 @@ function measureInGauge(
   const { warnings, ...observables } = during("measuring the observables", () =>
     observeMore(physicalStateOf(model, environment)),
   );
+  const cut =
+    cylinder &&
+    during("measuring the entanglement", () =>
+      measureEntanglement(wide, cylinder, { environment, maxSteps, transferSpectrum: last.transferSpectrum }),
+    );
   return {
     ...subjectOf({ model, settings: { cell: state.cell, D: bondDimension(given) } }),
     ...symmetryOf(given),
@@ -174,6 +188,7 @@ function measureInGauge(
     ...(settings.topology && {
       topology: during("looking for topological order", () => findTopology(model, wide, last.chi, maxSteps)),
     }),
+    ...(cut && { entanglement: cut.entanglement }),
     ...(scan.length > 1 && { scan, extrapolations: inChi(scan.map((point) => ({ ...point, D }))) }),
     warnings: [
       ...unusedParameterWarnings(model.definition),
@@ -182,6 +197,7 @@ function measureInGauge(
       ...spectrumWarnings(last),
       ...varianceWarnings(model, last),
       ...warnings,
+      ...(cut?.warnings ?? []),
     ],
   };
 }

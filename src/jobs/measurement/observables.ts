@@ -31,10 +31,11 @@ import {
   pairOperators,
   usualCorrelator,
 } from "../../model/observable.ts";
+import type { CylinderSettings } from "./cylinder.ts";
 import { MEASURING } from "./tuning.ts";
 
 /** What to measure besides the usual; commands/options.ts describes each. */
-export interface ObservableSettings {
+export interface ObservableSettings extends CylinderSettings {
   readonly operator: readonly string[];
   readonly correlator: readonly string[];
   readonly distance?: number;

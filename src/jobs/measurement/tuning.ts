@@ -25,3 +25,29 @@ export const TOPOLOGY = {
   noise: 0.05,
   roughTolerance: 1e-4,
 } as const;
+
+/** The entanglement on a cylinder. */
+export const CYLINDER = {
+  /** The exact transfer matrix is the default while its largest intermediate has no more entries. It then takes seconds. */
+  exactEntries: 2 ** 22,
+  /** The most levels that are listed. The entropies count them all. */
+  mostLevels: 500,
+  /** A weight below this share of the first is rounding. */
+  leastWeight: 1e-11,
+  /** A ring of edges is made again with this share of χ, which shows how far the entropy has settled. */
+  lowerChi: 2 / 3,
+  /** A larger change of the entropy deserves a warning, as does a larger negative weight. */
+  notableError: 1e-3,
+  notableNegativeWeight: 1e-4,
+  /** The plane's edges suit a cylinder if correlations have fallen below this once they have gone around it. */
+  notableCorrelation: 1e-2,
+  /** A second eigenvalue this near the first lets the cylinder's ends be felt a hundred rings away. */
+  degenerate: 0.99,
+  /** Bonds have a Z2 symmetry if it is violated by less than this share of the weight of their rarer parity. */
+  symmetryViolation: 1e-2,
+  /** A parity with less weight than this is idle. */
+  idleParity: 1e-6,
+  /** For the memory: how many copies of the largest block a diagonalisation holds, and of a boundary state's intermediates a step. */
+  blockCopies: 12,
+  intermediateCopies: 12,
+} as const;
