@@ -1,10 +1,15 @@
 /** The numbers that steer the calculation of excitations. */
 
-/**
- * The ground state's environment. A second derivative divides by its singular values twice, so those that are mere rounding are
- * dropped sooner than for a gradient.
- */
-export const VACUUM = { tolerance: 1e-10, cutoff: 1e-10 } as const;
+/** The ground state's environment. */
+export const VACUUM = {
+  tolerance: 1e-10,
+  /** A second derivative divides by the singular values twice, so those that are mere rounding are dropped sooner than for a gradient. */
+  cutoff: 1e-10,
+  /** If it has not settled after so many steps, smaller χ are tried. The share keeps the check's χ above the working one. */
+  trialSteps: 200,
+  mostDropped: 4,
+  leastShare: 0.75,
+} as const;
 
 /** The linear solves of each vector. This leaves the energies about five digits, which is more than χ does. */
 export const RESPONSE_TOLERANCE = 1e-6;

@@ -1,12 +1,12 @@
 /** The ground state in the form on which excitations are built. */
 
 import { scale } from "../autodiff/operations.ts";
-import { environmentOf } from "../environment/contract-network.ts";
-import { ctmNetworkOf } from "../environment/ctmrg/cell-scheme.ts";
+import { contractNetwork } from "../environment/contract-network.ts";
+import { ctmNetworkOf, SQUARE_CTMRG } from "../environment/ctmrg/cell-scheme.ts";
 import { type CtmState, unpackCtm } from "../environment/ctmrg/cell-step.ts";
 import { SQUARE_GEOMETRY } from "../environment/ctmrg/square-move.ts";
 import { type Environment, REMEDIES } from "../environment/environment.ts";
-import { Failure } from "../errors.ts";
+import { Failure, unlessFailing } from "../errors.ts";
 import { type Cell, parseCell, squareName, tensorAt } from "../geometry/cell.ts";
 import { energyTerms } from "../measure/energy.ts";
 import type { Model } from "../model/model.ts";
@@ -55,14 +55,23 @@ export function ketsOf(state: Peps): Kets {
   return { cell, kets: cell.origins.map((origin) => siteOfState(state, tensorAt(cell, origin)).tensors[0]) };
 }
 
-function environmentOfVacuum(state: Peps, chi: number, maxSteps: number): Environment {
-  const options = { chi, maxSteps, ...VACUUM };
-  const environment = environmentOf("ctmrg", state, options);
+function fixedPointAt(state: Peps, chi: number, maxSteps: number): Environment {
+  const { tolerance, cutoff } = VACUUM;
+  const environment = contractNetwork(SQUARE_CTMRG, networkOf(state), { chi, maxSteps, tolerance, cutoff });
   if (!environment.drifts) return environment;
   throw new Failure(
     `the environment at χ=${chi} has no fixed point, since its bases keep turning, and excitations need one`,
     [REMEDIES.chi],
   );
+}
+
+/** A cut through close singular values may never settle entry by entry, where one with a few states less does at once. */
+function environmentOfVacuum(state: Peps, chi: number, maxSteps: number): Environment {
+  for (let tried = chi; tried >= VACUUM.leastShare * chi && tried >= chi - VACUUM.mostDropped; tried--) {
+    const found = unlessFailing(() => fixedPointAt(state, tried, Math.min(maxSteps, VACUUM.trialSteps)));
+    if (found) return found;
+  }
+  return fixedPointAt(state, chi, maxSteps);
 }
 
 export function vacuumOf(model: Model, state: Peps, chi: number, maxSteps: number): Vacuum {
