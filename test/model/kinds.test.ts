@@ -7,6 +7,7 @@ import { packagePath } from "../../src/package.ts";
 import { json } from "../support/command.ts";
 import {
   bondsOf,
+  type Complex,
   count,
   create,
   Dense,
@@ -15,6 +16,7 @@ import {
   flip,
   jump,
   pairsOf,
+  type Step,
   sitesOf,
   sz,
 } from "../support/dense.ts";
@@ -325,6 +327,56 @@ describe("terms that reach further", () => {
       expect(summed.energy).toBeCloseTo(energy, 9);
     }
   });
+});
+
+it("the bilinear-biquadratic model is a permutation at θ = π/4", () => {
+  const dense = new Dense(Array(4).fill(3));
+  // S·S + (S·S)² is 1 plus the exchange of the two spins.
+  for (const { a, b } of bondsOf(sitesOf(2, 2))) {
+    dense.add(Math.SQRT1_2, []);
+    for (const { x: s, y: t } of sitesOf(3, 3))
+      dense.add(Math.SQRT1_2, [jump(a.number, s, t), jump(b.number, t, s)]);
+  }
+  expectLevels(loadModel("bilinear-biquadratic", { theta: Math.PI / 4 }), "2x2", dense);
+});
+
+it("the Kitaev-Heisenberg model has its Γ on the two other axes of each bond", () => {
+  const [J, K, Gamma, h] = [0.4, -1.1, 0.7, 0.3];
+  const dense = spins(8);
+  // Sy is i times the second of these.
+  const spin = [flip, (mode: number): Step => ({ mode, act: (s) => [1 - s, 1 - 2 * s] }), sz];
+  const add = (coefficient: number, ...factors: [axis: number, mode: number][]): void => {
+    const size = factors.reduce((product, [axis]) => product * (axis < 2 ? 0.5 : 1), coefficient);
+    const phases: Complex[] = [
+      [size, 0],
+      [0, size],
+      [-size, 0],
+    ];
+    dense.add(
+      phases[factors.filter(([axis]) => axis === 1).length],
+      factors.map(([axis, mode]) => spin[axis](mode)),
+    );
+  };
+  for (const { x, y, number } of sitesOf(2, 2)) {
+    const b = 2 * number + 1;
+    const neighbours = [x === 0 ? 2 * (number + 1) : -1, y === 0 ? 2 * (number + 2) : -1, 2 * number];
+    for (const [axis, a] of neighbours.entries()) {
+      for (const mode of [2 * number, b]) add(-h, [axis, mode]);
+      if (a < 0) continue;
+      for (const own of [0, 1, 2]) add(own === axis ? J + K : J, [own, a], [own, b]);
+      for (const turn of [1, 2]) add(Gamma, [(axis + turn) % 3, a], [(axis + 3 - turn) % 3, b]);
+    }
+  }
+  expectLevels(loadModel("kitaev-heisenberg", { J, K, Gamma, h }), "2x2", dense);
+});
+
+it("a sampled search in a field says that its Sz may not be the ground state's", async () => {
+  const options = { size: "2x2", sample: true, samples: "all", maxIterations: 2 } as const;
+  const inField = modelOf([EXCHANGE, { on: "site", operator: "(x + y) * Sz" }]);
+  expect((await optimize(inField, options)).warnings.join()).toContain("--sz");
+  expect((await optimize(inField, { ...options, sz: -1 })).warnings.join()).not.toContain("--sz");
+  const twisted = modelOf([EXCHANGE, { on: "nn", operator: "Sx[0]*Sy[1] - Sy[0]*Sx[1]" }]);
+  expect((await optimize(twisted, options)).warnings.join()).not.toContain("--sz");
 });
 
 describe("from the command line", () => {

@@ -1,16 +1,22 @@
 /** What sampled searches and sampled measurements share. */
 
+import { conj } from "../../autodiff/operations.ts";
 import { requireSupport } from "../../environment/capabilities.ts";
 import { schemeFor } from "../../environment/contract-network.ts";
 import { InputError } from "../../errors.ts";
-import { openCell, parseCell } from "../../geometry/cell.ts";
+import { openCell, parseCell, periodOf } from "../../geometry/cell.ts";
 import { during } from "../../interruption.ts";
 import { jobOf, type StateFile } from "../../io/checkpoint.ts";
 import { type Moments, moments } from "../../measure/moments.ts";
 import type { PhysicalState } from "../../measure/physical-state.ts";
 import type { Cluster } from "../../model/cluster.ts";
 import { conservesParticles, conservesSpin } from "../../model/conservation.ts";
+import { termsOn } from "../../model/hamiltonian.ts";
 import type { Model } from "../../model/model.ts";
+import { holdsSpins, Y_AXIS } from "../../model/site-space.ts";
+import { inBases, tensorTurn } from "../../model/spiral.ts";
+import { changeUnder } from "../../model/symmetry.ts";
+import type { Term } from "../../model/term.ts";
 import { LANES } from "../../sample/batch.ts";
 import { sampledObservables } from "../../sample/densities.ts";
 import { type Estimate, type SampleCount, Sampler } from "../../sample/sampler.ts";
@@ -99,6 +105,20 @@ function mixingWarnings(
         ]
       : []),
   ];
+}
+
+/** Without a field, the least Sz is the natural sector. With one, a user who has not named it may be looking in the wrong place. */
+export function sectorWarnings(model: Model, cell: string, { sz }: Totals): string[] {
+  if (sz === undefined || sz < 0 || sz > 0.5 || !holdsSpins(model)) return [];
+  const flip = tensorTurn(model, Y_AXIS, Math.PI);
+  const sum = { terms: termsOn(model, parseCell(cell)), period: periodOf(parseCell(cell)) };
+  const flipped = (term: Term): Term => inBases(term, () => flip);
+  const reversed = ({ sites, operator }: Term): Term => flipped({ sites, operator: conj(operator) });
+  return [flipped, reversed].every((image) => changeUnder(sum, model.parities, image))
+    ? [
+        `This is the lowest state with Sz=${sz}. The Hamiltonian has a field, so its ground state may have another Sz; compare with other values of --sz.`,
+      ]
+    : [];
 }
 
 /** Without the wave vector, which would be that of the noise wherever the sector forbids a moment. */

@@ -16,7 +16,7 @@ import type { Problem } from "../settings.ts";
 import { type Energies, type SearchSummary, subjectOf, uncheckedEnergies } from "../summary.ts";
 import { RESERVE } from "../tuning.ts";
 import { SAMPLING_CODEC } from "./codec.ts";
-import { freshEstimate, momentsOf } from "./estimate.ts";
+import { freshEstimate, momentsOf, sectorWarnings } from "./estimate.ts";
 import { towardsStart } from "./start.ts";
 import { SAMPLING } from "./tuning.ts";
 import { type SampledSearch, sampledSearch, samplesAt, type Walk } from "./walk.ts";
@@ -130,7 +130,11 @@ function finalEnergies(
     workingEnergy: working.energy,
     chi,
     checkChi,
-    warnings: [...(isSurprising ? [advice] : []), ...mixing],
+    warnings: [
+      ...(isSurprising ? [advice] : []),
+      ...mixing,
+      ...sectorWarnings(model, state.cell, sampler.totals),
+    ],
   };
 }
 
