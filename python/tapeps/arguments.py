@@ -6,6 +6,8 @@ from numbers import Real
 from pathlib import Path
 from uuid import uuid4
 
+import numpy as np
+
 from .errors import InputError
 from .results import Result
 from .state import State
@@ -17,8 +19,14 @@ Parameters = Mapping[str, float | str | Iterable[float]]
 """A number or a formula for each name, and in a sweep also several numbers."""
 
 
+def plain(value: object) -> object:
+    """A single number or truth value of NumPy's becomes Python's."""
+    return value.item() if isinstance(value, np.generic | np.ndarray) and value.ndim == 0 else value
+
+
 def words_of(value: object, scratch: Path) -> list[str]:
     """One word for each use of an option. Numbers in a list share one. States are saved in `scratch`."""
+    value = plain(value)
     if isinstance(value, State):
         path = scratch / f"{uuid4().hex}.npz"
         value.save(path)
@@ -39,6 +47,7 @@ def words_of(value: object, scratch: Path) -> list[str]:
 
 
 def option_words(flag: str, value: object, scratch: Path) -> list[str]:
+    value = plain(value)
     if value is None or value is False:
         return []
     if value is True:

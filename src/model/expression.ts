@@ -8,7 +8,7 @@ import { isFiniteTensor, scalar, type Tensor } from "../tensor/tensor.ts";
 import { DISTRIBUTIONS } from "./disorder.ts";
 import { operatorNames, type SiteSpace } from "./site-space.ts";
 import { plainName } from "./spelling.ts";
-import { parseExpression, type Syntax, signOutsidePower } from "./syntax.ts";
+import { parseExpression, type Syntax, signOutsidePower, unchained } from "./syntax.ts";
 import {
   cycle,
   hasOddPart,
@@ -22,6 +22,8 @@ import {
   asMatrix,
   BINARY,
   FUNCTIONS,
+  isOperator,
+  isTrue,
   negate,
   realIfPossible,
   realNumber,
@@ -139,9 +141,9 @@ export class Formula {
   }
 
   private parsed(text: string): Syntax {
-    const isOperator = (name: string): boolean =>
+    const namesOperator = (name: string): boolean =>
       this.sites?.spaces.some(({ operators }) => operators.has(name)) ?? false;
-    return parseExpression(text, (name) => this.parameters.has(name) || isOperator(name));
+    return parseExpression(text, (name) => this.parameters.has(name) || namesOperator(name));
   }
 
   private valueAt(place?: Place): Value {
@@ -168,7 +170,7 @@ export class Formula {
     const known = this.constants.get(node);
     if (known !== undefined) return known;
     const before = this.looksAtPlace;
-    const value = this.evaluated(signOutsidePower(node));
+    const value = this.evaluated(unchained(signOutsidePower(node)));
     if (this.looksAtPlace === before) this.constants.set(node, value);
     return value;
   }
@@ -191,12 +193,14 @@ export class Formula {
       case "UnaryExpression": {
         if (node.operator === "~") throw unknownName("sign", node.operator, ["-", "+", "!"]);
         const value = this.walk(node.argument);
-        if (node.operator === "!") return Number(realNumber(value) === 0);
+        if (node.operator === "!") return Number(!isTrue(realNumber(value)));
         return node.operator === "-" ? negate(value) : value;
       }
       case "BinaryExpression": {
         const operation = BINARY.get(node.operator);
         if (!operation) throw unknownName("sign", node.operator, [...BINARY.keys()]);
+        if (node.operator === "+" || node.operator === "-")
+          return operation(...this.summands(node.left, node.right));
         return operation(this.walk(node.left), this.walk(node.right));
       }
       case "CallExpression":
@@ -207,6 +211,26 @@ export class Formula {
           return this.walk(node.elements[0]);
         throw new InputError("expected one formula, with * between its factors");
     }
+  }
+
+  /** One that needs another kind of site counts as zero beside an operator. Beside a number it does not, since (n − 1)² is no constant. */
+  private summands(...nodes: readonly Syntax[]): Value[] {
+    let missing: MissingOperator | undefined;
+    const values = nodes.map((node) => {
+      const { unfinished } = this;
+      const depth = unfinished.length;
+      try {
+        return this.walk(node);
+      } catch (error) {
+        if (!(error instanceof MissingOperator && this.sites?.elsewhere?.includes(error.operator)))
+          throw error;
+        unfinished.length = depth;
+        missing = error;
+        return 0;
+      }
+    });
+    if (missing && !values.some(isOperator)) throw missing;
+    return values;
   }
 
   private named(name: string): Value {

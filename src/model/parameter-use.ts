@@ -14,7 +14,7 @@ function unusedParameters(definition: ModelDefinition): string[] {
     spiralVector,
     leastD,
   ];
-  const names = new Set(plainSigns(formulas.join(" ")).match(NAME)?.map(plainName));
+  const names = new Set(plainName(plainSigns(formulas.join(" "))).match(NAME));
   return Object.keys(parameters).filter((name) => !names.has(plainName(name)));
 }
 

@@ -23,6 +23,7 @@ import { MAX_PERIOD, MAX_TABLE_PERIOD, type Pattern, periodOfPattern } from "./p
 import { namesOfSites, operatorNames, type SiteSpace } from "./site-space.ts";
 import { shifted, type Term } from "./term.ts";
 import { MissingOperator } from "./term-sites.ts";
+import { isTrue } from "./values.ts";
 
 export interface Setting {
   readonly lattice: Lattice;
@@ -136,17 +137,18 @@ function copyOn(
   const { lattice, parameters } = setting;
   const [width, height] = tilePeriod(lattice);
   const spaces = spacesOf(setting, sites);
+  const elsewhere = setting.spaces.flatMap(operatorNames);
   const placeAt = (origin: Position): Place => {
     const moved = sites.map(([x, y, b]): LatticeSite => [x + width * origin[0], y + height * origin[1], b]);
     return { origin, sites: moved, points: moved.map((site) => pointOf(lattice, site)) };
   };
-  const formula = new Formula(text, parameters, { spaces });
+  const formula = new Formula(text, parameters, { spaces, elsewhere });
   const condition = where === undefined ? undefined : at("where", () => new Formula(where, parameters));
   const holdsAt = (origin: Position): boolean =>
-    !condition || at("where", () => condition.number(placeAt(origin))) !== 0;
+    !condition || isTrue(at("where", () => condition.number(placeAt(origin))));
   const evaluated = (origin: Position, present?: readonly number[]): PlacedTerm => {
     const place = placeAt(origin);
-    const own = present ? new Formula(text, parameters, { spaces, present }) : formula;
+    const own = present ? new Formula(text, parameters, { spaces, elsewhere, present }) : formula;
     const latticeSites = present?.map((i) => place.sites[i]) ?? place.sites;
     const onLatticeSites = own.evenMatrix(place);
     return { ...onTensors(latticeSites, onLatticeSites, setting), latticeSites, onLatticeSites };

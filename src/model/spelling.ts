@@ -40,6 +40,10 @@ const pattern = (source: string): RegExp => new RegExp(source, "gu");
 /** S^z, S_z, S^{z} and σ_z; S+ and S⁻ before a site's number. */
 const COMPONENT = pattern(String.raw`${NOT_IN_NAME}([Sσ])[\^_]?(?:\{([xyz])\}|([xyz])(?![\p{L}\d_]))`);
 const LADDER = pattern(String.raw`${NOT_IN_NAME}S(?:[\^_]\{([-+])\}|\^([-+])|([-+])(?=\[\d)|([⁺⁻]))`);
+/** An operator on a site with another right after it, unless a / or ^ before it makes that ambiguous. */
+const SIDE_BY_SIDE = pattern(
+  String.raw`(?<![/^]\s*|\*\*\s*)${NOT_IN_NAME}(${NAME.source}\[\d+\])\s*(?=${NAME.source}\[)`,
+);
 const ROOT = pattern(String.raw`√\s*(${NUMBER}|${NAME.source})?`);
 /** A number before a name or a bracket, with any sign before it that makes the product ambiguous. */
 const COEFFICIENT = pattern(
@@ -60,7 +64,9 @@ export function plainFormula(text: string, isOwn: (name: string) => boolean): st
     })
     .replace(/_?↑/g, "up")
     .replace(/_?↓/g, "dn")
-    .replace(/\^?†(up|dn)?/g, "$1dag");
+    .replace(/\^?†(up|dn)?/g, "$1dag")
+    .replace(/(?<=[\s)])(and|or)(?=[\s(])/g, (word) => (isOwn(word) ? word : word === "and" ? "&&" : "||"))
+    .replace(SIDE_BY_SIDE, "$1*");
   return plainSignsButProducts(operators)
     .replace(/(?<=[\])])\s*\.\s*(?=[\p{L}(])/gu, "·")
     .replace(/(?<=\d)[¼-¾⅐-⅞]/g, (fraction) => {

@@ -61,6 +61,16 @@ export function signOutsidePower(node: Syntax): Syntax {
   return { ...node.left, argument: { ...node, left: node.left.argument } };
 }
 
+const ORDERINGS = ["<", "<=", ">", ">="];
+
+/** 0 < x < 3 means what it does on paper. */
+export function unchained(node: Syntax): Syntax {
+  if (node.type !== "BinaryExpression" || !ORDERINGS.includes(node.operator)) return node;
+  const { left } = node;
+  if (left.type !== "BinaryExpression" || !ORDERINGS.includes(left.operator)) return node;
+  return { ...node, operator: "&&", right: { ...node, left: left.right } };
+}
+
 /** `isOwn` tells the names that the user has declared. */
 export function parseExpression(text: string, isOwn: (name: string) => boolean): Syntax {
   checkSize(text);

@@ -10,6 +10,8 @@ import type { Value } from "./values.ts";
 
 export interface TermSites {
   readonly spaces: readonly SiteSpace[];
+  /** The operators of all the lattice's kinds of site. A sum leaves out the parts that need one which its own sites lack. */
+  readonly elsewhere?: readonly string[];
   /** The numbers of those that exist, if the term is clipped at an edge. An operator on any other counts as 1. */
   readonly present?: readonly number[];
 }

@@ -29,6 +29,8 @@ const isNumber = (value: Tensor): boolean => value.shape.length === 0;
 export const realIfPossible = (t: Tensor): Tensor =>
   length(t.imagParts()) <= 1e-14 * normOf(t) ? real(t) : t;
 
+export const isOperator = (value: Value): boolean => isVector(value) || !isNumber(single(value));
+
 export function single(value: Value): Tensor {
   if (isVector(value))
     throw new InputError(
@@ -120,6 +122,17 @@ const onReal =
   (x) =>
     f(realNumber(x));
 
+/** Positions and distances come with rounding, which must not decide a condition such as r == 1. */
+const ROUNDING = 1e-12;
+
+/** The sign of a − b. */
+const order = (a: number, b: number): number =>
+  a === b || Math.abs(a - b) <= ROUNDING * Math.min(Math.max(1, Math.abs(a)), Number.MAX_VALUE)
+    ? 0
+    : Math.sign(a - b);
+
+export const isTrue = (value: number): boolean => order(value, 0) !== 0;
+
 export const BINARY = new Map<string, Operation>(
   Object.entries({
     "+": sum,
@@ -130,14 +143,14 @@ export const BINARY = new Map<string, Operation>(
     "/": quotient,
     "**": (a, b) => raise(a, realNumber(b)),
     "%": onReals((a, b) => a - b * Math.floor(a / b)),
-    "==": onReals((a, b) => a === b),
-    "!=": onReals((a, b) => a !== b),
-    "<": onReals((a, b) => a < b),
-    "<=": onReals((a, b) => a <= b),
-    ">": onReals((a, b) => a > b),
-    ">=": onReals((a, b) => a >= b),
-    "&&": onReals((a, b) => a !== 0 && b !== 0),
-    "||": onReals((a, b) => a !== 0 || b !== 0),
+    "==": onReals((a, b) => order(a, b) === 0),
+    "!=": onReals((a, b) => order(a, b) !== 0),
+    "<": onReals((a, b) => order(a, b) < 0),
+    "<=": onReals((a, b) => order(a, b) <= 0),
+    ">": onReals((a, b) => order(a, b) > 0),
+    ">=": onReals((a, b) => order(a, b) >= 0),
+    "&&": onReals((a, b) => isTrue(a) && isTrue(b)),
+    "||": onReals((a, b) => isTrue(a) || isTrue(b)),
   } satisfies Record<string, Operation>),
 );
 

@@ -52,7 +52,6 @@ it.each([
   ["SZ[0]", /nearest is "Sz"/],
   ["S[0] * S[1]", /dot/],
   ["1 / Sz[0]", /number is needed/],
-  ["Sz[0] Sz[1]", /with \* between/],
   ["1 / 0", /not finite/],
 ])("refuses %s", (text, message) => {
   expect(() => operator(text)).toThrow(message);

@@ -379,6 +379,51 @@ it("a sampled search in a field says that its Sz may not be the ground state's",
   expect((await optimize(twisted, options)).warnings.join()).not.toContain("--sz");
 });
 
+describe("a term stands where its formula says", () => {
+  const ground = (term: object, size: string, more?: object): number =>
+    exact(modelOf([term], more), { size, levels: 1 }).totalEnergy;
+
+  it.each([
+    ["0 < x < 3", -2],
+    ["1 <= x <= 3 > y", -3],
+    ["cos(pi*x/2)", -3],
+    ["x > 0 and x < 4 or x == 0", -4],
+  ])("under the condition %s", (where, energy) => {
+    expect(ground({ on: "site", where, operator: "-Z" }, "5x1")).toBeCloseTo(energy, 10);
+  });
+
+  it("at a distance that comes with rounding", () => {
+    expect(
+      ground({ within: 1, where: "r == 1", operator: "-Z[0] Z[1]" }, "2x2", { lattice: "kagome" }),
+    ).toBeCloseTo(-17, 10);
+  });
+
+  it("with each part of a sum on the sites that have its operators", () => {
+    const pair = (site: string[]): object => ({
+      site,
+      lattice: {
+        vectors: [
+          [2, 0],
+          [0, 5],
+        ],
+        basis: [
+          [0, 0],
+          [1, 0],
+        ],
+      },
+    });
+    const electronAndSpin = pair(["electron", "spin-1/2"]);
+    expect(ground({ on: "site", operator: "-2*(n/4 + Sz)" }, "1x1", electronAndSpin)).toBeCloseTo(-2.5, 10);
+    expect(ground({ on: "site", operator: "(n - 3)^2" }, "1x1", electronAndSpin)).toBeCloseTo(1, 10);
+    expect(
+      ground({ on: "nn", operator: "-Z[0]*n[1] - n[0]*Z[1]" }, "3x1", pair(["spin-1/2", "spinless-fermion"])),
+    ).toBeCloseTo(-5, 10);
+    expect(() => ground({ on: "site", operator: "Sz + m" }, "1x1", electronAndSpin)).toThrow(
+      /unknown name "m"/,
+    );
+  });
+});
+
 describe("from the command line", () => {
   it("reports on sites that have no usual correlator", async () => {
     const [out, page] = [scratchPath("clock.arrow"), scratchPath("clock.html")];
