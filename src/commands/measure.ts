@@ -17,7 +17,7 @@ import { CHI } from "../jobs/tuning.ts";
 import type { Model } from "../model/model.ts";
 import { type Invocation, runJob } from "../run/driver.ts";
 import { clock } from "../run/timing.ts";
-import { bondDimension, checkBonds, fittedTo, isComplexState } from "../state/peps.ts";
+import { bondDimension, checkBonds, fittedTo, isComplexState, requirePure } from "../state/peps.ts";
 import { released } from "../state/release.ts";
 import { validate } from "../validate.ts";
 import { afterMirror, mirroredIfAsked } from "./mirror.ts";
@@ -102,6 +102,8 @@ function taskFor(source: StateFile | string, { model: chosen, ...given }: Measur
   );
   const sample = options.sample ?? Boolean(sampledWith(state));
   requireSampled({ ...options, sample });
+  const pureOnly = (["sample", "cylinder", "topology"] as const).find((key) => options[key]);
+  if (pureOnly) requirePure(state, `--${pureOnly}`);
   const settings = sample
     ? { sampled: sampledMeasurementSettings(state, options) }
     : { contracted: settingsFor(state, options) };

@@ -31,7 +31,15 @@ import { SAMPLED_METHODS } from "../sample/steps.ts";
 import { wellConditioned } from "../state/gauge.ts";
 import { readBondCharges } from "../state/named-charges.ts";
 import { chooseGrading } from "../state/parities.ts";
-import { bondDimension, fittedTo, inNumbers, isComplexState, type Peps, padded } from "../state/peps.ts";
+import {
+  bondDimension,
+  fittedTo,
+  inNumbers,
+  isComplexState,
+  type Peps,
+  padded,
+  requirePure,
+} from "../state/peps.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import { afterMirror, mirroredIfAsked, refuseMirror } from "./mirror.ts";
 import { NAMED_STARTS, SAMPLING_KEYS } from "./option-groups.ts";
@@ -197,6 +205,7 @@ function readAnsatz(model: Model, { init, D, complex, ...lattice }: StateOptions
   }
   const source = typeof init === "string" ? loadFor(init, model, lattice) : init;
   const read = at(typeof init === "string" ? init : "init", () => {
+    requirePure(source, "this command");
     const state = mirroredIfAsked(source, lattice);
     const moved = movedTo(state, searchCell(model, state.cell, afterMirror(lattice)), model);
     // If this model cannot have the frame that was found for the state, the state must leave it.

@@ -24,7 +24,7 @@ import { unusedParameterWarnings } from "../model/parameter-use.ts";
 import { type Invocation, type RunResult, runJob } from "../run/driver.ts";
 import { withFoundCharges } from "../state/find-charges.ts";
 import { readCharges } from "../state/named-charges.ts";
-import { bondDimension, type Peps, physicalChargesOn } from "../state/peps.ts";
+import { bondDimension, type Peps, physicalChargesOn, requirePure } from "../state/peps.ts";
 import { type Charge, parityOfCharge } from "../tensor/charge.ts";
 import { stateToMeasure, stateWarnings } from "./measure.ts";
 import { spectrumOptions } from "./options.ts";
@@ -100,6 +100,7 @@ export function newSpectrumRun(
   const given = stateToMeasure(source, chosen, options);
   const { model } = given;
   requireSquareNetwork(given);
+  requirePure(given, "spectrum");
   termsOn(model, parseCell(given.cell));
   const momenta = momentaOf(model, options);
   const operator = options.operator.length > 0 ? [...new Set(options.operator)] : usualOperators(model);

@@ -27,29 +27,45 @@ const bras = (row: readonly Tensor[]): Diagram =>
 export const overlap = (metric: Diagram, bra: readonly Tensor[], ket: readonly Tensor[]): Tensor =>
   contractDiagram([...metric, ...kets(ket), ...bras(bra)], "");
 
-/** It starts from `start` and moves as little as it can, so that the bonds keep their bases. */
-export function fitCores(metric: Diagram, start: readonly Tensor[], target: readonly Tensor[]): Tensor[] {
+/** The legs of core `i` but its physical one, as one. The outer bonds have dimension 1, and stand on no other tensor. */
+const missing = (row: readonly Tensor[], i: number, bond: string, x: string): string =>
+  `(${i > 0 ? bond + i : ""} ${x + i} ${i + 1 < row.length ? bond + (i + 1) : ""})`;
+
+/** The row's norm as a function of one core, as a matrix that acts on `asMatrix` of that. */
+export const normOfCore = (metric: Diagram, row: readonly Tensor[], i: number): Tensor =>
+  contractDiagram(
+    [...metric, ...bras(row).toSpliced(i, 1), ...kets(row).toSpliced(i, 1)],
+    `${missing(row, i, "B", "X")} ${missing(row, i, "b", "x")}`,
+  );
+
+export const asMatrix = (core: Tensor): Tensor => contract("a x s b -> (a x b) s", core);
+export const asCore = (matrix: Tensor): Tensor =>
+  contract("a x b s -> a x s b", regroup("(a x b) s -> a x b s", matrix));
+
+/** It starts from `start` and moves as little as it can, so that the bonds keep their bases. A pass that gains a `negligible` amount is the last. */
+export function fitCores(
+  metric: Diagram,
+  start: readonly Tensor[],
+  target: readonly Tensor[],
+  negligible = 1e-24,
+): Tensor[] {
   const row = [...start];
   const improve = (i: number): number => {
-    const others = [...metric, ...bras(row).toSpliced(i, 1)];
-    // The outer bonds have dimension 1, and stand on no other tensor.
-    const missing = (bond: string, x: string): string =>
-      `(${i > 0 ? bond + i : ""} ${x + i} ${i + 1 < row.length ? bond + (i + 1) : ""})`;
-    const norm = contractDiagram(
-      [...others, ...kets(row).toSpliced(i, 1)],
-      `${missing("B", "X")} ${missing("b", "x")}`,
+    const norm = normOfCore(metric, row, i);
+    const wanted = contractDiagram(
+      [...metric, ...bras(row).toSpliced(i, 1), ...kets(target)],
+      `${missing(row, i, "B", "X")} s${i}`,
     );
-    const wanted = contractDiagram([...others, ...kets(target)], `${missing("B", "X")} s${i}`);
-    const core = contract("a x s b -> (a x b) s", row[i]);
+    const core = asMatrix(row[i]);
     const residual = subtract(wanted, matmul(norm, core));
     const move = matmul(positivePower(norm, -1, UNSEEN), residual);
-    row[i] = contract("a x b s -> a x s b", regroup("(a x b) s -> a x b s", add(core, move)));
+    row[i] = asCore(add(core, move));
     return inner(move, residual).item();
   };
   for (let [passes, total] = [0, 0]; passes < MAX_PASSES; passes++) {
     const gain = start.reduce((sum, _, i) => sum + improve(i), 0);
     total += gain;
-    if (gain <= SETTLED * total + 1e-24) break;
+    if (gain <= SETTLED * total + negligible) break;
   }
   return row;
 }

@@ -1,12 +1,13 @@
 /** Imaginary-time gates, each laid along a path of neighbouring sites as a chain of operators. */
 import { contract } from "../autodiff/contract.ts";
-import { exp, onLegs, regroup, scale } from "../autodiff/operations.ts";
+import { exp, onLegs, regroup } from "../autodiff/operations.ts";
 import { BOND_STEPS, type Cell, isReversedAt, rectangle, tensorAt } from "../geometry/cell.ts";
 import { isAmong, type Position, plus, readingOrder } from "../geometry/position.ts";
 import { termsOn } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { BONDS, onPatches, type PatchTerm, patchesOf } from "../model/patches.ts";
 import { actingOn, type Term } from "../model/term.ts";
+import { type Complex, timesComplex } from "../tensor/elementwise.ts";
 import { mapSpectrum } from "../tensor/factorize.ts";
 import { fuse, type Leg, UNIT_LEG } from "../tensor/leg.ts";
 import { gradedLeg, type Parities } from "../tensor/parity.ts";
@@ -66,8 +67,8 @@ function pathsOf(term: Omit<PatchTerm, "operator">): Position[][] {
 /** Relative to the first, a smaller part of a gate is rounding. */
 const NEGLIGIBLE = 1e-14;
 
-const exponential = (operator: Tensor, factor: number): Tensor =>
-  mapSpectrum(operator, (values) => exp(scale(values, factor)));
+const exponential = (operator: Tensor, factor: Complex): Tensor =>
+  mapSpectrum(operator, (values) => exp(timesComplex(values, factor)));
 
 /** `legAt` gives the physical leg of each site. */
 function chainOf(
@@ -97,30 +98,43 @@ function chainOf(
   });
 }
 
-/** Gates whose product evolves a state on this cell by the imaginary time `tau`. `field` is added to the energy per site. */
+function repeatsOn(cell: Cell, path: readonly Position[]): number {
+  const tensors = path.map((position) => tensorAt(cell, position));
+  return Math.max(...tensors.map((own) => tensors.filter((other) => other === own).length));
+}
+
+/** Gates whose product evolves a state on this cell by exp(−tau·H), so a real time t is tau = i·t. `field` is added to the energy per site. */
 export function gatesOf(
   model: Model,
   cell: Cell,
-  tau: number,
+  tau: Complex,
   field: readonly Term[] = [],
   physical: Leg = gradedLeg(model.parities),
 ): Gate[] {
   const legAt = (site: Position): Leg => (isReversedAt(cell, site) ? physical.dual : physical);
   // The terms add up to the energy per site, but each inequivalent site has a gate of its own.
-  const time = tau * cell.origins.length * model.lattice.basis.length;
+  const copies = cell.origins.length * model.lattice.basis.length;
   return onPatches([...termsOn(model, cell), ...field], cell, model.parities, BONDS).flatMap((term) => {
     const paths = pathsOf(term);
     return paths.map((path) => {
-      const tensors = path.map((position) => tensorAt(cell, position));
-      const repeats = Math.max(...tensors.map((own) => tensors.filter((other) => other === own).length));
-      const gate = {
-        sites: term.sites,
-        operator: exponential(term.operator, (-time * repeats) / paths.length),
-      };
+      const repeats = repeatsOn(cell, path);
+      const [re, im] = tau.map((part) => (-part * copies * repeats) / paths.length);
+      const gate = { sites: term.sites, operator: exponential(term.operator, [re, im]) };
       return { path, chain: chainOf(gate, path, model.parities, legAt), repeats };
     });
   });
 }
+
+/** Whether each gate can act on its own tensors alone: none stands twice on a path, or has two kinds of neighbours. */
+export const takesWholeGates = (model: Model, cell: Cell): boolean =>
+  cell.isOpen ||
+  (cell.labels.length === cell.origins.length &&
+    cell.origins.every((origin) =>
+      BOND_STEPS.square.every((step) => repeatsOn(cell, [origin, plus(origin, step)]) === 1),
+    ) &&
+    patchesOf(termsOn(model, cell), cell, BONDS)
+      .flatMap(pathsOf)
+      .every((path) => repeatsOn(cell, path) === 1));
 
 /** The most sites that a gate passes. */
 export const longestPath = (model: Model, cell: Cell): number =>

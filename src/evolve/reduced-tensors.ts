@@ -8,7 +8,7 @@
 import { contract } from "../autodiff/contract.ts";
 import { add, norm, normalize, onLegs, scale, subtract } from "../autodiff/operations.ts";
 import { parseCell, tensorAt } from "../geometry/cell.ts";
-import { minus, samePosition } from "../geometry/position.ts";
+import { minus, type Position, samePosition } from "../geometry/position.ts";
 import { LEGS, STEPS } from "../state/bonds.ts";
 import { siteLegs } from "../state/charges.ts";
 import { type Peps, withSites } from "../state/peps.ts";
@@ -39,15 +39,29 @@ export interface ReducedTensor {
   restore(core: Tensor): Tensor;
 }
 
-function split(
-  state: Peps,
-  index: number,
+/** One of a state's tensors as [offset, physical, up, left, down, right], with its charges. */
+export function ketOf(state: Peps, index: number): Tensor {
+  const { offset, physical, bonds } = siteLegs(state, index);
+  return onLegs(state.sites[index], [offset, physical, ...bonds]);
+}
+
+/** The legs of the tensor at place `i` of a path that lead to the one before it, and to the one after it. */
+export const legsOnPath = (path: readonly Position[], i: number): (number | undefined)[] =>
+  [path[i - 1], path[i + 1]].map(
+    (other) => other && STEPS.findIndex((step) => samePosition(step, minus(other, path[i]))),
+  );
+
+export type Reduction = Pick<ReducedTensor, "core" | "isometry" | "restore">;
+
+/** `site` is as `ketOf` gives it, and so is what `restore` returns. */
+export function reduction(
+  site: Tensor,
+  hasFermions: boolean,
   [before, after]: readonly (number | undefined)[],
   weightAt?: (leg: number) => Weight,
-): Pick<ReducedTensor, "core" | "isometry" | "restore"> {
-  const { offset, physical, bonds } = siteLegs(state, index);
-  const site = onLegs(state.sites[index], [offset, physical, ...bonds]);
-  const crossings = state.grading ? pathCrossings(before, after) : [];
+): Reduction {
+  const [offset, physical, ...bonds] = site.legs;
+  const crossings = hasFermions ? pathCrossings(before, after) : [];
   const outer = [0, 1, 2, 3].filter((leg) => leg !== before && leg !== after);
   const weightsOf = (part: keyof Weight): Tensor[] =>
     weightAt ? outer.map((leg) => onLegs(weightAt(leg)[part], [bonds[leg].dual, bonds[leg]])) : [];
@@ -71,24 +85,21 @@ function split(
   return {
     core: contract("x a s b -> a x s b", onLegs(r, [rest.dual, from, physical, to])),
     isometry() {
-      const legs = [
-        chargedLeg(fuse(rest, offset).charges),
-        ...bonds.map((bond, leg) => (outer.includes(leg) ? bond : UNIT_LEG)),
-      ];
-      const tensor = onLegs(contract("o x -> x o", q), legs);
-      return new KetBraSite(
-        state.grading ? contract(`x u l d r -> x u l d r; ${SITE_CROSSINGS}`, tensor) : tensor,
+      const own = bonds.map((bond, leg) => (outer.includes(leg) ? bond : UNIT_LEG));
+      const tensor = contract(
+        `o u l d r x -> o x u l d r; ${hasFermions ? SITE_CROSSINGS : ""}`,
+        onLegs(q, [offset, ...own, rest]),
       );
+      const ket = onLegs(tensor, [chargedLeg(fuse(offset, rest).charges), ...own]);
+      return new KetBraSite(ket, ket, offset.dimension > 1 ? { parts: [offset, rest] } : {});
     },
-    restore(core) {
-      const whole = contract(
+    restore: (core) =>
+      contract(
         `o ${outside.join(" ")} x, ${first || "a"} x s ${last || "b"}${wires(outside, inside)} -> o s u l d r; ${crossings}`,
         onLegs(q, [offset, ...outer.map((leg) => bonds[leg]), rest]),
         core,
         ...weightsOf("inverse"),
-      );
-      return onLegs(whole, state.sites[index].legs);
-    },
+      ),
   };
 }
 
@@ -100,13 +111,18 @@ export function reducedTensors(
 ): ReducedTensor[] {
   return path.map((position, i) => {
     const index = tensorAt(parseCell(state.cell), position);
-    const legs = [path[i - 1], path[i + 1]].map(
-      (other) => other && STEPS.findIndex((step) => samePosition(step, minus(other, position))),
+    const legs = legsOnPath(path, i);
+    const { restore, ...parts } = reduction(
+      ketOf(state, index),
+      state.grading !== undefined,
+      legs,
+      weightAt && ((leg) => weightAt(index, leg)),
     );
     return {
       index,
       onward: legs[1],
-      ...split(state, index, legs, weightAt && ((leg) => weightAt(index, leg))),
+      ...parts,
+      restore: (core) => onLegs(restore(core), state.sites[index].legs),
     };
   });
 }

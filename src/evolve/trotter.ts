@@ -67,7 +67,7 @@ function gatesAt(schedule: Schedule, state: Peps, tauIndex: number): Gate[] {
     gatesOf(
       schedule.model,
       parseCell(state.cell),
-      schedule.taus[tauIndex] / 2,
+      [schedule.taus[tauIndex] / 2, 0],
       schedule.field,
       siteLegs(state, 0).physical,
     ),

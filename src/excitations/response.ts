@@ -47,7 +47,7 @@ const networkOfLayers = (
 ): Network => ({
   cell,
   parities,
-  views: kets.map((ket, site) => viewsOf(cell, new KetBraSite(ket, bras[site], 0, true))),
+  views: kets.map((ket, site) => viewsOf(cell, new KetBraSite(ket, bras[site], { isBraConjugate: true }))),
 });
 
 /** The lattice as a measurement at `origin` sees it: every tensor says how far away it stands. */

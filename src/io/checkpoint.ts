@@ -96,6 +96,7 @@ export function stateArchive(state: Peps, model: Model | undefined, more?: MoreT
       ...more?.metadata,
       version: packageVersion(),
       cell: state.cell,
+      purified: state.purified,
       model: modelRecord(model),
       charges: updated(
         more?.metadata.charges,
@@ -131,6 +132,7 @@ function checkedState(prefix: string, archive: Archive, cell: string): Peps {
   const state = {
     cell,
     ...(charges && { charges }),
+    ...(archive.metadata.purified === true && { purified: true }),
     sites: parseCell(cell).labels.flatMap((label) => archive.tensors.get(prefix + label) ?? []),
   };
   checkState(state);

@@ -9,7 +9,7 @@ import { cellOfSpiral, haveSameSpiral } from "../model/spiral.ts";
 import { asymmetry, isSymmetric } from "../state/c4v.ts";
 import { wellConditioned } from "../state/gauge.ts";
 import { inCell } from "../state/in-cell.ts";
-import { checkBonds, fittedTo, type Peps } from "../state/peps.ts";
+import { checkBonds, fittedTo, type Peps, requirePure } from "../state/peps.ts";
 import { released } from "../state/release.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import { validate } from "../validate.ts";
@@ -149,18 +149,19 @@ export function loadState(path: string, { cell, hint = cell, model, mirror }: Lo
 function encodeState(path: string, state: StateFile): Contents {
   const extension = extname(path).toLowerCase();
   // Only a checkpoint has a place for charges. In other files, the zeros show them.
-  const { cell, sites, charges, model, archive } = extension === ".arrow" ? state : released(state);
+  const { cell, sites, charges, purified, model, archive } = extension === ".arrow" ? state : released(state);
   if ([".json", ".npz"].includes(extension) && parseCell(cell).network !== "square")
     throw new InputError(
       `a ${extension} file holds tensors with four bonds; add --mapped, or write an .arrow file`,
     );
+  if (extension !== ".arrow") requirePure(state, `a ${extension} file`);
   if (extension === ".json") return writePepsTorch({ cell, sites });
   if (extension === ".npz") return writeNpz({ cell, sites, model: modelRecord(model) });
   if (extension !== ".arrow") throw unknownName("file type", extension, [".json", ".npz", ".arrow"]);
   const { job, options, pending, records, result } =
     archive?.metadata.cell === cell ? archive.metadata : ({} as Archive["metadata"]);
   return archiveChunks(
-    stateArchive({ cell, sites, charges }, model, {
+    stateArchive({ cell, sites, charges, purified }, model, {
       tensors: new Map(),
       metadata: { job, options, pending, records, result },
     }),

@@ -7,7 +7,7 @@ import { adjoint, onLegs, withoutCharges } from "../autodiff/operations.ts";
 import { type Cell, isStaggered, parseCell } from "../geometry/cell.ts";
 import type { Conserved } from "../model/conservation.ts";
 import { type Charge, oppositeCharge, plusCharge } from "../tensor/charge.ts";
-import { chargedLeg, fuse, type Leg, UNIT_LEG } from "../tensor/leg.ts";
+import { chargedLeg, fuse, type Leg, plainLeg, UNIT_LEG } from "../tensor/leg.ts";
 import { alternating, gradedLeg } from "../tensor/parity.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { bondNumbers, standsBefore, withOnBond } from "./bonds.ts";
@@ -24,7 +24,7 @@ export interface Charges {
 }
 
 export interface SiteLegs {
-  /** Of dimension 1. It takes the tensor's own charge away, so that all add up to zero. */
+  /** It takes the tensor's own charge away, so that all add up to zero. It has one state, unless it is the ancilla of a thermal state. */
   readonly offset: Leg;
   readonly physical: Leg;
   readonly bonds: readonly Leg[];
@@ -34,7 +34,13 @@ export const hasChargedLegs = ({ charges, grading }: Omit<Peps, "sites">): boole
   charges !== undefined || grading !== undefined;
 
 /** Fermions that conserve nothing else still conserve their parity. Their bond states are then even and odd in turn. */
-export function siteLegs({ sites, charges, grading }: Peps, index: number): SiteLegs {
+export function siteLegs(state: Peps, index: number): SiteLegs {
+  const { sites, charges, grading, purified } = state;
+  if (purified) {
+    const { physical: own, bonds } = siteLegs({ ...state, purified: false }, index);
+    const physical = hasChargedLegs(state) ? own : plainLeg(Math.sqrt(own.dimension));
+    return { offset: physical.dual, physical, bonds };
+  }
   const [physical, ...bonds] = sites[index].legs;
   if (charges) {
     return {

@@ -32,6 +32,7 @@ export function gradedBy<State extends Peps>({ name, parities: physical }: Model
     if (state.grading) throw new InputError(`the state is one of fermions, and the model ${name} has none`);
     return state;
   }
+  if (state.purified) return { ...state, grading: { physical, sites: state.sites.map(() => 0) } };
   if (state.charges)
     return { ...state, grading: { physical, sites: state.charges.tensors.map(parityOfCharge) } };
   const sites = state.sites.map((site, i) => {

@@ -34,7 +34,7 @@ import { legGram, STEPS, withOnBond } from "./bonds.ts";
 import { withFoundCharges } from "./find-charges.ts";
 import { type Grading, legParities } from "./grading.ts";
 import { onSquareNetwork, onTriangularNetwork } from "./networks.ts";
-import { type Peps, withSites } from "./peps.ts";
+import { type Peps, requirePure, withSites } from "./peps.ts";
 import { released } from "./release.ts";
 
 /** Whether two tensors are equal up to their phase, which a full turn of a spin changes. */
@@ -66,6 +66,8 @@ function cutOut(to: Cell, siteAt: (position: Position) => Tensor, grading?: Grad
 
 function tensorsInCell(given: Peps, name: string, model?: Model): Peps {
   const to = parseCell(name);
+  if (to.network !== "square" || to.labels.length === 1 || (to.isOpen && given.cell !== to.name))
+    requirePure(given, `the cell ${to.name}`);
   if (to.network === "honeycomb") {
     if (parseCell(given.cell) === to) return withSites(given, given.sites);
     throw new InputError(`a state on the cell ${given.cell} does not fit the cell c3v`);
@@ -89,7 +91,7 @@ function tensorsInCell(given: Peps, name: string, model?: Model): Peps {
       to.labels.map(() => 0),
     ),
   };
-  const kind = { cell: to.name, grading };
+  const kind = { cell: to.name, grading, purified: given.purified };
   if (to.isOpen) return withSites(kind, from.isOpen ? state.sites : cutOut(to, siteAt, grading));
   const sites: Tensor[] = [];
   // One more row and column show whether the spiral repeats with the cell.

@@ -8,7 +8,7 @@ import type { Tensor } from "../tensor/tensor.ts";
 import { LEGS } from "./bonds.ts";
 import { symmetrizeC3v } from "./c3v.ts";
 import { symmetrize } from "./c4v.ts";
-import { projected, tensorLegs, withChargesOf } from "./charges.ts";
+import { projected, siteLegs, tensorLegs, withChargesOf } from "./charges.ts";
 import { bondCount, type Peps } from "./peps.ts";
 import { layerCrossings, openingCrossings } from "./signs.ts";
 import { ClassicalSite, DoubleLayerSite, KetBraSite, type Site } from "./site.ts";
@@ -64,6 +64,7 @@ export function siteOfState(state: Peps, index: number, bra: Peps = state): Site
   return new KetBraSite(
     ket,
     bra === state ? ket : normalize(withChargesOf(bra, index, symmetricPart(bra, index))),
+    state.purified ? { parts: [siteLegs(state, index).offset, siteLegs(state, index).physical] } : {},
   );
 }
 

@@ -24,6 +24,8 @@ export interface Peps {
   readonly grading?: Grading;
   /** Only for a state that conserves Sz or its particles. */
   readonly charges?: Charges;
+  /** Only for a thermal state. Each tensor's first leg then holds an ancilla, which is traced out, and the physical state: [(ancilla physical), …]. */
+  readonly purified?: boolean;
   /** @internal Only on the cell c3v. */
   readonly frame?: C3vFrame;
 }
@@ -37,13 +39,25 @@ export function isState(value: unknown): value is Peps {
 }
 
 /** A state of the same kind, with other tensors. */
-export const withSites = ({ cell, grading, charges, frame }: Kind, sites: readonly Tensor[]): Peps => ({
+export const withSites = (
+  { cell, grading, charges, purified, frame }: Kind,
+  sites: readonly Tensor[],
+): Peps => ({
   cell,
   sites,
   ...(grading && { grading }),
   ...(charges && { charges }),
+  ...(purified && { purified }),
   ...(frame && { frame }),
 });
+
+/** The physical states of a tensor, without those of an ancilla. */
+export const physicalSize = ({ sites: [{ shape }], purified }: Peps): number =>
+  purified ? Math.sqrt(shape[0]) : shape[0];
+
+export function requirePure({ purified }: Peps, subject: string): void {
+  if (purified) throw new InputError(`${subject} needs a pure state, and this is a thermal one`);
+}
 
 export const bondCount = (cell: string): number => BOND_STEPS[parseCell(cell).network].length;
 
@@ -85,7 +99,7 @@ export function padded(state: Peps, D: number): Peps {
 /** The state as one of the model's sites, if it can be that. */
 export function fittedTo<State extends Peps>(model: Model, state: State): State {
   const [{ shape }] = state.sites;
-  const found = shape.length === 1 + bondCount(state.cell) ? shape[0] : "none";
+  const found = shape.length === 1 + bondCount(state.cell) ? physicalSize(state) : "none";
   const frame = parseCell(state.cell).network === "honeycomb" && c3vFrame(model);
   const needed = physicalOn(model, state.cell);
   if (found === needed) return frame ? { ...state, frame } : gradedBy(model, state);
@@ -118,12 +132,13 @@ export function checkBonds(state: Peps): Cell {
     }
   });
   const { grading } = state;
+  const withAncilla = (physical = 0): number => (state.purified ? physical ** 2 : physical);
   if (
     grading &&
     (cell.isC4v ||
       cell.network !== "square" ||
       grading.sites?.length !== sites.length ||
-      `${grading.physical?.length}` !== `${sites[0].shape.slice(0, -4)}`)
+      `${withAncilla(grading.physical?.length)}` !== `${sites[0].shape.slice(0, -4)}`)
   )
     throw new InputError(
       "a grading needs a parity for each physical state and each tensor, on a cell other than c4v",
@@ -149,7 +164,8 @@ export function checkBonds(state: Peps): Cell {
   }
   const { charges } = state;
   const fitsShape = ({ shape }: Tensor, i: number): boolean =>
-    `${[charges?.physical, ...(charges?.bonds?.[i] ?? [])].map((own) => own?.length)}` === `${shape}`;
+    `${[withAncilla(charges?.physical?.length), ...(charges?.bonds?.[i] ?? []).map((own) => own?.length)]}` ===
+    `${shape}`;
   if (charges && (charges.tensors?.length !== sites.length || !sites.every(fitsShape)))
     throw new InputError("the state's charges do not fit the shapes of its tensors");
   return cell;

@@ -7,7 +7,7 @@ import { projected, tensorLegs } from "./charges.ts";
 import type { Peps } from "./peps.ts";
 
 /** The fewest states, even and odd in turn, that hold those of a bond. */
-function alternatingLeg(bond: Leg): Leg {
+export function alternatingLeg(bond: Leg): Leg {
   const odd = paritiesOf(bond).filter(Boolean).length;
   return gradedLeg(alternating(Math.max(2 * (bond.dimension - odd) - 1, 2 * odd)));
 }

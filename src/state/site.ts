@@ -1,12 +1,12 @@
 /** One site of the network that is contracted. It says what it is made of, so that one diagram serves every kind. */
 
 import { contract } from "../autodiff/contract.ts";
-import { conj, onLegs } from "../autodiff/operations.ts";
+import { conj, onLegs, withoutCharges } from "../autodiff/operations.ts";
 import { InputError } from "../errors.ts";
 import { bundle } from "../tensor/contract.ts";
 import { dimensionsOf, fuse, type Leg, partsOf } from "../tensor/leg.ts";
 import type { Operand } from "../tensor/network.ts";
-import { matrixOf, type Tensor, tensor } from "../tensor/tensor.ts";
+import { identity, matrixOf, type Tensor, tensor } from "../tensor/tensor.ts";
 import { crossing, layerCrossings, openingCrossings, passedBonds } from "./signs.ts";
 
 export interface Site {
@@ -84,6 +84,18 @@ export class ClassicalSite implements Site {
   }
 }
 
+export interface LayerForm {
+  /** The lattice's number of the bond that the tensors list first, on which the crossings of fermions depend. */
+  readonly first?: number;
+  /** Whether the bra is used as it is given. */
+  readonly isBraConjugate?: boolean;
+  /** If the first leg holds more than the physical states: an ancilla, which even an open site traces out, and those states. */
+  readonly parts?: readonly [ancilla: Leg, physical: Leg];
+}
+
+const takenApart = (layer: Tensor, parts: readonly Leg[]): Tensor =>
+  onLegs(layer, [...parts, ...layer.legs.slice(1)]);
+
 /**
  * A ket and a bra, each [physical, bonds]. The bra is conjugated when it is used, and may be another state's. The two stay
  * apart, so that a contraction can absorb one after the other.
@@ -97,37 +109,34 @@ export class KetBraSite implements Site {
   readonly tensors: readonly Tensor[];
   readonly bonds: readonly Leg[];
 
-  /**
-   * `first` is the lattice's number of the bond that the tensors list first, on which the crossings of fermions depend. With
-   * `isBraConjugate`, the bra is used as it is given.
-   */
   constructor(
     readonly ket: Tensor,
     readonly bra: Tensor = ket,
-    private readonly first = 0,
-    private readonly isBraConjugate = false,
+    private readonly form: LayerForm = {},
   ) {
     this.tensors = bra === ket ? [ket] : [ket, bra];
     this.bonds = ket.legs
       .slice(1)
-      .map((bond, i) => fuse(bond, isBraConjugate ? bra.legs[1 + i] : bra.legs[1 + i].dual));
+      .map((bond, i) => fuse(bond, form.isBraConjugate ? bra.legs[1 + i] : bra.legs[1 + i].dual));
   }
 
   withTensors([ket, bra = ket]: readonly Tensor[]): Site {
-    return new KetBraSite(ket, bra, this.first, this.isBraConjugate);
+    return new KetBraSite(ket, bra, this.form);
   }
 
   rotated(first: number): Site {
     if (first === 0) return this;
     const count = this.bonds.length;
     const [ket, bra] = this.tensors.map((layer) => withBondsFrom(layer, "s", count, first));
-    return new KetBraSite(ket, bra, (this.first + first) % count, this.isBraConjugate);
+    return new KetBraSite(ket, bra, { ...this.form, first: ((this.form.first ?? 0) + first) % count });
   }
 
   private layers(isOpen: boolean): Operand {
     const count = this.bonds.length;
     const hasFermions = this.ket.isBlockSparse && this.ket.legs.some((leg) => leg.hasOddStates);
-    const first = hasFermions ? this.first : 0;
+    const first = (hasFermions && this.form.first) || 0;
+    const parts = isOpen ? this.form.parts : undefined;
+    const ancilla = parts ? "a " : "";
     const build = (): string => {
       const [ket, bra] = ["b", "B"].map((prefix) => bondNames(prefix, count).split(" "));
       const pairs = bondNames("", count, first)
@@ -135,13 +144,14 @@ export class KetBraSite implements Site {
         .map((i) => `(b${i} B${i})`);
       const passed = passedBonds(first).flatMap((bond) => [ket[bond], bra[bond]]);
       const opening = isOpen ? [...openingCrossings(ket, bra), ...crossing(["s", "S"], passed)] : [];
-      const diagram = `s ${bondNames("b", count, first)}, ${isOpen ? "S" : "s"} ${bondNames("B", count, first)} -> ${isOpen ? "s S" : ""} ${pairs.join(" ")}`;
+      const diagram = `${ancilla}s ${bondNames("b", count, first)}, ${ancilla}${isOpen ? "S" : "s"} ${bondNames("B", count, first)} -> ${isOpen ? "s S" : ""} ${pairs.join(" ")}`;
       return hasFermions ? `${diagram}; ${[...layerCrossings(ket, bra), ...opening]}` : diagram;
     };
+    const [ket, bra = ket] = this.tensors.map((layer) => (parts ? takenApart(layer, parts) : layer));
     return bundle(
-      notation(`layers ${count} ${isOpen} ${hasFermions && first}`, build),
-      this.ket,
-      this.isBraConjugate ? this.bra : conj(this.bra),
+      notation(`layers ${count} ${isOpen} ${hasFermions && first} ${ancilla}`, build),
+      ket,
+      this.form.isBraConjugate ? bra : conj(bra),
     );
   }
 
@@ -155,8 +165,12 @@ export class KetBraSite implements Site {
 
   withOperator(operator: Tensor): Site {
     const bonds = bondNames("b", this.bonds.length);
+    const { parts } = this.form;
+    const whole = parts
+      ? contract("a A, t s -> (a t) (A s)", identity(parts[0].dimension), withoutCharges(operator))
+      : operator;
     return this.withTensors([
-      contract(`t s, s ${bonds} -> t ${bonds}`, onPhysicalLeg(operator, this.ket), this.ket),
+      contract(`t s, s ${bonds} -> t ${bonds}`, onPhysicalLeg(whole, this.ket), this.ket),
       this.bra,
     ]);
   }

@@ -213,7 +213,7 @@ it.each<[Position, Position]>([
     where: `x % 4 == ${a[0]} && y % 4 == ${a[1]}`,
     operator: "cdag[0]*c[1] + hc(cdag[0]*c[1])",
   };
-  const gates = gatesOf(modelOf([term], { site: "spinless-fermion" }), parseCell(state.cell), 0.4);
+  const gates = gatesOf(modelOf([term], { site: "spinless-fermion" }), parseCell(state.cell), [0.4, 0]);
   for (const gate of gates) {
     const update = new SimpleUpdate(widened(state, gate.path));
     update.apply([gate], 1e-9);
@@ -237,7 +237,7 @@ it("fits a gate in the metric of the true state", () => {
   for (const on of ["nn", "nnn"]) {
     const model = modelOf([{ ...term, on }], { site: "spinless-fermion" });
     const tau = 1e-6;
-    const gates = gatesOf(model, parseCell(state.cell), tau);
+    const gates = gatesOf(model, parseCell(state.cell), [tau, 0]);
     const update = new FittedUpdate(state, wholeLattice("boundary", 16, 1));
     update.apply(gates, 2 * tau);
     // The update's own estimate of each gate's energy comes from that metric.
