@@ -119,6 +119,9 @@ export function title(model: string, { parameters = {}, cell, D, periodic, conse
 export const shellWord = (text: string): string =>
   /^[\w./=+:,@%-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 
+/** A name that begins with a dash would be read as an option. */
+export const fileWord = (path: string): string => shellWord(path.replace(/^-/, "./-"));
+
 /** A model as the words of a command. */
 export const modelWords = (name: string, parameters: Record<string, number>): string =>
   [name, ...Object.entries(parameters).flatMap(([key, value]) => ["-p", `${key}=${value}`])]

@@ -5,18 +5,19 @@ import { type ExperimentOptions, runExperiment } from "../commands/experiment.ts
 import { type OptimizeOptions, optimize } from "../commands/optimize.ts";
 import { evolveOptions, resumeOptions, runOptions, searchOptions } from "../commands/options.ts";
 import { resumeAnyJob } from "../commands/resume.ts";
-import type { SpectrumResult } from "../commands/spectrum.ts";
 import { askedToConserve } from "../commands/symmetry.ts";
 import { InputError } from "../errors.ts";
 import { loadModel } from "../io/model-file.ts";
+import { EXCITATIONS } from "../jobs/spectrum/job.ts";
 import type { RunResult, Stopped } from "../run/driver.ts";
 import { validate } from "../validate.ts";
 import { type Flags, readFlags, readParameters } from "./flags.ts";
 import { tellNextStep } from "./next-step.ts";
 import { type LabelledValue, modelWords, print, table, tell, title } from "./output.ts";
+import { checkpointIn, isResultFile, runOutput } from "./run-output.ts";
 import { concludeSpectrum } from "./spectrum-command.ts";
 import { type Asked, savingNote } from "./symmetry-steps.ts";
-import { tableOutput } from "./tables.ts";
+import type { TableOutput } from "./tables.ts";
 import { freshName, resultRows, statusOf, watch } from "./watch.ts";
 
 const withoutState = <Result extends { state: unknown }>({
@@ -26,7 +27,7 @@ const withoutState = <Result extends { state: unknown }>({
 
 /** `export` goes by the extension, so a user may expect that of a search too. */
 function checkpointName(out?: string): string | undefined {
-  if (!out || !/\.(json|npz)$/i.test(out)) return out;
+  if (!out || !/\.(json|npz|csv)$/i.test(out)) return out;
   throw new InputError(
     `--out ${out}: a checkpoint is an Arrow file; name it .arrow, and convert it with \`tapeps export\``,
   );
@@ -34,7 +35,11 @@ function checkpointName(out?: string): string | undefined {
 
 const hasEnergy = (result: RunResult<Stopped>): result is EvolveResult => "energyStatus" in result;
 
-const isSpectrum = (result: RunResult<Stopped>): result is SpectrumResult => "points" in result;
+/** The jobs whose result is a table, by their names in checkpoints. Each prints its own, and returns the exit status. */
+const TABLES: Readonly<Record<string, (result: never, signalStatus: number, output: TableOutput) => number>> =
+  {
+    [EXCITATIONS.name]: concludeSpectrum,
+  };
 
 /** A job without a table of its own gets its keys and values. */
 const plainRows = (result: RunResult<Stopped>): LabelledValue[] =>
@@ -79,10 +84,24 @@ export async function evolveCommand(name: string, flags: Flags): Promise<number>
 
 export async function resumeCommand(path: string, flags: Flags): Promise<number> {
   const options = readFlags(resumeOptions, flags);
-  checkpointName(options.out);
-  const { result, signalStatus } = await watch((hooks) => resumeAnyJob(path, { ...options, ...hooks }));
-  if (isSpectrum(result)) return concludeSpectrum(result, signalStatus, tableOutput({ json: flags.json }));
-  return concludeRun(flags, result, signalStatus);
+  const out = isResultFile(options.out) ? undefined : options.out;
+  let job = "";
+  let output: TableOutput | undefined;
+  const onJob = (name: string): void => {
+    job = name;
+    (job in TABLES ? checkpointIn : checkpointName)(options.out);
+    if (job in TABLES) output = runOutput(flags);
+  };
+  try {
+    const { result, signalStatus } = await watch((hooks) =>
+      resumeAnyJob(path, { ...options, ...hooks, out }, onJob),
+    );
+    return output
+      ? TABLES[job](result as never, signalStatus, output)
+      : concludeRun(flags, result, signalStatus);
+  } finally {
+    output?.release();
+  }
 }
 
 /** What a stage conserves: what it asks for, or else what the state of the stage before does. */

@@ -1,6 +1,5 @@
 /** spectrum, and its result on a terminal or in a table. */
 
-import { extname } from "node:path";
 import { afterMirror } from "../commands/mirror.ts";
 import { tableOptions } from "../commands/options.ts";
 import type { SpectrumResult } from "../commands/spectrum.ts";
@@ -15,19 +14,20 @@ import { telling } from "./display.ts";
 import { type Flags, readFlags } from "./flags.ts";
 import {
   columns,
+  fileWord,
   fixed,
   formatDuration,
   type LabelledValue,
   modelWords,
   programName,
-  shellWord,
   small,
   table,
   tell,
   title,
 } from "./output.ts";
+import { checkpointIn, resumeWords, runOutput } from "./run-output.ts";
 import { stateAndModel } from "./state-commands.ts";
-import { type TableOutput, tableOutput } from "./tables.ts";
+import type { TableOutput } from "./tables.ts";
 import { freshName, statusOf, watch } from "./watch.ts";
 
 export const spectrumFlags = spreadSpectrumOptions.extend({
@@ -94,19 +94,23 @@ const spectrumRows = ({ points }: SpectrumResult): TableRow[] =>
     })),
   );
 
-function nextSteps({ checkpoint, stopReason, instability, state }: SpectrumResult): string[] {
+function nextSteps(
+  { checkpoint, stopReason, instability, state }: SpectrumResult,
+  output: TableOutput,
+): string[] {
   if (!checkpoint) return [];
-  // A name that begins with a dash would be read as an option.
-  const word = (path: string): string => shellWord(path.replace(/^-/, "./-"));
-  const file = word(checkpoint);
+  const file = fileWord(checkpoint);
   const step = (purpose: string, command: string): string => `To ${purpose}: ${programName()} ${command}`;
   if (stopReason === "queued")
-    return [step("gather the momenta when the tasks have ended", `collect ${file} --wait`)];
-  if (stopReason !== "converged") return [step("carry on", `resume ${file}`)];
+    return [
+      step("gather the momenta when the tasks have ended", `collect ${file} --wait`),
+      ...(output.file ? [step("write the result after that", resumeWords(checkpoint, output))] : []),
+    ];
+  if (stopReason !== "converged") return [step("carry on", resumeWords(checkpoint, output))];
   const { name = "MODEL", parameters = {} } = state.model ?? {};
   const search =
     instability?.startFile &&
-    `optimize ${modelWords(name, parameters)} --init ${word(instability.startFile)}`;
+    `optimize ${modelWords(name, parameters)} --init ${fileWord(instability.startFile)}`;
   return [
     step("plot it", `report ${file} --out spectrum.html`),
     ...(search ? [step("search for that order", search)] : []),
@@ -122,23 +126,20 @@ export function concludeSpectrum(result: SpectrumResult, signalStatus: number, o
     () => spectrumRows(result),
     () => spectrumText(result),
   );
-  const steps = nextSteps(result);
+  const steps = nextSteps(result, output);
   if (steps.length > 0) tell(`\n${steps.join("\n")}`);
   return statusOf(result, signalStatus);
 }
 
 export async function spectrumCommand(path: string, flags: Flags): Promise<number> {
   const options = readFlags(spreadSpectrumOptions, flags);
-  const extension = extname(options.out ?? "").toLowerCase();
-  if (extension === ".npz")
-    throw new InputError(`--out ${options.out}: name a checkpoint .arrow, or a result .json or .csv`);
-  const isTable = [".json", ".csv"].includes(extension);
+  const checkpoint = checkpointIn(options.out);
   const state = stateAndModel(path, options, flags);
   if (!state.model)
     throw new InputError("the state does not say which model it belongs to; name one with --model");
   const named = { ...state.model, name: `${state.model.name}_spectrum` };
-  const out = (!isTable && options.out) || freshName(named, { D: bondDimension(state), chi: options.chi });
-  const output = tableOutput(isTable ? flags : { ...flags, out: undefined });
+  const out = checkpoint ?? freshName(named, { D: bondDimension(state), chi: options.chi });
+  const output = runOutput(flags);
   try {
     const { result, signalStatus } = await watch((hooks, display) =>
       spectrum(state, { ...afterMirror(options), ...hooks, onNews: telling(display), out }),

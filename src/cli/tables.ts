@@ -24,6 +24,7 @@ function encoderFor(path: string): Encoder {
 }
 
 export interface TableOutput {
+  readonly file?: string;
   write(result: object, rows: () => TableRow[], text: () => string): void;
   release(): void;
 }
@@ -34,6 +35,7 @@ export function tableOutput(flags: Flags): TableOutput {
   const encoder = out && at("--out", () => encoderFor(out));
   const lock = out ? lockFile(out, force) : undefined;
   return {
+    file: out,
     write(result, rows, text) {
       print(flags, result, csv ? toCsv(rows()).trimEnd() : text());
       if (out && encoder) writeAtomically(out, encoder(result, rows()));

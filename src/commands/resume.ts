@@ -116,7 +116,12 @@ export function resume(
 
 type AnyResumeOptions = z.input<typeof resumeOptions> & RunHooks<object>;
 
-export async function resumeAnyJob(path: string, given: AnyResumeOptions): Promise<RunResult<Stopped>> {
+/** `onJob` hears the name of the file's job before any work. */
+export async function resumeAnyJob(
+  path: string,
+  given: AnyResumeOptions,
+  onJob?: (job: string) => void,
+): Promise<RunResult<Stopped>> {
   const began = clock();
   const { hooks, options: rest } = splitHooks<object, AnyResumeOptions>(given);
   const { out = path, force, timeLimit, backend, threads, ...options } = validate(resumeOptions, rest);
@@ -131,6 +136,7 @@ export async function resumeAnyJob(path: string, given: AnyResumeOptions): Promi
     );
   if (!Object.hasOwn(RESUMERS, job))
     throw new InputError(`${path}: this tapeps cannot resume a job of the kind ${quote(job)}; upgrade it`);
+  onJob?.(job);
   const secondsBefore = at(path, () => storedRun(file)).seconds;
   const mayReplace = force || resolve(out) === resolve(path);
   return RESUMERS[job]({

@@ -119,7 +119,25 @@ describe("the command", () => {
     expect(page).toContain(">Γ<");
   });
 
+  it("completes the result file of a stopped run", async () => {
+    const line = `spectrum ${neelFile()} --path G,X,M,G --points 5`;
+    const stopped = await tapeps(`${line} --out modes.json`, (text) => {
+      if (/momentum|1/.test(text)) process.emit("SIGUSR1");
+    });
+    const written = (): SpectrumResult => JSON.parse(readFileSync("modes.json", "utf8"));
+    expect(written().stopReason).toBe("signal");
+    const { checkpoint } = written();
+    expect(await refusal(["resume", `${checkpoint}`, "--out", "modes.json"])).toMatch(/--force/);
+    const [, suggested] = /To carry on: (?:npx )?tapeps (.*)/.exec(stopped.stderr) ?? [];
+    await json(suggested);
+    expect(written()).toMatchObject({ checkpoint, points: (await json(line)).points });
+    await json(`resume ${checkpoint} --out modes.csv`);
+    expect(readFileSync("modes.csv", "utf8")).toMatch(/^point,qx,qy/);
+    expect(await refusal(`resume ${checkpoint} --out page.html`)).toMatch(/tapeps report/);
+  });
+
   it.each([
+    ["--path G,M --out page.html", /tapeps report/],
     ["", /say which momenta/],
     ["--momentum pi", /two components/],
     ["--momentum 0,0 --path G,M", /not both/],
