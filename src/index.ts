@@ -53,7 +53,9 @@ import * as extrapolateModule from "./commands/extrapolate.ts";
 import * as gradcheckModule from "./commands/gradcheck.ts";
 import * as measureModule from "./commands/measure.ts";
 import * as optimizeModule from "./commands/optimize.ts";
+import * as quenchModule from "./commands/quench.ts";
 import * as resumeModule from "./commands/resume.ts";
+import * as thermalModule from "./commands/thermal.ts";
 import * as networks from "./environment/contract-network.ts";
 import * as modelFile from "./io/model-file.ts";
 import * as stateFile from "./io/state-file.ts";
@@ -79,8 +81,10 @@ export type { ExtrapolateOptions, ExtrapolationResult } from "./commands/extrapo
 export type { GradcheckOptions, GradcheckResult } from "./commands/gradcheck.ts";
 export type { Measurement, MeasureOptions } from "./commands/measure.ts";
 export type { OptimizeOptions, SearchResult } from "./commands/optimize.ts";
+export type { QuenchOptions, QuenchResult } from "./commands/quench.ts";
 export type { ResumeOptions } from "./commands/resume.ts";
 export type { SpectrumResult } from "./commands/spectrum.ts";
+export type { ThermalOptions, ThermalResult } from "./commands/thermal.ts";
 export type { Environment, EnvironmentOptions } from "./environment/environment.ts";
 export { InputError, NumericalError } from "./errors.ts";
 export type { StateFile } from "./io/checkpoint.ts";
@@ -105,6 +109,14 @@ const RUN = { model: MODEL_OR_NAME, options: options({ ...HOOKS, ...START }) };
 
 export const optimize = checkedAsync(optimizeModule.optimize, RUN);
 export const evolve = checkedAsync(evolveModule.evolve, RUN);
+export const thermal = checkedAsync(thermalModule.thermal, {
+  model: MODEL_OR_NAME,
+  options: required(options(HOOKS)),
+});
+export const quench = checkedAsync(quenchModule.quench, {
+  model: MODEL_OR_NAME,
+  options: required(options({ ...HOOKS, ...START })),
+});
 export const resume = checkedAsync(resumeModule.resume, { path: PATH, options: options(HOOKS) });
 export const runExperiment = checkedAsync(experiment.runExperiment, {
   path: PATH,

@@ -233,6 +233,190 @@ def evolve(
     return call("evolve", model, options, progress)
 
 
+def thermal(
+    model: File,
+    *,
+    parameters: Parameters | None = None,
+    beta: float | Iterable[float] | str,
+    method: str | None = None,
+    pin: str | None = None,
+    sample: bool = False,
+    samples: int | str | None = None,
+    chains: int | None = None,
+    seed: int | None = None,
+    D: int | None = None,
+    cell: str | None = None,
+    size: str | None = None,
+    conserve: str | None = None,
+    update: str | None = None,
+    step: float | None = None,
+    chi: int | None = None,
+    operator: str | Iterable[str] | None = None,
+    correlator: str | Iterable[str] | None = None,
+    distance: int | None = None,
+    momentum: str | Iterable[float] | Iterable[str | Iterable[float]] | None = None,
+    max_iterations: int | None = None,
+    time_limit: float | str | None = None,
+    save_every: float | str | None = None,
+    out: File | None = None,
+    force: bool = False,
+    environment_steps: int | None = None,
+    backend: str | None = None,
+    threads: int | None = None,
+    progress: Progress = show,
+) -> Result:
+    """Thermal states: energy, entropy, specific heat and susceptibility over β.
+
+    parameters: the model's, by name
+    beta: inverse temperatures, as in 0.5,1 or 0.1:2:0.1
+    method: evolve from infinite temperature, or renormalize imaginary time for each β (default: evolve)
+    pin: a small field that is added to the Hamiltonian to pick an ordered phase, as in "-1e-4 * Z"
+    sample: on a finite lattice, evolve by Monte Carlo and stochastic reconfiguration
+    samples: samples per step, or all for an exact sum
+    chains: Markov chains, in whole sixteens; a thread takes 16 at a time (default: 64)
+    seed: seed of the random numbers (default: 1)
+    D: bond dimension (default: 4; 12 for electrons)
+    cell: checkerboard, WxH or rows as in AB/BA (default: the smallest that the gates need)
+    size: a finite open lattice, as in 4x4, in place of the infinite one
+    conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
+    update: neighbourhood (default), simple or fidelity: how much of the lattice a truncation sees
+    step: the longest step (default: by the size of the Hamiltonian)
+    chi: environment dimension (default: chosen and raised as needed)
+    operator: an expression to measure, as in "Sz", or "Sz[0]*Sz[1] @ 0,0 2,1"; repeatable
+    correlator: an expression in two sites, for --distance and S(q) (default: S·S, or n·n); repeatable
+    distance: give correlators up to this many steps (default with --correlator: 10)
+    momentum: give S(q) at a wave vector such as "pi,pi"; repeatable
+    max_iterations: stop after this many steps, counted across resumes
+    time_limit: stop in time to save, as in 90m
+    save_every: time between checkpoints (default: 30s)
+    out: the checkpoint file; or a .json or .csv file for the result
+    force: replace another run's file
+    environment_steps: most steps per environment (default: 5000)
+    backend: native, portable or tensorflow
+    threads: threads of the native kernel (default: the cores, up to 8)
+    progress: gets each line of progress, unless it is None
+    """
+    options: dict[str, object] = {
+        "--parameter": parameters,
+        "--beta": beta,
+        "--method": method,
+        "--pin": pin,
+        "--sample": sample,
+        "--samples": samples,
+        "--chains": chains,
+        "--seed": seed,
+        "-D": D,
+        "--cell": cell,
+        "--size": size,
+        "--conserve": conserve,
+        "--update": update,
+        "--step": step,
+        "--chi": chi,
+        "--operator": operator,
+        "--correlator": correlator,
+        "--distance": distance,
+        "--momentum": momentum,
+        "--max-iterations": max_iterations,
+        "--time-limit": time_limit,
+        "--save-every": save_every,
+        "--out": out,
+        "--force": force,
+        "--environment-steps": environment_steps,
+        "--backend": backend,
+        "--threads": threads,
+    }
+    return call("thermal", model, options, progress)
+
+
+def quench(
+    model: File,
+    *,
+    parameters: Parameters | None = None,
+    time: float | Iterable[float] | str,
+    init: Source | None = None,
+    product: str | None = None,
+    ramp: str | Iterable[str] | None = None,
+    mirror: bool = False,
+    D: int | None = None,
+    cell: str | None = None,
+    size: str | None = None,
+    conserve: str | None = None,
+    update: str | None = None,
+    step: float | None = None,
+    chi: int | None = None,
+    operator: str | Iterable[str] | None = None,
+    correlator: str | Iterable[str] | None = None,
+    distance: int | None = None,
+    momentum: str | Iterable[float] | Iterable[str | Iterable[float]] | None = None,
+    max_iterations: int | None = None,
+    time_limit: float | str | None = None,
+    save_every: float | str | None = None,
+    out: File | None = None,
+    force: bool = False,
+    environment_steps: int | None = None,
+    backend: str | None = None,
+    threads: int | None = None,
+    progress: Progress = show,
+) -> Result:
+    """Evolve a state in real time.
+
+    parameters: the model's, by name
+    time: times, as in 0.1,0.2 or 0:1:0.05
+    init: a state file to start from
+    product: start each site in the highest eigenstate of an expression, as in "X" or "(-1)^(x+y) * Sz"
+    ramp: a parameter as a formula in time, as in "h=3*(1-time)"; repeatable
+    mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
+    D: bond dimension (default: 4; 12 for electrons)
+    cell: checkerboard, WxH or rows as in AB/BA (default: the smallest that the gates need)
+    size: a finite open lattice, as in 4x4, in place of the infinite one
+    conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
+    update: neighbourhood (default), simple or fidelity: how much of the lattice a truncation sees
+    step: the longest step (default: by the size of the Hamiltonian)
+    chi: environment dimension (default: chosen and raised as needed)
+    operator: an expression to measure, as in "Sz", or "Sz[0]*Sz[1] @ 0,0 2,1"; repeatable
+    correlator: an expression in two sites, for --distance and S(q) (default: S·S, or n·n); repeatable
+    distance: give correlators up to this many steps (default with --correlator: 10)
+    momentum: give S(q) at a wave vector such as "pi,pi"; repeatable
+    max_iterations: stop after this many steps, counted across resumes
+    time_limit: stop in time to save, as in 90m
+    save_every: time between checkpoints (default: 30s)
+    out: the checkpoint file; or a .json or .csv file for the result
+    force: replace another run's file
+    environment_steps: most steps per environment (default: 5000)
+    backend: native, portable or tensorflow
+    threads: threads of the native kernel (default: the cores, up to 8)
+    progress: gets each line of progress, unless it is None
+    """
+    options: dict[str, object] = {
+        "--parameter": parameters,
+        "--time": time,
+        "--init": init,
+        "--product": product,
+        "--ramp": ramp,
+        "--mirror": mirror,
+        "-D": D,
+        "--cell": cell,
+        "--size": size,
+        "--conserve": conserve,
+        "--update": update,
+        "--step": step,
+        "--chi": chi,
+        "--operator": operator,
+        "--correlator": correlator,
+        "--distance": distance,
+        "--momentum": momentum,
+        "--max-iterations": max_iterations,
+        "--time-limit": time_limit,
+        "--save-every": save_every,
+        "--out": out,
+        "--force": force,
+        "--environment-steps": environment_steps,
+        "--backend": backend,
+        "--threads": threads,
+    }
+    return call("quench", model, options, progress)
+
+
 def gradcheck(
     model: File,
     *,
@@ -560,6 +744,8 @@ def resume(
     *,
     chi: int | None = None,
     samples: int | str | None = None,
+    beta: float | Iterable[float] | str | None = None,
+    time: float | Iterable[float] | str | None = None,
     max_iterations: int | None = None,
     target_energy: float | None = None,
     time_limit: float | str | None = None,
@@ -576,6 +762,8 @@ def resume(
 
     chi: largest working environment dimension (default: chosen and raised as needed)
     samples: samples per estimate, or all for an exact sum (default: a growing number from 1024 per iteration, 4096 to measure)
+    beta: further inverse temperatures for a thermal run
+    time: further times for a quench
     max_iterations: stop after this many iterations, counted across resumes
     target_energy: stop once the working and the confirmed energy are at or below this
     time_limit: stop in time to save, as in 90m
@@ -591,6 +779,8 @@ def resume(
     options: dict[str, object] = {
         "--chi": chi,
         "--samples": samples,
+        "--beta": beta,
+        "--time": time,
         "--max-iterations": max_iterations,
         "--target-energy": target_energy,
         "--time-limit": time_limit,
@@ -622,6 +812,7 @@ def measure(
     cylinder: int | None = None,
     cut: str | None = None,
     cylinder_method: str | None = None,
+    at: float | None = None,
     cell: str | None = None,
     conserve: str | None = None,
     mirror: bool = False,
@@ -658,6 +849,7 @@ def measure(
     cylinder: give the entanglement across a cut around a cylinder of this circumference
     cut: cut that cylinder after this column or row of tensors, as in y=1 (default: x=0)
     cylinder_method: its exact transfer matrix, or a ring of CTMRG edges (default: exact if it is narrow)
+    at: the β or time of a thermal run or quench (default: its last)
     cell: auto, c4v, c3v, 1x1, checkerboard, WxH or rows as in AB/BA (default: a file's own, else auto)
     conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
     mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
@@ -693,6 +885,7 @@ def measure(
         "--cylinder": cylinder,
         "--cut": cut,
         "--cylinder-method": cylinder_method,
+        "--at": at,
         "--cell": cell,
         "--conserve": conserve,
         "--mirror": mirror,
@@ -919,6 +1112,7 @@ def report(
     cylinder: int | None = None,
     cut: str | None = None,
     cylinder_method: str | None = None,
+    at: float | None = None,
     cell: str | None = None,
     conserve: str | None = None,
     size: str | None = None,
@@ -953,6 +1147,7 @@ def report(
     cylinder: give the entanglement across a cut around a cylinder of this circumference
     cut: cut that cylinder after this column or row of tensors, as in y=1 (default: x=0)
     cylinder_method: its exact transfer matrix, or a ring of CTMRG edges (default: exact if it is narrow)
+    at: the β or time of a thermal run or quench (default: its last)
     cell: auto, c4v, c3v, 1x1, checkerboard, WxH or rows as in AB/BA (default: a file's own, else auto)
     conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
     size: cut a finite open lattice, as in 4x4, out of an infinite state
@@ -986,6 +1181,7 @@ def report(
         "--cylinder": cylinder,
         "--cut": cut,
         "--cylinder-method": cylinder_method,
+        "--at": at,
         "--cell": cell,
         "--conserve": conserve,
         "--size": size,

@@ -4,6 +4,7 @@ import * as schemas from "../commands/options.ts";
 import { reportOptions } from "../report/options.ts";
 import { collectOptions, invocationOptions, sweepFlags } from "../sweep/options.ts";
 import { classicalCommand } from "./classical-command.ts";
+import { quenchCommand, quenchFlags, thermalCommand, thermalFlags } from "./curve-command.ts";
 import { exactCommand } from "./exact-command.ts";
 import { infoCommand, modelsCommand } from "./info-commands.ts";
 import { reportCommand } from "./report-command.ts";
@@ -36,6 +37,20 @@ export const COMMANDS: readonly CommandDeclaration[] = [
     description: "evolve a state in imaginary time",
     schema: schemas.evolveOptions,
     action: evolveCommand,
+    subject: "model",
+  },
+  {
+    usage: "thermal <model>",
+    description: "thermal states: energy, entropy, specific heat and susceptibility over β",
+    schema: thermalFlags,
+    action: thermalCommand,
+    subject: "model",
+  },
+  {
+    usage: "quench <model>",
+    description: "evolve a state in real time",
+    schema: quenchFlags,
+    action: quenchCommand,
     subject: "model",
   },
   {

@@ -2,6 +2,8 @@
 import { stripVTControlCharacters } from "node:util";
 import type { TrotterReport } from "../commands/evolve.ts";
 import { momentumText } from "../geometry/zone.ts";
+import type { CurveRow } from "../jobs/curve/job.ts";
+import { placeText } from "../jobs/curve/points.ts";
 import type { ProgressReport } from "../jobs/records.ts";
 import type { MomentumRow } from "../jobs/spectrum/job.ts";
 import { type ActivityReport, Silence } from "../run/progress.ts";
@@ -15,6 +17,7 @@ const isOfSearch = (report: Report): report is ProgressReport =>
   "workingEnergy" in report && "starts" in report;
 const isOfEvolution = (report: Report): report is TrotterReport => "tau" in report && "change" in report;
 const isOfSpectrum = (report: Report): report is MomentumRow & Report => "momenta" in report;
+const isOfCurve = (report: Report): report is CurveRow & Report => "reached" in report;
 
 export interface Display {
   update(report: Report): void;
@@ -37,6 +40,17 @@ const momentumLine = (report: MomentumRow & Report): string =>
       ? "no mode"
       : `lowest ${withStandardError(report.energy.toFixed(6), report.error)}`,
     formatDuration(report.seconds).padStart(8),
+  ].join("  ");
+
+const curveLine = (report: CurveRow & Report): string =>
+  [
+    `step ${String(report.iteration).padStart(4)}`,
+    placeText(report.axis, report.reached).padEnd(12),
+    ...(report.truncationError === undefined ? [] : [`truncation ${small(report.truncationError)}`]),
+    formatDuration(report.seconds).padStart(8),
+    ...(report.energy === undefined
+      ? []
+      : [`E ${withStandardError(report.energy.toFixed(8), report.energyError)}`]),
   ].join("  ");
 
 /** Sweeps are many, and as a rule quick. A slow one gets a line of its own, to break the silence. */
@@ -64,6 +78,7 @@ function lineOf(report: Report): string {
   if (isOfSearch(report)) return iterationLine(report);
   if (isOfEvolution(report)) return sweepLine(report);
   if (isOfSpectrum(report)) return momentumLine(report);
+  if (isOfCurve(report)) return curveLine(report);
   const { seconds, ...row } = report;
   return [...Object.entries(row).map((entry) => entry.join(" ")), formatDuration(seconds)].join("  ");
 }
@@ -79,8 +94,9 @@ function logDisplay(): Display {
   };
   return {
     update(report) {
+      const isMinor = isOfEvolution(report) || (isOfCurve(report) && report.energy === undefined);
       const isSkipped =
-        isOfEvolution(report) && report.iteration % SWEEPS_PER_LINE !== 1 && !silence.isTooLong(SLOW_SWEEPS);
+        isMinor && report.iteration % SWEEPS_PER_LINE !== 1 && !silence.isTooLong(SLOW_SWEEPS);
       if (isOfSearch(report) && report.scouts) say(table(scoutRows(report.scouts)));
       if (!isSkipped) say(lineOf(report));
     },

@@ -8,9 +8,11 @@ import { resumeAnyJob } from "../commands/resume.ts";
 import { askedToConserve } from "../commands/symmetry.ts";
 import { InputError } from "../errors.ts";
 import { loadModel } from "../io/model-file.ts";
+import { CURVE_METHODS } from "../jobs/curve/methods.ts";
 import { EXCITATIONS } from "../jobs/spectrum/job.ts";
 import type { RunResult, Stopped } from "../run/driver.ts";
 import { validate } from "../validate.ts";
+import { concludeCurve } from "./curve-command.ts";
 import { type Flags, readFlags, readParameters } from "./flags.ts";
 import { tellNextStep } from "./next-step.ts";
 import { type LabelledValue, modelWords, print, table, tell, title } from "./output.ts";
@@ -39,6 +41,7 @@ const hasEnergy = (result: RunResult<Stopped>): result is EvolveResult => "energ
 const TABLES: Readonly<Record<string, (result: never, signalStatus: number, output: TableOutput) => number>> =
   {
     [EXCITATIONS.name]: concludeSpectrum,
+    ...Object.fromEntries(CURVE_METHODS.map(({ name }) => [name, concludeCurve])),
   };
 
 /** A job without a table of its own gets its keys and values. */

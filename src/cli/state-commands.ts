@@ -12,6 +12,7 @@ import { parseCell } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
 import { loadModel } from "../io/model-file.ts";
 import { movedTo, saveState, underModel } from "../io/state-file.ts";
+import { stateOfPoint } from "../jobs/curve/codec.ts";
 import { sampledWith } from "../jobs/sampling/estimate.ts";
 import { buildModel } from "../model/model.ts";
 import { usesSpiral } from "../model/spiral.ts";
@@ -57,12 +58,12 @@ export function gradcheckCommand(name: string, flags: Flags): number {
 /** The state with the model of --model, or else the file's own; -p applies to either. */
 export function stateAndModel(
   path: string,
-  options: LatticeOptions & { readonly mirror?: boolean },
+  options: LatticeOptions & { readonly mirror?: boolean; readonly at?: number },
   flags: Flags,
 ): StateFile {
   const parameters = readParameters(flags);
   const model = typeof flags.model === "string" ? loadModel(flags.model, parameters) : undefined;
-  const file = loadFor(path, model, options);
+  const file = stateOfPoint(loadFor(path, model, options), options.at);
   const { cell, mapped } = afterMirror(options);
   const state = at(path, () => {
     const read = mirroredIfAsked(file, options);
@@ -78,7 +79,12 @@ export function stateAndModel(
 export function measureCommand(path: string, flags: Flags): number {
   const options = readFlags(measureOptions, flags);
   const state = stateAndModel(path, options, flags);
-  printTable(flags, () => measure(state, afterMirror(options)), measurementRows, measurementText);
+  printTable(
+    flags,
+    () => measure(state, { ...afterMirror(options), at: undefined }),
+    measurementRows,
+    measurementText,
+  );
   tellHints();
   return 0;
 }

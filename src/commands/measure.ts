@@ -3,6 +3,7 @@ import type * as z from "zod";
 import { advising, at, InputError } from "../errors.ts";
 import type { StateFile } from "../io/checkpoint.ts";
 import { movedTo, underModel } from "../io/state-file.ts";
+import { stateOfPoint } from "../jobs/curve/codec.ts";
 import { requireRoom, requireRoomForVariance } from "../jobs/footprint.ts";
 import { MEASUREMENT, type MeasurementTask, takeMeasurement } from "../jobs/measurement/job.ts";
 import {
@@ -47,10 +48,13 @@ export interface Measurement extends StateMeasurement {
 export function stateToMeasure(
   source: StateFile | string,
   chosen?: Model | string,
-  options: LatticeOptions & SymmetryOptions & { readonly mirror?: boolean } = {},
+  options: LatticeOptions & SymmetryOptions & { readonly mirror?: boolean; readonly at?: number } = {},
 ): StateFile & { model: Model } {
   const named = chosen ? asModel(chosen) : undefined;
-  const file = typeof source === "string" ? loadFor(source, named, options) : source;
+  const file = stateOfPoint(
+    typeof source === "string" ? loadFor(source, named, options) : source,
+    options.at,
+  );
   checkBonds(file);
   const model = named ?? file.model;
   if (!model) throw new InputError("the state does not say which model it belongs to; name one with --model");

@@ -64,6 +64,8 @@ export const searchOptions = z.strictObject({
 export const resumeOptions = z.strictObject({
   chi: workingChi,
   samples: sampling.samples,
+  beta: numberList(z.number().min(0)).optional().describe("further inverse temperatures for a thermal run"),
+  time: numberList(z.number().min(0)).optional().describe("further times for a quench"),
   ...limitsAndSaving,
   environmentSteps: effort.environmentSteps.unwrap().optional().describe("most steps per environment"),
   solverSteps: effort.solverSteps.unwrap().optional().describe("most GMRES steps per gradient"),
@@ -160,6 +162,7 @@ export const measureOptions = z.strictObject({
       "environment dimension, or several as in 16,32,64 (default: a checkpoint's checkChi, else 6D²)",
     ),
   ...observableOptions.shape,
+  at: z.number().min(0).optional().describe("the β or time of a thermal run or quench (default: its last)"),
   cell: state.cell,
   conserve: state.conserve,
   mirror,

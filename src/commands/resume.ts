@@ -6,6 +6,10 @@ import { advised, at, InputError, quote } from "../errors.ts";
 import { jobOf } from "../io/checkpoint.ts";
 import { watchForChange } from "../io/files.ts";
 import { loadState } from "../io/state-file.ts";
+import { curveCodec } from "../jobs/curve/codec.ts";
+import type { CurveMethod } from "../jobs/curve/curve.ts";
+import type { CurveRow } from "../jobs/curve/job.ts";
+import { CURVE_METHODS } from "../jobs/curve/methods.ts";
 import { withNewEvolutionSettings } from "../jobs/evolution/evolution.ts";
 import { IMAGINARY_TIME, type TrotterRow } from "../jobs/evolution/job.ts";
 import { GROUND_STATE, withNewSettings } from "../jobs/ground-state/job.ts";
@@ -18,17 +22,21 @@ import { type Invocation, type RunHooks, type RunResult, runJob, type Stopped } 
 import type { Codec } from "../run/job.ts";
 import { clock } from "../run/timing.ts";
 import { flagOf, validate } from "../validate.ts";
+import { runCurve, withNewOptions } from "./curve.ts";
 import { type EvolveResult, requireRoomToEvolve } from "./evolve.ts";
 import { splitHooks } from "./hooks.ts";
 import { requireRoomToSearch, runSampledSearch, type SearchHooks, type SearchResult } from "./optimize.ts";
 import { resumeOptions } from "./options.ts";
+import type { QuenchResult } from "./quench.ts";
 import { applyMachine, requireSampled } from "./setup.ts";
 import { requireRoomForSpectrum, runSpectrum, type SpectrumResult } from "./spectrum.ts";
 import { gathered, sharesFolder } from "./spectrum-shares.ts";
+import type { ThermalResult } from "./thermal.ts";
 
 export type ResumeOptions = z.input<typeof resumeOptions> & SearchHooks;
 export type ResumeEvolutionOptions = z.input<typeof resumeOptions> & RunHooks<TrotterRow>;
 type ResumeSpectrumOptions = z.input<typeof resumeOptions> & RunHooks<MomentumRow>;
+type ResumeCurveOptions = z.input<typeof resumeOptions> & RunHooks<CurveRow>;
 
 /** The options that take the place of the run's own. */
 type Changes = Partial<
@@ -43,12 +51,26 @@ interface Resumption {
   /** Reads the checkpoint with a job's codec. */
   decode<State>(codec: Codec<State>): State;
   readonly changes: Changes;
+  /** Further points of a curve. */
+  readonly more?: readonly number[];
   /** The invocation, with the limits of the run's settings. */
   invocationFor(settings: Pick<SearchSettings, "maxIterations" | "saveEvery">): Invocation<object>;
 }
 
 /** A run keeps its D. */
 const TO_SAVE_MEMORY = "lower --chi";
+
+const curveResumer =
+  (method: CurveMethod<unknown>) =>
+  ({ decode, changes, more, invocationFor }: Resumption): Promise<RunResult<Stopped>> => {
+    const before = decode(curveCodec(method));
+    const stray = (["targetEnergy", "solverSteps", "samples"] as const).find(
+      (key) => key in changes && !(key in before.settings),
+    );
+    if (stray) throw new InputError(`${flagOf(stray)} is for a search, and this run is none`);
+    const curve = withNewOptions(before, changes, more);
+    return runCurve(method, curve, invocationFor(curve.settings));
+  };
 
 /** How each job is carried on, by its name in checkpoints. */
 const RESUMERS: Readonly<Record<string, (resumption: Resumption) => Promise<RunResult<Stopped>>>> = {
@@ -77,6 +99,8 @@ const RESUMERS: Readonly<Record<string, (resumption: Resumption) => Promise<RunR
     return runJob(IMAGINARY_TIME, evolution, invocationFor(evolution.problem.settings));
   },
 
+  ...Object.fromEntries(CURVE_METHODS.map((method) => [method.name, curveResumer(method)])),
+
   [EXCITATIONS.name]({ path, decode, changes: { maxIterations, ...changes }, invocationFor }) {
     const stray = (["samples", "targetEnergy"] as const).find((key) => key in changes);
     if (stray) throw new InputError(`${flagOf(stray)} is for a search, and this is a run of spectrum`);
@@ -99,16 +123,24 @@ export function resume<Run extends "evolve" = never>(
   path: [Run] extends [never] ? never : string,
   options?: ResumeEvolutionOptions,
 ): Promise<EvolveResult>;
-/** Likewise, `resume<"spectrum">(path)`. */
+/** Likewise, `resume<"spectrum">(path)`, and the same for the two below. */
 export function resume<Run extends "spectrum" = never>(
   path: [Run] extends [never] ? never : string,
   options?: ResumeSpectrumOptions,
 ): Promise<SpectrumResult>;
+export function resume<Run extends "thermal" = never>(
+  path: [Run] extends [never] ? never : string,
+  options?: ResumeCurveOptions,
+): Promise<ThermalResult>;
+export function resume<Run extends "quench" = never>(
+  path: [Run] extends [never] ? never : string,
+  options?: ResumeCurveOptions,
+): Promise<QuenchResult>;
 /** Carries on the run in a checkpoint, exactly where it stopped. */
 export function resume(path: string, options?: ResumeOptions): Promise<SearchResult>;
 export function resume(
   path: string,
-  options: ResumeOptions | ResumeEvolutionOptions | ResumeSpectrumOptions = {},
+  options: ResumeOptions | ResumeEvolutionOptions | ResumeSpectrumOptions | ResumeCurveOptions = {},
 ): Promise<RunResult<Stopped>> {
   // Only the file knows its job, so the caller's word for it must be taken.
   return resumeAnyJob(path, options as AnyResumeOptions);
@@ -124,7 +156,16 @@ export async function resumeAnyJob(
 ): Promise<RunResult<Stopped>> {
   const began = clock();
   const { hooks, options: rest } = splitHooks<object, AnyResumeOptions>(given);
-  const { out = path, force, timeLimit, backend, threads, ...options } = validate(resumeOptions, rest);
+  const {
+    out = path,
+    force,
+    timeLimit,
+    backend,
+    threads,
+    beta,
+    time,
+    ...options
+  } = validate(resumeOptions, rest);
   applyMachine({ backend, threads });
   const onLocked = watchForChange(path);
   const file = loadState(path);
@@ -136,6 +177,9 @@ export async function resumeAnyJob(
     );
   if (!Object.hasOwn(RESUMERS, job))
     throw new InputError(`${path}: this tapeps cannot resume a job of the kind ${quote(job)}; upgrade it`);
+  const axis = CURVE_METHODS.find(({ name }) => name === job)?.axis;
+  if (beta && axis !== "beta") throw new InputError("--beta is for a run of thermal");
+  if (time && axis !== "time") throw new InputError("--time is for a run of quench");
   onJob?.(job);
   const secondsBefore = at(path, () => storedRun(file)).seconds;
   const mayReplace = force || resolve(out) === resolve(path);
@@ -143,6 +187,7 @@ export async function resumeAnyJob(
     path,
     decode: (codec) => at(path, () => codec.decode(archive)),
     changes: Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)),
+    more: beta ?? time,
     invocationFor: ({ maxIterations, saveEvery }) => ({
       ...hooks,
       began,

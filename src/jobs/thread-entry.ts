@@ -2,6 +2,8 @@
 
 import type { MessagePort } from "node:worker_threads";
 import { serveJobs } from "../run/thread-server.ts";
+import { curveJob } from "./curve/job.ts";
+import { CURVE_METHODS } from "./curve/methods.ts";
 import { IMAGINARY_TIME } from "./evolution/job.ts";
 import { GROUND_STATE } from "./ground-state/job.ts";
 import { MEASUREMENT } from "./measurement/job.ts";
@@ -9,4 +11,11 @@ import { SAMPLED_SEARCH } from "./sampling/job.ts";
 import { EXCITATIONS } from "./spectrum/job.ts";
 
 export const serve = (port: MessagePort): void =>
-  serveJobs(port, [GROUND_STATE, SAMPLED_SEARCH, IMAGINARY_TIME, MEASUREMENT, EXCITATIONS]);
+  serveJobs(port, [
+    GROUND_STATE,
+    SAMPLED_SEARCH,
+    IMAGINARY_TIME,
+    MEASUREMENT,
+    EXCITATIONS,
+    ...CURVE_METHODS.map(curveJob),
+  ]);

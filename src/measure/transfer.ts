@@ -23,7 +23,14 @@ export interface Spectra {
   readonly cornerSpectrum?: readonly number[];
 }
 
-const COUNT = 6;
+/** How many eigenvalues are found, and how well. */
+interface Accuracy {
+  readonly count: number;
+  readonly tolerance: number;
+}
+const FULL: Accuracy = { count: 6, tolerance: 1e-7 };
+/** Enough for the length alone, at a fraction of the cost. */
+export const LENGTH_ONLY: Accuracy = { count: 2, tolerance: 1e-5 };
 /** Smaller eigenvalues cannot be told from a rounded zero. */
 const ZERO = 1e-7;
 const DEGENERATE = 1 - 1e-7;
@@ -38,7 +45,12 @@ const decayLength = (spectrum: readonly number[]): number =>
   Math.abs(1 / Math.log(spectrum[degeneracy(spectrum)] ?? 0));
 
 /** The leading moduli per step, among the vectors that carry one charge along the row. */
-function moduliInSector({ legs, step }: TransferMatrix, period: number, charge: Charge): number[] {
+function moduliInSector(
+  { legs, step }: TransferMatrix,
+  period: number,
+  charge: Charge,
+  accuracy: Accuracy,
+): number[] {
   const carrying = (count: number): Leg[] => legs.with(0, legOfSectors([[charge, count]]));
   const apply = (rows: Tensor): Tensor => {
     let left = relabelled(rows, carrying(rows.shape[0]));
@@ -50,9 +62,8 @@ function moduliInSector({ legs, step }: TransferMatrix, period: number, charge: 
   const moduli = leadingEigenvalues({
     apply,
     size: countOn(carrying(1)),
-    count: COUNT,
-    block,
-    tolerance: 1e-7,
+    ...accuracy,
+    block: Math.min(block, accuracy.count),
   });
   return moduli.map((value) => value ** (1 / period));
 }
@@ -61,7 +72,8 @@ function moduliInSector({ legs, step }: TransferMatrix, period: number, charge: 
  * Over all sectors, from the largest outwards. A charge that no single bond carries has faster decays the further out it lies, so
  * the first of those that adds nothing ends the search. Swapping ket and bra turns each sector into the opposite one.
  */
-function leadingModuli(matrix: TransferMatrix, period: number, isC4v: boolean): number[] {
+function leadingModuli(matrix: TransferMatrix, period: number, isC4v: boolean, accuracy: Accuracy): number[] {
+  const { count } = accuracy;
   const onOneBond = matrix.legs[matrix.legs.length - 2];
   const sectors = [...fuse(...matrix.legs).sectors].sort(
     ([a, sizeOfA], [b, sizeOfB]) => onOneBond.sizeOf(b) - onOneBond.sizeOf(a) || sizeOfB - sizeOfA,
@@ -73,18 +85,23 @@ function leadingModuli(matrix: TransferMatrix, period: number, isC4v: boolean): 
     if (done.has(opposite)) continue;
     done.add(charge);
     // On c4v each step reverses the charges, so only two lead back to the same sector.
-    const own = moduliInSector(matrix, isC4v && charge !== 0 ? 2 * period : period, opposite);
-    if (onOneBond.sizeOf(charge) === 0 && own[0] <= (moduli[COUNT - 1] ?? 0)) break;
-    moduli = [...moduli, ...own, ...(charge === opposite ? [] : own)].sort((a, b) => b - a).slice(0, COUNT);
+    const own = moduliInSector(matrix, isC4v && charge !== 0 ? 2 * period : period, opposite, accuracy);
+    if (onOneBond.sizeOf(charge) === 0 && own[0] <= (moduli[count - 1] ?? 0)) break;
+    moduli = [...moduli, ...own, ...(charge === opposite ? [] : own)].sort((a, b) => b - a).slice(0, count);
   }
   return relative(moduli).map((value) => (value ** period < ZERO ? 0 : value));
 }
 
 /** Of the row or column that decays most slowly. */
-function spectrumAlong(environment: Environment, axis: number): number[] {
+function spectrumAlong(environment: Environment, axis: number, accuracy: Accuracy): number[] {
   const { cell } = environment;
   const spectra = linesOf(cell, axis).map(({ start, period }) =>
-    leadingModuli(diagramsFor(environment).transferMatrix(environment, start, axis), period, cell.isC4v),
+    leadingModuli(
+      diagramsFor(environment).transferMatrix(environment, start, axis),
+      period,
+      cell.isC4v,
+      accuracy,
+    ),
   );
   return spectra.reduce((slowest, next) => (decayLength(next) > decayLength(slowest) ? next : slowest));
 }
@@ -98,9 +115,9 @@ function isProductState(environment: Environment): boolean {
   return environment.cell.origins.every((origin) => normOf(densityOf([origin])) > 1 - PURE);
 }
 
-export function spectra(environment: Environment, { vectors }: Lattice): Spectra {
-  const x = spectrumAlong(environment, 0);
-  const y = environment.cell.isC4v ? x : spectrumAlong(environment, 1);
+export function spectra(environment: Environment, { vectors }: Lattice, accuracy: Accuracy = FULL): Spectra {
+  const x = spectrumAlong(environment, 0, accuracy);
+  const y = environment.cell.isC4v ? x : spectrumAlong(environment, 1, accuracy);
   // Bonds can carry loops that no physical operator sees, and the transfer matrix shows their length too.
   const hasCorrelations = !isProductState(environment);
   const [corner] = environment.around([0, 0]).corners;

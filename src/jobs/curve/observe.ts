@@ -1,0 +1,100 @@
+/** The means in one state of a curve, confirmed at a larger χ. */
+
+import { environmentOf, usualContraction } from "../../environment/contract-network.ts";
+import { accuracyWarnings, type Environment, LENIENT } from "../../environment/environment.ts";
+import { parseCell } from "../../geometry/cell.ts";
+import { during } from "../../interruption.ts";
+import { energy } from "../../measure/energy.ts";
+import { observe } from "../../measure/observe.ts";
+import { physicalStateOf } from "../../measure/physical-state.ts";
+import { LENGTH_ONLY, spectra } from "../../measure/transfer.ts";
+import { withoutMu } from "../../model/chemical.ts";
+import type { Peps } from "../../state/peps.ts";
+import { checkChiFor } from "../chi.ts";
+import { asMeasured } from "../measurement/measure.ts";
+import { type ObservableSettings, observer } from "../measurement/observables.ts";
+import { faultWarnings, largeErrorWarnings } from "../summary.ts";
+import type { CurveProblem, CurveSettings } from "./curve.ts";
+import type { ObservedPoint } from "./points.ts";
+import { CURVE } from "./tuning.ts";
+
+export const firstChiOf = ({ D, chi }: Pick<CurveSettings, "D" | "chi">): number =>
+  chi ?? Math.max(CURVE.chi.least, CURVE.chi.perD * D);
+
+export const largestChiOf = ({ D, chi }: CurveSettings): number =>
+  chi ?? Math.max(CURVE.largestChi.least, CURVE.largestChi.perD * D);
+
+export const observablesOf = (settings: CurveSettings): ObservableSettings => ({
+  ...settings,
+  structureFactor: false,
+  qPoints: 1,
+  variance: false,
+  topology: false,
+});
+
+/** A `start` must be of a state with the same bonds. */
+export function environmentOnCurve(
+  { settings }: CurveProblem,
+  state: Peps,
+  chi: number,
+  start?: Environment,
+): Environment {
+  const options = { chi, start, tolerance: CURVE.tolerance, maxSteps: settings.environmentSteps, ...LENIENT };
+  const contraction = usualContraction(parseCell(state.cell));
+  return environmentOf(contraction, asMeasured(state, observablesOf(settings)), options);
+}
+
+export interface Observation {
+  readonly point: ObservedPoint;
+  /** At the point's `chi`, and at its `checkChi`. */
+  readonly working: Environment;
+  readonly check: Environment;
+}
+
+function lengthOf({ model }: CurveProblem, environment: Environment): Partial<ObservedPoint> {
+  if (environment.cell.isOpen) return {};
+  const { correlationLength, transferSpectrum } = spectra(environment, model.lattice, LENGTH_ONLY);
+  const isCat = Object.values(transferSpectrum).some(([, second]) => second > 1 - 1 / CURVE.endlessLength);
+  if (!isCat) return { correlationLength };
+  const warning =
+    "The state is an equal mixture of ordered ones, so its moments cancel and its susceptibility has no meaning. A small field picks one; thermal takes it as --pin.";
+  return { correlationLength: spectra(environment, model.lattice).correlationLength, warnings: [warning] };
+}
+
+export function observedAt(
+  problem: CurveProblem,
+  state: Peps,
+  chi: number,
+  known?: Environment,
+): Observation {
+  const { model, settings } = problem;
+  const checkChi = checkChiFor(chi);
+  const working = known ?? during("measuring the energy", () => environmentOnCurve(problem, state, chi));
+  const check = during("checking the energy", () => environmentOnCurve(problem, state, checkChi, working));
+  const { fault, ...observed } = observe(model, check);
+  const energyError = Math.abs(observed.energy - energy(model, working).item());
+  if (energyError > CURVE.settled * model.scale && checkChi <= largestChiOf(settings))
+    return observedAt(problem, state, checkChi, check);
+  const length = during("measuring the correlation length", () => lengthOf(problem, check));
+  const {
+    terms: _terms,
+    warnings,
+    ...observables
+  } = during("measuring the observables", () =>
+    observer(model, check.cell, observablesOf(settings))(physicalStateOf(model, check)),
+  );
+  const values = { ...observed, energyError, ...withoutMu(model, observed), chi, checkChi };
+  const point = {
+    ...values,
+    ...length,
+    ...observables,
+    warnings: [
+      ...faultWarnings(fault),
+      ...accuracyWarnings(checkChi, check.residual, CURVE.tolerance),
+      ...largeErrorWarnings(model, values, "Raise --chi"),
+      ...(length.warnings ?? []),
+      ...warnings,
+    ],
+  };
+  return { point, working, check };
+}

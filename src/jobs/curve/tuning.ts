@@ -1,0 +1,32 @@
+/** The numbers that steer thermal runs and quenches. Energies are in units of the model's scale, and times in its inverse. */
+
+export const CURVE = {
+  /** The default D. Electrons need more, since one hop already takes five bond states. */
+  D: { usual: 4, electrons: 12 },
+  /** The default step. Its Trotter error lies below the error of those D. */
+  step: { beta: 0.1, time: 0.1 },
+  /** Correlations are short until a transition is near, so χ starts far below D². */
+  chi: { least: 16, perD: 3 },
+  /** It rises, up to the larger of these, while the check moves the energy by more than `settled`. */
+  largestChi: { least: 48, perD: 5 },
+  settled: 1e-5,
+  /** The tolerance of the environments. Derivatives are differences between them, so it is tight. */
+  tolerance: 1e-8,
+  /** The specific heat comes from states that lie this share of a step on either side. */
+  sideStep: 0.25,
+  /** The susceptibility comes from weighting the state by exp(tilt·Sz). Its error is of that order. */
+  tilt: 1e-4,
+  /** No environment of these χ has so long a correlation length, unless it mixes several ordered states. */
+  endlessLength: 1e4,
+  /** The states of the earlier points stay in the checkpoint while they have no more entries than this together. */
+  keptEntries: 2 ** 23,
+} as const;
+
+export const TRUST = {
+  /** Beyond this summed truncation error, local means are off by about a per cent or more. */
+  truncationError: 0.1,
+  /** An energy that should be conserved may drift by this much. */
+  drift: 3e-3,
+  /** A peak of the correlation length counts as a transition if it is this many sites long. */
+  criticalLength: 3,
+} as const;
