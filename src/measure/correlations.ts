@@ -12,6 +12,7 @@ import {
 import { type Position, plus } from "../geometry/position.ts";
 import type { PairOperator } from "../model/observable.ts";
 import { onTensors } from "../model/on-tensors.ts";
+import { meanOverAngle, periodOfSpiral, usesSpiral } from "../model/spiral.ts";
 import { reordered } from "../model/term.ts";
 import { plainLeg } from "../tensor/leg.ts";
 import { byParity, signOf } from "../tensor/parity.ts";
@@ -194,6 +195,19 @@ export function momentumGrid({ vectors: [a, b], basis }: Lattice, count: number)
   return rectangle(count + 1, count + 1).map(([i, j]) => [i * step, j * step]);
 }
 
+/** A spiral that never repeats has no period for the origins to cover. It meets every angle equally often. */
+function forAllOrigins(
+  { model, cell }: PhysicalState,
+  operators: readonly PairOperator[],
+): readonly PairOperator[] {
+  if (!usesSpiral(model, cell) || periodOfSpiral(model)) return operators;
+  return operators.map(({ first, second, operator }) => ({
+    first,
+    second,
+    operator: meanOverAngle(model, [model.spaces[first], model.spaces[second]], operator),
+  }));
+}
+
 /** The real part of Σ exp(iq·(r₀ − r₁))·⟨operator⟩ over all pairs, per site. */
 export function structureFactor(
   physical: PhysicalState,
@@ -202,10 +216,11 @@ export function structureFactor(
   momenta: readonly Coordinates[],
   isConnected = true,
 ): StructureFactor[] {
+  const averaged = forAllOrigins(physical, operators);
   const sums = new Map<string, Contribution>();
   for (const part of [
-    ...withinTensors(physical, operators, isConnected),
-    ...betweenTensors(physical, operators, rangeOf(physical).range, isConnected),
+    ...withinTensors(physical, averaged, isConnected),
+    ...betweenTensors(physical, averaged, rangeOf(physical).range, isConnected),
   ]) {
     const key = part.separation.map((length) => length.toFixed(9)).join();
     const { real = 0, imag = 0 } = sums.get(key) ?? {};

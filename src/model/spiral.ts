@@ -1,6 +1,6 @@
 /** A state of one tensor is held in a frame that turns from site to site. Larger cells use the physical spins. */
 import { contract } from "../autodiff/contract.ts";
-import { adjoint, matmul } from "../autodiff/operations.ts";
+import { add, adjoint, matmul, scale } from "../autodiff/operations.ts";
 import { type Cell, translationsOf } from "../geometry/cell.ts";
 import type { Position } from "../geometry/position.ts";
 import { identity, type Tensor } from "../tensor/tensor.ts";
@@ -70,9 +70,12 @@ const together = (factors: readonly Tensor[]): Tensor =>
 export const onEachSite = ({ spaces }: Model, matrixOn: (space: SiteSpace) => Tensor): Tensor =>
   together(spaces.map(matrixOn));
 
+const siteTurn = ({ spin, dimension }: SiteSpace, axis: SpinAxis, angle: number): Tensor =>
+  spin ? turnAbout(spin, axis, angle) : identity(dimension);
+
 /** Turns all the spins of one tensor. */
 export const tensorTurn = (model: Model, axis: SpinAxis, angle: number): Tensor =>
-  onEachSite(model, ({ spin, dimension }) => (spin ? turnAbout(spin, axis, angle) : identity(dimension)));
+  onEachSite(model, (space) => siteTurn(space, axis, angle));
 
 /** Takes one spin of the tensor at `position` from the spiral's frame to the physical one. */
 export function siteFrameAt({ spiral = NO_SPIRAL }: Model, space: SiteSpace, [x, y]: Position): Tensor {
@@ -87,6 +90,23 @@ export function siteFrameAt({ spiral = NO_SPIRAL }: Model, space: SiteSpace, [x,
 /** The same for the tensor's whole physical leg. */
 export const frameAt = (model: Model, position: Position): Tensor =>
   onEachSite(model, (space) => siteFrameAt(model, space, position));
+
+/**
+ * The mean of an operator on some lattice sites over all turns about the spiral's axis. On spins that add up to S, it turns with the
+ * multiples of the angle up to 2S, so 2S + 1 equally spaced angles give that mean exactly.
+ */
+export function meanOverAngle(
+  { spiral: { axis } = NO_SPIRAL }: Model,
+  spaces: readonly SiteSpace[],
+  operator: Tensor,
+): Tensor {
+  const count = spaces.reduce((sum, { dimension }) => sum + dimension - 1, 1);
+  const turned = Array.from({ length: count }, (_, step) => {
+    const turn = together(spaces.map((space) => siteTurn(space, axis, (2 * Math.PI * step) / count)));
+    return matmul(adjoint(turn), operator, turn);
+  });
+  return realIfPossible(scale(turned.reduce(add), 1 / count));
+}
 
 export const frameOf = (model: Model, sites: readonly Position[]): Tensor =>
   together(sites.map((site) => frameAt(model, site)));
