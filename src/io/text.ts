@@ -35,8 +35,12 @@ const notUnicode = (line: number): InputError =>
 const TOML_PIECES =
   /"""(?:\\[\s\S]?|[^\\])*?(?:"{3,5}|$)|'''[\s\S]*?(?:'{3,5}|$)|"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|'[^'\n]*'?|#[^\n]*|([^"'#]+)/g;
 
-/** TOML wants quotes around a key such as Δ, and around a value such as 1/3. */
+/** TOML wants quotes around a key such as Δ, and around a value such as 1/3. It knows only straight ones, which a word processor curls. */
 function quotingAdvice(line = ""): string {
+  const bare = [...line.matchAll(TOML_PIECES)].map(([, piece = ""]) => piece).join("");
+  // A curly quote at the end of a straight string leaves that open.
+  if (/[“”„‘’]/.test(bare) || /^[^"#]*"[^"]*[“”][^"]*$/.test(line))
+    return `; its quotes must be straight: ${line.trim().replace(/[“”„]/g, '"').replace(/[‘’]/g, "'")}`;
   const [, key, value] = /^\s*([^\s="'#[]+)\s*=\s*([^\s#][^#]{0,60}?)\s*(?:#|$)/.exec(line) ?? [];
   if (!key) return "";
   const isToml = /^["'[{]|^(true|false)$/.test(value) || !Number.isNaN(readNumber(value));

@@ -39,7 +39,7 @@ const pattern = (source: string): RegExp => new RegExp(source, "gu");
 
 /** S^z, S_z, S^{z} and σ_z; S+ and S⁻ before a site's number. */
 const COMPONENT = pattern(String.raw`${NOT_IN_NAME}([Sσ])[\^_]?(?:\{([xyz])\}|([xyz])(?![\p{L}\d_]))`);
-const LADDER = pattern(String.raw`${NOT_IN_NAME}S(?:[\^_]\{([-+])\}|\^([-+])|([-+])(?=\[\d)|([⁺⁻]))`);
+const LADDER = pattern(String.raw`${NOT_IN_NAME}([Sσ])(?:[\^_]\{[-+−]\}|[\^_][-+−]|[-+−](?=\[\d)|[⁺⁻])`);
 /** An operator on a site with another right after it, unless a / or ^ before it makes that ambiguous. */
 const SIDE_BY_SIDE = pattern(
   String.raw`(?<![/^]\s*|\*\*\s*)${NOT_IN_NAME}(${NAME.source}\[\d+\])\s*(?=${NAME.source}\[)`,
@@ -58,9 +58,14 @@ export function plainFormula(text: string, isOwn: (name: string) => boolean): st
       if (isOwn(typed) || isOwn(letter)) return typed;
       return letter === "S" ? `S${axis}` : axis.toUpperCase();
     })
-    .replace(LADDER, (typed, ...signs: (string | undefined)[]) => {
-      if (isOwn("S")) return typed;
-      return signs.slice(0, 4).some((sign) => sign === "+" || sign === "⁺") ? "Sp" : "Sm";
+    .replace(LADDER, (typed, letter: string) => {
+      if (isOwn(letter)) return typed;
+      const [name, sign] = /[+⁺]/.test(typed) ? ["Sp", "+"] : ["Sm", "−"];
+      if (letter === "S") return name;
+      // Papers differ by this factor of 2.
+      throw new InputError(
+        `${typed} is ambiguous; write ${name} for (σx ${sign} iσy)/2, or 2*${name} for σx ${sign} iσy`,
+      );
     })
     .replace(/_?↑/g, "up")
     .replace(/_?↓/g, "dn")

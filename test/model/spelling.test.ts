@@ -38,6 +38,8 @@ it("reads daggers and arrows", () =>
 it.each([
   ["1/2J", "write /(2*J) or /2*J"],
   ["J^2J", "is ambiguous"],
+  ["σ+[0]", "write Sp for (σx + iσy)/2, or 2*Sp for σx + iσy"],
+  ["σ^{-}[0]*σ⁺[1]", "write Sm for (σx − iσy)/2, or 2*Sm for σx − iσy"],
   ["1½", "put + or * between them"],
   ["S[0]*S[1]", "write dot(S[0], S[1])"],
   ["J(Sz[0] + 1)", "write J*(…)"],
@@ -65,6 +67,10 @@ it("never suggests another spin", () =>
 it.each([
   ["Δ = 0.5", 'write "Δ" = 0.5'],
   ["J = 1/3  # exchange", 'write J = "1/3"'],
+  ["J = “1/3”", 'must be straight: J = "1/3"'],
+  ['J = "1/3”', 'must be straight: J = "1/3"'],
+  ["‘Δ’ = 0.5", "must be straight: 'Δ' = 0.5"],
+  ["J = 1/3  # the “exchange”", 'write J = "1/3"'],
   ["Δ = sqrt(2)", 'write "Δ" = "sqrt(2)"'],
 ])("shows how TOML wants %s", (line, advice) => {
   const path = scratchPath("own.toml");
