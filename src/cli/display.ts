@@ -8,7 +8,7 @@ import type { ProgressReport } from "../jobs/records.ts";
 import type { MomentumRow } from "../jobs/spectrum/job.ts";
 import { type ActivityReport, Silence } from "../run/progress.ts";
 import { scoutRows } from "./order-text.ts";
-import { formatDuration, small, table, tell, withStandardError } from "./output.ts";
+import { formatDuration, modeEnergyText, small, table, tell, withStandardError } from "./output.ts";
 
 /** The report of one iteration, of any job. */
 type Report = { readonly seconds: number };
@@ -38,7 +38,7 @@ const momentumLine = (report: MomentumRow & Report): string =>
     momentumText(report),
     report.energy === undefined
       ? "no mode"
-      : `lowest ${withStandardError(report.energy.toFixed(6), report.error)}`,
+      : `lowest ${withStandardError(modeEnergyText(report.energy), report.error)}`,
     formatDuration(report.seconds).padStart(8),
   ].join("  ");
 

@@ -51,6 +51,10 @@ export function print(flags: Flags, result: object, text: string): void {
 
 export const small = (value: number): string => value.toExponential(1);
 
+/** An energy above the ground state. In small units, or near a Goldstone mode, six decimals would leave no digits. */
+export const modeEnergyText = (energy: number): string =>
+  energy !== 0 && Math.abs(energy) < 1e-3 ? energy.toExponential(3) : energy.toFixed(6);
+
 /** A value with its standard error, if it has one. */
 export const withStandardError = (text?: string, error?: number): string | undefined =>
   text && error !== undefined ? `${text} ± ${small(error)}` : text;

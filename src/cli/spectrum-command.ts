@@ -5,8 +5,9 @@ import { tableOptions } from "../commands/options.ts";
 import type { SpectrumResult } from "../commands/spectrum.ts";
 import { InputError } from "../errors.ts";
 import { momentumText } from "../geometry/zone.ts";
+import { isBuiltIn } from "../io/model-file.ts";
 import type { TableRow } from "../io/table.ts";
-import type { SpectrumPoint } from "../jobs/spectrum/summary.ts";
+import { type SpectrumPoint, stabilityText } from "../jobs/spectrum/summary.ts";
 import { bondDimension } from "../state/peps.ts";
 import { spreadSpectrumOptions } from "../sweep/options.ts";
 import { spectrum } from "../sweep/spectrum.ts";
@@ -15,9 +16,9 @@ import { type Flags, readFlags } from "./flags.ts";
 import {
   columns,
   fileWord,
-  fixed,
   formatDuration,
   type LabelledValue,
+  modeEnergyText,
   modelWords,
   programName,
   small,
@@ -47,7 +48,7 @@ function modeLines(point: SpectrumPoint): Record<string, LabelledValue[1]>[] {
       Object.keys(weights).map((operator) => [`weight of ${operator}`, weightOf(operator).toFixed(5)]),
     );
   const lines = energies.slice(0, SHOWN_MODES).map((energy, i) => ({
-    energy: fixed(energy, 6),
+    energy: modeEnergyText(energy).replace(/^(?!-)/, " "),
     error: small(errors[i]),
     ΔSz: sz?.[i],
     ΔN: particles?.[i],
@@ -62,14 +63,11 @@ function modeLines(point: SpectrumPoint): Record<string, LabelledValue[1]>[] {
 }
 
 function spectrumText(result: SpectrumResult): string {
-  const { points, momenta, stable, instability, chi, checkChi, stopReason, seconds, checkpoint } = result;
+  const { points, momenta, instability, chi, checkChi, stopReason, seconds, checkpoint } = result;
   const facts = table([
     ["model", title(result.model, result)],
     ["errors", `of the cut and of χ=${chi}, checked at χ=${checkChi}; not of D`],
-    [
-      "stable",
-      instability ? `no: it wants ${instability.order}` : stable ? "yes, at these momenta" : undefined,
-    ],
+    ["stable", stabilityText(result)],
     ["energy of the start", instability?.startEnergy?.toFixed(8)],
     ["stopped", `${stopReason}, after ${points.length} of ${momenta} momenta and ${formatDuration(seconds)}`],
     ["checkpoint", checkpoint],
@@ -97,6 +95,7 @@ const spectrumRows = ({ points }: SpectrumResult): TableRow[] =>
 function nextSteps(
   { checkpoint, stopReason, instability, state }: SpectrumResult,
   output: TableOutput,
+  modelWord?: string,
 ): string[] {
   if (!checkpoint) return [];
   const file = fileWord(checkpoint);
@@ -107,18 +106,25 @@ function nextSteps(
       ...(output.file ? [step("write the result after that", resumeWords(checkpoint, output))] : []),
     ];
   if (stopReason !== "converged") return [step("carry on", resumeWords(checkpoint, output))];
-  const { name = "MODEL", parameters = {} } = state.model ?? {};
+  const { model } = state;
+  // A checkpoint holds its model, but not the path of the model's file.
+  const name = (): string => modelWord ?? (model && isBuiltIn(model) ? model.name : "YOUR-MODEL.toml");
   const search =
     instability?.startFile &&
-    `optimize ${modelWords(name, parameters)} --init ${fileWord(instability.startFile)}`;
+    `optimize ${modelWords(name(), model?.parameters ?? {})} --init ${fileWord(instability.startFile)}`;
   return [
     step("plot it", `report ${file} --out spectrum.html`),
     ...(search ? [step("search for that order", search)] : []),
   ];
 }
 
-/** Prints the result, and returns the exit status. */
-export function concludeSpectrum(result: SpectrumResult, signalStatus: number, output: TableOutput): number {
+/** Prints the result, and returns the exit status. `modelWord` is what the user gave to --model. */
+export function concludeSpectrum(
+  result: SpectrumResult,
+  signalStatus: number,
+  output: TableOutput,
+  modelWord?: string,
+): number {
   const { state: _state, instability, ...plain } = result;
   const shown = { ...plain, instability: instability && { ...instability, start: undefined } };
   output.write(
@@ -126,7 +132,7 @@ export function concludeSpectrum(result: SpectrumResult, signalStatus: number, o
     () => spectrumRows(result),
     () => spectrumText(result),
   );
-  const steps = nextSteps(result, output);
+  const steps = nextSteps(result, output, modelWord);
   if (steps.length > 0) tell(`\n${steps.join("\n")}`);
   return statusOf(result, signalStatus);
 }
@@ -144,7 +150,7 @@ export async function spectrumCommand(path: string, flags: Flags): Promise<numbe
     const { result, signalStatus } = await watch((hooks, display) =>
       spectrum(state, { ...afterMirror(options), ...hooks, onNews: telling(display), out }),
     );
-    return concludeSpectrum(result, signalStatus, output);
+    return concludeSpectrum(result, signalStatus, output, flags.model as string | undefined);
   } finally {
     output.release();
   }

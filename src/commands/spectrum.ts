@@ -8,7 +8,6 @@ import { withoutPointGroup } from "../excitations/vacuum.ts";
 import { parseCell } from "../geometry/cell.ts";
 import { type Momentum, pathThrough } from "../geometry/zone.ts";
 import type { StateFile } from "../io/checkpoint.ts";
-import { saveState } from "../io/state-file.ts";
 import { spectrumFootprint } from "../jobs/footprint.ts";
 import { EXCITATIONS, type MomentumRow } from "../jobs/spectrum/job.ts";
 import { mostUnstable, type SpectrumRun } from "../jobs/spectrum/run.ts";
@@ -29,6 +28,7 @@ import { type Charge, parityOfCharge } from "../tensor/charge.ts";
 import { stateToMeasure, stateWarnings } from "./measure.ts";
 import { spectrumOptions } from "./options.ts";
 import { removeShares, sharesFolder } from "./spectrum-shares.ts";
+import { saveStart } from "./spectrum-start.ts";
 
 type Options = z.output<typeof spectrumOptions>;
 
@@ -137,20 +137,19 @@ export const requireRoomForSpectrum = ({ model, state, settings }: SpectrumRun, 
     processes > 1 ? "lower --jobs or --chi" : "lower --chi",
   );
 
-/** The start follows from the checkpoint, so it replaces the one that an earlier call wrote beside that. */
-function withStart(result: RunResult<SpectrumSummary>, run: SpectrumRun): SpectrumResult {
+function withStart(result: RunResult<SpectrumSummary>, run: SpectrumRun, force: boolean): SpectrumResult {
   const { model, admixture } = run;
   const worst = mostUnstable(run);
   if (!result.instability || !worst || !admixture) return result;
   const start = { ...withWave(model, run.state, modeOf(worst), admixture), model };
-  const startFile = result.checkpoint?.replace(/(\.arrow)?$/i, ".start.arrow");
-  if (startFile) saveState(startFile, start, { force: true });
+  const startFile = result.checkpoint ? saveStart(result.checkpoint, start, force) : undefined;
   return { ...result, instability: { ...result.instability, start, startFile } };
 }
 
+/** `force` lets the start of a new search replace a file. */
 export async function runSpectrum(
   run: SpectrumRun,
-  invocation: Invocation<MomentumRow>,
+  { force = false, ...invocation }: Invocation<MomentumRow> & { readonly force?: boolean },
 ): Promise<SpectrumResult> {
   let last = run;
   const result = await runJob(EXCITATIONS, run, {
@@ -162,5 +161,5 @@ export async function runSpectrum(
     throw advised(error, Object.keys(spectrumOptions.shape));
   });
   if (result.checkpoint && result.stopReason === "converged") removeShares(sharesFolder(result.checkpoint));
-  return withStart(result, last);
+  return withStart(result, last, force);
 }

@@ -14,7 +14,8 @@ import { frameAt, isWhole, usesSpiral } from "../model/spiral.ts";
 import type { Charge } from "../tensor/charge.ts";
 import { timesComplex } from "../tensor/elementwise.ts";
 import { normOf } from "../tensor/entries.ts";
-import type { Tensor } from "../tensor/tensor.ts";
+import { Random } from "../tensor/random.ts";
+import { matrixOf, type Tensor } from "../tensor/tensor.ts";
 import { evenCharges, rowOf, type Sector } from "./basis.ts";
 import { FAINT_PART } from "./tuning.ts";
 import type { Kets } from "./vacuum.ts";
@@ -112,12 +113,22 @@ export function operatorRow(
     : undefined;
 }
 
-/** The sectors that hold the momentum q: all that one of the operators reaches, or without operators all that there are. */
+/** Random entries leave no part out, so this reaches every sector that any operator on one lattice site does. */
+function genericOperator(model: Model): SiteOperator {
+  const random = Random.seeded(1);
+  return model.spaces.map(({ dimension, parities }, basis) => {
+    const own = matrixOf(dimension, dimension, (i, j) =>
+      parities[i] === parities[j] ? 1 + random.uniform() : 0,
+    );
+    return { basis, matrix: onTensors([[0, 0, basis]], own, model).operator };
+  });
+}
+
+/** The sectors that hold the momentum q: those with these `charges`, or else all that an operator on one lattice site reaches. */
 export function sectorsAt(
   model: Model,
   tensors: Kets,
   q: Coordinates,
-  operators: readonly SiteOperator[],
   charges?: readonly Charge[],
 ): Sector[] {
   const [kx, ky] = stepPhases(model, q);
@@ -125,8 +136,8 @@ export function sectorsAt(
     .map(({ shift }): Position => [kx + shift[0], ky + shift[1]])
     .filter((k, i, all) => all.findIndex((other) => isSameWave(k, other)) === i);
   const sectors = waves.flatMap((k) => (charges ?? evenCharges(tensors)).map((charge) => ({ k, charge })));
-  if (charges || operators.length === 0) return sectors;
+  if (charges) return sectors;
   // The basis sites' parts may cancel at this q, and the sector still holds modes.
-  const parts = operators.flatMap((operator) => operator.map((part) => [part]));
-  return sectors.filter((sector) => parts.some((part) => operatorRow(model, tensors, part, q, sector)));
+  const parts = genericOperator(model);
+  return sectors.filter((sector) => parts.some((part) => operatorRow(model, tensors, [part], q, sector)));
 }

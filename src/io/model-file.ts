@@ -1,5 +1,6 @@
 import { existsSync, readdirSync } from "node:fs";
 import { basename } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { at, InputError, unknownName } from "../errors.ts";
 import { buildModel, type Model } from "../model/model.ts";
 import { refuseMisplacedKeys } from "../model/parameter-use.ts";
@@ -13,6 +14,15 @@ export const builtInModels = (): string[] =>
     .filter((file) => /^[^.].*\.toml$/.test(file))
     .map((file) => basename(file, ".toml"))
     .sort();
+
+/** Whether its name loads this very model. A user's file may have the name of a built-in one. */
+export function isBuiltIn({ name, definition }: Model): boolean {
+  if (!builtInModels().includes(name)) return false;
+  // The values of the parameters, and a spiral that a search has found, are not the file's.
+  const written = ({ parameters: _values, foundSpiral: _found, ...rest }: Model["definition"]): object =>
+    rest;
+  return isDeepStrictEqual(written(definition), written(loadModel(name).definition));
+}
 
 /** Loads a built-in model by name, or a model file by path, with the given values for its parameters. */
 export function loadModel(nameOrPath: string, parameters: Readonly<Record<string, number>> = {}): Model {

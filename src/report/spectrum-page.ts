@@ -3,7 +3,7 @@ import { basename } from "node:path";
 import { intensityAt, windowOf } from "../excitations/intensity.ts";
 import { momentumText } from "../geometry/zone.ts";
 import type { SpectrumRun } from "../jobs/spectrum/run.ts";
-import { type SpectrumPoint, summaryOf } from "../jobs/spectrum/summary.ts";
+import { type SpectrumPoint, stabilityText, summaryOf } from "../jobs/spectrum/summary.ts";
 import { type Axis, positionOn } from "./axis.ts";
 import { chart } from "./chart.ts";
 import type { ChartRow, Figure, Page } from "./page.ts";
@@ -158,7 +158,7 @@ const modeRows = (point: SpectrumPoint, count: number): ChartRow[] =>
 
 export function spectrumPage(run: SpectrumRun, file: string): Page {
   const summary = summaryOf(run, "converged");
-  const { operators, isPath, broadening, instability, stable } = summary;
+  const { operators, isPath, broadening } = summary;
   const points = placed(summary.points, isPath);
   const x: Axis = { title: "momentum", ticks: ticksOf(points, isPath) };
   const groups = [...(operators.length > 1 ? [operators] : []), ...operators.map((operator) => [operator])];
@@ -171,11 +171,7 @@ export function spectrumPage(run: SpectrumRun, file: string): Page {
       D: summary.D,
       χ: `${summary.chi}, checked at ${summary.checkChi}`,
       momenta: `${points.length} of ${summary.momenta}`,
-      stable: instability
-        ? `no: it wants ${instability.order}`
-        : stable
-          ? "yes, at these momenta"
-          : undefined,
+      stable: stabilityText(summary),
     },
     warnings: summary.warnings,
     sections: [

@@ -61,7 +61,7 @@ export type SpectrumOptions = z.input<typeof spreadSpectrumOptions> &
 type Options = z.output<typeof spreadSpectrumOptions>;
 
 /** One call's part in a spectrum whose checkpoint is `out`. */
-type Call = Invocation<MomentumRow> & Hooks & { readonly out: string };
+type Call = Invocation<MomentumRow> & Hooks & { readonly out: string; readonly force?: boolean };
 
 const folderOf = ({ out }: Call): string => resolve(sharesFolder(out));
 
@@ -222,7 +222,7 @@ export async function spectrum(
   if (executor === "slurm") checkSlurmOptions(options);
   else applyMachine(options);
   const run = newSpectrumRun(source, model, options);
-  const call = { ...hooks, onNews, began, mayReplace: force, timeLimit, saveEvery };
+  const call = { ...hooks, onNews, began, force, mayReplace: force, timeLimit, saveEvery };
   if (executor === "slurm" || jobs > 1)
     return out ? spread(run, { ...call, out }, options) : spreadWithoutFile(run, call, options);
   requireRoomForSpectrum(run);

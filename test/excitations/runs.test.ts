@@ -1,5 +1,5 @@
 /** A spectrum as a long run: its checkpoint, its workers, its output and its refusals. */
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { spectrumOptions } from "../../src/commands/options.ts";
 import { newSpectrumRun } from "../../src/commands/spectrum.ts";
@@ -14,6 +14,7 @@ import {
 } from "../../src/index.ts";
 import { decodeArchive, encodeArchive } from "../../src/io/archive.ts";
 import { EXCITATIONS } from "../../src/jobs/spectrum/job.ts";
+import { packagePath } from "../../src/package.ts";
 import { figuresIn } from "../report/pages.ts";
 import { json, refusal, tapeps } from "../support/command.ts";
 import { inScratchFolders } from "../support/files.ts";
@@ -104,6 +105,32 @@ describe("the command", () => {
     expect((await tapeps("resume run.arrow")).stderr).toContain(
       "optimize j1-j2 -p J1=1 -p J2=0.7 --init run.start.arrow",
     );
+  });
+
+  it("spares another file that has the start's name, unless it is forced", async () => {
+    const line = `spectrum ${neelFile()} -p J2=0.7 --momentum pi,0 --out run.arrow`;
+    const startOf = async (own: string): Promise<string | undefined> =>
+      ((await json(own)) as unknown as SpectrumResult).instability?.startFile;
+    writeFileSync("run.start.arrow", "mine");
+    saveState("run.start_2.arrow", NEEL);
+    expect(await startOf(line)).toBe("run.start_3.arrow");
+    expect(await startOf("resume run.arrow --out modes.json --force")).toBe("run.start_3.arrow");
+    expect(readFileSync("run.start.arrow", "utf8")).toBe("mine");
+    expect(await startOf(`${line} --force`)).toBe("run.start.arrow");
+    expect(loadState("run.start.arrow").cell).toBe("2x2");
+  });
+
+  it("does not take a user's model for the built-in one of the same name", async () => {
+    const text = readFileSync(packagePath("models/j1-j2.toml"), "utf8");
+    writeFileSync("j1-j2.toml", `${text}\n[[term]]\non = "nnn"\noperator = "0.7 * dot(S[0], S[1])"\n`);
+    const line = `spectrum ${neelFile()} --model j1-j2.toml --momentum pi,0 --out run.arrow`;
+    expect((await tapeps(line)).stderr).toContain("optimize j1-j2.toml -p");
+    expect((await tapeps("resume run.arrow")).stderr).toContain("optimize YOUR-MODEL.toml -p");
+  });
+
+  it("shows the digits of a tiny energy", async () => {
+    const { stdout, stderr } = await tapeps(`spectrum ${neelFile()} -p J1=1e-7 -p J2=0 --momentum pi,0`);
+    for (const text of [stdout, stderr]) expect(text).toContain(" 2.000e-7");
   });
 
   it("writes a table, and a report of the bands and the intensity", async () => {

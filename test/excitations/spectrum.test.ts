@@ -2,8 +2,14 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { contract } from "../../src/autodiff/contract.ts";
+import { spectrumOptions } from "../../src/commands/options.ts";
+import { newSpectrumRun } from "../../src/commands/spectrum.ts";
+import { sectorsAt } from "../../src/excitations/operators.ts";
+import { ketsOf } from "../../src/excitations/vacuum.ts";
 import { pathThrough } from "../../src/geometry/zone.ts";
 import { loadModel, measure, optimize, type Peps, spectrum, tensor } from "../../src/index.ts";
+import { spectrumFootprint } from "../../src/jobs/footprint.ts";
+import { stabilityText, summaryOf } from "../../src/jobs/spectrum/summary.ts";
 import { padded } from "../../src/state/peps.ts";
 import { noisyProductState } from "../../src/state/start.ts";
 import { Random } from "../../src/tensor/random.ts";
@@ -113,6 +119,12 @@ describe("the weights add up to the S(q) of measure", () => {
       "Sz",
     ],
     [
+      "in the frame of a spiral that never repeats",
+      modelOf([{ on: "nn", operator: "dot(S[0], S[1])" }], { spiral: [0.2137, 0.5] }),
+      () => mild("1x1", false),
+      "Sx",
+    ],
+    [
       "by charge sector",
       heisenberg,
       () => symmetricState(heisenberg, { cell: "c4v", D: 2, conserve: "sz", complex: false }),
@@ -186,6 +198,83 @@ describe("the Néel product state of the J1-J2 model", () => {
     ]);
     expect((await spectrum(states[1], { ...options, charge: "-1" })).points[0].sz).toEqual([-1]);
   });
+});
+
+describe("the sectors that no default operator reaches", () => {
+  const saturated = productState("1x1", [tensor([3], [1, 0, 0])]);
+  // One step down costs 4.8. Two steps on one site hop together, and cost 3.6 − 2·(cos kx + cos ky).
+  const easyAxis = (more: object = {}) =>
+    modelOf(
+      [
+        { on: "site", operator: "-3 * Sz^2 - 1.8 * Sz" },
+        { on: "nn", operator: "-(Sp[0]^2 * Sm[1]^2 + Sm[0]^2 * Sp[1]^2) / 4" },
+      ],
+      { site: "spin-1", ...more },
+    );
+
+  it.each([
+    ["by its charge", easyAxis(), "sz"],
+    ["in the frame of a spiral", easyAxis({ spiral: { q: [0.2, 0], axis: [0, 0, 1] } }), undefined],
+  ] as const)("hold the mode that turns a spin 1 over, %s", async (_, model, conserve) => {
+    const { points, stable } = await spectrum(saturated, { model, conserve, momentum: ["0,0"] });
+    expect(points[0].energies[0]).toBeCloseTo(-0.4, 10);
+    expect(stable).toBe(false);
+  });
+
+  it("hold a pair of electrons", async () => {
+    const empty = productState("1x1", [tensor([4], [1, 0, 0, 0])]);
+    const model = loadModel("hubbard", { U: -3, t: 0, mu: -1 });
+    const { points, stable } = await spectrum(empty, { model, conserve: "n,sz", momentum: ["0,0"] });
+    expect(points[0]).toMatchObject({ energies: [expect.closeTo(-1, 10)], particles: [2], sz: [0] });
+    expect(stable).toBe(false);
+  });
+
+  it("are named where they are left out", async () => {
+    const options = { model: easyAxis(), momentum: ["0,0"], charge: "-1" };
+    const result = await spectrum(saturated, options);
+    expect(result).toMatchObject({ stable: true, unsearched: ["0", "-2"] });
+    expect(stabilityText(result)).toContain("not searched: --charge 0,-2");
+  });
+
+  it("do not add to the work for a spin 1/2", () => {
+    const model = loadModel("heisenberg");
+    const state = symmetricState(model, { cell: "c4v", D: 2, conserve: "sz", complex: false });
+    const run = newSpectrumRun(state, model, spectrumOptions.parse({ momentum: ["1,2"] }));
+    expect(sectorsAt(model, ketsOf(run.state), [1, 2])).toHaveLength(3);
+    expect(summaryOf(run, "signal").unsearched.slice(0, 2)).toEqual(["-2", "2"]);
+  });
+});
+
+it("S(q) of a product state in a spiral that never repeats is the mean over the angle", () => {
+  const model = modelOf([{ on: "nn", operator: "dot(S[0], S[1])" }], { site: "spin-1", spiral: [0.2137, 0] });
+  const correlator = ["Sx[0]*Sx[1]", "Sy[0]*Sy[1]", "Sz[0]*Sz[1]", "Sz[0]^2*Sz[1]^2"];
+  const state = productState("1x1", [tensor([3], [1, 0, 0])]);
+  const { structureFactor = [] } = measure(state, { model, correlator, momentum: ["1,2"] });
+  // At the angle θ to the spin, a component has the variance sin²θ/2, and its square has (1 − cos⁴θ)/4.
+  expect(structureFactor.map(({ value }) => value)).toEqual(
+    [1 / 4, 1 / 2, 1 / 4, 5 / 32].map((value) => expect.closeTo(value, 12)),
+  );
+});
+
+it("a broadening that the frequencies cannot resolve gets a warning", async () => {
+  const warningsAt = async (broadening: number): Promise<readonly string[]> =>
+    (await spectrum(productState("c4v", [UP]), { model: "heisenberg", momentum: ["1,2"], broadening }))
+      .warnings;
+  expect(await warningsAt(1e-3)).toEqual([expect.stringMatching(/2001 frequencies.*above 0.0024/)]);
+  expect(await warningsAt(0.0025)).toEqual([]);
+});
+
+it("the estimate of memory lies a little above the measured peaks", () => {
+  for (const [cell, D, chi, mebibytes] of [
+    ["checkerboard", 2, 12, 688],
+    ["1x1", 3, 24, 581],
+  ] as const) {
+    const state = noisyProductState(cell, 2, D, false, Random.seeded(1), 0.3);
+    const ratio =
+      spectrumFootprint(loadModel("heisenberg"), state, { chi, checkChi: 1.5 * chi }) / 2 ** 20 / mebibytes;
+    expect(ratio).toBeGreaterThan(1);
+    expect(ratio).toBeLessThan(1.25);
+  }
 });
 
 it("S(q,ω) is a sum of Lorentzians", async () => {

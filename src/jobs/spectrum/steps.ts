@@ -1,11 +1,11 @@
 /** The steps of a calculation of excitations. Each takes one batch of vectors, or solves one sector. */
 
 import { slice } from "../../autodiff/operations.ts";
-import { rowsOf, type Sector } from "../../excitations/basis.ts";
+import { evenCharges, rowsOf, type Sector } from "../../excitations/basis.ts";
 import { cellHolding, lowestAdmixture, type Mode } from "../../excitations/instability.ts";
 import { countOf, type Images, overlaps, squaresOf, withNextImages } from "../../excitations/matrices.ts";
 import { modesOf } from "../../excitations/modes.ts";
-import { operatorRow, sectorsAt, siteOperator, usualOperators } from "../../excitations/operators.ts";
+import { operatorRow, sectorsAt, siteOperator } from "../../excitations/operators.ts";
 import { Response } from "../../excitations/response.ts";
 import { INSTABILITY, RESPONSE_TOLERANCE } from "../../excitations/tuning.ts";
 import { ketsOf, vacuumOf } from "../../excitations/vacuum.ts";
@@ -14,6 +14,7 @@ import { momentumText } from "../../geometry/zone.ts";
 import { during } from "../../interruption.ts";
 import { realIfPossible } from "../../model/values.ts";
 import type { Peps } from "../../state/peps.ts";
+import type { Charge } from "../../tensor/charge.ts";
 import { type Tensor, tensor } from "../../tensor/tensor.ts";
 import { mostUnstable, type SectorModes, type SpectrumRun, type UnderWay } from "./run.ts";
 
@@ -34,18 +35,15 @@ function momentumAt({ settings }: SpectrumRun, index: number): Coordinates {
   return [qx, qy];
 }
 
-/** The usual operators count too, so that the energies do not depend on which weights are asked for. */
-function sectorsOf(run: SpectrumRun, index: number): Sector[] {
-  const { model, state, settings } = run;
-  const usual = usualOperators(model);
-  const operators = usual.length > 0 ? [...usual, ...settings.operator] : [];
-  return sectorsAt(
-    model,
-    ketsOf(state),
-    momentumAt(run, index),
-    operators.map((text) => siteOperator(text, model)),
-    settings.charges,
-  );
+/** They do not depend on which weights are asked for, so the energies do not either. */
+const sectorsOf = (run: SpectrumRun, index: number): Sector[] =>
+  sectorsAt(run.model, ketsOf(run.state), momentumAt(run, index), run.settings.charges);
+
+/** The charges that a mode could have, but that the run leaves out. They are the same at every momentum. */
+export function unsearchedCharges(run: SpectrumRun): Charge[] {
+  if (!run.state.charges) return [];
+  const searched = new Set(sectorsOf(run, 0).map(({ charge }) => charge));
+  return evenCharges(ketsOf(run.state)).filter((charge) => !searched.has(charge));
 }
 
 function solved(

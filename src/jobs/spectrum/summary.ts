@@ -11,6 +11,7 @@ import { bondDimension } from "../../state/peps.ts";
 import { quantumNumbersOf } from "../../tensor/charge.ts";
 import { subjectOf } from "../summary.ts";
 import { mostUnstable, type SectorModes, type SpectrumRun } from "./run.ts";
+import { unsearchedCharges } from "./steps.ts";
 import { SPECTRUM } from "./tuning.ts";
 
 /** The modes at one momentum. Each list has an entry for each mode. */
@@ -60,8 +61,10 @@ export interface SpectrumSummary {
   readonly points: readonly SpectrumPoint[];
   readonly broadening?: number;
   readonly frequencies?: readonly number[];
-  /** Against the modes at these momenta. Null while some are not done, and none has been unstable. */
+  /** Against the modes at these momenta, but for the `unsearched` charges. Null while some are not done, and none has been unstable. */
   readonly stable: boolean | null;
+  /** The charges whose modes were not calculated, as `--charge` takes them, from the smallest up. */
+  readonly unsearched: readonly string[];
   readonly instability?: Instability;
   readonly stopReason: StopReason;
   readonly warnings: readonly string[];
@@ -114,6 +117,40 @@ function withIntensities(
     frequencies,
     points: points.map((point) => ({ ...point, intensity: intensityOf(point) })),
   };
+}
+
+/** Beyond the number of frequencies that a result may hold, the grid falls between the peaks. */
+function gridWarnings({ frequencies = [], broadening }: Partial<SpectrumSummary>): string[] {
+  const spacing = frequencies[1] - frequencies[0];
+  const least = SPECTRUM.frequencies.leastPerBroadening * spacing;
+  if (!broadening || broadening >= least) return [];
+  return [
+    `The ${frequencies.length} frequencies of S(q,ω) lie ${spacing.toPrecision(2)} apart, so they miss the tops of peaks of the half width ${broadening}. Raise --broadening above ${least.toPrecision(2)}, or draw the peaks from the energies and weights.`,
+  ];
+}
+
+function unsearchedOf(run: SpectrumRun): string[] {
+  const conserved = run.state.charges?.conserved;
+  return unsearchedCharges(run)
+    .map(quantumNumbersOf)
+    .map(({ n, twiceSz }) => [
+      ...(conservesParticles(conserved) ? [n] : []),
+      ...(conservesSpin(conserved) ? [twiceSz / 2] : []),
+    ])
+    .toSorted((a, b) => Math.hypot(...a) - Math.hypot(...b) || a[0] - b[0] || a[1] - b[1])
+    .map((numbers) => numbers.join(":"));
+}
+
+/** A state with two charges has dozens of sectors, of which a sentence names the smallest. */
+const NAMED_CHARGES = 6;
+
+/** The verdict in words, with what it leaves out. */
+export function stabilityText({ stable, instability, unsearched }: SpectrumSummary): string | undefined {
+  if (instability) return `no: it wants ${instability.order}`;
+  if (!stable) return undefined;
+  if (unsearched.length === 0) return "yes, at these momenta";
+  const more = unsearched.length > NAMED_CHARGES ? ` and ${unsearched.length - NAMED_CHARGES} more` : "";
+  return `yes, at these momenta and charges; not searched: --charge ${unsearched.slice(0, NAMED_CHARGES).join(",")}${more}`;
 }
 
 function instabilityOf(run: SpectrumRun): Instability | undefined {
@@ -181,6 +218,7 @@ export function summaryOf(run: SpectrumRun, stopReason: StopReason): SpectrumSum
   const points = modes.flatMap((sectors, index) => (sectors ? pointOf(run, index, sectors) : []));
   const instability = instabilityOf(run);
   const isWhole = points.length === modes.length;
+  const broadened = broadening ? withIntensities(points, broadening) : {};
   return {
     ...subjectOf({ model, settings: { cell: state.cell, D: bondDimension(state) } }),
     chi,
@@ -189,8 +227,9 @@ export function summaryOf(run: SpectrumRun, stopReason: StopReason): SpectrumSum
     momenta: modes.length,
     isPath,
     points,
-    ...(broadening && withIntensities(points, broadening)),
+    ...broadened,
     stable: instability ? false : isWhole || null,
+    unsearched: unsearchedOf(run),
     instability,
     stopReason,
     warnings: [
@@ -198,6 +237,7 @@ export function summaryOf(run: SpectrumRun, stopReason: StopReason): SpectrumSum
       ...(isWhole ? [] : [`Only ${points.length} of the ${modes.length} momenta are done.`]),
       ...(instability ? [instabilityWarning(instability, checkChi)] : []),
       ...doubts(run, points, instability !== undefined),
+      ...(points.length > 0 ? gridWarnings(broadened) : []),
     ],
   };
 }

@@ -11,8 +11,8 @@ export const SPECTRUM = {
   pathPoints: 20,
   /** An error of the lowest energy beyond this deserves a warning. */
   notableError: 0.05,
-  /** The grid of S(q,ω) has so many steps for each half width of a peak. */
-  frequencies: { perBroadening: 4, most: 2000 },
+  /** The grid of S(q,ω) has so many steps for each half width of a peak. With fewer than the least, it may miss 6% of a peak's height. */
+  frequencies: { perBroadening: 4, leastPerBroadening: 2, most: 2000 },
   /** For each tensor, in corners grown by one site: what a tape holds, and what each vector of a batch adds while it passes. */
-  slabs: { tape: 150, tangent: 90 },
+  slabs: { tape: 150, tangent: 130 },
 } as const;
