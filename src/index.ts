@@ -76,6 +76,7 @@ export { type BackendInfo, type BackendOptions, backendInfo } from "./backend/ba
 export type { ClassicalOptions, ClassicalResult } from "./commands/classical.ts";
 export type { EvolveOptions, EvolveResult } from "./commands/evolve.ts";
 export type { ExactOptions, ExactResult } from "./commands/exact.ts";
+export type { ExactCurve } from "./commands/exact-curve.ts";
 export type { ExperimentOptions, ExperimentResult } from "./commands/experiment.ts";
 export type { ExtrapolateOptions, ExtrapolationResult } from "./commands/extrapolate.ts";
 export type { GradcheckOptions, GradcheckResult } from "./commands/gradcheck.ts";
@@ -135,7 +136,7 @@ export const gradcheck = checked(gradcheckModule.gradcheck, {
   model: MODEL_OR_NAME,
   options: options(START),
 });
-export const exact = checked(exactModule.exact, { model: MODEL_OR_NAME, options: options() });
+export const exact = checked(exactModule.exact, { model: MODEL_OR_NAME, options: options(START) });
 export const classical = checked(classicalModule.classical, { lattice: LATTICE, options: options() });
 export const sweep = checkedAsync(sweepModule.sweep, {
   model: MODEL_OR_NAME,

@@ -501,9 +501,18 @@ def exact(
     operator: str | Iterable[str] | None = None,
     backend: str | None = None,
     threads: int | None = None,
+    beta: float | Iterable[float] | str | None = None,
+    samples: int | str | None = None,
+    seed: int | None = None,
+    time: float | Iterable[float] | str | None = None,
+    product: str | None = None,
+    init: Source | None = None,
+    ramp: str | Iterable[str] | None = None,
+    out: File | None = None,
+    force: bool = False,
     progress: Progress = show,
 ) -> Result:
-    """Diagonalise a small lattice exactly.
+    """Solve a small lattice exactly: its lowest levels, its thermodynamics or a quench.
 
     parameters: the model's, by name
     size: the lattice's width and height in primitive cells, as in 4x4
@@ -512,6 +521,15 @@ def exact(
     operator: an expression to measure, as in "Sz", or "Sz[0]*Sz[1] @ 0,0 2,1"; repeatable
     backend: native, portable or tensorflow
     threads: threads of the native kernel (default: the cores, up to 8)
+    beta: inverse temperatures, as in 0.5,1 or 0.1:2:0.1
+    samples: with --beta: the number of random vectors, or all to diagonalise in full (default: by the size)
+    seed: seed of the random numbers (default: 1)
+    time: times, as in 0.1,0.2 or 0:1:0.05
+    product: start each site in the highest eigenstate of an expression, as in "X" or "(-1)^(x+y) * Sz"
+    init: a state of the same finite lattice to start from
+    ramp: a parameter as a formula in time, as in "h=3*(1-time)"; repeatable
+    out: also write the result to a .json, .csv or .arrow file
+    force: replace an existing file
     progress: gets each line of progress, unless it is None
     """
     options: dict[str, object] = {
@@ -522,6 +540,15 @@ def exact(
         "--operator": operator,
         "--backend": backend,
         "--threads": threads,
+        "--beta": beta,
+        "--samples": samples,
+        "--seed": seed,
+        "--time": time,
+        "--product": product,
+        "--init": init,
+        "--ramp": ramp,
+        "--out": out,
+        "--force": force,
     }
     return call("exact", model, options, progress)
 

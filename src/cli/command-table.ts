@@ -5,7 +5,7 @@ import { reportOptions } from "../report/options.ts";
 import { collectOptions, invocationOptions, sweepFlags } from "../sweep/options.ts";
 import { classicalCommand } from "./classical-command.ts";
 import { quenchCommand, quenchFlags, thermalCommand, thermalFlags } from "./curve-command.ts";
-import { exactCommand } from "./exact-command.ts";
+import { exactCommand, exactFlags } from "./exact-command.ts";
 import { infoCommand, modelsCommand } from "./info-commands.ts";
 import { reportCommand } from "./report-command.ts";
 import { evolveCommand, optimizeCommand, resumeCommand, runCommand } from "./search-commands.ts";
@@ -62,8 +62,8 @@ export const COMMANDS: readonly CommandDeclaration[] = [
   },
   {
     usage: "exact <model>",
-    description: "diagonalise a small lattice exactly",
-    schema: schemas.exactOptions,
+    description: "solve a small lattice exactly: its lowest levels, its thermodynamics or a quench",
+    schema: exactFlags,
     action: exactCommand,
     subject: "model",
   },

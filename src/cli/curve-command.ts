@@ -5,7 +5,7 @@ import { tableOptions } from "../commands/options.ts";
 import { quench } from "../commands/quench.ts";
 import { thermal } from "../commands/thermal.ts";
 import { loadModel } from "../io/model-file.ts";
-import { curveColumns } from "../jobs/curve/columns.ts";
+import { curveColumns, type TabledPoint } from "../jobs/curve/columns.ts";
 import { placeText } from "../jobs/curve/points.ts";
 import type { CurveSummary } from "../jobs/curve/summary.ts";
 import type { Model } from "../model/model.ts";
@@ -57,8 +57,7 @@ function cellText(key: string, value: number | null): string | undefined {
   return key.endsWith("Error") ? small(value) : fixed(value, key === "energy" ? 8 : 6);
 }
 
-function curveText(result: CurveResult): string {
-  const { points, pointCount, transition, step, stopReason, iterations, seconds, checkpoint } = result;
+export function pointsText(points: readonly TabledPoint[]): string {
   const rows = curveColumns(points).map((row) =>
     Object.fromEntries(
       Object.entries(row)
@@ -66,6 +65,11 @@ function curveText(result: CurveResult): string {
         .map(([key, value]) => [HEADINGS[key] ?? key, cellText(key, value)]),
     ),
   );
+  return columns(rows);
+}
+
+function curveText(result: CurveResult): string {
+  const { points, pointCount, transition, step, stopReason, iterations, seconds, checkpoint } = result;
   const facts = table([
     ["model", title(result.model, result)],
     ["errors", `± is that of the contraction, not of D or of the step of ${step.toPrecision(2)}`],
@@ -80,7 +84,7 @@ function curveText(result: CurveResult): string {
     ],
     ["checkpoint", checkpoint],
   ]);
-  return points.length > 0 ? `${columns(rows)}\n\n${facts}` : facts;
+  return points.length > 0 ? `${pointsText(points)}\n\n${facts}` : facts;
 }
 
 function nextSteps({ checkpoint, stopReason, iterations, axis }: CurveResult, output: TableOutput): string[] {

@@ -1,19 +1,39 @@
 import { type ExactResult, exact } from "../commands/exact.ts";
-import { exactOptions } from "../commands/options.ts";
+import { asksForCurve, type ExactCurve, exactCurve } from "../commands/exact-curve.ts";
+import { exactCurveOptions } from "../commands/exact-options.ts";
+import { exactOptions, tableOptions } from "../commands/options.ts";
 import { siteLabels } from "../geometry/lattice.ts";
 import { loadModel } from "../io/model-file.ts";
+import { curveColumns } from "../jobs/curve/columns.ts";
+import { pointsText } from "./curve-command.ts";
 import { type Flags, readFlags, readParameters } from "./flags.ts";
-import { columns, fixed, print, table, title } from "./output.ts";
+import { columns, fixed, type LabelledValue, table, title } from "./output.ts";
+import { printTable } from "./tables.ts";
 import { tellHints } from "./watch.ts";
+
+export const exactFlags = exactOptions.extend(exactCurveOptions.shape).extend(tableOptions.shape);
+
+const latticeRows = (result: ExactResult | ExactCurve): LabelledValue[] => [
+  ["model", title(result.model, result)],
+  [
+    "lattice",
+    `${result.size} ${result.periodic ? "torus" : "open"}, ${result.siteCount} sites, ${result.stateCount} states`,
+  ],
+];
+
+function curveText(result: ExactCurve): string {
+  const { points, samples } = result;
+  const method =
+    samples === "all"
+      ? "full diagonalisation"
+      : samples && `${samples} random vectors; ± is their standard error`;
+  return `${pointsText(points)}\n\n${table([...latticeRows(result), ["method", method]])}`;
+}
 
 function exactText(result: ExactResult, hasBasis: boolean): string {
   const { levels, operators = [] } = result;
   const summary = table([
-    ["model", title(result.model, result)],
-    [
-      "lattice",
-      `${result.size} ${result.periodic ? "torus" : "open"}, ${result.siteCount} sites, ${result.stateCount} states`,
-    ],
+    ...latticeRows(result),
     ["energy per site", result.energy.toFixed(10)],
     ["total energy", result.totalEnergy.toFixed(10)],
     ["ground states", result.degeneracy],
@@ -36,10 +56,22 @@ function exactText(result: ExactResult, hasBasis: boolean): string {
 }
 
 export function exactCommand(name: string, flags: Flags): number {
-  const options = readFlags(exactOptions, flags);
+  const { out: _out, force: _force, csv: _csv, ...options } = readFlags(exactFlags, flags);
   const model = loadModel(name, readParameters(flags));
-  const result = exact(model, options);
-  print(flags, result, exactText(result, model.lattice.basis.length > 1));
+  if (asksForCurve(options))
+    printTable(
+      flags,
+      () => exactCurve(model, options),
+      ({ points }) => curveColumns(points),
+      curveText,
+    );
+  else
+    printTable(
+      flags,
+      () => exact(model, options),
+      ({ levels }) => levels.map((totalEnergy, i) => ({ level: i + 1, totalEnergy })),
+      (result) => exactText(result, model.lattice.basis.length > 1),
+    );
   tellHints();
   return 0;
 }

@@ -2,15 +2,17 @@
 import type * as z from "zod";
 import { contract } from "../autodiff/contract.ts";
 import { conj } from "../autodiff/operations.ts";
-import { at, quote } from "../errors.ts";
+import { quote } from "../errors.ts";
 import { applyTerm } from "../exact/apply.ts";
+import type { ExactQuenchPoint } from "../exact/dynamics.ts";
+import { requestedOn } from "../exact/probes.ts";
 import { lowestLevels } from "../exact/spectrum.ts";
+import type { ExactThermalPoint } from "../exact/thermal.ts";
 import { openCell } from "../geometry/cell.ts";
 import type { OperatorMean } from "../measure/local.ts";
 import { complexMean, type Mean } from "../measure/physical-state.ts";
-import { type Cluster, placesOn, siteCount, stateCount } from "../model/cluster.ts";
+import { type Cluster, siteCount, stateCount } from "../model/cluster.ts";
 import type { Model } from "../model/model.ts";
-import { observable } from "../model/observable.ts";
 import { unusedParameterWarnings } from "../model/parameter-use.ts";
 import type { Term } from "../model/term.ts";
 import { addScaled } from "../tensor/elementwise.ts";
@@ -18,6 +20,13 @@ import { normOf } from "../tensor/entries.ts";
 import { identity, type Tensor } from "../tensor/tensor.ts";
 import { transient } from "../tensor/transient.ts";
 import { validate } from "../validate.ts";
+import {
+  asksForCurve,
+  type ExactCurve,
+  type ExactQuenchOptions,
+  type ExactThermalOptions,
+  exactCurve,
+} from "./exact-curve.ts";
 import { exactOptions } from "./options.ts";
 import { applyMachine, asModel } from "./setup.ts";
 
@@ -65,20 +74,14 @@ function meanIn(ground: Tensor, cluster: Cluster, { sites, operator }: Term): Me
   return { ...mean, varies: spread > NOTABLE * normOf(operator) };
 }
 
-/** The lowest levels of a model on a small lattice, and means in its ground states. */
-export function exact(modelOrName: Model | string, given: ExactOptions): ExactResult {
+function exactLevels(modelOrName: Model | string, given: ExactOptions): ExactResult {
   const began = performance.now();
   const options = validate(exactOptions, given ?? {});
   applyMachine(options);
   const model = asModel(modelOrName);
   const { size, periodic } = options;
   const cluster: Cluster = { model, cell: openCell(size), periodic };
-  const requested = options.operator.flatMap((text) =>
-    at(`--operator ${quote(text)}`, () => placesOn(cluster, observable(text, model))).map((term) => ({
-      text,
-      term,
-    })),
-  );
+  const requested = requestedOn(cluster, options.operator);
 
   const pastGround = options.levels > 1 || requested.length > 0;
   const { levels, ground, isComplete, residual } = lowestLevels(cluster, options.levels, pastGround);
@@ -122,4 +125,17 @@ export function exact(modelOrName: Model | string, given: ExactOptions): ExactRe
     seconds: (performance.now() - began) / 1000,
     warnings,
   };
+}
+
+/** The thermodynamics of a model on a small lattice. */
+export function exact(model: Model | string, options: ExactThermalOptions): ExactCurve<ExactThermalPoint>;
+/** A state of a small lattice at a list of times. */
+export function exact(model: Model | string, options: ExactQuenchOptions): ExactCurve<ExactQuenchPoint>;
+/** The lowest levels of a model on a small lattice, and means in its ground states. */
+export function exact(model: Model | string, options: ExactOptions): ExactResult;
+export function exact(
+  model: Model | string,
+  options: ExactOptions | ExactThermalOptions | ExactQuenchOptions,
+): ExactResult | ExactCurve {
+  return asksForCurve(options ?? {}) ? exactCurve(model, options) : exactLevels(model, options);
 }

@@ -8,16 +8,14 @@ import { withWeights } from "../evolve/growing/weights.ts";
 import { type Cell, commonPeriod, parseCell, periodOf, rectangle, squareName } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
 import { movedTo } from "../io/state-file.ts";
-import type { CurveProblem } from "../jobs/curve/curve.ts";
 import { type CurveRow, newCurve } from "../jobs/curve/job.ts";
 import type { QuenchPoint } from "../jobs/curve/points.ts";
 import type { CurveSummary } from "../jobs/curve/summary.ts";
-import { modelAt, REAL_TIME } from "../jobs/curve/trotter.ts";
+import { REAL_TIME } from "../jobs/curve/trotter.ts";
 import { CURVE } from "../jobs/curve/tuning.ts";
 import type { Model } from "../model/model.ts";
 import { withoutSpiral } from "../model/model.ts";
 import { unusedParameterWarnings } from "../model/parameter-use.ts";
-import { declaredName } from "../model/parameters.ts";
 import type { RunHooks, RunResult } from "../run/driver.ts";
 import { clock } from "../run/timing.ts";
 import { wellConditioned } from "../state/gauge.ts";
@@ -29,6 +27,7 @@ import { quenchOptions } from "./curve-options.ts";
 import { splitHooks } from "./hooks.ts";
 import { stateWarnings } from "./measure.ts";
 import { afterMirror, mirroredIfAsked, refuseMirror } from "./mirror.ts";
+import { modelsOver, readRamp } from "./ramp.ts";
 import { applyMachine, askedCell, asModel, loadFor } from "./setup.ts";
 import { toSearchFrom } from "./symmetry.ts";
 
@@ -36,28 +35,6 @@ export type QuenchOptions = z.input<typeof quenchOptions> & RunHooks<CurveRow>;
 export type QuenchResult = RunResult<CurveSummary<QuenchPoint>>;
 
 type Options = z.output<typeof quenchOptions>;
-
-function readRamp(model: Model, texts: readonly string[]): Record<string, string> | undefined {
-  const entries = texts.map((text) => {
-    const [, name, formula] = /^([^=]+)=(.+)$/.exec(text) ?? [];
-    if (!name) throw new InputError(`--ramp ${quote(text)} must name a parameter, as in "h=3*(1-time)"`);
-    return [declaredName(name.trim(), Object.keys(model.parameters)), formula];
-  });
-  if (new Set(entries.map(([name]) => name)).size < entries.length)
-    throw new InputError("--ramp names one parameter twice");
-  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
-}
-
-/** A ramp is looked at so often before the run. The number is prime, so that few of the times are special. */
-const RAMP_SAMPLES = 17;
-
-/** The model at times all over the run. A term that is zero at one of them may still need its cell, or break a symmetry. */
-function modelsOver(model: Model, ramp: CurveProblem["settings"]["ramp"], end: number): Model[] {
-  if (!ramp) return [model];
-  return Array.from({ length: RAMP_SAMPLES + 1 }, (_, i) =>
-    modelAt({ model, settings: { ramp } }, (end * i) / RAMP_SAMPLES),
-  );
-}
 
 const cellForAll = (models: readonly Model[], own: string): string =>
   models.reduce((cell, model) => cellOfCurve(model, {}, cell), own);

@@ -6,10 +6,12 @@ import { tensorAt } from "../geometry/cell.ts";
 import { isAmong, type Position, readingOrder } from "../geometry/position.ts";
 import type { Cluster } from "../model/cluster.ts";
 import { actingOn, type Term } from "../model/term.ts";
-import { addScaled, sumOfTerms } from "../tensor/elementwise.ts";
+import { addScaled, sumOfTerms, untapedInner } from "../tensor/elementwise.ts";
+import { normOf } from "../tensor/entries.ts";
 import { plainLeg } from "../tensor/leg.ts";
 import { byParity, crossings, hasOdd, joint, type Parities, signOf } from "../tensor/parity.ts";
 import type { Tensor } from "../tensor/tensor.ts";
+import { transient } from "../tensor/transient.ts";
 
 /**
  * The one place where an operator meets a vector. Each run of sites that the term leaves alone is one leg.
@@ -49,6 +51,10 @@ export function applyTerm(
   const signed = (vectors: Tensor): Tensor => contract("row n, n -> row n", vectors, signs);
   return signed(applied(signed(rows)));
 }
+
+/** The mean of a Hermitian term in one row of length 1. */
+export const meanOfTerm = (cluster: Cluster, term: Term, row: Tensor): number =>
+  normOf(term.operator) > 0 ? transient(() => untapedInner(row, applyTerm(cluster, term, row)).item()) : 0;
 
 /** (constant + Σ terms) on each row. */
 export function applySum(cluster: Cluster, terms: readonly Term[], rows: Tensor, constant = 0): Tensor {

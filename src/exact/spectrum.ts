@@ -55,6 +55,11 @@ function roomFor(cluster: Cluster, levels: number, isComplex: boolean): { widest
   };
 }
 
+/** Refuses a lattice of which not even a narrow Krylov space fits in memory. */
+export function requireRoom(cluster: Cluster, isComplex: boolean): void {
+  roomFor(cluster, 1, isComplex);
+}
+
 /** At least `count` levels. With `pastGround`, it goes on to the first level above the ground states. */
 export function lowestLevels(cluster: Cluster, count: number, pastGround: boolean): Spectrum {
   const size = stateCount(cluster);

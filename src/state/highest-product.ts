@@ -33,15 +33,19 @@ function highestOf(operator: Tensor | undefined, [x, y]: Position): Tensor {
   return slice(found.vectors, 1, index, index + 1);
 }
 
-/** The operator must repeat with the cell. */
-export function highestProduct(model: Model, cell: Cell, operator: Placed): Peps {
+/** The state of each tensor's sites, as a column. The operator must repeat with the cell. */
+export function highestStates(cell: Cell, operator: Placed): Tensor[] {
   const terms = cell.isOpen ? operator.within(cell) : operator.at(cell.origins);
-  const sites = cell.labels.map((_, index) => {
+  return cell.labels.map((_, index) => {
     const origin = cell.origins.find((own) => tensorAt(cell, own) === index) as Position;
     // A tensor may hold several lattice sites, whose operators add up.
     const own = terms.filter(({ sites: [site] }) => samePosition(site, origin)).map((term) => term.operator);
-    return regroup("s a -> s a () () ()", highestOf(own.length > 0 ? own.reduce(add) : undefined, origin));
+    return highestOf(own.length > 0 ? own.reduce(add) : undefined, origin);
   });
+}
+
+export function highestProduct(model: Model, cell: Cell, operator: Placed): Peps {
+  const sites = highestStates(cell, operator).map((column) => regroup("s a -> s a () () ()", column));
   return fittedTo(model, { cell: cell.name, sites });
 }
 

@@ -1,34 +1,11 @@
 /** A state of a finite lattice, written out in full: an oracle for the contractions that never do that. */
 import { applySum } from "../../src/exact/apply.ts";
-import { parseCell, periodOf } from "../../src/geometry/cell.ts";
-import { contract, inner, type Model, normalize, type Peps, reshape, type Tensor } from "../../src/index.ts";
+import { stateVector } from "../../src/exact/state-vector.ts";
+import { parseCell } from "../../src/geometry/cell.ts";
+import { inner, type Model, type Peps } from "../../src/index.ts";
 import { hamiltonianOn, siteCount } from "../../src/model/cluster.ts";
-import { scalar } from "../../src/tensor/tensor.ts";
 
-/**
- * One row of length 1, with the first site in reading order as its slowest index. Sites join one by one:
- *
- *     [      the sites so far      ]
- *       |      |         up     |
- *     done  before  left-[site]-right  after
- *                        down
- */
-export function stateVector({ cell, sites }: Peps): Tensor {
-  const [width] = periodOf(parseCell(cell));
-  const hanging = Array.from({ length: width }, () => 1);
-  const product = (extents: number[]): number => extents.reduce((a, b) => a * b, 1);
-  const whole = sites.reduce((sofar, site, i) => {
-    const [x, [, up, left, down]] = [i % width, site.shape];
-    const [before, after] = [product(hanging.slice(0, x)), product(hanging.slice(x + 1))];
-    hanging[x] = down;
-    return contract(
-      "done before left up after, s up left down right -> done s before down right after",
-      reshape(sofar, [sofar.size / (before * left * up * after), before, left, up, after]),
-      site,
-    );
-  }, scalar(1));
-  return normalize(reshape(whole, [1, whole.size]));
-}
+export { stateVector };
 
 /** Per lattice site. */
 export function stateVectorEnergy(model: Model, state: Peps): number {

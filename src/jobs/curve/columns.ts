@@ -1,7 +1,7 @@
 /** The points of a curve as rows of numbers, for tables and plots. */
 
 import { groupedBy } from "../../grouped.ts";
-import type { CurvePoint } from "./points.ts";
+import type { CurvePoint, QuenchPoint } from "./points.ts";
 
 /** In the order of the columns. */
 const KEYS = [
@@ -24,6 +24,10 @@ const KEYS = [
   "checkChi",
 ];
 
+/** A point of a run, or an exact one. */
+export type TabledPoint = Pick<CurvePoint, "energy" | "operators" | "correlators" | "structureFactor"> &
+  Pick<QuenchPoint, "parameters">;
+
 type Column = [name: string, value: number | null];
 
 /** The mean over all places at which an operator stands. */
@@ -39,9 +43,9 @@ function meansOf<Entry extends { readonly value: number; readonly imag?: number 
   });
 }
 
-function rowOf(point: CurvePoint): Record<string, number | null> {
+function rowOf(point: TabledPoint): Record<string, number | null> {
   const own: Record<string, unknown> = { ...point };
-  const ramped = "parameters" in point ? Object.entries(point.parameters ?? {}) : [];
+  const ramped = Object.entries(point.parameters ?? {});
   return Object.fromEntries([
     ...KEYS.flatMap((key): Column[] => (own[key] === undefined ? [] : [[key, own[key] as number | null]])),
     ...ramped,
@@ -57,5 +61,5 @@ function rowOf(point: CurvePoint): Record<string, number | null> {
   ]);
 }
 
-export const curveColumns = (points: readonly CurvePoint[]): Record<string, number | null>[] =>
+export const curveColumns = (points: readonly TabledPoint[]): Record<string, number | null>[] =>
   points.map(rowOf);

@@ -27,7 +27,7 @@ interface Ramped {
 }
 
 /** The values at this time of the parameters that have a ramp. Each formula sees the model's own values. */
-function rampedAt({ model, settings: { ramp = {} } }: Ramped, time: number): Model["parameters"] {
+export function rampedAt({ model, settings: { ramp = {} } }: Ramped, time: number): Model["parameters"] {
   const known = new Map([...model.allParameters, ["time", time]]);
   return Object.fromEntries(
     Object.entries(ramp).map(([name, formula]) => [
