@@ -7,6 +7,8 @@ import { at } from "../errors.ts";
 import { parseCell } from "../geometry/cell.ts";
 import { builtInModels, loadModel } from "../io/model-file.ts";
 import { loadState } from "../io/state-file.ts";
+import { placeOf, placeText } from "../jobs/curve/points.ts";
+import { type StoredCurve, storedCurve } from "../jobs/curve/stored.ts";
 import { storedRun } from "../jobs/stored-run.ts";
 import { defaultCell } from "../model/hamiltonian.ts";
 import { usesSpiral } from "../model/spiral.ts";
@@ -58,12 +60,28 @@ function shapesText(shapes: readonly Shape[]): string {
     : `${texts.length} of the shapes ${[...new Set(texts)].join(" ")}`;
 }
 
+function curveRows({ job, reached, settings: { targets }, summary }: StoredCurve): LabelledValue[] {
+  const { axis, points, untrustedFrom, iterations } = summary;
+  const last = points.at(-1);
+  const range = `${placeText(axis, targets[0])}${targets.length > 1 ? ` to ${targets.at(-1)}` : ""}`;
+  return [
+    ["run", `${job}, at ${placeText(axis, reached)} after ${iterations} steps`],
+    ["points", `${points.length} of ${targets.length}, at ${range}`],
+    [
+      "last point",
+      last && `${placeText(axis, placeOf(last))}, with the energy ${last.energy.toFixed(8)} per site`,
+    ],
+    ["untrusted from", untrustedFrom === null ? undefined : placeText(axis, untrustedFrom)],
+  ];
+}
+
 function fileInfo(path: string, flags: Flags): [object, LabelledValue[]] {
   const state = loadState(path, readFlags(infoOptions, flags));
   const { model, cell, sites } = state;
   const { format, version, options, records, iterations, seconds, result, energy } = at(path, () =>
     storedRun(state),
   );
+  const curve = at(path, () => storedCurve(state));
   const last = records?.at(-1);
   const facts = {
     format,
@@ -78,6 +96,7 @@ function fileInfo(path: string, flags: Flags): [object, LabelledValue[]] {
     seconds,
     options,
     lastIteration: last,
+    ...(curve && { ...curve.summary, job: curve.job, reached: curve.reached }),
     ...result,
     ...energy,
     // The tensors in the file decide, and not the result of the run that they came from.
@@ -91,9 +110,13 @@ function fileInfo(path: string, flags: Flags): [object, LabelledValue[]] {
     [
       ["file", format ? `checkpoint of format ${format}, from tapeps ${version}` : "imported state"],
       ["model", title(model?.name ?? "unknown", facts)],
-      ["tensors", `${shapesText(facts.shapes)}, ${facts.complex ? "complex" : "real"}`],
+      [
+        "tensors",
+        `${shapesText(facts.shapes)}, ${facts.complex ? "complex" : "real"}${state.purified ? ", with ancillas" : ""}`,
+      ],
       ...bondRows({ ...facts, cell }),
       ["spiral", model?.spiral && usesSpiral(model, parseCell(cell)) ? spiralText(model.spiral) : undefined],
+      ...(curve ? curveRows(curve) : []),
       ["energy per site", energy && energyText(energy)],
       [
         "last iteration",

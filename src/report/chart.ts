@@ -29,6 +29,8 @@ export interface Place {
   readonly label: string;
   readonly x: number;
   readonly error: number;
+  /** The band reaches from the line to here, instead of around it. */
+  readonly until?: number;
   readonly note: string;
   /** By default its line is dotted. */
   readonly isSolid?: boolean;
@@ -70,11 +72,11 @@ export function chart({ name, caption, x, y, series: given, places = [] }: Chart
       };
     }),
   );
-  const bands = places.map(({ label, x, error, note, isSolid }) => ({
+  const bands = places.map(({ label, x, error, until, note, isSolid }) => ({
     label,
     x,
     from: x - error,
-    to: x + error,
+    to: until ?? x + error,
     note,
     isSolid,
   }));

@@ -1,17 +1,22 @@
-/** Writes the report of a run, of several states, or of a sweep. */
+/** Writes the report of a run, of several states or curves, or of a sweep. */
+
 import { statSync } from "node:fs";
+import { basename } from "node:path";
 import type * as z from "zod";
 import { extrapolate } from "../commands/extrapolate.ts";
 import { extrapolateOptions, machineOptions } from "../commands/options.ts";
 import { asModel } from "../commands/setup.ts";
 import { gathered, sharesFolder, spectrumIfAny } from "../commands/spectrum-shares.ts";
-import { InputError } from "../errors.ts";
+import { at, InputError } from "../errors.ts";
 import type { StateFile } from "../io/checkpoint.ts";
 import { onFile, writeAtomically } from "../io/files.ts";
 import { lockFile } from "../io/lock.ts";
+import { loadState } from "../io/state-file.ts";
+import { storedCurve } from "../jobs/curve/stored.ts";
 import type { Model } from "../model/model.ts";
 import { readSweep } from "../sweep/results.ts";
 import { flagOf, validate } from "../validate.ts";
+import { curvePage, type NamedCurve } from "./curve-page.ts";
 import { toHtml } from "./html.ts";
 import { reportOptions } from "./options.ts";
 import type { Page } from "./page.ts";
@@ -46,6 +51,20 @@ function requireOnly(known: readonly string[], options: Measuring, subject: stri
   }
 }
 
+/** A file that cannot be read is left to the other pages, which know what else it might need. */
+function curveIn(source: Source): NamedCurve | undefined {
+  if (typeof source !== "string") return storedCurve(source);
+  let file: StateFile;
+  try {
+    file = loadState(source);
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+  const curve = at(source, () => storedCurve(file));
+  return curve && { ...curve, file: basename(source) };
+}
+
 function pageOf(
   sources: readonly Source[],
   options: Measuring,
@@ -53,6 +72,17 @@ function pageOf(
 ): Page {
   const [first] = sources;
   if (!first) throw new InputError("a report needs a state, several states, or a sweep's folder");
+  const curves = options.at === undefined ? sources.flatMap((source) => curveIn(source) ?? []) : [];
+  if (curves.length > 0) {
+    if (curves.length < sources.length)
+      throw new InputError("checkpoints of thermal or quench cannot share a report with other states");
+    requireOnly(
+      Object.keys(machineOptions.shape),
+      options,
+      "a curve, which measures nothing anew; --at picks one of its states",
+    );
+    return curvePage(curves);
+  }
   if (sources.length > 1) {
     requireOnly(["model", ...Object.keys(extrapolateOptions.shape)], options, "several states");
     return statesPage(extrapolate(sources, options));

@@ -1,4 +1,5 @@
 /** The report of one state, and of the run that found it. */
+
 import { basename } from "node:path";
 import { type Measurement, measure, stateToMeasure } from "../commands/measure.ts";
 import { cellFor, loadFor } from "../commands/setup.ts";
@@ -6,6 +7,7 @@ import { obstacleTo } from "../environment/capabilities.ts";
 import { schemeFor } from "../environment/contract-network.ts";
 import { parseCell } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
+import { stateOfPoint } from "../jobs/curve/codec.ts";
 import { type StoredRun, storedRun } from "../jobs/stored-run.ts";
 import type { Model } from "../model/model.ts";
 import type { StopReason } from "../run/job.ts";
@@ -86,10 +88,10 @@ function statePage(
 export function runPage(
   source: StateFile | string,
   chosen: Model | undefined,
-  { qPoints, correlator, ...options }: Omit<ReportSettings, "out" | "force">,
+  { qPoints, correlator, at, ...options }: Omit<ReportSettings, "out" | "force">,
 ): Page {
   const isPath = typeof source === "string";
-  const stored = isPath ? loadFor(source, chosen, options) : source;
+  const stored = stateOfPoint(isPath ? loadFor(source, chosen, options) : source, at);
   const state = stateToMeasure(stored, chosen);
   const cell = parseCell(cellFor(state.cell, options) ?? state.cell);
   const { isOpen } = cell;
@@ -106,7 +108,7 @@ export function runPage(
     isOpen === parseCell(stored.cell).isOpen &&
     JSON.stringify(stored.model?.definition) === JSON.stringify(state.model.definition);
   return statePage({ ...observed, warnings }, state.model, {
-    file: isPath ? basename(source) : undefined,
+    file: isPath ? basename(source) + (at === undefined ? "" : `, at ${at}`) : undefined,
     history: isOwn ? storedRun(stored) : undefined,
     momenta: options.momentum.length,
   });
