@@ -5,6 +5,7 @@ import { scratchPath } from "../support/scratch.ts";
 import { figuresIn, heisenberg, htmlOf, tooltipsIn, valuesIn } from "./pages.ts";
 
 const SMALL = { size: "2x2", step: 0.25, threads: 1 };
+const inScratch = (): { out: string } => ({ out: scratchPath("report.html") });
 const toTenDigits = (values: readonly number[]): unknown[] => values.map((value) => expect.closeTo(value, 8));
 
 it("draws thermal runs together, finished or not, and info describes them", async () => {
@@ -14,7 +15,7 @@ it("draws thermal runs together, finished or not, and info describes them", asyn
     await thermal("heisenberg", { ...options, D: 2, out: whole }),
     await thermal("heisenberg", { ...options, D: 3, out: part, maxIterations: 1 }),
   ];
-  const html = await htmlOf([whole, part]);
+  const html = await htmlOf([whole, part], inScratch());
   const figures = figuresIn(html);
   const points = runs.flatMap((run) => run.points);
   expect(valuesIn(figures.energy, "energy per site").sort()).toEqual(
@@ -37,7 +38,7 @@ it("draws thermal runs together, finished or not, and info describes them", asyn
   const out = scratchPath("refused.html");
   await expect(report([whole, heisenberg(2)], { out })).rejects.toThrow(/cannot share a report/);
   await expect(report(whole, { out, chi: 8 })).rejects.toThrow(/--chi does not apply/);
-  const one = await htmlOf(whole, { at: 0.25, qPoints: 0, distance: 1 });
+  const one = await htmlOf(whole, { ...inScratch(), at: 0.25, qPoints: 0, distance: 1 });
   expect(one).toContain(runs[0].points[1].energy.toFixed(6).slice(1, -1));
 });
 
@@ -54,7 +55,7 @@ it("draws a quench with its operators and correlators, and marks what cannot be 
     distance: 1,
   });
   expect(untrustedFrom).toBe(0.25);
-  const html = await htmlOf(loadState(out));
+  const html = await htmlOf(loadState(out), inScratch());
   const figures = figuresIn(html);
   expect(valuesIn(figures["operator-1"], "time").sort()).toEqual([0, 0.25, 0.5]);
   expect(valuesIn(figures.truncationError, "summed truncation error")).toEqual(
