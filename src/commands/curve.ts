@@ -23,6 +23,12 @@ import { askedCell, type LatticeOptions } from "./setup.ts";
 
 type Options = z.output<typeof thermalOptions> | z.output<typeof quenchOptions>;
 
+/** A run that is ready to begin. Making it checks all options, and calculates nothing that takes long. */
+export interface CurvePlan {
+  readonly method: CurveMethod<unknown>;
+  readonly curve: Curve;
+}
+
 export const usualD = (model: Model): number => (holdsElectrons(model) ? CURVE.D.electrons : CURVE.D.usual);
 
 /** The cell that is asked for, or else `own`, enlarged as far as the gates need. */

@@ -22,7 +22,7 @@ import { wellConditioned } from "../state/gauge.ts";
 import { highestProduct, onEverySite, repeatsOn } from "../state/highest-product.ts";
 import { bondDimension, checkBonds, fittedTo, inNumbers } from "../state/peps.ts";
 import { validate } from "../validate.ts";
-import { cellOfCurve, curveSettings, invocationOf, runCurve, usualD } from "./curve.ts";
+import { type CurvePlan, cellOfCurve, curveSettings, invocationOf, runCurve, usualD } from "./curve.ts";
 import { quenchOptions } from "./curve-options.ts";
 import { splitHooks } from "./hooks.ts";
 import { stateWarnings } from "./measure.ts";
@@ -81,13 +81,7 @@ function startOf(models: readonly Model[], options: Options): StateFile {
   return at(typeof init === "string" ? init : "init", () => withCharges(givenStart(models, source, options)));
 }
 
-/** Evolves a state in real time, and measures it at a list of times. */
-export async function quench(modelOrName: Model | string, given: QuenchOptions): Promise<QuenchResult> {
-  const began = clock();
-  const { hooks, options: rest } = splitHooks<CurveRow, QuenchOptions>(given);
-  const options = validate(quenchOptions, rest);
-  applyMachine(options);
-  const model = asModel(modelOrName);
+export function planQuench(model: Model, options: Options): CurvePlan {
   const ramp = readRamp(model, options.ramp);
   const models = modelsOver(model, ramp, Math.max(...options.time));
   const start = startOf(models, options);
@@ -103,5 +97,15 @@ export async function quench(modelOrName: Model | string, given: QuenchOptions):
     settings.update === "simple" ? withWeights(trajectory, model) : trajectory,
     [...stateWarnings(start), ...unusedParameterWarnings(model.definition)],
   );
-  return (await runCurve(REAL_TIME, curve, invocationOf(options, hooks, began))) as QuenchResult;
+  return { method: REAL_TIME, curve };
+}
+
+/** Evolves a state in real time, and measures it at a list of times. */
+export async function quench(modelOrName: Model | string, given: QuenchOptions): Promise<QuenchResult> {
+  const began = clock();
+  const { hooks, options: rest } = splitHooks<CurveRow, QuenchOptions>(given);
+  const options = validate(quenchOptions, rest);
+  applyMachine(options);
+  const { method, curve } = planQuench(asModel(modelOrName), options);
+  return (await runCurve(method, curve, invocationOf(options, hooks, began))) as QuenchResult;
 }

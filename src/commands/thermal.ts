@@ -15,7 +15,7 @@ import type { RunHooks, RunResult } from "../run/driver.ts";
 import { clock } from "../run/timing.ts";
 import { identityState } from "../state/purification.ts";
 import { validate } from "../validate.ts";
-import { cellOfCurve, curveSettings, invocationOf, runCurve, usualD } from "./curve.ts";
+import { type CurvePlan, cellOfCurve, curveSettings, invocationOf, runCurve, usualD } from "./curve.ts";
 import { thermalOptions } from "./curve-options.ts";
 import { splitHooks } from "./hooks.ts";
 import { applyMachine, asModel } from "./setup.ts";
@@ -43,14 +43,9 @@ function requireOneMethod(options: z.output<typeof thermalOptions>): void {
     );
 }
 
-/** Thermal states at a list of inverse temperatures, and their thermodynamics. */
-export async function thermal(modelOrName: Model | string, given: ThermalOptions): Promise<ThermalResult> {
-  const began = clock();
-  const { hooks, options: rest } = splitHooks<CurveRow, ThermalOptions>(given);
-  const options = validate(thermalOptions, rest);
+export function planThermal(given: Model, options: z.output<typeof thermalOptions>): CurvePlan {
   requireOneMethod(options);
-  applyMachine(options);
-  const model = withField(asModel(modelOrName), options.pin);
+  const model = withField(given, options.pin);
   const cell = cellOfCurve(model, options);
   const conserve = askedToConserve(options);
   if (conserve) requireConserved(model, conserve);
@@ -59,5 +54,15 @@ export async function thermal(modelOrName: Model | string, given: ThermalOptions
   const problem = { model, settings: curveSettings(model, options, { targets, D, cell, conserve, step }) };
   const warnings = unusedParameterWarnings(model.definition);
   const curve = newCurve(problem, trajectoryFrom(identityState(model, cell, conserve)), warnings);
-  return (await runCurve(COOLING, curve, invocationOf(options, hooks, began))) as ThermalResult;
+  return { method: COOLING, curve };
+}
+
+/** Thermal states at a list of inverse temperatures, and their thermodynamics. */
+export async function thermal(modelOrName: Model | string, given: ThermalOptions): Promise<ThermalResult> {
+  const began = clock();
+  const { hooks, options: rest } = splitHooks<CurveRow, ThermalOptions>(given);
+  const options = validate(thermalOptions, rest);
+  applyMachine(options);
+  const { method, curve } = planThermal(asModel(modelOrName), options);
+  return (await runCurve(method, curve, invocationOf(options, hooks, began))) as ThermalResult;
 }
