@@ -7,6 +7,7 @@ import { backendInfo } from "../../src/index.ts";
 import { benchBlocks } from "./blocks.ts";
 import { benchGuard } from "./guard.ts";
 import { benchKernel } from "./kernel.ts";
+import { benchNeighbourhood } from "./neighbourhood.ts";
 import { benchOptimizers } from "./optimizers.ts";
 import { pepsTorch, qrctm } from "./peers.ts";
 import { benchSampler } from "./sampler.ts";
@@ -25,12 +26,14 @@ const PARTS = [
   "blocks",
   "swap",
   "sampler",
+  "neighbourhood",
 ];
 
 const command = new Command("npm run bench --")
   .addArgument(new Argument("[parts...]", "what to measure (default: all)").choices(PARTS))
   .option("--qrctm <folder>", "a clone of qiyang-ustc/QRCTM, to time beside tapeps")
   .option("--peps-torch <folder>", "a clone of jurajHasik/peps-torch; both need torch, scipy and opt_einsum")
+  .option("--yastn <folder>", "a clone of yastn/yastn, which needs scipy and tqdm")
   .option("--release <folder>", "an earlier version of tapeps, built in that folder")
   .option("--seeds <n>", "seeds for tapeps", Number, 10)
   .option("--peer-seeds <n>", "seeds with which each peer and the release should reach a target", Number, 3)
@@ -39,6 +42,7 @@ const command = new Command("npm run bench --")
 const options = command.opts<{
   qrctm?: string;
   pepsTorch?: string;
+  yastn?: string;
   release?: string;
   seeds: number;
   peerSeeds: number;
@@ -67,4 +71,5 @@ if (wants("swap")) benchSwap(threads);
 if (wants("kernel")) benchKernel(threads);
 if (wants("threads")) benchThreads(threads);
 if (wants("optimizers")) benchOptimizers();
+if (wants("neighbourhood")) await benchNeighbourhood(threads, options.yastn);
 if (wants("sampler")) await benchSampler(threads);

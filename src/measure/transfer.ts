@@ -1,13 +1,15 @@
 /** The spectra of the corner, and of the transfer matrix: a column of edge, site and edge. */
 
+import { contract } from "../autodiff/contract.ts";
 import { type Charge, oppositeCharge } from "../backend/sectors.ts";
 import type { Environment } from "../environment/environment.ts";
 import { linesOf } from "../geometry/cell.ts";
 import type { Lattice } from "../geometry/lattice.ts";
+import { type Position, plus, turnedBy } from "../geometry/position.ts";
 import { leadingEigenvalues } from "../linalg/arnoldi.ts";
 import { normOf } from "../tensor/entries.ts";
 import { falling, untapedSvd } from "../tensor/factorize.ts";
-import { fuse, hasCharges, type Leg, legOfSectors } from "../tensor/leg.ts";
+import { fuse, hasCharges, type Leg, legOfSectors, UNIT_LEG } from "../tensor/leg.ts";
 import { relabelled } from "../tensor/rearrange.ts";
 import { countOn, type Tensor } from "../tensor/tensor.ts";
 import { densities } from "./density-matrix.ts";
@@ -23,14 +25,7 @@ export interface Spectra {
   readonly cornerSpectrum?: readonly number[];
 }
 
-/** How many eigenvalues are found, and how well. */
-interface Accuracy {
-  readonly count: number;
-  readonly tolerance: number;
-}
-const FULL: Accuracy = { count: 6, tolerance: 1e-7 };
-/** Enough for the length alone, at a fraction of the cost. */
-export const LENGTH_ONLY: Accuracy = { count: 2, tolerance: 1e-5 };
+const COUNT = 6;
 /** Smaller eigenvalues cannot be told from a rounded zero. */
 const ZERO = 1e-7;
 const DEGENERATE = 1 - 1e-7;
@@ -45,12 +40,7 @@ const decayLength = (spectrum: readonly number[]): number =>
   Math.abs(1 / Math.log(spectrum[degeneracy(spectrum)] ?? 0));
 
 /** The leading moduli per step, among the vectors that carry one charge along the row. */
-function moduliInSector(
-  { legs, step }: TransferMatrix,
-  period: number,
-  charge: Charge,
-  accuracy: Accuracy,
-): number[] {
+function moduliInSector({ legs, step }: TransferMatrix, period: number, charge: Charge): number[] {
   const carrying = (count: number): Leg[] => legs.with(0, legOfSectors([[charge, count]]));
   const apply = (rows: Tensor): Tensor => {
     let left = relabelled(rows, carrying(rows.shape[0]));
@@ -62,8 +52,9 @@ function moduliInSector(
   const moduli = leadingEigenvalues({
     apply,
     size: countOn(carrying(1)),
-    ...accuracy,
-    block: Math.min(block, accuracy.count),
+    count: COUNT,
+    block,
+    tolerance: 1e-7,
   });
   return moduli.map((value) => value ** (1 / period));
 }
@@ -72,8 +63,7 @@ function moduliInSector(
  * Over all sectors, from the largest outwards. A charge that no single bond carries has faster decays the further out it lies, so
  * the first of those that adds nothing ends the search. Swapping ket and bra turns each sector into the opposite one.
  */
-function leadingModuli(matrix: TransferMatrix, period: number, isC4v: boolean, accuracy: Accuracy): number[] {
-  const { count } = accuracy;
+function leadingModuli(matrix: TransferMatrix, period: number, isC4v: boolean): number[] {
   const onOneBond = matrix.legs[matrix.legs.length - 2];
   const sectors = [...fuse(...matrix.legs).sectors].sort(
     ([a, sizeOfA], [b, sizeOfB]) => onOneBond.sizeOf(b) - onOneBond.sizeOf(a) || sizeOfB - sizeOfA,
@@ -85,23 +75,43 @@ function leadingModuli(matrix: TransferMatrix, period: number, isC4v: boolean, a
     if (done.has(opposite)) continue;
     done.add(charge);
     // On c4v each step reverses the charges, so only two lead back to the same sector.
-    const own = moduliInSector(matrix, isC4v && charge !== 0 ? 2 * period : period, opposite, accuracy);
-    if (onOneBond.sizeOf(charge) === 0 && own[0] <= (moduli[count - 1] ?? 0)) break;
-    moduli = [...moduli, ...own, ...(charge === opposite ? [] : own)].sort((a, b) => b - a).slice(0, count);
+    const own = moduliInSector(matrix, isC4v && charge !== 0 ? 2 * period : period, opposite);
+    if (onOneBond.sizeOf(charge) === 0 && own[0] <= (moduli[COUNT - 1] ?? 0)) break;
+    moduli = [...moduli, ...own, ...(charge === opposite ? [] : own)].sort((a, b) => b - a).slice(0, COUNT);
   }
   return relative(moduli).map((value) => (value ** period < ZERO ? 0 : value));
 }
 
+type MatrixOf = (environment: Environment, start: Position, axis: number) => TransferMatrix;
+
+const throughSites: MatrixOf = (environment, start, axis) =>
+  diagramsFor(environment).transferMatrix(environment, start, axis);
+
+/**
+ * Two half planes of the square network that meet without a row of sites between them. That has the same spectrum as χ grows, and
+ * costs a factor of D² or more less.
+ *
+ *   a ── T ── A
+ *        ║ m
+ *   c ── T ── C
+ */
+export const betweenEdges: MatrixOf = ({ around }, start, axis) => {
+  const edgesAt = (x: number): Tensor[] => [
+    around(plus(start, turnedBy(axis, [x, 0]))).edges[axis],
+    around(plus(start, turnedBy(axis, [x, -1]))).edges[axis + 2],
+  ];
+  const [above, below] = edgesAt(0);
+  return {
+    legs: [UNIT_LEG, above.legs[0].dual, below.legs[2].dual],
+    step: (left, x) => contract("n a c, a m A, C m c -> n A C", left, ...edgesAt(x)),
+  };
+};
+
 /** Of the row or column that decays most slowly. */
-function spectrumAlong(environment: Environment, axis: number, accuracy: Accuracy): number[] {
+function spectrumAlong(environment: Environment, axis: number, matrixOf: MatrixOf): number[] {
   const { cell } = environment;
   const spectra = linesOf(cell, axis).map(({ start, period }) =>
-    leadingModuli(
-      diagramsFor(environment).transferMatrix(environment, start, axis),
-      period,
-      cell.isC4v,
-      accuracy,
-    ),
+    leadingModuli(matrixOf(environment, start, axis), period, cell.isC4v),
   );
   return spectra.reduce((slowest, next) => (decayLength(next) > decayLength(slowest) ? next : slowest));
 }
@@ -115,9 +125,13 @@ function isProductState(environment: Environment): boolean {
   return environment.cell.origins.every((origin) => normOf(densityOf([origin])) > 1 - PURE);
 }
 
-export function spectra(environment: Environment, { vectors }: Lattice, accuracy: Accuracy = FULL): Spectra {
-  const x = spectrumAlong(environment, 0, accuracy);
-  const y = environment.cell.isC4v ? x : spectrumAlong(environment, 1, accuracy);
+export function spectra(
+  environment: Environment,
+  { vectors }: Lattice,
+  matrixOf: MatrixOf = throughSites,
+): Spectra {
+  const x = spectrumAlong(environment, 0, matrixOf);
+  const y = environment.cell.isC4v ? x : spectrumAlong(environment, 1, matrixOf);
   // Bonds can carry loops that no physical operator sees, and the transfer matrix shows their length too.
   const hasCorrelations = !isProductState(environment);
   const [corner] = environment.around([0, 0]).corners;

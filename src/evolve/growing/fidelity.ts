@@ -4,7 +4,7 @@
  * stationary in its environment, so the tape need only see one site at a time.
  */
 
-import { add, matmul, resize, scale, subtract } from "../../autodiff/operations.ts";
+import { add, matmul, onLegs, resize, scale, subtract } from "../../autodiff/operations.ts";
 import { valueAndGradient } from "../../autodiff/tape.ts";
 import { contractNetwork, schemeFor } from "../../environment/contract-network.ts";
 import type { Diagram } from "../../environment/diagram.ts";
@@ -53,7 +53,11 @@ function preconditionerOf(metric: Diagram, cores: readonly Tensor[]): (vector: V
     return scale(positivePower(damped, -1, 0), size / 2);
   });
   return (vector) =>
-    flatten(unflatten(vector, cores).map((core, i) => asCore(matmul(inverses[i], asMatrix(core)))));
+    flatten(
+      unflatten(vector, cores)
+        .map(asMatrix)
+        .map((core, i) => asCore(onLegs(matmul(inverses[i], core), core.legs))),
+    );
 }
 
 /** Improves on the cores `start`, which miss by the squared relative `distance`. Nothing, if the networks do not converge. */

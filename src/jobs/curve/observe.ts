@@ -7,7 +7,7 @@ import { during } from "../../interruption.ts";
 import { energy } from "../../measure/energy.ts";
 import { observe } from "../../measure/observe.ts";
 import { physicalStateOf } from "../../measure/physical-state.ts";
-import { LENGTH_ONLY, spectra } from "../../measure/transfer.ts";
+import { betweenEdges, spectra } from "../../measure/transfer.ts";
 import { withoutMu } from "../../model/chemical.ts";
 import type { Peps } from "../../state/peps.ts";
 import { checkChiFor } from "../chi.ts";
@@ -53,12 +53,11 @@ export interface Observation {
 
 function lengthOf({ model }: CurveProblem, environment: Environment): Partial<ObservedPoint> {
   if (environment.cell.isOpen) return {};
-  const { correlationLength, transferSpectrum } = spectra(environment, model.lattice, LENGTH_ONLY);
+  const { correlationLength, transferSpectrum } = spectra(environment, model.lattice, betweenEdges);
   const isCat = Object.values(transferSpectrum).some(([, second]) => second > 1 - 1 / CURVE.endlessLength);
-  if (!isCat) return { correlationLength };
   const warning =
     "The state is an equal mixture of ordered ones, so its moments cancel and its susceptibility has no meaning. A small field picks one; thermal takes it as --pin.";
-  return { correlationLength: spectra(environment, model.lattice).correlationLength, warnings: [warning] };
+  return { correlationLength, warnings: isCat ? [warning] : [] };
 }
 
 export function observedAt(

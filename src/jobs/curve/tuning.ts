@@ -24,7 +24,7 @@ export const CURVE = {
 
 export const TRUST = {
   /** Beyond this summed truncation error, local means are off by about a per cent or more. */
-  truncationError: 0.1,
+  truncationError: 0.01,
   /** An energy that should be conserved may drift by this much. */
   drift: 3e-3,
   /** A peak of the correlation length counts as a transition if it is this many sites long. */
