@@ -6,7 +6,7 @@ import { parseCell } from "../geometry/cell.ts";
 import { checkChiFor, usualChi } from "../jobs/chi.ts";
 import { newEvolution } from "../jobs/evolution/evolution.ts";
 import { IMAGINARY_TIME, type TrotterRow } from "../jobs/evolution/job.ts";
-import { isFitted } from "../jobs/evolution/stages.ts";
+import { isFitted, isGrowing } from "../jobs/evolution/stages.ts";
 import { requireRoom, requireRoomForFit } from "../jobs/footprint.ts";
 import type { EvolutionSettings, Problem } from "../jobs/settings.ts";
 import type { Model } from "../model/model.ts";
@@ -29,7 +29,8 @@ export type EvolveResult = Omit<SearchResult, "gradientNorm">;
 
 export function requireRoomToEvolve({ model, settings }: Problem<EvolutionSettings>, advice?: string): void {
   requireRoom(model, { ...settings, chi: checkChiFor(settings.chi) }, false, advice);
-  if (isFitted(model, parseCell(settings.cell), settings)) requireRoomForFit(model, settings);
+  if (!isGrowing(settings.update) && isFitted(model, parseCell(settings.cell), settings))
+    requireRoomForFit(model, settings);
 }
 
 /** Evolves a state in imaginary time, and measures the result. */

@@ -2,6 +2,7 @@
 import * as z from "zod";
 import { openCell, periodOf } from "../geometry/cell.ts";
 import { CYLINDER_METHODS } from "../jobs/measurement/cylinder.ts";
+import { UPDATES } from "../jobs/settings.ts";
 import { METHODS, type MethodName } from "../optimize/directions.ts";
 import { SAMPLED_METHODS, type SampledMethodName } from "../sample/steps.ts";
 import { choice, readBy } from "../validate.ts";
@@ -73,9 +74,9 @@ export const resumeOptions = z.strictObject({
 });
 
 export const evolveOptions = z.strictObject({
-  update: choice("update", ["simple", "cluster", "full"])
+  update: choice("update", UPDATES)
     .default("simple")
-    .describe("simple, cluster or full: how much of the lattice a truncation sees"),
+    .describe("simple, cluster, full, neighbourhood or fidelity: how much of the lattice a truncation sees"),
   cluster: z
     .int()
     .min(0)

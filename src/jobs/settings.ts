@@ -8,6 +8,8 @@ import type { Scouting } from "./scouting/scout.ts";
 
 const count = z.int().min(1);
 
+export const UPDATES = ["simple", "cluster", "full", "neighbourhood", "fidelity"] as const;
+
 const ofEveryRun = {
   D: count,
   cell: z.string(),
@@ -60,7 +62,7 @@ export const storedSamplingSettings = storedSearchSettings
 export const storedEvolutionSettings = z.strictObject({
   ...ofEveryRun,
   chi: count,
-  update: z.enum(["simple", "cluster", "full"]),
+  update: z.enum(UPDATES),
   cluster: z.int().min(0).optional(),
   tau: z.array(z.number().positive()).min(1).optional(),
   sweeps: count,

@@ -1,8 +1,13 @@
 /** Where an evolution in imaginary time stands. With a target density it is repeated, once for each trial of the chemical potential. */
 
+import { cellForGates } from "../../evolve/growing/second-order.ts";
 import { type SchedulePosition, START_OF_SCHEDULE, type UpdateMemory } from "../../evolve/trotter.ts";
+import { parseCell, rectangle } from "../../geometry/cell.ts";
+import { hasComplexTerms } from "../../model/hamiltonian.ts";
 import type { Model } from "../../model/model.ts";
-import type { Peps } from "../../state/peps.ts";
+import { frameAt, usesSpiral } from "../../model/spiral.ts";
+import { inCell } from "../../state/in-cell.ts";
+import { inNumbers, type Peps } from "../../state/peps.ts";
 import { Random } from "../../tensor/random.ts";
 import { muUnitOf, type Trial } from "../filling.ts";
 import { isScouting } from "../scouting/scouting.ts";
@@ -10,7 +15,7 @@ import type { EvolutionSettings, Problem } from "../settings.ts";
 import { followsMeanField, meanFieldStart, noisyStart } from "../starts.ts";
 import type { Energies } from "../summary.ts";
 import { startToEvolve } from "../symmetric-start.ts";
-import { type EvolutionStage, evolutionStages } from "./stages.ts";
+import { type EvolutionStage, evolutionStages, isGrowing } from "./stages.ts";
 
 export const EVOLUTION_PHASES = ["scouting", "choosing-mu", "evolving", "measuring", "ended"] as const;
 
@@ -84,8 +89,23 @@ export function beginTrial(
   };
 }
 
-/** An evolution that has done nothing yet. `given` is the user's own state, in the run's cell and dimension. */
-export function newEvolution(problem: Problem<EvolutionSettings>, given?: Peps): Evolution {
+/** The problem on a cell that its update can work on. One tensor leaves the frame of its spiral for that. */
+function onCellOfUpdate(problem: Problem<EvolutionSettings>): Problem<EvolutionSettings> {
+  const { model, settings } = problem;
+  if (!isGrowing(settings.update) || isScouting(problem)) return problem;
+  const own = parseCell(settings.cell);
+  const cell = cellForGates(model, own);
+  const leavesRealPlane =
+    usesSpiral(model, own) && rectangle(2, 2).some((site) => frameAt(model, site).isComplex);
+  const complex = settings.complex || leavesRealPlane || hasComplexTerms(model, cell);
+  return { ...problem, settings: { ...settings, cell: cell.name, complex } };
+}
+
+/** An evolution that has done nothing yet. `own` is the user's own state, in the run's cell and dimension. */
+export function newEvolution(asked: Problem<EvolutionSettings>, own?: Peps): Evolution {
+  const problem = onCellOfUpdate(asked);
+  const { cell, complex } = problem.settings;
+  const given = own && problem !== asked ? inNumbers(inCell(own, cell, problem.model), complex) : own;
   const evolution = beginTrial(problem, {
     given,
     iterations: 0,

@@ -1,6 +1,7 @@
 /** The stages of an evolution: which update runs when, and with which time steps. */
 
 import { FittedUpdate } from "../../evolve/fitted-update.ts";
+import { GrowingUpdate } from "../../evolve/growing/update.ts";
 import { SimpleUpdate } from "../../evolve/simple-update.ts";
 import { cluster, wholeLattice } from "../../evolve/surround.ts";
 import type { Schedule, Update, UpdateMemory } from "../../evolve/trotter.ts";
@@ -31,6 +32,10 @@ const timeSteps = (last: number, longest: number): number[] => [
 /** Whether a term goes round a loop, which no weights along a path can follow. */
 const hasLoops = (model: Model, cell: Cell): boolean =>
   energyPatches(model, cell).some(({ sites }) => sites.length > 3);
+
+/** These updates replace whole tensors, so each gate needs tensors of its own. */
+export const isGrowing = (update: EvolutionSettings["update"]): update is "neighbourhood" | "fidelity" =>
+  update === "neighbourhood" || update === "fidelity";
 
 /** On a finite lattice even the simple update fits its plaquette gates, amid a weight on each outer bond. */
 export const isFitted = (model: Model, cell: Cell, { update }: Pick<EvolutionSettings, "update">): boolean =>
@@ -69,13 +74,14 @@ export function updateFor(
   memory?: UpdateMemory,
 ): Update {
   if (stage.update === "simple") return new SimpleUpdate(state, memory, chosenUpTo(settings));
-  const { update, chi } = settings;
+  const { update, chi, D } = settings;
+  if (isGrowing(update)) return new GrowingUpdate(state, { update, D, chi }, memory);
   const surround =
     update === "full"
       ? wholeLattice(settings.contraction, chi, settings.environmentSteps)
       : cluster(update === "simple" ? 0 : (settings.cluster ?? 1), chi);
   // A simple update that chooses its charges may leave a bond with fewer than D states.
-  const whole = state.charges && !memory ? padded(state, settings.D) : state;
+  const whole = state.charges && !memory ? padded(state, D) : state;
   const isTooThin = !memory && hasUnusedBondStates(whole);
   const start = isTooThin
     ? withNoise(whole, NOISE.beforeFitting, settings.complex, Random.seeded(settings.seed))
