@@ -1,4 +1,4 @@
-/** Magnons of the Heisenberg antiferromagnet, with their times on two cores. The group `symmetric` takes half an hour, and the others five minutes. */
+/** Magnons of the Heisenberg antiferromagnet, with their times on two cores. The group `symmetric` takes some twenty minutes, and the others five. */
 import type { SpectrumResult } from "../src/index.ts";
 import { publishedState } from "../test/support/published.ts";
 import { check, near, run, runGroups } from "./support/claims.ts";
@@ -56,6 +56,11 @@ function dense(): void {
 }
 
 function symmetric(): void {
+  near(
+    spectrumOf(hasik("U1B_j20.0_D3_chi_opt72"), "--model heisenberg --momentum pi,0").lowest[0],
+    2.2444,
+    0.015,
+  );
   const { lowest } = spectrumOf(
     hasik("U1B_j20.0_D4_chi_opt97"),
     "--model heisenberg --momentum pi,0 --momentum pi,pi",
