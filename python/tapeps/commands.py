@@ -169,7 +169,7 @@ def evolve(
     """Evolve a state in imaginary time.
 
     parameters: the model's, by name
-    update: simple, cluster or full: how much of the lattice a truncation sees (default: simple)
+    update: simple, cluster, full, neighbourhood or fidelity: how much of the lattice a truncation sees (default: simple)
     cluster: how many sites the cluster reaches beyond a gate (default: 1)
     tau: the last time step, or all as in 0.1,0.01 (default: 0.01 over the size of the Hamiltonian)
     sweeps: most sweeps with each time step (default: 2000)
@@ -601,10 +601,19 @@ def sweep(
     partition: str | None = None,
     sbatch: str | Iterable[str] | None = None,
     wait: bool = False,
+    beta: float | Iterable[float] | str | None = None,
+    method: str | None = None,
+    update: str | None = None,
+    correlator: str | Iterable[str] | None = None,
+    distance: int | None = None,
+    momentum: str | Iterable[float] | Iterable[str | Iterable[float]] | None = None,
+    time: float | Iterable[float] | str | None = None,
+    product: str | None = None,
+    ramp: str | Iterable[str] | None = None,
     dry_run: bool = False,
     progress: Progress = show,
 ) -> Result:
-    """Search over a grid of parameters, D and seeds, here or under Slurm.
+    """Search, cool or quench over a grid of parameters, D and seeds, here or under Slurm.
 
     parameters: the model's, by name
     out: the sweep's folder
@@ -620,7 +629,7 @@ def sweep(
     conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
     bond_charges: with --conserve, the charges of the bond states, as in 0,1,0,-1 (default: chosen)
     density: particles per site: exact with --conserve n, and else by tuning the chemical potential
-    pin: a field in x and y that acts only while the start is evolved, as in "0.2 * (-1)^(x+y) * Sz"
+    pin: a field in x and y that acts only while the start is evolved, as in "0.2 * (-1)^(x+y) * Sz"; thermal: one that stays
     optimize_spiral: optimise the wave vector of a spiral too, on one tensor
     chi: largest working environment dimension (default: chosen and raised as needed)
     starts: short starts to try, keeping the best (default: by D; 1 from a file of that D)
@@ -630,7 +639,7 @@ def sweep(
     chains: Markov chains, in whole sixteens; a thread takes 16 at a time (default: 64)
     particles: the sampled number of particles (default: half filling, or one a site)
     sz: the sampled total Sz (default: the least)
-    step: the first step of sr or sign
+    step: the first step of sr or sign; thermal and quench: the longest step
     gradient_tolerance: converged when the gradient's norm is below this (default: 1e-7)
     energy_tolerance: converged when ten iterations gain less than this (default: 1e-7; from D=3 on, 1e-6 for spins and bosons without --conserve)
     max_iterations: stop after this many iterations, counted across resumes
@@ -651,6 +660,15 @@ def sweep(
     partition: Slurm: the partition
     sbatch: Slurm: a further argument of sbatch, as in --sbatch=--account=physics; repeatable
     wait: Slurm: wait until the tasks have ended
+    beta: thermal: inverse temperatures, as in 0.5,1 or 0.1:2:0.1
+    method: thermal: evolve from infinite temperature, or renormalize imaginary time for each β (default: evolve)
+    update: thermal and quench: neighbourhood (default), simple or fidelity: how much of the lattice a truncation sees
+    correlator: thermal and quench: an expression in two sites, for --distance and S(q) (default: S·S, or n·n); repeatable
+    distance: thermal and quench: give correlators up to this many steps (default with --correlator: 10)
+    momentum: thermal and quench: give S(q) at a wave vector such as "pi,pi"; repeatable
+    time: quench: times, as in 0.1,0.2 or 0:1:0.05
+    product: quench: start each site in the highest eigenstate of an expression, as in "X" or "(-1)^(x+y) * Sz"
+    ramp: quench: a parameter as a formula in time, as in "h=3*(1-time)"; repeatable
     dry_run: Slurm: print the job script, and submit and write nothing
     progress: gets each line of progress, unless it is None
     """
@@ -700,6 +718,15 @@ def sweep(
         "--partition": partition,
         "--sbatch": sbatch,
         "--wait": wait,
+        "--beta": beta,
+        "--method": method,
+        "--update": update,
+        "--correlator": correlator,
+        "--distance": distance,
+        "--momentum": momentum,
+        "--time": time,
+        "--product": product,
+        "--ramp": ramp,
         "--dry-run": dry_run,
     }
     return call("sweep", model, options, progress)

@@ -1,4 +1,5 @@
 /** A sweep as tables for the terminal. */
+import { placeText as placeOnCurve } from "../jobs/curve/points.ts";
 import { SIGNED_MOMENTS, WHOLE_NUMBERS } from "../sweep/columns.ts";
 import { only } from "../sweep/groups.ts";
 import { columnsOf } from "../sweep/layout.ts";
@@ -39,8 +40,8 @@ function omissions({ points, transitions, crossings, extrapolations }: SweepResu
 }
 
 function shown(name: string, value: number | null): LabelledValue[1] {
-  if (value === null || WHOLE_NUMBERS.includes(name)) return value;
-  if (name === "energyError") return small(value);
+  if (value === null || WHOLE_NUMBERS.includes(name) || name === "beta" || name === "time") return value;
+  if (name.endsWith("Error")) return small(value);
   return name === "variance" ? value.toExponential(3) : fixed(value, name === "energy" ? 8 : 5);
 }
 
@@ -52,6 +53,10 @@ export function pointLine(point: SweepPoint): string {
   const name = pointLabel(point);
   if (status === "failed") return `Failed ${name}: ${message}`;
   if (status !== "finished") return `${status === "pending" ? "Starting" : "Resuming"} ${name}`;
+  const axis = (["beta", "time"] as const).find((key) => key in values);
+  if (!("energy" in values)) return `Stopped ${name}: ${message}`;
+  if (axis)
+    return `Finished ${name}: energy ${values.energy?.toFixed(10)} at ${placeOnCurve(axis, values[axis] as number)}`;
   const stall = isStalled(point) ? ` (${stopReason})` : "";
   const rival = other ? `; the ${other.branch} branch has ${other.values.energy?.toFixed(10)}` : "";
   return `Finished ${name}: energy ${values.energy?.toFixed(10)}${stall}${rival}`;
@@ -105,8 +110,14 @@ export function sweepText(result: SweepResult): string {
     assignments(only(parameters, swept)).join(", ");
   const visible = pointsToShow(points);
   const hasStalled = visible.some((point) => isStalled(point) || isStalled(point.other ?? {}));
+  // The rows of a curve share their message, so it is given once.
+  const messages = new Set(
+    visible.flatMap((point) =>
+      result.axis && point.message ? `${pointLabel(point)}: ${point.message}` : [],
+    ),
+  );
   const tables = [
-    visible.map((point) => pointRow(point, swept)),
+    visible.map((point) => pointRow(result.axis ? { ...point, message: undefined } : point, swept)),
     visible.flatMap((point) => (point.other ? [otherRow(where(point.parameters), point, point.other)] : [])),
     excerptOf(crossings).map(({ parameter, at, error, slopeJump, D, parameters }) => ({
       "first-order transition at": placeText(parameter, at, error, 7),
@@ -126,7 +137,7 @@ export function sweepText(result: SweepResult): string {
   return [
     title(model, { parameters: only(first, constant), cell, conserved }),
     ...tables.map(columns),
-    [...(hasStalled ? [STALL_NOTE] : []), ...omissions(result)].join("\n"),
+    [...messages, ...(hasStalled ? [STALL_NOTE] : []), ...omissions(result)].join("\n"),
   ]
     .filter((text) => text.trim())
     .join("\n\n");

@@ -82,16 +82,20 @@ export const invocationOf = (
   began: number,
 ): Invocation<CurveRow> => ({ ...hooks, began, out, mayReplace: force, timeLimit, maxIterations, saveEvery });
 
-export async function runCurve<Progress>(
-  method: CurveMethod<Progress>,
-  curve: Curve<Progress>,
-  invocation: Invocation<CurveRow>,
-): Promise<RunResult<CurveSummary>> {
+export function requireRoomForCurve<Progress>(method: CurveMethod<Progress>, curve: Curve<Progress>): void {
   requireMemory(
     curveFootprint(method, curve),
     `D=${curve.settings.D} with χ=${curve.chi}`,
     "lower -D or --chi",
   );
+}
+
+export async function runCurve<Progress>(
+  method: CurveMethod<Progress>,
+  curve: Curve<Progress>,
+  invocation: Invocation<CurveRow>,
+): Promise<RunResult<CurveSummary>> {
+  requireRoomForCurve(method, curve);
   return runJob(curveJob(method), curve, invocation).catch((error: unknown) => {
     throw advised(error, RESUMABLE);
   });

@@ -17,6 +17,7 @@ import type { Model } from "../model/model.ts";
 import { readSweep } from "../sweep/results.ts";
 import { flagOf, validate } from "../validate.ts";
 import { curvePage, type NamedCurve } from "./curve-page.ts";
+import { curveSweepPage } from "./curve-sweep-page.ts";
 import { toHtml } from "./html.ts";
 import { reportOptions } from "./options.ts";
 import type { Page } from "./page.ts";
@@ -89,7 +90,8 @@ function pageOf(
   }
   if (isFolder(first)) {
     requireOnly(Object.keys(machineOptions.shape), options, "a sweep, which measures nothing anew");
-    return sweepPage(readSweep(first));
+    const sweep = readSweep(first);
+    return sweep.axis ? curveSweepPage(sweep, sweep.axis) : sweepPage(sweep);
   }
   const run = typeof first === "string" && spectrumIfAny(first);
   if (run) {

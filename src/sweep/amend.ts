@@ -2,7 +2,15 @@
 import { askedCell } from "../commands/setup.ts";
 import { InputError } from "../errors.ts";
 import { flagOf } from "../validate.ts";
-import { isSamePoint, type Manifest, nameOf } from "./manifest.ts";
+import {
+  axisOf,
+  isSamePoint,
+  type Manifest,
+  nameOf,
+  type SearchSetup,
+  type Setup,
+  targetsOf,
+} from "./manifest.ts";
 import type { Request } from "./request.ts";
 import { longerOf } from "./symmetry.ts";
 
@@ -44,19 +52,45 @@ function modelChanges({ model: before }: Manifest, { manifest: { model }, option
 
 const FLAGS: Readonly<Record<string, string>> = { direction: "the direction of --chain" };
 
-function optionChanges(before: Manifest["options"], now: Manifest["options"]): string[] {
-  const risen = LIMITS.filter((key) => (now[key] ?? Infinity) >= (before[key] ?? Infinity));
-  const harmless: string[] = [
-    ...risen,
+/** The options that may differ between two sweeps of searches, with the values that serve both. */
+function reconciledSearches(before: SearchSetup["options"], now: SearchSetup["options"]): Table {
+  const bondCharges = longerOf(before.bondCharges, now.bondCharges);
+  return {
     // It settles only whether the points that are still to begin get a second search.
-    "chainOnly",
-    ...(before.direction && now.direction ? [] : ["direction"]),
-    ...(askedCell({ cell: before.cell }) === askedCell({ cell: now.cell }) ? ["cell"] : []),
-    ...(longerOf(before.bondCharges, now.bondCharges) ? ["bondCharges"] : []),
-  ];
-  return (keysOf(before, now) as (keyof Manifest["options"])[])
-    .filter((key) => !harmless.includes(key))
-    .flatMap((key) => change(FLAGS[key] ?? flagOf(key), before[key], now[key]));
+    chainOnly: now.chainOnly,
+    ...(!(before.direction && now.direction) && { direction: now.direction ?? before.direction }),
+    ...(bondCharges && { bondCharges }),
+  };
+}
+
+/** The same for any sweeps. A curve may gain points beyond its last one, since its steps up to there stay the same. */
+function reconciled(before: Setup, now: Setup): Table {
+  const limit = ({ options }: Setup, key: string): number =>
+    ((options as Table)[key] as number | undefined) ?? Infinity;
+  const risen = LIMITS.filter(
+    (key) => key in { ...before.options, ...now.options } && limit(now, key) >= limit(before, key),
+  );
+  const known = targetsOf(before);
+  const added = targetsOf(now).filter((place) => !known.includes(place));
+  const { cell } = before.options;
+  return {
+    ...Object.fromEntries(risen.map((key) => [key, (now.options as Table)[key]])),
+    ...(askedCell({ cell }) === askedCell({ cell: now.options.cell }) && { cell }),
+    ...(!before.curve && !now.curve && reconciledSearches(before.options, now.options)),
+    ...(now.curve &&
+      added.every((place) => place > known[known.length - 1]) && { [axisOf(now)]: [...known, ...added] }),
+  };
+}
+
+function optionChanges(before: Setup, now: Setup): string[] {
+  const kindOf = ({ curve }: Setup): string => curve ?? "optimize";
+  if (before.curve !== now.curve)
+    return [`it ran ${kindOf(before)} at each point, and would now run ${kindOf(now)}`];
+  const harmless = reconciled(before, now);
+  const [old, fresh]: Table[] = [before.options, now.options];
+  return keysOf(old, fresh)
+    .filter((key) => !Object.hasOwn(harmless, key))
+    .flatMap((key) => change(FLAGS[key] ?? flagOf(key), old[key], fresh[key]));
 }
 
 function newPoints(before: Manifest, now: Manifest): Manifest["points"] {
@@ -69,10 +103,7 @@ function newPoints(before: Manifest, now: Manifest): Manifest["points"] {
 /** `isUntouched` says whether the folder holds no work at all, in which case nothing is lost by replacing it. */
 export function amended(before: Manifest, request: Request, isUntouched: () => boolean): Manifest {
   const { manifest: now, options } = request;
-  const changes = [
-    ...modelChanges(before, request).slice(0, 1),
-    ...optionChanges(before.options, now.options),
-  ];
+  const changes = [...modelChanges(before, request).slice(0, 1), ...optionChanges(before, now)];
   if (changes.length > 0) {
     if (isUntouched()) return now;
     const held = before.name === now.name ? "another sweep" : `a sweep of ${before.name}`;
@@ -81,12 +112,7 @@ export function amended(before: Manifest, request: Request, isUntouched: () => b
   return {
     ...now,
     model: { ...before.model, description: now.model.description },
-    options: {
-      ...now.options,
-      cell: before.options.cell,
-      bondCharges: longerOf(before.options.bondCharges, now.options.bondCharges),
-      direction: now.options.direction ?? before.options.direction,
-    },
+    options: { ...now.options, ...reconciled(before, now) },
     points: [...before.points, ...newPoints(before, now)],
-  };
+  } as Manifest;
 }

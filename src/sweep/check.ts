@@ -1,5 +1,5 @@
 /** Checks all that can be checked about a point without calculating. */
-import { NAMED_STARTS } from "../commands/option-groups.ts";
+
 import { observableOptions } from "../commands/options.ts";
 import { sampledSettings } from "../commands/sampled-settings.ts";
 import { plannedScouting } from "../commands/scouting-plan.ts";
@@ -21,19 +21,24 @@ import { possibleChoices } from "../jobs/scouting/scouting.ts";
 import { defaultCell } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { validate } from "../validate.ts";
-import { finiteCell, type Manifest } from "./manifest.ts";
+import { checkCurve, planOf } from "./curve.ts";
+import { finiteCell, hasStartFile, type Manifest, type SearchSetup, type Setup } from "./manifest.ts";
 import { bondChargesAt } from "./symmetry.ts";
 
 interface Circumstances {
-  readonly options: Manifest["options"];
+  readonly setup: Setup;
   /** The state that `init` gave. */
   readonly start?: StateFile;
   /** Under Slurm it is not this machine's memory that counts. */
   readonly runsHere: boolean;
 }
 
-/** Returns the most memory that the point may need. */
-export function checkPoint(named: Model, D: number, { options, start, runsHere }: Circumstances): number {
+function checkSearch(
+  named: Model,
+  D: number,
+  { options }: SearchSetup,
+  { start, runsHere }: Circumstances,
+): number {
   const { chi, operator, variance } = options;
   requireSampled(options);
   const init = start ?? options.init;
@@ -73,15 +78,23 @@ export function checkPoint(named: Model, D: number, { options, start, runsHere }
   );
 }
 
+/** Returns the most memory that the point may need. */
+export function checkPoint(model: Model, D: number, circumstances: Circumstances): number {
+  const { setup, start, runsHere } = circumstances;
+  return setup.curve
+    ? checkCurve(planOf(setup, model, D, start), runsHere)
+    : checkSearch(model, D, setup, circumstances);
+}
+
 /** The shape of a point's state, in words. */
 export function shapeOf(manifest: Manifest, model: Model): string {
   const { options } = manifest;
-  const hasOwnCell = !askedCell(options) && !finiteCell(manifest) && NAMED_STARTS.includes(options.init);
+  const hasOwnCell = !askedCell(options) && !finiteCell(manifest) && !hasStartFile(manifest);
   return `${model.dimension} states per tensor${hasOwnCell ? ` on the cell ${defaultCell(model)}` : ""}`;
 }
 
 /** A state can pass along a chain only if its shape stays the same. */
-export function requireSameShape({ options }: Manifest, before: string, now: string): void {
-  if (before !== now)
+export function requireSameShape({ curve, options }: Manifest, before: string, now: string): void {
+  if (!curve && before !== now)
     throw new InputError(`--chain: ${options.chain} changes the state's shape, from ${before} to ${now}`);
 }

@@ -3,7 +3,7 @@ import type { SearchResult } from "../commands/optimize.ts";
 import { parseCell } from "../geometry/cell.ts";
 import type { StateMeasurement } from "../jobs/measurement/measure.ts";
 import { periodOfSpiral, usesSpiral } from "../model/spiral.ts";
-import { finiteCell, type Manifest } from "./manifest.ts";
+import { finiteCell, type Manifest, type SearchSetup } from "./manifest.ts";
 import type { Standing } from "./standing.ts";
 
 const SPIN_COMPONENTS = ["Sx", "Sy", "Sz"];
@@ -19,7 +19,7 @@ export const SIGNED_MOMENTS = [...UNIFORM_MOMENT, ...STAGGERED_MOMENT];
 /** The columns that tell how the order lies. They are no measure of its size, so they mark no transition. */
 export const PATTERN_COLUMNS = [...SIGNED_MOMENTS, ...WAVE_VECTOR];
 
-export const WHOLE_NUMBERS = ["chi", "checkChi", "iterations"];
+export const WHOLE_NUMBERS = ["chi", "checkChi", "iterations", "trusted"];
 
 /** The brackets keep it apart from every other column, since an operator may be plain `Sz`. */
 const operatorColumn = (text: string): string => `<${text}>`;
@@ -31,7 +31,7 @@ export const orderParameterColumns = ({ options }: Manifest): string[] => [
 ];
 
 /** Moments that the model's sites do not have are left out. */
-export function measuredColumns(manifest: Manifest, standings: readonly Standing[]): string[] {
+export function measuredColumns(manifest: Manifest & SearchSetup, standings: readonly Standing[]): string[] {
   const isMeasured = (name: string): boolean => standings.some(({ values }) => name in values);
   // Spins have these columns even while all their points come from a version that did not measure them.
   const hasSpins = isMeasured("Sx");

@@ -1,7 +1,8 @@
 /** One call's work on a folder, and the time that it has left. */
+import type { RunHooks } from "../run/driver.ts";
 import { clock } from "../run/timing.ts";
-import type { SweepHooks } from "./hooks.ts";
-import type { Manifest } from "./manifest.ts";
+import type { IterationReport, SweepHooks } from "./hooks.ts";
+import type { Manifest, Setup } from "./manifest.ts";
 import type { InvocationOptions } from "./options.ts";
 
 export interface TaskInvocation extends SweepHooks, Omit<InvocationOptions, "timeLimit"> {
@@ -12,8 +13,8 @@ export interface TaskInvocation extends SweepHooks, Omit<InvocationOptions, "tim
   hasAdvanced: boolean;
 }
 
-export interface SweepInvocation extends TaskInvocation {
-  readonly manifest: Manifest;
+export interface SweepInvocation<Kind extends Setup = Setup> extends TaskInvocation {
+  readonly manifest: Manifest & Kind;
 }
 
 export const secondsLeft = ({ deadline }: TaskInvocation): number | undefined =>
@@ -21,3 +22,23 @@ export const secondsLeft = ({ deadline }: TaskInvocation): number | undefined =>
 
 export const isOver = (invocation: TaskInvocation): boolean =>
   invocation.signal?.aborted || (invocation.hasAdvanced && secondsLeft(invocation) === 0);
+
+/** The hooks and limits that the run of a point gets. */
+export function hooksOfRun(
+  invocation: TaskInvocation,
+): RunHooks<IterationReport> & Pick<InvocationOptions, "timeLimit" | "saveEvery"> {
+  const { saveEvery, onEstimate, onProgress, signal, hasAdvanced } = invocation;
+  const onIteration = (report: IterationReport): void => {
+    invocation.hasAdvanced = true;
+    invocation.onIteration?.(report);
+  };
+  return {
+    timeLimit: secondsLeft(invocation),
+    mustAdvance: !hasAdvanced,
+    signal,
+    saveEvery,
+    onIteration,
+    onProgress,
+    onEstimate,
+  };
+}

@@ -3,7 +3,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { onFile } from "../io/files.ts";
 import { type Chore, eachOf } from "./chore.ts";
-import { type GridPoint, isSamePoint, type Manifest, nameOf } from "./manifest.ts";
+import { type GridPoint, isSamePoint, type Manifest, nameOf, targetsOf } from "./manifest.ts";
 import { UNFINISHED } from "./outcome.ts";
 import { PENDING, readStanding, type Standing } from "./standing.ts";
 import { tableSeconds } from "./timing.ts";
@@ -37,7 +37,8 @@ export class Ledger {
 
   /** About how long the table will take to make. */
   get tableSeconds(): number {
-    return tableSeconds(this.names.length, this.recorded.length);
+    const rows = targetsOf(this.manifest).length || 1;
+    return tableSeconds(rows * this.names.length, rows * this.recorded.length);
   }
 
   /** The point must be one of the manifest's. A right `guess` spares the search. */

@@ -1,6 +1,7 @@
 /** The local executor: tasks in turn in this process, or several at once in workers. */
 
 import { DEFAULT_THREAD_LIMIT } from "../backend/backend.ts";
+import { placeText } from "../jobs/curve/points.ts";
 import { availableCores } from "../limits.ts";
 import type { Attendant } from "./attendant.ts";
 import { isOver, type TaskInvocation } from "./invocation.ts";
@@ -56,8 +57,12 @@ class Lane {
       // The reports of several points could not be told apart, so the attendant gives them together, with names.
       const inWorker: TaskInvocation = {
         ...own,
-        onIteration: ({ iteration, workingEnergy }) => {
-          this.detail = `iteration ${iteration}, E ${workingEnergy.toFixed(10)}`;
+        onIteration: (report) => {
+          const state =
+            "reached" in report
+              ? placeText(report.axis, report.reached)
+              : `E ${report.workingEnergy.toFixed(10)}`;
+          this.detail = `iteration ${report.iteration}, ${state}`;
         },
         onProgress: ({ activity }) => {
           this.detail = activity;
@@ -122,7 +127,7 @@ export async function runInLanes(
   }
 }
 
-/** The searches of a sweep. */
+/** The runs of a sweep. */
 export async function runLocally(
   { folder, options }: Request,
   plan: SweepPlan,

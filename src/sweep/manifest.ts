@@ -12,7 +12,7 @@ import { decodeText, parseJson } from "../io/text.ts";
 import { modelDefinition } from "../model/definition.ts";
 import { buildModel, type Model } from "../model/model.ts";
 import { validate } from "../validate.ts";
-import { sharedOptions } from "./options.ts";
+import { sharedOptions, sharedQuenchOptions, sharedThermalOptions } from "./options.ts";
 
 export const MANIFEST_FORMAT = 1;
 
@@ -26,18 +26,59 @@ const pointSchema = z.strictObject({
   seed: z.int().min(0),
 });
 
-const manifestSchema = z.strictObject({
+const common = z.strictObject({
   format: z.literal(MANIFEST_FORMAT, "is not one that this version of tapeps reads"),
   name: z.string(),
   model: modelDefinition,
-  /** `init` is the name of a start, or the digest of the state in START_FILE. */
-  options: sharedOptions.extend({ init: z.string(), direction: z.enum(["rising", "falling"]).optional() }),
-  /** It only grows, since queued tasks refer to its points by index. */
-  points: z.array(pointSchema).min(1),
 });
+
+/** The list only grows, since queued tasks refer to its points by index. */
+const points = z.array(pointSchema).min(1);
+
+/** `init` is the name of a start, or the digest of the state in START_FILE. */
+const manifestSchema = z.discriminatedUnion(
+  "curve",
+  [
+    common.extend({
+      curve: z.undefined().optional(),
+      options: sharedOptions.extend({
+        init: z.string(),
+        direction: z.enum(["rising", "falling"]).optional(),
+      }),
+      points,
+    }),
+    common.extend({ curve: z.literal("thermal"), options: sharedThermalOptions, points }),
+    common.extend({
+      curve: z.literal("quench"),
+      options: sharedQuenchOptions.extend({ init: z.string().optional() }),
+      points,
+    }),
+  ],
+  {
+    error: ({ code }) =>
+      code === "invalid_union" ? "is not one that this version of tapeps reads" : undefined,
+  },
+);
 
 export type GridPoint = z.output<typeof pointSchema>;
 export type Manifest = z.output<typeof manifestSchema>;
+
+type SetupIn<Whole> = Whole extends Manifest ? Pick<Whole, "curve" | "options"> : never;
+
+/** What is run at each point: a search, unless `curve` names a command. */
+export type Setup = SetupIn<Manifest>;
+export type CurveSetup = Extract<Setup, { curve: string }>;
+export type SearchSetup = Exclude<Setup, CurveSetup>;
+
+export const axisOf = ({ curve }: CurveSetup): "beta" | "time" => (curve === "thermal" ? "beta" : "time");
+
+/** The inverse temperatures or the times, rising. A search has none. */
+export const targetsOf = (setup: Setup): readonly number[] =>
+  setup.curve === "thermal" ? setup.options.beta : setup.curve === "quench" ? setup.options.time : [];
+
+/** Whether the points start from the state in START_FILE. */
+export const hasStartFile = ({ curve, options }: Setup): boolean =>
+  curve !== "thermal" && options.init !== undefined && !NAMED_STARTS.includes(options.init);
 
 /** Points that run in turn, each from the one before, by their indices in the manifest. */
 export type Task = readonly number[];
@@ -79,10 +120,11 @@ export const modelAt = ({ name, model }: Manifest, { parameters }: Pick<GridPoin
   buildModel(name, model, parameters);
 
 /** Its name, as in `open-4x4`, or nothing on the infinite lattice. */
-export function finiteCell({ model, options }: Manifest): string | undefined {
+export function finiteCell(manifest: Manifest): string | undefined {
+  const { model, options, curve } = manifest;
   const cell =
     askedCell(options) ??
-    (NAMED_STARTS.includes(options.init) ? (askedCell({ cell: model.cell }) ?? model.usualCell) : undefined);
+    (!curve && !hasStartFile(manifest) ? (askedCell({ cell: model.cell }) ?? model.usualCell) : undefined);
   return cell && parseCell(cell).isOpen ? cell : undefined;
 }
 

@@ -1,5 +1,7 @@
-/** The options of a sweep: those of a search, with lists where it has single values. */
+/** The options of a sweep: those of a search, a thermal run or a quench, with lists where they have single values. */
+
 import * as z from "zod";
+import { quenchOptions, thermalOptions } from "../commands/curve-options.ts";
 import { numberList } from "../commands/number-list.ts";
 import { observableOptions, searchOptions, spectrumOptions } from "../commands/options.ts";
 import { InputError } from "../errors.ts";
@@ -15,28 +17,29 @@ export const invocationOptions = searchOptions.pick({
   threads: true,
 });
 
+/** The sweep itself gives these to each run. */
+const OF_EACH_RUN = {
+  D: true,
+  out: true,
+  force: true,
+  timeLimit: true,
+  saveEvery: true,
+  backend: true,
+  threads: true,
+} as const;
+
 /** What all points of a folder share. */
-export const sharedOptions = searchOptions
-  .omit({
-    D: true,
-    mirror: true,
-    seed: true,
-    out: true,
-    force: true,
-    timeLimit: true,
-    saveEvery: true,
-    backend: true,
-    threads: true,
-  })
-  .extend({
-    chain: z.string().optional().describe("start each point from the one before it along this parameter"),
-    chainOnly: z
-      .boolean()
-      .optional()
-      .describe("with --chain: do not compare each point with a fresh start, which saves that search"),
-    operator: observableOptions.shape.operator,
-    variance: observableOptions.shape.variance,
-  });
+export const sharedThermalOptions = thermalOptions.omit({ ...OF_EACH_RUN, seed: true });
+export const sharedQuenchOptions = quenchOptions.omit({ ...OF_EACH_RUN, mirror: true });
+export const sharedOptions = searchOptions.omit({ ...OF_EACH_RUN, mirror: true, seed: true }).extend({
+  chain: z.string().optional().describe("start each point from the one before it along this parameter"),
+  chainOnly: z
+    .boolean()
+    .optional()
+    .describe("with --chain: do not compare each point with a fresh start, which saves that search"),
+  operator: observableOptions.shape.operator,
+  variance: observableOptions.shape.variance,
+});
 
 /** A job script holds these on lines of their own. */
 const oneLine = z.string().regex(/^\P{Cc}+$/u, "must be one line of text");
@@ -93,11 +96,39 @@ export const gridOptions = sweepOptions.extend({
   parameters: z.record(z.string(), numberList(z.number())).default({}),
 });
 
+const ofEveryGrid = {
+  ...gridOptions.pick({ out: true, D: true, parameters: true }).shape,
+  ...executorOptions.shape,
+};
+
+export const thermalGridOptions = sharedThermalOptions.extend({
+  ...ofEveryGrid,
+  seed: gridOptions.shape.seed,
+});
+export const quenchGridOptions = sharedQuenchOptions.extend(ofEveryGrid);
+
+/** The options that no search has, each with the commands that it is from. */
+const curveFlags = Object.fromEntries(
+  Object.entries<z.ZodType>({ ...sharedThermalOptions.shape, ...sharedQuenchOptions.shape })
+    .filter(([key]) => !Object.hasOwn(sweepOptions.shape, key))
+    .map(([key, field]) => {
+      const kinds = [
+        key in sharedThermalOptions.shape && "thermal",
+        key in sharedQuenchOptions.shape && "quench",
+      ];
+      return [key, field.optional().describe(`${kinds.filter(Boolean).join(" and ")}: ${field.description}`)];
+    }),
+);
+
 export const sweepFlags = sweepOptions.extend({
+  ...(curveFlags as Record<never, z.ZodType>),
+  step: thermalOptions.shape.step.describe(
+    `${search.step.description}; thermal and quench: the longest step`,
+  ),
+  pin: search.pin.describe(`${search.pin.description}; thermal: one that stays`),
   dryRun: z.boolean().optional().describe("Slurm: print the job script, and submit and write nothing"),
 });
 
 export const collectOptions = slurmOptions.pick({ wait: true });
 
-export type GridOptions = z.output<typeof gridOptions>;
 export type InvocationOptions = z.output<typeof invocationOptions>;

@@ -1,15 +1,18 @@
 /** A point's file of results, which holds the outcome of each of its searches. */
+
 import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
 import { InputError } from "../errors.ts";
 import { onFile } from "../io/files.ts";
+import { foundCurve } from "./curve-rows.ts";
 import {
   type Branch,
   type GridPoint,
   type Manifest,
   outcomeFileOf,
   readJson,
+  targetsOf,
   writeJson,
 } from "./manifest.ts";
 
@@ -28,6 +31,7 @@ const outcomeSchema = z.strictObject({
   stopReason: z.string().optional(),
   message: z.string().optional(),
   signature: signature.optional(),
+  curve: foundCurve.optional(),
 });
 
 /** The point's first search stands at the top. Only a chained point that is compared with a fresh start has a second. */
@@ -67,21 +71,23 @@ export function forgetOutcome(folder: string, point: GridPoint): void {
   onFile("write", path, () => rmSync(path, { force: true }));
 }
 
-/** A search that stopped at a limit which has since been raised is unfinished again. */
-function underLimit(
-  { maxIterations = Number.POSITIVE_INFINITY }: Manifest["options"],
-  outcome: Outcome,
-): Outcome {
-  const mayGoOn = outcome.stopReason === "max-iterations" && (outcome.values.iterations ?? 0) < maxIterations;
+/** A run that stopped at a limit which has since been raised is unfinished again, and so is a curve that has gained points. */
+function underLimit(manifest: Manifest, outcome: Outcome): Outcome {
+  const { maxIterations = Number.POSITIVE_INFINITY } = manifest.options;
+  const { stopReason, values, curve } = outcome;
+  const mayGoOn =
+    stopReason === "max-iterations"
+      ? (values.iterations ?? 0) < maxIterations
+      : curve && curve.rows.length < targetsOf(manifest).length;
   return mayGoOn ? { ...outcome, status: "unfinished" } : outcome;
 }
 
 /** Nothing if there is no file. */
-export function readOutcomes(folder: string, { options }: Manifest, point: GridPoint): Outcomes | undefined {
+export function readOutcomes(folder: string, manifest: Manifest, point: GridPoint): Outcomes | undefined {
   const path = outcomePath(folder, point);
   try {
     const { fresh, ...chained } = readJson(path, outcomesSchema);
-    return { chained: underLimit(options, chained), fresh: fresh && underLimit(options, fresh) };
+    return { chained: underLimit(manifest, chained), fresh: fresh && underLimit(manifest, fresh) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     if (!existsSync(path)) return undefined;

@@ -1,10 +1,12 @@
 /** All that a sweep's folder holds, and what follows from it. */
+
 import { askedToConserve } from "../commands/symmetry.ts";
 import { type Analysis, analysing, bestSeeds } from "./analysis.ts";
 import { atOnce, type Chore } from "./chore.ts";
 import { measuredColumns, orderParameterColumns } from "./columns.ts";
+import { rowsOfCurve } from "./curve-rows.ts";
 import { Ledger } from "./ledger.ts";
-import { finiteCell, type GridPoint, type Manifest, readManifest } from "./manifest.ts";
+import { axisOf, finiteCell, type GridPoint, type Manifest, readManifest } from "./manifest.ts";
 import { isOpen, isStalled, pointWith, type SweepPoint } from "./standing.ts";
 
 export type { SweepPoint };
@@ -17,23 +19,25 @@ export interface SweepResult extends Analysis {
   cell?: string;
   /** Only with `--conserve`. */
   conserved?: string[];
+  /** Only for thermal runs or quenches. Each then has an entry in `points` for each of its β or times. */
+  axis?: "beta" | "time";
   /** The parameters that have several values. */
   swept: string[];
-  /** By rising parameters, D and seed. */
+  /** By rising parameters, D and seed, and then β or time. */
   points: SweepPoint[];
   warnings: string[];
 }
 
-function warningsOf(points: readonly SweepPoint[]): string[] {
+function warningsOf(points: readonly SweepPoint[], noun: string): string[] {
   const counted = (applies: (point: SweepPoint) => boolean, words: string): string[] => {
     const count = points.filter(applies).length;
-    return count > 0 ? [`${words}: ${count} of ${points.length}.`] : [];
+    return count > 0 ? [`${noun} ${words}: ${count} of ${points.length}.`] : [];
   };
   return [
-    ...counted(({ status }) => status === "failed", "Points that failed"),
-    ...counted(isOpen, "Points that are not finished"),
-    ...counted(isStalled, "Points that stalled, with the stop reason stalled or truncation"),
-    ...counted(({ status, message }) => status === "finished" && !!message, "Points with warnings"),
+    ...counted(({ status }) => status === "failed", "that failed"),
+    ...counted(isOpen, "that are not finished"),
+    ...counted(isStalled, "that stalled, with the stop reason stalled or truncation"),
+    ...counted(({ status, message }) => status === "finished" && !!message, "with warnings"),
   ];
 }
 
@@ -60,20 +64,30 @@ function copierOf<Value>(
 }
 
 /** The points whose standing is known, as yet without an analysis. */
-export function resultOf({ manifest, standings, names }: Ledger): SweepResult {
+export function resultOf({ folder, manifest, standings, names }: Ledger): SweepResult {
   const parameterNames = Object.keys(manifest.model.parameters);
-  const known = standings.filter((standing) => standing !== undefined);
   const copyParameters = copierOf(parameterNames, 0);
-  const copyValues = copierOf<number | null>(measuredColumns(manifest, known), null);
+  const runs: SweepPoint[] = [];
   const points: SweepPoint[] = [];
   standings.forEach((standing, index) => {
     if (!standing) return;
     const point = pointWith(manifest.points[index], names[index], standing);
+    runs.push(point);
+    if (manifest.curve) points.push(...rowsOfCurve(folder, manifest, point, standing));
+    else points.push(point);
+  });
+  const columns = manifest.curve
+    ? [...new Set(points.flatMap(({ values }) => Object.keys(values)))]
+    : measuredColumns(
+        manifest,
+        standings.filter((standing) => standing !== undefined),
+      );
+  const copyValues = copierOf<number | null>(columns, null);
+  for (const point of points) {
     point.parameters = copyParameters(point.parameters);
     point.values = copyValues(point.values);
     if (point.other) point.other.values = copyValues(point.other.values);
-    points.push(point);
-  });
+  }
   const [first] = manifest.points;
   const swept = parameterNames.filter((name) =>
     manifest.points.some(({ parameters }) => parameters[name] !== first.parameters[name]),
@@ -86,17 +100,19 @@ export function resultOf({ manifest, standings, names }: Ledger): SweepResult {
     description: manifest.model.description,
     ...(cell && { cell }),
     ...(conserved && { conserved }),
+    ...(manifest.curve && { axis: axisOf(manifest) }),
     swept,
     points,
     transitions: [],
     crossings: [],
     extrapolations: [],
-    warnings: warningsOf(points),
+    warnings: warningsOf(runs, manifest.curve ? "Runs" : "Points"),
   };
 }
 
 /** The result is changed only at the very end, so it never holds half an analysis. */
 export function* addAnalysis(result: SweepResult, manifest: Manifest): Chore<void> {
+  if (manifest.curve) return;
   Object.assign(
     result,
     yield* analysing(result.points, result.swept, orderParameterColumns(manifest), manifest.options.chain),

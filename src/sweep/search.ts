@@ -1,7 +1,7 @@
 /** One search of a point, from its start or its checkpoint to its measured outcome. */
 import { existsSync } from "node:fs";
 import { measureInTime } from "../commands/measure.ts";
-import { optimize, optimizeAlongBranch, type SearchHooks, type SearchResult } from "../commands/optimize.ts";
+import { optimize, optimizeAlongBranch, type SearchResult } from "../commands/optimize.ts";
 import { resume } from "../commands/resume.ts";
 import { InputError, NumericalError } from "../errors.ts";
 import type { StateMeasurement } from "../jobs/measurement/measure.ts";
@@ -9,9 +9,9 @@ import type { Model } from "../model/model.ts";
 import { clock } from "../run/timing.ts";
 import type { Attendant } from "./attendant.ts";
 import { valuesOf } from "./columns.ts";
-import { isOver, type SweepInvocation, secondsLeft } from "./invocation.ts";
-import { type GridPoint, modelAt } from "./manifest.ts";
-import { failure, type Outcome } from "./outcome.ts";
+import { hooksOfRun, isOver, type SweepInvocation, secondsLeft } from "./invocation.ts";
+import { type GridPoint, modelAt, type SearchSetup } from "./manifest.ts";
+import type { Outcome } from "./outcome.ts";
 import { nudged, signatureOf } from "./signature.ts";
 import { bondChargesAt } from "./symmetry.ts";
 
@@ -32,10 +32,10 @@ export const isFaultOfPoint = (error: unknown): error is Error =>
   error instanceof InputError || error instanceof NumericalError || error instanceof RangeError;
 
 function searchFor(
-  invocation: SweepInvocation,
+  invocation: SweepInvocation<SearchSetup>,
   { point, out, init, isChained }: PointSearch,
 ): Promise<SearchResult> {
-  const { manifest, saveEvery, onEstimate, onProgress, signal, hasAdvanced } = invocation;
+  const { manifest } = invocation;
   const {
     chain: _chain,
     chainOnly,
@@ -44,12 +44,7 @@ function searchFor(
     variance: _variance,
     ...search
   } = manifest.options;
-  const onIteration: SearchHooks["onIteration"] = (report) => {
-    invocation.hasAdvanced = true;
-    invocation.onIteration?.(report);
-  };
-  const limits = { timeLimit: secondsLeft(invocation), mustAdvance: !hasAdvanced, signal, saveEvery };
-  const shared = { ...limits, onIteration, onProgress, onEstimate };
+  const shared = hooksOfRun(invocation);
   if (!existsSync(out)) {
     const { D, seed } = point;
     // These shape a new start, and a search from a state refuses them.
@@ -66,7 +61,7 @@ function searchFor(
 
 /** Nothing if it was interrupted. */
 function measureResult(
-  invocation: SweepInvocation,
+  invocation: SweepInvocation<SearchSetup>,
   { state, checkChi, seconds }: SearchResult,
   more: Parameters<typeof measureInTime>[1],
 ): Promise<StateMeasurement | undefined> {
@@ -84,7 +79,7 @@ function measureResult(
  * Nothing if it was interrupted.
  */
 async function measureSlope(
-  invocation: SweepInvocation,
+  invocation: SweepInvocation<SearchSetup>,
   result: SearchResult,
   model: Model,
   { energy }: StateMeasurement,
@@ -103,7 +98,7 @@ async function measureSlope(
 }
 
 async function outcomeOf(
-  invocation: SweepInvocation,
+  invocation: SweepInvocation<SearchSetup>,
   { point, needsSignature }: PointSearch,
   result: SearchResult,
 ): Promise<Outcome | undefined> {
@@ -130,19 +125,12 @@ async function outcomeOf(
 }
 
 /** Nothing if it was interrupted. */
-export async function runSearch(
-  invocation: SweepInvocation,
+export async function searchOutcome(
+  invocation: SweepInvocation<SearchSetup>,
   search: PointSearch,
   attendant: Attendant,
 ): Promise<Outcome | undefined> {
-  try {
-    attendant.beforeDriver();
-    const result = await searchFor(invocation, search);
-    attendant.beforeDriver();
-    return await outcomeOf(invocation, search, result);
-  } catch (error) {
-    if (!isFaultOfPoint(error)) throw error;
-    // A search that is cut short may have no state that it can confirm yet.
-    return invocation.signal?.aborted ? undefined : failure(invocation.folder, error.message);
-  }
+  const result = await searchFor(invocation, search);
+  attendant.beforeDriver();
+  return outcomeOf(invocation, search, result);
 }

@@ -40,7 +40,10 @@ export interface SweepPoint extends Finding {
 type Found = Readonly<Omit<Finding, "checkpoint">>;
 
 /** The part of a point that its files tell. */
-export type Standing = Found & { readonly status: SweepPoint["status"]; readonly other?: Found };
+export type Standing = Found & { readonly status: SweepPoint["status"]; readonly other?: Found } & Pick<
+    Outcome,
+    "curve"
+  >;
 
 export const PENDING: Standing = { status: "pending", values: {} };
 

@@ -49,7 +49,7 @@ export class Survey {
 
   private check(parameters: ParameterValues): void {
     const { manifest, start, options, Ds } = this.request;
-    const circumstances = { options: manifest.options, start, runsHere: options.executor === "local" };
+    const circumstances = { setup: manifest, start, runsHere: options.executor === "local" };
     const faults = new Map<number, InputError>();
     let model: Model | undefined;
     for (const D of Ds) {

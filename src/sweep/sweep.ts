@@ -1,17 +1,24 @@
-/** Searches over a grid of parameters, bond dimensions and seeds, kept in one folder. */
+/** Searches, thermal runs or quenches over a grid of parameters, bond dimensions and seeds, kept in one folder. */
 import { resolve } from "node:path";
 import type * as z from "zod";
 import { applyMachine, asModel } from "../commands/setup.ts";
 import { InputError } from "../errors.ts";
 import { isHeld, lockFile } from "../io/lock.ts";
+import type { CurveRow } from "../jobs/curve/job.ts";
+import type { ProgressReport } from "../jobs/records.ts";
 import type { Model } from "../model/model.ts";
-import { validate } from "../validate.ts";
 import { Attendant, unlessCutOff } from "./attendant.ts";
+import { readGrid } from "./grid-options.ts";
 import type { SweepHooks } from "./hooks.ts";
 import { Ledger } from "./ledger.ts";
 import { runLocally } from "./local.ts";
 import { manifestPath, readManifest } from "./manifest.ts";
-import { gridOptions, requireExecutor } from "./options.ts";
+import {
+  type gridOptions,
+  type quenchGridOptions,
+  requireExecutor,
+  type thermalGridOptions,
+} from "./options.ts";
 import { planSweep, writePlan } from "./plan.ts";
 import { type Request, readRequest } from "./request.ts";
 import type { SweepResult } from "./results.ts";
@@ -23,10 +30,12 @@ import { arraysOf, submit } from "./slurm/submit.ts";
 import { Survey } from "./survey.ts";
 import { writeTable } from "./table.ts";
 
-export type SweepOptions = z.input<typeof gridOptions> & SweepHooks;
+export type SweepOptions = z.input<typeof gridOptions> & SweepHooks<ProgressReport>;
+export type CurveSweepOptions = z.input<typeof thermalGridOptions | typeof quenchGridOptions> &
+  SweepHooks<CurveRow>;
 
-function checkedRequest(model: Model | string, given: z.input<typeof gridOptions>): Request {
-  const options = validate(gridOptions, given);
+function checkedRequest(model: Model | string, given: object): Request {
+  const options = readGrid(given);
   requireExecutor(options);
   if (options.executor === "slurm") checkSlurmOptions(options);
   else applyMachine(options);
@@ -91,11 +100,22 @@ async function workOn(request: Request, survey: Survey, attendant: Attendant): P
 }
 
 /** Does what is left of a sweep, or submits it to Slurm, and returns all that its folder holds. */
+export function sweep(model: Model | string, options: CurveSweepOptions): Promise<SweepResult>;
+export function sweep(model: Model | string, options: SweepOptions): Promise<SweepResult>;
 export function sweep(
   model: Model | string,
-  { onPoint, onIteration, onProgress, onEstimate, onNews, signal, ...given }: SweepOptions,
+  {
+    onPoint,
+    onIteration,
+    onProgress,
+    onEstimate,
+    onNews,
+    signal,
+    ...given
+  }: SweepOptions | CurveSweepOptions,
 ): Promise<SweepResult> {
-  const hooks = { onPoint, onIteration, onProgress, onEstimate, onNews, signal };
+  // Each kind of sweep reports only its own kind of iteration.
+  const hooks = { onPoint, onIteration, onProgress, onEstimate, onNews, signal } as SweepHooks;
   return Attendant.during(hooks, async (attendant) => {
     const request = checkedRequest(model, given);
     const { folder, options } = request;

@@ -58,7 +58,7 @@ export async function writeTable(ledger: Ledger, attendant: Attendant): Promise<
     await attendant.run(ledger.readMissing(), isOverdue);
 
     const result = resultOf(ledger);
-    const unread = manifest.points.length - result.points.length;
+    const unread = ledger.standings.filter((standing) => !standing).length;
     if (unread > 0) {
       result.warnings.push(
         `Points that there was no time to read, and that are left out here: ${unread} of ${manifest.points.length}.`,

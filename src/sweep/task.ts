@@ -1,4 +1,5 @@
-/** Works through one task in this process: each point is searched, measured and recorded. */
+/** Works through one task in this process: each point is run and recorded. */
+
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { setImmediate as nextTurn, setTimeout as pause } from "node:timers/promises";
@@ -7,17 +8,23 @@ import { isHeld } from "../io/lock.ts";
 import { loadState } from "../io/state-file.ts";
 import type { Attendant } from "./attendant.ts";
 import { checkPoint, requireSameShape, shapeOf } from "./check.ts";
+import { curveOutcome } from "./curve.ts";
 import { isOver, type SweepInvocation, secondsLeft, type TaskInvocation } from "./invocation.ts";
 import {
   type Branch,
+  type CurveSetup,
   checkpointOf,
   type GridPoint,
+  hasStartFile,
   modelAt,
   pointLabel,
+  type SearchSetup,
   START_FILE,
   type Task,
 } from "./manifest.ts";
 import {
+  failure,
+  type Outcome,
   type Outcomes,
   openBranch,
   readOutcomes,
@@ -25,7 +32,7 @@ import {
   UNFINISHED,
   writeOutcomes,
 } from "./outcome.ts";
-import { isFaultOfPoint, runSearch } from "./search.ts";
+import { isFaultOfPoint, searchOutcome } from "./search.ts";
 import { isOpen, readPoint, type SweepPoint } from "./standing.ts";
 
 /** The finished point of the chain that the next one starts from, with the path of that state. */
@@ -35,17 +42,15 @@ interface Link {
 }
 
 /** The state that the first point of a task starts from, as `optimize` takes it. */
-const firstInit = ({ folder, manifest: { options } }: SweepInvocation): string =>
+const firstInit = ({ folder, manifest: { options } }: SweepInvocation<SearchSetup>): string =>
   NAMED_STARTS.includes(options.init) ? options.init : join(folder, START_FILE);
 
-/** A large sweep has checked only a sample of its points, and a fault should show before the search, not after it. */
-function checkBeforeSearch(invocation: SweepInvocation, point: GridPoint, previous?: GridPoint): void {
-  const { manifest } = invocation;
-  const init = firstInit(invocation);
+/** A large sweep has checked only a sample of its points, and a fault should show before the run, not after it. */
+function checkBeforeRun({ folder, manifest }: SweepInvocation, point: GridPoint, previous?: GridPoint): void {
   const shapeBefore = previous && shapeOf(manifest, modelAt(manifest, previous));
   const model = modelAt(manifest, point);
-  const start = NAMED_STARTS.includes(init) ? undefined : loadState(init, { model });
-  checkPoint(model, point.D, { options: manifest.options, start, runsHere: true });
+  const start = hasStartFile(manifest) ? loadState(join(folder, START_FILE), { model }) : undefined;
+  checkPoint(model, point.D, { setup: manifest, start, runsHere: true });
   if (shapeBefore) requireSameShape(manifest, shapeBefore, shapeOf(manifest, model));
 }
 
@@ -53,7 +58,7 @@ function checkBeforeSearch(invocation: SweepInvocation, point: GridPoint, previo
 function admit(invocation: SweepInvocation, point: GridPoint, previous?: Link): boolean {
   const { folder } = invocation;
   try {
-    if (!existsSync(join(folder, checkpointOf(point)))) checkBeforeSearch(invocation, point, previous?.point);
+    if (!existsSync(join(folder, checkpointOf(point)))) checkBeforeRun(invocation, point, previous?.point);
     return true;
   } catch (error) {
     if (!isFaultOfPoint(error)) throw error;
@@ -81,14 +86,49 @@ export async function waitForLock(
   return true;
 }
 
-function initOf(invocation: SweepInvocation, branch: Branch, previous?: Link): string {
+/** Runs one search or curve as soon as its checkpoint is free. Nothing if it was interrupted. */
+async function attempt(
+  invocation: SweepInvocation,
+  attendant: Attendant,
+  { point, out }: { point: GridPoint; out: string },
+  run: () => Promise<Outcome | undefined>,
+): Promise<Outcome | undefined> {
+  if (!(await waitForLock(invocation, out, attendant))) return undefined;
+  attendant.activity = () => pointLabel(point);
+  try {
+    attendant.beforeDriver();
+    return await run();
+  } catch (error) {
+    if (!isFaultOfPoint(error)) throw error;
+    // A search that is cut short may have no state that it can confirm yet.
+    return invocation.signal?.aborted ? undefined : failure(invocation.folder, error.message);
+  }
+}
+
+async function runCurveAt(
+  invocation: SweepInvocation<CurveSetup>,
+  attendant: Attendant,
+  point: GridPoint,
+): Promise<void> {
+  const { folder, manifest } = invocation;
+  const init = hasStartFile(manifest) ? join(folder, START_FILE) : undefined;
+  const run = { point, out: join(folder, checkpointOf(point)), init };
+  const outcome = await attempt(invocation, attendant, run, () => curveOutcome(invocation, run));
+  if (outcome) writeOutcomes(folder, point, { chained: outcome });
+}
+
+function initOf(invocation: SweepInvocation<SearchSetup>, branch: Branch, previous?: Link): string {
   if (branch === "chained") return previous?.path ?? firstInit(invocation);
   const { init } = invocation.manifest.options;
   return NAMED_STARTS.includes(init) ? init : "auto";
 }
 
 /** A comparison goes into the point's file before its first search, so that a crash of that search leaves the second to run. */
-function planSearches({ folder, manifest }: SweepInvocation, point: GridPoint, previous?: Link): Outcomes {
+function planSearches(
+  { folder, manifest }: SweepInvocation<SearchSetup>,
+  point: GridPoint,
+  previous?: Link,
+): Outcomes {
   const outcomes = readOutcomes(folder, manifest, point) ?? { chained: UNFINISHED };
   if (outcomes.fresh || !previous || manifest.options.chainOnly) return outcomes;
   const compared = { ...outcomes, fresh: UNFINISHED };
@@ -97,31 +137,42 @@ function planSearches({ folder, manifest }: SweepInvocation, point: GridPoint, p
 }
 
 /** Runs the point's open searches in turn, until one is interrupted. */
-async function runPoint(
-  invocation: SweepInvocation,
+async function runSearchesAt(
+  invocation: SweepInvocation<SearchSetup>,
   attendant: Attendant,
   point: GridPoint,
   previous?: Link,
 ): Promise<void> {
   const { folder, manifest } = invocation;
   const { chain, chainOnly } = manifest.options;
-  if (!admit(invocation, point, previous)) return;
   let outcomes = planSearches(invocation, point, previous);
   const needsSignature = outcomes.fresh !== undefined || (chain !== undefined && !chainOnly);
   for (let branch = openBranch(outcomes); branch; branch = openBranch(outcomes)) {
     const out = join(folder, checkpointOf(point, branch));
-    if (!(await waitForLock(invocation, out, attendant))) return;
-    attendant.activity = () => pointLabel(point);
-    if (branch === "fresh") invocation.onNews?.(`Comparing ${pointLabel(point)} with a fresh start`);
     const init = initOf(invocation, branch, previous);
     const isChained = init === previous?.path;
-    const outcome = await runSearch(invocation, { point, out, init, isChained, needsSignature }, attendant);
+    const outcome = await attempt(invocation, attendant, { point, out }, () => {
+      if (branch === "fresh") invocation.onNews?.(`Comparing ${pointLabel(point)} with a fresh start`);
+      return searchOutcome(invocation, { point, out, init, isChained, needsSignature }, attendant);
+    });
     if (!outcome) return;
     outcomes = { ...outcomes, [branch]: outcome };
     writeOutcomes(folder, point, outcomes);
     invocation.hasAdvanced = true;
     if (isOver(invocation)) return;
   }
+}
+
+async function runPoint(
+  invocation: SweepInvocation,
+  attendant: Attendant,
+  point: GridPoint,
+  previous?: Link,
+): Promise<void> {
+  if (!admit(invocation, point, previous)) return;
+  if (invocation.manifest.curve)
+    await runCurveAt(invocation as SweepInvocation<CurveSetup>, attendant, point);
+  else await runSearchesAt(invocation as SweepInvocation<SearchSetup>, attendant, point, previous);
 }
 
 /** A chain stays on its own branch while that is a state of its own, even a higher one, so that hysteresis shows. */

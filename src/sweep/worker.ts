@@ -2,13 +2,12 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { once } from "node:events";
 import { applyMachine } from "../commands/setup.ts";
-import type { ProgressReport } from "../jobs/records.ts";
 import { packagePath } from "../package.ts";
 import type { ActivityReport } from "../run/progress.ts";
 import { exitStatusFor, STOP_SIGNALS } from "../run/signals.ts";
 import { TIMING } from "../run/timing.ts";
 import { Attendant } from "./attendant.ts";
-import type { SweepHooks } from "./hooks.ts";
+import type { IterationReport, SweepHooks } from "./hooks.ts";
 import { isOver, secondsLeft, type TaskInvocation } from "./invocation.ts";
 import type { Task } from "./manifest.ts";
 import type { InvocationOptions } from "./options.ts";
@@ -17,7 +16,7 @@ import { workloadIn } from "./workload.ts";
 
 type Message =
   | { readonly point: SweepPoint }
-  | { readonly report: ProgressReport }
+  | { readonly report: IterationReport }
   | { readonly activity: ActivityReport }
   | { readonly news: string };
 
