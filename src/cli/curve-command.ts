@@ -70,9 +70,10 @@ export function pointsText(points: readonly TabledPoint[]): string {
 
 function curveText(result: CurveResult): string {
   const { points, pointCount, transition, step, stopReason, iterations, seconds, checkpoint } = result;
+  const sampled = typeof result.samples === "number" ? ` and of ${result.samples} samples a draw` : "";
   const facts = table([
     ["model", title(result.model, result)],
-    ["errors", `± is that of the contraction, not of D or of the step of ${step.toPrecision(2)}`],
+    ["errors", `± is that of the contraction${sampled}, not of D or of the step of ${step.toPrecision(2)}`],
     [
       "transition",
       transition && `near ${placeText("beta", Number(transition.toPrecision(4)))}, where ξ peaks`,

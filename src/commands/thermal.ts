@@ -18,6 +18,7 @@ import { validate } from "../validate.ts";
 import { type CurvePlan, cellOfCurve, curveSettings, invocationOf, runCurve, usualD } from "./curve.ts";
 import { thermalOptions } from "./curve-options.ts";
 import { splitHooks } from "./hooks.ts";
+import { allConservedOn, planSampledThermal } from "./sampled-thermal.ts";
 import { applyMachine, asModel } from "./setup.ts";
 import { askedToConserve, requireSymmetric } from "./symmetry.ts";
 
@@ -47,12 +48,14 @@ export function planThermal(given: Model, options: z.output<typeof thermalOption
   requireOneMethod(options);
   const model = withField(given, options.pin);
   const cell = cellOfCurve(model, options);
-  const conserve = askedToConserve(options);
+  const conserve =
+    options.sample && !options.conserve ? allConservedOn(model, cell) : askedToConserve(options);
   if (conserve) requireConserved(model, conserve);
   requireSymmetric(model, cell, conserve, {});
+  const warnings = unusedParameterWarnings(model.definition);
+  if (options.sample) return planSampledThermal(model, options, { cell, conserve }, warnings);
   const { beta: targets, D = usualD(model), step = CURVE.step.beta / model.scale } = options;
   const problem = { model, settings: curveSettings(model, options, { targets, D, cell, conserve, step }) };
-  const warnings = unusedParameterWarnings(model.definition);
   const curve = newCurve(problem, trajectoryFrom(identityState(model, cell, conserve)), warnings);
   return { method: COOLING, curve };
 }

@@ -1,5 +1,6 @@
 /** What sampling needs of a state: the amplitudes W of a batch of configurations, and how they change. */
 import type { Grading } from "../state/grading.ts";
+import type { Parities } from "../tensor/parity.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import type { Values } from "./batch.ts";
 
@@ -10,6 +11,8 @@ export interface AmplitudeNetwork {
   readonly periodic: boolean;
   readonly sites: readonly Tensor[];
   readonly grading?: Grading;
+  /** Of each tensor's bonds, where their states are not even and odd in turn. */
+  readonly bondParities?: readonly (readonly Parities[])[];
   readonly chi: number;
 }
 

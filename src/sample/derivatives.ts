@@ -31,14 +31,15 @@ export class Derivatives {
     this.weight = tallies.reduce((sum, { weights }) => weights.reduce((own, weight) => own + weight, sum), 0);
   }
 
-  /** O·x for each sample. */
-  private along(x: Vector): Values[] {
+  /** O·x for each sample that has any weight. */
+  along(x: Vector): Values[] {
     const { layout, isComplex, rowLength } = this;
     return this.tallies.map(({ weights, states, derivatives }) => {
       const real = new Float64Array(weights.length);
       const imag = new Float64Array(weights.length);
       pulse();
       for (let k = 0; k < weights.length; k++) {
+        if (weights[k] === 0) continue;
         for (let site = 0; site < layout.length; site++) {
           const { start, offset, size, length } = layout[site];
           const i = k * rowLength + offset;
@@ -68,6 +69,7 @@ export class Derivatives {
     for (const [t, { weights, states, derivatives }] of tallies.entries()) {
       pulse();
       for (let k = 0; k < weights.length; k++) {
+        if (weights[k] === 0) continue;
         const a = (weights[k] / weight) * (values[t].real[k] - meanReal);
         const b = (weights[k] / weight) * (values[t].imag[k] - meanImag);
         for (let site = 0; site < layout.length; site++) {
@@ -79,6 +81,28 @@ export class Derivatives {
           accumulateAt(result, j, b, derivatives, i + length, length);
           accumulateAt(result, j + size, b, derivatives, i, length);
           accumulateAt(result, j + size, -a, derivatives, i + length, length);
+        }
+      }
+    }
+    return result;
+  }
+
+  /** ⟨|O|²⟩ for each entry, which bounds the diagonal of S. An imaginary part has the value of its real one. */
+  squares(): Vector {
+    const { layout, isComplex, rowLength, tallies, weight } = this;
+    const result = allocateZeros(this.total);
+    for (const { weights, states, derivatives } of tallies) {
+      for (let k = 0; k < weights.length; k++) {
+        const share = weights[k] / weight;
+        for (const [site, { start, offset, size, length }] of layout.entries()) {
+          const i = k * rowLength + offset;
+          const j = start + states[k * layout.length + site] * length;
+          for (let n = 0; n < length; n++) {
+            result[j + n] += share * derivatives[i + n] ** 2;
+            if (!isComplex) continue;
+            result[j + n] += share * derivatives[i + length + n] ** 2;
+            result[j + size + n] = result[j + n];
+          }
         }
       }
     }

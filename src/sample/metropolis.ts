@@ -2,6 +2,7 @@
  * One sweep of Metropolis moves. Each bond is offered other states of the same charges, and each longer term its own changes: a
  * chain that could not follow the Hamiltonian would stay on configurations of little weight and wild local energy.
  */
+import { groupedBy } from "../grouped.ts";
 import type { Random } from "../tensor/random.ts";
 import type { AmplitudeNetwork, Amplitudes, SiteList } from "./amplitudes.ts";
 import { moduliOf } from "./batch.ts";
@@ -25,6 +26,14 @@ function bondsOf({ width, height, periodic, sites }: AmplitudeNetwork): SiteList
 /** For each joint state of a patch, those that it may become. Each is as likely as the way back. */
 type Choices = readonly (readonly number[])[];
 
+/** All other states of the same charges. */
+function alikeOn(sector: Sector, count: number): Choices {
+  const classes = classesOf(sector, count);
+  const members = groupedBy([...classes.keys()], (state) => classes[state]);
+  return classes.map((own, from) => (members.get(own) ?? []).filter((to) => to !== from));
+}
+
+/** The chains visit a configuration as often as |W| to the `power` says. */
 export class Metropolis {
   proposed = 0;
   accepted = 0;
@@ -36,13 +45,17 @@ export class Metropolis {
     private readonly sector: Sector,
     rules: readonly Rule[],
     private readonly random: Random,
+    private readonly power = 2,
   ) {
-    const classes = classesOf(sector, 2);
     const bonds = bondsOf(network);
-    const onBond = classes.map((own, from) =>
-      [...classes.keys()].filter((to) => to !== from && classes[to] === own),
+    const onBond = alikeOn(sector, 2);
+    // With ancillas, a bond has so many states that it would seldom be offered the likely ones: those in which a site changes
+    // together with its ancilla, and those to which the Hamiltonian leads.
+    const singles = sector.hasAncillas ? network.sites.map((_, site) => [site]) : [];
+    const onSite = alikeOn(sector, 1);
+    const covered = new Set(
+      sector.hasAncillas ? [] : bonds.flatMap(([a, b]) => [`${a}`, `${b}`, `${a},${b}`, `${b},${a}`]),
     );
-    const covered = new Set(bonds.flatMap(([a, b]) => [`${a}`, `${b}`, `${a},${b}`, `${b},${a}`]));
     const rowOf = (site: number): number => Math.floor(site / network.width);
     const longer = rules.filter(
       ({ patch, branches }) =>
@@ -50,9 +63,10 @@ export class Metropolis {
         !covered.has(`${patch}`) &&
         (network.periodic || rowOf(patch[0]) - rowOf(patch[patch.length - 1]) < 2),
     );
-    this.patches = [...bonds, ...longer.map(({ patch }) => patch)];
+    this.patches = [...bonds, ...singles, ...longer.map(({ patch }) => patch)];
     this.choices = [
       ...bonds.map(() => onBond),
+      ...singles.map(() => onSite),
       ...longer.map(({ diagonal, branches }) =>
         Array.from(diagonal, (_, from) => branches.map(({ to }) => to[from])),
       ),
@@ -73,7 +87,7 @@ export class Metropolis {
       if (!moves.includes(true)) return;
       const moduli = moduliOf(probe.ratios(ownStates(to, patches[index], sector.dimension)));
       // A chain that starts where the amplitude vanishes takes any way out.
-      const lanes = moves.map((isMove, lane) => isMove && !(moduli[lane] ** 2 < random.uniform()));
+      const lanes = moves.map((isMove, lane) => isMove && !(moduli[lane] ** this.power < random.uniform()));
       this.proposed += moves.filter(Boolean).length;
       this.accepted += lanes.filter(Boolean).length;
       if (lanes.includes(true)) probe.accept(lanes);

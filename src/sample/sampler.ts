@@ -8,6 +8,13 @@ import type { Grading } from "../state/grading.ts";
 import type { Peps } from "../state/peps.ts";
 import { Random } from "../tensor/random.ts";
 import { modeOf, type SiteList } from "./amplitudes.ts";
+import {
+  diagonalConfiguration,
+  paritiesWithAncillas,
+  ruleWithAncillas,
+  sectorWithAncillas,
+  type Thermal,
+} from "./ancillas.ts";
 import { LANES } from "./batch.ts";
 import { runTasks } from "./pool.ts";
 import { type Rule, ruleOf } from "./rules.ts";
@@ -19,11 +26,11 @@ import {
   type Totals,
   totalsOf,
 } from "./sector.ts";
-import type { Chains, Tally } from "./task.ts";
+import type { Chains, SamplingPlan, Tally } from "./task.ts";
 
 export type SampleCount = number | "all";
 
-export interface Draw {
+export interface Draw extends Pick<SamplingPlan, "packing" | "power"> {
   readonly chi: number;
   readonly samples: SampleCount;
   readonly chains: readonly Chains[];
@@ -53,15 +60,23 @@ export class Sampler {
   private readonly rules: Rule[];
   private everything?: number[][];
 
+  /** A thermal state has no totals to choose, so it says only what its tensors conserve. */
   constructor(
     readonly cluster: Cluster,
-    asked: Totals,
+    asked: Totals | Thermal,
     grading?: Grading,
   ) {
     const terms = this.inOrder(hamiltonianOn(cluster));
+    const rules = terms.map(({ sites, operator }) => ruleOf(this.patchOf(sites), operator));
+    if ("purified" in asked) {
+      this.totals = {};
+      this.sector = sectorWithAncillas(cluster, asked.conserved);
+      this.rules = rules.map((rule) => ruleWithAncillas(rule, cluster.model.parities));
+      return;
+    }
     this.totals = totalsOf(cluster, terms, asked, grading);
     this.sector = sectorOf(cluster, this.totals, grading);
-    this.rules = terms.map(({ sites, operator }) => ruleOf(this.patchOf(sites), operator));
+    this.rules = rules;
     randomConfiguration(this.sector, Random.seeded(1));
   }
 
@@ -98,8 +113,9 @@ export class Sampler {
   }
 
   freshChains(count: number, random: Random): Chains[] {
+    const first = this.sector.hasAncillas ? diagonalConfiguration : randomConfiguration;
     return Array.from({ length: Math.ceil(count / LANES) }, () => ({
-      configurations: Array.from({ length: LANES }, () => randomConfiguration(this.sector, random)),
+      configurations: Array.from({ length: LANES }, () => first(this.sector, random)),
       random: Random.seeded(random.below(2 ** 31)).state,
     }));
   }
@@ -107,11 +123,11 @@ export class Sampler {
   /** The chains after their burn-in. */
   settled(
     state: Peps,
-    { chi, samples }: Pick<Draw, "chi" | "samples">,
+    { chi, samples, power }: Pick<Draw, "chi" | "samples" | "power">,
     chains: readonly Chains[],
   ): readonly Chains[] {
     if (samples === "all") return chains;
-    return this.draw(state, { chi, samples: 0, chains, warmUp: this.burnIn }).flatMap(
+    return this.draw(state, { chi, samples: 0, power, chains, warmUp: this.burnIn }).flatMap(
       ({ moves }) => moves ?? [],
     );
   }
@@ -122,17 +138,21 @@ export class Sampler {
   }
 
   draw(
-    { sites, grading }: Peps,
-    { chi, samples, chains, warmUp, patches = [], withDerivatives = false }: Draw,
+    state: Peps,
+    { chi, samples, chains, warmUp, patches = [], withDerivatives = false, packing, power }: Draw,
   ): Tally[] {
     const { cluster, sector, rules } = this;
     const [width, height] = periodOf(cluster.cell);
+    const { sites } = state;
+    const parities = state.purified ? paritiesWithAncillas(state) : { grading: state.grading };
     const plan = {
-      network: { width, height, periodic: cluster.periodic, sites, grading, chi },
+      network: { width, height, periodic: cluster.periodic, sites, ...parities, chi },
       sector,
       rules,
       patches,
       withDerivatives,
+      packing,
+      power,
     };
     if (samples !== "all")
       return runTasks(
@@ -149,7 +169,7 @@ export class Sampler {
     );
   }
 
-  /** Each chain is one bin, and independent of the others however long its memory. */
+  /** For samples of equal weight. Each chain is one bin, and independent of the others however long its memory. */
   estimate(tallies: readonly Tally[]): Estimate {
     const sumOf = (term: (energy: number) => number): number =>
       tallies.reduce(

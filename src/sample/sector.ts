@@ -1,5 +1,6 @@
 /** The configurations that share the values of all that the Hamiltonian conserves. */
 import { InputError } from "../errors.ts";
+import { groupedBy } from "../grouped.ts";
 import type { Cluster } from "../model/cluster.ts";
 import type { Model } from "../model/model.ts";
 import { diagonalTotals, hasOperator, summedOver } from "../model/site-space.ts";
@@ -21,6 +22,8 @@ export interface Sector {
   readonly count: number;
   readonly dimension: number;
   readonly charges: readonly Charge[];
+  /** Whether each state is a pair (ancilla physical), as those of a thermal state are. */
+  readonly hasAncillas?: boolean;
 }
 
 /** Of the whole lattice. */
@@ -44,7 +47,7 @@ function isConserved(values: readonly number[], terms: readonly Term[]): boolean
   });
 }
 
-function chargesOf(model: Model): Record<keyof Totals, number[] | undefined> {
+export function chargesOf(model: Model): Record<keyof Totals, number[] | undefined> {
   const valuesOf = (name: "n" | "Sz", factor: number): number[] | undefined =>
     hasOperator(model, name)
       ? diagonalTotals(model, name).map((value) => Math.round(factor * value))
@@ -155,6 +158,13 @@ export function randomConfiguration(sector: Sector, random: Random): number[] {
 
 const MOST_CONFIGURATIONS = 100_000;
 
+export function requireSummable(configurations: number): void {
+  if (configurations > MOST_CONFIGURATIONS)
+    throw new InputError(
+      `--samples all: there are more than ${MOST_CONFIGURATIONS} configurations; give a number`,
+    );
+}
+
 export function allConfigurations(sector: Sector): number[][] {
   const found = [] as number[][];
   const order = statesOf(sector);
@@ -163,8 +173,28 @@ export function allConfigurations(sector: Sector): number[][] {
     () => order,
     (states) => found.push(states) > MOST_CONFIGURATIONS,
   );
-  if (found.length <= MOST_CONFIGURATIONS) return found;
-  throw new InputError(
-    `--samples all: there are more than ${MOST_CONFIGURATIONS} configurations; give a number`,
-  );
+  requireSummable(found.length);
+  return found;
+}
+
+/** Their number, without listing them. */
+export function configurationCount(sector: Sector): number {
+  const { charges } = sector;
+  const keyOf = (sums: readonly number[]): string =>
+    sums.map((sum, i) => (charges[i].isParity ? sum % 2 : sum)).join();
+  let ways = [{ sums: charges.map(() => 0), count: 1 }];
+  for (let site = 0; site < sector.count; site++) {
+    const longer = ways.flatMap(({ sums, count }) =>
+      statesOf(sector).map((state) => ({
+        sums: sums.map((sum, i) => sum + charges[i].values[state]),
+        count,
+      })),
+    );
+    ways = [...groupedBy(longer, ({ sums }) => keyOf(sums)).values()].map((alike) => ({
+      sums: alike[0].sums,
+      count: alike.reduce((sum, { count }) => sum + count, 0),
+    }));
+  }
+  const wanted = keyOf(charges.map(({ total }) => total));
+  return ways.find(({ sums }) => keyOf(sums) === wanted)?.count ?? 0;
 }

@@ -27,11 +27,11 @@ interface Tables {
   readonly signs?: Tensor;
 }
 
-function tablesOf({ sites, grading }: AmplitudeNetwork, index: number): Tables {
+function tablesOf({ sites, grading, bondParities }: AmplitudeNetwork, index: number): Tables {
   const site = sites[index];
   const flipped = (table: Tensor): Tensor => untapedContract("s u l d r -> s d l u r", table);
   if (!grading) return { upright: site, upsideDown: flipped(site), lower: site };
-  const legs = [grading.physical, ...site.shape.slice(1).map(alternating)];
+  const legs = [grading.physical, ...(bondParities?.[index] ?? site.shape.slice(1).map(alternating))];
   const own = grading.sites[index];
   const signs = byParity([[0, 1], ...legs], ([strings, s, u, l, d, r]) =>
     own ^ s ^ u ^ l ^ d ^ r ? 0 : signOf(strings * d),

@@ -4,6 +4,7 @@ import type { AmplitudeNetwork, Amplitudes, Probe, SiteList, States } from "./am
 import { LANES, quotient, type Values } from "./batch.ts";
 import { Metropolis } from "./metropolis.ts";
 import { OpenAmplitudes } from "./open.ts";
+import { type Packing, packed } from "./packing.ts";
 import { allChanges, type Branch, jointStates, ownStates, type Rule } from "./rules.ts";
 import type { Sector } from "./sector.ts";
 import { Slices } from "./slices.ts";
@@ -17,6 +18,10 @@ export interface SamplingPlan {
   /** Those whose density matrices are wanted. */
   readonly patches: readonly SiteList[];
   readonly withDerivatives: boolean;
+  /** The entries that the derivatives are by, if not by all. */
+  readonly packing?: Packing;
+  /** The chains follow |W| to this power. Below 2, each sample has a weight that makes up for the difference. */
+  readonly power?: number;
 }
 
 export interface Chains {
@@ -57,9 +62,10 @@ class Recorder {
     private readonly plan: SamplingPlan,
     batches: number,
   ) {
-    const { network, sector, rules, patches, withDerivatives } = plan;
+    const { network, sector, rules, patches, withDerivatives, packing } = plan;
     const samples = batches * LANES;
-    const sites = withDerivatives ? network.sites : [];
+    const varied = withDerivatives ? network.sites : [];
+    const sites = packing ? packed(packing, varied) : varied;
     this.patchesToVisit = [...rules.map(({ patch }) => patch), ...patches, ...sites.map((_, site) => [site])];
     this.offsets = [0];
     for (const site of sites)
@@ -110,15 +116,18 @@ class Recorder {
       () => 1,
     );
     const { data, size } = slope;
-    const length = slope.size / LANES;
     const isComplex = this.plan.network.sites[site].isComplex;
+    const length = (offsets[site + 1] - offsets[site]) / (isComplex ? 2 : 1);
     for (let lane = 0; lane < LANES; lane++) {
       if (!(weights[lane] > 0)) continue;
       tally.states[(count + lane) * states.length + site] = states[site][lane];
       const start = (count + lane) * offsets[states.length] + offsets[site];
       const a = inverse.real[lane];
       const b = inverse.imag[lane];
-      for (let i = 0, from = lane * length; i < length; i++, from++) {
+      const entries = this.plan.packing?.[site][states[site][lane]];
+      const [first, used] = [(lane * size) / LANES, entries?.length ?? length];
+      for (let i = 0; i < used; i++) {
+        const from = first + (entries ? entries[i] : i);
         const imag = slope.isComplex ? data[size + from] : 0;
         tally.derivatives[start + i] = a * data[from] - b * imag;
         if (isComplex) tally.derivatives[start + length + i] = a * imag + b * data[from];
@@ -185,12 +194,18 @@ export function runSamplingTask(plan: SamplingPlan, task: SamplingTask): Tally {
   const amplitudes = amplitudesOf(task.configurations);
   const random = Random.restore(task.random);
   const recorder = new Recorder(plan, task.sweeps);
-  const metropolis = new Metropolis(plan.network, plan.sector, plan.rules, random);
+  const { power = 2 } = plan;
+  const metropolis = new Metropolis(plan.network, plan.sector, plan.rules, random, power);
   for (let sweep = 0; sweep < task.warmUp; sweep++) metropolis.sweep(amplitudes);
   [metropolis.proposed, metropolis.accepted] = [0, 0];
   for (let sweep = 0; sweep < task.sweeps; sweep++) {
     metropolis.sweep(amplitudes);
-    recorder.record(amplitudes, new Float64Array(LANES).fill(1));
+    recorder.record(
+      amplitudes,
+      power === 2
+        ? new Float64Array(LANES).fill(1)
+        : amplitudes.moduli().map((modulus) => modulus ** (2 - power)),
+    );
   }
   const configurations = task.configurations.map((_, lane) => amplitudes.states.map((own) => own[lane]));
   const { proposed, accepted } = metropolis;

@@ -17,6 +17,8 @@ export interface CurveSummary<Point = CurvePoint> extends Symmetry {
   readonly axis: "beta" | "time";
   /** The longest step along it. */
   readonly step: number;
+  /** Those of each draw, if the run samples. */
+  readonly samples?: number | "all";
   /** Those that are done, of `pointCount`. */
   readonly points: readonly Point[];
   readonly pointCount: number;
@@ -85,6 +87,7 @@ export function curveSummary<Progress>(
     ...symmetryOf(method.stateOf(progress)),
     axis,
     step: settings.step,
+    ...(settings.samples && { samples: settings.samples }),
     points,
     pointCount: settings.targets.length,
     untrustedFrom: doubt?.at ?? null,
@@ -95,7 +98,7 @@ export function curveSummary<Progress>(
       ...curve.warnings,
       ...(doubt
         ? [
-            `The results from ${placeText(axis, doubt.at)} on cannot be trusted, since ${doubt.reason}. Compare them with those of a larger -D.`,
+            `The results from ${placeText(axis, doubt.at)} on cannot be trusted, since ${doubt.reason}. Compare them with those of a larger -D${typeof settings.samples === "number" ? " or more --samples" : ""}.`,
           ]
         : []),
       ...(method.warnings?.(curve) ?? []),

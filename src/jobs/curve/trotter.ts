@@ -14,7 +14,7 @@ import { type Curve, type CurveMethod, type CurveSettings, equalSteps, stretchOf
 import { environmentOnCurve, observedAt } from "./observe.ts";
 import { thermalPoint } from "./thermodynamics.ts";
 
-const storedTrajectory = z.strictObject({
+export const storedTrajectory = z.strictObject({
   logScale: z.number(),
   truncationError: z.number().min(0),
   weights: z.array(z.array(z.number())),
@@ -43,7 +43,7 @@ export function modelAt(problem: Ramped, time: number): Model {
 }
 
 /** Applies exp(−tau·H). */
-function stepped(
+export function stepped(
   { progress, settings: { D, update }, chi }: Curve<Trajectory>,
   model: Model,
   tau: Complex,

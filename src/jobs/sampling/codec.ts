@@ -7,7 +7,8 @@ import type { Archive } from "../../io/archive.ts";
 import { rowNamed, runInArchive, stateArchive, storedRandom, vectorRow } from "../../io/checkpoint.ts";
 import { type Codec, STOP_REASONS } from "../../run/job.ts";
 import { LANES } from "../../sample/batch.ts";
-import { formatShape, sameShape, tensor } from "../../tensor/tensor.ts";
+import type { Chains } from "../../sample/task.ts";
+import { formatShape, sameShape, type Tensor, tensor } from "../../tensor/tensor.ts";
 import { validate } from "../../validate.ts";
 import { storedTrials } from "../filling.ts";
 import { SEARCH_CODEC } from "../ground-state/codec.ts";
@@ -32,11 +33,27 @@ const storedKinds = z.object({
   pending: z.object({ origin: z.enum(SAMPLED_ORIGINS), trials: storedTrials.optional() }).optional(),
 });
 
-function encodeWalk({ chains, direction, random, records, halvings, stageBegan, ending }: Walk): Archive {
+export function chainsRow(chains: readonly Chains[]): Tensor {
   const configurations = chains.flatMap((own) => own.configurations);
-  const tensors = new Map([
-    ["chains", tensor([configurations.length, configurations[0].length], configurations.flat())],
-  ]);
+  return tensor([configurations.length, configurations[0].length], configurations.flat());
+}
+
+/** `randoms` has the generator of each batch. */
+export function chainsIn(archive: Archive, randoms: readonly Chains["random"][], sites: number): Chains[] {
+  const rows = rowNamed(archive, "chains");
+  if (!sameShape(rows.shape, [randoms.length * LANES, sites]))
+    throw new InputError(
+      `chains has the shape ${formatShape(rows.shape)}, not ${formatShape([randoms.length * LANES, sites])}`,
+    );
+  const configurationOf = (chain: number): number[] => [...slice(rows, 0, chain, chain + 1).realParts()];
+  return randoms.map((own, batch) => ({
+    random: own,
+    configurations: Array.from({ length: LANES }, (_, lane) => configurationOf(batch * LANES + lane)),
+  }));
+}
+
+function encodeWalk({ chains, direction, random, records, halvings, stageBegan, ending }: Walk): Archive {
+  const tensors = new Map([["chains", chainsRow(chains)]]);
   if (direction) tensors.set("optimizer/direction", vectorRow(direction));
   const walk: z.input<typeof storedWalk> = {
     halvings,
@@ -53,16 +70,7 @@ function decodeWalk(
   sites: number,
 ): Walk {
   const { records, random } = validate(storedHistory, archive.metadata);
-  const rows = rowNamed(archive, "chains");
-  if (!sameShape(rows.shape, [randoms.length * LANES, sites]))
-    throw new InputError(
-      `chains has the shape ${formatShape(rows.shape)}, not ${formatShape([randoms.length * LANES, sites])}`,
-    );
-  const configurationOf = (chain: number): number[] => [...slice(rows, 0, chain, chain + 1).realParts()];
-  const chains = randoms.map((own, batch) => ({
-    random: own,
-    configurations: Array.from({ length: LANES }, (_, lane) => configurationOf(batch * LANES + lane)),
-  }));
+  const chains = chainsIn(archive, randoms, sites);
   const direction = archive.tensors.get("optimizer/direction")?.realParts();
   return { chains, direction, random, records, halvings, stageBegan, ending };
 }

@@ -50,14 +50,14 @@ export interface SampledSearch {
 export const samplesAt = ({ samples, mostSamples }: SamplingSettings, { halvings }: Walk): SampleCount =>
   samples === "all" || !mostSamples ? samples : Math.min(mostSamples, samples * 2 ** halvings);
 
-/** The derivatives of the iteration before wait to be collected. */
-const bytesToSample = (state: Peps, samples: number): number =>
-  MEMORY.samplingOverhead + 2 * Float64Array.BYTES_PER_ELEMENT * samples * derivativeLength(state);
+/** Each sample has so many derivatives. Those of the iteration before wait to be collected. */
+export const bytesToSample = (derivatives: number, samples: number): number =>
+  MEMORY.samplingOverhead + 2 * Float64Array.BYTES_PER_ELEMENT * samples * derivatives;
 
 /** As far as the samples may grow from their `first` number. */
 export function mostSamplesFor(state: Peps, first: number): number {
   const fits = (samples: number): boolean =>
-    bytesToSample(state, samples) <= SAMPLING.shareOfMemory * availableMemory();
+    bytesToSample(derivativeLength(state), samples) <= SAMPLING.shareOfMemory * availableMemory();
   let most = first * 2 ** SAMPLING.halvings;
   while (most > first && !fits(most)) most /= 2;
   return most;
@@ -69,7 +69,7 @@ export function sampledSearch(search: Omit<SampledSearch, "sampler" | "bytes">):
   const sampler = new Sampler(clusterToSample(model, settings.cell), settings, search.state.grading);
   const samples =
     settings.samples === "all" ? sampler.configurations.length : (settings.mostSamples ?? settings.samples);
-  const bytes = bytesToSample(search.state, samples);
+  const bytes = bytesToSample(derivativeLength(search.state), samples);
   requireMemory(bytes, `${samples} samples at D=${settings.D}`, "lower --samples");
   return { ...search, sampler, bytes };
 }
