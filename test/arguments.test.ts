@@ -63,7 +63,7 @@ const SIGNATURES: Record<string, string> = Object.fromEntries(
     expectation: "environment tensor position?",
     logPartitionFunction: "environment",
     "evolve exact gradcheck optimize": "model options?",
-    sweep: "model options",
+    "quench sweep thermal": "model options",
     "loadModel loadState resume runExperiment": "text options?",
     classical: "lattice options?",
     "measure spectrum": "source options?",

@@ -84,6 +84,13 @@ it("runs the commands for other lattices", () => {
   );
 });
 
+it("runs the commands for temperature and time", () => {
+  expect(outputOf(blocks("docs/thermal.md", "sh")[0])).toMatch(/specific heat[\s\S]*3 of 3 points[\s\S]*⟨X⟩/);
+  expect(outputOf(blocks("docs/quenches.md", "sh")[0])).toMatch(
+    /0\.9315[\s\S]*2 of 2 points[\s\S]*time,energy/,
+  );
+});
+
 it("runs the commands that sample", () => {
   expect(outputOf(blocks("docs/sampling.md", "sh")[0])).toMatch(
     /moves accepted[\s\S]*M²[\s\S]*all 20 configurations[\s\S]*2x2 torus/,

@@ -16,6 +16,8 @@ from .commands import (
     resume,
     run,
     spectrum,
+    thermal,
+    quench,
     sweep,
 )
 from .errors import CalculationError, InputError, Interrupted, TapepsError, TapepsWarning
@@ -47,5 +49,7 @@ __all__ = [
     "resume",
     "run",
     "spectrum",
+    "thermal",
+    "quench",
     "sweep",
 ]

@@ -68,6 +68,7 @@ function settingsOf(options: ContractionOptions): ContractionSettings {
     axis,
     depth,
     cutoff,
+    isForMeans,
   } = { ...options };
   if (!Number.isInteger(chi) || chi < 1)
     throw new InputError(`chi must be a positive whole number, not ${chi}`);
@@ -79,6 +80,7 @@ function settingsOf(options: ContractionOptions): ContractionSettings {
     axis,
     depth,
     cutoff,
+    isForMeans,
   };
 }
 

@@ -97,6 +97,8 @@ export interface EnvironmentOptions {
   readonly hopelessSteps?: number;
   /** @internal Whether to use the swap of ket and bra where that is faster. The environment's states then come sector by sector. */
   readonly maySwap?: boolean;
+  /** @internal Whether only means will be taken, and no gradient. It then need only settle in what a bond sees. */
+  readonly isForMeans?: boolean;
   /** An earlier environment of a similar state. A classical network always starts afresh. */
   readonly start?: Pick<Convergence, "scheme" | "warmStart">;
   /** The relative residual and the most steps of the gradient's linear solve. */

@@ -22,6 +22,8 @@ export interface Goal {
   readonly maxSteps: number;
   /** CTMRG on a cell drops the singular values below this share of the largest, if that is to be more than rounding. */
   readonly cutoff?: number;
+  /** CTMRG on a cell then ends once what a bond sees has settled. */
+  readonly isForMeans?: boolean;
 }
 
 /** Every setting of a contraction, with the defaults filled in. */

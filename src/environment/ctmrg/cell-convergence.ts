@@ -23,6 +23,8 @@ const SLOWEST_FALL = 0.5;
 const AT_REST = { excess: 30, share: 0.1, leastTolerance: 1e-6, mostChange: 3e-3 };
 /** Entries that move by less than this only jitter with rounding. */
 const JITTER = 1e-9;
+/** A step can change nothing by chance, as the first at a larger χ does. So many in a row cannot. */
+const QUIET_STEPS = 2;
 
 /** What the test of convergence remembers of the steps before. */
 interface History {
@@ -92,6 +94,18 @@ interface Verdict {
   readonly history: History;
 }
 
+function bondChange(
+  network: CtmNetwork,
+  { bondEnvironments: before }: History,
+  after: CtmState,
+): { bondEnvironments: Tensor[]; ofBonds: number } {
+  const bondEnvironments = network.geometry.bondEnvironments(network, after);
+  const changes = bondEnvironments.map((now, side) =>
+    before[side] ? directionChange(before[side], now) : 1,
+  );
+  return { bondEnvironments, ofBonds: Math.max(...changes) };
+}
+
 /** Judges a step by the entries, or where those keep moving, by all that can be measured. */
 function judge(
   { network, tensors: before, history }: CellIteration,
@@ -109,12 +123,7 @@ function judge(
       history: NO_HISTORY,
     };
 
-  const bondEnvironments = network.geometry.bondEnvironments(network, after);
-  const ofBonds = Math.max(
-    ...bondEnvironments.map((now, side) =>
-      history.bondEnvironments[side] ? directionChange(history.bondEnvironments[side], now) : 1,
-    ),
-  );
+  const { bondEnvironments, ofBonds } = bondChange(network, history, after);
   const mayExceed = AT_REST.leastTolerance <= tolerance && tolerance < AT_REST.mostChange;
   const excess = mayExceed ? Math.min(AT_REST.excess, AT_REST.mostChange / tolerance) : 1;
   const ofBoth = Math.max(ofEntries / excess, ofBonds / AT_REST.share);
@@ -132,7 +141,23 @@ function judge(
   };
 }
 
-export function judgedStep(iteration: CellIteration, { chi, tolerance }: Goal): Stepped<CellIteration> {
+/** Means need no more than this, and it comes sooner. Even the spectra depend on the bases, which may wander for ever. */
+function judgeLocally({ network, history }: CellIteration, after: CtmState, tolerance: number): Verdict {
+  const { bondEnvironments, ofBonds } = bondChange(network, history, after);
+  const driftingChanges = ofBonds <= tolerance ? [...history.driftingChanges, ofBonds] : [];
+  return {
+    ofEntries: ofBonds,
+    residual: ofBonds,
+    isConverged: driftingChanges.length >= QUIET_STEPS,
+    drifts: true,
+    history: { bondEnvironments, driftingChanges },
+  };
+}
+
+export function judgedStep(
+  iteration: CellIteration,
+  { chi, tolerance, isForMeans }: Goal,
+): Stepped<CellIteration> {
   const { network, truncations } = iteration;
   const { spectra, ...tensors } = roomyTransient(() =>
     concurrently(() =>
@@ -147,16 +172,14 @@ export function judgedStep(iteration: CellIteration, { chi, tolerance }: Goal): 
   const ofSpectra = Math.max(
     ...spectra.map((values, cut) => spectrumChange(iteration.spectra[cut], values, counts[cut])),
   );
-  const { ofEntries, residual, isConverged, drifts, history } = judge(
-    iteration,
-    tensors,
-    ofSpectra,
-    tolerance,
-  );
+  const { ofEntries, residual, isConverged, drifts, history } = isForMeans
+    ? judgeLocally(iteration, tensors, tolerance)
+    : judge(iteration, tensors, ofSpectra, tolerance);
+  const ofValues = isForMeans ? Math.min(ofSpectra, residual) : ofSpectra;
   for (const [cut, truncation] of truncations.entries()) {
     truncation.sharpen(Math.min(ofEntries, ofSpectra) / errors[cut]);
     // Bases that only drift are no cycle, and the spectra then stand still.
-    if (ofSpectra > tolerance) truncation.watch(ofSpectra);
+    if (ofValues > tolerance) truncation.watch(ofValues);
   }
   return {
     state: { ...iteration, tensors, spectra, history, drifts, truncationError: Math.max(...errors) },

@@ -1,7 +1,7 @@
 /** A curve as a job, for any of its methods. One iteration is one step of the method. */
 
 import { usualContraction } from "../../environment/contract-network.ts";
-import { parseCell } from "../../geometry/cell.ts";
+import { parseCell, periodOf } from "../../geometry/cell.ts";
 import { during } from "../../interruption.ts";
 import { hasComplexTerms } from "../../model/hamiltonian.ts";
 import type { Job } from "../../run/job.ts";
@@ -58,8 +58,11 @@ function withKept(kept: Curve["kept"], state: Peps): Curve["kept"] {
 export function curveFootprint<Progress>(method: CurveMethod<Progress>, curve: Curve<Progress>): number {
   const { model, settings, chi } = curve;
   const cell = parseCell(settings.cell);
+  const bonds = cell.isOpen ? periodOf(cell).reduce((sum, side) => sum + Math.min(2, side - 1), 0) : 4;
   const size = {
     ...settings,
+    // On a narrow lattice no tensor has four bonds. This D would give it as many entries.
+    D: Math.ceil(settings.D ** (bonds / 4)),
     chi: checkChiFor(chi),
     contraction: usualContraction(cell),
     complex: method.axis === "time" || hasComplexTerms(model, cell),

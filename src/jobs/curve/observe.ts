@@ -39,7 +39,14 @@ export function environmentOnCurve(
   chi: number,
   start?: Environment,
 ): Environment {
-  const options = { chi, start, tolerance: CURVE.tolerance, maxSteps: settings.environmentSteps, ...LENIENT };
+  const options = {
+    chi,
+    start,
+    isForMeans: true,
+    tolerance: CURVE.tolerance,
+    maxSteps: settings.environmentSteps,
+    ...LENIENT,
+  };
   const contraction = usualContraction(parseCell(state.cell));
   return environmentOf(contraction, asMeasured(state, observablesOf(settings)), options);
 }
@@ -54,10 +61,16 @@ export interface Observation {
 function lengthOf({ model }: CurveProblem, environment: Environment): Partial<ObservedPoint> {
   if (environment.cell.isOpen) return {};
   const { correlationLength, transferSpectrum } = spectra(environment, model.lattice, betweenEdges);
-  const isCat = Object.values(transferSpectrum).some(([, second]) => second > 1 - 1 / CURVE.endlessLength);
+  const decays = (value: number): boolean => value < 1 - 1 / CURVE.endlessLength;
+  const alongAxes = [transferSpectrum.x, transferSpectrum.y];
+  if (alongAxes.every(([, second = 0]) => decays(second))) return { correlationLength };
+  const lengths = alongAxes.map(
+    (spectrum, axis) =>
+      Math.hypot(...model.lattice.vectors[axis]) / Math.abs(Math.log(spectrum.find(decays) ?? 0)),
+  );
   const warning =
     "The state is an equal mixture of ordered ones, so its moments cancel and its susceptibility has no meaning. A small field picks one; thermal takes it as --pin.";
-  return { correlationLength, warnings: isCat ? [warning] : [] };
+  return { correlationLength: Math.max(...lengths), warnings: [warning] };
 }
 
 export function observedAt(

@@ -1,8 +1,8 @@
 /** The numbers that steer thermal runs and quenches. Energies are in units of the model's scale, and times in its inverse. */
 
 export const CURVE = {
-  /** The default D. Electrons need more, since one hop already takes five bond states. */
-  D: { usual: 4, electrons: 12 },
+  /** The default D. Electrons need more, since the gate of one bond already takes sixteen states. */
+  D: { usual: 4, electrons: 16 },
   /** The default step. Its Trotter error lies below the error of those D. */
   step: { beta: 0.1, time: 0.1 },
   /** Correlations are short until a transition is near, so χ starts far below D². */
