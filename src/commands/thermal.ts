@@ -5,6 +5,7 @@ import { at, InputError, quote } from "../errors.ts";
 import { trajectoryFrom } from "../evolve/growing/step.ts";
 import { type CurveRow, newCurve } from "../jobs/curve/job.ts";
 import type { ThermalPoint } from "../jobs/curve/points.ts";
+import { RENORMALIZATION, renormalizationFrom, usualRenormalizedD } from "../jobs/curve/renormalization.ts";
 import type { CurveSummary } from "../jobs/curve/summary.ts";
 import { COOLING } from "../jobs/curve/trotter.ts";
 import { CURVE } from "../jobs/curve/tuning.ts";
@@ -54,10 +55,14 @@ export function planThermal(given: Model, options: z.output<typeof thermalOption
   requireSymmetric(model, cell, conserve, {});
   const warnings = unusedParameterWarnings(model.definition);
   if (options.sample) return planSampledThermal(model, options, { cell, conserve }, warnings);
-  const { beta: targets, D = usualD(model), step = CURVE.step.beta / model.scale } = options;
+  const renormalizes = options.method === "renormalize";
+  const { D = renormalizes ? usualRenormalizedD(model) : usualD(model) } = options;
+  const { beta: targets, step = CURVE.step.beta / model.scale } = options;
   const problem = { model, settings: curveSettings(model, options, { targets, D, cell, conserve, step }) };
-  const curve = newCurve(problem, trajectoryFrom(identityState(model, cell, conserve)), warnings);
-  return { method: COOLING, curve };
+  const identity = identityState(model, cell, conserve);
+  if (renormalizes)
+    return { method: RENORMALIZATION, curve: newCurve(problem, renormalizationFrom(identity), warnings) };
+  return { method: COOLING, curve: newCurve(problem, trajectoryFrom(identity), warnings) };
 }
 
 /** Thermal states at a list of inverse temperatures, and their thermodynamics. */

@@ -25,8 +25,22 @@ export const CURVE = {
 export const TRUST = {
   /** Beyond this summed truncation error, local means are off by about a per cent or more. */
   truncationError: 0.01,
+  /** So they are beyond this weight, discarded by the starting isometries of a renormalisation. */
+  discardedWeight: 0.1,
   /** An energy that should be conserved may drift by this much. */
   drift: 3e-3,
   /** A peak of the correlation length counts as a transition if it is this many sites long. */
   criticalLength: 3,
+} as const;
+
+export const RENORMALIZING = {
+  /** The default D of fermions. Each has room for two kinds of each hop. */
+  D: { spinless: 8, electrons: 12 },
+  /** The passes end once one moves the local means by less than this share of their distance from the start, or after so many. */
+  settled: 0.01,
+  passes: 30,
+  /** The tolerance of their environments. A smaller change counts as none. */
+  tolerance: 1e-6,
+  /** The gradient of a stack holds about so many of its largest intermediates. */
+  intermediates: 8,
 } as const;
