@@ -19,6 +19,7 @@ const LAYERS = [
   "excitations",
   "analysis",
   "evolve",
+  "cubic",
   "sample",
   "exact",
   "io",

@@ -9,7 +9,7 @@ import {
   placements,
   pointOf,
 } from "../src/geometry/lattice.ts";
-import { LATTICES } from "../src/geometry/lattices.ts";
+import { PLANAR_LATTICES } from "../src/geometry/lattices.ts";
 import { packagePath } from "../src/package.ts";
 
 const PANEL = 320;
@@ -21,7 +21,7 @@ const offsetOf = ({ basis }: Lattice, site: LatticeSite): string =>
   `[${site.slice(0, basis.length > 1 ? 3 : 2).join(",")}]`;
 
 export const bondRows = (): string[] =>
-  Object.entries<Lattice>(LATTICES).map(([name, lattice]) => {
+  PLANAR_LATTICES.map(([name, lattice]) => {
     const bonds = placements(lattice, "nn").map(
       (bond) => `\`[${bond.map((site) => offsetOf(lattice, site)).join(", ")}]\``,
     );
@@ -70,7 +70,7 @@ function panelOf(name: string, lattice: Lattice): string[] {
 }
 
 export function picture(): string {
-  const all = Object.entries<Lattice>(LATTICES);
+  const all = PLANAR_LATTICES;
   const panels = all.flatMap(([name, lattice], i) => [
     `<svg x="${PANEL * (i % COLUMNS)}" y="${PANEL * Math.floor(i / COLUMNS)}" width="${PANEL}" height="${PANEL}">`,
     ...panelOf(name, lattice),

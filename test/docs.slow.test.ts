@@ -91,6 +91,12 @@ it("runs the commands for temperature and time", () => {
   );
 });
 
+it("runs the commands for three dimensions", () => {
+  expect(outputOf(blocks("docs/cubic.md", "sh")[0])).toMatch(
+    /no bound[\s\S]*boundaries of dimension 2[\s\S]*transverse-ising/,
+  );
+});
+
 it("runs the commands that sample", () => {
   expect(outputOf(blocks("docs/sampling.md", "sh")[0])).toMatch(
     /moves accepted[\s\S]*M²[\s\S]*all 20 configurations[\s\S]*2x2 torus/,

@@ -141,6 +141,7 @@ def evolve(
     tau: float | Iterable[float] | str | None = None,
     sweeps: int | None = None,
     tolerance: float | None = None,
+    lattice: str | None = None,
     D: int | None = None,
     cell: str | None = None,
     size: str | None = None,
@@ -152,6 +153,8 @@ def evolve(
     conserve: str | None = None,
     bond_charges: str | None = None,
     seed: int | None = None,
+    cluster_size: str | None = None,
+    boundary_dimension: int | None = None,
     mirror: bool = False,
     density: float | None = None,
     pin: str | None = None,
@@ -169,22 +172,25 @@ def evolve(
     """Evolve a state in imaginary time.
 
     parameters: the model's, by name
-    update: simple, cluster, full, neighbourhood or fidelity: how much of the lattice a truncation sees (default: simple)
+    update: simple, cluster, full, neighbourhood or fidelity: how much of the lattice a truncation sees; on the cubic lattice, simple or superorthogonal (default: simple)
     cluster: how many sites the cluster reaches beyond a gate (default: 1)
     tau: the last time step, or all as in 0.1,0.01 (default: 0.01 over the size of the Hamiltonian)
     sweeps: most sweeps with each time step (default: 2000)
     tolerance: settled when the state changes more slowly (default: 1e-5, but 1e-4 where gates are fitted)
+    lattice: put the model's terms on another lattice, such as cubic or chain
     D: bond dimension (default: 2, or that of --init)
     cell: auto, c4v, c3v, 1x1, checkerboard, WxH or rows as in AB/BA (default: a file's own, else auto)
     size: a finite open lattice, as in 4x4, in place of the infinite one
     mapped: use tensors with four bonds on a triangular, kagome or honeycomb lattice
-    contraction: ctmrg or boundary (default: ctmrg, but boundary on a finite lattice)
+    contraction: ctmrg or boundary (default: ctmrg, but boundary on a finite lattice); on the cubic lattice, cluster, boundary or single-layer
     init: random, simple-update, or a state file, which is enlarged if D is larger (default: auto)
     complex: use complex tensors
     parity: for fermions: even, odd, or digits for the tensors in turn (default: those of the best product state)
     conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
     bond_charges: with --conserve, the charges of the bond states, as in 0,1,0,-1 (default: chosen)
     seed: seed of the random numbers (default: 1)
+    cluster_size: on the cubic lattice: 1x1x2, 2x2x2 (default) or 3x3x4
+    boundary_dimension: on the cubic lattice: the bond dimension of the boundary iPEPS (default: 2D)
     mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
     density: particles per site: exact with --conserve n, and else by tuning the chemical potential
     pin: a field in x and y that acts only while the start is evolved, as in "0.2 * (-1)^(x+y) * Sz"
@@ -206,6 +212,7 @@ def evolve(
         "--tau": tau,
         "--sweeps": sweeps,
         "--tolerance": tolerance,
+        "--lattice": lattice,
         "-D": D,
         "--cell": cell,
         "--size": size,
@@ -217,6 +224,8 @@ def evolve(
         "--conserve": conserve,
         "--bond-charges": bond_charges,
         "--seed": seed,
+        "--cluster-size": cluster_size,
+        "--boundary-dimension": boundary_dimension,
         "--mirror": mirror,
         "--density": density,
         "--pin": pin,
@@ -275,7 +284,7 @@ def thermal(
     samples: samples per step, or all for an exact sum
     chains: Markov chains, in whole sixteens; a thread takes 16 at a time (default: 64)
     seed: seed of the random numbers (default: 1)
-    D: bond dimension (default: 4; 12 for electrons)
+    D: bond dimension (default: 4; 16 for electrons)
     cell: checkerboard, WxH or rows as in AB/BA (default: the smallest that the gates need)
     size: a finite open lattice, as in 4x4, in place of the infinite one
     conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
@@ -366,7 +375,7 @@ def quench(
     product: start each site in the highest eigenstate of an expression, as in "X" or "(-1)^(x+y) * Sz"
     ramp: a parameter as a formula in time, as in "h=3*(1-time)"; repeatable
     mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
-    D: bond dimension (default: 4; 12 for electrons)
+    D: bond dimension (default: 4; 16 for electrons)
     cell: checkerboard, WxH or rows as in AB/BA (default: the smallest that the gates need)
     size: a finite open lattice, as in 4x4, in place of the infinite one
     conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
@@ -874,6 +883,8 @@ def measure(
     periodic: bool = False,
     mapped: bool = False,
     contraction: str | None = None,
+    cluster_size: str | None = None,
+    boundary_dimension: int | None = None,
     sample: bool = False,
     samples: int | str | None = None,
     chains: int | None = None,
@@ -910,7 +921,9 @@ def measure(
     size: cut a finite open lattice, as in 4x4, out of an infinite state
     periodic: with --sample and --size: tile a torus instead
     mapped: use tensors with four bonds on a triangular, kagome or honeycomb lattice
-    contraction: ctmrg or boundary (default: ctmrg, but boundary on a finite lattice)
+    contraction: ctmrg or boundary (default: ctmrg, but boundary on a finite lattice); on the cubic lattice, cluster, boundary or single-layer
+    cluster_size: on the cubic lattice: 1x1x2, 2x2x2 (default) or 3x3x4
+    boundary_dimension: on the cubic lattice: the bond dimension of the boundary iPEPS (default: 2D)
     sample: on a finite lattice, use Monte Carlo at fixed Sz and particle number
     samples: samples per estimate, or all for an exact sum (default: a growing number from 1024 per iteration, 4096 to measure)
     chains: Markov chains, in whole sixteens; a thread takes 16 at a time (default: 64)
@@ -947,6 +960,8 @@ def measure(
         "--periodic": periodic,
         "--mapped": mapped,
         "--contraction": contraction,
+        "--cluster-size": cluster_size,
+        "--boundary-dimension": boundary_dimension,
         "--sample": sample,
         "--samples": samples,
         "--chains": chains,
@@ -1064,6 +1079,7 @@ def extrapolate(
     parameters: Parameters | None = None,
     chi: float | Iterable[float] | str | None = None,
     variance: bool = False,
+    boundary_dimension: int | None = None,
     conserve: str | None = None,
     mirror: bool = False,
     environment_steps: int | None = None,
@@ -1079,6 +1095,7 @@ def extrapolate(
     parameters: the model's, by name
     chi: environment dimensions for every state (default: three up to its checkChi)
     variance: extrapolate in the energy variance too
+    boundary_dimension: on the cubic lattice: the bond dimension of the boundary iPEPS (default: 2D)
     conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
     mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
     environment_steps: most steps per environment (default: 5000)
@@ -1093,6 +1110,7 @@ def extrapolate(
         "--parameter": parameters,
         "--chi": chi,
         "--variance": variance,
+        "--boundary-dimension": boundary_dimension,
         "--conserve": conserve,
         "--mirror": mirror,
         "--environment-steps": environment_steps,
@@ -1173,6 +1191,8 @@ def report(
     periodic: bool = False,
     mapped: bool = False,
     contraction: str | None = None,
+    cluster_size: str | None = None,
+    boundary_dimension: int | None = None,
     sample: bool = False,
     samples: int | str | None = None,
     chains: int | None = None,
@@ -1207,7 +1227,9 @@ def report(
     size: cut a finite open lattice, as in 4x4, out of an infinite state
     periodic: with --sample and --size: tile a torus instead
     mapped: use tensors with four bonds on a triangular, kagome or honeycomb lattice
-    contraction: ctmrg or boundary (default: ctmrg, but boundary on a finite lattice)
+    contraction: ctmrg or boundary (default: ctmrg, but boundary on a finite lattice); on the cubic lattice, cluster, boundary or single-layer
+    cluster_size: on the cubic lattice: 1x1x2, 2x2x2 (default) or 3x3x4
+    boundary_dimension: on the cubic lattice: the bond dimension of the boundary iPEPS (default: 2D)
     sample: on a finite lattice, use Monte Carlo at fixed Sz and particle number
     samples: samples per estimate, or all for an exact sum (default: a growing number from 1024 per iteration, 4096 to measure)
     chains: Markov chains, in whole sixteens; a thread takes 16 at a time (default: 64)
@@ -1242,6 +1264,8 @@ def report(
         "--periodic": periodic,
         "--mapped": mapped,
         "--contraction": contraction,
+        "--cluster-size": cluster_size,
+        "--boundary-dimension": boundary_dimension,
         "--sample": sample,
         "--samples": samples,
         "--chains": chains,

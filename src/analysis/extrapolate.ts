@@ -5,9 +5,9 @@ import { type DataPoint, type Fit, fitToZero } from "./fit.ts";
 export type Quantity = "energy" | "magnetization" | "correlationLength" | "variance";
 
 export interface Extrapolation extends Fit {
-  readonly quantity: Quantity | "1/correlationLength";
+  readonly quantity: Quantity | "1/correlationLength" | "magnetization^2";
   /** What goes to zero. */
-  readonly variable: "1/chi" | "gap" | "1/D" | "1/xi^3" | "1/xi" | "variance";
+  readonly variable: "1/chi" | "gap" | "1/D" | "1/xi^3" | "1/xi" | "1/xi^4" | "1/xi^2" | "variance";
   /** Those that were fitted. */
   readonly points: readonly DataPoint[];
 }
@@ -27,8 +27,11 @@ function along<Point extends Measured>(
   variable: Extrapolation["variable"],
   xOf: (point: Point) => number,
 ): Extrapolation[] {
-  const yOf = (point: Point): number =>
-    quantity === "1/correlationLength" ? 1 / (point.correlationLength ?? 0) : (point[quantity] ?? Number.NaN);
+  const yOf = (point: Point): number => {
+    if (quantity === "1/correlationLength") return 1 / (point.correlationLength ?? 0);
+    if (quantity === "magnetization^2") return (point.magnetization ?? Number.NaN) ** 2;
+    return point[quantity] ?? Number.NaN;
+  };
   const points = measured
     .map((point) => ({ x: xOf(point), y: yOf(point) }))
     .filter(({ x, y }) => Number.isFinite(x + y) && x >= 0);
@@ -52,9 +55,10 @@ export const inChi = (scan: readonly (Measured & Partial<Spectra>)[]): Extrapola
   ...along(scan, "1/correlationLength", "gap", gapOf),
 ];
 
+const inverseLength = ({ correlationLength }: Measured): number => 1 / (correlationLength ?? 0);
+
 /** The forms in ξ hold for a gapless state with Goldstone modes, such as an antiferromagnet. */
 export function acrossStates(states: readonly Measured[]): Extrapolation[] {
-  const inverseLength = ({ correlationLength }: Measured): number => 1 / (correlationLength ?? 0);
   return [
     ...along(states, "energy", "1/xi^3", (state) => inverseLength(state) ** 3),
     ...along(states, "energy", "variance", ({ variance }) => variance ?? Number.NaN),
@@ -63,6 +67,12 @@ export function acrossStates(states: readonly Measured[]): Extrapolation[] {
     ...along(states, "magnetization", "1/D", ({ D }) => 1 / D),
   ];
 }
+
+/** In three dimensions, Goldstone modes give each form one more power. */
+export const acrossCubicStates = (states: readonly Measured[]): Extrapolation[] => [
+  ...along(states, "energy", "1/xi^4", (state) => inverseLength(state) ** 4),
+  ...along(states, "magnetization^2", "1/xi^2", (state) => inverseLength(state) ** 2),
+];
 
 export interface Transition {
   /** Midway between the two neighbouring points between which the curve is steepest. */

@@ -6,9 +6,11 @@ import { type LatticeSite, siteLabels } from "../geometry/lattice.ts";
 import type { TableRow } from "../io/table.ts";
 import type { ScanPoint } from "../jobs/measurement/measure.ts";
 import type { Mean } from "../measure/physical-state.ts";
+import { cubicRows } from "./cubic-text.ts";
 import { entanglementFacts, entanglementRows, levelTable } from "./entanglement-text.ts";
 import { orderRows } from "./order-text.ts";
 import {
+  clusterEnergyText,
   columns,
   fixed,
   type LabelledValue,
@@ -24,8 +26,9 @@ const ANYONS = ["1", "e", "m", "ε"];
 const COMPONENTS = ["Sx", "Sy", "Sz"];
 const CORNER_VALUES = 8;
 
-const siteNamer = ({ sites }: Measurement): ((list: readonly LatticeSite[]) => string) => {
-  const hasBasis = sites.some(({ site }) => site[2] > 0);
+const siteNamer = ({ sites, axisEnergies }: Measurement): ((list: readonly LatticeSite[]) => string) => {
+  // On the cubic lattice, the third entry is z.
+  const hasBasis = axisEnergies !== undefined || sites.some(({ site }) => site[2] > 0);
   return (list) => siteLabels(list, hasBasis);
 };
 
@@ -90,8 +93,11 @@ export function measurementText(result: Measurement): string {
     ["model", title(result.model, result)],
     [
       "energy per site",
-      `${withStandardError(result.energy.toFixed(10), result.energyError)}  (at χ=${result.chi})`,
+      result.clusters
+        ? clusterEnergyText(result.energy, result.energyError)
+        : `${withStandardError(result.energy.toFixed(10), result.energyError)}  (at χ=${result.chi})`,
     ],
+    ...cubicRows(result),
     ...samplingRows(result.sampling),
     ["without the μ term", result.energyWithoutMu?.toFixed(10)],
     ["variance per site", result.variance?.toExponential(5)],
@@ -230,10 +236,10 @@ export function measurementRows(result: Measurement): TableRow[] {
       value,
     })),
   );
-  const { uniformMoment = [], staggeredMoment = [], waveVector = [] } = result;
+  const { uniformMoment = [], staggeredMoment = [], waveVector = [], axisEnergies = [] } = result;
   const atLargestChi: TableRow[] = [
-    ...Object.entries({ uniformMoment, staggeredMoment, waveVector }).flatMap(([quantity, parts]) =>
-      parts.map((value, axis) => ({ quantity, label: "xyz"[axis], value })),
+    ...Object.entries({ uniformMoment, staggeredMoment, waveVector, axisEnergy: axisEnergies }).flatMap(
+      ([quantity, parts]) => parts.map((value, axis) => ({ quantity, label: "xyz"[axis], value })),
     ),
     ...result.sites.flatMap((own) =>
       namedRows(

@@ -2,7 +2,7 @@
 
 import type { EvolveResult } from "../commands/evolve.ts";
 import type { SearchResult } from "../commands/optimize.ts";
-import { parseCell } from "../geometry/cell.ts";
+import { CUBIC, parseCell } from "../geometry/cell.ts";
 import { isComplexState } from "../state/peps.ts";
 import { programName, shellWord, tell } from "./output.ts";
 import { type Asked, conservingSteps, newRun, releasingSteps, type Step } from "./symmetry-steps.ts";
@@ -73,6 +73,7 @@ const symmetrySteps = (
 function afterEvolving(result: EvolveResult, path: string, asked?: Asked): Step[] {
   const file = shellWord(path);
   const goOn = result.stopReason === "stalled" ? undefined : toGoOn(result, file);
+  if (result.cell === CUBIC) return [goOn ?? ["contract the whole lattice", `measure ${file}`]];
   const search: Step = asked
     ? ["lower the energy", `optimize ${asked.words} --init ${file}${densityFlag(asked)}`]
     : ["measure more", `measure ${file}`];

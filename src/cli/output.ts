@@ -76,6 +76,12 @@ export const samplingRows = (sampling?: Sampling): LabelledValue[] => {
   ];
 };
 
+/** Only a cluster has no χ. */
+export const clusterEnergyText = (energy: number, error = Number.NaN): string =>
+  Number.isNaN(error)
+    ? `${energy.toFixed(10)}  (of a cluster, so no bound)`
+    : `${energy.toFixed(10)} ± ${small(error)}  (of a cluster, so no bound; ± is the change from a smaller one)`;
+
 /** The energy of a run, with how far it can be trusted. */
 export function energyText({
   energy,
@@ -86,6 +92,7 @@ export function energyText({
 }: Pick<EnergySummary, "energy" | "energyStatus" | "energyError" | "checkChi" | "sampling">): string {
   if (energyStatus === "unknown") return "not known yet";
   if (energyStatus === "unconfirmed") return `${energy.toFixed(10)}  (unconfirmed)`;
+  if (Number.isNaN(checkChi)) return clusterEnergyText(energy, energyError);
   const source = sampling ? "sampling" : "contraction";
   return `${energy.toFixed(10)} ± ${small(energyError)}  (confirmed at χ=${checkChi}; ± is the error of the ${source}, not of D)`;
 }

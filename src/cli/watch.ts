@@ -11,6 +11,7 @@ import type { Model } from "../model/model.ts";
 import type { RunResult, Stopped } from "../run/driver.ts";
 import { exitStatusFor, STOP_SIGNALS } from "../run/signals.ts";
 import { clock } from "../run/timing.ts";
+import { cubicRows } from "./cubic-text.ts";
 import { type Display, openDisplay } from "./display.ts";
 import { orderRows, scoutRows, spiralText } from "./order-text.ts";
 import {
@@ -160,10 +161,11 @@ export const resultRows = (result: EvolveResult & { readonly gradientNorm?: numb
   ["without the μ term", result.energyWithoutMu?.toFixed(10)],
   [
     "working energy",
-    result.energyStatus === "unknown"
+    result.energyStatus === "unknown" || result.axisEnergies
       ? undefined
       : `${result.workingEnergy.toFixed(10)}  (at χ=${result.chi})`,
   ],
+  ...cubicRows(result),
   ...samplingRows(result.sampling),
   ["magnetization", withStandardError(result.magnetization?.toFixed(6), result.magnetizationError)],
   ...orderRows(result),

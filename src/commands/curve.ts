@@ -14,6 +14,7 @@ import { requireMeasurable } from "../jobs/measurement/measure.ts";
 import { observer } from "../jobs/measurement/observables.ts";
 import { RESUMABLE } from "../jobs/settings.ts";
 import { requireMemory } from "../memory.ts";
+import { requirePlanar } from "../model/cubic.ts";
 import { termsOn } from "../model/hamiltonian.ts";
 import { type Model, withoutSpiral } from "../model/model.ts";
 import { holdsElectrons } from "../model/site-space.ts";
@@ -33,6 +34,7 @@ export const usualD = (model: Model): number => (holdsElectrons(model) ? CURVE.D
 
 /** The cell that is asked for, or else `own`, enlarged as far as the gates need. */
 export function cellOfCurve(model: Model, options: LatticeOptions, own = "1x1"): string {
+  requirePlanar(model);
   const asked = parseCell(squareName(askedCell(options) ?? own));
   // This refuses a model that needs a finite lattice.
   if (model.hamiltonian.aperiodic) termsOn(model, asked);

@@ -4,15 +4,18 @@ import type * as z from "zod";
 import { InputError } from "../errors.ts";
 import { parseCell } from "../geometry/cell.ts";
 import { checkChiFor, usualChi } from "../jobs/chi.ts";
-import { newEvolution } from "../jobs/evolution/evolution.ts";
+import { CUBIC_EVOLUTION } from "../jobs/cubic/evolution.ts";
+import { type Evolution, newEvolution } from "../jobs/evolution/evolution.ts";
 import { IMAGINARY_TIME, type TrotterRow } from "../jobs/evolution/job.ts";
 import { isFitted, isGrowing } from "../jobs/evolution/stages.ts";
 import { requireRoom, requireRoomForFit } from "../jobs/footprint.ts";
 import type { EvolutionSettings, Problem } from "../jobs/settings.ts";
-import type { Model } from "../model/model.ts";
+import { isCubic } from "../model/cubic.ts";
+import { type Model, onLattice } from "../model/model.ts";
 import { type RunHooks, runJob } from "../run/driver.ts";
 import { clock } from "../run/timing.ts";
 import { validate } from "../validate.ts";
+import { plannedCubicEvolution, refuseCubicOptions } from "./cubic.ts";
 import { splitHooks } from "./hooks.ts";
 import type { SearchResult } from "./optimize.ts";
 import { evolveOptions } from "./options.ts";
@@ -33,25 +36,22 @@ export function requireRoomToEvolve({ model, settings }: Problem<EvolutionSettin
     requireRoomForFit(model, settings);
 }
 
-/** Evolves a state in imaginary time, and measures the result. */
-export async function evolve(modelOrName: Model | string, given: EvolveOptions = {}): Promise<EvolveResult> {
-  const began = clock();
-  const { hooks, options: rest } = splitHooks<TrotterRow, EvolveOptions>(given);
+function plannedEvolution(named: Model, all: z.output<typeof evolveOptions>): Evolution {
+  const { out: _out, force: _force, timeLimit: _limit, backend: _backend, threads: _threads, ...ofRun } = all;
   const {
-    out,
-    force,
-    timeLimit,
-    backend,
-    threads,
     size,
     mapped: _mapped,
+    lattice: _lattice,
     mirror,
+    update,
+    clusterSize,
+    boundaryDimension,
     ...options
-  } = validate(evolveOptions, rest);
-  if (options.cluster !== undefined && options.update !== "cluster")
+  } = ofRun;
+  refuseCubicOptions({ clusterSize, boundaryDimension });
+  if (update === "superorthogonal") throw new InputError("--update superorthogonal is for the cubic lattice");
+  if (options.cluster !== undefined && update !== "cluster")
     throw new InputError("--cluster goes with --update cluster");
-  applyMachine({ backend, threads });
-  const named = asModel(modelOrName);
   // The updates know only the square network.
   const ansatz = chooseAnsatz(named, { ...options, size, mirror, mapped: true });
   const model = inFrameOfRun(named, ansatz);
@@ -59,15 +59,27 @@ export async function evolve(modelOrName: Model | string, given: EvolveOptions =
   const settings = {
     ...options,
     ...choices,
+    update,
     conserve: ansatz.conserve,
-
     init: typeof options.init === "string" ? options.init : "given",
     chi: options.chi ?? usualChi(ansatz.D),
   };
   const scouting = plannedScouting(model, ansatz, { ...options, size });
   const problem = { model: withGivenMu(model, ansatz), settings, scouting };
   requireRoomToEvolve(problem);
-  const { maxIterations, saveEvery } = settings;
+  return newEvolution(problem, enlarged(ansatz));
+}
+
+/** Evolves a state in imaginary time, and measures the result. */
+export async function evolve(modelOrName: Model | string, given: EvolveOptions = {}): Promise<EvolveResult> {
+  const began = clock();
+  const { hooks, options: rest } = splitHooks<TrotterRow, EvolveOptions>(given);
+  const all = validate(evolveOptions, rest);
+  const { out, force, timeLimit, maxIterations, saveEvery } = all;
   const invocation = { ...hooks, began, out, mayReplace: force, timeLimit, maxIterations, saveEvery };
-  return runJob(IMAGINARY_TIME, newEvolution(problem, enlarged(ansatz)), invocation);
+  applyMachine(all);
+  const model = onLattice(asModel(modelOrName), all.lattice);
+  return isCubic(model)
+    ? runJob(CUBIC_EVOLUTION, plannedCubicEvolution(model, all), invocation)
+    : runJob(IMAGINARY_TIME, plannedEvolution(model, all), invocation);
 }

@@ -18,6 +18,7 @@ import { openCell } from "../geometry/cell.ts";
 import { movedTo } from "../io/state-file.ts";
 import { modelAt, rampedAt } from "../jobs/curve/trotter.ts";
 import { type Cluster, siteCount, stateCount } from "../model/cluster.ts";
+import { requirePlanar } from "../model/cubic.ts";
 import type { Model } from "../model/model.ts";
 import { unusedParameterWarnings } from "../model/parameter-use.ts";
 import { highestStates, onEverySite } from "../state/highest-product.ts";
@@ -110,6 +111,7 @@ export function exactCurve(modelOrName: Model | string, given: Given): ExactCurv
   if (samples === 1) throw new InputError("--samples: one random vector gives no error; take at least 2");
   applyMachine(options);
   const model = asModel(modelOrName);
+  requirePlanar(model);
   const cluster: Cluster = { model, cell: openCell(size), periodic };
   requireRoom(cluster, !beta);
   const probes = probesOn(cluster, options.operator);

@@ -12,6 +12,7 @@ import { openCell } from "../geometry/cell.ts";
 import type { OperatorMean } from "../measure/local.ts";
 import { complexMean, type Mean } from "../measure/physical-state.ts";
 import { type Cluster, siteCount, stateCount } from "../model/cluster.ts";
+import { requirePlanar } from "../model/cubic.ts";
 import type { Model } from "../model/model.ts";
 import { unusedParameterWarnings } from "../model/parameter-use.ts";
 import type { Term } from "../model/term.ts";
@@ -79,6 +80,7 @@ function exactLevels(modelOrName: Model | string, given: ExactOptions): ExactRes
   const options = validate(exactOptions, given ?? {});
   applyMachine(options);
   const model = asModel(modelOrName);
+  requirePlanar(model);
   const { size, periodic } = options;
   const cluster: Cluster = { model, cell: openCell(size), periodic };
   const requested = requestedOn(cluster, options.operator);

@@ -1,9 +1,15 @@
 /** The limit of infinite D, from several states of one model. */
 import type * as z from "zod";
-import { acrossStates, type Extrapolation, type Measured } from "../analysis/extrapolate.ts";
+import {
+  acrossCubicStates,
+  acrossStates,
+  type Extrapolation,
+  type Measured,
+} from "../analysis/extrapolate.ts";
 import { at, InputError } from "../errors.ts";
 import { parseCell, periodOf } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
+import { isCubic } from "../model/cubic.ts";
 import type { Model } from "../model/model.ts";
 import { validate } from "../validate.ts";
 import { type Measurement, measure, measuringChi, stateToMeasure } from "./measure.ts";
@@ -92,14 +98,17 @@ export function extrapolate(
   // The scan serves the correlation length, which a finite lattice does not have.
   const shares = isOpen ? [1] : [0.5, 0.75, 1];
 
-  const measurements = files.map((file) => {
+  const measuredInPlane = (file: StateFile): Measurement => {
     const chis = (options.chi ?? shares.map((share) => Math.ceil(share * measuringChi(file)))).toSorted(
       (a, b) => a - b,
     );
     const scanned = measure(file, { ...options, chi: chis, variance: false });
-    const measurement = options.variance
+    return options.variance
       ? { ...scanned, variance: measure(file, { ...options, chi: chis.at(-1) }).variance }
       : scanned;
+  };
+  const measurements = files.map((file) => {
+    const measurement = isCubic(model) ? measure(file, options) : measuredInPlane(file);
     onState?.(measurement);
     return measurement;
   });
@@ -115,7 +124,7 @@ export function extrapolate(
     ...(isOpen && { cell }),
     ...(isShared && { conserved }),
     states,
-    extrapolations: acrossStates(states),
+    extrapolations: (isCubic(model) ? acrossCubicStates : acrossStates)(states),
     warnings: [
       ...measurements.flatMap(({ warnings }, i) => warnings.map((warning) => `${nameOf(i)}: ${warning}`)),
       ...worse.map(

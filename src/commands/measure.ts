@@ -15,12 +15,14 @@ import {
 import { sampledWith } from "../jobs/sampling/estimate.ts";
 import { placeholderWarnings, storedRun } from "../jobs/stored-run.ts";
 import { CHI } from "../jobs/tuning.ts";
+import { isCubic } from "../model/cubic.ts";
 import type { Model } from "../model/model.ts";
 import { type Invocation, runJob } from "../run/driver.ts";
 import { clock } from "../run/timing.ts";
 import { bondDimension, checkBonds, fittedTo, isComplexState, requirePure } from "../state/peps.ts";
 import { released } from "../state/release.ts";
 import { validate } from "../validate.ts";
+import { cubicMeasurementSettings, onCubicLattice, refuseCubicOptions } from "./cubic.ts";
 import { afterMirror, mirroredIfAsked } from "./mirror.ts";
 import { measureOptions } from "./options.ts";
 import { sampledMeasurementSettings, torusCell } from "./sampled-measure.ts";
@@ -58,6 +60,7 @@ export function stateToMeasure(
   checkBonds(file);
   const model = named ?? file.model;
   if (!model) throw new InputError("the state does not say which model it belongs to; name one with --model");
+  if (isCubic(model)) return onCubicLattice(file, model, options);
   const move = (): StateFile => {
     const read = mirroredIfAsked(file, options);
     return movedTo(read, cellFor(read.cell, afterMirror(options)), model);
@@ -104,6 +107,9 @@ function taskFor(source: StateFile | string, { model: chosen, ...given }: Measur
     chosen,
     options.periodic ? { cell: torusCell(options), mapped: true, mirror: options.mirror } : options,
   );
+  if (isCubic(state.model))
+    return { model: state.model, state, settings: { cubic: cubicMeasurementSettings(state, options) } };
+  refuseCubicOptions(options);
   const sample = options.sample ?? Boolean(sampledWith(state));
   requireSampled({ ...options, sample });
   const pureOnly = (["sample", "cylinder", "topology"] as const).find((key) => options[key]);

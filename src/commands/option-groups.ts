@@ -1,10 +1,11 @@
 /** The options that several commands share, each with its range, default and help line. */
 import * as z from "zod";
 import { BACKENDS, MAX_THREADS } from "../backend/backend.ts";
+import { CLUSTER_NAMES } from "../cubic/cluster.ts";
 import { CONTRACTIONS } from "../environment/contract-network.ts";
 import { ENVIRONMENT_DEFAULTS } from "../environment/environment.ts";
 import { CONSERVED } from "../model/conservation.ts";
-import { cellOrAuto, latticeSize } from "../model/definition.ts";
+import { cellOrAuto, latticeName, latticeSize } from "../model/definition.ts";
 import { isState, type Peps } from "../state/peps.ts";
 import { choice } from "../validate.ts";
 
@@ -111,6 +112,25 @@ export const state = {
     .default(1)
     .describe("seed of the random numbers"),
 };
+
+/** The options that `evolve` and `measure` have for the cubic lattice. */
+export const onCubic = {
+  contraction: choice("contraction", [...CONTRACTIONS, "cluster", "single-layer"])
+    .optional()
+    .describe(
+      "ctmrg or boundary (default: ctmrg, but boundary on a finite lattice); on the cubic lattice, cluster, boundary or single-layer",
+    ),
+  clusterSize: choice("cluster", CLUSTER_NAMES)
+    .optional()
+    .describe("on the cubic lattice: 1x1x2, 2x2x2 (default) or 3x3x4"),
+  boundaryDimension: count
+    .optional()
+    .describe("on the cubic lattice: the bond dimension of the boundary iPEPS (default: 2D)"),
+};
+
+export const otherLattice = latticeName
+  .optional()
+  .describe("put the model's terms on another lattice, such as cubic or chain");
 
 export const steering = {
   density: z

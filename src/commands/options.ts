@@ -12,6 +12,8 @@ import {
   effort,
   limitsAndSaving,
   machine,
+  onCubic,
+  otherLattice,
   sampling,
   state,
   steering,
@@ -74,9 +76,11 @@ export const resumeOptions = z.strictObject({
 });
 
 export const evolveOptions = z.strictObject({
-  update: choice("update", UPDATES)
+  update: choice("update", [...UPDATES, "superorthogonal"])
     .default("simple")
-    .describe("simple, cluster, full, neighbourhood or fidelity: how much of the lattice a truncation sees"),
+    .describe(
+      "simple, cluster, full, neighbourhood or fidelity: how much of the lattice a truncation sees; on the cubic lattice, simple or superorthogonal",
+    ),
   cluster: z
     .int()
     .min(0)
@@ -92,7 +96,9 @@ export const evolveOptions = z.strictObject({
     .positive()
     .optional()
     .describe("settled when the state changes more slowly (default: 1e-5, but 1e-4 where gates are fitted)"),
+  lattice: otherLattice,
   ...state,
+  ...onCubic,
   mirror,
   ...steering,
   chi: count.optional().describe("environment dimension (default: 2D², at least 16)"),
@@ -170,7 +176,7 @@ export const measureOptions = z.strictObject({
   size: state.size.describe("cut a finite open lattice, as in 4x4, out of an infinite state"),
   periodic: z.boolean().optional().describe("with --sample and --size: tile a torus instead"),
   mapped: state.mapped,
-  contraction: state.contraction,
+  ...onCubic,
   ...sampling,
   seed: state.seed.unwrap().optional().describe("seed of the samples (default: 1)"),
   environmentSteps: effort.environmentSteps,
@@ -210,6 +216,7 @@ export const extrapolateOptions = z.strictObject({
     .optional()
     .describe("environment dimensions for every state (default: three up to its checkChi)"),
   variance: z.boolean().default(false).describe("extrapolate in the energy variance too"),
+  boundaryDimension: onCubic.boundaryDimension,
   conserve: state.conserve,
   mirror,
   environmentSteps: effort.environmentSteps,

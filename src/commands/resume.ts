@@ -6,6 +6,7 @@ import { advised, at, InputError, quote } from "../errors.ts";
 import { jobOf } from "../io/checkpoint.ts";
 import { watchForChange } from "../io/files.ts";
 import { loadState } from "../io/state-file.ts";
+import { CUBIC_EVOLUTION } from "../jobs/cubic/evolution.ts";
 import { curveCodec } from "../jobs/curve/codec.ts";
 import type { CurveMethod } from "../jobs/curve/curve.ts";
 import type { CurveRow } from "../jobs/curve/job.ts";
@@ -97,6 +98,21 @@ const RESUMERS: Readonly<Record<string, (resumption: Resumption) => Promise<RunR
     const evolution = withNewEvolutionSettings(before, { ...before.problem.settings, ...changes });
     requireRoomToEvolve(evolution.problem, TO_SAVE_MEMORY);
     return runJob(IMAGINARY_TIME, evolution, invocationFor(evolution.problem.settings));
+  },
+
+  [CUBIC_EVOLUTION.name]({ decode, changes: { maxIterations, saveEvery, ...stray }, invocationFor }) {
+    const [key] = Object.keys(stray);
+    if (key)
+      throw new InputError(
+        `${flagOf(key)} cannot change in this run; \`measure\` contracts its state in other ways`,
+      );
+    const before = decode(CUBIC_EVOLUTION.codec);
+    const settings = {
+      ...before.settings,
+      maxIterations: maxIterations ?? before.settings.maxIterations,
+      saveEvery: saveEvery ?? before.settings.saveEvery,
+    };
+    return runJob(CUBIC_EVOLUTION, { ...before, settings }, invocationFor(settings));
   },
 
   ...Object.fromEntries(CURVE_METHODS.map((method) => [method.name, curveResumer(method)])),

@@ -16,6 +16,7 @@ import { withRealAxes } from "../mean-field/spirals.ts";
 import { c3vFrame } from "../model/c3v.ts";
 import { chemicalPotentialOf, withChemicalPotential } from "../model/chemical.ts";
 import { type Conserved, conservesParticles, requireConserved } from "../model/conservation.ts";
+import { requirePlanar } from "../model/cubic.ts";
 import { AUTO } from "../model/definition.ts";
 import {
   defaultCell,
@@ -62,7 +63,7 @@ export function applyMachine({ backend, threads }: BackendOptions): void {
 export interface LatticeOptions {
   readonly cell?: string;
   readonly size?: string;
-  readonly contraction?: Contraction;
+  readonly contraction?: Contraction | "cluster" | "single-layer";
   readonly mapped?: boolean;
 }
 
@@ -101,6 +102,8 @@ function searchCell(
 }
 
 export function contractionFor(cell: string, { contraction }: LatticeOptions): Contraction {
+  if (contraction === "cluster" || contraction === "single-layer")
+    throw new InputError(`--contraction ${contraction} is for the cubic lattice`);
   const chosen = contraction ?? usualContraction(parseCell(cell));
   // This refuses a contraction that the cell cannot take.
   schemeFor(parseCell(cell), chosen);
@@ -128,6 +131,7 @@ export interface Ansatz {
 }
 
 export function chooseAnsatz(model: Model, options: StateOptions): Ansatz {
+  requirePlanar(model);
   const asked = askedToConserve(options);
   if (asked) requireConserved(model, asked);
   const read = readAnsatz(model, options);

@@ -4,6 +4,7 @@ import { withoutTape } from "../autodiff/tape.ts";
 import { InputError } from "../errors.ts";
 import { type Cell, parseCell } from "../geometry/cell.ts";
 import { iterate } from "../linalg/iterate.ts";
+import { ONLY_IN_PLANE } from "../model/cubic.ts";
 import { projected } from "../state/charges.ts";
 import { isClassical, type Network, networkOf } from "../state/network.ts";
 import { checkBonds, type Peps } from "../state/peps.ts";
@@ -41,6 +42,7 @@ export const usualContraction = ({ isOpen }: Cell): Contraction => (isOpen ? "bo
 
 /** The scheme that contracts a cell in the way asked for. */
 export function schemeFor(cell: Cell, contraction: Contraction = usualContraction(cell)): Scheme {
+  if (cell.network === "cubic") throw new InputError(ONLY_IN_PLANE);
   const takingCell = (family: Contraction): Scheme | undefined =>
     SCHEMES[family].find((scheme) => scheme.takes(cell));
   const scheme = takingCell(contraction);
@@ -55,6 +57,8 @@ export interface ContractionOptions
     Pick<ContractionSettings, "axis" | "depth" | "cutoff"> {
   /** Whether an environment that is still changing after `maxSteps` will do. */
   readonly acceptsUnconverged?: boolean;
+  /** A residual that stands still above this for `hopelessSteps` ends the iteration. */
+  readonly hopelessResidual?: number;
 }
 
 function settingsOf(options: ContractionOptions): ContractionSettings {
@@ -96,7 +100,10 @@ function converge<State>(scheme: Scheme<State>, network: Network, options: Contr
     start: scheme.start(network, goal, isWarm ? options.start?.warmStart : undefined),
     step: (before, count) => scheme.step(before, goal, count),
     maxSteps: goal.maxSteps,
-    hopeless: { residual: ALTERNATING, steps: options.hopelessSteps ?? HOPELESS_STEPS },
+    hopeless: {
+      residual: options.hopelessResidual ?? ALTERNATING,
+      steps: options.hopelessSteps ?? HOPELESS_STEPS,
+    },
   });
   const isAcceptable = options.acceptsUnconverged || residual <= (options.acceptableResidual ?? 0);
   if (isConverged || isAcceptable)

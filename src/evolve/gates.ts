@@ -10,7 +10,7 @@ import { actingOn, type Term } from "../model/term.ts";
 import { type Complex, timesComplex } from "../tensor/elementwise.ts";
 import { mapSpectrum } from "../tensor/factorize.ts";
 import { fuse, type Leg, UNIT_LEG } from "../tensor/leg.ts";
-import { gradedLeg, type Parities } from "../tensor/parity.ts";
+import { allEven, gradedLeg, type Parities } from "../tensor/parity.ts";
 import { identityOn, type Tensor } from "../tensor/tensor.ts";
 import { truncated } from "./split.ts";
 
@@ -96,6 +96,17 @@ function chainOf(
     rest = regroup("a (t T) -> a t T", right);
     return regroup("(a s S) b -> a s S b", left);
   });
+}
+
+/** exp(−tau·h) on two sites of spins or bosons, as a chain. */
+export function bondGate(h: Tensor, tau: number, physical: Leg): Tensor[] {
+  const sites = rectangle(2, 1);
+  return chainOf(
+    { sites, operator: exponential(h, [-tau, 0]) },
+    sites,
+    allEven(physical.dimension),
+    () => physical,
+  );
 }
 
 function repeatsOn(cell: Cell, path: readonly Position[]): number {

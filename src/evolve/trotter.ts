@@ -75,17 +75,23 @@ function gatesAt(schedule: Schedule, state: Peps, tauIndex: number): Gate[] {
   return [...known[tauIndex], ...known[tauIndex].toReversed()];
 }
 
-export function trotterStep(
-  update: Update,
+export const trotterStep = (update: Update, schedule: Schedule, position: SchedulePosition): TrotterStep =>
+  stepOfSchedule(schedule, position, update.invariants, (tau) => {
+    update.apply(gatesAt(schedule, update.state, position.tauIndex), tau * schedule.model.scale);
+    return update.invariants;
+  });
+
+/** `advance` takes a step of the length that is due, and returns the invariants after it. */
+export function stepOfSchedule(
   schedule: Schedule,
   { tauIndex, count }: SchedulePosition,
+  before: readonly Tensor[],
+  advance: (tau: number) => readonly Tensor[],
 ): TrotterStep {
   const { model, taus, tolerance, maxSteps } = schedule;
   const tau = taus[tauIndex];
   const step = tau * model.scale;
-  const before = update.invariants;
-  update.apply(gatesAt(schedule, update.state, tauIndex), step);
-  const moves = update.invariants.map((now, i) =>
+  const moves = advance(tau).map((now, i) =>
     normOf(before[i] && areCompatible(now, before[i]) ? subtract(now, before[i]) : now),
   );
   const change = moves.reduce((most, move) => Math.max(most, move), 0) / step;

@@ -25,7 +25,7 @@ export interface Cell {
   readonly origins: readonly Position[];
 }
 
-export type NetworkName = "square" | "triangular" | "honeycomb";
+export type NetworkName = "square" | "triangular" | "honeycomb" | "cubic";
 
 /** To the neighbour on each bond of a tensor. On the triangular network they run clockwise; the honeycomb has one tensor in all. */
 export const BOND_STEPS: Readonly<Record<NetworkName, readonly Position[]>> = {
@@ -48,9 +48,21 @@ export const BOND_STEPS: Readonly<Record<NetworkName, readonly Position[]>> = {
     [0, 0],
     [0, 0],
   ],
+  // Along +x, +y, +z and back. Each step changes the sublattice, which is all that the cell knows of z.
+  cubic: [
+    [1, 0],
+    [0, 1],
+    [1, 0],
+    [-1, 0],
+    [0, -1],
+    [-1, 0],
+  ],
 };
 
 const TRIANGULAR = "triangular-";
+
+/** The one cell of the cubic lattice: a tensor for each of its two sublattices. */
+export const CUBIC = "cubic";
 
 /** The name of the same tiling on the square network, or on the triangular one. */
 export const squareName = (name: string): string => (name === "c3v" ? "1x1" : name.replace(TRIANGULAR, ""));
@@ -59,7 +71,7 @@ export const triangularName = (name: string): string => TRIANGULAR + squareName(
 /** The most tensors in a cell, and on a finite lattice. */
 export const MAX_AREA = 1024;
 const MAX_OPEN_AREA = 10_000;
-const NAMED: Record<string, string> = { c4v: "A", checkerboard: "AB/BA" };
+const NAMED: Record<string, string> = { c4v: "A", checkerboard: "AB/BA", [CUBIC]: "AB/BA" };
 
 export const modulo = (n: number, period: number): number => ((n % period) + period) % period;
 
@@ -139,11 +151,29 @@ function labelledRows(name: string): string[][] {
   return rows;
 }
 
+function networkOfName(name: string): NetworkName {
+  if (name === CUBIC) return "cubic";
+  return name === "c3v" ? "honeycomb" : name.startsWith(TRIANGULAR) ? "triangular" : "square";
+}
+
 function build(name: string): Cell {
-  const network = name === "c3v" ? "honeycomb" : name.startsWith(TRIANGULAR) ? "triangular" : "square";
+  const network = networkOfName(name);
   if (network === "triangular" && /c[34]v|open/.test(name))
     throw new InputError(`the cell ${squareName(name)} does not exist on the triangular network`);
-  const rows = labelledRows(squareName(name));
+  return cellOfRows(name, network, labelledRows(squareName(name)));
+}
+
+/** A checkerboard of two squares of different tensors. */
+export function blockCheckerboard(side: number): Cell {
+  const rows = Array.from({ length: 2 * side }, (_, y) =>
+    Array.from({ length: 2 * side }, (_, x) =>
+      tensorLabel(2 * side * (y % side) + ((x + (y < side ? 0 : side)) % (2 * side))),
+    ),
+  );
+  return cellOfRows(`checkerboard of ${side}x${side}`, "square", rows);
+}
+
+function cellOfRows(name: string, network: NetworkName, rows: readonly (readonly string[])[]): Cell {
   const labels = [...new Set(rows.flat())];
   const numbers = new Map(labels.map((label, i) => [label, i]));
   const tensors = rows.map((row) => row.map((label) => numbers.get(label) as number));

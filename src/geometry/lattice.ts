@@ -23,6 +23,8 @@ export interface Lattice {
   readonly apart?: readonly Position[];
   /** The network that suits it better than the square one. */
   readonly native?: NetworkName;
+  /** Only where it is no plane. */
+  readonly dimensions?: 1 | 3;
 }
 
 export const tilePeriod = ({ split }: Lattice): Position => split?.period ?? [1, 1];

@@ -43,6 +43,7 @@ function decorated(
 }
 
 const OCTAGON = 1 + Math.SQRT2;
+const CHAIN_SPACING = 100;
 
 export const LATTICES = {
   square: {
@@ -86,6 +87,26 @@ export const LATTICES = {
     tensors: [2, 2],
   },
   dice: { vectors: honeycomb(1), basis: [[0, 0], polar(1, 30), polar(1, 210)], apart: [[1, 2]] },
+  /** On the square network it is a stack of chains that lie too far apart for any term. */
+  chain: {
+    vectors: [
+      [1, 0],
+      [0, CHAIN_SPACING],
+    ],
+    basis: [[0, 0]],
+    dimensions: 1,
+  },
+  /** Seen along a diagonal of the cube it is the triangular lattice, which serves to place and check its terms. */
+  cubic: { vectors: triangular(1), basis: [[0, 0]], dimensions: 3 },
 } as const satisfies Record<string, NamedLattice>;
 
 export type LatticeName = keyof typeof LATTICES;
+
+export const PLANAR_LATTICES = Object.entries<Lattice>(LATTICES).filter(([, { dimensions }]) => !dimensions);
+
+/** Where a step along x, y and z leads in that view of the cubic lattice. */
+export const CUBIC_STEPS: readonly Position[] = [
+  [1, 0],
+  [0, 1],
+  [1, 1],
+];

@@ -97,6 +97,7 @@ export function stateArchive(state: Peps, model: Model | undefined, more?: MoreT
       version: packageVersion(),
       cell: state.cell,
       purified: state.purified,
+      weights: state.weights,
       model: modelRecord(model),
       charges: updated(
         more?.metadata.charges,
@@ -127,10 +128,14 @@ export function withModel(state: Peps, record: z.output<typeof storedState>["mod
   return { ...(hasOdd(model.parities) || state.cell === "c3v" ? fittedTo(model, state) : state), model };
 }
 
+const storedWeights = z.object({ weights: z.array(z.array(z.array(z.number().min(0)))).optional() });
+
 function checkedState(prefix: string, archive: Archive, cell: string): Peps {
   const charges = symmetryIn(archive).charges[prefix];
+  const { weights } = validate(storedWeights, archive.metadata);
   const state = {
     cell,
+    ...(weights && { weights }),
     ...(charges && { charges }),
     ...(archive.metadata.purified === true && { purified: true }),
     sites: parseCell(cell).labels.flatMap((label) => archive.tensors.get(prefix + label) ?? []),

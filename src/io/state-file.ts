@@ -2,7 +2,7 @@
 import { extname } from "node:path";
 
 import { at, InputError, unknownName } from "../errors.ts";
-import { parseCell, squareName, triangularName } from "../geometry/cell.ts";
+import { CUBIC, parseCell, squareName, triangularName } from "../geometry/cell.ts";
 import { inFoundFrame } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { cellOfSpiral, haveSameSpiral } from "../model/spiral.ts";
@@ -149,7 +149,10 @@ export function loadState(path: string, { cell, hint = cell, model, mirror }: Lo
 function encodeState(path: string, state: StateFile): Contents {
   const extension = extname(path).toLowerCase();
   // Only a checkpoint has a place for charges. In other files, the zeros show them.
-  const { cell, sites, charges, purified, model, archive } = extension === ".arrow" ? state : released(state);
+  const { cell, sites, charges, purified, weights, model, archive } =
+    extension === ".arrow" ? state : released(state);
+  if (extension !== ".arrow" && cell === CUBIC)
+    throw new InputError("only an .arrow file holds a state of the cubic lattice");
   if ([".json", ".npz"].includes(extension) && parseCell(cell).network !== "square")
     throw new InputError(
       `a ${extension} file holds tensors with four bonds; add --mapped, or write an .arrow file`,
@@ -161,7 +164,7 @@ function encodeState(path: string, state: StateFile): Contents {
   const { job, options, pending, records, result } =
     archive?.metadata.cell === cell ? archive.metadata : ({} as Archive["metadata"]);
   return archiveChunks(
-    stateArchive({ cell, sites, charges, purified }, model, {
+    stateArchive({ cell, sites, charges, purified, weights }, model, {
       tensors: new Map(),
       metadata: { job, options, pending, records, result },
     }),

@@ -5,6 +5,7 @@ import { leastUsefulD, type Model } from "../model/model.ts";
 import type { Spiral } from "../model/spiral.ts";
 import type { StopReason } from "../run/job.ts";
 import type { Symmetry } from "../state/named-charges.ts";
+import type { CubicConvergence } from "./cubic/contraction.ts";
 import type { Sampling } from "./sampling/estimate.ts";
 import type { Scout } from "./scouting/scout.ts";
 import type { Problem } from "./settings.ts";
@@ -13,8 +14,14 @@ import { GUARD } from "./tuning.ts";
 /** `unconfirmed`: there was no time to check the energy at a larger χ. `unknown`: there was none to find it at all. */
 export type EnergyStatus = "confirmed" | "unconfirmed" | "unknown";
 
+/** What only a result on the cubic lattice has. */
+export interface OnCubicLattice extends Partial<CubicConvergence> {
+  /** The shares of the bonds along x, y and z in the energy per site. */
+  readonly axisEnergies?: readonly number[];
+}
+
 /** A number that is not known is NaN, which JSON writes as null. */
-export interface EnergySummary extends Moments, Symmetry {
+export interface EnergySummary extends Moments, Symmetry, OnCubicLattice {
   readonly model: string;
   readonly parameters: Readonly<Record<string, number>>;
   readonly cell: string;

@@ -2,6 +2,7 @@
 
 import type { MessagePort } from "node:worker_threads";
 import { serveJobs } from "../run/thread-server.ts";
+import { CUBIC_EVOLUTION } from "./cubic/evolution.ts";
 import { curveJob } from "./curve/job.ts";
 import { CURVE_METHODS } from "./curve/methods.ts";
 import { IMAGINARY_TIME } from "./evolution/job.ts";
@@ -15,6 +16,7 @@ export const serve = (port: MessagePort): void =>
     GROUND_STATE,
     SAMPLED_SEARCH,
     IMAGINARY_TIME,
+    CUBIC_EVOLUTION,
     MEASUREMENT,
     EXCITATIONS,
     ...CURVE_METHODS.map(curveJob),

@@ -11,6 +11,8 @@ const DIAGRAMS: Readonly<Record<NetworkName, NetworkDiagrams>> = {
   square: SQUARE_DIAGRAMS,
   triangular: TRIANGULAR_DIAGRAMS,
   honeycomb: HONEYCOMB_DIAGRAMS,
+  // It is measured plane by plane.
+  cubic: SQUARE_DIAGRAMS,
 };
 
 export const diagramsFor = ({ cell }: NetworkEnvironment): NetworkDiagrams => DIAGRAMS[cell.network];

@@ -120,7 +120,8 @@ function spectrumAlong(environment: Environment, axis: number, matrixOf: MatrixO
 const PURE = 1e-10;
 
 function isProductState(environment: Environment): boolean {
-  if (environment.around([0, 0]).views[0].kind === "classical") return false;
+  const { kind } = environment.around([0, 0]).views[0];
+  if (kind === "classical" || kind === "layered") return false;
   const densityOf = densities(environment);
   return environment.cell.origins.every((origin) => normOf(densityOf([origin])) > 1 - PURE);
 }

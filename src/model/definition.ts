@@ -6,7 +6,7 @@ import { choice, readBy } from "../validate.ts";
 import { placementNamed } from "./placement-names.ts";
 import { plainWord } from "./spelling.ts";
 
-const offset = z.array(z.int()).min(2).max(3);
+const offset = z.array(z.int()).min(1).max(3);
 
 const formula = z.union([z.number(), z.string()], "must be a number or a formula");
 

@@ -1,12 +1,21 @@
 /** A model as the tensors of one cell see it. */
 import { adjoint, norm, scale, subtract } from "../autodiff/operations.ts";
 import { at, InputError } from "../errors.ts";
-import { type Cell, commonPeriod, parseCell, periodOf, rectangle, translationsOf } from "../geometry/cell.ts";
+import {
+  type Cell,
+  CUBIC,
+  commonPeriod,
+  parseCell,
+  periodOf,
+  rectangle,
+  translationsOf,
+} from "../geometry/cell.ts";
 import { tilePeriod } from "../geometry/lattice.ts";
 import { normOf } from "../tensor/entries.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { c3vTerm } from "./c3v.ts";
+import { isCubic, requirePlanar } from "./cubic.ts";
 import { AUTO } from "./definition.ts";
 import { hasFreeSpiral, type Model, settingOf, withFoundSpiral } from "./model.ts";
 import { perCell } from "./per-cell.ts";
@@ -91,6 +100,7 @@ export const namedCell = ({ definition: { cell } }: Model): string | undefined =
 
 /** The cell of a run for which nobody has named one, unless a scout finds a better. */
 export function defaultCell(model: Model): string {
+  if (isCubic(model)) return CUBIC;
   const { usualCell } = model.definition;
   const chosen =
     namedCell(model) ?? (usualCell && fitsCell(model, parseCell(usualCell)) ? usualCell : undefined);
@@ -143,6 +153,8 @@ function termsWithin(model: Model, cell: Cell): Term[] {
 }
 
 function findTerms(model: Model, cell: Cell): readonly Term[] {
+  requirePlanar(model);
+  if (cell.network === "cubic") throw new InputError(`${model.name} is no model of the cubic lattice`);
   if (cell.isOpen) return termsWithin(model, cell);
   const { aperiodic } = model.hamiltonian;
   if (aperiodic)

@@ -92,6 +92,20 @@ function readSpiral({ q, axis, normal }: SpiralTable, number: (formula: string |
   return { q: [qx, qy], axis, ...(normal && { normal }) };
 }
 
+/** The same terms on another lattice. What the file says of cells and frames is about its own, and is left out. */
+export function onLattice(model: Model, lattice?: string): Model {
+  if (lattice === undefined || lattice === model.definition.lattice) return model;
+  const {
+    cell: _cell,
+    usualCell: _usual,
+    spiral: _spiral,
+    foundSpiral: _found,
+    c3v: _c3v,
+    ...rest
+  } = model.definition;
+  return at(`${model.name} on the lattice ${lattice}`, () => buildModel(model.name, { ...rest, lattice }));
+}
+
 /** The model with a frame that a run has found, in place of its file's. Searches optimise the q of one that `isFree`. */
 export const withFoundSpiral = (model: Model, spiral: Spiral, isFree = false): Model =>
   buildModel(model.name, { ...model.definition, foundSpiral: { ...spiral, ...(isFree && { isFree }) } });
@@ -130,6 +144,12 @@ function modelOf(name: string, definition: ModelDefinition): Model {
   if (chemicalPotential !== undefined && !Object.hasOwn(parameters, chemicalPotential))
     throw unknownName("parameter in chemicalPotential", chemicalPotential, Object.keys(parameters));
   const parities = joint(...spaces.map((space) => space.parities));
+
+  if (lattice.dimensions === 3 && hasOdd(parities))
+    throw new InputError("the cubic lattice holds spins and bosons, but no fermions");
+  const inPlane = (["cell", "usualCell", "spiral"] as const).find((key) => definition[key] !== undefined);
+  if (lattice.dimensions === 3 && inPlane)
+    throw new InputError(`${inPlane}: the cubic lattice takes none; it always has two sublattices`);
 
   const hamiltonian = placedTerms(definition.term, { lattice, spaces, parameters: allParameters });
   // Terms that do not repeat are checked on their finite lattice.

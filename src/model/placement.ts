@@ -2,6 +2,7 @@
 import { subtract } from "../autodiff/operations.ts";
 import { at, InputError } from "../errors.ts";
 import { type Cell, holds, leastCommonPeriod, periodOf, rectangle } from "../geometry/cell.ts";
+import { ONLY_BONDS, projectedSites } from "../geometry/cubic.ts";
 import {
   type Lattice,
   type LatticeSite,
@@ -38,8 +39,11 @@ const MAX_EXTENT = { shorter: 4, longer: 16 };
 const MAX_BLOCK = 3;
 
 function checkedSites(offsets: readonly (readonly number[])[], lattice: Lattice): LatticeSite[] {
+  if (lattice.dimensions === 3) return projectedSites(offsets);
   const basis = primitiveSites(lattice);
-  const sites = offsets.map(([x, y, b]): LatticeSite => {
+  const sites = offsets.map(([x, y = lattice.dimensions === 1 ? 0 : undefined, b]): LatticeSite => {
+    if (y === undefined) throw new InputError(`the site [${x}] needs a second entry, its y`);
+    if (lattice.dimensions === 1 && y !== 0) throw new InputError(`a chain has no site [${x}, ${y}]`);
     if (b === undefined && basis.length > 1)
       throw new InputError(`the site [${x}, ${y}] needs a third entry, the number of its basis site`);
     if (b !== undefined && !basis[b])
@@ -177,6 +181,9 @@ function listsOf(
   { on, sites = [], within }: TermDefinition,
   { lattice, parameters }: Setting,
 ): LatticeSite[][] {
+  if (lattice.dimensions === 3 && (within !== undefined || (on && on !== "site" && on !== "nn")))
+    throw new InputError(ONLY_BONDS);
+  if (lattice.dimensions === 1 && on === "plaquette") throw new InputError("a chain has no plaquettes");
   if (on) return placements(lattice, on);
   if (within === undefined) return [checkedSites(sites, lattice)];
   return at("within", () => {
@@ -230,6 +237,8 @@ export function placed(definition: TermDefinition, setting: Setting): Placed {
     copyOn(sites, definition, setting),
   );
   const dependsOnPosition = copies.some(({ varies }) => varies.includes(true));
+  if (dependsOnPosition && setting.lattice.dimensions === 3)
+    throw new InputError("on the cubic lattice, a term cannot depend on its position");
   if (!dependsOnPosition && !copies.some(({ holdsAt }) => holdsAt([0, 0])))
     throw new InputError("where: it holds nowhere");
   const [width, height] = tilePeriod(setting.lattice);

@@ -2,7 +2,7 @@
 
 import { basename } from "node:path";
 import { type Measurement, measure, stateToMeasure } from "../commands/measure.ts";
-import { cellFor, loadFor } from "../commands/setup.ts";
+import { cellFor, contractionFor, loadFor } from "../commands/setup.ts";
 import { obstacleTo } from "../environment/capabilities.ts";
 import { schemeFor } from "../environment/contract-network.ts";
 import { parseCell } from "../geometry/cell.ts";
@@ -96,7 +96,8 @@ export function runPage(
   const cell = parseCell(cellFor(state.cell, options) ?? state.cell);
   const { isOpen } = cell;
   const obstacle =
-    qPoints > 0 && obstacleTo("--structure-factor", [schemeFor(cell, options.contraction).name]);
+    qPoints > 0 &&
+    obstacleTo("--structure-factor", [schemeFor(cell, contractionFor(cell.name, options)).name]);
   const observed = measure(state, {
     ...options,
     correlator: [...new Set(correlator)],

@@ -116,6 +116,10 @@ function tensorsInCell(given: Peps, name: string, model?: Model): Peps {
 export function inCell(given: Peps, name: string, model?: Model): Peps {
   const { charges } = given;
   const [from, to] = [given.cell, name].map(parseCell);
+  if (from.network === "cubic" || to.network === "cubic") {
+    if (from === to) return withSites(given, given.sites);
+    throw new InputError("a state of the cubic lattice has the cell cubic, and no other state has");
+  }
   if (!charges) return tensorsInCell(given, name, model);
   if (from === to) return withSites(given, given.sites);
   // Between tilings of one network, each tensor takes its charges along.

@@ -26,6 +26,8 @@ export interface Peps {
   readonly charges?: Charges;
   /** Only for a thermal state. Each tensor's first leg then holds an ancilla, which is traced out, and the physical state: [(ancilla physical), …]. */
   readonly purified?: boolean;
+  /** @internal Only on the cubic lattice, from the update that has made these very tensors: for each, the weights of its bonds forwards. */
+  readonly weights?: readonly (readonly (readonly number[])[])[];
   /** @internal Only on the cell c3v. */
   readonly frame?: C3vFrame;
 }
@@ -162,7 +164,12 @@ export function checkBonds(state: Peps): Cell {
         `the tensor at (${x}, ${y}) lies on the edge of the lattice, so its outer bonds need dimension 1`,
       );
   }
-  const { charges } = state;
+  const { charges, weights } = state;
+  if (
+    weights &&
+    sites.some(({ shape }, i) => `${weights[i]?.map(({ length }) => length)}` !== `${shape.slice(1, 4)}`)
+  )
+    throw new InputError("the state's weights do not fit its bonds");
   const fitsShape = ({ shape }: Tensor, i: number): boolean =>
     `${[withAncilla(charges?.physical?.length), ...(charges?.bonds?.[i] ?? []).map((own) => own?.length)]}` ===
     `${shape}`;

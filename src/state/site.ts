@@ -10,7 +10,7 @@ import { identity, matrixOf, type Tensor, tensor } from "../tensor/tensor.ts";
 import { crossing, layerCrossings, openingCrossings, passedBonds } from "./signs.ts";
 
 export interface Site {
-  readonly kind: "classical" | "ket-bra" | "double-layer" | "joined";
+  readonly kind: "classical" | "ket-bra" | "double-layer" | "joined" | "layered";
   /** All that it is made of. */
   readonly tensors: readonly Tensor[];
   /** As its neighbours see them. Unless the site is classical, each is fused from the ket's bond and the bra's. */
@@ -252,6 +252,53 @@ export class JoinedSite implements Site {
   }
 }
 
+/**
+ * Any few tensors that act as one site, as in a plane of the cubic lattice. `names` has the legs of each, and `groups` those that
+ * make up each bond. The legs s and S, if there are any, are the ket's and the bra's physical ones.
+ */
+export class LayeredSite implements Site {
+  readonly kind = "layered";
+  readonly bonds: readonly Leg[];
+
+  constructor(
+    readonly tensors: readonly Tensor[],
+    private readonly names: readonly string[],
+    private readonly groups: readonly string[],
+  ) {
+    this.bonds = this.closed().legs;
+  }
+
+  withTensors(tensors: readonly Tensor[]): Site {
+    return new LayeredSite(tensors, this.names, this.groups);
+  }
+
+  rotated(first: number): Site {
+    return new LayeredSite(this.tensors, this.names, [
+      ...this.groups.slice(first),
+      ...this.groups.slice(0, first),
+    ]);
+  }
+
+  private layers(inputs: string, open: string): Operand {
+    return bundle(
+      `${inputs} -> ${open} ${this.groups.map((group) => `(${group})`).join(" ")}`,
+      ...this.tensors,
+    );
+  }
+
+  closed(): Operand {
+    return this.layers(this.names.join(", ").replace(/\bS\b/, "s"), "");
+  }
+
+  open(): Operand {
+    return this.layers(this.names.join(", "), "s S");
+  }
+
+  withOperator(): never {
+    throw new Error("a layered site is measured through its open form");
+  }
+}
+
 /** The tensor that a DoubleLayerSite would hold for this site. */
 export function doubleLayerOf(site: Site): Tensor {
   const legs = `s S ${bondNames("b", site.bonds.length)}`;
@@ -272,13 +319,13 @@ export function ketBraCap(bond: Leg): Tensor {
 }
 
 /**
- * What closes one of a site's bonds where the lattice ends. A ket is joined to its bra. A classical bond gets uneven
+ * What closes one of a site's bonds where the lattice ends. A ket is joined to its bra. Any other bond gets uneven
  * weights, so that an ordered phase picks one of its states.
  */
 export function boundaryVector(site: Site, bond: number): Tensor {
   if (site instanceof JoinedSite) return site.caps[bond];
   const { kind, bonds } = site;
-  if (kind !== "classical") return ketBraCap(bonds[bond]);
+  if (kind !== "classical" && kind !== "layered") return ketBraCap(bonds[bond]);
   const weights = Array.from({ length: bonds[bond].dimension }, (_, i) => 1 / (1 + i));
-  return tensor([weights.length], weights);
+  return onLegs(tensor([weights.length], weights), [bonds[bond].dual]);
 }

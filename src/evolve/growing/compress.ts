@@ -39,10 +39,41 @@ export function keptWithin(
   );
 }
 
+/** One bond, cut down. `p` goes on the tensor before it, and `pTilde` on the one after it. */
+export interface Cut {
+  readonly p: Tensor;
+  readonly pTilde: Tensor;
+  readonly values: Float64Array;
+  readonly error: number;
+}
+
 /**
  * With L and R for all that lies left and right of a bond, and L·R = U·s·V†, the bond is replaced by R·V·s^(−1/2) and
- * s^(−1/2)·U†·L. These act on the cores as they are, so the `roots` of the matrices on x are never inverted.
+ * s^(−1/2)·U†·L. These act on the tensors as they are, so L and R are never inverted.
  */
+export function cutBetween(left: Tensor, right: Tensor, room: Room): Cut {
+  const { u, values: found, vh } = untapedSvd(matmul(left, right));
+  const spectrum = { leg: u.legs[1], values: found.realParts() };
+  const leg = keptWithin(spectrum, room);
+  const padded = keptValues(spectrum.leg, spectrum.values, leg);
+  const least = GROWING.cutoff * largestOf(spectrum.values);
+  const kept = Float64Array.from({ length: leg.dimension }, (_, state) =>
+    padded[state] > least ? padded[state] : 0,
+  );
+  const inverseRoot = diagonalMatrix(
+    kept.map((value) => value && value ** -0.5),
+    leg,
+  );
+  const [all, size] = [spectrum.values, kept].map((values) => Math.hypot(...values));
+  return {
+    p: matmul(right, adjoint(resize(vh, 0, leg.dual)), inverseRoot),
+    pTilde: matmul(inverseRoot, adjoint(resize(u, 1, leg)), left),
+    values: kept.map((value) => value / size),
+    error: Math.sqrt(Math.max(0, 1 - (size / all) ** 2)),
+  };
+}
+
+/** `roots` are those of the matrices on x. */
 export function compressed(given: readonly Tensor[], room: Room, roots?: readonly Tensor[]): Compressed {
   const row = [...given];
   const seen = (i: number): Tensor =>
@@ -55,28 +86,11 @@ export function compressed(given: readonly Tensor[], room: Room, roots?: readonl
   let left = identity(1);
   const cuts = rights.map((right, i) => {
     const whole = untapedQr(contract("i a, a x s b -> (i x s) b", left, seen(i))).r;
-    const { u, values: found, vh } = untapedSvd(matmul(whole, right));
-    const spectrum = { leg: u.legs[1], values: found.realParts() };
-    const leg = keptWithin(spectrum, room);
-    const padded = keptValues(spectrum.leg, spectrum.values, leg);
-    const least = GROWING.cutoff * largestOf(spectrum.values);
-    const kept = Float64Array.from({ length: leg.dimension }, (_, state) =>
-      padded[state] > least ? padded[state] : 0,
-    );
-    const inverseRoot = diagonalMatrix(
-      kept.map((value) => value && value ** -0.5),
-      leg,
-    );
-    const p = matmul(right, adjoint(resize(vh, 0, leg.dual)), inverseRoot);
-    const pTilde = matmul(inverseRoot, adjoint(resize(u, 1, leg)), whole);
-    row[i] = contract("a x s b, b j -> a x s j", row[i], p);
-    row[i + 1] = contract("j a, a x s b -> j x s b", pTilde, row[i + 1]);
-    left = matmul(whole, p);
-    const [all, size] = [spectrum.values, kept].map((values) => Math.hypot(...values));
-    return {
-      values: kept.map((value) => value / size),
-      error: Math.sqrt(Math.max(0, 1 - (size / all) ** 2)),
-    };
+    const cut = cutBetween(whole, right, room);
+    row[i] = contract("a x s b, b j -> a x s j", row[i], cut.p);
+    row[i + 1] = contract("j a, a x s b -> j x s b", cut.pTilde, row[i + 1]);
+    left = matmul(whole, cut.p);
+    return cut;
   });
   return { row, values: cuts.map(({ values }) => values), errors: cuts.map(({ error }) => error) };
 }

@@ -130,18 +130,20 @@ function endTrial(before: Evolution): Evolution {
   return value === undefined ? { ...evolution, phase: "ended" } : withMu(evolution, value);
 }
 
+export const unsettledWarning = (change: number): string =>
+  `The state still changes at a rate of ${change.toExponential(1)}. Go on from it with --init, or try another --tau.`;
+
 function resultOf(
   evolution: Evolution,
   { model, state, energies }: Omit<MeasuredTrial, "isSettled">,
   stopReason: StopReason,
 ): JobResult<EnergySummary> {
   const { settings } = evolution.problem;
-  const unsettled = `The state still changes at a rate of ${evolution.change.toExponential(1)}. Go on from it with --init, or try another --tau.`;
   const isMeasured = energies.energyStatus === "confirmed";
   const warnings = [
     ...(evolution.problem.scouting?.warnings ?? []),
     ...hintWarnings({ model, settings }),
-    ...(stopReason === "stalled" ? [unsettled] : []),
+    ...(stopReason === "stalled" ? [unsettledWarning(evolution.change)] : []),
     ...energies.warnings,
     ...(isMeasured ? missWarnings(settings.density, energies.density, DENSITY.evolutionTolerance) : []),
   ];

@@ -24,7 +24,7 @@ export interface EvolutionStage {
 }
 
 /** From the longest step below `longest`, down to `last`. */
-const timeSteps = (last: number, longest: number): number[] => [
+export const timeSteps = (last: number, longest: number): number[] => [
   ...(EVOLUTION.tauFactor * last < longest ? timeSteps(EVOLUTION.tauFactor * last, longest) : []),
   last,
 ];

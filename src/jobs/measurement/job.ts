@@ -5,6 +5,7 @@ import type { Model } from "../../model/model.ts";
 import type { Stopped } from "../../run/driver.ts";
 import type { Job } from "../../run/job.ts";
 import type { Peps } from "../../state/peps.ts";
+import { type CubicMeasurementSettings, measureCubic } from "../cubic/measure.ts";
 import { type MeasurementSettings, measureState, type StateMeasurement } from "./measure.ts";
 import { measureBySampling, type SampledMeasurementSettings } from "./sampled.ts";
 
@@ -13,14 +14,16 @@ export interface MeasurementTask {
   readonly state: Peps;
   readonly settings:
     | { readonly contracted: MeasurementSettings }
+    | { readonly cubic: CubicMeasurementSettings }
     | { readonly sampled: SampledMeasurementSettings };
   readonly measurement?: StateMeasurement;
 }
 
-export const takeMeasurement = ({ model, state, settings }: MeasurementTask): StateMeasurement =>
-  "sampled" in settings
-    ? measureBySampling(model, state, settings.sampled)
-    : measureState(model, state, settings.contracted);
+export function takeMeasurement({ model, state, settings }: MeasurementTask): StateMeasurement {
+  if ("cubic" in settings) return measureCubic(model, state, settings.cubic);
+  if ("sampled" in settings) return measureBySampling(model, state, settings.sampled);
+  return measureState(model, state, settings.contracted);
+}
 
 export const MEASUREMENT: Job<MeasurementTask, never, Stopped & { readonly measurement?: StateMeasurement }> =
   {

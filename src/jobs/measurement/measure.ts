@@ -27,7 +27,7 @@ import { bondDimension, type Peps } from "../../state/peps.ts";
 import { released } from "../../state/release.ts";
 import { hasOdd } from "../../tensor/parity.ts";
 import type { Sampling } from "../sampling/estimate.ts";
-import { faultWarnings, subjectOf } from "../summary.ts";
+import { faultWarnings, type OnCubicLattice, subjectOf } from "../summary.ts";
 import { planCylinder, requireCylinderNamed } from "./cylinder.ts";
 import { type Entanglement, measureEntanglement } from "./entanglement.ts";
 import { type ObservableSettings, type Observables, observer } from "./observables.ts";
@@ -46,7 +46,7 @@ export interface ScanPoint extends Moments, Partial<Spectra> {
 }
 
 /** The values are those at the largest χ. */
-export interface StateMeasurement extends ScanPoint, Observables, Symmetry {
+export interface StateMeasurement extends ScanPoint, Observables, Symmetry, OnCubicLattice {
   readonly model: string;
   readonly parameters: Readonly<Record<string, number>>;
   readonly cell: string;
