@@ -12,7 +12,9 @@ runGroups({
   critical() {
     for (const [lattice, beta] of Object.entries(CRITICAL_COUPLINGS)) {
       const words = ["classical", lattice, "--beta", `${0.995 * beta},${1.005 * beta}`, "--chi", 16];
-      const { result, seconds } = tapeps<ClassicalResult>(...words, "--threads", 1);
+      // The other lattices' own networks are in classical.ts.
+      const mapped = ["triangular", "honeycomb"].includes(lattice) ? [] : ["--mapped"];
+      const { result, seconds } = tapeps<ClassicalResult>(...words, ...mapped, "--threads", 1);
       const [warm, cold] = result.points.map(({ magnetization }) => Math.abs(magnetization));
       check(`${lattice}: m is ${warm} and ${cold}, in ${seconds.toFixed(0)} s`, warm < 1e-3 && cold > 0.3);
     }

@@ -763,6 +763,7 @@ def classical(
     *,
     beta: float | Iterable[float] | str,
     potts: int | None = None,
+    coupling: float | Iterable[float] | str | None = None,
     field: float | None = None,
     chi: int | None = None,
     mapped: bool = False,
@@ -773,13 +774,14 @@ def classical(
     force: bool = False,
     progress: Progress = show,
 ) -> Result:
-    """The classical Ising or Potts ferromagnet.
+    """The classical Ising or Potts model.
 
     beta: inverse temperature, or several as in 0.2:0.4:0.05
     potts: the Potts model with this many states, in place of the Ising model
+    coupling: J, negative for an antiferromagnet, or one for each bond as in 1,0.5,0.2 (default: 1)
     field: a field that favours the first state
     chi: environment dimension (default: 24)
-    mapped: use tensors with four bonds on a triangular, kagome or honeycomb lattice
+    mapped: use the square network, with one tensor for each primitive cell
     environment_steps: most steps per environment (default: 20000)
     backend: native, portable or tensorflow
     threads: threads of the native kernel (default: the cores, up to 8)
@@ -790,6 +792,7 @@ def classical(
     options: dict[str, object] = {
         "--beta": beta,
         "--potts": potts,
+        "--coupling": coupling,
         "--field": field,
         "--chi": chi,
         "--mapped": mapped,

@@ -5,16 +5,32 @@ import { columns, fixed, small } from "./output.ts";
 import { printTable } from "./tables.ts";
 import { tellHints } from "./watch.ts";
 
-function classicalText({ model, lattice, field, chi, points }: ClassicalResult): string {
-  const rows = points.map(({ beta, freeEnergy, energy, magnetization, specificHeat, truncationError }) => ({
-    β: beta,
-    "free energy": fixed(freeEnergy, 10),
-    energy: fixed(energy, 10),
-    magnetization: fixed(magnetization, 10),
-    "specific heat": fixed(specificHeat, 6),
-    "truncation error": small(truncationError),
+const LEVELS_SHOWN = 10;
+
+function classicalText({ model, lattice, coupling, field, chi, points }: ClassicalResult): string {
+  const rows = points.map((point) => ({
+    β: point.beta,
+    "free energy": fixed(point.freeEnergy, 10),
+    energy: fixed(point.energy, 10),
+    magnetization: fixed(point.magnetization, 10),
+    staggered: point.staggeredMagnetization === undefined ? "" : fixed(point.staggeredMagnetization, 10),
+    "specific heat": fixed(point.specificHeat, 6),
+    "truncation error": small(point.truncationError),
   }));
-  return `${model} on ${lattice}, field ${field}, χ=${chi}, per site\n\n${columns(rows)}`;
+  const spectra = points.flatMap(({ beta, cornerSpectra }) =>
+    cornerSpectra.map(({ center, gap, levels }) => ({
+      β: beta,
+      "corners around": center,
+      gap: fixed(gap, 6),
+      "levels, in gaps": levels
+        .slice(0, LEVELS_SHOWN)
+        .map((level) => level.toFixed(3))
+        .join("  "),
+    })),
+  );
+  const couplings = coupling.every((value) => value === 1) ? "" : `, J=${coupling}`;
+  const heading = `${model} on ${lattice}${couplings}, field ${field}, χ=${chi}, per site`;
+  return [heading, columns(rows), ...(spectra.length > 0 ? [columns(spectra)] : [])].join("\n\n");
 }
 
 export function classicalCommand(lattice: string, flags: Flags): number {
@@ -22,7 +38,7 @@ export function classicalCommand(lattice: string, flags: Flags): number {
   printTable(
     flags,
     () => classical(lattice, options),
-    ({ points }) => points.map((point) => ({ ...point })),
+    ({ points }) => points.map(({ cornerSpectra: _spectra, ...point }) => point),
     classicalText,
   );
   tellHints();

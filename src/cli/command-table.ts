@@ -82,7 +82,7 @@ export const COMMANDS: readonly CommandDeclaration[] = [
   },
   {
     usage: "classical <lattice>",
-    description: "the classical Ising or Potts ferromagnet",
+    description: "the classical Ising or Potts model",
     schema: schemas.classicalOptions.extend(schemas.tableOptions.shape),
     action: classicalCommand,
   },

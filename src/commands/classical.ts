@@ -1,18 +1,26 @@
-/** The classical Ising and Potts ferromagnets. */
+/** The classical Ising and Potts models. */
 import type * as z from "zod";
-import { divide } from "../autodiff/operations.ts";
+import { add, divide, real, scale } from "../autodiff/operations.ts";
 import { valueAndGradient } from "../autodiff/tape.ts";
 import { ctmrg } from "../environment/contract-network.ts";
-import { ACCEPTABLE_RESIDUAL, accuracyWarnings } from "../environment/environment.ts";
+import { type Effort, twoSiteHoneycomb } from "../environment/ctmrg/two-site-honeycomb.ts";
+import {
+  ACCEPTABLE_RESIDUAL,
+  accuracyWarnings,
+  type Convergence,
+  type Ring,
+} from "../environment/environment.ts";
 import { advising, at } from "../errors.ts";
-import { type Lattice, placements } from "../geometry/lattice.ts";
 import { readBytes } from "../io/files.ts";
 import { decodeText, parseToml } from "../io/text.ts";
+import { type CornerSpectrum, cornerSpectra } from "../measure/corner-spectra.ts";
 import { filledWith } from "../measure/diagrams.ts";
+import { aroundSite, honeycombLogWeight } from "../measure/honeycomb.ts";
 import { logPartitionFunction, oneSiteEnvironment } from "../measure/one-site.ts";
 import { requireMemory } from "../memory.ts";
 import { readLattice } from "../model/model.ts";
-import { type Couplings, cellTensor, ISING, potts, type Spins, starTensor } from "../state/classical.ts";
+import { type Conditions, ISING, potts } from "../state/classical.ts";
+import { layoutOf, TWO_SITE_HONEYCOMB } from "../state/classical-layout.ts";
 import { scalar, type Tensor } from "../tensor/tensor.ts";
 import { validate } from "../validate.ts";
 import { classicalOptions } from "./options.ts";
@@ -25,11 +33,15 @@ export interface ClassicalPoint {
   readonly beta: number;
   readonly freeEnergy: number;
   readonly magnetization: number;
+  /** Of an antiferromagnet. */
+  readonly staggeredMagnetization?: number;
   readonly energy: number;
   readonly specificHeat: number;
   readonly truncationError: number;
   /** How much the last step changed the environment, here or at the two neighbours that give the specific heat. */
   readonly residual: number;
+  /** Empty unless the corners lie between mirror lines of the lattice. */
+  readonly cornerSpectra: readonly CornerSpectrum[];
 }
 
 /** The values are those at the last β. */
@@ -37,6 +49,8 @@ export interface ClassicalResult extends ClassicalPoint {
   readonly model: string;
   readonly lattice: string;
   readonly cell: string;
+  /** One for all bonds, or one for each bond of the primitive cell. */
+  readonly coupling: readonly number[];
   readonly field: number;
   readonly chi: number;
   readonly points: readonly ClassicalPoint[];
@@ -44,40 +58,39 @@ export interface ClassicalResult extends ClassicalPoint {
   readonly warnings: readonly string[];
 }
 
-interface Layout {
-  readonly cell: string;
-  /** How many spins a tensor holds. */
-  readonly count: number;
-  /** The dimension of its widest bond. */
-  readonly widest: number;
-  tensorAt(couplings: Couplings): Tensor;
+/** What the values need of a contraction. The lists go by the layout's tensors. */
+interface Contracted extends Pick<Convergence, "truncationError" | "residual"> {
+  readonly rings: readonly Ring[];
+  /** All but that tensor. */
+  readonly rests: readonly Tensor[];
+  /** ln Z per tensor. */
+  readonly logWeight: Tensor;
 }
 
-function layoutOf(name: string, lattice: Lattice, spins: Spins, mapped = false): Layout {
-  const [cell, bonds] = (!mapped && NATIVE[name]) || [];
-  if (cell && bonds)
-    return {
-      cell,
-      count: 1,
-      widest: spins.states,
-      tensorAt: (couplings) => starTensor(spins, couplings, bonds),
-    };
-  const crossing = [0, 1].map((axis) =>
-    placements(lattice, "nn").reduce((sum, [, to]) => sum + Math.abs(to[axis]), 0),
-  );
+function contracted(cell: string, sites: readonly Tensor[], effort: Effort): Contracted {
+  if (cell === TWO_SITE_HONEYCOMB) {
+    const { rings, truncationError, residual } = twoSiteHoneycomb(sites, effort);
+    const logWeight = mean(sites.map((site, n) => honeycombLogWeight(rings[n], rings[1 - n], site)));
+    return { rings, rests: rings.map(aroundSite), logWeight, truncationError, residual };
+  }
+  const environment = ctmrg({ cell, sites }, effort);
+  const { origins } = environment.cell;
   return {
-    cell: "1x1",
-    count: lattice.basis.length,
-    widest: spins.states ** Math.max(...crossing),
-    tensorAt: (couplings) => cellTensor(spins, couplings, lattice),
+    rings: origins.map((origin) => environment.around(origin)),
+    rests: origins.map((origin) => oneSiteEnvironment(environment, origin)),
+    logWeight: logPartitionFunction(environment),
+    truncationError: environment.truncationError,
+    residual: environment.residual,
   };
 }
 
-const NATIVE: Readonly<Record<string, readonly [cell: string, bonds: number] | undefined>> = {
-  square: ["c4v", 4],
-  triangular: ["triangular-1x1", 6],
-  honeycomb: ["c3v", 3],
-};
+const mean = (parts: readonly Tensor[]): Tensor => scale(parts.reduce(add), 1 / parts.length);
+
+const conditionsOf = ([beta, field, staggeredField]: readonly Tensor[]): Conditions => ({
+  beta,
+  field,
+  staggeredField,
+});
 
 /** The relative step in β for the specific heat. */
 const STEP = 1e-4;
@@ -88,48 +101,48 @@ export function classical(name: string, given: ClassicalOptions): ClassicalResul
   const began = performance.now();
   const options = validate(classicalOptions, given ?? {});
   applyMachine(options);
-  const { field, chi, environmentSteps: maxSteps } = options;
+  const { field, environmentSteps: maxSteps } = options;
   const source = /[./\\]/.test(name)
     ? at(name, () => (parseToml(decodeText(readBytes(name))) as { lattice?: unknown }).lattice ?? "square")
     : name;
   const lattice =
     typeof source === "string" ? readLattice(source) : at(`${name}: lattice`, () => readLattice(source));
   const spins = options.potts ? potts(options.potts) : ISING;
-  const { cell, count, widest, tensorAt } = layoutOf(
-    typeof source === "string" ? source : "",
-    lattice,
-    spins,
-    options.mapped,
-  );
+  const { coupling = [1], mapped = false } = options;
+  const layout = layoutOf(typeof source === "string" ? source : "", lattice, { spins, coupling, mapped });
+  const { cell, count, widest, groundEnergy, leastChi = 1 } = layout;
+  const chi = Math.max(options.chi, leastChi);
   requireMemory(
-    8 * (20 * widest ** (cell === "triangular-1x1" ? 6 : 4) + 400 * (chi * widest) ** 2),
+    8 * (20 * widest ** layout.bonds + 400 * (chi * widest) ** 2),
     `bonds of ${widest} states`,
     "lower --potts or --chi",
   );
-  const bondsPerSite = placements(lattice, "nn").length / lattice.basis.length;
 
   const solve = (beta: number): Omit<ClassicalPoint, "specificHeat"> => {
-    const point = [scalar(beta), scalar(beta * field)];
-    const siteAt = ([beta, field]: readonly Tensor[]): Tensor => tensorAt({ beta, field });
+    const point = (): Tensor[] => [scalar(beta), scalar(beta * field), scalar(0)];
+    const sites = layout.tensorsAt(conditionsOf(point()));
     const effort = { chi, maxSteps, tolerance: TOLERANCE, acceptableResidual: ACCEPTABLE_RESIDUAL };
-    const environment = advising(Object.keys(classicalOptions.shape), () =>
-      ctmrg({ cell, sites: [siteAt(point)] }, effort),
+    const { rings, rests, logWeight, truncationError, residual } = advising(
+      Object.keys(classicalOptions.shape),
+      () => contracted(cell, sites, effort),
     );
-    // ln Z is stationary in the environment, so only the site's own tensor has to be differentiated.
-    const rest = oneSiteEnvironment(environment, [0, 0]);
-    const weight = (site: Tensor): Tensor => filledWith(rest, site);
+    // ln Z is stationary in the environment, so only the sites' own tensors have to be differentiated.
+    const relativeWeight = (site: Tensor, n: number): Tensor =>
+      real(divide(filledWith(rests[n], site), filledWith(rests[n], sites[n])));
     const { gradient } = valueAndGradient(
-      (at) => divide(weight(siteAt(at)), weight(siteAt(point))),
-      point.map((t) => scalar(t.item())),
+      (at) => mean(layout.tensorsAt(conditionsOf(at)).map(relativeWeight)),
+      point(),
     );
-    const [slope, magnetization] = gradient.map((part) => part.item() / count);
+    const [slope, magnetization, staggeredMagnetization] = gradient.map((part) => part.item() / count);
     return {
       beta,
-      freeEnergy: -bondsPerSite - logPartitionFunction(environment).item() / count / beta,
+      freeEnergy: groundEnergy - logWeight.item() / count / beta,
       magnetization,
-      energy: -bondsPerSite - slope - field * magnetization,
-      truncationError: environment.truncationError,
-      residual: environment.residual,
+      ...(coupling[0] < 0 && { staggeredMagnetization }),
+      energy: groundEnergy - slope - field * magnetization,
+      truncationError,
+      residual,
+      cornerSpectra: cornerSpectra(layout, rings[0], conditionsOf(point())),
     };
   };
   const points = options.beta.map((beta): ClassicalPoint => {
@@ -142,6 +155,7 @@ export function classical(name: string, given: ClassicalOptions): ClassicalResul
     model,
     lattice: name,
     cell,
+    coupling,
     field,
     chi,
     ...points[points.length - 1],

@@ -37,10 +37,15 @@ function readRange(text: string): number[] {
   ).map((value) => Number(value.toFixed(digits)) + 0);
 }
 
-export const readNumbers = (text: string): number[] => [...new Set(text.split(",").flatMap(readRange))];
+const readRanges = (text: string): number[] => text.split(",").flatMap(readRange);
 
-/** One number, a list, or text for either. */
-export const numberList = (entry: z.ZodNumber): z.ZodType<number[], number | readonly number[] | string> =>
+export const readNumbers = (text: string): number[] => [...new Set(readRanges(text))];
+
+/** One number, a list, or text for either. A value that comes again is dropped, unless it `mayRepeat`. */
+export const numberList = (
+  entry: z.ZodNumber,
+  { mayRepeat = false } = {},
+): z.ZodType<number[], number | readonly number[] | string> =>
   z
     .union(
       [z.number(), z.array(z.number()).min(1).readonly(), z.string()],
@@ -48,8 +53,8 @@ export const numberList = (entry: z.ZodNumber): z.ZodType<number[], number | rea
     )
     .transform((input, context) => {
       try {
-        const values = typeof input === "string" ? readNumbers(input) : [...new Set([input].flat())];
-        return values.map((value) => validate(entry, value));
+        const values = typeof input === "string" ? readRanges(input) : [input].flat();
+        return (mayRepeat ? values : [...new Set(values)]).map((value) => validate(entry, value));
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
         context.issues.push({ code: "custom", message: error.message, input });

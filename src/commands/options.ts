@@ -260,9 +260,12 @@ export const classicalOptions = z.strictObject({
     .max(16)
     .optional()
     .describe("the Potts model with this many states, in place of the Ising model"),
+  coupling: numberList(z.number().min(-100).max(100), { mayRepeat: true })
+    .optional()
+    .describe("J, negative for an antiferromagnet, or one for each bond as in 1,0.5,0.2 (default: 1)"),
   field: z.number().min(0).default(0).describe("a field that favours the first state"),
   chi: count.default(24).describe("environment dimension"),
-  mapped: state.mapped,
+  mapped: state.mapped.describe("use the square network, with one tensor for each primitive cell"),
   environmentSteps: count.default(20_000).describe("most steps per environment"),
   ...machine,
 });

@@ -27,6 +27,9 @@ export interface Surroundings {
   readonly views: readonly Site[];
 }
 
+/** The surroundings without the site. */
+export type Ring = Pick<Surroundings, "corners" | "edges">;
+
 /** Sites from the top down, as seen with some side on top. */
 export type Column = readonly Position[];
 

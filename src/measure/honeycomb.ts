@@ -2,18 +2,18 @@
 
 import { contract } from "../autodiff/contract.ts";
 import { add, matmul, scale, subtract, trace, withoutCharges } from "../autodiff/operations.ts";
-import type { Surroundings } from "../environment/environment.ts";
+import type { Ring, Surroundings } from "../environment/environment.ts";
 import { InputError } from "../errors.ts";
 import type { Operand } from "../tensor/network.ts";
 import { identity, type Tensor } from "../tensor/tensor.ts";
 import { filledWith, logMagnitude, type NetworkDiagrams } from "./diagrams.ts";
 
 /** An edge and the corners that follow it. */
-const turning = ({ corners: [corner], edges: [edge] }: Surroundings, count: number): Tensor =>
+const turning = ({ corners: [corner], edges: [edge] }: Ring, count: number): Tensor =>
   contract("a m b, b c -> a m c", edge, matmul(...Array<Tensor>(count).fill(corner)));
 
 /** All but one site, as a tensor on its three bonds. */
-function aroundSite(around: Surroundings): Tensor {
+export function aroundSite(around: Ring): Tensor {
   const third = turning(around, 2);
   return contract("a s b, b t c, c u a -> u t s", third, third, third);
 }
@@ -29,6 +29,14 @@ function aroundSite(around: Surroundings): Tensor {
 const bondEnd = (around: Surroundings, site: Operand): Tensor =>
   contract("a s b, b t c, p P m t s -> p P a m c", turning(around, 2), turning(around, 1), site);
 
+/** What a site adds to ln Z: it has half a hexagon, and one and a half bonds. `opposite` surrounds its neighbours. */
+export function honeycombLogWeight(around: Ring, opposite: Ring, site: Operand): Tensor {
+  const own = logMagnitude(filledWith(aroundSite(around), site));
+  const bond = logMagnitude(contract("a m b, b m a ->", turning(around, 3), turning(opposite, 3)));
+  const hexagon = logMagnitude(trace(matmul(...Array<Tensor>(6).fill(around.corners[0]))));
+  return add(own, scale(subtract(hexagon, scale(bond, 3)), 0.5));
+}
+
 export const HONEYCOMB_DIAGRAMS: NetworkDiagrams = {
   weights: (environment) => (sites) => {
     if (sites.length > 1)
@@ -42,14 +50,9 @@ export const HONEYCOMB_DIAGRAMS: NetworkDiagrams = {
 
   oneSiteEnvironment: ({ around }, position) => aroundSite(around(position)),
 
-  // A site has half a hexagon, and one and a half bonds.
   logWeight(environment, position) {
     const around = environment.around(position);
-    const site = logMagnitude(filledWith(aroundSite(around), around.views[0].closed()));
-    const half = turning(around, 3);
-    const bond = logMagnitude(contract("a m b, b m a ->", half, half));
-    const hexagon = logMagnitude(trace(matmul(...Array<Tensor>(6).fill(around.corners[0]))));
-    return add(site, scale(subtract(hexagon, scale(bond, 3)), 0.5));
+    return honeycombLogWeight(around, around, around.views[0].closed());
   },
 
   transferMatrix() {

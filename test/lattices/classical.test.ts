@@ -101,6 +101,8 @@ it("finds the neighbours of a lattice from a file", () => {
 
 it.each([
   ["classical kagom --beta 0.3", /kagome/],
+  ["classical cubic --beta 0.3", /planar/],
+  ["classical chain --beta 0.3", /planar/],
   ["classical square", /--beta/],
   ["classical square --beta -1", /--beta/],
   ["classical square --beta 1 --potts 1", /--potts/],
