@@ -1,11 +1,11 @@
 """Cools the half-filled Hubbard model by YASTN's neighbourhood update, and prints the seconds and the summed truncation error.
 
-Arguments: YASTN's folder, U, D, beta, and the number of second-order steps.
+Arguments: YASTN's folder, whether the spins hop `together` or `apart`, U, D, beta, and the number of second-order steps.
 """
 import sys
 import time
 
-folder, *numbers = sys.argv[1:]
+folder, gating, *numbers = sys.argv[1:]
 U, D, beta, steps = float(numbers[0]), int(numbers[1]), float(numbers[2]), int(numbers[3])
 sys.path.insert(0, folder)
 
@@ -18,7 +18,7 @@ lattice = fpeps.CheckerboardLattice()
 state = fpeps.product_peps(geometry=lattice, vectors=one)
 # The state takes half of beta, and each gate is applied forth and back.
 tau = beta / steps / 4
-# Both spins hop in one gate, as they do in tapeps. A gate for each would take twice as many truncations.
+# Together they take half as many truncations, as in tapeps. Apart, as in YASTN's quick start, each is smaller.
 hopping = sum(
     (
         -yastn.fkron(first, second, sites=sites)
@@ -30,9 +30,10 @@ hopping = sum(
     ),
     start=0 * yastn.fkron(one, one, sites=(0, 1)),
 )
+apart = [fpeps.gates.gate_nn_hopping(1, tau, one, electrons.c(spin), electrons.cp(spin)) for spin in "ud"]
 gates = fpeps.gates.distribute(
     lattice,
-    gates_nn=fpeps.gates.gate_nn_exp(tau, one, hopping),
+    gates_nn=apart if gating == "apart" else fpeps.gates.gate_nn_exp(tau, one, hopping),
     gates_local=fpeps.gates.gate_local_Coulomb(0, 0, U, tau, one, electrons.n("u"), electrons.n("d")),
 )
 neighbourhood = fpeps.EnvNTU(state, which="NN")

@@ -22,10 +22,12 @@ async function own(threads: number): Promise<number[]> {
   return last;
 }
 
-function ofYastn(folder: string, threads: number): number[] {
+function ofYastn(folder: string, gating: string, threads: number): number[] {
   const script = fileURLToPath(new URL("neighbourhood.py", import.meta.url));
   const env = { ...process.env, OMP_NUM_THREADS: `${threads}`, OPENBLAS_NUM_THREADS: `${threads}` };
-  const output = execFileSync("python3", [script, folder, ...[U, D, BETA, STEPS].map(String)], { env });
+  const output = execFileSync("python3", [script, folder, gating, ...[U, D, BETA, STEPS].map(String)], {
+    env,
+  });
   return String(output).split(" ").map(Number);
 }
 
@@ -35,6 +37,7 @@ export async function benchNeighbourhood(threads: number, yastn?: string): Promi
   for (const count of new Set([1, threads])) {
     console.log(`Hubbard at U=${U}, D=${D}: ${STEPS} steps to β=${BETA} on ${count} threads`);
     show("tapeps", await own(count));
-    if (yastn) show("YASTN", ofYastn(yastn, count));
+    for (const gating of ["apart", "together"])
+      if (yastn) show(`YASTN, with the spins ${gating}`, ofYastn(yastn, gating, count));
   }
 }
