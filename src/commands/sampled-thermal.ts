@@ -2,7 +2,7 @@
 
 import type * as z from "zod";
 import { trajectoryFrom } from "../evolve/growing/step.ts";
-import { parseCell } from "../geometry/cell.ts";
+import { parseCell, periodOf } from "../geometry/cell.ts";
 import type { CurveSettings } from "../jobs/curve/curve.ts";
 import { newCurve } from "../jobs/curve/job.ts";
 import { SAMPLED_COOLING } from "../jobs/curve/sampled/method.ts";
@@ -25,6 +25,11 @@ export const allConservedOn = (model: Model, cell: string): Conserved | undefine
     (own) => conserves(model, own) && conservesOn(model, parseCell(cell), own),
   );
 
+function usualD(model: Model, cell: string): number {
+  const { narrowUpTo, narrow, wide } = SAMPLED_CURVE.D[holdsElectrons(model) ? "electrons" : "usual"];
+  return Math.min(...periodOf(parseCell(cell))) <= narrowUpTo ? narrow : wide;
+}
+
 function usualSamples(sector: Sector): SampleCount {
   const { samples, sumsUpTo } = SAMPLED_CURVE;
   const count = Math.max(samples.least, samples.perTensor * sector.count);
@@ -41,7 +46,7 @@ export function planSampledThermal(
   const {
     beta: targets,
     seed,
-    D = SAMPLED_CURVE.D[holdsElectrons(model) ? "electrons" : "usual"],
+    D = usualD(model, cell),
     step = SAMPLED_CURVE.step / model.scale,
     samples = usualSamples(sector),
   } = options;

@@ -30,6 +30,7 @@ export const observablesOf = (settings: CurveSettings): ObservableSettings => ({
   qPoints: 1,
   variance: false,
   topology: false,
+  withoutTerms: true,
 });
 
 /** A `start` must be of a state with the same bonds. */
@@ -73,10 +74,12 @@ function lengthOf({ model }: CurveProblem, environment: Environment): Partial<Ob
   return { correlationLength: Math.max(...lengths), warnings: [warning] };
 }
 
+/** χ does not rise to get below the `noise` that the state's energy has anyway. */
 export function observedAt(
   problem: CurveProblem,
   state: Peps,
   chi: number,
+  noise = 0,
   known?: Environment,
 ): Observation {
   const { model, settings } = problem;
@@ -85,8 +88,8 @@ export function observedAt(
   const check = during("checking the energy", () => environmentOnCurve(problem, state, checkChi, working));
   const { fault, ...observed } = observe(model, check);
   const energyError = Math.abs(observed.energy - energy(model, working).item());
-  if (energyError > CURVE.settled * model.scale && checkChi <= largestChiOf(settings))
-    return observedAt(problem, state, checkChi, check);
+  if (energyError > Math.max(noise, CURVE.settled * model.scale) && checkChi <= largestChiOf(settings))
+    return observedAt(problem, state, checkChi, noise, check);
   const length = during("measuring the correlation length", () => lengthOf(problem, check));
   const {
     terms: _terms,

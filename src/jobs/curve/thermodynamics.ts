@@ -22,6 +22,8 @@ export interface Purification {
   readonly state: Peps;
   /** The logarithm of all factors that were taken out of the cell's tensors. */
   readonly logScale: number;
+  /** The error that sampling has left in its energy. */
+  readonly noise?: number;
   /** The state at β + `shift`, for a small one of either sign. */
   nearby(shift: number): Peps;
 }
@@ -61,8 +63,8 @@ function specificHeatOf(problem: CurveProblem, { beta, nearby }: Purification, c
 
 export function thermalPoint(problem: CurveProblem, purification: Purification, chi: number): ThermalPoint {
   const { model } = problem;
-  const { beta, state, logScale } = purification;
-  const observation = observedAt(problem, state, chi);
+  const { beta, state, logScale, noise = 0 } = purification;
+  const observation = observedAt(problem, state, chi, noise);
   const { point, check } = observation;
   // A network holds each tensor at norm 1.
   const logFactors = state.sites.reduce((sum, site) => sum + Math.log(normOf(site)), logScale);
@@ -70,6 +72,7 @@ export function thermalPoint(problem: CurveProblem, purification: Purification, 
   return {
     beta,
     ...point,
+    energyError: point.energyError + noise,
     logPartitionFunction,
     freeEnergy: beta > 0 ? -logPartitionFunction / beta : null,
     entropy: logPartitionFunction + beta * point.energy,

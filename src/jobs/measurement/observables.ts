@@ -44,6 +44,8 @@ export interface ObservableSettings extends CylinderSettings {
   readonly momentum: readonly string[];
   readonly variance: boolean;
   readonly topology: boolean;
+  /** The terms cost as much as the energy, so a caller that does not report them leaves them out. */
+  readonly withoutTerms?: boolean;
 }
 
 export interface Observables {
@@ -93,7 +95,7 @@ export function observer(
     const { range = 0, remainder = 0 } = momenta.length > 0 && !lacksCorrelator ? rangeOf(physical) : {};
     return {
       sites: siteMoments(physical),
-      terms: termEnergies(physical),
+      terms: options.withoutTerms ? [] : termEnergies(physical),
       ...(pair && {
         pairing: pairingBonds(model, pair).flatMap((bonds) => operatorMeans(physical, pair, bonds)),
       }),

@@ -92,11 +92,9 @@ export const SAMPLED_COOLING: CurveMethod<SampledCooling> = {
     if (beta <= endOfWarmUp(curve)) return COOLING.measure({ ...curve, progress: trajectory });
     const change = presentChange(withChains(curve), effortOf(curve));
     const nearby = (shift: number) => movedAlong(trajectory.state, change, shift);
-    const point = thermalPoint(curve, { ...trajectory, beta, nearby }, curve.chi);
-    const samplingError = Math.sqrt(drift ** 2 + variance) / siteCount(sampler.cluster);
+    const noise = Math.sqrt(drift ** 2 + variance) / siteCount(sampler.cluster);
     return {
-      ...point,
-      energyError: point.energyError + samplingError,
+      ...thermalPoint(curve, { ...trajectory, beta, noise, nearby }, curve.chi),
       truncationError: trajectory.truncationError,
     };
   },

@@ -1,8 +1,11 @@
 /** The numbers that steer a sampled thermal run. Inverse temperatures are in units of one over the model's scale. */
 
 export const SAMPLED_CURVE = {
-  /** The default D. Eight states are two singlets and two triplets, and sixteen are all operators of an electron's site. */
-  D: { usual: 8, electrons: 16 },
+  /**
+   * The default D, on a lattice up to `narrowUpTo` tensors wide and on a wider one, where a sample's cost grows as D⁶. Eight states
+   * are two singlets and two triplets. Eleven hold up to two hops of electrons, and sixteen all operators of their site.
+   */
+  D: { usual: { narrowUpTo: 3, narrow: 8, wide: 6 }, electrons: { narrowUpTo: 2, narrow: 16, wide: 11 } },
   /** The default step. Its error lies below that of those D. */
   step: 0.2,
   /** Each sample is one equation for the entries of all tensors, so the default grows with the lattice. */
