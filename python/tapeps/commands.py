@@ -569,6 +569,7 @@ def sweep(
     out: File,
     D: float | Iterable[float] | str | None = None,
     seed: float | Iterable[float] | str | None = None,
+    lattice: str | None = None,
     cell: str | None = None,
     size: str | None = None,
     mapped: bool = False,
@@ -619,19 +620,25 @@ def sweep(
     time: float | Iterable[float] | str | None = None,
     product: str | None = None,
     ramp: str | Iterable[str] | None = None,
+    cluster_size: str | None = None,
+    boundary_dimension: int | None = None,
+    tau: float | Iterable[float] | str | None = None,
+    sweeps: int | None = None,
+    tolerance: float | None = None,
     dry_run: bool = False,
     progress: Progress = show,
 ) -> Result:
-    """Search, cool or quench over a grid of parameters, D and seeds, here or under Slurm.
+    """Search, evolve, cool or quench over a grid of parameters, D and seeds, here or under Slurm.
 
     parameters: the model's, by name
     out: the sweep's folder
     D: bond dimensions, as in 2,3 (default: 2, or that of --init or --bond-charges)
     seed: seeds, as in 1,2 or 1:5
+    lattice: put the model's terms on another lattice, such as cubic or chain
     cell: auto, c4v, c3v, 1x1, checkerboard, WxH or rows as in AB/BA (default: a file's own, else auto)
     size: a finite open lattice, as in 4x4, in place of the infinite one
     mapped: use tensors with four bonds on a triangular, kagome or honeycomb lattice
-    contraction: ctmrg or boundary (default: ctmrg, but boundary on a finite lattice)
+    contraction: ctmrg or boundary (default: ctmrg, but boundary on a finite lattice); on the cubic lattice, cluster, boundary or single-layer
     init: random, simple-update, or a state file, which is enlarged if D is larger (default: auto)
     complex: use complex tensors
     parity: for fermions: even, odd, or digits for the tensors in turn (default: those of the best product state)
@@ -671,13 +678,18 @@ def sweep(
     wait: Slurm: wait until the tasks have ended
     beta: thermal: inverse temperatures, as in 0.5,1 or 0.1:2:0.1
     method: thermal: evolve from infinite temperature, or renormalize imaginary time for each β (default: evolve)
-    update: thermal and quench: neighbourhood (default), simple or fidelity: how much of the lattice a truncation sees
+    update: thermal and quench: neighbourhood (default), simple or fidelity: how much of the lattice a truncation sees; on the cubic lattice: simple (default) or superorthogonal
     correlator: thermal and quench: an expression in two sites, for --distance and S(q) (default: S·S, or n·n); repeatable
     distance: thermal and quench: give correlators up to this many steps (default with --correlator: 10)
     momentum: thermal and quench: give S(q) at a wave vector such as "pi,pi"; repeatable
     time: quench: times, as in 0.1,0.2 or 0:1:0.05
     product: quench: start each site in the highest eigenstate of an expression, as in "X" or "(-1)^(x+y) * Sz"
     ramp: quench: a parameter as a formula in time, as in "h=3*(1-time)"; repeatable
+    cluster_size: on the cubic lattice: 1x1x2, 2x2x2 (default) or 3x3x4
+    boundary_dimension: on the cubic lattice: the bond dimension of the boundary iPEPS (default: 2D)
+    tau: on the cubic lattice: the last time step, or all as in 0.1,0.01 (default: 0.01 over the size of the Hamiltonian)
+    sweeps: on the cubic lattice: most sweeps with each time step (default: 2000)
+    tolerance: on the cubic lattice: settled when the state changes more slowly (default: 1e-5)
     dry_run: Slurm: print the job script, and submit and write nothing
     progress: gets each line of progress, unless it is None
     """
@@ -686,6 +698,7 @@ def sweep(
         "--out": out,
         "-D": D,
         "--seed": seed,
+        "--lattice": lattice,
         "--cell": cell,
         "--size": size,
         "--mapped": mapped,
@@ -736,6 +749,11 @@ def sweep(
         "--time": time,
         "--product": product,
         "--ramp": ramp,
+        "--cluster-size": cluster_size,
+        "--boundary-dimension": boundary_dimension,
+        "--tau": tau,
+        "--sweeps": sweeps,
+        "--tolerance": tolerance,
         "--dry-run": dry_run,
     }
     return call("sweep", model, options, progress)
@@ -1082,6 +1100,8 @@ def extrapolate(
     parameters: Parameters | None = None,
     chi: float | Iterable[float] | str | None = None,
     variance: bool = False,
+    contraction: str | None = None,
+    cluster_size: str | None = None,
     boundary_dimension: int | None = None,
     conserve: str | None = None,
     mirror: bool = False,
@@ -1098,6 +1118,8 @@ def extrapolate(
     parameters: the model's, by name
     chi: environment dimensions for every state (default: three up to its checkChi)
     variance: extrapolate in the energy variance too
+    contraction: on the cubic lattice: single-layer (default), boundary, or cluster, which gives no limits
+    cluster_size: on the cubic lattice: 1x1x2, 2x2x2 (default) or 3x3x4
     boundary_dimension: on the cubic lattice: the bond dimension of the boundary iPEPS (default: 2D)
     conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
     mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
@@ -1113,6 +1135,8 @@ def extrapolate(
         "--parameter": parameters,
         "--chi": chi,
         "--variance": variance,
+        "--contraction": contraction,
+        "--cluster-size": cluster_size,
         "--boundary-dimension": boundary_dimension,
         "--conserve": conserve,
         "--mirror": mirror,

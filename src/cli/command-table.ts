@@ -69,7 +69,7 @@ export const COMMANDS: readonly CommandDeclaration[] = [
   },
   {
     usage: "sweep <model>",
-    description: "search, cool or quench over a grid of parameters, D and seeds, here or under Slurm",
+    description: "search, evolve, cool or quench over a grid of parameters, D and seeds, here or under Slurm",
     schema: sweepFlags,
     action: sweepCommand,
     subject: "model",

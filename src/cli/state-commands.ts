@@ -1,5 +1,6 @@
 /** gradcheck, measure, extrapolate and export. */
 
+import { onCubicLattice } from "../commands/cubic.ts";
 import { type ExtrapolationResult, extrapolate } from "../commands/extrapolate.ts";
 import { gradcheck } from "../commands/gradcheck.ts";
 import { type Measurement, measure, stateWarnings } from "../commands/measure.ts";
@@ -8,12 +9,13 @@ import { exportOptions, extrapolateOptions, gradcheckOptions, measureOptions } f
 import { applyMachine, cellFor, type LatticeOptions, loadFor } from "../commands/setup.ts";
 import { type SymmetryOptions, withAskedCharges } from "../commands/symmetry.ts";
 import { at, InputError } from "../errors.ts";
-import { parseCell } from "../geometry/cell.ts";
+import { CUBIC, parseCell } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
 import { loadModel } from "../io/model-file.ts";
 import { movedTo, saveState, underModel } from "../io/state-file.ts";
 import { stateOfPoint } from "../jobs/curve/codec.ts";
 import { sampledWith } from "../jobs/sampling/estimate.ts";
+import { isCubic } from "../model/cubic.ts";
 import { buildModel } from "../model/model.ts";
 import { usesSpiral } from "../model/spiral.ts";
 import { symmetryOf } from "../state/named-charges.ts";
@@ -92,7 +94,7 @@ export function measureCommand(path: string, flags: Flags): number {
 const stateRows = ({ states }: ExtrapolationResult): Record<string, LabelledValue[1]>[] =>
   states.map(({ D, chi, energy, variance, magnetization, correlationLength }) => ({
     D,
-    χ: chi,
+    χ: chi || undefined,
     energy: fixed(energy, 10),
     variance: variance?.toExponential(5),
     magnetization: fixed(magnetization),
@@ -103,7 +105,7 @@ export function extrapolateCommand(paths: readonly string[], flags: Flags): numb
   const options = readFlags(extrapolateOptions, flags);
   const model = typeof flags.model === "string" ? loadModel(flags.model, readParameters(flags)) : undefined;
   if (flags.parameter && !model) throw new InputError("-p needs a model; name one with --model");
-  const onState = ({ D, chi }: Measurement): void => tell(`Measured D=${D} up to χ=${chi}`);
+  const onState = ({ D, chi }: Measurement): void => tell(`Measured D=${D}${chi ? ` up to χ=${chi}` : ""}`);
   printTable(
     flags,
     () => extrapolate(paths, { ...options, model, onState }),
@@ -118,9 +120,14 @@ export function extrapolateCommand(paths: readonly string[], flags: Flags): numb
   return 0;
 }
 
-/** The very same state, if it has the charges that are asked for already. */
-function chargedForExport(state: StateFile, { conserve }: SymmetryOptions): StateFile {
-  if (conserve === undefined || conserve === state.charges?.conserved) return state;
+/** The very same state, if it has the lattice and the charges that are asked for already. */
+function readyForExport(state: StateFile, { conserve, mapped }: SymmetryOptions & LatticeOptions): StateFile {
+  const hasCharges = conserve === undefined || conserve === state.charges?.conserved;
+  if (state.model && isCubic(state.model)) {
+    if (mapped) throw new InputError("--mapped is not available on the cubic lattice");
+    return hasCharges && state.cell === CUBIC ? state : onCubicLattice(state, state.model, { conserve });
+  }
+  if (hasCharges) return state;
   if (conserve === "none") return released(state);
   if (!state.model)
     throw new InputError("--conserve needs a model, and the state has none; name one with --model");
@@ -132,7 +139,7 @@ export function exportCommand(path: string, flags: Flags): number {
   applyMachine(options);
   const read = stateAndModel(path, options, flags);
   if (read.model) fittedTo(read.model, read);
-  const state = at(path, () => chargedForExport(read, validate(exportOptions, options)));
+  const state = at(path, () => readyForExport(read, validate(exportOptions, options)));
   // A run's record says nothing about another model, or about tensors with other charges.
   const archive = flags.model || flags.parameter || state !== read ? undefined : state.archive;
   saveState(options.out, { ...state, archive }, options);

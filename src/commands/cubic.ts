@@ -40,6 +40,11 @@ function refuseInPlane<Options>(options: Options, keys: readonly (keyof Options 
   if (flag) throw new InputError(`${flag} is not available on the cubic lattice`);
 }
 
+function refuseCell(cell = CUBIC): void {
+  if (![CUBIC, "auto"].includes(cell))
+    throw new InputError("the cubic lattice takes no --cell; it has two sublattices");
+}
+
 export function refuseCubicOptions(options: { clusterSize?: string; boundaryDimension?: number }): void {
   const flag = firstGiven(options, ["clusterSize", "boundaryDimension"]);
   if (flag) throw new InputError(`${flag} is for the cubic lattice`);
@@ -58,9 +63,12 @@ function withCharges(state: StateFile, model: Model, options: SymmetryOptions): 
 export function onCubicLattice(
   file: StateFile,
   model: Model,
-  options: SymmetryOptions,
+  options: SymmetryOptions & { readonly cell?: string; readonly mirror?: boolean },
 ): StateFile & { model: Model } {
   requirePure(file, "the cubic lattice");
+  refuseInPlane(options, ["mirror"]);
+  // For an imported state of the square lattice, a cell settles the tiling.
+  if (file.cell === CUBIC) refuseCell(options.cell);
   const { network, isOpen } = parseCell(file.cell);
   if (network !== "cubic" && (network !== "square" || isOpen))
     throw new InputError(
@@ -87,11 +95,11 @@ function startOf(model: Model, options: EvolveOptions, complex: boolean): StateF
   return at(typeof init === "string" ? init : "init", () => onCubicLattice(file, model, options));
 }
 
+/** Whether it fits into memory is left to the caller, since it may run on another machine. */
 export function plannedCubicEvolution(model: Model, options: EvolveOptions): CubicEvolution {
   refuseInPlane(options, ["size", "mapped", "mirror", "cluster", "density", "pin", "parity", "bondCharges"]);
-  const { update, cell = CUBIC, tau = [EVOLUTION.lastTau / model.scale], sweeps, seed } = options;
-  if (![CUBIC, "auto"].includes(cell))
-    throw new InputError("the cubic lattice takes no --cell; it has two sublattices");
+  const { update, tau = [EVOLUTION.lastTau / model.scale], sweeps, seed } = options;
+  refuseCell(options.cell);
   if (update !== "simple" && update !== "superorthogonal")
     throw new InputError(`the cubic lattice takes --update simple or superorthogonal, not ${update}`);
   const isComplex = options.complex || bondHamiltonians(model).some((h) => h.isComplex);
@@ -116,7 +124,6 @@ export function plannedCubicEvolution(model: Model, options: EvolveOptions): Cub
     maxIterations: options.maxIterations,
     saveEvery: options.saveEvery,
   };
-  requireRoomOnCubic(model, settings, settings.measuredBy);
   return newCubicEvolution(model, settings, start);
 }
 
@@ -126,16 +133,8 @@ export function cubicMeasurementSettings(
 ): CubicMeasurementSettings {
   const { model } = state;
   refuseInPlane(options, ["correlator", "distance", "structureFactor", "momentum", "variance", "topology"]);
-  refuseInPlane(options, [
-    "cylinder",
-    "cut",
-    "cylinderMethod",
-    "size",
-    "periodic",
-    "mapped",
-    "sample",
-    "samples",
-  ]);
+  refuseInPlane(options, ["cylinder", "cut", "cylinderMethod", "size", "periodic", "mapped", "sample"]);
+  refuseInPlane(options, ["samples", "chains", "particles", "sz", "seed"]);
   const [chi, second] = options.chi ?? [];
   if (second)
     throw new InputError("the cubic lattice takes one --chi, and compares it with a smaller one by itself");

@@ -4,6 +4,7 @@ import type * as z from "zod";
 import { InputError } from "../errors.ts";
 import { parseCell } from "../geometry/cell.ts";
 import { checkChiFor, usualChi } from "../jobs/chi.ts";
+import { requireRoomOnCubic } from "../jobs/cubic/contraction.ts";
 import { CUBIC_EVOLUTION } from "../jobs/cubic/evolution.ts";
 import { type Evolution, newEvolution } from "../jobs/evolution/evolution.ts";
 import { IMAGINARY_TIME, type TrotterRow } from "../jobs/evolution/job.ts";
@@ -79,7 +80,8 @@ export async function evolve(modelOrName: Model | string, given: EvolveOptions =
   const invocation = { ...hooks, began, out, mayReplace: force, timeLimit, maxIterations, saveEvery };
   applyMachine(all);
   const model = onLattice(asModel(modelOrName), all.lattice);
-  return isCubic(model)
-    ? runJob(CUBIC_EVOLUTION, plannedCubicEvolution(model, all), invocation)
-    : runJob(IMAGINARY_TIME, plannedEvolution(model, all), invocation);
+  if (!isCubic(model)) return runJob(IMAGINARY_TIME, plannedEvolution(model, all), invocation);
+  const evolution = plannedCubicEvolution(model, all);
+  requireRoomOnCubic(model, evolution.settings, evolution.settings.measuredBy);
+  return runJob(CUBIC_EVOLUTION, evolution, invocation);
 }

@@ -9,6 +9,7 @@ import {
 import { at, InputError } from "../errors.ts";
 import { parseCell, periodOf } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
+import { NO_BOUND } from "../jobs/cubic/measure.ts";
 import { isCubic } from "../model/cubic.ts";
 import type { Model } from "../model/model.ts";
 import { validate } from "../validate.ts";
@@ -26,7 +27,7 @@ export type ExtrapolateOptions = z.input<typeof extrapolateOptions> & {
 export interface ExtrapolationResult {
   readonly model: string;
   readonly parameters: Readonly<Record<string, number>>;
-  /** Only for a finite lattice, as in `open-4x4`. */
+  /** Only for a finite lattice, as in `open-4x4`, or for the `cubic` one. */
   readonly cell?: string;
   /** Only if all the states conserve the same. */
   readonly conserved?: readonly string[];
@@ -94,6 +95,8 @@ export function extrapolate(
       `${nameOf(elsewhere)} is a state of ${latticeOf(files[elsewhere])}, and ${nameOf(0)} of ${latticeOf(files[0])}`,
     );
   const { isOpen } = parseCell(cell);
+  if (options.contraction && !isCubic(model))
+    throw new InputError("--contraction is for states of the cubic lattice");
   if (isOpen && options.variance) throw new InputError("--variance needs the infinite lattice");
   // The scan serves the correlation length, which a finite lattice does not have.
   const shares = isOpen ? [1] : [0.5, 0.75, 1];
@@ -121,12 +124,17 @@ export function extrapolate(
   return {
     model: model.name,
     parameters: model.parameters,
-    ...(isOpen && { cell }),
+    ...((isOpen || isCubic(model)) && { cell }),
     ...(isShared && { conserved }),
     states,
     extrapolations: (isCubic(model) ? acrossCubicStates : acrossStates)(states),
     warnings: [
-      ...measurements.flatMap(({ warnings }, i) => warnings.map((warning) => `${nameOf(i)}: ${warning}`)),
+      ...(measurements[0].clusters
+        ? [NO_BOUND, "Clusters give no correlation length, so nothing is extrapolated."]
+        : []),
+      ...measurements.flatMap(({ warnings }, i) =>
+        warnings.filter((warning) => warning !== NO_BOUND).map((warning) => `${nameOf(i)}: ${warning}`),
+      ),
       ...worse.map(
         ({ D }) =>
           `The state at D=${D} lies above one of smaller D, so it is a local minimum that distorts the fits.`,

@@ -216,7 +216,10 @@ export const extrapolateOptions = z.strictObject({
     .optional()
     .describe("environment dimensions for every state (default: three up to its checkChi)"),
   variance: z.boolean().default(false).describe("extrapolate in the energy variance too"),
-  boundaryDimension: onCubic.boundaryDimension,
+  ...onCubic,
+  contraction: onCubic.contraction.describe(
+    "on the cubic lattice: single-layer (default), boundary, or cluster, which gives no limits",
+  ),
   conserve: state.conserve,
   mirror,
   environmentSteps: effort.environmentSteps,

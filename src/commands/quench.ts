@@ -20,7 +20,7 @@ import type { RunHooks, RunResult } from "../run/driver.ts";
 import { clock } from "../run/timing.ts";
 import { wellConditioned } from "../state/gauge.ts";
 import { highestProduct, onEverySite, repeatsOn } from "../state/highest-product.ts";
-import { bondDimension, checkBonds, fittedTo, inNumbers } from "../state/peps.ts";
+import { bondDimension, checkBonds, fittedTo, inNumbers, requireLatticeOf } from "../state/peps.ts";
 import { validate } from "../validate.ts";
 import { type CurvePlan, cellOfCurve, curveSettings, invocationOf, runCurve, usualD } from "./curve.ts";
 import { quenchOptions } from "./curve-options.ts";
@@ -59,6 +59,7 @@ function productStart(models: readonly Model[], text: string, options: Options):
 function givenStart(models: readonly Model[], source: StateFile, options: Options): StateFile {
   const [model] = models;
   checkBonds(source);
+  requireLatticeOf(model, source);
   const state = mirroredIfAsked(source, options);
   const asked = askedCell(afterMirror(options));
   const square = parseCell(squareName(asked ?? state.cell));

@@ -27,8 +27,13 @@ function sectorsText({ n, sz }: BondCharges): string {
 
 const ARROWS = "↑←↓→";
 
-const bondName = (cell: string, { tensor, bond }: BondCharges): string =>
-  parseCell(cell).network === "square" ? `${tensor}${ARROWS[bond]}` : `${tensor}[${bond}]`;
+const CUBIC_BONDS = ["+x", "+y", "+z", "−x", "−y", "−z"];
+
+function bondName(cell: string, { tensor, bond }: BondCharges): string {
+  const { network } = parseCell(cell);
+  if (network === "cubic") return `${tensor}${CUBIC_BONDS[bond]}`;
+  return network === "square" ? `${tensor}${ARROWS[bond]}` : `${tensor}[${bond}]`;
+}
 
 /** Bonds that have the same sectors. */
 export interface BondKind {

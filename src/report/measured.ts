@@ -3,6 +3,7 @@
 import type { Measured } from "../analysis/extrapolate.ts";
 import type { Measurement } from "../commands/measure.ts";
 import { parseCell } from "../geometry/cell.ts";
+import type { LatticeSite } from "../geometry/lattice.ts";
 import type { StructureFactor } from "../measure/correlations.ts";
 import type { Model } from "../model/model.ts";
 import { groupsOf } from "../sweep/groups.ts";
@@ -10,7 +11,7 @@ import { cellFigure, momentsRow } from "./cell-figure.ts";
 import { chart } from "./chart.ts";
 import { correlatorFigures, structureFactorFigure } from "./correlations.ts";
 import { fitFigures, fitRow } from "./limits.ts";
-import type { ChartRow, Section } from "./page.ts";
+import type { ChartRow, Section, Table } from "./page.ts";
 import { patchOf } from "./patch.ts";
 import { decimals, estimate, labelOf, scientific, significant, siteNames } from "./wording.ts";
 
@@ -21,7 +22,8 @@ export const valuesRow = (
   values: Omit<Measured, "D"> &
     Partial<Pick<Measurement, "energyWithoutMu" | "density" | "doubleOccupancy" | "truncationError">>,
 ): ChartRow => ({
-  χ: values.chi,
+  // A cluster has no χ.
+  χ: values.chi || undefined,
   [labelOf("energy")]: decimals(values.energy, 10),
   [labelOf("energyWithoutMu")]: decimals(values.energyWithoutMu, 10),
   [labelOf("variance")]: scientific(values.variance, 4),
@@ -47,37 +49,48 @@ export function samplingFacts({ sampling, energy, energyError, periodic, ...mean
   };
 }
 
+/** The terms, the pairing amplitudes and the operators, with `named` for the sites of each. */
+export function meansTables(
+  { terms, pairing = [], operators = [] }: Measurement,
+  model: Model,
+  named: (sites: readonly LatticeSite[]) => string,
+): Table[] {
+  return [
+    {
+      caption: "Energies of the terms",
+      rows: terms.map(({ term, sites, energy, energyError }) => ({
+        term: model.definition.term[term - 1].operator,
+        sites: named(sites),
+        energy: estimate(energy, energyError),
+      })),
+      isFolded: true,
+    },
+    ...Object.entries({ "Pairing amplitudes": pairing, Operators: operators }).map(([caption, means]) => ({
+      caption,
+      isFolded: means === pairing && means.length > 8,
+      rows: means.map(({ operator, sites, value, valueError, imag }) => ({
+        operator,
+        sites: named(sites),
+        value: estimate(value, valueError),
+        "imaginary part": decimals(imag, 8),
+      })),
+    })),
+  ];
+}
+
 export function cellSection(observed: Measurement, model: Model): Section {
-  const { sites, terms, pairing = [], operators = [] } = observed;
-  const count = model.lattice.basis.length;
+  const { sites } = observed;
+  const named = (some: readonly LatticeSite[]): string => siteNames(some, model.lattice.basis.length);
   return {
     heading: parseCell(observed.cell).isOpen ? "The lattice" : "The cell",
     figures: [cellFigure(patchOf(observed, model), model.lattice)],
     tables: [
       {
         caption: "Moments",
-        rows: sites.map((moments) => ({ site: siteNames([moments.site], count), ...momentsRow(moments) })),
+        rows: sites.map((moments) => ({ site: named([moments.site]), ...momentsRow(moments) })),
         isFolded: sites.length > 8,
       },
-      {
-        caption: "Energies of the terms",
-        rows: terms.map(({ term, sites, energy, energyError }) => ({
-          term: model.definition.term[term - 1].operator,
-          sites: siteNames(sites, count),
-          energy: estimate(energy, energyError),
-        })),
-        isFolded: true,
-      },
-      ...Object.entries({ "Pairing amplitudes": pairing, Operators: operators }).map(([caption, means]) => ({
-        caption,
-        isFolded: means === pairing && means.length > 8,
-        rows: means.map(({ operator, sites, value, valueError, imag }) => ({
-          operator,
-          sites: siteNames(sites, count),
-          value: estimate(value, valueError),
-          "imaginary part": decimals(imag, 8),
-        })),
-      })),
+      ...meansTables(observed, model, named),
     ],
   };
 }

@@ -4,10 +4,12 @@ import { statSync } from "node:fs";
 import { basename } from "node:path";
 import type * as z from "zod";
 import { extrapolate } from "../commands/extrapolate.ts";
+import type { Measurement } from "../commands/measure.ts";
 import { extrapolateOptions, machineOptions } from "../commands/options.ts";
 import { asModel } from "../commands/setup.ts";
 import { gathered, sharesFolder, spectrumIfAny } from "../commands/spectrum-shares.ts";
 import { at, InputError } from "../errors.ts";
+import { CUBIC } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
 import { onFile, writeAtomically } from "../io/files.ts";
 import { lockFile } from "../io/lock.ts";
@@ -86,7 +88,9 @@ function pageOf(
   }
   if (sources.length > 1) {
     requireOnly(["model", ...Object.keys(extrapolateOptions.shape)], options, "several states");
-    return statesPage(extrapolate(sources, options));
+    const measurements: Measurement[] = [];
+    const result = extrapolate(sources, { ...options, onState: (own) => measurements.push(own) });
+    return statesPage(result, result.cell === CUBIC ? measurements.sort((a, b) => a.D - b.D) : []);
   }
   if (isFolder(first)) {
     requireOnly(Object.keys(machineOptions.shape), options, "a sweep, which measures nothing anew");
@@ -98,7 +102,7 @@ function pageOf(
     requireOnly(Object.keys(machineOptions.shape), options, "a spectrum, which measures nothing anew");
     return spectrumPage(gathered(run, sharesFolder(first)), first);
   }
-  return runPage(first, options.model ? asModel(options.model) : undefined, settings);
+  return runPage(first, options.model ? asModel(options.model) : undefined, settings, options);
 }
 
 /** `source` is a state or its file, a list of those, or the folder of a sweep. */

@@ -27,6 +27,12 @@ const labelOfD = (D: number): string => `D = ${D}`;
 const RING =
   "M-2.1,0A2.1,2.1 0 1 1 2.1,0A2.1,2.1 0 1 1 -2.1,0ZM-1.7,0A1.7,1.7 0 1 0 1.7,0A1.7,1.7 0 1 0 -1.7,0Z";
 
+/** A fit may be of the square of a column. */
+function valueIn({ values }: Finding, quantity: string): number | null {
+  const { magnetization } = values;
+  return quantity === "magnetization^2" ? magnetization && magnetization ** 2 : values[quantity];
+}
+
 /** The curves of a quantity for each D, with the other branches and the rings, and the sentences that explain those. */
 function curves({ parameter, points }: SweepLine, quantity: string): { series: Series[]; key: string } {
   const marksOf = (
@@ -35,7 +41,7 @@ function curves({ parameter, points }: SweepLine, quantity: string): { series: S
   ): Mark[] =>
     among.flatMap((point) =>
       pick(point).flatMap((finding) => {
-        const y = finding?.values[quantity];
+        const y = finding && valueIn(finding, quantity);
         if (!finding || typeof y !== "number") return [];
         const notes = [
           `seed ${point.seed}`,

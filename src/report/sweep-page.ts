@@ -1,5 +1,5 @@
 /** The report of a sweep, as its folder stands. */
-import { WHOLE_NUMBERS } from "../sweep/columns.ts";
+import { AXIS_ENERGIES, WHOLE_NUMBERS } from "../sweep/columns.ts";
 import { groupsOf, only, type ParameterValues, without } from "../sweep/groups.ts";
 import { bestSeeds, type SweepPoint, type SweepResult } from "../sweep/results.ts";
 import { type Finding, isStalled } from "../sweep/standing.ts";
@@ -14,7 +14,10 @@ const MOST_ROWS = 40;
 
 function valueText(name: string, value: number | null): string | undefined {
   if (name === "energyError" || name === "variance") return scientific(value);
-  return decimals(value, WHOLE_NUMBERS.includes(name) ? 0 : name === "energy" ? 8 : 4);
+  return decimals(
+    value,
+    WHOLE_NUMBERS.includes(name) ? 0 : name === "energy" || AXIS_ENERGIES.includes(name) ? 8 : 4,
+  );
 }
 
 /** A table with a row for each search, in which those that stalled stand out. */
@@ -120,6 +123,7 @@ export function sweepPage(sweep: SweepResult): Page {
     facts: {
       ...cellFact(cell),
       conserved: conservedText(sweep.conserved),
+      contraction: sweep.contraction,
       swept: swept.join(", "),
       D: listed(({ D }) => D),
       seeds: listed(({ seed }) => seed),

@@ -1,5 +1,5 @@
 /** Numbers and names as a report shows them. */
-import { parseCell, periodOf } from "../geometry/cell.ts";
+import { CUBIC, parseCell, periodOf } from "../geometry/cell.ts";
 import { type LatticeSite, siteLabels } from "../geometry/lattice.ts";
 
 type Maybe = number | null | undefined;
@@ -34,8 +34,12 @@ export const assignments = (values: Readonly<Record<string, number>>): string =>
 export const siteNames = (sites: readonly LatticeSite[], basisCount: number): string =>
   siteLabels(sites, basisCount > 1);
 
-export const cellFact = (cell?: string): Record<string, string | undefined> =>
-  cell && parseCell(cell).isOpen ? { lattice: `${periodOf(parseCell(cell)).join("×")}, open` } : { cell };
+export const cellFact = (cell?: string): Record<string, string | undefined> => {
+  if (cell === CUBIC) return { lattice: "cubic" };
+  return cell && parseCell(cell).isOpen
+    ? { lattice: `${periodOf(parseCell(cell)).join("×")}, open` }
+    : { cell };
+};
 
 const LABELS = new Map([
   ["energy", "energy per site"],
@@ -54,7 +58,11 @@ const LABELS = new Map([
   ["condensate", "condensate |⟨b⟩|"],
   ["1/chi", "1/χ"],
   ["1/xi", "1/ξ"],
+  ["1/xi^2", "1/ξ²"],
   ["1/xi^3", "1/ξ³"],
+  ["1/xi^4", "1/ξ⁴"],
+  ["magnetization^2", "squared magnetization"],
+  ...["x", "y", "z"].map((axis) => [`energyAlong${axis.toUpperCase()}`, `energy along ${axis}`] as const),
   ["gap", "spacing of the transfer spectrum"],
 ]);
 

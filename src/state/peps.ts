@@ -3,10 +3,11 @@
 import { pad } from "../autodiff/operations.ts";
 import type { Charge } from "../backend/sectors.ts";
 import { InputError } from "../errors.ts";
-import { BOND_STEPS, type Cell, holds, parseCell, tensorAt } from "../geometry/cell.ts";
+import { BOND_STEPS, type Cell, CUBIC, holds, parseCell, tensorAt } from "../geometry/cell.ts";
 import { plus } from "../geometry/position.ts";
 import { type C3vFrame, c3vFrame } from "../model/c3v.ts";
 import { type Conserved, physicalCharges } from "../model/conservation.ts";
+import { isCubic } from "../model/cubic.ts";
 import type { Model } from "../model/model.ts";
 import { toComplex } from "../tensor/elementwise.ts";
 import { formatShape, Tensor } from "../tensor/tensor.ts";
@@ -98,8 +99,17 @@ export function padded(state: Peps, D: number): Peps {
   );
 }
 
+/** A plane can be stacked, but there is no way back. */
+export function requireLatticeOf(model: Model, state: Peps): void {
+  if (state.cell === CUBIC && !isCubic(model))
+    throw new InputError(
+      `this is a state of the cubic lattice, and the model ${model.name} is on another one`,
+    );
+}
+
 /** The state as one of the model's sites, if it can be that. */
 export function fittedTo<State extends Peps>(model: Model, state: State): State {
+  requireLatticeOf(model, state);
   const [{ shape }] = state.sites;
   const found = shape.length === 1 + bondCount(state.cell) ? physicalSize(state) : "none";
   const frame = parseCell(state.cell).network === "honeycomb" && c3vFrame(model);

@@ -1,13 +1,15 @@
 /** Adds a request to the sweep that a folder already holds, unless their results would not belong together. */
 import { askedCell } from "../commands/setup.ts";
 import { InputError } from "../errors.ts";
+import { numbersAmong } from "../model/parameters.ts";
 import { flagOf } from "../validate.ts";
 import {
   axisOf,
+  type GroundStateSetup,
+  isCurve,
   isSamePoint,
   type Manifest,
   nameOf,
-  type SearchSetup,
   type Setup,
   targetsOf,
 } from "./manifest.ts";
@@ -43,7 +45,7 @@ function essenceOf(model: Manifest["model"]): Table {
 
 function modelChanges({ model: before }: Manifest, { manifest: { model }, options }: Request): string[] {
   // The file's value of a parameter plays no part where the sweep gives its own.
-  const overridden = Object.entries(before.parameters).filter(([name]) =>
+  const overridden = Object.entries(numbersAmong(before.parameters)).filter(([name]) =>
     Object.hasOwn(options.parameters, name),
   );
   const parameters = { ...model.parameters, ...Object.fromEntries(overridden) };
@@ -52,8 +54,10 @@ function modelChanges({ model: before }: Manifest, { manifest: { model }, option
 
 const FLAGS: Readonly<Record<string, string>> = { direction: "the direction of --chain" };
 
-/** The options that may differ between two sweeps of searches, with the values that serve both. */
-function reconciledSearches(before: SearchSetup["options"], now: SearchSetup["options"]): Table {
+type GroundStateOptions = GroundStateSetup["options"] & { readonly bondCharges?: string };
+
+/** The options that may differ between two sweeps of ground states, with the values that serve both. */
+function reconciledGroundStates(before: GroundStateOptions, now: GroundStateOptions): Table {
   const bondCharges = longerOf(before.bondCharges, now.bondCharges);
   return {
     // It settles only whether the points that are still to begin get a second search.
@@ -67,24 +71,25 @@ function reconciledSearches(before: SearchSetup["options"], now: SearchSetup["op
 function reconciled(before: Setup, now: Setup): Table {
   const limit = ({ options }: Setup, key: string): number =>
     ((options as Table)[key] as number | undefined) ?? Infinity;
-  const risen = LIMITS.filter(
+  // An evolution on the cubic lattice keeps the contraction that it began with.
+  const risen = (now.command === "evolve" ? ["maxIterations"] : LIMITS).filter(
     (key) => key in { ...before.options, ...now.options } && limit(now, key) >= limit(before, key),
   );
   const known = targetsOf(before);
   const added = targetsOf(now).filter((place) => !known.includes(place));
-  const { cell } = before.options;
+  const [cell, cellNow] = [before, now].map(({ options }) => ("cell" in options ? options.cell : undefined));
   return {
     ...Object.fromEntries(risen.map((key) => [key, (now.options as Table)[key]])),
-    ...(askedCell({ cell }) === askedCell({ cell: now.options.cell }) && { cell }),
-    ...(!before.curve && !now.curve && reconciledSearches(before.options, now.options)),
-    ...(now.curve &&
+    ...(askedCell({ cell }) === askedCell({ cell: cellNow }) && { cell }),
+    ...(!isCurve(before) && !isCurve(now) && reconciledGroundStates(before.options, now.options)),
+    ...(isCurve(now) &&
       added.every((place) => place > known[known.length - 1]) && { [axisOf(now)]: [...known, ...added] }),
   };
 }
 
 function optionChanges(before: Setup, now: Setup): string[] {
-  const kindOf = ({ curve }: Setup): string => curve ?? "optimize";
-  if (before.curve !== now.curve)
+  const kindOf = ({ command }: Setup): string => command ?? "optimize";
+  if (before.command !== now.command)
     return [`it ran ${kindOf(before)} at each point, and would now run ${kindOf(now)}`];
   const harmless = reconciled(before, now);
   const [old, fresh]: Table[] = [before.options, now.options];

@@ -1,6 +1,11 @@
 /** What follows from a sweep's finished points: candidates for transitions, and limits of large D. */
 import { type Crossing, crossingsOn } from "../analysis/crossing.ts";
-import { acrossStates, type Extrapolation, steepestPoint, type Transition } from "../analysis/extrapolate.ts";
+import {
+  type Extrapolation,
+  type Measured,
+  steepestPoint,
+  type Transition,
+} from "../analysis/extrapolate.ts";
 import { atOnce, type Chore, eachOf } from "./chore.ts";
 import { grouping, type ParameterValues, without } from "./groups.ts";
 import type { SweepPoint } from "./standing.ts";
@@ -16,6 +21,17 @@ export interface Analysis {
   /** First-order transitions along the chain's parameter. */
   crossings: (Crossing & { parameter: string; D: number; parameters: ParameterValues })[];
   extrapolations: (Extrapolation & { parameters: ParameterValues })[];
+}
+
+interface Questions {
+  /** The parameters to look along. */
+  readonly swept: readonly string[];
+  /** The columns to look at. */
+  readonly quantities: readonly string[];
+  /** The chain's parameter. */
+  readonly chain?: string;
+  /** The fits that suit the lattice's dimension. */
+  readonly acrossDs: (states: readonly Measured[]) => Extrapolation[];
 }
 
 const ACTIVITY = "analysing the results";
@@ -60,17 +76,17 @@ function crossingsAlong(line: readonly SweepPoint[], parameter: string): Analysi
   }));
 }
 
-const extrapolationsOf = (states: readonly SweepPoint[]): Analysis["extrapolations"] =>
-  acrossStates(
+const extrapolationsOf = (
+  states: readonly SweepPoint[],
+  acrossDs: Questions["acrossDs"],
+): Analysis["extrapolations"] =>
+  acrossDs(
     states.map(({ D, values }) => ({ ...values, D, chi: values.checkChi ?? 0, energy: values.energy ?? 0 })),
   ).map((extrapolation) => ({ parameters: states[0].parameters, ...extrapolation }));
 
-/** `swept` names the parameters to look along, `quantities` the columns to look at, and `chain` the chain's parameter. */
 export function* analysing(
   points: readonly SweepPoint[],
-  swept: readonly string[],
-  quantities: readonly string[],
-  chain?: string,
+  { swept, quantities, chain, acrossDs }: Questions,
 ): Chore<Analysis> {
   const analysis: Analysis = { transitions: [], crossings: [], extrapolations: [] };
   const best = yield* choosingSeeds(points);
@@ -88,7 +104,7 @@ export function* analysing(
   const sets = yield* grouping(ACTIVITY, best, ({ parameters }) => parameters);
   const withSeveralDs = sets.filter((states) => states.length > 1);
   yield* eachOf(ACTIVITY, withSeveralDs, (states) =>
-    analysis.extrapolations.push(...extrapolationsOf(states)),
+    analysis.extrapolations.push(...extrapolationsOf(states, acrossDs)),
   );
   return analysis;
 }

@@ -22,7 +22,15 @@ import { defaultCell } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { validate } from "../validate.ts";
 import { checkCurve, planOf } from "./curve.ts";
-import { finiteCell, hasStartFile, type Manifest, type SearchSetup, type Setup } from "./manifest.ts";
+import { checkEvolution, planEvolution } from "./evolution.ts";
+import {
+  finiteCell,
+  hasStartFile,
+  isCurve,
+  type Manifest,
+  type SearchSetup,
+  type Setup,
+} from "./manifest.ts";
 import { bondChargesAt } from "./symmetry.ts";
 
 interface Circumstances {
@@ -81,20 +89,27 @@ function checkSearch(
 /** Returns the most memory that the point may need. */
 export function checkPoint(model: Model, D: number, circumstances: Circumstances): number {
   const { setup, start, runsHere } = circumstances;
-  return setup.curve
+  if (setup.command === "evolve")
+    return checkEvolution(planEvolution(setup, model, { D, init: start }), runsHere);
+  return setup.command
     ? checkCurve(planOf(setup, model, D, start), runsHere)
     : checkSearch(model, D, setup, circumstances);
 }
 
 /** The shape of a point's state, in words. */
 export function shapeOf(manifest: Manifest, model: Model): string {
-  const { options } = manifest;
-  const hasOwnCell = !askedCell(options) && !finiteCell(manifest) && !hasStartFile(manifest);
+  const hasOwnCell =
+    manifest.command !== "evolve" &&
+    !askedCell(manifest.options) &&
+    !finiteCell(manifest) &&
+    !hasStartFile(manifest);
   return `${model.dimension} states per tensor${hasOwnCell ? ` on the cell ${defaultCell(model)}` : ""}`;
 }
 
 /** A state can pass along a chain only if its shape stays the same. */
-export function requireSameShape({ curve, options }: Manifest, before: string, now: string): void {
-  if (!curve && before !== now)
-    throw new InputError(`--chain: ${options.chain} changes the state's shape, from ${before} to ${now}`);
+export function requireSameShape(manifest: Manifest, before: string, now: string): void {
+  if (!isCurve(manifest) && before !== now)
+    throw new InputError(
+      `--chain: ${manifest.options.chain} changes the state's shape, from ${before} to ${now}`,
+    );
 }

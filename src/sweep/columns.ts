@@ -1,9 +1,9 @@
 /** The measured columns of a sweep's table. */
-import type { SearchResult } from "../commands/optimize.ts";
+import type { EvolveResult } from "../commands/evolve.ts";
 import { parseCell } from "../geometry/cell.ts";
 import type { StateMeasurement } from "../jobs/measurement/measure.ts";
 import { periodOfSpiral, usesSpiral } from "../model/spiral.ts";
-import { finiteCell, type Manifest, type SearchSetup } from "./manifest.ts";
+import { finiteCell, type GroundStateSetup, type Manifest } from "./manifest.ts";
 import type { Standing } from "./standing.ts";
 
 const SPIN_COMPONENTS = ["Sx", "Sy", "Sz"];
@@ -19,7 +19,17 @@ export const SIGNED_MOMENTS = [...UNIFORM_MOMENT, ...STAGGERED_MOMENT];
 /** The columns that tell how the order lies. They are no measure of its size, so they mark no transition. */
 export const PATTERN_COLUMNS = [...SIGNED_MOMENTS, ...WAVE_VECTOR];
 
-export const WHOLE_NUMBERS = ["chi", "checkChi", "iterations", "trusted"];
+/** On the cubic lattice, the shares of the bonds along each axis. */
+export const AXIS_ENERGIES = ["energyAlongX", "energyAlongY", "energyAlongZ"];
+
+export const WHOLE_NUMBERS = [
+  "chi",
+  "checkChi",
+  "boundaryDimension",
+  "clusterSites",
+  "iterations",
+  "trusted",
+];
 
 /** The brackets keep it apart from every other column, since an operator may be plain `Sz`. */
 const operatorColumn = (text: string): string => `<${text}>`;
@@ -30,20 +40,32 @@ export const orderParameterColumns = ({ options }: Manifest): string[] => [
   ...new Set(options.operator.map(operatorColumn)),
 ];
 
+/** Those that tell how the energy was found. */
+function contractionColumns({ command, options }: GroundStateSetup): string[] {
+  if (command !== "evolve") return ["chi", "checkChi"];
+  return options.contraction === "cluster" ? ["clusterSites"] : ["chi", "boundaryDimension"];
+}
+
 /** Moments that the model's sites do not have are left out. */
-export function measuredColumns(manifest: Manifest & SearchSetup, standings: readonly Standing[]): string[] {
+export function measuredColumns(
+  manifest: Manifest & GroundStateSetup,
+  standings: readonly Standing[],
+): string[] {
   const isMeasured = (name: string): boolean => standings.some(({ values }) => name in values);
   // Spins have these columns even while all their points come from a version that did not measure them.
   const hasSpins = isMeasured("Sx");
+  const isCubic = manifest.command === "evolve";
+  const hasLength = !finiteCell(manifest) && manifest.options.contraction !== "cluster";
   return [
-    ...["energy", "energyError", "chi", "checkChi"],
+    ...["energy", "energyError", ...contractionColumns(manifest)],
+    ...(isCubic ? AXIS_ENERGIES : []),
     ...["energyWithoutMu", ...MOMENTS].filter(isMeasured),
-    ...(finiteCell(manifest) ? [] : ["correlationLength"]),
-    ...(manifest.options.variance ? ["variance"] : []),
+    ...(hasLength ? ["correlationLength"] : []),
+    ...(!isCubic && manifest.options.variance ? ["variance"] : []),
     ...new Set(manifest.options.operator.map(operatorColumn)),
     "iterations",
     ...(hasSpins ? SIGNED_MOMENTS : []),
-    ...(hasSpins || isMeasured("qx") ? WAVE_VECTOR : []),
+    ...((hasSpins && !isCubic) || isMeasured("qx") ? WAVE_VECTOR : []),
   ];
 }
 
@@ -53,8 +75,16 @@ export const mean = (values: readonly number[]): number =>
 const componentsOf = (names: readonly string[], vector: readonly number[] = []): Record<string, number> =>
   Object.fromEntries(vector.map((value, i) => [names[i], value]));
 
-export function valuesOf(search: SearchResult, measured: StateMeasurement): Record<string, number> {
+/** Of a cluster such as 2x2x2. */
+export const siteCountOf = (size: string): number =>
+  size.split("x").reduce((count, length) => count * Number(length), 1);
+
+export function valuesOf(
+  search: EvolveResult,
+  measured: Partial<StateMeasurement> & Pick<StateMeasurement, "sites">,
+): Record<string, number> {
   const { energy, energyWithoutMu, energyError, chi, checkChi, iterations } = search;
+  const { axisEnergies, boundaryDimension, clusters = [] } = search;
   const {
     magnetization,
     density,
@@ -80,6 +110,9 @@ export function valuesOf(search: SearchResult, measured: StateMeasurement): Reco
   ]);
   const all: Record<string, number> = {
     ...{ energy, energyWithoutMu, energyError, chi, checkChi, magnetization },
+    boundaryDimension,
+    clusterSites: clusters.map(({ size }) => siteCountOf(size)).at(-1),
+    ...componentsOf(AXIS_ENERGIES, axisEnergies),
     ...Object.fromEntries(components),
     density,
     doubleOccupancy,

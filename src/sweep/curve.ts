@@ -20,7 +20,7 @@ import type { Outcome } from "./outcome.ts";
 
 /** Without a D, it has the command's own default. `start` is the state that `init` gave. */
 export function planOf(setup: CurveSetup, model: Model, D?: number, start?: StateFile): CurvePlan {
-  return setup.curve === "thermal"
+  return setup.command === "thermal"
     ? planThermal(model, validate(thermalOptions, { ...setup.options, D }))
     : planQuench(model, validate(quenchOptions, { ...setup.options, D, init: start }));
 }
@@ -46,14 +46,14 @@ function runFor(
   const hooks = hooksOfRun(invocation);
   if (!existsSync(out)) {
     const [model, own] = [modelAt(manifest, point), { ...hooks, D: point.D, out }];
-    return manifest.curve === "thermal"
+    return manifest.command === "thermal"
       ? thermal(model, { ...manifest.options, ...own, seed: point.seed })
       : quench(model, { ...manifest.options, ...own, init });
   }
   // Without a limit of its own, `resume` would keep the checkpoint's.
   const { maxIterations = Number.MAX_SAFE_INTEGER, environmentSteps } = manifest.options;
   const options = { ...hooks, maxIterations, environmentSteps };
-  return manifest.curve === "thermal"
+  return manifest.command === "thermal"
     ? resume<"thermal">(out, { ...options, beta: manifest.options.beta })
     : resume<"quench">(out, { ...options, time: manifest.options.time });
 }

@@ -4,6 +4,7 @@ import { DEFAULT_THREAD_LIMIT } from "../backend/backend.ts";
 import { placeText } from "../jobs/curve/points.ts";
 import { availableCores } from "../limits.ts";
 import type { Attendant } from "./attendant.ts";
+import type { IterationReport } from "./hooks.ts";
 import { isOver, type TaskInvocation } from "./invocation.ts";
 import { pointLabel, type Task } from "./manifest.ts";
 import type { InvocationOptions } from "./options.ts";
@@ -12,6 +13,13 @@ import { isLarge, type Request } from "./request.ts";
 import type { SweepPoint } from "./standing.ts";
 import { runTask } from "./task.ts";
 import { runInWorker } from "./worker.ts";
+
+function progressText(report: IterationReport): string {
+  if ("reached" in report) return placeText(report.axis, report.reached);
+  return "workingEnergy" in report
+    ? `E ${report.workingEnergy.toFixed(10)}`
+    : `change ${report.change.toExponential(1)}`;
+}
 
 interface LocalWork {
   /** Each round ends before the next begins. */
@@ -58,11 +66,7 @@ class Lane {
       const inWorker: TaskInvocation = {
         ...own,
         onIteration: (report) => {
-          const state =
-            "reached" in report
-              ? placeText(report.axis, report.reached)
-              : `E ${report.workingEnergy.toFixed(10)}`;
-          this.detail = `iteration ${report.iteration}, ${state}`;
+          this.detail = `iteration ${report.iteration}, ${progressText(report)}`;
         },
         onProgress: ({ activity }) => {
           this.detail = activity;

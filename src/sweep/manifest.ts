@@ -12,7 +12,12 @@ import { decodeText, parseJson } from "../io/text.ts";
 import { modelDefinition } from "../model/definition.ts";
 import { buildModel, type Model } from "../model/model.ts";
 import { validate } from "../validate.ts";
-import { sharedOptions, sharedQuenchOptions, sharedThermalOptions } from "./options.ts";
+import {
+  sharedEvolutionOptions,
+  sharedOptions,
+  sharedQuenchOptions,
+  sharedThermalOptions,
+} from "./options.ts";
 
 export const MANIFEST_FORMAT = 1;
 
@@ -36,20 +41,24 @@ const common = z.strictObject({
 const points = z.array(pointSchema).min(1);
 
 /** `init` is the name of a start, or the digest of the state in START_FILE. */
+const ofGroundStates = { init: z.string(), direction: z.enum(["rising", "falling"]).optional() };
+
 const manifestSchema = z.discriminatedUnion(
-  "curve",
+  "command",
   [
     common.extend({
-      curve: z.undefined().optional(),
-      options: sharedOptions.extend({
-        init: z.string(),
-        direction: z.enum(["rising", "falling"]).optional(),
-      }),
+      command: z.undefined().optional(),
+      options: sharedOptions.extend(ofGroundStates),
       points,
     }),
-    common.extend({ curve: z.literal("thermal"), options: sharedThermalOptions, points }),
     common.extend({
-      curve: z.literal("quench"),
+      command: z.literal("evolve"),
+      options: sharedEvolutionOptions.extend(ofGroundStates),
+      points,
+    }),
+    common.extend({ command: z.literal("thermal"), options: sharedThermalOptions, points }),
+    common.extend({
+      command: z.literal("quench"),
       options: sharedQuenchOptions.extend({ init: z.string().optional() }),
       points,
     }),
@@ -63,22 +72,27 @@ const manifestSchema = z.discriminatedUnion(
 export type GridPoint = z.output<typeof pointSchema>;
 export type Manifest = z.output<typeof manifestSchema>;
 
-type SetupIn<Whole> = Whole extends Manifest ? Pick<Whole, "curve" | "options"> : never;
+type SetupIn<Whole> = Whole extends Manifest ? Pick<Whole, "command" | "options"> : never;
 
-/** What is run at each point: a search, unless `curve` names a command. */
+/** What is run at each point: a search, unless `command` names another. */
 export type Setup = SetupIn<Manifest>;
-export type CurveSetup = Extract<Setup, { curve: string }>;
-export type SearchSetup = Exclude<Setup, CurveSetup>;
+export type CurveSetup = Extract<Setup, { command: "thermal" | "quench" }>;
+export type GroundStateSetup = Exclude<Setup, CurveSetup>;
+export type EvolutionSetup = Extract<Setup, { command: "evolve" }>;
+export type SearchSetup = Exclude<GroundStateSetup, EvolutionSetup>;
 
-export const axisOf = ({ curve }: CurveSetup): "beta" | "time" => (curve === "thermal" ? "beta" : "time");
+export const isCurve = <Own extends Setup>(setup: Own): setup is Extract<Own, CurveSetup> =>
+  setup.command === "thermal" || setup.command === "quench";
+
+export const axisOf = ({ command }: CurveSetup): "beta" | "time" => (command === "thermal" ? "beta" : "time");
 
 /** The inverse temperatures or the times, rising. A search has none. */
 export const targetsOf = (setup: Setup): readonly number[] =>
-  setup.curve === "thermal" ? setup.options.beta : setup.curve === "quench" ? setup.options.time : [];
+  setup.command === "thermal" ? setup.options.beta : setup.command === "quench" ? setup.options.time : [];
 
 /** Whether the points start from the state in START_FILE. */
-export const hasStartFile = ({ curve, options }: Setup): boolean =>
-  curve !== "thermal" && options.init !== undefined && !NAMED_STARTS.includes(options.init);
+export const hasStartFile = ({ command, options }: Setup): boolean =>
+  command !== "thermal" && options.init !== undefined && !NAMED_STARTS.includes(options.init);
 
 /** Points that run in turn, each from the one before, by their indices in the manifest. */
 export type Task = readonly number[];
@@ -121,10 +135,11 @@ export const modelAt = ({ name, model }: Manifest, { parameters }: Pick<GridPoin
 
 /** Its name, as in `open-4x4`, or nothing on the infinite lattice. */
 export function finiteCell(manifest: Manifest): string | undefined {
-  const { model, options, curve } = manifest;
+  const { model, options, command } = manifest;
+  if (command === "evolve") return undefined;
   const cell =
     askedCell(options) ??
-    (!curve && !hasStartFile(manifest) ? (askedCell({ cell: model.cell }) ?? model.usualCell) : undefined);
+    (!command && !hasStartFile(manifest) ? (askedCell({ cell: model.cell }) ?? model.usualCell) : undefined);
   return cell && parseCell(cell).isOpen ? cell : undefined;
 }
 

@@ -1,13 +1,17 @@
-/** The options of a sweep: those of a search, a thermal run or a quench, with lists where they have single values. */
+/** The options of a sweep: those of a search, an evolution, a thermal run or a quench, with lists where they have single values. */
 
 import * as z from "zod";
 import { quenchOptions, thermalOptions } from "../commands/curve-options.ts";
 import { numberList } from "../commands/number-list.ts";
-import { observableOptions, searchOptions, spectrumOptions } from "../commands/options.ts";
+import { effort, onCubic, otherLattice } from "../commands/option-groups.ts";
+import { evolveOptions, observableOptions, searchOptions, spectrumOptions } from "../commands/options.ts";
 import { InputError } from "../errors.ts";
+import { TRUNCATIONS } from "../evolve/growing/step.ts";
+import { CUBIC_UPDATES } from "../jobs/cubic/evolution.ts";
 import { choice } from "../validate.ts";
 
 const search = searchOptions.shape;
+const evolution = evolveOptions.shape;
 
 /** What may differ from one call to the next, since no result depends on it. */
 export const invocationOptions = searchOptions.pick({
@@ -28,18 +32,25 @@ const OF_EACH_RUN = {
   threads: true,
 } as const;
 
-/** What all points of a folder share. */
-export const sharedThermalOptions = thermalOptions.omit({ ...OF_EACH_RUN, seed: true });
-export const sharedQuenchOptions = quenchOptions.omit({ ...OF_EACH_RUN, mirror: true });
-export const sharedOptions = searchOptions.omit({ ...OF_EACH_RUN, mirror: true, seed: true }).extend({
+const ofGroundStates = {
   chain: z.string().optional().describe("start each point from the one before it along this parameter"),
   chainOnly: z
     .boolean()
     .optional()
     .describe("with --chain: do not compare each point with a fresh start, which saves that search"),
   operator: observableOptions.shape.operator,
-  variance: observableOptions.shape.variance,
-});
+};
+
+/** What all points of a folder share. */
+export const sharedThermalOptions = thermalOptions.omit({ ...OF_EACH_RUN, seed: true });
+export const sharedQuenchOptions = quenchOptions.omit({ ...OF_EACH_RUN, mirror: true });
+export const sharedOptions = searchOptions
+  .omit({ ...OF_EACH_RUN, mirror: true, seed: true })
+  .extend({ ...ofGroundStates, variance: observableOptions.shape.variance });
+export const sharedEvolutionOptions = evolveOptions
+  .pick({ update: true, tau: true, sweeps: true, tolerance: true, maxIterations: true })
+  .extend(evolveOptions.pick({ init: true, complex: true, conserve: true, chi: true }).shape)
+  .extend({ ...onCubic, environmentSteps: effort.environmentSteps, ...ofGroundStates });
 
 /** A job script holds these on lines of their own. */
 const oneLine = z.string().regex(/^\P{Cc}+$/u, "must be one line of text");
@@ -85,6 +96,7 @@ const sweepOptions = z.strictObject({
     .optional()
     .describe("bond dimensions, as in 2,3 (default: 2, or that of --init or --bond-charges)"),
   seed: numberList(search.seed.unwrap()).default([1]).describe("seeds, as in 1,2 or 1:5"),
+  lattice: otherLattice,
   ...sharedOptions.shape,
   ...executorOptions.shape,
 });
@@ -97,11 +109,15 @@ export const gridOptions = sweepOptions.extend({
 });
 
 const ofEveryGrid = {
-  ...gridOptions.pick({ out: true, D: true, parameters: true }).shape,
+  ...gridOptions.pick({ out: true, D: true, lattice: true, parameters: true }).shape,
   ...executorOptions.shape,
 };
 
 export const thermalGridOptions = sharedThermalOptions.extend({
+  ...ofEveryGrid,
+  seed: gridOptions.shape.seed,
+});
+export const evolutionGridOptions = sharedEvolutionOptions.extend({
   ...ofEveryGrid,
   seed: gridOptions.shape.seed,
 });
@@ -122,6 +138,17 @@ const curveFlags = Object.fromEntries(
 
 export const sweepFlags = sweepOptions.extend({
   ...(curveFlags as Record<never, z.ZodType>),
+  ...onCubic,
+  update: choice("update", [...new Set([...TRUNCATIONS, ...CUBIC_UPDATES])])
+    .optional()
+    .describe(
+      `thermal and quench: ${thermalOptions.shape.update.description}; on the cubic lattice: simple (default) or superorthogonal`,
+    ),
+  tau: evolution.tau.describe(`on the cubic lattice: ${evolution.tau.description}`),
+  sweeps: evolution.sweeps.describe(`on the cubic lattice: ${evolution.sweeps.description}`),
+  tolerance: evolution.tolerance.describe(
+    "on the cubic lattice: settled when the state changes more slowly (default: 1e-5)",
+  ),
   step: thermalOptions.shape.step.describe(
     `${search.step.description}; thermal and quench: the longest step`,
   ),

@@ -10,14 +10,26 @@ import { InputError, unknownName } from "../errors.ts";
 import { parseCell } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
 import { loadState } from "../io/state-file.ts";
+import { chooseCubicContraction } from "../jobs/cubic/contraction.ts";
 import { buildModel, type Model } from "../model/model.ts";
 import { bondDimension } from "../state/peps.ts";
 import { validate } from "../validate.ts";
 import { planOf } from "./curve.ts";
 import type { GridOptions } from "./grid-options.ts";
 import type { ParameterValues } from "./groups.ts";
-import { type GridPoint, MANIFEST_FORMAT, type Manifest, type Setup } from "./manifest.ts";
-import { sharedOptions, sharedQuenchOptions, sharedThermalOptions } from "./options.ts";
+import {
+  type GridPoint,
+  type GroundStateSetup,
+  MANIFEST_FORMAT,
+  type Manifest,
+  type Setup,
+} from "./manifest.ts";
+import {
+  sharedEvolutionOptions,
+  sharedOptions,
+  sharedQuenchOptions,
+  sharedThermalOptions,
+} from "./options.ts";
 import { namedStates } from "./symmetry.ts";
 
 /** Every call holds all points in memory. More than this are most likely a mistyped range. */
@@ -45,8 +57,6 @@ function gridOf(
   rowsPerSet: number,
 ): ParameterValues[] {
   const declared = Object.keys(model.parameters);
-  const unknown = Object.keys(parameters).find((name) => !declared.includes(name));
-  if (unknown !== undefined) throw unknownName("parameter", unknown, declared);
   if (chain !== undefined && !Object.hasOwn(parameters, chain)) {
     const { message } = unknownName("parameter", chain, declared);
     throw new InputError(
@@ -64,12 +74,12 @@ function gridOf(
 }
 
 function startOf(model: Model, options: GridOptions): StateFile | undefined {
-  if (options.curve === "thermal") return undefined;
+  if (options.command === "thermal") return undefined;
   const { init } = options;
-  const cell = askedCell(options);
   if (typeof init !== "string") return init;
   // A quench keeps the cell of its start, which it enlarges itself.
-  if (options.curve) return loadState(init, { hint: cell, model });
+  if (options.command === "quench") return loadState(init, { hint: askedCell(options), model });
+  const cell = options.command === "evolve" ? undefined : askedCell(options);
   return NAMED_STARTS.includes(init) ? undefined : loadState(init, { cell, model });
 }
 
@@ -81,30 +91,43 @@ function digestOf({ cell, sites, charges }: StateFile): string {
   return `the state ${digest.digest("hex").slice(0, 16)}`;
 }
 
-function setupOf(options: GridOptions, start?: StateFile): Setup {
-  const { curve } = options;
-  if (curve === "thermal") return { curve, options: validate(z.object(sharedThermalOptions.shape), options) };
-  // The manifest alone must tell a finite lattice.
-  const lattice = start && parseCell(start.cell).isOpen && !askedCell(options) && { cell: start.cell };
-  if (curve === "quench") {
-    const shared = validate(z.object(sharedQuenchOptions.shape), options);
-    return { curve, options: { ...shared, ...lattice, init: start && digestOf(start) } };
-  }
-  const values = options.chain === undefined ? [] : options.parameters[options.chain];
+/** How the points of a sweep of ground states start. */
+function startingOptions(
+  { chain, parameters, conserve, init }: Extract<GridOptions, { complex: boolean }>,
+  start?: StateFile,
+): Pick<GroundStateSetup["options"], "conserve" | "init" | "direction"> {
+  const values = chain === undefined ? [] : parameters[chain];
   return {
-    options: {
-      ...validate(z.object(sharedOptions.shape), options),
-      ...lattice,
-      // Without a symmetric start there is nothing to release, so this is the same sweep as one without the option.
-      ...(options.conserve === "none" && !start?.charges && { conserve: undefined }),
-      init: start ? digestOf(start) : String(options.init),
-      ...(values.length > 1 && { direction: values[0] < values[values.length - 1] ? "rising" : "falling" }),
-    },
+    // Without a symmetric start there is nothing to release, so this is the same sweep as one without the option.
+    ...(conserve === "none" && !start?.charges && { conserve: undefined }),
+    init: start ? digestOf(start) : String(init),
+    ...(values.length > 1 && { direction: values[0] < values[values.length - 1] ? "rising" : "falling" }),
   };
 }
 
+function setupOf(model: Model, options: GridOptions, start?: StateFile): Setup {
+  const { command } = options;
+  if (command === "thermal")
+    return { command, options: validate(z.object(sharedThermalOptions.shape), options) };
+  if (command === "evolve") {
+    const shared = validate(z.object(sharedEvolutionOptions.shape), options);
+    // It is the same at every D.
+    const { contraction } = chooseCubicContraction(model, 1, shared, "cluster");
+    return { command, options: { ...shared, contraction, ...startingOptions(options, start) } };
+  }
+  // The manifest alone must tell a finite lattice.
+  const lattice = start && parseCell(start.cell).isOpen && !askedCell(options) && { cell: start.cell };
+  if (command === "quench") {
+    const shared = validate(z.object(sharedQuenchOptions.shape), options);
+    return { command, options: { ...shared, ...lattice, init: start && digestOf(start) } };
+  }
+  const shared = validate(z.object(sharedOptions.shape), options);
+  return { options: { ...shared, ...lattice, ...startingOptions(options, start) } };
+}
+
 function defaultD(model: Model, setup: Setup, parameters: ParameterValues, start?: StateFile): number {
-  if (!setup.curve) return start ? bondDimension(start) : (namedStates(setup.options.bondCharges) ?? 2);
+  if (setup.command === "evolve") return Math.max(2, start ? bondDimension(start) : 1);
+  if (!setup.command) return start ? bondDimension(start) : (namedStates(setup.options.bondCharges) ?? 2);
   try {
     return planOf(setup, buildModel(model.name, model.definition, parameters), undefined, start).curve
       .settings.D;
@@ -115,12 +138,23 @@ function defaultD(model: Model, setup: Setup, parameters: ParameterValues, start
   }
 }
 
-export function readRequest(model: Model, options: GridOptions): Request {
+/** A parameter whose default is a formula becomes a number like the others, once the sweep gives it values. */
+function withSweptFormulas(model: Model, { parameters }: GridOptions): Model {
+  const firstValues = Object.entries(parameters)
+    .filter(([name]) => !Object.hasOwn(model.parameters, name))
+    .map(([name, [first]]) => [name, first]);
+  return firstValues.length > 0
+    ? buildModel(model.name, model.definition, Object.fromEntries(firstValues))
+    : model;
+}
+
+export function readRequest(given: Model, options: GridOptions): Request {
+  const model = withSweptFormulas(given, options);
   const start = startOf(model, options);
   const targets =
-    options.curve === "thermal" ? options.beta : options.curve === "quench" ? options.time : [0];
+    options.command === "thermal" ? options.beta : options.command === "quench" ? options.time : [0];
   const grid = gridOf(model, options, (options.D?.length ?? 1) * options.seed.length * targets.length);
-  const setup = setupOf(options, start);
+  const setup = setupOf(model, options, start);
   const Ds = options.D ?? [defaultD(model, setup, grid[0], start)];
   const points: GridPoint[] = [];
   for (const D of Ds)

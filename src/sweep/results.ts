@@ -1,12 +1,16 @@
 /** All that a sweep's folder holds, and what follows from it. */
 
+import { acrossCubicStates, acrossStates } from "../analysis/extrapolate.ts";
 import { askedToConserve } from "../commands/symmetry.ts";
+import { CUBIC } from "../geometry/cell.ts";
+import { NO_BOUND } from "../jobs/cubic/measure.ts";
+import { numbersAmong } from "../model/parameters.ts";
 import { type Analysis, analysing, bestSeeds } from "./analysis.ts";
 import { atOnce, type Chore } from "./chore.ts";
 import { measuredColumns, orderParameterColumns } from "./columns.ts";
 import { rowsOfCurve } from "./curve-rows.ts";
 import { Ledger } from "./ledger.ts";
-import { axisOf, finiteCell, type GridPoint, type Manifest, readManifest } from "./manifest.ts";
+import { axisOf, finiteCell, type GridPoint, isCurve, type Manifest, readManifest } from "./manifest.ts";
 import { isOpen, isStalled, pointWith, type SweepPoint } from "./standing.ts";
 
 export type { SweepPoint };
@@ -15,8 +19,11 @@ export { bestSeeds };
 export interface SweepResult extends Analysis {
   model: string;
   description: string;
-  /** Only for a finite lattice, as in `open-4x4`. */
+  /** Only for a finite lattice, as in `open-4x4`, or for the `cubic` one. */
   cell?: string;
+  /** Only on the cubic lattice, where the energies of clusters are no bounds. */
+  contraction?: string;
+  isVariational?: boolean;
   /** Only with `--conserve`. */
   conserved?: string[];
   /** Only for thermal runs or quenches. Each then has an entry in `points` for each of its β or times. */
@@ -65,7 +72,7 @@ function copierOf<Value>(
 
 /** The points whose standing is known, as yet without an analysis. */
 export function resultOf({ folder, manifest, standings, names }: Ledger): SweepResult {
-  const parameterNames = Object.keys(manifest.model.parameters);
+  const parameterNames = Object.keys(numbersAmong(manifest.model.parameters));
   const copyParameters = copierOf(parameterNames, 0);
   const runs: SweepPoint[] = [];
   const points: SweepPoint[] = [];
@@ -73,10 +80,10 @@ export function resultOf({ folder, manifest, standings, names }: Ledger): SweepR
     if (!standing) return;
     const point = pointWith(manifest.points[index], names[index], standing);
     runs.push(point);
-    if (manifest.curve) points.push(...rowsOfCurve(folder, manifest, point, standing));
+    if (isCurve(manifest)) points.push(...rowsOfCurve(folder, manifest, point, standing));
     else points.push(point);
   });
-  const columns = manifest.curve
+  const columns = isCurve(manifest)
     ? [...new Set(points.flatMap(({ values }) => Object.keys(values)))]
     : measuredColumns(
         manifest,
@@ -93,29 +100,39 @@ export function resultOf({ folder, manifest, standings, names }: Ledger): SweepR
     manifest.points.some(({ parameters }) => parameters[name] !== first.parameters[name]),
   );
   points.sort(orderBy(swept));
-  const cell = finiteCell(manifest);
+  const contraction = manifest.command === "evolve" ? manifest.options.contraction : undefined;
+  const cell = contraction ? CUBIC : finiteCell(manifest);
   const conserved = askedToConserve(manifest.options)?.split(",");
   return {
     model: manifest.name,
     description: manifest.model.description,
     ...(cell && { cell }),
+    ...(contraction && { contraction, isVariational: contraction !== "cluster" }),
     ...(conserved && { conserved }),
-    ...(manifest.curve && { axis: axisOf(manifest) }),
+    ...(isCurve(manifest) && { axis: axisOf(manifest) }),
     swept,
     points,
     transitions: [],
     crossings: [],
     extrapolations: [],
-    warnings: warningsOf(runs, manifest.curve ? "Runs" : "Points"),
+    warnings: [
+      ...warningsOf(runs, isCurve(manifest) ? "Runs" : "Points"),
+      ...(contraction === "cluster" ? [NO_BOUND] : []),
+    ],
   };
 }
 
 /** The result is changed only at the very end, so it never holds half an analysis. */
 export function* addAnalysis(result: SweepResult, manifest: Manifest): Chore<void> {
-  if (manifest.curve) return;
+  if (isCurve(manifest)) return;
   Object.assign(
     result,
-    yield* analysing(result.points, result.swept, orderParameterColumns(manifest), manifest.options.chain),
+    yield* analysing(result.points, {
+      swept: result.swept,
+      quantities: orderParameterColumns(manifest),
+      chain: manifest.options.chain,
+      acrossDs: manifest.command === "evolve" ? acrossCubicStates : acrossStates,
+    }),
   );
 }
 

@@ -78,16 +78,15 @@ function measureResult(
  * The derivative of the energy along the chain, which at a minimum is that of the Hamiltonian in a fixed state.
  * Nothing if it was interrupted.
  */
-async function measureSlope(
-  invocation: SweepInvocation<SearchSetup>,
-  result: SearchResult,
+export async function measureSlope(
   model: Model,
+  parameter: string,
   { energy }: StateMeasurement,
+  measureUnder: (other: Model) => StateMeasurement | Promise<StateMeasurement | undefined>,
 ): Promise<{ slope?: number } | undefined> {
-  const parameter = invocation.manifest.options.chain as string;
   try {
     const next = nudged(model, parameter);
-    const there = await measureResult(invocation, result, { model: next });
+    const there = await measureUnder(next);
     const step = next.parameters[parameter] - model.parameters[parameter];
     return there && { slope: (there.energy - energy) / step };
   } catch (error) {
@@ -105,7 +104,7 @@ async function outcomeOf(
   const { stopReason, checkpoint, cell, state } = result;
   if (checkpoint === null) throw new InputError(result.warnings.join(" "));
   if (stopReason === "signal" || stopReason === "time-limit" || isOver(invocation)) return undefined;
-  const { operator, variance, density } = invocation.manifest.options;
+  const { operator, variance, density, chain } = invocation.manifest.options;
   const measured = await measureResult(invocation, result, { operator, variance });
   if (!measured) return undefined;
   const message = [...new Set([...result.warnings, ...measured.warnings])].join(" ") || undefined;
@@ -118,10 +117,14 @@ async function outcomeOf(
   };
   if (!needsSignature) return outcome;
   const model = state.model ?? modelAt(invocation.manifest, point);
-  const sloped = isOver(invocation) ? undefined : await measureSlope(invocation, result, model, measured);
+  const sloped = isOver(invocation)
+    ? undefined
+    : await measureSlope(model, chain as string, measured, (other) =>
+        measureResult(invocation, result, { model: other }),
+      );
   if (!sloped) return undefined;
   const setting = { ...sloped, scale: model.scale, isDensityFixed: density !== undefined };
-  return { ...outcome, signature: signatureOf(result, measured, setting) };
+  return { ...outcome, signature: signatureOf(result, measured.sites, setting) };
 }
 
 /** Nothing if it was interrupted. */

@@ -1,9 +1,8 @@
 /** Measures what the branches of a chain are told apart by. */
 import type { Signature } from "../analysis/branches.ts";
-import type { SearchResult } from "../commands/optimize.ts";
+import type { EvolveResult } from "../commands/evolve.ts";
 import { loadState } from "../io/state-file.ts";
 import { DESCENT } from "../jobs/ground-state/tuning.ts";
-import type { StateMeasurement } from "../jobs/measurement/measure.ts";
 import { storedRun } from "../jobs/stored-run.ts";
 import type { SiteMoments } from "../measure/local.ts";
 import { buildModel, type Model } from "../model/model.ts";
@@ -40,7 +39,7 @@ function momentsOf(sites: readonly SiteMoments[]): Signature["moments"] {
   return Object.fromEntries(entries.filter(([, value]) => Number.isFinite(value)));
 }
 
-function gainToCome({ stopReason, checkpoint }: SearchResult): number {
+function gainToCome({ stopReason, checkpoint }: EvolveResult): number {
   if (stopReason === "converged" || checkpoint === null) return 0;
   const { records = [] } = storedRun(loadState(checkpoint));
   const energies = records.slice(-DESCENT.window).map(({ workingEnergy }) => workingEnergy);
@@ -48,8 +47,8 @@ function gainToCome({ stopReason, checkpoint }: SearchResult): number {
 }
 
 export function signatureOf(
-  search: SearchResult,
-  measured: StateMeasurement,
+  search: EvolveResult,
+  sites: readonly SiteMoments[],
   { scale, slope, isDensityFixed }: { scale: number; slope?: number; isDensityFixed: boolean },
 ): Signature {
   return {
@@ -57,6 +56,6 @@ export function signatureOf(
     error: (search.energyError || 0) + (gainToCome(search) || 0),
     scale,
     slope,
-    moments: momentsOf(measured.sites),
+    moments: momentsOf(sites),
   };
 }

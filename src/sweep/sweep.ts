@@ -1,19 +1,21 @@
-/** Searches, thermal runs or quenches over a grid of parameters, bond dimensions and seeds, kept in one folder. */
+/** Searches, evolutions, thermal runs or quenches over a grid of parameters, bond dimensions and seeds, kept in one folder. */
 import { resolve } from "node:path";
 import type * as z from "zod";
 import { applyMachine, asModel } from "../commands/setup.ts";
 import { InputError } from "../errors.ts";
 import { isHeld, lockFile } from "../io/lock.ts";
 import type { CurveRow } from "../jobs/curve/job.ts";
+import type { TrotterRow } from "../jobs/evolution/job.ts";
 import type { ProgressReport } from "../jobs/records.ts";
 import type { Model } from "../model/model.ts";
 import { Attendant, unlessCutOff } from "./attendant.ts";
-import { readGrid } from "./grid-options.ts";
+import { modelOfGrid, readGrid } from "./grid-options.ts";
 import type { SweepHooks } from "./hooks.ts";
 import { Ledger } from "./ledger.ts";
 import { runLocally } from "./local.ts";
 import { manifestPath, readManifest } from "./manifest.ts";
 import {
+  type evolutionGridOptions,
   type gridOptions,
   type quenchGridOptions,
   requireExecutor,
@@ -31,15 +33,17 @@ import { Survey } from "./survey.ts";
 import { writeTable } from "./table.ts";
 
 export type SweepOptions = z.input<typeof gridOptions> & SweepHooks<ProgressReport>;
+export type CubicSweepOptions = z.input<typeof evolutionGridOptions> & SweepHooks<TrotterRow>;
 export type CurveSweepOptions = z.input<typeof thermalGridOptions | typeof quenchGridOptions> &
   SweepHooks<CurveRow>;
 
-function checkedRequest(model: Model | string, given: object): Request {
-  const options = readGrid(given);
+function checkedRequest(named: Model | string, given: object): Request {
+  const model = modelOfGrid(asModel(named), given);
+  const options = readGrid(model, given);
   requireExecutor(options);
   if (options.executor === "slurm") checkSlurmOptions(options);
   else applyMachine(options);
-  return readRequest(asModel(model), options);
+  return readRequest(model, options);
 }
 
 /**
@@ -48,7 +52,7 @@ function checkedRequest(model: Model | string, given: object): Request {
  */
 export function jobScripts(
   model: Model | string,
-  options: z.input<typeof gridOptions>,
+  options: z.input<typeof gridOptions | typeof evolutionGridOptions>,
   hooks: SweepHooks,
 ): Promise<string[] | undefined> {
   return Attendant.during(hooks, async (attendant) => {
@@ -102,6 +106,7 @@ async function workOn(request: Request, survey: Survey, attendant: Attendant): P
 /** Does what is left of a sweep, or submits it to Slurm, and returns all that its folder holds. */
 export function sweep(model: Model | string, options: CurveSweepOptions): Promise<SweepResult>;
 export function sweep(model: Model | string, options: SweepOptions): Promise<SweepResult>;
+export function sweep(model: Model | string, options: CubicSweepOptions): Promise<SweepResult>;
 export function sweep(
   model: Model | string,
   {
@@ -112,7 +117,7 @@ export function sweep(
     onNews,
     signal,
     ...given
-  }: SweepOptions | CurveSweepOptions,
+  }: SweepOptions | CubicSweepOptions | CurveSweepOptions,
 ): Promise<SweepResult> {
   // Each kind of sweep reports only its own kind of iteration.
   const hooks = { onPoint, onIteration, onProgress, onEstimate, onNews, signal } as SweepHooks;

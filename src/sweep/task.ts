@@ -9,13 +9,17 @@ import { loadState } from "../io/state-file.ts";
 import type { Attendant } from "./attendant.ts";
 import { checkPoint, requireSameShape, shapeOf } from "./check.ts";
 import { curveOutcome } from "./curve.ts";
+import { evolutionOutcome } from "./evolution.ts";
 import { isOver, type SweepInvocation, secondsLeft, type TaskInvocation } from "./invocation.ts";
 import {
   type Branch,
   type CurveSetup,
   checkpointOf,
+  type EvolutionSetup,
   type GridPoint,
+  type GroundStateSetup,
   hasStartFile,
+  isCurve,
   modelAt,
   pointLabel,
   type SearchSetup,
@@ -42,7 +46,7 @@ interface Link {
 }
 
 /** The state that the first point of a task starts from, as `optimize` takes it. */
-const firstInit = ({ folder, manifest: { options } }: SweepInvocation<SearchSetup>): string =>
+const firstInit = ({ folder, manifest: { options } }: SweepInvocation<GroundStateSetup>): string =>
   NAMED_STARTS.includes(options.init) ? options.init : join(folder, START_FILE);
 
 /** A large sweep has checked only a sample of its points, and a fault should show before the run, not after it. */
@@ -117,7 +121,7 @@ async function runCurveAt(
   if (outcome) writeOutcomes(folder, point, { chained: outcome });
 }
 
-function initOf(invocation: SweepInvocation<SearchSetup>, branch: Branch, previous?: Link): string {
+function initOf(invocation: SweepInvocation<GroundStateSetup>, branch: Branch, previous?: Link): string {
   if (branch === "chained") return previous?.path ?? firstInit(invocation);
   const { init } = invocation.manifest.options;
   return NAMED_STARTS.includes(init) ? init : "auto";
@@ -125,7 +129,7 @@ function initOf(invocation: SweepInvocation<SearchSetup>, branch: Branch, previo
 
 /** A comparison goes into the point's file before its first search, so that a crash of that search leaves the second to run. */
 function planSearches(
-  { folder, manifest }: SweepInvocation<SearchSetup>,
+  { folder, manifest }: SweepInvocation<GroundStateSetup>,
   point: GridPoint,
   previous?: Link,
 ): Outcomes {
@@ -136,9 +140,9 @@ function planSearches(
   return compared;
 }
 
-/** Runs the point's open searches in turn, until one is interrupted. */
+/** Runs the point's open searches in turn, until one is interrupted. On the cubic lattice, each is an evolution. */
 async function runSearchesAt(
-  invocation: SweepInvocation<SearchSetup>,
+  invocation: SweepInvocation<GroundStateSetup>,
   attendant: Attendant,
   point: GridPoint,
   previous?: Link,
@@ -153,7 +157,10 @@ async function runSearchesAt(
     const isChained = init === previous?.path;
     const outcome = await attempt(invocation, attendant, { point, out }, () => {
       if (branch === "fresh") invocation.onNews?.(`Comparing ${pointLabel(point)} with a fresh start`);
-      return searchOutcome(invocation, { point, out, init, isChained, needsSignature }, attendant);
+      const search = { point, out, init, isChained, needsSignature };
+      return manifest.command === "evolve"
+        ? evolutionOutcome(invocation as SweepInvocation<EvolutionSetup>, search)
+        : searchOutcome(invocation as SweepInvocation<SearchSetup>, search, attendant);
     });
     if (!outcome) return;
     outcomes = { ...outcomes, [branch]: outcome };
@@ -170,9 +177,9 @@ async function runPoint(
   previous?: Link,
 ): Promise<void> {
   if (!admit(invocation, point, previous)) return;
-  if (invocation.manifest.curve)
+  if (isCurve(invocation.manifest))
     await runCurveAt(invocation as SweepInvocation<CurveSetup>, attendant, point);
-  else await runSearchesAt(invocation as SweepInvocation<SearchSetup>, attendant, point, previous);
+  else await runSearchesAt(invocation as SweepInvocation<GroundStateSetup>, attendant, point, previous);
 }
 
 /** A chain stays on its own branch while that is a state of its own, even a higher one, so that hysteresis shows. */

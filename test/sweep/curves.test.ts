@@ -86,7 +86,7 @@ it("fails only the values that break a symmetry", async () => {
   ]);
   expect(points[1].message).toMatch(/--conserve sz does not suit/);
   expect(warnings).toContain("Runs that failed: 1 of 2.");
-  expect(JSON.parse(readFileSync(join(out, "sweep.json"), "utf8")).curve).toBe("thermal");
+  expect(JSON.parse(readFileSync(join(out, "sweep.json"), "utf8")).command).toBe("thermal");
 });
 
 it("writes a job script with a task for each run", async () => {

@@ -48,6 +48,8 @@ const storedSettings = z.strictObject({
   sweeps: count,
   tolerance: z.number().positive(),
   measuredBy: storedCubicContraction,
+  /** A sweep has these measured along with the energy, which spares it a second contraction. */
+  operator: z.array(z.string()).readonly().optional(),
   maxIterations: z.int().min(0).optional(),
   saveEvery: z.number().min(0).optional(),
 });
@@ -118,9 +120,9 @@ function evolveOneStep(before: CubicEvolution): { state: CubicEvolution; row: Tr
   };
 }
 
-function energiesOf({ model, state }: CubicEvolution, contraction: CubicContraction): Energies {
+function energiesOf({ model, state, settings }: CubicEvolution, contraction: CubicContraction): Energies {
   const measured = during("measuring the energy", () =>
-    measureCubic(model, state, { contraction, operator: [] }),
+    measureCubic(model, state, { contraction, operator: settings.operator ?? [] }),
   );
   const { model: _name, parameters: _values, cell: _cell, D: _D, terms: _terms, ...rest } = measured;
   const { energy, energyError = Number.NaN, chi } = rest;

@@ -76,6 +76,9 @@ function inSpace<Entry extends { readonly sites: readonly LatticeSite[] }>(entry
   return { ...entry, sites };
 }
 
+export const NO_BOUND =
+  "A cluster's energy is no bound on the ground state's. `measure --contraction single-layer` contracts the whole lattice.";
+
 function doubtsAbout({ scale: size }: Model, { convergence, energyError }: ContractedCubic): string[] {
   const {
     isVariational,
@@ -84,10 +87,7 @@ function doubtsAbout({ scale: size }: Model, { convergence, energyError }: Contr
     boundaryResidual = 0,
     environmentResidual = 0,
   } = convergence;
-  if (!isVariational)
-    return [
-      "A cluster's energy is no bound on the ground state's. `measure --contraction single-layer` contracts the whole lattice.",
-    ];
+  if (!isVariational) return [NO_BOUND];
   return [
     ...(energyError > CUBIC_DOUBTS.energy * size
       ? [
