@@ -85,6 +85,8 @@ export interface CurveMethod<Progress> {
   /** One iteration towards the next point. */
   advance(curve: Curve<Progress>): Progress;
   truncationError?(progress: Progress): number;
+  /** Up to which that error can be trusted, if not to the usual one. */
+  readonly trustedError?: number;
   /** It is asked for before the first iteration. */
   conservedEnergy?(curve: Curve<Progress>): number | undefined;
   measure(curve: Curve<Progress>): CurvePoint;

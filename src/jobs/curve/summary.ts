@@ -32,11 +32,14 @@ export interface CurveSummary<Point = CurvePoint> extends Symmetry {
 }
 
 /** The first point that cannot be trusted, and why. */
-function firstDoubt({ model, points, startEnergy }: Curve): { at: number; reason: string } | undefined {
+function firstDoubt(
+  { model, points, startEnergy }: Curve,
+  trusted: number,
+): { at: number; reason: string } | undefined {
   for (const point of points) {
     const { truncationError = 0, energy } = point;
     const drift = Math.abs(energy - (startEnergy ?? energy));
-    if (truncationError > TRUST.truncationError)
+    if (truncationError > trusted)
       return {
         at: placeOf(point),
         reason: `the truncations have summed to ${truncationError.toPrecision(2)}`,
@@ -86,7 +89,7 @@ export function curveSummary<Progress>(
 ): CurveSummary {
   const { settings, points, progress, iterations } = curve;
   const { axis } = method;
-  const doubt = firstDoubt(curve);
+  const doubt = firstDoubt(curve, method.trustedError ?? TRUST.truncationError);
   const transition = transitionAmong(points);
   return {
     ...subjectOf(curve),

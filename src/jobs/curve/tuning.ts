@@ -27,6 +27,8 @@ export const TRUST = {
   truncationError: 0.01,
   /** So they are beyond this weight, discarded by the starting isometries of a renormalisation. */
   discardedWeight: 0.1,
+  /** Stochastic reconfiguration loses less for the same sum, since it sees the whole lattice. */
+  sampledTruncationError: 0.02,
   /** An energy that should be conserved may drift by this much. */
   drift: 3e-3,
   /** A peak of the correlation length counts as a transition if it is this many sites long. */

@@ -17,6 +17,7 @@ import { bytesToSample } from "../../sampling/walk.ts";
 import { type Curve, type CurveMethod, type CurveProblem, equalSteps, stretchOf } from "../curve.ts";
 import { thermalPoint } from "../thermodynamics.ts";
 import { COOLING, stepped } from "../trotter.ts";
+import { TRUST } from "../tuning.ts";
 import { restored, type SampledCooling, stored } from "./progress.ts";
 import { afterStep, type Effort, movedAlong, presentChange } from "./step.ts";
 import { SAMPLED_CURVE } from "./tuning.ts";
@@ -86,6 +87,7 @@ export const SAMPLED_COOLING: CurveMethod<SampledCooling> = {
   hasArrived: (curve) => curve.progress.beta >= stretchOf(curve).to,
   advance: (curve) => (curve.progress.beta < endOfWarmUp(curve) ? warmedUp(curve) : reconfigured(curve)),
   truncationError: ({ trajectory }) => trajectory.truncationError,
+  trustedError: TRUST.sampledTruncationError,
   footprint,
   measure(curve) {
     const { beta, trajectory, drift, variance, sampler } = curve.progress;
