@@ -163,7 +163,7 @@ it("documents every export and every option", () => {
   );
   for (const key of keys)
     expect(
-      ["commands", "measuring", "finite", "lattices", "sampling"]
+      ["commands", "measuring", "finite", "lattices", "sampling", "cubic", "thermal", "quenches"]
         .map((page) => read(`docs/${page}.md`))
         .join(),
     ).toContain(`-${key.replace(/(?<=.)[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`);

@@ -1,6 +1,6 @@
 /** Density matrices from the whole cubic lattice: each plane is contracted by CTMRG between two boundary iPEPS. */
 
-import { contractNetwork, schemeFor } from "../environment/contract-network.ts";
+import { type ContractionOptions, contractNetwork, schemeFor } from "../environment/contract-network.ts";
 import type { Environment } from "../environment/environment.ts";
 import { LATTICES } from "../geometry/lattices.ts";
 import { type Position, plus } from "../geometry/position.ts";
@@ -40,17 +40,21 @@ export function contractedPlane(
   maxSteps: number,
   start?: Environment,
 ): ContractedPlane {
-  const options = {
-    chi,
-    start,
+  const contracted = (more: Partial<ContractionOptions>): Environment =>
+    contractNetwork(schemeFor(network.cell), network, {
+      chi,
+      tolerance: PLANE.tolerance,
+      isForMeans: true,
+      acceptsUnconverged: true,
+      ...more,
+    });
+  const environment = contracted({
+    start:
+      start ?? contracted({ chi: Math.min(chi, PLANE.warmUp.chi), maxSteps: PLANE.warmUp.rows * spacing }),
     maxSteps,
-    tolerance: PLANE.tolerance,
-    isForMeans: true,
     hopelessResidual: 0,
     hopelessSteps: PLANE.patience * spacing,
-    acceptsUnconverged: true,
-  };
-  const environment = contractNetwork(schemeFor(network.cell), network, options);
+  });
   const densityOf = densities(environment);
   const at = (x: number, y: number): Position => plus(origin, [spacing * x, spacing * y]);
   return {

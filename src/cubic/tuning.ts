@@ -19,7 +19,9 @@ export const BOUNDARY = {
 
 export const PLANE = {
   /** Far below what the boundaries' truncation leaves. */
-  tolerance: 1e-6,
+  tolerance: 1e-5,
+  /** A start knows nothing of which bonds are kets and which bras, and takes so many rows of the lattice to be forgotten. A small χ does for that. */
+  warmUp: { rows: 8, chi: 12 },
   /** States near the cut of a single layer take turns for ever. So it ends once so many rows of the lattice have brought no gain, and reports its residual. */
   patience: 6,
 } as const;
