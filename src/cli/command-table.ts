@@ -101,7 +101,7 @@ export const COMMANDS: readonly CommandDeclaration[] = [
   {
     usage: "resume <checkpoint>",
     description: "carry a run on",
-    schema: schemas.resumeOptions,
+    schema: schemas.resumeOptions.extend({ csv: schemas.tableOptions.shape.csv }),
     action: resumeCommand,
   },
   {

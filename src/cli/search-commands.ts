@@ -93,6 +93,8 @@ export async function resumeCommand(path: string, flags: Flags): Promise<number>
   const onJob = (name: string): void => {
     job = name;
     (job in TABLES ? checkpointIn : checkpointName)(options.out);
+    if (flags.csv && !(job in TABLES))
+      throw new InputError("--csv is for a spectrum, a thermal run or a quench");
     if (job in TABLES) output = runOutput(flags);
   };
   try {

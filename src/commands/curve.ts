@@ -8,12 +8,14 @@ import { parseCell, squareName } from "../geometry/cell.ts";
 import type { Curve, CurveMethod, CurveSettings } from "../jobs/curve/curve.ts";
 import { type CurveRow, curveFootprint, curveJob } from "../jobs/curve/job.ts";
 import { firstChiOf, observablesOf } from "../jobs/curve/observe.ts";
+import { modelsOver } from "../jobs/curve/ramp.ts";
 import type { CurveSummary } from "../jobs/curve/summary.ts";
 import { CURVE } from "../jobs/curve/tuning.ts";
 import { requireMeasurable } from "../jobs/measurement/measure.ts";
 import { observer } from "../jobs/measurement/observables.ts";
 import { RESUMABLE } from "../jobs/settings.ts";
 import { requireMemory } from "../memory.ts";
+import { conserves } from "../model/conservation.ts";
 import { requirePlanar } from "../model/cubic.ts";
 import { termsOn } from "../model/hamiltonian.ts";
 import { type Model, withoutSpiral } from "../model/model.ts";
@@ -103,6 +105,20 @@ export async function runCurve<Progress>(
   });
 }
 
+/** The cell and the charges were chosen for the times that the run had at first. */
+function requireRampToFit(
+  { model, settings: { ramp, cell, conserve } }: Curve,
+  from: number,
+  to: number,
+): void {
+  for (const later of ramp ? modelsOver(model, ramp, to, from) : []) {
+    if (cellOfCurve(later, {}, cell) !== cell || (conserve && !conserves(later, conserve)))
+      throw new InputError(
+        `by the time ${to} the ramp brings in a term that this run's cell or charges cannot hold; start a new quench with all the times`,
+      );
+  }
+}
+
 /** The curve under the options of a `resume`. `more` are further points, which must lie beyond the planned ones. */
 export function withNewOptions(
   curve: Curve,
@@ -114,6 +130,7 @@ export function withNewOptions(
   const last = targets[targets.length - 1];
   if (added[0] < last)
     throw new InputError(`a run can only gain points beyond its last one, ${last}, and ${added[0]} is not`);
+  if (added.length > 0) requireRampToFit(curve, last, added[added.length - 1]);
   const settings = { ...curve.settings, ...changes, targets: [...targets, ...added] };
   return { ...curve, settings, chi: changes.chi ? firstChiOf(settings) : curve.chi };
 }

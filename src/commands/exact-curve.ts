@@ -16,7 +16,7 @@ import { stateVector } from "../exact/state-vector.ts";
 import { type ExactThermalPoint, exactThermal } from "../exact/thermal.ts";
 import { openCell } from "../geometry/cell.ts";
 import { movedTo } from "../io/state-file.ts";
-import { modelAt, rampedAt } from "../jobs/curve/trotter.ts";
+import { modelAt, modelsOver, rampedAt } from "../jobs/curve/ramp.ts";
 import { type Cluster, siteCount, stateCount } from "../model/cluster.ts";
 import { requirePlanar } from "../model/cubic.ts";
 import type { Model } from "../model/model.ts";
@@ -28,7 +28,7 @@ import type { Tensor } from "../tensor/tensor.ts";
 import { flagOf, validate } from "../validate.ts";
 import type { ExactResult } from "./exact.ts";
 import { exactCurveOptions } from "./exact-options.ts";
-import { modelsOver, readRamp } from "./ramp.ts";
+import { readRamp } from "./ramp.ts";
 import { applyMachine, asModel, loadFor } from "./setup.ts";
 
 type Given = z.input<typeof exactCurveOptions>;

@@ -10,6 +10,7 @@ import type { StateFile } from "../io/checkpoint.ts";
 import { movedTo } from "../io/state-file.ts";
 import { type CurveRow, newCurve } from "../jobs/curve/job.ts";
 import type { QuenchPoint } from "../jobs/curve/points.ts";
+import { modelsOver } from "../jobs/curve/ramp.ts";
 import type { CurveSummary } from "../jobs/curve/summary.ts";
 import { REAL_TIME } from "../jobs/curve/trotter.ts";
 import { CURVE } from "../jobs/curve/tuning.ts";
@@ -27,7 +28,7 @@ import { quenchOptions } from "./curve-options.ts";
 import { splitHooks } from "./hooks.ts";
 import { stateWarnings } from "./measure.ts";
 import { afterMirror, mirroredIfAsked, refuseMirror } from "./mirror.ts";
-import { modelsOver, readRamp } from "./ramp.ts";
+import { readRamp } from "./ramp.ts";
 import { applyMachine, askedCell, asModel, loadFor } from "./setup.ts";
 import { toSearchFrom } from "./symmetry.ts";
 
@@ -87,11 +88,20 @@ export function planQuench(model: Model, options: Options): CurvePlan {
   const models = modelsOver(model, ramp, Math.max(...options.time));
   const start = startOf(models, options);
   const own = bondDimension(start);
-  const scale = Math.max(...models.map((each) => each.scale));
+  const scale = Math.max(model.scale, models[0].scale);
   const { time: targets, D = Math.max(own, usualD(model)), step = CURVE.step.time / scale } = options;
   if (D < own) throw new InputError(`the start has D=${own}, and cannot be shrunk to -D ${D}`);
   const conserve = start.charges?.conserved;
-  const settings = curveSettings(model, options, { targets, D, cell: start.cell, conserve, step, ramp });
+  const stepFollowsRamp = ramp && options.step === undefined;
+  const settings = curveSettings(model, options, {
+    targets,
+    D,
+    cell: start.cell,
+    conserve,
+    step,
+    ramp,
+    stepFollowsRamp,
+  });
   const trajectory = trajectoryFrom(inNumbers(start, true));
   const curve = newCurve(
     { model, settings },

@@ -118,6 +118,12 @@ export const ENVIRONMENT_DEFAULTS = {
   solverSteps: 1000,
 } as const;
 
+/** Means are off by about the square of the truncation error, so they need settle only to this share of that. */
+const SETTLED_SHARE = 0.01;
+
+export const toleranceForMeans = (tolerance: number, truncationError: number): number =>
+  Math.max(tolerance, SETTLED_SHARE * truncationError ** 2);
+
 /** A contraction that has come this far gives its answer, if its caller reports the accuracy. */
 export const ACCEPTABLE_RESIDUAL = 1e-5;
 

@@ -23,6 +23,7 @@ export interface KrylovSpace {
 const TOLERANCE = 1e-10;
 /** That test diagonalises a matrix, so it is made only after so many vectors. */
 const TEST_EVERY = 4;
+const FAINTEST = 1e-100;
 /** Even a projection on the ground state needs far fewer. */
 const WIDEST = 1000;
 
@@ -56,7 +57,8 @@ export function krylovSpace(apply: Apply, start: Tensor, tau: Complex): KrylovSp
       return combined(image, [1, 0], latest, [-diagonal[width - 1], 0]);
     });
     const length = normOf(rest);
-    const isClosed = length <= 1e-13 * Math.hypot(...diagonal, ...beside);
+    // The tail of a pulse can be so faint that it moves nothing, and that its square underflows.
+    const isClosed = length <= Math.max(1e-13 * Math.hypot(...diagonal, ...beside), FAINTEST);
     if (isClosed || width % TEST_EVERY === 0) {
       const { values, vectors } = untapedEigh(
         matrixOf(width, width, (i, j) =>

@@ -2,6 +2,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { evolve, exact, loadModel, measure, optimize, quench, resume, thermal } from "../../src/index.ts";
+import { buildModel } from "../../src/model/model.ts";
 import { contentsOf } from "../support/checkpoints.ts";
 import { refusal } from "../support/command.ts";
 import { inScratchFolders } from "../support/files.ts";
@@ -125,6 +126,42 @@ it.each(["simple", "neighbourhood", "fidelity"] as const)(
     expect(energy).toBeCloseTo(points[0].energy, 7);
   },
 );
+
+it("shortens its step as a ramp grows, also for times that are added later", async () => {
+  const options = { product: "Z", size: "2x1", ramp: ["h=20*time^2"] };
+  await quench(ising(0), { ...options, time: 0.1, out: "parts.arrow" });
+  const { points } = await resume<"quench">("parts.arrow", { time: 0.8 });
+  expect(points).toEqual((await quench(ising(0), { ...options, time: [0.1, 0.8] })).points);
+  expect(points[1].energy).toBeCloseTo(exact(ising(0), { ...options, time: 0.8 }).points[0].energy, 2);
+});
+
+it("does not add times at which a ramp needs another cell", async () => {
+  const options = { product: "Sz", ramp: ["J2=(time > 1)"], time: 0, D: 2, out: "run.arrow" };
+  await quench(loadModel("j1-j2", { J2: 0 }), options);
+  expect(await refusal("resume run.arrow --time 2")).toMatch(/start a new quench/);
+});
+
+it("turns a spin by the area of a pulse, whose tails underflow", () => {
+  const field = buildModel("field", {
+    site: "spin-1/2",
+    parameters: { h: 1 },
+    term: [{ on: "site", operator: "-h*X" }],
+  });
+  const ramp = ["h=10*exp(-((time-0.3)/0.05)^2)"];
+  const [{ operators = [] }] = exact(field, {
+    size: "2x1",
+    product: "Z",
+    time: 2,
+    ramp,
+    operator: ["Z"],
+  }).points;
+  expect(operators[0].value).toBeCloseTo(Math.cos(Math.sqrt(Math.PI)), 3);
+});
+
+it("starts the honeycomb in Néel's state", async () => {
+  const { points } = await quench("heisenberg-honeycomb", { product: "cos(2*pi*py/1.5) * Sz", time: 0 });
+  expect(points[0].energy).toBeCloseTo(-0.375, 10);
+});
 
 it("finds a ground state by the neighbourhood update, and resumes that exactly", async () => {
   const options = { update: "neighbourhood", D: 2, chi: 4, tau: 0.05, maxIterations: 1000 } as const;

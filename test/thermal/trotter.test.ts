@@ -1,6 +1,7 @@
 /** Thermal states by Trotter steps, against Onsager, series and exact diagonalisation. */
 import { describe, expect, it } from "vitest";
 import { exact, loadModel, measure, optimize, resume, saveState, thermal } from "../../src/index.ts";
+import { buildModel } from "../../src/model/model.ts";
 import { contentsOf } from "../support/checkpoints.ts";
 import { json, refusal, tapeps } from "../support/command.ts";
 import { inScratchFolders } from "../support/files.ts";
@@ -30,6 +31,30 @@ describe("on the infinite lattice", () => {
     const { points, transition } = await thermal(CLASSICAL, options);
     expect(2 * (points[3].magnetization ?? 0)).toBeCloseTo(onsager(0.52).magnetization, 2);
     expect(Math.abs((transition ?? 0) - CRITICAL_BETA)).toBeLessThan(0.02);
+  });
+
+  it("does not take the defeated order for a long correlation", async () => {
+    const { points, transition } = await thermal(CLASSICAL, {
+      beta: [0.5, 0.6, 0.8],
+      D: 2,
+      chi: 6,
+      pin: "1e-4 * Z",
+    });
+    // Below the critical temperature, 1/ξ = 4(β − β*), where the dual has tanh β* = exp(−2β).
+    for (const { beta, correlationLength = 0 } of points)
+      expect(correlationLength * 4 * (beta - Math.atanh(Math.exp(-2 * beta)))).toBeCloseTo(1, 0.5);
+    expect(transition).toBeUndefined();
+  });
+
+  it("gives the correlation length of a chain", async () => {
+    const chain = buildModel("chain", {
+      lattice: "chain",
+      site: "spin-1/2",
+      term: [{ on: "nn", operator: "-Z[0]*Z[1]" }],
+    });
+    const [{ energy, correlationLength }] = (await thermal(chain, { beta: 0.5, D: 2 })).points;
+    expect(energy).toBeCloseTo(-Math.tanh(0.5), 8);
+    expect(correlationLength).toBeCloseTo(-1 / Math.log(Math.tanh(0.5)), 6);
   });
 
   it.each(["simple", "neighbourhood"] as const)(

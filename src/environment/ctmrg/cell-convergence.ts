@@ -6,6 +6,7 @@ import { dimensionsOf } from "../../tensor/leg.ts";
 import { areCompatible, type Tensor } from "../../tensor/tensor.ts";
 import { roomyTransient, transient } from "../../tensor/transient.ts";
 import { directionChange } from "../directions.ts";
+import { toleranceForMeans } from "../environment.ts";
 import type { Goal } from "../scheme.ts";
 import { type CtmState, ctmrgStep, keepingSizesOf, keptLegs } from "./cell-step.ts";
 import type { CtmNetwork } from "./geometry.ts";
@@ -173,7 +174,7 @@ export function judgedStep(
     ...spectra.map((values, cut) => spectrumChange(iteration.spectra[cut], values, counts[cut])),
   );
   const { ofEntries, residual, isConverged, drifts, history } = isForMeans
-    ? judgeLocally(iteration, tensors, tolerance)
+    ? judgeLocally(iteration, tensors, toleranceForMeans(tolerance, Math.max(...errors)))
     : judge(iteration, tensors, ofSpectra, tolerance);
   const ofValues = isForMeans ? Math.min(ofSpectra, residual) : ofSpectra;
   for (const [cut, truncation] of truncations.entries()) {

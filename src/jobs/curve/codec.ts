@@ -9,7 +9,7 @@ import type { Codec } from "../../run/job.ts";
 import { validate } from "../../validate.ts";
 import { type Curve, type CurveMethod, storedCurveSettings } from "./curve.ts";
 import { type CurvePoint, placeOf } from "./points.ts";
-import { modelAt } from "./trotter.ts";
+import { modelAt } from "./ramp.ts";
 
 /** A point is only handed on, so all but the keys that the run itself reads are taken on trust. */
 const ofEveryPoint = z.looseObject({ energy: z.number(), chi: z.int(), warnings: z.array(z.string()) });

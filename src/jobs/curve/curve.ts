@@ -28,6 +28,8 @@ export const storedCurveSettings = z.strictObject({
   chi: count.optional(),
   /** Parameters as formulas in `time`. */
   ramp: z.record(z.string(), z.string()).optional(),
+  /** Set if the step is to shorten where the ramp makes the Hamiltonian larger. */
+  stepFollowsRamp: z.boolean().optional(),
   operator: texts,
   correlator: texts,
   distance: count.optional(),

@@ -12,8 +12,8 @@ import { curveCodec } from "./codec.ts";
 import { type Curve, type CurveMethod, type CurveProblem, stretchOf } from "./curve.ts";
 import { firstChiOf } from "./observe.ts";
 import { placeText } from "./points.ts";
+import { modelAt } from "./ramp.ts";
 import { type CurveSummary, curveSummary } from "./summary.ts";
-import { modelAt } from "./trotter.ts";
 import { CURVE } from "./tuning.ts";
 
 export interface CurveRow {

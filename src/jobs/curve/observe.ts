@@ -1,7 +1,11 @@
 /** The means in one state of a curve, confirmed at a larger χ. */
 
-import { environmentOf, usualContraction } from "../../environment/contract-network.ts";
-import { accuracyWarnings, type Environment, LENIENT } from "../../environment/environment.ts";
+import {
+  type ContractionOptions,
+  environmentOf,
+  usualContraction,
+} from "../../environment/contract-network.ts";
+import { accuracyWarnings, type Environment, toleranceForMeans } from "../../environment/environment.ts";
 import { parseCell } from "../../geometry/cell.ts";
 import { during } from "../../interruption.ts";
 import { energy } from "../../measure/energy.ts";
@@ -39,6 +43,7 @@ export function environmentOnCurve(
   state: Peps,
   chi: number,
   start?: Environment,
+  more: Partial<ContractionOptions> = {},
 ): Environment {
   const options = {
     chi,
@@ -46,10 +51,19 @@ export function environmentOnCurve(
     isForMeans: true,
     tolerance: CURVE.tolerance,
     maxSteps: settings.environmentSteps,
-    ...LENIENT,
+    // One hard point must not end the curve. Its residual is reported.
+    acceptsUnconverged: true,
+    ...more,
   };
   const contraction = usualContraction(parseCell(state.cell));
   return environmentOf(contraction, asMeasured(state, observablesOf(settings)), options);
+}
+
+/** In an ordered phase, the branch that a small field has defeated lingers on in faint states. No mean sees it, but the transfer matrix does. */
+function withoutFaintStates(problem: CurveProblem, state: Peps, environment: Environment): Environment {
+  const { afterSteps, cutoff } = CURVE.lingering;
+  if (environment.cell.isOpen || environment.steps < afterSteps) return environment;
+  return environmentOnCurve(problem, state, environment.chi, environment, { cutoff, maxSteps: 2 });
 }
 
 export interface Observation {
@@ -61,7 +75,15 @@ export interface Observation {
 
 function lengthOf({ model }: CurveProblem, environment: Environment): Partial<ObservedPoint> {
   if (environment.cell.isOpen) return {};
-  const { correlationLength, transferSpectrum } = spectra(environment, model.lattice, betweenEdges);
+  // Edges know nothing of a row that is not joined to the next.
+  const isDecoupled = environment.cell.origins.some((origin) =>
+    environment.around(origin).views[0].bonds.some(({ dimension }) => dimension === 1),
+  );
+  const { correlationLength, transferSpectrum } = spectra(
+    environment,
+    model.lattice,
+    isDecoupled ? undefined : betweenEdges,
+  );
   const decays = (value: number): boolean => value < 1 - 1 / CURVE.endlessLength;
   const alongAxes = [transferSpectrum.x, transferSpectrum.y];
   if (alongAxes.every(([, second = 0]) => decays(second))) return { correlationLength };
@@ -85,7 +107,9 @@ export function observedAt(
   const { model, settings } = problem;
   const checkChi = checkChiFor(chi);
   const working = known ?? during("measuring the energy", () => environmentOnCurve(problem, state, chi));
-  const check = during("checking the energy", () => environmentOnCurve(problem, state, checkChi, working));
+  const check = during("checking the energy", () =>
+    environmentOnCurve(problem, state, checkChi, withoutFaintStates(problem, state, working)),
+  );
   const { fault, ...observed } = observe(model, check);
   const energyError = Math.abs(observed.energy - energy(model, working).item());
   if (energyError > Math.max(noise, CURVE.settled * model.scale) && checkChi <= largestChiOf(settings))
@@ -105,7 +129,11 @@ export function observedAt(
     ...observables,
     warnings: [
       ...faultWarnings(fault),
-      ...accuracyWarnings(checkChi, check.residual, CURVE.tolerance),
+      ...[working, check]
+        .flatMap(({ chi: own, residual, truncationError }) =>
+          accuracyWarnings(own, residual, toleranceForMeans(CURVE.tolerance, truncationError)),
+        )
+        .slice(-1),
       ...largeErrorWarnings(model, values, "Raise --chi"),
       ...(length.warnings ?? []),
       ...warnings,

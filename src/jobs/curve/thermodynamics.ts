@@ -1,7 +1,7 @@
 /** The thermodynamics of a purified state, whichever method has made it. */
 
 import { contract } from "../../autodiff/contract.ts";
-import type { Environment } from "../../environment/environment.ts";
+import { type Environment, toleranceForMeans } from "../../environment/environment.ts";
 import { during } from "../../interruption.ts";
 import { densities } from "../../measure/density-matrix.ts";
 import { energy, mean } from "../../measure/energy.ts";
@@ -35,21 +35,25 @@ const sitesIn = ({ lattice }: Model, { cell }: Environment): number =>
 function varianceOfSz(problem: CurveProblem, state: Peps, { point, working }: Observation): number {
   const { model } = problem;
   const sz = diagonalTotals(model, "Sz");
-  const weights = diagonalMatrix(sz.flatMap(() => sz.map((value) => Math.exp((CURVE.tilt * value) / 2))));
-  const tilted = withSites(
-    state,
-    state.sites.map((site) => contract("s S, S u l d r -> s u l d r", weights, site)),
-  );
+  const tilt = CURVE.tiltPerTolerance * toleranceForMeans(CURVE.tolerance, working.truncationError);
+  const h = Math.min(CURVE.largestTilt, tilt);
+  const tilted = (field: number): Peps => {
+    const weights = diagonalMatrix(sz.flatMap(() => sz.map((value) => Math.exp((field * value) / 2))));
+    return withSites(
+      state,
+      state.sites.map((site) => contract("s S, S u l d r -> s u l d r", weights, site)),
+    );
+  };
   // Both go on from the same environment, so that what it has left to settle cancels.
-  const [before, after] = [state, tilted].map((own) => {
-    const environment = environmentOnCurve(problem, own, point.chi, working);
+  const [before, after] = [-h / 2, h / 2].map((field) => {
+    const environment = environmentOnCurve(problem, tilted(field), point.chi, working);
     const densityOf = densities(environment);
     return environment.cell.origins.reduce(
       (sum, origin) => sum + mean(densityOf([origin]), diagonalMatrix(sz)).item(),
       0,
     );
   });
-  return (after - before) / CURVE.tilt / sitesIn(model, working);
+  return (after - before) / h / sitesIn(model, working);
 }
 
 /** −β²·dE/dβ */

@@ -1,17 +1,16 @@
 /** The methods that take Trotter steps: in imaginary time from infinite temperature, and in real time. */
 
 import * as z from "zod";
-import { at } from "../../errors.ts";
 import { secondOrderGates } from "../../evolve/growing/second-order.ts";
 import { afterGates, type Trajectory, type Truncating } from "../../evolve/growing/step.ts";
 import { energy } from "../../measure/energy.ts";
-import { evaluateNumber } from "../../model/expression.ts";
-import { buildModel, type Model } from "../../model/model.ts";
+import type { Model } from "../../model/model.ts";
 import type { Complex } from "../../tensor/elementwise.ts";
 import { validate } from "../../validate.ts";
 import { checkChiFor } from "../chi.ts";
-import { type Curve, type CurveMethod, type CurveSettings, equalSteps, stretchOf } from "./curve.ts";
+import { type Curve, type CurveMethod, equalSteps, stretchOf } from "./curve.ts";
 import { environmentOnCurve, observedAt } from "./observe.ts";
+import { longestStep, modelAt, rampedAt } from "./ramp.ts";
 import { thermalPoint } from "./thermodynamics.ts";
 
 export const storedTrajectory = z.strictObject({
@@ -20,27 +19,6 @@ export const storedTrajectory = z.strictObject({
   weights: z.array(z.array(z.number())),
   fallbacks: z.int().min(0),
 });
-
-interface Ramped {
-  readonly model: Model;
-  readonly settings: Pick<CurveSettings, "ramp">;
-}
-
-/** The values at this time of the parameters that have a ramp. Each formula sees the model's own values. */
-export function rampedAt({ model, settings: { ramp = {} } }: Ramped, time: number): Model["parameters"] {
-  const known = new Map([...model.allParameters, ["time", time]]);
-  return Object.fromEntries(
-    Object.entries(ramp).map(([name, formula]) => [
-      name,
-      at(`--ramp ${name} at the time ${time}`, () => evaluateNumber(formula, known)),
-    ]),
-  );
-}
-
-export function modelAt(problem: Ramped, time: number): Model {
-  const { model, settings } = problem;
-  return settings.ramp ? buildModel(model.name, model.definition, rampedAt(problem, time)) : model;
-}
 
 /** Applies exp(−tau·H). */
 export function stepped(
@@ -53,7 +31,7 @@ export function stepped(
 }
 
 const stepsOf = (curve: Curve): ReturnType<typeof equalSteps> =>
-  equalSteps(stretchOf(curve), curve.settings.step);
+  equalSteps(stretchOf(curve), longestStep(curve));
 
 const reached = (curve: Curve): number => stretchOf(curve).from + curve.count * stepsOf(curve).length;
 

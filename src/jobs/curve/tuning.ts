@@ -14,8 +14,11 @@ export const CURVE = {
   tolerance: 1e-8,
   /** The specific heat comes from states that lie this share of a step on either side. */
   sideStep: 0.25,
-  /** The susceptibility comes from weighting the state by exp(tilt·Sz). Its error is of that order. */
-  tilt: 1e-4,
+  /** The susceptibility comes from weighting the state by exp(±h·Sz/2). That h must stand far above what the environment leaves unsettled. */
+  tiltPerTolerance: 1e4,
+  largestTilt: 0.03,
+  /** An environment that has taken so many steps may have chosen between two orders. Its check starts without the states below `cutoff`, which weigh its square. */
+  lingering: { afterSteps: 20, cutoff: 3e-3 },
   /** No environment of these χ has so long a correlation length, unless it mixes several ordered states. */
   endlessLength: 1e4,
   /** The states of the earlier points stay in the checkpoint while they have no more entries than this together. */
