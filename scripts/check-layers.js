@@ -20,6 +20,7 @@ const LAYERS = [
   "analysis",
   "evolve",
   "cubic",
+  "corners",
   "sample",
   "exact",
   "io",

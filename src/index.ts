@@ -46,6 +46,7 @@ import {
   WHOLE,
 } from "./commands/arguments.ts";
 import * as classicalModule from "./commands/classical.ts";
+import * as cornersModule from "./commands/corners.ts";
 import * as evolveModule from "./commands/evolve.ts";
 import * as exactModule from "./commands/exact.ts";
 import * as experiment from "./commands/experiment.ts";
@@ -74,6 +75,7 @@ export type { GradientCheck, GradientCheckOptions } from "./autodiff/check.ts";
 export type { FixedPointOptions } from "./autodiff/fixed-point.ts";
 export { type BackendInfo, type BackendOptions, backendInfo } from "./backend/backend.ts";
 export type { ClassicalOptions, ClassicalResult } from "./commands/classical.ts";
+export type { CornersOptions, CornersResult } from "./commands/corners.ts";
 export type { EvolveOptions, EvolveResult } from "./commands/evolve.ts";
 export type { ExactOptions, ExactResult } from "./commands/exact.ts";
 export type { ExactCurve } from "./commands/exact-curve.ts";
@@ -137,6 +139,7 @@ export const gradcheck = checked(gradcheckModule.gradcheck, {
   options: options(START),
 });
 export const exact = checked(exactModule.exact, { model: MODEL_OR_NAME, options: options(START) });
+export const corners = checked(cornersModule.corners, { model: MODEL_OR_NAME, options: options() });
 export const classical = checked(classicalModule.classical, { lattice: LATTICE, options: options() });
 export const sweep = checkedAsync(sweepModule.sweep, {
   model: MODEL_OR_NAME,

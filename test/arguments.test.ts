@@ -62,7 +62,7 @@ const SIGNATURES: Record<string, string> = Object.fromEntries(
     densityMatrix: "environment positions",
     expectation: "environment tensor position?",
     logPartitionFunction: "environment",
-    "evolve exact gradcheck optimize": "model options?",
+    "corners evolve exact gradcheck optimize": "model options?",
     "quench sweep thermal": "model options",
     "loadModel loadState resume runExperiment": "text options?",
     classical: "lattice options?",

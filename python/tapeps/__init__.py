@@ -3,6 +3,7 @@
 from .commands import (
     classical,
     collect,
+    corners,
     evolve,
     exact,
     export,
@@ -35,6 +36,7 @@ __all__ = [
     "TapepsWarning",
     "classical",
     "collect",
+    "corners",
     "evolve",
     "exact",
     "export",

@@ -4,6 +4,7 @@ import * as schemas from "../commands/options.ts";
 import { reportOptions } from "../report/options.ts";
 import { collectOptions, invocationOptions, sweepFlags } from "../sweep/options.ts";
 import { classicalCommand } from "./classical-command.ts";
+import { cornersCommand } from "./corners-command.ts";
 import { quenchCommand, quenchFlags, thermalCommand, thermalFlags } from "./curve-command.ts";
 import { exactCommand, exactFlags } from "./exact-command.ts";
 import { infoCommand, modelsCommand } from "./info-commands.ts";
@@ -65,6 +66,13 @@ export const COMMANDS: readonly CommandDeclaration[] = [
     description: "solve a small lattice exactly: its lowest levels, its thermodynamics or a quench",
     schema: exactFlags,
     action: exactCommand,
+    subject: "model",
+  },
+  {
+    usage: "corners <model>",
+    description: "contract a ground state's imaginary-time network directly, by its corners",
+    schema: schemas.cornersOptions.extend(schemas.tableOptions.shape),
+    action: cornersCommand,
     subject: "model",
   },
   {

@@ -84,7 +84,8 @@ const meanCells = ({ value, valueError, imag, imagError }: Mean): Record<string,
   imag: shown(imag, imagError),
 });
 
-export function measurementText(result: Measurement): string {
+/** `more` follows the energy. */
+export function measurementText(result: Measurement, more: readonly LabelledValue[] = []): string {
   const { transferSpectrum, scan, extrapolations, operators, correlators, structureFactor } = result;
   const named = siteNamer(result);
   const listed = (values?: readonly number[]): string | undefined =>
@@ -97,6 +98,7 @@ export function measurementText(result: Measurement): string {
         ? clusterEnergyText(result.energy, result.energyError)
         : `${withStandardError(result.energy.toFixed(10), result.energyError)}  (at χ=${result.chi})`,
     ],
+    ...more,
     ...cubicRows(result),
     ...samplingRows(result.sampling),
     ["without the μ term", result.energyWithoutMu?.toFixed(10)],

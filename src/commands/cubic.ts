@@ -10,9 +10,10 @@ import type { StateFile } from "../io/checkpoint.ts";
 import { loadState, underModel } from "../io/state-file.ts";
 import { chooseCubicContraction, requireRoomOnCubic } from "../jobs/cubic/contraction.ts";
 import { type CubicEvolution, newCubicEvolution } from "../jobs/cubic/evolution.ts";
-import { type CubicMeasurementSettings, cubicOperators } from "../jobs/cubic/measure.ts";
+import type { CubicMeasurementSettings } from "../jobs/cubic/measure.ts";
 import { timeSteps } from "../jobs/evolution/stages.ts";
 import { EVOLUTION } from "../jobs/evolution/tuning.ts";
+import { namedOperators } from "../jobs/measurement/observables.ts";
 import { conserves, physicalCharges, requireConserved } from "../model/conservation.ts";
 import { bondHamiltonians } from "../model/cubic.ts";
 import type { Model } from "../model/model.ts";
@@ -145,6 +146,6 @@ export function cubicMeasurementSettings(
     { D, complex: isComplexState(state), conserve: state.charges?.conserved },
     contraction,
   );
-  cubicOperators(model, options.operator);
+  namedOperators(model, options.operator);
   return { contraction, operator: options.operator };
 }

@@ -1,6 +1,7 @@
 /** The options of each command. The library, the flags and run files share them. */
 import * as z from "zod";
 import { openCell, periodOf } from "../geometry/cell.ts";
+import { CORNER_METHODS } from "../jobs/corners/measure.ts";
 import { CYLINDER_METHODS } from "../jobs/measurement/cylinder.ts";
 import { UPDATES } from "../jobs/settings.ts";
 import { METHODS, type MethodName } from "../optimize/directions.ts";
@@ -270,6 +271,29 @@ export const classicalOptions = z.strictObject({
   chi: count.default(24).describe("environment dimension"),
   mapped: state.mapped.describe("use the square network, with one tensor for each primitive cell"),
   environmentSteps: count.default(20_000).describe("most steps per environment"),
+  ...machine,
+});
+
+export const cornersOptions = z.strictObject({
+  lattice: otherLattice,
+  method: choice("method", CORNER_METHODS)
+    .optional()
+    .describe(
+      "simplified, or on the chain full, which needs no mirror (default: simplified, if the model allows)",
+    ),
+  chi: z
+    .int()
+    .min(2)
+    .optional()
+    .describe("the corners' dimension (default: 16 on the chain, 4 on the square lattice)"),
+  D: z.int().min(2).optional().describe("on the square lattice, the bond dimension in space (default: 4)"),
+  tau: z
+    .number()
+    .positive()
+    .optional()
+    .describe("the time step (default: 0.1 over the model's energy scale)"),
+  operator: observableOptions.shape.operator,
+  environmentSteps: count.default(20_000).describe("most time steps"),
   ...machine,
 });
 

@@ -74,7 +74,7 @@ export function frameOfState(model: Model, { sites: [first, second], weights }: 
  * The gates of all bonds along one axis, as [out, in, forwards, backwards]. A site holds one half of the gate on either side.
  * Taking both of their orders keeps the reflection, and adds the terms of second order that the paper's W^I leaves out.
  */
-function siteOperator([first, second]: readonly Tensor[]): Tensor {
+export function siteOperator([first, second]: readonly Tensor[]): Tensor {
   return add(
     contract("a t m f, b m s c -> t s f b", first, second),
     contract("b t m c, a m s f -> t s f b", second, first),

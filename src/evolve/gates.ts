@@ -67,7 +67,7 @@ function pathsOf(term: Omit<PatchTerm, "operator">): Position[][] {
 /** Relative to the first, a smaller part of a gate is rounding. */
 const NEGLIGIBLE = 1e-14;
 
-const exponential = (operator: Tensor, factor: Complex): Tensor =>
+export const exponential = (operator: Tensor, factor: Complex): Tensor =>
   mapSpectrum(operator, (values) => exp(timesComplex(values, factor)));
 
 /** `legAt` gives the physical leg of each site. */

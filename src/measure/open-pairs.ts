@@ -6,7 +6,7 @@
 import { contract } from "../autodiff/contract.ts";
 import { add, hermitianPart, multiply, scale, subtract } from "../autodiff/operations.ts";
 import { contractNetwork } from "../environment/contract-network.ts";
-import type { Environment } from "../environment/environment.ts";
+import type { NetworkEnvironment } from "../environment/environment.ts";
 import { FINITE_BOUNDARY } from "../environment/finite/scheme.ts";
 import { inequivalentSiteAt, rectangle } from "../geometry/cell.ts";
 import { type Position, plus } from "../geometry/position.ts";
@@ -37,7 +37,7 @@ export class OpenPairs {
   private readonly densityOf: DensityOf;
   private readonly known = new Map<number, Tensor[]>();
 
-  constructor(private readonly environment: Environment) {
+  constructor(private readonly environment: NetworkEnvironment & { readonly chi: number }) {
     this.inLine = new Pairs(environment);
     this.densityOf = densities(environment);
   }

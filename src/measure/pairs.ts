@@ -6,7 +6,7 @@
  */
 import { contract } from "../autodiff/contract.ts";
 import { normalize, onLegs, subtract } from "../autodiff/operations.ts";
-import type { Environment } from "../environment/environment.ts";
+import type { NetworkEnvironment } from "../environment/environment.ts";
 import { joined, Strip } from "../environment/strip.ts";
 import { inequivalentSiteAt } from "../geometry/cell.ts";
 import { type Position, plus, turnedBy } from "../geometry/position.ts";
@@ -22,7 +22,7 @@ export const inverseCorner = (corner: Tensor): Tensor => pseudoInverse(corner, 1
 export class Pairs {
   private readonly known = new Map<string, Tensor>();
 
-  constructor(private readonly environment: Environment) {}
+  constructor(private readonly environment: NetworkEnvironment) {}
 
   private remembered(kind: string, site: Position, top: number, make: () => Tensor): Tensor {
     const { cell } = this.environment;

@@ -1,6 +1,6 @@
 /** A state as its physical spins show it, whatever frame and cell its tensors are in. */
 import { adjoint, hermitianPart, matmul, multiply } from "../autodiff/operations.ts";
-import type { Environment } from "../environment/environment.ts";
+import type { NetworkEnvironment } from "../environment/environment.ts";
 import { type Cell, commonPeriod, periodOf, rectangle } from "../geometry/cell.ts";
 import { type Position, plus } from "../geometry/position.ts";
 import { termsOn } from "../model/hamiltonian.ts";
@@ -47,7 +47,10 @@ export function complexMean(operator: Tensor, mean: (hermitian: Tensor) => numbe
   return largestEntry(skew) > 1e-13 ? { value, imag: mean(realIfPossible(skew)) } : { value };
 }
 
-export function physicalStateOf(model: Model, environment: Environment): PhysicalState {
+export function physicalStateOf(
+  model: Model,
+  environment: NetworkEnvironment & { readonly chi: number },
+): PhysicalState {
   const { cell } = environment;
   const turns = usesSpiral(model, cell);
   const periods = [

@@ -24,12 +24,13 @@ function siteCount(formula: string): number {
   return 1 + numbers.reduce((most, number) => Math.max(most, number), 0);
 }
 
-function placeOf(text: string): Pick<TermDefinition, "on" | "sites"> {
+function placeOf(text: string, { lattice }: Model): Pick<TermDefinition, "on" | "sites"> {
   if (/^[a-z]/i.test(text)) return { on: placementNamed(text) };
   const words = text.replace(/\s*,\s*/g, ",").split(/\s+/);
-  if (!words.every((word) => /^-?\d{1,4},-?\d{1,4}(,\d{1,4})?$/.test(word)))
+  const site = lattice.dimensions === 1 ? /^-?\d{1,4}(,0){0,2}$/ : /^-?\d{1,4},-?\d{1,4}(,\d{1,4})?$/;
+  if (!words.every((word) => site.test(word)))
     throw new InputError(
-      `${quote(text)} must list sites as in "0,0 1,0", or be one of ${PLACEMENTS.join(", ")}`,
+      `${quote(text)} must list sites as in "${lattice.dimensions === 1 ? "0 1" : "0,0 1,0"}", or be one of ${PLACEMENTS.join(", ")}`,
     );
   return { sites: words.map((word) => word.split(",").map(Number)) };
 }
@@ -41,7 +42,7 @@ export function observable(text: string, model: Model): Placed {
   if (rest.length === 0 && !on)
     throw new InputError(`say where its ${siteCount(operator)} sites lie, as in "… @ 0,0 1,0 1,1"`);
   return placed(
-    { operator, ...(rest.length > 0 ? placeOf(plainSigns(rest.join("@")).trim()) : { on }) },
+    { operator, ...(rest.length > 0 ? placeOf(plainSigns(rest.join("@")).trim(), model) : { on }) },
     settingOf(model),
   );
 }

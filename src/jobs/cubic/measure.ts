@@ -4,7 +4,6 @@ import { contract } from "../../autodiff/contract.ts";
 import { add, onLegs, scale } from "../../autodiff/operations.ts";
 import type { BondDensities } from "../../cubic/cluster.ts";
 import { weighted } from "../../cubic/state.ts";
-import { at, quote } from "../../errors.ts";
 import { modulo, parseCell } from "../../geometry/cell.ts";
 import { bondOf } from "../../geometry/cubic.ts";
 import type { LatticeSite } from "../../geometry/lattice.ts";
@@ -16,7 +15,6 @@ import { moments } from "../../measure/moments.ts";
 import type { PhysicalState } from "../../measure/physical-state.ts";
 import { withoutMu } from "../../model/chemical.ts";
 import type { Model } from "../../model/model.ts";
-import { observable } from "../../model/observable.ts";
 import { unusedParameterWarnings } from "../../model/parameter-use.ts";
 import { actingOn } from "../../model/term.ts";
 import { symmetryOf } from "../../state/named-charges.ts";
@@ -24,6 +22,7 @@ import { bondDimension, type Peps } from "../../state/peps.ts";
 import { plainLeg } from "../../tensor/leg.ts";
 import type { Tensor } from "../../tensor/tensor.ts";
 import type { StateMeasurement } from "../measurement/measure.ts";
+import { namedOperators } from "../measurement/observables.ts";
 import { subjectOf } from "../summary.ts";
 import { axisEnergies, type ContractedCubic, type CubicContraction, contractCubic } from "./contraction.ts";
 import { CUBIC_DOUBTS } from "./tuning.ts";
@@ -107,18 +106,12 @@ function doubtsAbout({ scale: size }: Model, { convergence, energyError }: Contr
   ];
 }
 
-export const cubicOperators = (
-  model: Model,
-  texts: readonly string[],
-): [string, ReturnType<typeof observable>][] =>
-  texts.map((text) => [text, at(`--operator ${quote(text)}`, () => observable(text, model))]);
-
 export function measureCubic(
   model: Model,
   state: Peps,
   settings: CubicMeasurementSettings,
 ): StateMeasurement {
-  const operators = cubicOperators(model, settings.operator);
+  const operators = namedOperators(model, settings.operator);
   const contracted = contractCubic(model, weighted(state), settings.contraction);
   const { densities, convergence, ...accuracy } = contracted;
   const physical = physicalStateOf(model, densities);

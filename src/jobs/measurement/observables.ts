@@ -31,6 +31,7 @@ import {
   pairOperators,
   usualCorrelator,
 } from "../../model/observable.ts";
+import type { Placed } from "../../model/placement.ts";
 import type { CylinderSettings } from "./cylinder.ts";
 import { MEASURING } from "./tuning.ts";
 
@@ -62,6 +63,10 @@ export interface Observables {
   readonly orderParameters?: readonly StructureFactor[];
 }
 
+/** Those of --operator, each with its text. */
+export const namedOperators = (model: Model, texts: readonly string[]): [string, Placed][] =>
+  texts.map((text) => [text, at(`--operator ${quote(text)}`, () => observable(text, model))]);
+
 export function observer(
   model: Model,
   cell: Cell,
@@ -72,7 +77,7 @@ export function observer(
     texts: readonly string[],
     reader: (text: string, model: Model) => T,
   ): [string, T][] => texts.map((text) => [text, at(`--${flag} ${quote(text)}`, () => reader(text, model))]);
-  const operators = read("operator", options.operator, observable);
+  const operators = namedOperators(model, options.operator);
   const named = options.correlator.length > 0;
   const usual = usualCorrelator(model);
   const pairs = read("correlator", named || !usual ? options.correlator : [usual], pairOperators);
