@@ -11,6 +11,7 @@ def optimize(
     model: File,
     *,
     parameters: Parameters | None = None,
+    lattice: str | None = None,
     D: int | None = None,
     cell: str | None = None,
     size: str | None = None,
@@ -52,6 +53,7 @@ def optimize(
     """Search for the ground state of a built-in model or a model file.
 
     parameters: the model's, by name
+    lattice: put the model's terms on another lattice, such as cubic or chain
     D: bond dimension (default: 2, or that of --init)
     cell: auto, c4v, c3v, 1x1, checkerboard, WxH or rows as in AB/BA (default: a file's own, else auto)
     size: a finite open lattice, as in 4x4, in place of the infinite one
@@ -92,6 +94,7 @@ def optimize(
     """
     options: dict[str, object] = {
         "--parameter": parameters,
+        "--lattice": lattice,
         "-D": D,
         "--cell": cell,
         "--size": size,
@@ -560,6 +563,56 @@ def exact(
         "--force": force,
     }
     return call("exact", model, options, progress)
+
+
+def corners(
+    model: File,
+    *,
+    parameters: Parameters | None = None,
+    lattice: str | None = None,
+    method: str | None = None,
+    chi: int | None = None,
+    D: int | None = None,
+    tau: float | None = None,
+    operator: str | Iterable[str] | None = None,
+    environment_steps: int | None = None,
+    backend: str | None = None,
+    threads: int | None = None,
+    out: File | None = None,
+    force: bool = False,
+    progress: Progress = show,
+) -> Result:
+    """Contract a ground state's imaginary-time network directly, by its corners.
+
+    parameters: the model's, by name
+    lattice: put the model's terms on another lattice, such as cubic or chain
+    method: simplified, or on the chain full, which needs no mirror (default: simplified, if the model allows)
+    chi: the corners' dimension (default: 16 on the chain, 4 on the square lattice)
+    D: on the square lattice, the bond dimension in space (default: 4)
+    tau: the time step (default: 0.1 over the model's energy scale)
+    operator: an expression to measure, as in "Sz", or "Sz[0]*Sz[1] @ 0,0 2,1"; repeatable
+    environment_steps: most time steps (default: 20000)
+    backend: native, portable or tensorflow
+    threads: threads of the native kernel (default: the cores, up to 8)
+    out: also write the result to a .json, .csv or .arrow file
+    force: replace an existing file
+    progress: gets each line of progress, unless it is None
+    """
+    options: dict[str, object] = {
+        "--parameter": parameters,
+        "--lattice": lattice,
+        "--method": method,
+        "--chi": chi,
+        "-D": D,
+        "--tau": tau,
+        "--operator": operator,
+        "--environment-steps": environment_steps,
+        "--backend": backend,
+        "--threads": threads,
+        "--out": out,
+        "--force": force,
+    }
+    return call("corners", model, options, progress)
 
 
 def sweep(

@@ -134,8 +134,12 @@ export const shellWord = (text: string): string =>
 export const fileWord = (path: string): string => shellWord(path.replace(/^-/, "./-"));
 
 /** A model as the words of a command. */
-export const modelWords = (name: string, parameters: Record<string, number>): string =>
-  [name, ...Object.entries(parameters).flatMap(([key, value]) => ["-p", `${key}=${value}`])]
+export const modelWords = (name: string, parameters: Record<string, number>, lattice?: string): string =>
+  [
+    name,
+    ...(lattice ? ["--lattice", lattice] : []),
+    ...Object.entries(parameters).flatMap(([key, value]) => ["-p", `${key}=${value}`]),
+  ]
     .map(shellWord)
     .join(" ");
 

@@ -10,6 +10,7 @@ import { InputError } from "../errors.ts";
 import { loadModel } from "../io/model-file.ts";
 import { CURVE_METHODS } from "../jobs/curve/methods.ts";
 import { EXCITATIONS } from "../jobs/spectrum/job.ts";
+import { onLattice } from "../model/model.ts";
 import type { RunResult, Stopped } from "../run/driver.ts";
 import { validate } from "../validate.ts";
 import { concludeCurve } from "./curve-command.ts";
@@ -60,14 +61,14 @@ function concludeRun(flags: Flags, result: RunResult<Stopped>, signalStatus: num
 export async function optimizeCommand(name: string, flags: Flags): Promise<number> {
   const options = readFlags(searchOptions, flags);
   const parameters = readParameters(flags);
-  const model = loadModel(name, parameters);
+  const model = onLattice(loadModel(name, parameters), options.lattice);
   const out = checkpointName(options.out) ?? freshName(model, options);
   const { result, signalStatus } = await watch((hooks) => optimize(model, { ...options, ...hooks, out }), {
     savingNote: () => savingNote(model, options),
   });
   return concludeRun(flags, result, signalStatus, {
     model,
-    words: modelWords(name, parameters),
+    words: modelWords(name, parameters, options.lattice),
     density: options.density,
   });
 }
@@ -75,12 +76,12 @@ export async function optimizeCommand(name: string, flags: Flags): Promise<numbe
 export async function evolveCommand(name: string, flags: Flags): Promise<number> {
   const options = readFlags(evolveOptions, flags);
   const parameters = readParameters(flags);
-  const model = loadModel(name, parameters);
+  const model = onLattice(loadModel(name, parameters), options.lattice);
   const out = checkpointName(options.out) ?? freshName({ ...model, name: `${model.name}_evolved` }, options);
   const { result, signalStatus } = await watch((hooks) => evolve(model, { ...options, ...hooks, out }));
   return concludeRun(flags, result, signalStatus, {
     model,
-    words: modelWords(name, parameters),
+    words: modelWords(name, parameters, options.lattice),
     density: options.density,
   });
 }

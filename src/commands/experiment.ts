@@ -45,7 +45,7 @@ const expectations = z
   })
   .partial();
 
-const stageFile = searchOptions.extend({
+const stageFile = searchOptions.omit({ lattice: true }).extend({
   parameters: z.record(z.string(), z.number()).optional(),
   expect: expectations.optional(),
 });

@@ -16,7 +16,7 @@ import { sampledPlaceholder } from "../jobs/sampling/start.ts";
 import { mostSamplesFor, type SampledSearch, sampledSearch } from "../jobs/sampling/walk.ts";
 import { type Problem, storedSamplingSettings } from "../jobs/settings.ts";
 import type { SearchSummary } from "../jobs/summary.ts";
-import type { Model } from "../model/model.ts";
+import { type Model, onLattice } from "../model/model.ts";
 import { type Invocation, type RunHooks, runJob } from "../run/driver.ts";
 import { clock } from "../run/timing.ts";
 import { bondDimension } from "../state/peps.ts";
@@ -67,10 +67,21 @@ const usualTolerance = (model: Model, { D, conserve }: Ansatz): number =>
 
 /** Checks the options, and makes the choices that they leave open. It calculates nothing yet. */
 export function planSearch(modelOrName: Model | string, given: z.input<typeof searchOptions>): SearchPlan {
-  const { out, force, timeLimit, backend, threads, size, mapped, mirror, optimizeSpiral, ...options } =
-    validate(searchOptions, given);
+  const {
+    out,
+    force,
+    timeLimit,
+    backend,
+    threads,
+    lattice,
+    size,
+    mapped,
+    mirror,
+    optimizeSpiral,
+    ...options
+  } = validate(searchOptions, given);
   applyMachine({ backend, threads });
-  const named = asModel(modelOrName);
+  const named = onLattice(asModel(modelOrName), lattice);
   requireSampled({ conserve: options.conserve, sample: options.sample });
   const ansatz = chooseAnsatz(named, {
     ...options,

@@ -29,6 +29,7 @@ const mirror = z
   );
 
 export const searchOptions = z.strictObject({
+  lattice: otherLattice,
   ...state,
   mirror,
   ...steering,

@@ -71,7 +71,8 @@ export function correlations(
     const own = operators.find(({ first, second }) => first === b && second === b);
     if (!own) return [];
     const whole = onPair(physical, own.operator, b, b);
-    return DIRECTIONS.flatMap(([direction, [dx, dy]]) =>
+    const directions = lattice.dimensions === 1 ? DIRECTIONS.slice(0, 1) : DIRECTIONS;
+    return directions.flatMap(([direction, [dx, dy]]) =>
       Array.from({ length: reach }, (_, i): LatticeSite => [x + (i + 1) * dx, y + (i + 1) * dy, b])
         .filter((to) => holds(physical.cell, [to[0], to[1]]))
         .map((to) => {

@@ -45,7 +45,7 @@ const ofGroundStates = {
 export const sharedThermalOptions = thermalOptions.omit({ ...OF_EACH_RUN, seed: true });
 export const sharedQuenchOptions = quenchOptions.omit({ ...OF_EACH_RUN, mirror: true });
 export const sharedOptions = searchOptions
-  .omit({ ...OF_EACH_RUN, mirror: true, seed: true })
+  .omit({ ...OF_EACH_RUN, lattice: true, mirror: true, seed: true })
   .extend({ ...ofGroundStates, variance: observableOptions.shape.variance });
 export const sharedEvolutionOptions = evolveOptions
   .pick({ update: true, tau: true, sweeps: true, tolerance: true, maxIterations: true })

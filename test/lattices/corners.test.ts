@@ -11,7 +11,7 @@ import { type CornerMethod, type Grown, grow, singularValues } from "../../src/c
 import { SIMPLIFIED_SQUARE } from "../../src/corners/square.ts";
 import { exponential } from "../../src/evolve/gates.ts";
 import { rectangle } from "../../src/geometry/cell.ts";
-import { corners, evolve, exact, loadModel, type Model, measure } from "../../src/index.ts";
+import { corners, evolve, exact, loadModel, type Model, measure, optimize } from "../../src/index.ts";
 import { densities } from "../../src/measure/density-matrix.ts";
 import { buildModel, onLattice } from "../../src/model/model.ts";
 import { actingOn } from "../../src/model/term.ts";
@@ -40,7 +40,11 @@ const twistedChain = (D: number): Model =>
   );
 
 /** Complex, and without a mirror. Its gate has two parts, so the first corners have full rank and lose nothing. */
-const LOPSIDED = spins("chain", { on: "nn", operator: "-Z[0]*Y[1]" }, { on: "site", operator: "-X - 0.3 * Z" });
+const LOPSIDED = spins(
+  "chain",
+  { on: "nn", operator: "-Z[0]*Y[1]" },
+  { on: "site", operator: "-X - 0.3 * Z" },
+);
 
 const UNEQUAL_AXES = spins(
   "square",
@@ -256,10 +260,19 @@ describe("the chain in other commands", () => {
     expect(energy).toBeCloseTo(-modes.reduce((a, b) => a + b) / 8, 9);
   });
 
+  it("searches for the best state of D=2", async () => {
+    const options = { lattice: "chain", cell: "1x1", starts: 1, chi: 4, maxIterations: 15 } as const;
+    const { energy } = await optimize(loadModel("transverse-ising", { h: 1.5 }), options);
+    expect(energy - isingEnergy(1.5)).toBeGreaterThan(0);
+    expect(energy - isingEnergy(1.5)).toBeLessThan(1e-3);
+  });
+
   it("evolves to the Ising energy, which `measure` confirms", async () => {
     const model = isingChain(1.5);
-    const { energy, state } = await evolve(model, { D: 3, cell: "2x1" });
+    const { energy, state } = await evolve(model, { D: 3, cell: "2x1", tau: 0.04 });
     expect(energy).toBeCloseTo(isingEnergy(1.5), 4);
-    expect(measure(state, { model }).energy).toBeCloseTo(energy, 8);
+    const { energy: measured, correlators = [] } = measure(state, { model, distance: 1, chi: 4 });
+    expect(measured).toBeCloseTo(energy, 8);
+    expect(correlators.map(({ distance }) => distance)).toEqual([1, 1]);
   });
 });
