@@ -12,8 +12,9 @@ import { InputError } from "../errors.ts";
 import type { StateFile } from "../io/checkpoint.ts";
 import { cubicFootprint, requireRoomOnCubic } from "../jobs/cubic/contraction.ts";
 import { CUBIC_EVOLUTION, type CubicEvolution } from "../jobs/cubic/evolution.ts";
-import { cubicOperators, NO_BOUND } from "../jobs/cubic/measure.ts";
+import { NO_BOUND } from "../jobs/cubic/measure.ts";
 import type { StateMeasurement } from "../jobs/measurement/measure.ts";
+import { namedOperators } from "../jobs/measurement/observables.ts";
 import type { Model } from "../model/model.ts";
 import { runJob } from "../run/driver.ts";
 import { clock } from "../run/timing.ts";
@@ -36,7 +37,7 @@ interface OwnOptions {
 
 export function planEvolution({ options }: EvolutionSetup, model: Model, own: OwnOptions): CubicEvolution {
   const { chain: _chain, chainOnly: _only, direction: _way, operator, ...shared } = options;
-  cubicOperators(model, operator);
+  namedOperators(model, operator);
   const all = validate(evolveOptions, { ...shared, ...own, init: own.init ?? shared.init });
   const planned = plannedCubicEvolution(model, all);
   return { ...planned, settings: { ...planned.settings, operator } };
