@@ -75,7 +75,17 @@ const SIGNATURES: Record<string, string> = Object.fromEntries(
   }).flatMap(([names, kinds]) => names.split(" ").map((name) => [name, kinds])),
 );
 
-const PROMISING = ["optimize", "evolve", "resume", "runExperiment", "sweep", "report"];
+const PROMISING = [
+  "optimize",
+  "evolve",
+  "thermal",
+  "quench",
+  "spectrum",
+  "resume",
+  "runExperiment",
+  "sweep",
+  "report",
+];
 
 /** A function that promises its result must reject, and any other must throw. */
 async function refusalOf(name: string, args: readonly unknown[]): Promise<string> {
