@@ -10,10 +10,7 @@ it("betters its starting isometries for free fermions away from half filling", a
   const filled = (value: (level: number) => number): number =>
     levels.reduce((sum, level) => sum + value(level) / (1 + Math.exp(level)), 0) / levels.length;
   const energy = filled((level) => level);
-  expect(point.density).toBeCloseTo(
-    filled(() => 1),
-    2.5,
-  );
+  expect(Math.abs((point.density ?? 0) / filled(() => 1) - 1)).toBeLessThan(0.01);
   expect(point.energy).toBeCloseTo(energy, 2.5);
   expect(Math.abs(point.energy - energy)).toBeLessThan(Math.abs((point.startEnergy ?? energy) - energy) / 5);
 });

@@ -133,7 +133,9 @@ const unsettledWarning = ({ change }: Renormalization): string =>
 
 /** The largest intermediate of a stack has two physical legs, and half as many bonds again as a tensor. */
 function footprint({ model, settings: { cell, D, conserve } }: CurveProblem): number {
-  const bonds = Math.max(...bondExtents(cell, innerD(D)).map((extents) => extents.reduce((a, b) => a * b)));
+  const bonds = Math.max(
+    ...bondExtents(cell, innerD(D, conserve !== undefined)).map((extents) => extents.reduce((a, b) => a * b)),
+  );
   const sparsity = conserve ? MEMORY.sparsity[conserve] : hasOdd(model.parities) ? MEMORY.sparsity.parity : 1;
   const bytes = hasComplexTerms(model, parseCell(cell)) ? 16 : 8;
   return (bytes * RENORMALIZING.intermediates * model.dimension ** 2 * bonds ** 1.5) / sparsity;
