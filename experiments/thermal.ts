@@ -62,9 +62,11 @@ function hubbardBy(method: string): void {
 }
 
 function renormalized(): void {
-  const [point] = thermal("spinless-fermions -p mu=-1 --beta 1 --method renormalize").points;
-  near(point.energyWithoutMu ?? 0, -0.586686, 0.01 * 0.586686);
+  const [point] = thermal("spinless-fermions -p gamma=0 -p lambda=-0.5 --beta 1 --method renormalize").points;
+  near(point.energy - (point.density ?? 0), -0.586686, 0.01 * 0.586686);
   near(point.density ?? 0, 0.356767, 0.01 * 0.356767);
+  const errorOf = (energy = 0): number => Math.abs(energy - (0.356767 - 0.586686));
+  check("it beats its starting isometries", errorOf(point.energy) < errorOf(point.startEnergy));
   hubbardBy("renormalize");
 }
 

@@ -40,6 +40,7 @@ export const quenchFlags = quenchOptions.extend(tableFlags);
 const HEADINGS: Readonly<Record<string, string | null>> = {
   beta: "β",
   energyError: "±",
+  startEnergy: "at the start",
   energyWithoutMu: "without μ",
   freeEnergy: "free energy",
   logPartitionFunction: null,

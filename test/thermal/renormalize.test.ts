@@ -85,12 +85,12 @@ it.each([COMPLEX, "t-v"])("has the gradient of ln Z by the projectors, for %s", 
 it("says that a small D cannot be trusted", async () => {
   const { untrustedFrom, warnings } = await thermal("heisenberg", {
     method,
-    beta: [0.1, 3],
+    beta: [0.01, 3],
     D: 1,
     size: "2x2",
   });
   expect(untrustedFrom).toBe(3);
-  expect(warnings).toContainEqual(expect.stringMatching(/discard a weight.*larger -D/));
+  expect(warnings).toContainEqual(expect.stringMatching(/truncations.*larger -D/));
 });
 
 describe("a checkpoint", () => {
@@ -121,4 +121,13 @@ it.each([
   ["-D 60 --chi 1", /memory/],
 ])("refuses %s", async (words, message) => {
   expect(await refusal(`thermal heisenberg --beta 1 --method renormalize ${words}`)).toMatch(message);
+});
+
+it.each([
+  { size: "2x1", beta: 4, D: 3 },
+  { size: "2x1", beta: 1, D: 1 },
+  { size: "2x2", beta: 0.5, D: 3 },
+])("says that too small a D cannot be trusted (%#)", async (options) => {
+  const { untrustedFrom } = await thermal("heisenberg", { ...options, method: "renormalize" });
+  expect(untrustedFrom).toBe(options.beta);
 });

@@ -22,6 +22,14 @@ describe("on the infinite lattice", () => {
       const curvature = (onsager(beta + 1e-4).slope - onsager(beta - 1e-4).slope) / 2e-4;
       expect(specificHeat / (beta ** 2 * curvature)).toBeCloseTo(1, 1.7);
     }
+    // The high-temperature series of Σ⟨σσ⟩ in v = tanh β.
+    const series = [
+      1, 4, 12, 36, 100, 276, 740, 1972, 5172, 13492, 34876, 89764, 229628, 585508, 1486308, 3763460,
+    ];
+    const terms = series.map((factor, n) => factor * Math.tanh(0.3) ** n);
+    const tail = terms[15] / (terms[14] / terms[15] - 1);
+    const summed = terms.reduce((sum, term) => sum + term, tail);
+    expect((points[1].susceptibility ?? 0) / ((0.3 * summed) / 4)).toBeCloseTo(1, 2.5);
     expect(points[1].correlationLength).toBeCloseTo(-1 / (Math.log(Math.tanh(0.3)) + 0.6), 1);
     expect(warnings).toEqual([expect.stringMatching(/β=0.6.*--pin/)]);
   });
@@ -30,6 +38,11 @@ describe("on the infinite lattice", () => {
     const options = { beta: "0.37:0.52:0.05", D: 2, chi: 4, pin: "-2e-4 * Z" };
     const { points, transition } = await thermal(CLASSICAL, options);
     expect(2 * (points[3].magnetization ?? 0)).toBeCloseTo(onsager(0.52).magnetization, 2);
+    // Near the transition Σ⟨σσ⟩ is 0.9626·t^(−7/4) + 0.075·t^(−3/4), with t = 1 − β/βc.
+    const t = 1 - 0.37 / CRITICAL_BETA;
+    expect(
+      (points[0].susceptibility ?? 0) / ((0.37 / 4) * (0.9626 * t ** -1.75 + 0.075 * t ** -0.75)),
+    ).toBeCloseTo(1, 1);
     expect(Math.abs((transition ?? 0) - CRITICAL_BETA)).toBeLessThan(0.02);
   });
 

@@ -72,8 +72,8 @@ function localIsometry(
 
 export interface Start {
   readonly tree: Tree;
-  /** The share of a bond's weight that its isometry leaves out, as the mean over the bonds, and summed over the levels. */
-  readonly discardedWeight: number;
+  /** The relative distance by which a bond's isometry misses, as the mean over the bonds, and summed over the levels. */
+  readonly truncationError: number;
 }
 
 /** The tree for `beta`, with as few levels as keep a leaf within `step`. `identity` is the state of infinite temperature. */
@@ -85,17 +85,21 @@ export function localTree(
   const hasCharges = identity.charges !== undefined;
   const inner = innerD(D, hasCharges);
   const depth = Math.max(0, Math.ceil(Math.log2(beta / step) - 1e-9));
-  const { state, logScale } = cooledBy(model, identity, beta / 2 ** depth, depth > 0 ? inner : D);
+  const {
+    state,
+    logScale,
+    truncationError: ofLeaf,
+  } = cooledBy(model, identity, beta / 2 ** depth, depth > 0 ? inner : D);
   const { cell, alternates } = ketsOf(state);
-  let discardedWeight = 0;
+  let truncationError = ofLeaf;
   const tree = grownTree({ state, logScale }, depth, ({ kets }, height) => {
     // Only the root becomes a state, so the layers below may share out their even and odd states freely.
     const room = height === depth - 1 ? { most: D, alternates } : { most: inner, alternates: false };
     return levelOf(cell, (ends) => {
       const { isometry, discarded } = localIsometry(kets, ends, room, hasCharges);
-      discardedWeight += discarded / (2 * kets.length);
+      truncationError += Math.sqrt(discarded) / (2 * kets.length);
       return [isometry, isometry];
     });
   });
-  return { tree, discardedWeight };
+  return { tree, truncationError };
 }

@@ -9,6 +9,7 @@ const KEYS = [
   "time",
   "energy",
   "energyError",
+  "startEnergy",
   "energyWithoutMu",
   "freeEnergy",
   "logPartitionFunction",

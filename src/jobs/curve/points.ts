@@ -27,9 +27,8 @@ export interface ThermalPoint extends ObservedPoint {
   readonly specificHeat: number;
   /** β times the variance of the total Sz; null where the sites have none. */
   readonly susceptibility: number | null;
-  /** Of a renormalised state: the energy with its starting isometries, and the weight that those leave out. */
+  /** Of a renormalised state: the energy with its starting isometries. */
   readonly startEnergy?: number;
-  readonly discardedWeight?: number;
 }
 
 export interface QuenchPoint extends ObservedPoint {

@@ -28,7 +28,7 @@ import { CURVE, RENORMALIZING } from "./tuning.ts";
 const storedNumbers = z.strictObject({
   beta: z.number().min(0),
   logScale: z.number(),
-  discardedWeight: z.number().min(0),
+  truncationError: z.number().min(0),
   /** The local means with the starting isometries, and at the last pass. */
   startMeans: z.array(z.number()),
   means: z.array(z.number()),
@@ -58,7 +58,7 @@ export const renormalizationFrom = (identity: Peps): Renormalization => ({
   state: identity,
   beta: 0,
   logScale: 0,
-  discardedWeight: 0,
+  truncationError: 0,
   startMeans: [],
   means: [],
   change: 0,
@@ -109,12 +109,12 @@ function firstPass(curve: Curve): Renormalization {
   const { model, settings } = curve;
   const beta = stretchOf(curve).to;
   const identity = identityState(model, settings.cell, settings.conserve);
-  const { tree, discardedWeight } = localTree(model, identity, { ...settings, beta });
+  const { tree, truncationError } = localTree(model, identity, { ...settings, beta });
   const root = rootOf(tree);
   const environment = environmentOfRoot(curve, root.state);
   const means = localMeans(model, environment);
   const next = tree.levels.length > 0 ? nextPassOf(tree, environment) : undefined;
-  return { ...root, beta, discardedWeight, startMeans: means, means, change: 0, next };
+  return { ...root, beta, truncationError, startMeans: means, means, change: 0, next };
 }
 
 function laterPass(curve: Curve<Renormalization>, next: NextPass): Renormalization {
@@ -158,7 +158,7 @@ export const RENORMALIZATION: CurveMethod<Renormalization> = {
     return {
       ...point,
       startEnergy: progress.startMeans[0] * model.scale,
-      discardedWeight: progress.discardedWeight,
+      truncationError: progress.truncationError,
       warnings: hasSettled(progress) ? point.warnings : [unsettledWarning(progress), ...point.warnings],
     };
   },

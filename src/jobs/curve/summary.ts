@@ -44,12 +44,6 @@ function firstDoubt(
         at: placeOf(point),
         reason: `the truncations have summed to ${truncationError.toPrecision(2)}`,
       };
-    const { discardedWeight = 0 } = isThermal(point) ? point : {};
-    if (discardedWeight > TRUST.discardedWeight)
-      return {
-        at: placeOf(point),
-        reason: `the isometries discard a weight of ${discardedWeight.toPrecision(2)}`,
-      };
     if (drift > TRUST.drift * model.scale)
       return { at: placeOf(point), reason: `the energy has drifted by ${drift.toExponential(1)}` };
   }

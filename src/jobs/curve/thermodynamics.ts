@@ -1,8 +1,9 @@
 /** The thermodynamics of a purified state, whichever method has made it. */
 
 import { contract } from "../../autodiff/contract.ts";
-import { type Environment, toleranceForMeans } from "../../environment/environment.ts";
+import type { Environment } from "../../environment/environment.ts";
 import { during } from "../../interruption.ts";
+import { iterate } from "../../linalg/iterate.ts";
 import { densities } from "../../measure/density-matrix.ts";
 import { energy, mean } from "../../measure/energy.ts";
 import { logNormOf } from "../../measure/log-norm.ts";
@@ -35,25 +36,40 @@ const sitesIn = ({ lattice }: Model, { cell }: Environment): number =>
 function varianceOfSz(problem: CurveProblem, state: Peps, { point, working }: Observation): number {
   const { model } = problem;
   const sz = diagonalTotals(model, "Sz");
-  const tilt = CURVE.tiltPerTolerance * toleranceForMeans(CURVE.tolerance, working.truncationError);
-  const h = Math.min(CURVE.largestTilt, tilt);
-  const tilted = (field: number): Peps => {
-    const weights = diagonalMatrix(sz.flatMap(() => sz.map((value) => Math.exp((field * value) / 2))));
+  const { field, steps, tolerance, spells } = CURVE.tilting;
+  const length = Math.max(1, point.correlationLength ?? 0);
+  // The response is linear only while the weight of a correlated region stays near 1.
+  const h = field / length ** 2;
+  const tilted = [-h / 2, h / 2].map((own) => {
+    const weights = diagonalMatrix(sz.flatMap(() => sz.map((value) => Math.exp((own * value) / 2))));
     return withSites(
       state,
       state.sites.map((site) => contract("s S, S u l d r -> s u l d r", weights, site)),
     );
-  };
-  // Both go on from the same environment, so that what it has left to settle cancels.
-  const [before, after] = [-h / 2, h / 2].map((field) => {
-    const environment = environmentOnCurve(problem, tilted(field), point.chi, working);
+  });
+  const totalSz = (environment: Environment): number => {
     const densityOf = densities(environment);
     return environment.cell.origins.reduce(
       (sum, origin) => sum + mean(densityOf([origin]), diagonalMatrix(sz)).item(),
       0,
     );
-  });
-  return (after - before) / h / sitesIn(model, working);
+  };
+  // Both take the same steps from the same environment, so that what it has left to settle cancels.
+  const { isOpen } = working.cell;
+  const spell = isOpen ? {} : { isForMeans: false, tolerance: 0, maxSteps: Math.ceil(steps * length) };
+  return iterate({
+    name: "the response",
+    start: { environments: [working, working], variance: Number.NaN },
+    step(before) {
+      const environments = tilted.map((own, i) =>
+        environmentOnCurve(problem, own, point.chi, before.environments[i], spell),
+      );
+      const variance = (totalSz(environments[1]) - totalSz(environments[0])) / h / sitesIn(model, working);
+      const residual = Math.abs(variance - before.variance) / Math.abs(variance);
+      return { state: { environments, variance }, residual, isConverged: isOpen || residual <= tolerance };
+    },
+    maxSteps: spells,
+  }).state.variance;
 }
 
 /** −β²·dE/dβ */

@@ -14,9 +14,11 @@ export const CURVE = {
   tolerance: 1e-8,
   /** The specific heat comes from states that lie this share of a step on either side. */
   sideStep: 0.25,
-  /** The susceptibility comes from weighting the state by exp(±h·Sz/2). That h must stand far above what the environment leaves unsettled. */
-  tiltPerTolerance: 1e4,
-  largestTilt: 0.03,
+  /**
+   * The susceptibility comes from weighting the state by exp(±h·Sz/2), with h = `field`/ξ². The environments follow that in spells of
+   * `steps`·ξ, until one changes it by less than this share. In a mixture of orders that never happens.
+   */
+  tilting: { field: 1e-3, steps: 3, tolerance: 2e-3, spells: 8 },
   /** An environment that has taken so many steps may have chosen between two orders. Its check starts without the states below `cutoff`, which weigh its square. */
   lingering: { afterSteps: 20, cutoff: 3e-3 },
   /** No environment of these χ has so long a correlation length, unless it mixes several ordered states. */
@@ -28,8 +30,6 @@ export const CURVE = {
 export const TRUST = {
   /** Beyond this summed truncation error, local means are off by about a per cent or more. */
   truncationError: 0.01,
-  /** So they are beyond this weight, discarded by the starting isometries of a renormalisation. */
-  discardedWeight: 0.1,
   /** Stochastic reconfiguration loses less for the same sum, since it sees the whole lattice. */
   sampledTruncationError: 0.02,
   /** An energy that should be conserved may drift by this much. */
