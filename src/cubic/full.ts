@@ -2,10 +2,9 @@
 
 import { type ContractionOptions, contractNetwork, schemeFor } from "../environment/contract-network.ts";
 import type { Environment } from "../environment/environment.ts";
-import { LATTICES } from "../geometry/lattices.ts";
 import { type Position, plus } from "../geometry/position.ts";
 import { densities } from "../measure/density-matrix.ts";
-import { betweenEdges, spectra } from "../measure/transfer.ts";
+import { medianLength } from "../measure/transfer.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { type Boundary, boundaryBelow } from "./boundary.ts";
 import { fusedPlane, type Plane, type Sandwich, singleLayerPlane } from "./plane.ts";
@@ -60,6 +59,6 @@ export function contractedPlane(
   return {
     environment,
     densities: [0, 1].map((x) => [densityOf([at(x, 0), at(x + 1, 0)]), densityOf([at(x, 0), at(x, 1)])]),
-    correlationLength: () => spectra(environment, LATTICES.square, betweenEdges).correlationLength / spacing,
+    correlationLength: () => medianLength(environment) / spacing,
   };
 }

@@ -107,21 +107,37 @@ export const betweenEdges: MatrixOf = ({ around }, start, axis) => {
   };
 };
 
-/** Of the row or column that decays most slowly. */
-function spectrumAlong(environment: Environment, axis: number, matrixOf: MatrixOf): number[] {
+/** For each different row, or column. */
+function spectraAlong(environment: Environment, axis: number, matrixOf: MatrixOf): number[][] {
   const { cell } = environment;
-  const spectra = linesOf(cell, axis).map(({ start, period }) =>
+  return linesOf(cell, axis).map(({ start, period }) =>
     leadingModuli(matrixOf(environment, start, axis), period, cell.isC4v),
   );
-  return spectra.reduce((slowest, next) => (decayLength(next) > decayLength(slowest) ? next : slowest));
 }
+
+/** Of the row or column that decays most slowly. */
+const spectrumAlong = (environment: Environment, axis: number, matrixOf: MatrixOf): number[] =>
+  spectraAlong(environment, axis, matrixOf).reduce((slowest, next) =>
+    decayLength(next) > decayLength(slowest) ? next : slowest,
+  );
+
+/**
+ * In steps of the network, along its slower axis. All rows part the same two half planes, so they would agree at infinite χ. But
+ * one that has a stray state of no weight can show any length, so this takes their median.
+ */
+export const medianLength = (environment: Environment): number =>
+  Math.max(
+    ...[0, 1].map((axis) => {
+      const lengths = spectraAlong(environment, axis, betweenEdges).map(decayLength);
+      return lengths.sort((a, b) => a - b)[(lengths.length - 1) >> 1];
+    }),
+  );
 
 /** A density matrix whose purity is within this of 1 is that of a pure state. */
 const PURE = 1e-10;
 
 function isProductState(environment: Environment): boolean {
-  const { kind } = environment.around([0, 0]).views[0];
-  if (kind === "classical" || kind === "layered") return false;
+  if (environment.around([0, 0]).views[0].kind === "classical") return false;
   const densityOf = densities(environment);
   return environment.cell.origins.every((origin) => normOf(densityOf([origin])) > 1 - PURE);
 }

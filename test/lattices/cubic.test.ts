@@ -76,6 +76,9 @@ describe("the contractions", () => {
     for (const [axis, share] of lowestLoops.entries())
       expect(fused.axisEnergies?.[axis]).toBeCloseTo(-share, 4);
     expect(single.energy).toBeCloseTo(fused.energy, 5);
+    // To lowest order, a correlation falls by tanh K in each step.
+    for (const { correlationLength = 0 } of [fused, single])
+      expect(Math.exp(-1 / correlationLength) / z).toBeCloseTo(1, 0);
   });
 
   it("give planes that do not touch the energy of the square lattice", async () => {
