@@ -78,7 +78,7 @@ function entriesFor(settings: CubicContraction, D: number, d: number): number {
   return Math.max(copies.grownBoundary * d * D ** 2 * (boundary * D) ** 4, ofPlane);
 }
 
-/** Charges spare at least this factor. */
+/** Charges spare at least this factor. A cluster's many small legs take it back in scratch memory. */
 const LEAST_SPARSITY = 4;
 
 export function cubicFootprint(
@@ -86,7 +86,7 @@ export function cubicFootprint(
   { D, complex, conserve }: { readonly D: number; readonly complex: boolean; readonly conserve?: string },
   settings: CubicContraction,
 ): number {
-  const share = conserve ? 1 / LEAST_SPARSITY : 1;
+  const share = conserve && settings.contraction !== "cluster" ? 1 / LEAST_SPARSITY : 1;
   return MEMORY.overhead + (complex ? 16 : 8) * share * entriesFor(settings, D, dimension);
 }
 
