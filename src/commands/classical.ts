@@ -58,6 +58,17 @@ export interface ClassicalResult extends ClassicalPoint {
   readonly warnings: readonly string[];
 }
 
+/** With more than four states, the moment jumps at the transition, to a value within this range. */
+const JUMP = { states: 4, from: 0.3, to: 0.95 };
+
+/** A contraction starts from order, and stays there for as long as that is metastable. */
+const metastabilityWarnings = (states = 2, magnetization: number): string[] =>
+  states > JUMP.states && JUMP.from < magnetization && magnetization < JUMP.to
+    ? [
+        "The transition is of first order and near, so this ordered phase may be only metastable. Compare its free energy with that of the disordered phase, continued from a smaller β.",
+      ]
+    : [];
+
 /** What the values need of a contraction. The lists go by the layout's tensors. */
 interface Contracted extends Pick<Convergence, "truncationError" | "residual"> {
   readonly rings: readonly Ring[];
@@ -161,8 +172,11 @@ export function classical(name: string, given: ClassicalOptions): ClassicalResul
     ...points[points.length - 1],
     points,
     seconds: (performance.now() - began) / 1000,
-    warnings: points.flatMap(({ beta, residual }) =>
-      accuracyWarnings(chi, residual, TOLERANCE).map((warning) => `At β=${beta}: ${warning}`),
+    warnings: points.flatMap(({ beta, residual, magnetization }) =>
+      [
+        ...accuracyWarnings(chi, residual, TOLERANCE),
+        ...metastabilityWarnings(options.potts, magnetization),
+      ].map((warning) => `At β=${beta}: ${warning}`),
     ),
   };
 }

@@ -12,6 +12,7 @@ import type { StateFile } from "../io/checkpoint.ts";
 import { NO_BOUND } from "../jobs/cubic/measure.ts";
 import { isCubic } from "../model/cubic.ts";
 import type { Model } from "../model/model.ts";
+import { bondDimension } from "../state/peps.ts";
 import { validate } from "../validate.ts";
 import { type Measurement, measure, measuringChi, stateToMeasure } from "./measure.ts";
 import { extrapolateOptions } from "./options.ts";
@@ -94,6 +95,8 @@ export function extrapolate(
     throw new InputError(
       `${nameOf(elsewhere)} is a state of ${latticeOf(files[elsewhere])}, and ${nameOf(0)} of ${latticeOf(files[0])}`,
     );
+  if (isCubic(model) && new Set(files.map(bondDimension)).size < files.length)
+    throw new InputError("two of the states have the same D, and a fit through both would feign an accuracy");
   const { isOpen } = parseCell(cell);
   if (options.contraction && !isCubic(model))
     throw new InputError("--contraction is for states of the cubic lattice");
@@ -131,6 +134,9 @@ export function extrapolate(
     warnings: [
       ...(measurements[0].clusters
         ? [NO_BOUND, "Clusters give no correlation length, so nothing is extrapolated."]
+        : []),
+      ...(isCubic(model) && states.some(({ correlationLength }) => correlationLength === 0)
+        ? ["A product state has no correlation length, and is left out of the fits."]
         : []),
       ...measurements.flatMap(({ warnings }, i) =>
         warnings.filter((warning) => warning !== NO_BOUND).map((warning) => `${nameOf(i)}: ${warning}`),

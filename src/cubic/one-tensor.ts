@@ -16,7 +16,7 @@ import type { Peps } from "../state/peps.ts";
 import { normOf } from "../tensor/entries.ts";
 import { identity, type Tensor } from "../tensor/tensor.ts";
 import { transient } from "../tensor/transient.ts";
-import { pairHamiltonian, productEnergy } from "./start.ts";
+import { pairHamiltonian, productEnergy, vectorsOf } from "./start.ts";
 import { GAUGE, MEAN_FIELD } from "./tuning.ts";
 import { numbered, productOf, superorthogonal, type Weighted } from "./weighted.ts";
 
@@ -43,7 +43,7 @@ function isUniformIn(model: Model, frame: Tensor): boolean {
 /** The number of a frame in which the Hamiltonian is the same on both sublattices, and so is the product state `start`. */
 export function frameFor(model: Model, start: Peps): number {
   const pair = pairHamiltonian(model);
-  const [a, b] = start.sites.map((site) => contract("s x y z X Y Z -> s", site));
+  const [a, b] = vectorsOf(start);
   const tie = MEAN_FIELD.tie * model.scale;
   const found = framesOf(model).findIndex(
     (frame) =>

@@ -26,13 +26,20 @@ export function pairHamiltonian(model: Model): Tensor {
 export const productEnergy = (pair: Tensor, [a, b]: readonly Tensor[]): number =>
   contract("a b A B, a, b, A, B ->", pair, conj(a), conj(b), a, b).item() / 2;
 
-/** The best vector amid neighbours that have `other`. */
-function bestBeside(pair: Tensor, other: Tensor): Tensor {
-  const { values, vectors } = untapedEigh(contract("a b A B, b, B -> a A", pair, conj(other), other));
+/** Of a state at D=1. */
+export const vectorsOf = ({ sites }: Peps): Tensor[] =>
+  sites.map((site) => contract("s x y z X Y Z -> s", site));
+
+export function lowestVector(field: Tensor): Tensor {
+  const { values, vectors } = untapedEigh(field);
   const levels = values.realParts();
   const lowest = levels.indexOf(Math.min(...levels));
   return contract("a n -> (a n)", slice(vectors, 1, lowest, lowest + 1));
 }
+
+/** The best vector amid neighbours that have `other`. */
+const bestBeside = (pair: Tensor, other: Tensor): Tensor =>
+  lowestVector(contract("a b A B, b, B -> a A", pair, conj(other), other));
 
 function relaxed(model: Model, pair: Tensor, first: Tensor): Tensor[] {
   return iterate({

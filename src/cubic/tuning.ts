@@ -34,3 +34,20 @@ export const MEAN_FIELD = {
   /** Energies closer than this are equal. */
   tie: 1e-7,
 } as const;
+
+export const OTHER_ORDERS = {
+  /** The cube holds all layered orders, and is tried twice against local minima. The others hold spirals of a quarter or a third of a turn. */
+  periods: [
+    [2, 2, 2],
+    [2, 2, 2],
+    [4, 2, 2],
+    [2, 4, 2],
+    [2, 2, 4],
+    [6, 2, 2],
+    [2, 6, 2],
+    [2, 2, 6],
+  ],
+  /** It need only get below the two sublattices, by this share of the model's scale, and not converge. */
+  passes: 8,
+  margin: 1e-3,
+} as const;

@@ -4,7 +4,7 @@
  */
 
 import { contract } from "../autodiff/contract.ts";
-import { conj, normalize } from "../autodiff/operations.ts";
+import { conj, hermitianPart, normalize } from "../autodiff/operations.ts";
 import { directionChange } from "../environment/directions.ts";
 import { cutBetween } from "../evolve/growing/compress.ts";
 import { iterate } from "../linalg/iterate.ts";
@@ -67,13 +67,9 @@ function messageFrom(tensor: Tensor, incoming: readonly Tensor[], towards: numbe
     tensor,
     incoming.map((message, bond) => (bond === towards ? undefined : message)),
   );
-  return normalize(
-    contract(
-      `${names.with(at, "k").join(" ")}, ${names.with(at, "b").join(" ")} -> k b`,
-      dressed,
-      conj(tensor),
-    ),
-  );
+  const [ket, bra] = ["k", "b"].map((name) => names.with(at, name).join(" "));
+  // A phase from rounding would grow with every pass, since a message is a product of several others.
+  return normalize(hermitianPart(contract(`${ket}, ${bra} -> k b`, dressed, conj(tensor))));
 }
 
 /** Each message is used as soon as it is new. */

@@ -27,7 +27,7 @@ function siteCount(formula: string): number {
 function placeOf(text: string, { lattice }: Model): Pick<TermDefinition, "on" | "sites"> {
   if (/^[a-z]/i.test(text)) return { on: placementNamed(text) };
   const words = text.replace(/\s*,\s*/g, ",").split(/\s+/);
-  const site = lattice.dimensions === 1 ? /^-?\d{1,4}(,0){0,2}$/ : /^-?\d{1,4},-?\d{1,4}(,\d{1,4})?$/;
+  const site = lattice.dimensions === 1 ? /^-?\d{1,4}(,0){0,2}$/ : /^-?\d{1,4},-?\d{1,4}(,-?\d{1,4})?$/;
   if (!words.every((word) => site.test(word)))
     throw new InputError(
       `${quote(text)} must list sites as in "${lattice.dimensions === 1 ? "0 1" : "0,0 1,0"}", or be one of ${PLACEMENTS.join(", ")}`,

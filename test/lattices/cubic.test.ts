@@ -138,6 +138,42 @@ describe("evolve", () => {
     expect(operators[0].value).toBeCloseTo(2 * (sites[1].spin?.[2] ?? 0), 10);
   });
 
+  it.each([
+    [{ J: -1, Jperp: 1 }, true],
+    [{ J: 1, Jperp: -1 }, true],
+    [{ J: -1, Jperp: -0.5 }, false],
+  ])("says whether two sublattices can hold the order (%#)", async (parameters, isLayered) => {
+    const { warnings } = await evolve(loadModel("heisenberg-cubic", parameters), { D: 1 });
+    expect(warnings.some((warning) => /cannot hold its order.*2x2x2/.test(warning))).toBe(isLayered);
+  });
+
+  it.each(["simple", "superorthogonal"] as const)(
+    "solves complex chains along z by the %s update",
+    async (update) => {
+      const model = cubicModel([
+        {
+          sites: [
+            [0, 0, 0],
+            [0, 0, 1],
+          ],
+          operator: "-Z[0]*Z[1] + 0.4*(Z[0]*Y[1] - Y[0]*Z[1])",
+        },
+        { on: "site", operator: "-1.5*X" },
+      ]);
+      const { energy, state } = await evolve(model, { update, tolerance: 1e-2 });
+      // The second part is a conserved current, which leaves the ground state of the Ising chain as it is.
+      expect(energy).toBeCloseTo(-1.6719262, 2);
+      const operator = ["Z[0]*Z[1] @ 0,0,0 0,0,-1"];
+      const { operators = [] } = measure(state, {
+        contraction: "boundary",
+        boundaryDimension: 2,
+        chi: 2,
+        operator,
+      });
+      expect(operators[0].value).toBeCloseTo(0.3559, 1.5);
+    },
+  );
+
   it("puts bosons on it, in their Mott lobe and beyond", async () => {
     const condensateAt = async (t: number): Promise<number> => {
       const options = { lattice: "cubic", tau: 0.1, tolerance: 1e-3, clusterSize: "1x1x2" } as const;

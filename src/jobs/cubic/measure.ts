@@ -3,6 +3,7 @@
 import { contract } from "../../autodiff/contract.ts";
 import { add, onLegs, scale } from "../../autodiff/operations.ts";
 import type { BondDensities } from "../../cubic/cluster.ts";
+import { rivalOrder } from "../../cubic/other-orders.ts";
 import { weighted } from "../../cubic/state.ts";
 import { modulo, parseCell } from "../../geometry/cell.ts";
 import { bondOf } from "../../geometry/cubic.ts";
@@ -75,6 +76,15 @@ function inSpace<Entry extends { readonly sites: readonly LatticeSite[] }>(entry
   return { ...entry, sites };
 }
 
+function orderWarnings(model: Model): string[] {
+  const rival = rivalOrder(model);
+  return rival
+    ? [
+        `This is most likely not the ground state, since two sublattices cannot hold its order. A product state of period ${rival.period.join("x")} has the energy ${rival.energy.toFixed(4)}, and their best has ${rival.ofSublattices.toFixed(4)}. Turning the spins of every other plane by hand may bring the model into a form that they hold.`,
+      ]
+    : [];
+}
+
 export const NO_BOUND =
   "A cluster's energy is no bound on the ground state's. `measure --contraction single-layer` contracts the whole lattice.";
 
@@ -137,6 +147,10 @@ export function measureCubic(
     ...(operators.length > 0 && {
       operators: operators.flatMap(([text, placed]) => operatorMeans(physical, text, placed).map(inSpace)),
     }),
-    warnings: [...unusedParameterWarnings(model.definition), ...doubtsAbout(model, contracted)],
+    warnings: [
+      ...unusedParameterWarnings(model.definition),
+      ...orderWarnings(model),
+      ...doubtsAbout(model, contracted),
+    ],
   };
 }
