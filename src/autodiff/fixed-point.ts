@@ -2,7 +2,7 @@ import { concurrently } from "../backend/background.ts";
 import { Failure, InputError } from "../errors.ts";
 import { gmres } from "../linalg/gmres.ts";
 import { areCompatible, formatShape, type Tensor } from "../tensor/tensor.ts";
-import { dot, flatten, minusTensors, unflatten, type Vector } from "../tensor/vector.ts";
+import { dot, flatten, length, minusTensors, unflatten, type Vector } from "../tensor/vector.ts";
 import {
   detach,
   evaluateSealed,
@@ -33,6 +33,16 @@ function checkImage(image: readonly Tensor[], solution: readonly Tensor[]): read
   );
 }
 
+/** A solve that has not come this far has failed, however small the numbers are. */
+const ROUGHLY_SOLVED = 1e-3;
+
+/**
+ * A value that is stationary in the solution, as ln Z is, has a cotangent of mere rounding, which need not be solvable to any
+ * relative tolerance. What is left of it then lies below the last digit of a value of order 1.
+ */
+const leavesOnlyRounding = (residual: number, cotangent: Vector, solution: Vector): boolean =>
+  residual <= ROUGHLY_SOLVED && residual * length(cotangent) * length(solution) <= Number.EPSILON;
+
 /**
  * Puts on the tape a `solution` of x = map(x, parameters) that was found off it, by any method.
  *
@@ -58,8 +68,9 @@ export function fixedPoint(
     const ofSolution = solution.map(() => true);
     const apply = (y: Vector): Vector =>
       minusTensors(y, pullback(unflatten(y, solution), ofSolution), solution);
-    const solve = gmres(apply, flatten(orZeros(cotangents, solution)), { tolerance, maxSteps });
-    if (!solve.converged) {
+    const given = flatten(orZeros(cotangents, solution));
+    const solve = gmres(apply, given, { tolerance, maxSteps });
+    if (!solve.converged && !leavesOnlyRounding(solve.residual, given, flatten(solution))) {
       throw new Failure(
         `the linear solve for the gradient did not converge: its residual is ${solve.residual.toExponential(1)} after ${solve.steps} steps, and ${tolerance.toExponential(1)} is needed`,
         [

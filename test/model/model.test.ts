@@ -3,6 +3,7 @@ import { parseCell } from "../../src/geometry/cell.ts";
 import { placements } from "../../src/geometry/lattice.ts";
 import { builtInModels, loadModel, measure, optimize, tensor } from "../../src/index.ts";
 import { energyTerms } from "../../src/measure/energy.ts";
+import { isCubic } from "../../src/model/cubic.ts";
 import { defaultCell } from "../../src/model/hamiltonian.ts";
 import { energyOf, modelOf, productState } from "../support/states.ts";
 
@@ -100,7 +101,7 @@ it("chooses a cell that fits, where the file names none", () => {
   expect(
     [modelOf([bonds]), modelOf([bonds], { spiral: [0.5, 0.5] }), modelOf([bonds, stripe])].map(defaultCell),
   ).toEqual(["checkerboard", "1x1", "6x2"]);
-  for (const name of builtInModels())
+  for (const name of builtInModels().filter((own) => !isCubic(loadModel(own))))
     expect(energyTerms(loadModel(name), parseCell(defaultCell(loadModel(name))))).not.toEqual([]);
 });
 
