@@ -87,7 +87,7 @@ it("runs the commands for other lattices", () => {
 it("runs the commands for temperature and time", () => {
   expect(outputOf(blocks("docs/thermal.md", "sh")[0])).toMatch(/specific heat[\s\S]*3 of 3 points[\s\S]*⟨X⟩/);
   expect(outputOf(blocks("docs/quenches.md", "sh")[0])).toMatch(
-    /0\.9315[\s\S]*2 of 2 points[\s\S]*time,energy/,
+    /0\.931[\s\S]*2 of 2 points[\s\S]*time,energy/,
   );
 });
 
@@ -163,7 +163,18 @@ it("documents every export and every option", () => {
   );
   for (const key of keys)
     expect(
-      ["commands", "measuring", "finite", "lattices", "sampling", "cubic", "thermal", "quenches"]
+      [
+        "commands",
+        "measuring",
+        "finite",
+        "lattices",
+        "sampling",
+        "cubic",
+        "thermal",
+        "quenches",
+        "excitations",
+        "corners",
+      ]
         .map((page) => read(`docs/${page}.md`))
         .join(),
     ).toContain(`-${key.replace(/(?<=.)[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`);

@@ -13,13 +13,13 @@ from .commands import (
     measure,
     models,
     optimize,
+    quench,
     report,
     resume,
     run,
     spectrum,
-    thermal,
-    quench,
     sweep,
+    thermal,
 )
 from .errors import CalculationError, InputError, Interrupted, TapepsError, TapepsWarning
 from .results import Result
