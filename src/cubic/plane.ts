@@ -5,9 +5,10 @@ import { blockCheckerboard, type Cell, parseCell, rectangle } from "../geometry/
 import type { Position } from "../geometry/position.ts";
 import { STEPS } from "../state/bonds.ts";
 import { type Network, networkOfSites } from "../state/network.ts";
-import { LayeredSite, type Site } from "../state/site.ts";
+import type { Site } from "../state/site.ts";
 import type { Leg } from "../tensor/leg.ts";
 import { identityOn, type Tensor } from "../tensor/tensor.ts";
+import { LayeredSite } from "./layered-site.ts";
 import type { Weighted } from "./weighted.ts";
 
 export interface Sandwich {
