@@ -5,7 +5,9 @@ const { SHARE_ENV, Worker } = require("node:worker_threads");
 
 // These commands run their job in a thread. Starting it now lets it load while this one does; others start it when they need it.
 const args = process.argv.slice(2);
-const hasJob = ["optimize", "evolve", "resume", "run", "spectrum", "sweep-worker"].includes(args[0]);
+const hasJob = ["optimize", "evolve", "resume", "run", "spectrum", "project", "sweep-worker"].includes(
+  args[0],
+);
 const thread = hasJob
   ? new Worker(join(__dirname, "job-thread.js"), { env: SHARE_ENV, execArgv: [] })
   : undefined;

@@ -64,4 +64,16 @@ function bosons(): void {
   }
 }
 
-runGroups({ small, bosons, limit, layers });
+/** A stack of planes that do not touch. */
+function planes(): void {
+  const path = "checkpoints/heisenberg-D2.arrow";
+  const { energy } = measured(path);
+  for (const contraction of ["boundary", "single-layer"])
+    near(
+      measured(path, `--model heisenberg-cubic -p Jperp=0 --contraction ${contraction}`).energy,
+      energy,
+      1e-5,
+    );
+}
+
+runGroups({ small, planes, bosons, limit, layers });

@@ -5,6 +5,7 @@ import { root } from "./stamp.js";
 
 /** A folder of src/ imports only from those before it. The few files directly in src/ come before them all. */
 const LAYERS = [
+  "mpi",
   "backend",
   "tensor",
   "linalg",

@@ -54,9 +54,11 @@ import * as extrapolateModule from "./commands/extrapolate.ts";
 import * as gradcheckModule from "./commands/gradcheck.ts";
 import * as measureModule from "./commands/measure.ts";
 import * as optimizeModule from "./commands/optimize.ts";
+import * as projectModule from "./commands/project.ts";
 import * as quenchModule from "./commands/quench.ts";
 import * as resumeModule from "./commands/resume.ts";
 import * as thermalModule from "./commands/thermal.ts";
+import * as mpi from "./commands/with-mpi.ts";
 import * as networks from "./environment/contract-network.ts";
 import * as modelFile from "./io/model-file.ts";
 import * as stateFile from "./io/state-file.ts";
@@ -84,6 +86,7 @@ export type { ExtrapolateOptions, ExtrapolationResult } from "./commands/extrapo
 export type { GradcheckOptions, GradcheckResult } from "./commands/gradcheck.ts";
 export type { Measurement, MeasureOptions } from "./commands/measure.ts";
 export type { OptimizeOptions, SearchResult } from "./commands/optimize.ts";
+export type { ProjectOptions, ProjectResult } from "./commands/project.ts";
 export type { QuenchOptions, QuenchResult } from "./commands/quench.ts";
 export type { ResumeOptions } from "./commands/resume.ts";
 export type { SpectrumResult } from "./commands/spectrum.ts";
@@ -130,6 +133,11 @@ export const spectrum = checkedAsync(spectrumModule.spectrum, {
   state: SOURCE,
   options: options({ ...HOOKS, ...OTHER_MODEL }),
 });
+export const project = checkedAsync(projectModule.project, {
+  state: SOURCE,
+  options: options({ ...HOOKS, ...OTHER_MODEL }),
+});
+export const withMpi = checkedAsync(mpi.withMpi, { action: FUNCTION });
 export const extrapolate = checked(extrapolateModule.extrapolate, {
   states: listOf("a list of states or paths", SOURCE),
   options: options({ ...OTHER_MODEL, onState: CALLBACK }),

@@ -1,7 +1,8 @@
 /** What this process may use of its machine. Node sees only the innermost control group, but Slurm and Docker often limit an outer one. */
 import { readFileSync } from "node:fs";
-import { availableParallelism } from "node:os";
+import { availableParallelism, cpus } from "node:os";
 import { dirname, join, relative } from "node:path";
+import { launchOf } from "./launch.ts";
 
 export interface Limits {
   readonly bytes: number;
@@ -78,4 +79,13 @@ export function ownLimits(): Limits {
   return known;
 }
 
-export const availableCores = (): number => Math.min(availableParallelism(), ownLimits().cores);
+/** The ranks of MPI on one machine share its cores, unless Slurm has given each its own. */
+export function availableCores(): number {
+  const { ranksHere = 1 } = launchOf() ?? {};
+  const { cores } = ownLimits();
+  if (ranksHere === 1 || process.env.SLURM_CPUS_PER_TASK) return Math.min(availableParallelism(), cores);
+  return Math.max(
+    1,
+    Math.min(availableParallelism(), Math.floor(Math.min(cores, cpus().length) / ranksHere)),
+  );
+}

@@ -28,7 +28,7 @@ function rate(
     warmUp: sweeps,
     chains: sampler.freshChains(count, Random.seeded(1)),
   };
-  const chains = sampler.draw(state, fresh).flatMap(({ moves }) => moves ?? []);
+  const chains = sampler.draw(state, fresh).tallies.flatMap(({ moves }) => moves ?? []);
   const began = performance.now();
   const { samples, energy } = sampler.estimate(
     sampler.draw(state, { chi: CHI, samples: sweeps * count, warmUp: 0, chains }),

@@ -8,6 +8,7 @@ import { cornersCommand } from "./corners-command.ts";
 import { quenchCommand, quenchFlags, thermalCommand, thermalFlags } from "./curve-command.ts";
 import { exactCommand, exactFlags } from "./exact-command.ts";
 import { infoCommand, modelsCommand } from "./info-commands.ts";
+import { projectCommand, projectFlags } from "./project-command.ts";
 import { reportCommand } from "./report-command.ts";
 import { evolveCommand, optimizeCommand, resumeCommand, runCommand } from "./search-commands.ts";
 import { spectrumCommand, spectrumFlags } from "./spectrum-command.ts";
@@ -124,6 +125,13 @@ export const COMMANDS: readonly CommandDeclaration[] = [
     description: "excitations of a state: their energies, spectral weights and S(q,ω)",
     schema: spectrumFlags,
     action: spectrumCommand,
+    subject: "state",
+  },
+  {
+    usage: "project <state>",
+    description: "go below a state's energy by Green's function Monte Carlo, with it as the guide",
+    schema: projectFlags,
+    action: projectCommand,
     subject: "state",
   },
   {

@@ -4,6 +4,7 @@ import type { TrotterReport } from "../commands/evolve.ts";
 import { momentumText } from "../geometry/zone.ts";
 import type { CurveRow } from "../jobs/curve/job.ts";
 import { placeText } from "../jobs/curve/points.ts";
+import type { BlockRow } from "../jobs/projection/job.ts";
 import type { ProgressReport } from "../jobs/records.ts";
 import type { MomentumRow } from "../jobs/spectrum/job.ts";
 import { type ActivityReport, Silence } from "../run/progress.ts";
@@ -17,6 +18,7 @@ const isOfSearch = (report: Report): report is ProgressReport =>
   "workingEnergy" in report && "starts" in report;
 const isOfEvolution = (report: Report): report is TrotterReport => "tau" in report && "change" in report;
 const isOfSpectrum = (report: Report): report is MomentumRow & Report => "momenta" in report;
+const isOfProjection = (report: Report): report is BlockRow & Report => "blockEnergy" in report;
 const isOfCurve = (report: Report): report is CurveRow & Report => "reached" in report;
 
 export interface Display {
@@ -53,6 +55,14 @@ const curveLine = (report: CurveRow & Report): string =>
       : [`E ${withStandardError(report.energy.toFixed(8), report.energyError)}`]),
   ].join("  ");
 
+const blockLine = ({ iteration, blockEnergy, energy, energyError, seconds }: BlockRow & Report): string =>
+  [
+    `block ${String(iteration).padStart(4)}`,
+    `its energy ${blockEnergy.toFixed(6)}`,
+    formatDuration(seconds).padStart(8),
+    ...(Number.isNaN(energy) ? [] : [`E ${withStandardError(energy.toFixed(8), energyError)}`]),
+  ].join("  ");
+
 /** Sweeps are many, and as a rule quick. A slow one gets a line of its own, to break the silence. */
 const SWEEPS_PER_LINE = 50;
 
@@ -79,6 +89,7 @@ function lineOf(report: Report): string {
   if (isOfEvolution(report)) return sweepLine(report);
   if (isOfSpectrum(report)) return momentumLine(report);
   if (isOfCurve(report)) return curveLine(report);
+  if (isOfProjection(report)) return blockLine(report);
   const { seconds, ...row } = report;
   return [...Object.entries(row).map((entry) => entry.join(" ")), formatDuration(seconds)].join("  ");
 }
@@ -94,7 +105,8 @@ function logDisplay(): Display {
   };
   return {
     update(report) {
-      const isMinor = isOfEvolution(report) || (isOfCurve(report) && report.energy === undefined);
+      const isMinor =
+        isOfEvolution(report) || isOfProjection(report) || (isOfCurve(report) && report.energy === undefined);
       const isSkipped =
         isMinor && report.iteration % SWEEPS_PER_LINE !== 1 && !silence.isTooLong(SLOW_SWEEPS);
       if (isOfSearch(report) && report.scouts) say(table(scoutRows(report.scouts)));

@@ -2,9 +2,11 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Worker } from "node:worker_threads";
 import { Command, CommanderError } from "commander";
+import { onFirstRank } from "../commands/with-mpi.ts";
 import { advised, explained, InputError, NumericalError } from "../errors.ts";
 import { causeOf, codeOf } from "../io/files.ts";
 import { refreshLocks } from "../io/lock.ts";
+import { joinWorld, launchToJoin, type World } from "../mpi/world.ts";
 import { packageVersion } from "../package.ts";
 import { type ActivityReport, withProgress } from "../run/progress.ts";
 import { offerNewThread } from "../run/thread.ts";
@@ -71,6 +73,21 @@ async function statusOf(args: readonly string[]): Promise<number> {
   }
 }
 
+/** Under a launcher of MPI, rank 0 runs the command. Without a library that works, each process runs it alone, as it would without one. */
+async function statusOnRanks(args: readonly string[]): Promise<number> {
+  const launch = launchToJoin();
+  if (!launch) return statusOf(args);
+  let world: World;
+  try {
+    world = joinWorld(launch);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    if (launch.rank === 0) tell(`Warning: The ${launch.size} ranks each run alone, since ${error.message}.`);
+    return statusOf(args);
+  }
+  return (await onFirstRank(world, () => statusOf(args), JSON.stringify([process.cwd(), args]))) ?? 0;
+}
+
 /** Runs a command line, and returns its exit status. `thread` has been started for its job, if it has one. */
 export async function main(args: readonly string[], thread?: Worker): Promise<number> {
   if (thread) offerNewThread(thread);
@@ -80,7 +97,7 @@ export async function main(args: readonly string[], thread?: Worker): Promise<nu
   process.stdout.on("error", (error: Error) => {
     if (!["EPIPE", "EIO"].includes(codeOf(error))) failure = error;
   });
-  const status = await statusOf(args);
+  const status = await statusOnRanks(args);
   // But a result lost to a full disk is no success. Streams report that a turn later.
   await nextTurn();
   if (!failure) return status;

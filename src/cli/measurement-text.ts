@@ -2,12 +2,12 @@
 
 import type { Extrapolation } from "../analysis/extrapolate.ts";
 import type { Measurement } from "../commands/measure.ts";
-import { type LatticeSite, siteLabels } from "../geometry/lattice.ts";
+import { siteLabels } from "../geometry/lattice.ts";
 import type { TableRow } from "../io/table.ts";
 import type { ScanPoint } from "../jobs/measurement/measure.ts";
-import type { Mean } from "../measure/physical-state.ts";
 import { cubicRows } from "./cubic-text.ts";
 import { entanglementFacts, entanglementRows, levelTable } from "./entanglement-text.ts";
+import { inMeasurementColumns, meanRows, meanTables, type SiteNamer, shown } from "./means-text.ts";
 import { orderRows } from "./order-text.ts";
 import {
   clusterEnergyText,
@@ -26,7 +26,7 @@ const ANYONS = ["1", "e", "m", "ε"];
 const COMPONENTS = ["Sx", "Sy", "Sz"];
 const CORNER_VALUES = 8;
 
-const siteNamer = ({ sites, axisEnergies }: Measurement): ((list: readonly LatticeSite[]) => string) => {
+const siteNamer = ({ sites, axisEnergies }: Measurement): SiteNamer => {
   // On the cubic lattice, the third entry is z.
   const hasBasis = axisEnergies !== undefined || sites.some(({ site }) => site[2] > 0);
   return (list) => siteLabels(list, hasBasis);
@@ -77,16 +77,9 @@ function topologyRows({ topology }: Measurement): LabelledValue[] {
   ];
 }
 
-const shown = (value?: number, error?: number): string | undefined => withStandardError(fixed(value), error);
-
-const meanCells = ({ value, valueError, imag, imagError }: Mean): Record<string, LabelledValue[1]> => ({
-  value: shown(value, valueError),
-  imag: shown(imag, imagError),
-});
-
 /** `more` follows the energy. */
 export function measurementText(result: Measurement, more: readonly LabelledValue[] = []): string {
-  const { transferSpectrum, scan, extrapolations, operators, correlators, structureFactor } = result;
+  const { transferSpectrum, scan, extrapolations } = result;
   const named = siteNamer(result);
   const listed = (values?: readonly number[]): string | undefined =>
     values?.map((value) => value.toFixed(6)).join(" ");
@@ -129,24 +122,8 @@ export function measurementText(result: Measurement, more: readonly LabelledValu
       sites: named(sites),
       energy: shown(energy, energyError),
     })),
-    ...Object.entries({ pairing: result.pairing, operator: operators }).map(([heading, means]) =>
-      means?.map((mean) => ({ [heading]: mean.operator, sites: named(mean.sites), ...meanCells(mean) })),
-    ),
-    correlators?.map((own) => ({
-      correlator: own.operator,
-      sites: named(own.sites),
-      distance: Number(own.distance.toFixed(4)),
-      ...meanCells(own),
-      connected: withStandardError(own.connected.toExponential(5).padStart(11), own.connectedError),
-    })),
-    ...Object.entries({ "S(q)": structureFactor, "M²": result.orderParameters }).map(([heading, points]) =>
-      points?.map(({ operator, qx, qy, value, valueError }) => ({
-        correlator: operator,
-        "qx/π": fixed(qx / Math.PI, 4),
-        "qy/π": fixed(qy / Math.PI, 4),
-        [heading]: shown(value, valueError),
-      })),
-    ),
+  ];
+  const scans = [
     levelTable(result.entanglement),
     scan?.map(({ chi, energy, variance, magnetization, density, correlationLength, truncationError }) => ({
       χ: chi,
@@ -158,24 +135,16 @@ export function measurementText(result: Measurement, more: readonly LabelledValu
       "truncation error": truncationError?.toExponential(1),
     })),
   ];
-  return [summary, ...tables.map((rows) => columns(rows ?? [])), extrapolationTable(extrapolations ?? [])]
+  return [
+    summary,
+    ...tables.map(columns),
+    ...meanTables(result, named),
+    ...scans.map((rows) => columns(rows ?? [])),
+    extrapolationTable(extrapolations ?? []),
+  ]
     .filter((text) => text.trim())
     .join("\n\n");
 }
-
-const BLANK = {
-  quantity: null,
-  chi: null,
-  label: null,
-  sites: null,
-  index: null,
-  distance: null,
-  qx: null,
-  qy: null,
-  value: null,
-  imag: null,
-  error: null,
-};
 
 type Values = Readonly<Record<string, number | null | undefined>>;
 
@@ -229,7 +198,7 @@ function scanRows({
 }
 
 export function measurementRows(result: Measurement): TableRow[] {
-  const { chi, topology, operators = [], correlators = [], structureFactor = [] } = result;
+  const { chi, topology } = result;
   const named = siteNamer(result);
   const modular = (["S", "U"] as const).flatMap((name) =>
     (topology?.[name] ?? []).flat().map((value, i) => ({
@@ -257,32 +226,7 @@ export function measurementRows(result: Measurement): TableRow[] {
       value: energy,
       error: energyError,
     })),
-    ...Object.entries({ pairing: result.pairing ?? [], operator: operators }).flatMap(([quantity, means]) =>
-      means.map(({ operator, sites, value, imag, valueError }) => ({
-        quantity,
-        label: operator,
-        sites: named(sites),
-        value,
-        imag,
-        error: valueError,
-      })),
-    ),
-    ...correlators.flatMap(({ operator, sites, distance, value, imag, connected, ...errors }) => {
-      const where = { label: operator, sites: named(sites), distance };
-      return [
-        { quantity: "correlator", ...where, value, imag, error: errors.valueError },
-        { quantity: "connected", ...where, value: connected, error: errors.connectedError },
-      ];
-    }),
-    ...Object.entries({ structureFactor, orderParameter: result.orderParameters ?? [] }).flatMap(
-      ([quantity, points]) =>
-        points.map(({ operator, valueError, ...point }) => ({
-          quantity,
-          label: operator,
-          ...point,
-          error: valueError,
-        })),
-    ),
+    ...meanRows(result, named),
   ];
   return [
     ...(result.scan ?? [result]).flatMap(scanRows),
@@ -295,5 +239,5 @@ export function measurementRows(result: Measurement): TableRow[] {
     ...modular,
     ...entanglementRows(result.entanglement),
     ...extrapolationRows(result.extrapolations),
-  ].map((row) => ({ ...BLANK, ...row }));
+  ].map(inMeasurementColumns);
 }

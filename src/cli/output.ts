@@ -4,6 +4,7 @@ import { parseCell, periodOf } from "../geometry/cell.ts";
 import type { Sampling } from "../jobs/sampling/estimate.ts";
 import type { EnergySummary } from "../jobs/summary.ts";
 import { conservedText } from "../report/bond-sectors.ts";
+import type { Totals } from "../sample/sector.ts";
 import type { Flags } from "./flags.ts";
 
 export type LabelledValue = readonly [label: string, value: string | number | null | undefined];
@@ -59,14 +60,15 @@ export const modeEnergyText = (energy: number): string =>
 export const withStandardError = (text?: string, error?: number): string | undefined =>
   text && error !== undefined ? `${text} ± ${small(error)}` : text;
 
+export const sectorText = ({ particles, sz }: Totals): string | undefined =>
+  [particles !== undefined && `N=${particles}`, sz !== undefined && `Sz=${sz}`].filter(Boolean).join(", ") ||
+  undefined;
+
 export const samplingRows = (sampling?: Sampling): LabelledValue[] => {
   if (!sampling) return [];
-  const { samples, particles, sz, acceptance, autocorrelation } = sampling;
-  const totals = [particles !== undefined && `N=${particles}`, sz !== undefined && `Sz=${sz}`].filter(
-    Boolean,
-  );
+  const { samples, acceptance, autocorrelation } = sampling;
   return [
-    ["sector", totals.join(", ") || undefined],
+    ["sector", sectorText(sampling)],
     [
       "samples",
       acceptance === null

@@ -9,6 +9,7 @@ import { askedToConserve } from "../commands/symmetry.ts";
 import { InputError } from "../errors.ts";
 import { loadModel } from "../io/model-file.ts";
 import { CURVE_METHODS } from "../jobs/curve/methods.ts";
+import { GREEN_FUNCTION } from "../jobs/projection/job.ts";
 import { EXCITATIONS } from "../jobs/spectrum/job.ts";
 import { onLattice } from "../model/model.ts";
 import type { RunResult, Stopped } from "../run/driver.ts";
@@ -17,6 +18,7 @@ import { concludeCurve } from "./curve-command.ts";
 import { type Flags, readFlags, readParameters } from "./flags.ts";
 import { tellNextStep } from "./next-step.ts";
 import { type LabelledValue, modelWords, print, table, tell, title } from "./output.ts";
+import { concludeProjection } from "./project-command.ts";
 import { checkpointIn, isResultFile, runOutput } from "./run-output.ts";
 import { concludeSpectrum } from "./spectrum-command.ts";
 import { type Asked, savingNote } from "./symmetry-steps.ts";
@@ -42,6 +44,7 @@ const hasEnergy = (result: RunResult<Stopped>): result is EvolveResult => "energ
 const TABLES: Readonly<Record<string, (result: never, signalStatus: number, output: TableOutput) => number>> =
   {
     [EXCITATIONS.name]: concludeSpectrum,
+    [GREEN_FUNCTION.name]: concludeProjection,
     ...Object.fromEntries(CURVE_METHODS.map(({ name }) => [name, concludeCurve])),
   };
 
@@ -95,7 +98,7 @@ export async function resumeCommand(path: string, flags: Flags): Promise<number>
     job = name;
     (job in TABLES ? checkpointIn : checkpointName)(options.out);
     if (flags.csv && !(job in TABLES))
-      throw new InputError("--csv is for a spectrum, a thermal run or a quench");
+      throw new InputError("--csv is for a spectrum, a projection, a thermal run or a quench");
     if (job in TABLES) output = runOutput(flags);
   };
   try {

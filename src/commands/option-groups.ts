@@ -132,6 +132,13 @@ export const otherLattice = latticeName
   .optional()
   .describe("put the model's terms on another lattice, such as cubic or chain");
 
+export const mirror = z
+  .boolean()
+  .optional()
+  .describe(
+    "reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice",
+  );
+
 export const steering = {
   density: z
     .number()
@@ -182,6 +189,14 @@ export const sampling = {
     .optional()
     .describe("the sampled total Sz (default: the least)"),
 };
+
+export const standardError = z
+  .number()
+  .positive()
+  .optional()
+  .describe(
+    "the standard error per site at which a projection ends (default: 1e-4 of the model's scale; for a bound, 5% of its gain)",
+  );
 
 /** Those that mean nothing without `sample`. */
 export const SAMPLING_KEYS = ["samples", "chains", "particles", "sz", "step", "periodic"] as const;

@@ -13,20 +13,15 @@ import {
   effort,
   limitsAndSaving,
   machine,
+  mirror,
   onCubic,
   otherLattice,
   sampling,
+  standardError,
   state,
   steering,
   workingChi,
 } from "./option-groups.ts";
-
-const mirror = z
-  .boolean()
-  .optional()
-  .describe(
-    "reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice",
-  );
 
 export const searchOptions = z.strictObject({
   lattice: otherLattice,
@@ -69,6 +64,7 @@ export const searchOptions = z.strictObject({
 export const resumeOptions = z.strictObject({
   chi: workingChi,
   samples: sampling.samples,
+  error: standardError,
   beta: numberList(z.number().min(0)).optional().describe("further inverse temperatures for a thermal run"),
   time: numberList(z.number().min(0)).optional().describe("further times for a quench"),
   ...limitsAndSaving,

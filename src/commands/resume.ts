@@ -14,6 +14,7 @@ import { CURVE_METHODS } from "../jobs/curve/methods.ts";
 import { withNewEvolutionSettings } from "../jobs/evolution/evolution.ts";
 import { IMAGINARY_TIME, type TrotterRow } from "../jobs/evolution/job.ts";
 import { GROUND_STATE, withNewSettings } from "../jobs/ground-state/job.ts";
+import { type BlockRow, GREEN_FUNCTION } from "../jobs/projection/job.ts";
 import { SAMPLED_SEARCH } from "../jobs/sampling/job.ts";
 import { withNewSampling } from "../jobs/sampling/walk.ts";
 import type { SearchSettings } from "../jobs/settings.ts";
@@ -28,6 +29,7 @@ import { type EvolveResult, requireRoomToEvolve } from "./evolve.ts";
 import { splitHooks } from "./hooks.ts";
 import { requireRoomToSearch, runSampledSearch, type SearchHooks, type SearchResult } from "./optimize.ts";
 import { resumeOptions } from "./options.ts";
+import type { ProjectResult } from "./project.ts";
 import type { QuenchResult } from "./quench.ts";
 import { applyMachine, requireSampled } from "./setup.ts";
 import { requireRoomForSpectrum, runSpectrum, type SpectrumResult } from "./spectrum.ts";
@@ -37,6 +39,7 @@ import type { ThermalResult } from "./thermal.ts";
 export type ResumeOptions = z.input<typeof resumeOptions> & SearchHooks;
 export type ResumeEvolutionOptions = z.input<typeof resumeOptions> & RunHooks<TrotterRow>;
 type ResumeSpectrumOptions = z.input<typeof resumeOptions> & RunHooks<MomentumRow>;
+type ResumeProjectionOptions = z.input<typeof resumeOptions> & RunHooks<BlockRow>;
 type ResumeCurveOptions = z.input<typeof resumeOptions> & RunHooks<CurveRow>;
 
 /** The options that take the place of the run's own. */
@@ -54,6 +57,8 @@ interface Resumption {
   readonly changes: Changes;
   /** Further points of a curve. */
   readonly more?: readonly number[];
+  /** A new goal for a projection. */
+  readonly error?: number;
   /** The invocation, with the limits of the run's settings. */
   invocationFor(settings: Pick<SearchSettings, "maxIterations" | "saveEvery">): Invocation<object>;
 }
@@ -115,6 +120,19 @@ const RESUMERS: Readonly<Record<string, (resumption: Resumption) => Promise<RunR
     return runJob(CUBIC_EVOLUTION, { ...before, settings }, invocationFor(settings));
   },
 
+  [GREEN_FUNCTION.name]({ decode, changes: { maxIterations, saveEvery, ...stray }, error, invocationFor }) {
+    const [key] = Object.keys(stray);
+    if (key) throw new InputError(`${flagOf(key)} cannot change in a projection; --error makes it go on`);
+    const before = decode(GREEN_FUNCTION.codec);
+    const settings = {
+      ...before.settings,
+      error: error ?? before.settings.error,
+      maxIterations: maxIterations ?? before.settings.maxIterations,
+      saveEvery: saveEvery ?? before.settings.saveEvery,
+    };
+    return runJob(GREEN_FUNCTION, { ...before, settings }, invocationFor(settings));
+  },
+
   ...Object.fromEntries(CURVE_METHODS.map((method) => [method.name, curveResumer(method)])),
 
   [EXCITATIONS.name]({ path, decode, changes: { maxIterations, ...changes }, invocationFor }) {
@@ -139,7 +157,7 @@ export function resume<Run extends "evolve" = never>(
   path: [Run] extends [never] ? never : string,
   options?: ResumeEvolutionOptions,
 ): Promise<EvolveResult>;
-/** Likewise, `resume<"spectrum">(path)`, and the same for the two below. */
+/** Likewise, `resume<"spectrum">(path)`, and the same for the three below. */
 export function resume<Run extends "spectrum" = never>(
   path: [Run] extends [never] ? never : string,
   options?: ResumeSpectrumOptions,
@@ -152,11 +170,20 @@ export function resume<Run extends "quench" = never>(
   path: [Run] extends [never] ? never : string,
   options?: ResumeCurveOptions,
 ): Promise<QuenchResult>;
+export function resume<Run extends "project" = never>(
+  path: [Run] extends [never] ? never : string,
+  options?: ResumeProjectionOptions,
+): Promise<ProjectResult>;
 /** Carries on the run in a checkpoint, exactly where it stopped. */
 export function resume(path: string, options?: ResumeOptions): Promise<SearchResult>;
 export function resume(
   path: string,
-  options: ResumeOptions | ResumeEvolutionOptions | ResumeSpectrumOptions | ResumeCurveOptions = {},
+  options:
+    | ResumeOptions
+    | ResumeEvolutionOptions
+    | ResumeSpectrumOptions
+    | ResumeProjectionOptions
+    | ResumeCurveOptions = {},
 ): Promise<RunResult<Stopped>> {
   // Only the file knows its job, so the caller's word for it must be taken.
   return resumeAnyJob(path, options as AnyResumeOptions);
@@ -180,6 +207,7 @@ export async function resumeAnyJob(
     threads,
     beta,
     time,
+    error,
     ...options
   } = validate(resumeOptions, rest);
   applyMachine({ backend, threads });
@@ -196,6 +224,7 @@ export async function resumeAnyJob(
   const axis = CURVE_METHODS.find(({ name }) => name === job)?.axis;
   if (beta && axis !== "beta") throw new InputError("--beta is for a run of thermal");
   if (time && axis !== "time") throw new InputError("--time is for a run of quench");
+  if (error && job !== GREEN_FUNCTION.name) throw new InputError("--error is for a run of project");
   onJob?.(job);
   const secondsBefore = at(path, () => storedRun(file)).seconds;
   const mayReplace = force || resolve(out) === resolve(path);
@@ -204,6 +233,7 @@ export async function resumeAnyJob(
     decode: (codec) => at(path, () => codec.decode(archive)),
     changes: Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)),
     more: beta ?? time,
+    error,
     invocationFor: ({ maxIterations, saveEvery }) => ({
       ...hooks,
       began,
@@ -215,7 +245,7 @@ export async function resumeAnyJob(
       saveEvery,
       onLocked,
     }),
-  }).catch((error: unknown) => {
-    throw advised(error, Object.keys(resumeOptions.shape));
+  }).catch((failure: unknown) => {
+    throw advised(failure, Object.keys(resumeOptions.shape));
   });
 }

@@ -25,10 +25,8 @@ type Options = z.output<typeof measureOptions>;
 /** A torus holds the tensors of a cell of its own size. */
 export function torusCell({ size, cell }: Pick<Options, "size" | "cell">): string {
   const [width, height] = (size ?? "").split("x").map(Number);
-  if (cell || width !== height || width < 2 || !Number.isInteger(Math.log2(width)))
-    throw new InputError(
-      "--periodic needs an infinite state, no --cell, and --size 2x2, 4x4, 8x8 or another power of two",
-    );
+  if (cell || !(width >= 2 && height >= 2))
+    throw new InputError("--periodic needs an infinite state, no --cell, and a --size of at least 2x2");
   return size as string;
 }
 

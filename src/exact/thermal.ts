@@ -1,5 +1,6 @@
 /** The thermodynamics of a small lattice. All is per lattice site. */
 
+import { jackknifeError } from "../linalg/jackknife.ts";
 import { requireMemory } from "../memory.ts";
 import { withoutMu } from "../model/chemical.ts";
 import { type Cluster, hamiltonianOn, siteCount, stateCount } from "../model/cluster.ts";
@@ -68,10 +69,7 @@ function pointOf(
   // The jackknife: each estimate is repeated with one vector left out.
   const partial = isRandom ? members.map((_, i) => weighted(members.toSpliced(i, 1))) : [];
   const estimate = (of: (own: typeof whole) => number): { value: number; error?: number } => {
-    const values = partial.map(of);
-    const middle = values.reduce((sum, value) => sum + value, 0) / values.length;
-    const scatter = values.reduce((sum, value) => sum + (value - middle) ** 2, 0);
-    return { value: of(whole), ...(isRandom && { error: Math.sqrt(scatter * (1 - 1 / values.length)) }) };
+    return { value: of(whole), ...(isRandom && { error: jackknifeError(partial.map(of)) }) };
   };
   const energyOf = ({ average }: typeof whole): number => average(({ energy }) => energy);
   const energy = estimate((own) => energyOf(own) / sites);

@@ -41,7 +41,7 @@ export type StoredRun = Omit<z.output<typeof description>, "evolution"> & {
 export function storedRun({ archive }: StateFile): StoredRun {
   const { evolution, ...run } = validate(description, archive?.metadata ?? {});
   const iterations = run.records?.length ?? evolution?.iterations ?? run.result?.iterations;
-  const energy = run.result && "energyError" in run.result ? validate(storedEnergy, run.result) : undefined;
+  const energy = run.result && "checkChi" in run.result ? validate(storedEnergy, run.result) : undefined;
   return { ...run, iterations, energy };
 }
 

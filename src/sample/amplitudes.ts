@@ -9,6 +9,8 @@ export interface AmplitudeNetwork {
   readonly width: number;
   readonly height: number;
   readonly periodic: boolean;
+  /** Whether a torus is contracted row by row even where its size would allow the tree of `torus.ts`. */
+  readonly mergesRows?: boolean;
   readonly sites: readonly Tensor[];
   readonly grading?: Grading;
   /** Of each tensor's bonds, where their states are not even and odd in turn. */

@@ -1,18 +1,20 @@
-/** Observables from sampled density matrices, with errors by the jackknife. Each lane, over all batches, is one bin. */
-import { hermitianPart } from "../autodiff/operations.ts";
+/** Observables from sampled density matrices, with errors by the jackknife. */
+import { hermitianPart, scale, trace } from "../autodiff/operations.ts";
 import { InputError } from "../errors.ts";
 import { originOf } from "../geometry/cell.ts";
 import { formatSites, type Position, plus } from "../geometry/position.ts";
+import { jackknifeError } from "../linalg/jackknife.ts";
 import { mean } from "../measure/energy.ts";
 import type { PhysicalState } from "../measure/physical-state.ts";
 import { actingOn } from "../model/term.ts";
 import { realIfPossible } from "../model/values.ts";
 import { identity, Tensor } from "../tensor/tensor.ts";
-import { accumulate, times } from "../tensor/vector.ts";
+import { accumulateAt } from "../tensor/vector.ts";
 import type { SiteList } from "./amplitudes.ts";
 import { LANES } from "./batch.ts";
 import type { Sampler } from "./sampler.ts";
-import type { Tally } from "./task.ts";
+import type { Samples } from "./spread.ts";
+import { densityOffsets } from "./task.ts";
 
 function viewOn(sampler: Sampler, densityOf: (patch: SiteList) => Tensor): PhysicalState {
   const { model, cell, periodic } = sampler.cluster;
@@ -46,9 +48,7 @@ type Tree = { readonly [key: string]: Tree };
 function errorOf(replicas: readonly unknown[]): number | number[] {
   if (Array.isArray(replicas[0]))
     return replicas[0].map((_, i) => errorOf((replicas as number[][]).map((own) => own[i])) as number);
-  const values = replicas as number[];
-  const centre = values.reduce((sum, value) => sum + value, 0) / LANES;
-  return Math.sqrt(values.reduce((sum, value) => sum + (value - centre) ** 2, 0) * (1 - 1 / LANES));
+  return jackknifeError(replicas as number[]);
 }
 
 function withErrors(whole: unknown, replicas: readonly Tree[]): unknown {
@@ -67,11 +67,19 @@ function withErrors(whole: unknown, replicas: readonly Tree[]): unknown {
   );
 }
 
+/** Density matrices that were summed up in bins. */
+export interface Binned {
+  /** None for an exact sum, which has no errors. */
+  readonly bins: number;
+  /** Of the patch with this number, from all bins but the one that is `left` out. It need not have the trace 1. */
+  sum(patch: number, left?: number): Tensor;
+}
+
 /** A first pass with stand-ins finds the patches that `observe` asks about. */
 export function sampledObservables<Observed>(
   sampler: Sampler,
   observe: (physical: PhysicalState) => Observed,
-): { patches: SiteList[]; observed(tallies: readonly Tally[]): Observed } {
+): { patches: SiteList[]; observed(binned: Binned): Observed } {
   const patches = [] as SiteList[];
   const numbers = new Map<string, number>();
   const { dimension } = sampler.cluster.model;
@@ -81,28 +89,37 @@ export function sampledObservables<Observed>(
       return identity(dimension ** patch.length);
     }),
   );
-  const without = (tallies: readonly Tally[], left?: number): Observed => {
-    const densities = patches.map(({ length }, i) => {
-      const size = dimension ** length;
-      const sum = new Float64Array(2 * size * size);
-      for (const { densities } of tallies)
-        for (let lane = 0; lane < LANES; lane++)
-          if (lane !== left)
-            accumulate(sum, 1, densities[i].subarray(lane * sum.length, (lane + 1) * sum.length));
-      let trace = 0;
-      for (let s = 0; s < size; s++) trace += sum[s * (size + 1)];
-      return realIfPossible(hermitianPart(new Tensor([size, size], times(1 / trace, sum), true)));
+  const without = (binned: Binned, left?: number): Observed => {
+    const densities = patches.map((_, i) => {
+      const sum = binned.sum(i, left);
+      return realIfPossible(hermitianPart(scale(sum, 1 / trace(sum).item())));
     });
     return observe(viewOn(sampler, (patch) => densities[numbers.get(`${patch}`) as number]));
   };
   return {
     patches,
-    observed(tallies) {
-      if (!tallies[0].moves) return without(tallies);
-      return withErrors(
-        without(tallies),
-        Array.from({ length: LANES }, (_, lane) => without(tallies, lane) as Tree),
-      ) as Observed;
+    observed(binned) {
+      const replicas = Array.from({ length: binned.bins }, (_, bin) => without(binned, bin) as Tree);
+      return replicas.length > 0 ? (withErrors(without(binned), replicas) as Observed) : without(binned);
+    },
+  };
+}
+
+/** Each lane, over all batches, is one bin. */
+export function binnedByLane(
+  { tallies, densities }: Samples,
+  patches: readonly SiteList[],
+  dimension: number,
+): Binned {
+  const offsets = densityOffsets(patches, dimension);
+  return {
+    bins: tallies[0].moves ? LANES : 0,
+    sum(patch, left) {
+      const size = dimension ** patches[patch].length;
+      const sum = new Float64Array(2 * size * size);
+      for (let lane = 0; lane < LANES; lane++)
+        if (lane !== left) accumulateAt(sum, 0, 1, densities, offsets[patch] + lane * sum.length, sum.length);
+      return new Tensor([size, size], sum, true);
     },
   };
 }

@@ -1,117 +1,163 @@
-/** The samples' derivatives O = ∂ ln W as a matrix, which is applied but never formed: each sample uses one slice of each tensor. */
-import { allocateZeros } from "../backend/allocate.ts";
+/**
+ * The samples' derivatives O = ∂ ln W as a matrix, which is applied but never formed: each sample uses one slice of each tensor.
+ * Each rank keeps the rows that it has drawn. Only vectors of entries, and a few numbers for each sample, pass between ranks.
+ */
 import { pulse } from "../interruption.ts";
+import { type AnyRound, overRanks, type Round } from "../mpi/rounds.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { accumulateAt, dotAt, type Vector } from "../tensor/vector.ts";
 import type { Values } from "./batch.ts";
-import { derivativeLength, type Tally } from "./task.ts";
+import { rowsIn, type Samples } from "./spread.ts";
+import type { Rows } from "./task.ts";
+
+/** Numbers alone, so that a message about a thousand tensors stays small. */
+interface Shapes {
+  readonly isComplex: boolean;
+  /** For each tensor: its entries, and those of one slice. */
+  readonly sizes: Int32Array;
+  readonly lengths: Int32Array;
+}
+
+const totalOf = ({ isComplex, sizes }: Shapes): number =>
+  (isComplex ? 2 : 1) * sizes.reduce((sum, size) => sum + size, 0);
+
+/**
+ * Calls `visit` for each tensor of sample `k`: with where its slice begins in the derivatives and in a flattened state, the slice's
+ * length, and the tensor's size. Imaginary parts follow after that length, and after that size.
+ */
+function slicesIn(
+  { isComplex, sizes, lengths }: Shapes,
+  { states }: Rows,
+): (k: number, visit: (inRow: number, inState: number, length: number, size: number) => void) => void {
+  const parts = isComplex ? 2 : 1;
+  const rowLength = parts * lengths.reduce((sum, length) => sum + length, 0);
+  return (k, visit) => {
+    let inRow = k * rowLength;
+    let start = 0;
+    for (let site = 0; site < sizes.length; site++) {
+      visit(inRow, start + states[k * sizes.length + site] * lengths[site], lengths[site], sizes[site]);
+      inRow += parts * lengths[site];
+      start += parts * sizes[site];
+    }
+  };
+}
+
+/** A round whose tasks are the batches of the last draw. */
+const overBatches = <Common, Task, Result>(
+  name: string,
+  work: (common: Common, task: Task, rows: Rows) => { result?: Result; addend?: Vector },
+): Round<Common, Task, Result> => ({
+  name,
+  *run(common, tasks, kept) {
+    for (const [batch, task] of tasks.entries()) {
+      pulse();
+      yield work(common, task, rowsIn(kept)[batch]);
+    }
+  },
+});
+
+/** O·x, for the samples that have any weight. */
+const ALONG = overBatches(
+  "along",
+  ({ x, ...shapes }: Shapes & { x: Vector }, weights: Float64Array, rows) => {
+    const { derivatives } = rows;
+    const real = new Float64Array(weights.length);
+    const imag = new Float64Array(weights.length);
+    const eachSlice = slicesIn(shapes, rows);
+    let k = 0;
+    const add = (i: number, j: number, length: number, size: number): void => {
+      real[k] += dotAt(derivatives, i, x, j, length);
+      if (!shapes.isComplex) return;
+      real[k] -= dotAt(derivatives, i + length, x, j + size, length);
+      imag[k] += dotAt(derivatives, i, x, j + size, length) + dotAt(derivatives, i + length, x, j, length);
+    };
+    for (; k < weights.length; k++) if (weights[k] !== 0) eachSlice(k, add);
+    return { result: { real, imag } };
+  },
+);
+
+/** Σ O*·factor */
+const WEIGHTED = overBatches("weighted", (shapes: Shapes, { real, imag }: Values, rows) => {
+  const { derivatives } = rows;
+  const addend = new Float64Array(totalOf(shapes));
+  const eachSlice = slicesIn(shapes, rows);
+  let k = 0;
+  const add = (i: number, j: number, length: number, size: number): void => {
+    accumulateAt(addend, j, real[k], derivatives, i, length);
+    if (!shapes.isComplex) return;
+    accumulateAt(addend, j, imag[k], derivatives, i + length, length);
+    accumulateAt(addend, j + size, imag[k], derivatives, i, length);
+    accumulateAt(addend, j + size, -real[k], derivatives, i + length, length);
+  };
+  for (; k < real.length; k++) if (real[k] !== 0 || imag[k] !== 0) eachSlice(k, add);
+  return { addend };
+});
+
+/** Σ |O|²·share. An imaginary part has the value of its real one. */
+const SQUARES = overBatches("squares", (shapes: Shapes, shares: Float64Array, rows) => {
+  const { derivatives } = rows;
+  const addend = new Float64Array(totalOf(shapes));
+  const eachSlice = slicesIn(shapes, rows);
+  for (const [k, share] of shares.entries()) {
+    eachSlice(k, (i, j, length, size) => {
+      for (let n = 0; n < length; n++) {
+        addend[j + n] += share * derivatives[i + n] ** 2;
+        if (!shapes.isComplex) continue;
+        addend[j + n] += share * derivatives[i + length + n] ** 2;
+        addend[j + size + n] = addend[j + n];
+      }
+    });
+  }
+  return { addend };
+});
+
+export const DERIVATIVE_ROUNDS: readonly AnyRound[] = [ALONG, WEIGHTED, SQUARES];
 
 export class Derivatives {
-  /** Where each tensor begins in a flattened state and in a sample's row, its entries, and those of one slice. */
-  private readonly layout: Record<"start" | "offset" | "size" | "length", number>[] = [];
-  private readonly isComplex: boolean;
-  private readonly rowLength: number;
-  private readonly total: number;
-  private readonly weight: number;
+  private readonly shapes: Shapes;
+  /** For each batch, the share of each sample in the whole weight. */
+  private readonly shares: Float64Array[];
 
   constructor(
     sites: readonly Tensor[],
-    private readonly tallies: readonly Tally[],
+    private readonly samples: Pick<Samples, "tallies" | "kept">,
   ) {
-    let start = 0;
-    let offset = 0;
-    for (const { data, size, shape } of sites) {
-      this.layout.push({ start, offset, size, length: size / shape[0] });
-      start = start + data.length;
-      offset = offset + data.length / shape[0];
-    }
-    this.isComplex = sites[0].isComplex;
-    this.rowLength = derivativeLength({ sites });
-    this.total = start;
-    this.weight = tallies.reduce((sum, { weights }) => weights.reduce((own, weight) => own + weight, sum), 0);
+    this.shapes = {
+      isComplex: sites[0].isComplex,
+      sizes: Int32Array.from(sites, ({ size }) => size),
+      lengths: Int32Array.from(sites, ({ size, shape }) => size / shape[0]),
+    };
+    const { tallies } = samples;
+    const total = tallies.reduce((sum, { weights }) => weights.reduce((own, weight) => own + weight, sum), 0);
+    this.shares = tallies.map(({ weights }) => weights.map((weight) => weight / total));
   }
 
   /** O·x for each sample that has any weight. */
   along(x: Vector): Values[] {
-    const { layout, isComplex, rowLength } = this;
-    return this.tallies.map(({ weights, states, derivatives }) => {
-      const real = new Float64Array(weights.length);
-      const imag = new Float64Array(weights.length);
-      pulse();
-      for (let k = 0; k < weights.length; k++) {
-        if (weights[k] === 0) continue;
-        for (let site = 0; site < layout.length; site++) {
-          const { start, offset, size, length } = layout[site];
-          const i = k * rowLength + offset;
-          const j = start + states[k * layout.length + site] * length;
-          real[k] += dotAt(derivatives, i, x, j, length);
-          if (!isComplex) continue;
-          real[k] -= dotAt(derivatives, i + length, x, j + size, length);
-          imag[k] +=
-            dotAt(derivatives, i, x, j + size, length) + dotAt(derivatives, i + length, x, j, length);
-        }
-      }
-      return { real, imag };
-    });
+    return overRanks(ALONG, { ...this.shapes, x }, this.shares, this.samples.kept).results;
   }
 
   /** ⟨O*·v⟩ − ⟨O*⟩⟨v⟩ */
   private covariance(values: readonly Values[]): Vector {
-    const { layout, isComplex, rowLength, tallies, weight } = this;
-    const [meanReal, meanImag] = (["real", "imag"] as const).map(
-      (part) =>
-        tallies.reduce(
-          (sum, { weights }, t) => sum + dotAt(weights, 0, values[t][part], 0, weights.length),
-          0,
-        ) / weight,
-    );
-    const result = allocateZeros(this.total);
-    for (const [t, { weights, states, derivatives }] of tallies.entries()) {
-      pulse();
-      for (let k = 0; k < weights.length; k++) {
-        if (weights[k] === 0) continue;
-        const a = (weights[k] / weight) * (values[t].real[k] - meanReal);
-        const b = (weights[k] / weight) * (values[t].imag[k] - meanImag);
-        for (let site = 0; site < layout.length; site++) {
-          const { start, offset, size, length } = layout[site];
-          const i = k * rowLength + offset;
-          const j = start + states[k * layout.length + site] * length;
-          accumulateAt(result, j, a, derivatives, i, length);
-          if (!isComplex) continue;
-          accumulateAt(result, j, b, derivatives, i + length, length);
-          accumulateAt(result, j + size, b, derivatives, i, length);
-          accumulateAt(result, j + size, -a, derivatives, i + length, length);
-        }
-      }
-    }
-    return result;
+    const [real, imag] = (["real", "imag"] as const).map((part) => {
+      const mean = this.shares.reduce(
+        (sum, own, t) => sum + dotAt(own, 0, values[t][part], 0, own.length),
+        0,
+      );
+      return this.shares.map((own, t) => own.map((share, k) => share * (values[t][part][k] - mean)));
+    });
+    const factors = real.map((own, t) => ({ real: own, imag: imag[t] }));
+    return overRanks(WEIGHTED, this.shapes, factors, this.samples.kept).sum;
   }
 
-  /** ⟨|O|²⟩ for each entry, which bounds the diagonal of S. An imaginary part has the value of its real one. */
+  /** ⟨|O|²⟩ for each entry, which bounds the diagonal of S. */
   squares(): Vector {
-    const { layout, isComplex, rowLength, tallies, weight } = this;
-    const result = allocateZeros(this.total);
-    for (const { weights, states, derivatives } of tallies) {
-      for (let k = 0; k < weights.length; k++) {
-        const share = weights[k] / weight;
-        for (const [site, { start, offset, size, length }] of layout.entries()) {
-          const i = k * rowLength + offset;
-          const j = start + states[k * layout.length + site] * length;
-          for (let n = 0; n < length; n++) {
-            result[j + n] += share * derivatives[i + n] ** 2;
-            if (!isComplex) continue;
-            result[j + n] += share * derivatives[i + length + n] ** 2;
-            result[j + size + n] = result[j + n];
-          }
-        }
-      }
-    }
-    return result;
+    return overRanks(SQUARES, this.shapes, this.shares, this.samples.kept).sum;
   }
 
   /** Half the gradient of the total energy. */
   force(): Vector {
-    return this.covariance(this.tallies.map(({ energies }) => energies));
+    return this.covariance(this.samples.tallies.map(({ energies }) => energies));
   }
 
   /** S·x, where xᵀ·S·x is the squared distance that a change x of the tensors moves the state. */

@@ -5,16 +5,18 @@ import { backendInfo } from "../backend/backend.ts";
 import { NumericalError, receivedError, type SentError } from "../errors.ts";
 import { pulse } from "../interruption.ts";
 import { packagePath } from "../package.ts";
-import { compacted } from "../tensor/tensor.ts";
 import { FLAGS, type WorkerLink } from "./flags.ts";
-import { runSamplingTask, type SamplingPlan, type SamplingTask, type Tally } from "./task.ts";
+import {
+  carryOut,
+  forTravel,
+  type PlanOf,
+  type ResultOf,
+  type TaskOf,
+  type WorkName,
+  type WorkOrder,
+} from "./works.ts";
 
-export interface SamplingOrder {
-  readonly plan: SamplingPlan;
-  readonly tasks: readonly SamplingTask[];
-}
-
-export type SamplingReply = { readonly tallies: Tally[] } | { readonly failure: SentError };
+export type SamplingReply = { readonly results: readonly unknown[] } | { readonly failure: SentError };
 
 /** A worker that has not said that it is ready after this long will not. */
 const START_MILLISECONDS = 120_000;
@@ -83,26 +85,31 @@ function idleWorkers(count: number): Member[] {
   return chosen;
 }
 
-export function runTasks(plan: SamplingPlan, tasks: readonly SamplingTask[]): Tally[] {
+export function runTasks<Name extends WorkName>(
+  name: Name,
+  plan: PlanOf<Name>,
+  tasks: readonly TaskOf<Name>[],
+): ResultOf<Name>[] {
   const { backend, threads } = backendInfo();
   const count = backend === "native" ? Math.min(threads, tasks.length) : 1;
-  if (count === 1) return tasks.map((task) => runSamplingTask(plan, task));
+  if (count <= 1) return carryOut({ name, plan, tasks });
   const workers = idleWorkers(count);
-  const network = { ...plan.network, sites: plan.network.sites.map(compacted) };
+  const sent = forTravel(plan);
   try {
     for (const [i, worker] of workers.entries()) {
-      const order: SamplingOrder = {
-        plan: { ...plan, network },
+      const order: WorkOrder<Name> = {
+        name,
+        plan: sent,
         tasks: tasks.filter((_, k) => k % count === i),
       };
       worker.port.postMessage(order);
       worker.owed++;
     }
-    const tallies = workers.map(lastReplyOf).map((reply) => {
+    const results = workers.map(lastReplyOf).map((reply) => {
       if ("failure" in reply) throw receivedError(reply.failure);
-      return reply.tallies;
+      return reply.results as ResultOf<Name>[];
     });
-    return tasks.map((_, k) => tallies[k % count][Math.floor(k / count)]);
+    return tasks.map((_, k) => results[k % count][Math.floor(k / count)]);
   } finally {
     // After an interruption or a failure, nobody wants what the others are still doing.
     for (const { flags } of workers) Atomics.store(flags, FLAGS.stop, 1);

@@ -2,7 +2,7 @@
 import { modulo } from "../geometry/cell.ts";
 import { largestEntry } from "../tensor/entries.ts";
 import type { Tensor } from "../tensor/tensor.ts";
-import type { SiteList, States } from "./amplitudes.ts";
+import type { Probe, SiteList, States } from "./amplitudes.ts";
 import { LANES } from "./batch.ts";
 import { classesOf, type Sector } from "./sector.ts";
 
@@ -32,6 +32,37 @@ export const ownStates = (joint: Int32Array, patch: SiteList, dimension: number)
     const stride = dimension ** (patch.length - 1 - i);
     return joint.map((state) => Math.floor(state / stride) % dimension);
   });
+
+/** A patch during a tour, with its joint state in each lane. */
+interface Place {
+  readonly patch: SiteList;
+  readonly probe: Probe;
+  readonly from: Int32Array;
+  readonly dimension: number;
+  isInUse(lane: number): boolean;
+}
+
+/** Calls `add` with each element times its ratio of amplitudes, and with the modulus of that ratio. */
+export function follow(
+  branches: readonly Branch[],
+  { patch, probe, from, dimension, isInUse }: Place,
+  add: (lane: number, to: number, real: number, imag: number, ratio: number) => void,
+): void {
+  for (const branch of branches) {
+    const lanes = [...from.keys()].filter(
+      (lane) => isInUse(lane) && (branch.real[from[lane]] || branch.imag[from[lane]]),
+    );
+    if (lanes.length === 0) continue;
+    const to = from.map((state, lane) => (isInUse(lane) ? branch.to[state] : state));
+    const { real, imag } = probe.ratios(ownStates(to, patch, dimension));
+    for (const lane of lanes) {
+      const a = branch.real[from[lane]];
+      const b = branch.imag[from[lane]];
+      const ratio = Math.sqrt(real[lane] ** 2 + imag[lane] ** 2);
+      add(lane, to[lane], a * real[lane] - b * imag[lane], a * imag[lane] + b * real[lane], ratio);
+    }
+  }
+}
 
 /** Branch k takes the kth entry of each row, so there are as few as can be. */
 export function ruleOf(patch: SiteList, operator: Tensor): Rule {

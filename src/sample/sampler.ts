@@ -7,7 +7,7 @@ import { actingOn, gathered, sorted, type Term } from "../model/term.ts";
 import type { Grading } from "../state/grading.ts";
 import type { Peps } from "../state/peps.ts";
 import { Random } from "../tensor/random.ts";
-import { modeOf, type SiteList } from "./amplitudes.ts";
+import { type AmplitudeNetwork, modeOf, type SiteList } from "./amplitudes.ts";
 import {
   diagonalConfiguration,
   paritiesWithAncillas,
@@ -16,7 +16,6 @@ import {
   type Thermal,
 } from "./ancillas.ts";
 import { LANES } from "./batch.ts";
-import { runTasks } from "./pool.ts";
 import { type Rule, ruleOf } from "./rules.ts";
 import {
   allConfigurations,
@@ -26,12 +25,14 @@ import {
   type Totals,
   totalsOf,
 } from "./sector.ts";
-import type { Chains, SamplingPlan, Tally } from "./task.ts";
+import { drawn, type Samples } from "./spread.ts";
+import type { Chains, SamplingPlan } from "./task.ts";
 
 export type SampleCount = number | "all";
 
-export interface Draw extends Pick<SamplingPlan, "packing" | "power"> {
-  readonly chi: number;
+export interface Draw
+  extends Pick<SamplingPlan, "packing" | "power">,
+    Pick<AmplitudeNetwork, "chi" | "mergesRows"> {
   readonly samples: SampleCount;
   readonly chains: readonly Chains[];
   /** Sweeps before the first sample. */
@@ -57,7 +58,7 @@ const PARTS = 8;
 export class Sampler {
   readonly totals: Totals;
   private readonly sector: Sector;
-  private readonly rules: Rule[];
+  readonly rules: Rule[];
   private everything?: number[][];
 
   /** A thermal state has no totals to choose, so it says only what its tensors conserve. */
@@ -127,7 +128,7 @@ export class Sampler {
     chains: readonly Chains[],
   ): readonly Chains[] {
     if (samples === "all") return chains;
-    return this.draw(state, { chi, samples: 0, power, chains, warmUp: this.burnIn }).flatMap(
+    return this.draw(state, { chi, samples: 0, power, chains, warmUp: this.burnIn }).tallies.flatMap(
       ({ moves }) => moves ?? [],
     );
   }
@@ -137,16 +138,18 @@ export class Sampler {
     return this.everything;
   }
 
-  draw(
-    state: Peps,
-    { chi, samples, chains, warmUp, patches = [], withDerivatives = false, packing, power }: Draw,
-  ): Tally[] {
-    const { cluster, sector, rules } = this;
-    const [width, height] = periodOf(cluster.cell);
-    const { sites } = state;
+  networkOf(state: Peps, { chi, mergesRows }: Pick<Draw, "chi" | "mergesRows">): AmplitudeNetwork {
+    const { cell, periodic } = this.cluster;
+    const [width, height] = periodOf(cell);
     const parities = state.purified ? paritiesWithAncillas(state) : { grading: state.grading };
+    return { width, height, periodic, sites: state.sites, ...parities, chi, mergesRows };
+  }
+
+  draw(state: Peps, draw: Draw): Samples {
+    const { samples, chains, warmUp, patches = [], withDerivatives = false, packing, power } = draw;
+    const { sector, rules } = this;
     const plan = {
-      network: { width, height, periodic: cluster.periodic, sites, ...parities, chi },
+      network: this.networkOf(state, draw),
       sector,
       rules,
       patches,
@@ -155,13 +158,13 @@ export class Sampler {
       power,
     };
     if (samples !== "all")
-      return runTasks(
+      return drawn(
         plan,
         chains.map((own) => ({ ...own, warmUp, sweeps: Math.ceil(samples / (chains.length * LANES)) })),
       );
     const all = this.configurations;
     const size = LANES * Math.ceil(all.length / LANES / PARTS);
-    return runTasks(
+    return drawn(
       plan,
       Array.from({ length: Math.ceil(all.length / size) }, (_, i) => ({
         configurations: all.slice(i * size, (i + 1) * size),
@@ -170,7 +173,7 @@ export class Sampler {
   }
 
   /** For samples of equal weight. Each chain is one bin, and independent of the others however long its memory. */
-  estimate(tallies: readonly Tally[]): Estimate {
+  estimate({ tallies }: Samples): Estimate {
     const sumOf = (term: (energy: number) => number): number =>
       tallies.reduce(
         (sum, { weights, energies }) =>

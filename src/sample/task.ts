@@ -2,10 +2,11 @@
 import { Random } from "../tensor/random.ts";
 import type { AmplitudeNetwork, Amplitudes, Probe, SiteList, States } from "./amplitudes.ts";
 import { LANES, quotient, type Values } from "./batch.ts";
+import { MergedRowAmplitudes, RowMerger } from "./hotrg.ts";
 import { Metropolis } from "./metropolis.ts";
 import { OpenAmplitudes } from "./open.ts";
 import { type Packing, packed } from "./packing.ts";
-import { allChanges, type Branch, jointStates, ownStates, type Rule } from "./rules.ts";
+import { allChanges, type Branch, follow, jointStates, type Rule } from "./rules.ts";
 import type { Sector } from "./sector.ts";
 import { Slices } from "./slices.ts";
 import { TorusAmplitudes } from "./torus.ts";
@@ -38,20 +39,42 @@ export type SamplingTask =
 export interface Tally {
   readonly weights: Float64Array;
   readonly energies: Values;
+  readonly moves?: Chains & Record<"proposed" | "accepted", number>;
+}
+
+/** The large part of a batch's samples, which stays where it was drawn. */
+export interface Rows {
   /** For each sample, the state of each site. */
   readonly states: Int32Array;
   /** For each sample and site, ∂ ln W by the slice in use: its real parts, and then any imaginary ones. */
   readonly derivatives: Float64Array;
-  /** For each patch, the weighted sum [lane, real or imaginary, ket, bra]. */
-  readonly densities: readonly Float64Array[];
-  readonly moves?: Chains & Record<"proposed" | "accepted", number>;
 }
+
+export interface Recorded {
+  readonly tally: Tally;
+  readonly rows: Rows;
+  /** For each patch in turn, the weighted sum [lane, real or imaginary, ket, bra]. */
+  readonly densities: Float64Array;
+}
+
+/** Where each of these lengths begins, if they follow each other, and where the last ends. */
+export function offsetsOf(lengths: readonly number[]): number[] {
+  const offsets = [0];
+  for (const length of lengths) offsets.push(offsets[offsets.length - 1] + length);
+  return offsets;
+}
+
+export const densityOffsets = (patches: readonly SiteList[], dimension: number): number[] =>
+  offsetsOf(patches.map(({ length }) => LANES * 2 * dimension ** (2 * length)));
 
 export const derivativeLength = ({ sites }: Pick<AmplitudeNetwork, "sites">): number =>
   sites.reduce((sum, { data, shape }) => sum + data.length / shape[0], 0);
 
-class Recorder {
+class Recorder implements Recorded {
   readonly tally: Tally;
+  readonly rows: Rows;
+  readonly densities: Float64Array;
+  private readonly densityOffsets: number[];
   /** The rules' patches, those of the density matrices, and then each site whose derivative is wanted. */
   private readonly patchesToVisit: SiteList[];
   private readonly changes = new Map<number, Branch[]>();
@@ -67,48 +90,23 @@ class Recorder {
     const varied = withDerivatives ? network.sites : [];
     const sites = packing ? packed(packing, varied) : varied;
     this.patchesToVisit = [...rules.map(({ patch }) => patch), ...patches, ...sites.map((_, site) => [site])];
-    this.offsets = [0];
-    for (const site of sites)
-      this.offsets.push(this.offsets[this.offsets.length - 1] + derivativeLength({ sites: [site] }));
+    this.offsets = offsetsOf(sites.map((site) => derivativeLength({ sites: [site] })));
+    this.densityOffsets = densityOffsets(patches, sector.dimension);
+    this.densities = new Float64Array(this.densityOffsets[patches.length]);
     for (const length of new Set(patches.map((patch) => patch.length)))
       this.changes.set(length, allChanges(sector, length));
     this.tally = {
       weights: new Float64Array(samples),
       energies: { real: new Float64Array(samples), imag: new Float64Array(samples) },
+    };
+    this.rows = {
       states: new Int32Array(samples * sites.length),
       derivatives: new Float64Array(samples * derivativeLength({ sites })),
-      densities: patches.map(({ length }) => new Float64Array(LANES * 2 * sector.dimension ** (2 * length))),
     };
   }
 
-  /** Calls `add` with each element times its ratio of amplitudes. */
-  private follow(
-    branches: readonly Branch[],
-    {
-      patch,
-      probe,
-      from,
-      weights,
-    }: { patch: SiteList; probe: Probe; from: Int32Array; weights: Float64Array },
-    add: (lane: number, to: number, real: number, imag: number) => void,
-  ): void {
-    for (const branch of branches) {
-      const lanes = [...from.keys()].filter(
-        (lane) => weights[lane] > 0 && (branch.real[from[lane]] || branch.imag[from[lane]]),
-      );
-      if (lanes.length === 0) continue;
-      const to = from.map((state) => branch.to[state]);
-      const { real, imag } = probe.ratios(ownStates(to, patch, this.plan.sector.dimension));
-      for (const lane of lanes) {
-        const a = branch.real[from[lane]];
-        const b = branch.imag[from[lane]];
-        add(lane, to[lane], a * real[lane] - b * imag[lane], a * imag[lane] + b * real[lane]);
-      }
-    }
-  }
-
   private recordDerivative(site: number, probe: Probe, states: States, weights: Float64Array): void {
-    const { tally, offsets, count } = this;
+    const { rows, offsets, count } = this;
     const { slope, value } = probe.derivative();
     const inverse = quotient(
       { real: new Float64Array(LANES).fill(1), imag: new Float64Array(LANES) },
@@ -120,7 +118,7 @@ class Recorder {
     const length = (offsets[site + 1] - offsets[site]) / (isComplex ? 2 : 1);
     for (let lane = 0; lane < LANES; lane++) {
       if (!(weights[lane] > 0)) continue;
-      tally.states[(count + lane) * states.length + site] = states[site][lane];
+      rows.states[(count + lane) * states.length + site] = states[site][lane];
       const start = (count + lane) * offsets[states.length] + offsets[site];
       const a = inverse.real[lane];
       const b = inverse.imag[lane];
@@ -129,14 +127,14 @@ class Recorder {
       for (let i = 0; i < used; i++) {
         const from = first + (entries ? entries[i] : i);
         const imag = slope.isComplex ? data[size + from] : 0;
-        tally.derivatives[start + i] = a * data[from] - b * imag;
-        if (isComplex) tally.derivatives[start + length + i] = a * imag + b * data[from];
+        rows.derivatives[start + i] = a * data[from] - b * imag;
+        if (isComplex) rows.derivatives[start + length + i] = a * imag + b * data[from];
       }
     }
   }
 
   record(amplitudes: Amplitudes, weights: Float64Array): void {
-    const { plan, tally, count } = this;
+    const { plan, tally, densities, count } = this;
     const { rules, patches, sector } = plan;
     amplitudes.tour(this.patchesToVisit, (index, probe) => {
       const patch = this.patchesToVisit[index];
@@ -150,34 +148,48 @@ class Recorder {
           tally.energies.real[count + lane] += real;
           tally.energies.imag[count + lane] += imag;
         } else {
-          const sums = tally.densities[index - rules.length];
-          const offset = (2 * lane * size + to) * size + from[lane];
-          sums[offset] += weights[lane] * real;
-          sums[offset + size * size] += weights[lane] * imag;
+          const offset =
+            this.densityOffsets[index - rules.length] + (2 * lane * size + to) * size + from[lane];
+          densities[offset] += weights[lane] * real;
+          densities[offset + size * size] += weights[lane] * imag;
         }
       };
       for (const [lane, state] of from.entries()) add(lane, state, rule ? rule.diagonal[state] : 1, 0);
-      this.follow(rule?.branches ?? this.changes.get(patch.length), { patch, probe, from, weights }, add);
+      const place = {
+        patch,
+        probe,
+        from,
+        dimension: sector.dimension,
+        isInUse: (lane: number) => weights[lane] > 0,
+      };
+      follow(rule?.branches ?? this.changes.get(patch.length), place, add);
     });
     tally.weights.set(weights, count);
     this.count += LANES;
   }
 }
 
+/** Whether the tree of `torus.ts` fits. */
+export const isSquareOfPowerOfTwo = (width: number, height: number): boolean =>
+  width === height && Number.isInteger(Math.log2(width));
+
 /** Makes the amplitudes of up to `LANES` configurations. The first fills any spare lanes. */
 export function amplitudesOn(
   network: AmplitudeNetwork,
-): (configurations: Chains["configurations"]) => Amplitudes {
-  const slices = network.periodic ? undefined : new Slices(network);
+): (configurations: readonly ArrayLike<number>[]) => Amplitudes {
+  const { periodic, mergesRows, width, height } = network;
+  const slices = periodic ? undefined : new Slices(network);
+  const merger = periodic && (mergesRows || !isSquareOfPowerOfTwo(width, height)) && new RowMerger(network);
   return (configurations) => {
     const states = network.sites.map((_, site) =>
       Int32Array.from({ length: LANES }, (_, lane) => (configurations[lane] ?? configurations[0])[site]),
     );
+    if (merger) return new MergedRowAmplitudes(merger, states);
     return slices ? new OpenAmplitudes(slices, states) : new TorusAmplitudes(network, states);
   };
 }
 
-export function runSamplingTask(plan: SamplingPlan, task: SamplingTask): Tally {
+export function runSamplingTask(plan: SamplingPlan, task: SamplingTask): Recorded {
   const amplitudesOf = amplitudesOn(plan.network);
   if (!("sweeps" in task)) {
     const recorder = new Recorder(plan, Math.ceil(task.configurations.length / LANES));
@@ -189,7 +201,7 @@ export function runSamplingTask(plan: SamplingPlan, task: SamplingTask): Tally {
         amplitudes.moduli().map((modulus, lane) => (lane < batch.length ? modulus ** 2 : 0)),
       );
     }
-    return recorder.tally;
+    return { tally: recorder.tally, rows: recorder.rows, densities: recorder.densities };
   }
   const amplitudes = amplitudesOf(task.configurations);
   const random = Random.restore(task.random);
@@ -209,5 +221,10 @@ export function runSamplingTask(plan: SamplingPlan, task: SamplingTask): Tally {
   }
   const configurations = task.configurations.map((_, lane) => amplitudes.states.map((own) => own[lane]));
   const { proposed, accepted } = metropolis;
-  return { ...recorder.tally, moves: { configurations, random: random.state, proposed, accepted } };
+  const { tally, rows, densities } = recorder;
+  return {
+    tally: { ...tally, moves: { configurations, random: random.state, proposed, accepted } },
+    rows,
+    densities,
+  };
 }

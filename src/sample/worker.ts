@@ -4,16 +4,14 @@ import { workerData } from "node:worker_threads";
 import { useBackend } from "../backend/backend.ts";
 import { sentError } from "../errors.ts";
 import { Interruption, watchedBy } from "../interruption.ts";
-import { revived } from "../tensor/tensor.ts";
 import { announce, FLAGS, type WorkerLink } from "./flags.ts";
-import type { SamplingOrder, SamplingReply } from "./pool.ts";
-import { runSamplingTask } from "./task.ts";
+import type { SamplingReply } from "./pool.ts";
+import { arrived, carryOut, type WorkOrder } from "./works.ts";
 
 const link: WorkerLink = workerData;
 
-function send(reply: SamplingReply): void {
-  const buffers =
-    "tallies" in reply ? reply.tallies.map(({ derivatives }) => derivatives.buffer as ArrayBuffer) : [];
+/** `buffers` change hands, and are not copied. */
+function send(reply: SamplingReply, buffers: ArrayBuffer[] = []): void {
   link.port.postMessage(reply, buffers);
   announce(link);
 }
@@ -23,14 +21,15 @@ function stopIfTold(): void {
 }
 
 useBackend({ backend: "native", threads: 1 });
-link.port.on("message", ({ plan, tasks }: SamplingOrder) => {
+link.port.on("message", (order: WorkOrder) => {
   try {
-    const network = { ...plan.network, sites: plan.network.sites.map(revived) };
-    send({
-      tallies: watchedBy(stopIfTold, () => tasks.map((task) => runSamplingTask({ ...plan, network }, task))),
-    });
+    const results = watchedBy(stopIfTold, () => carryOut({ ...order, plan: arrived(order.plan) }));
+    send(
+      { results },
+      results.flatMap((own) => ("rows" in own ? (own.rows.derivatives.buffer as ArrayBuffer) : [])),
+    );
   } catch (error) {
     send({ failure: sentError(error) });
   }
 });
-send({ tallies: [] });
+send({ results: [] });

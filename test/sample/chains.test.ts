@@ -159,7 +159,7 @@ it.each([
   ["optimize heisenberg --size 2x2 --sample --particles 2", /does not conserve/],
   ["optimize heisenberg --size 6x6 --sample --samples all", /give a number/],
   ["optimize hubbard --size 2x2 --sample --parity odd --particles 3", /an even number of fermions/],
-  ["measure checkpoints/heisenberg-D2.arrow --sample --size 3x3 --periodic", /power of two/],
+  ["measure checkpoints/heisenberg-D2.arrow --sample --size 3x3 --periodic", /its spiral repeats/],
 ])("refuses %s", async (line, message) => {
   expect(await refusal(line)).toMatch(message);
 });

@@ -11,7 +11,7 @@ let hasIterated = false;
 if (port) {
   const send = port.postMessage.bind(port);
   port.postMessage = (message, transfer) => {
-    const isStep = message.reply ? message.reply.row !== undefined : message.tallies !== undefined;
+    const isStep = message.reply ? message.reply.row !== undefined : message.results !== undefined;
     if (isStep && hasIterated) {
       if (fate === "hang") Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
       process.exit(3);

@@ -3,8 +3,11 @@
 export const CUBIC_SIZES = {
   /** The boundary's default dimension is this times D, as Lukin and Sotnikov advise. */
   boundaryPerD: 2,
-  /** The default χ. A single layer cuts between ket and bra, and so needs more, for a far lower price. */
-  chi: { boundary: { least: 16, perD: 4 }, "single-layer": { least: 32, perD: 16 } },
+  /**
+   * The default χ. A single layer cuts between ket and bra, and so needs more, for a far lower price. Up to about 16D its states go to
+   * that cut, and the energy rests on a plateau. So the smaller χ of the error must lie beyond that too.
+   */
+  chi: { boundary: { least: 16, perD: 6 }, "single-layer": { least: 32, perD: 28 } },
   /** The errors come from contractions with these shares of the two. */
   smaller: { boundary: 0.75, chi: 2 / 3 },
   /** The default cluster is the cube while its largest tensor has no more entries than this. */

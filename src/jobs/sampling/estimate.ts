@@ -18,9 +18,10 @@ import { inBases, tensorTurn } from "../../model/spiral.ts";
 import { changeUnder } from "../../model/symmetry.ts";
 import type { Term } from "../../model/term.ts";
 import { LANES } from "../../sample/batch.ts";
-import { sampledObservables } from "../../sample/densities.ts";
+import { binnedByLane, sampledObservables } from "../../sample/densities.ts";
 import { type Estimate, type SampleCount, Sampler } from "../../sample/sampler.ts";
 import type { Totals } from "../../sample/sector.ts";
+import { idleRankWarnings } from "../../sample/spread.ts";
 import { type Charges, totalCharge } from "../../state/charges.ts";
 import type { Peps } from "../../state/peps.ts";
 import { quantumNumbersOf } from "../../tensor/charge.ts";
@@ -87,7 +88,7 @@ export function totalsFor(
   return { particles: totalOf("particles"), sz: totalOf("sz") };
 }
 
-function mixingWarnings(
+export function mixingWarnings(
   { acceptance, autocorrelation, samples, energyError }: Estimate,
   chains: number,
 ): string[] {
@@ -143,14 +144,17 @@ export function freshEstimate<Observed extends object>(
 ): Observed & Pick<Estimate, "energy" | "energyError"> & { sampling: Sampling; mixing: string[] } {
   const { patches, observed } = sampledObservables(sampler, observe);
   const draw = { chi, samples, chains: sampler.freshChains(chains, random), warmUp: sampler.burnIn, patches };
-  const tallies = during(`measuring with ${samples} samples at χ=${chi}`, () => sampler.draw(state, draw));
-  const estimate = sampler.estimate(tallies);
+  const drawn = during(`measuring with ${samples} samples at χ=${chi}`, () => sampler.draw(state, draw));
+  const estimate = sampler.estimate(drawn);
   const { energy, energyError, ...rest } = estimate;
   return {
     energy,
     energyError,
-    ...observed(tallies),
+    ...observed(binnedByLane(drawn, patches, sampler.cluster.model.dimension)),
     sampling: { ...sampler.totals, ...rest },
-    mixing: mixingWarnings(estimate, chains),
+    mixing: [
+      ...mixingWarnings(estimate, chains),
+      ...(samples === "all" ? [] : idleRankWarnings(chains, LANES, "--chains")),
+    ],
   };
 }

@@ -62,11 +62,11 @@ function sampledIteration(search: SampledSearch, walk: Walk): { state: SampledSe
   const { chi } = settings;
   const samples = samplesAt(settings, walk);
   const sites = siteCount(sampler.cluster);
-  const tallies = during(`drawing ${samples} samples`, () =>
+  const drawn = during(`drawing ${samples} samples`, () =>
     sampler.draw(state, { chi, samples, chains: walk.chains, warmUp: 1, withDerivatives: true }),
   );
-  const estimate = sampler.estimate(tallies);
-  const derivatives = new Derivatives(state.sites, tallies);
+  const estimate = sampler.estimate(drawn);
+  const derivatives = new Derivatives(state.sites, drawn);
   const random = Random.restore(walk.random);
   const force = derivatives.force();
   const { move, direction } = SAMPLED_METHODS[settings.optimizer].move({
@@ -89,7 +89,7 @@ function sampledIteration(search: SampledSearch, walk: Walk): { state: SampledSe
     evaluations: estimate.samples,
     environmentSteps: 1,
   };
-  const chains = walk.chains.map((own, i) => tallies[i]?.moves ?? own);
+  const chains = walk.chains.map((own, i) => drawn.tallies[i]?.moves ?? own);
   const moved = withSites(state, unflatten(plusScaled(flatten(state.sites), 1, move), state.sites));
   const next = judged(problem, {
     ...walk,

@@ -23,7 +23,7 @@ import { clusterToSample } from "./estimate.ts";
 import type { SampledSearch } from "./walk.ts";
 
 /** Order across the z axis gains the most from fixing Sz, and lets the most moves be accepted. So it is turned onto x, if that is a symmetry. */
-function turnedOntoX(model: Model, state: Peps): Peps {
+export function turnedOntoX(model: Model, state: Peps): Peps {
   if (!holdsSpins(model) || !isSymmetryAxis(model, Y_AXIS)) return state;
   let cosine = 0;
   let sine = 0;

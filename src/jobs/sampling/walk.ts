@@ -1,6 +1,7 @@
 /** Where a sampled search stands. */
 
 import { availableMemory, requireMemory } from "../../memory.ts";
+import { shareOfRanksHere } from "../../mpi/world.ts";
 import type { StopReason } from "../../run/job.ts";
 import { type SampleCount, Sampler } from "../../sample/sampler.ts";
 import { type Chains, derivativeLength } from "../../sample/task.ts";
@@ -50,9 +51,9 @@ export interface SampledSearch {
 export const samplesAt = ({ samples, mostSamples }: SamplingSettings, { halvings }: Walk): SampleCount =>
   samples === "all" || !mostSamples ? samples : Math.min(mostSamples, samples * 2 ** halvings);
 
-/** Each sample has so many derivatives. Those of the iteration before wait to be collected. */
+/** Each sample has so many derivatives. Those of the iteration before wait to be collected. Other machines hold their own. */
 export const bytesToSample = (derivatives: number, samples: number): number =>
-  MEMORY.samplingOverhead + 2 * Float64Array.BYTES_PER_ELEMENT * samples * derivatives;
+  MEMORY.samplingOverhead + 2 * Float64Array.BYTES_PER_ELEMENT * shareOfRanksHere() * samples * derivatives;
 
 /** As far as the samples may grow from their `first` number. */
 export function mostSamplesFor(state: Peps, first: number): number {

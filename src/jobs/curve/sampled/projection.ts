@@ -10,24 +10,23 @@
 import { gmres } from "../../../linalg/gmres.ts";
 import { LANES, type Values } from "../../../sample/batch.ts";
 import { Derivatives } from "../../../sample/derivatives.ts";
-import type { Tally } from "../../../sample/task.ts";
+import type { Samples } from "../../../sample/spread.ts";
 import type { Tensor } from "../../../tensor/tensor.ts";
 import { accumulate, plusScaled, times, type Vector } from "../../../tensor/vector.ts";
 import { SAMPLED_CURVE } from "./tuning.ts";
 
 /** Samples, and the packed tensors that their derivatives are by. */
-export interface Evidence {
+export interface Evidence extends Pick<Samples, "tallies" | "kept"> {
   readonly matrices: readonly Tensor[];
-  readonly tallies: readonly Tally[];
 }
 
 /**
  * Solves S·x = force with a shift. The shift pulls towards the `earlier` change and not towards zero, so it hardly slows the
  * evolution. Faint bond states make the entries of S differ by many orders, so each entry is measured in a unit of its own.
  */
-export function fittedChange({ matrices, tallies }: Evidence, earlier?: Vector): Vector {
+export function fittedChange({ matrices, ...samples }: Evidence, earlier?: Vector): Vector {
   const { shift, memory, solver } = SAMPLED_CURVE;
-  const derivatives = new Derivatives(matrices, tallies);
+  const derivatives = new Derivatives(matrices, samples);
   const force = derivatives.force();
   const guess = earlier ? times(memory, earlier) : times(0, force);
   const units = derivatives.squares().map((square) => 1 / Math.sqrt(square + shift.least / shift.share));
@@ -53,8 +52,8 @@ export interface Fit {
 
 const sumOf = (list: readonly number[]): number => list.reduce((sum, entry) => sum + entry, 0);
 
-export function fitOf({ matrices, tallies }: Evidence, change: Vector): Fit {
-  const effects = new Derivatives(matrices, tallies).along(change);
+export function fitOf({ matrices, tallies, kept }: Evidence, change: Vector): Fit {
+  const effects = new Derivatives(matrices, { tallies, kept }).along(change);
   const total = sumOf(tallies.map(({ weights }) => weights.reduce((sum, weight) => sum + weight, 0)));
   /** What each chain adds to a mean. */
   const byChain = (term: (tally: number, sample: number) => number): number[] =>
@@ -88,9 +87,9 @@ export function fitOf({ matrices, tallies }: Evidence, change: Vector): Fit {
 }
 
 /** There may be more entries than samples, so a fit flatters itself. This one is judged by chains that it has not seen. */
-export function heldOutFit({ matrices, tallies }: Evidence, earlier?: Vector): Fit {
+export function heldOutFit({ tallies, ...rest }: Evidence, earlier?: Vector): Fit {
   const part = (isHeldOut: boolean): Evidence => ({
-    matrices,
+    ...rest,
     tallies: tallies.map((tally) => ({
       ...tally,
       weights: tally.weights.map((weight, k) =>

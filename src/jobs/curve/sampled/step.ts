@@ -33,10 +33,10 @@ function stageAt(sampler: Sampler, effort: Effort, state: Peps, before: Draws, i
   const { chains, power } = before;
   const isSum = effort.samples === "all";
   const packing = packingOf(state);
-  const tallies = during(`drawing ${effort.samples} samples`, () =>
+  const { tallies, kept } = during(`drawing ${effort.samples} samples`, () =>
     sampler.draw(state, { ...effort, chains, power, packing, warmUp: 1, withDerivatives: true }),
   );
-  const evidence = { matrices: packed(packing, state.sites), tallies };
+  const evidence = { matrices: packed(packing, state.sites), tallies, kept };
   const change = fittedChange(evidence, before.change);
   const fit = fitOf(evidence, change);
   if (!Number.isFinite(fit.residual))
