@@ -1,6 +1,7 @@
 /** Density matrices from the whole cubic lattice: each plane is contracted by CTMRG between two boundary iPEPS. */
 
 import { type ContractionOptions, contractNetwork, schemeFor } from "../environment/contract-network.ts";
+import { fullStart } from "../environment/ctmrg/cell-scheme.ts";
 import type { Environment } from "../environment/environment.ts";
 import { type Position, plus } from "../geometry/position.ts";
 import { densities } from "../measure/density-matrix.ts";
@@ -34,7 +35,7 @@ export interface ContractedPlane {
 }
 
 export function contractedPlane(
-  { network, spacing, origin }: Plane,
+  { network, spacing, origin, isThin }: Plane,
   chi: number,
   maxSteps: number,
   start?: Environment,
@@ -47,9 +48,13 @@ export function contractedPlane(
       acceptsUnconverged: true,
       ...more,
     });
+  const warmedUp = (): Environment =>
+    contracted({
+      maxSteps: PLANE.warmUp.rows * spacing,
+      ...(isThin ? { start: fullStart(network, chi) } : { chi: Math.min(chi, PLANE.warmUp.chi) }),
+    });
   const environment = contracted({
-    start:
-      start ?? contracted({ chi: Math.min(chi, PLANE.warmUp.chi), maxSteps: PLANE.warmUp.rows * spacing }),
+    start: start ?? warmedUp(),
     maxSteps,
     hopelessResidual: 0,
     hopelessSteps: PLANE.patience * spacing,

@@ -1,6 +1,6 @@
 /** One plane of a state between its two boundaries, as a network on the square lattice. */
 
-import { conj } from "../autodiff/operations.ts";
+import { conj, withoutCharges } from "../autodiff/operations.ts";
 import { blockCheckerboard, type Cell, parseCell, rectangle } from "../geometry/cell.ts";
 import type { Position } from "../geometry/position.ts";
 import { STEPS } from "../state/bonds.ts";
@@ -9,7 +9,8 @@ import type { Site } from "../state/site.ts";
 import type { Leg } from "../tensor/leg.ts";
 import { identityOn, type Tensor } from "../tensor/tensor.ts";
 import { LayeredSite } from "./layered-site.ts";
-import type { Weighted } from "./weighted.ts";
+import { PLANE } from "./tuning.ts";
+import { spectraOf, type Weighted } from "./weighted.ts";
 
 export interface Sandwich {
   readonly below: Weighted;
@@ -22,6 +23,8 @@ export interface Plane {
   /** How many of its sites make one step of the lattice, and where the physical legs of the origin are. */
   readonly spacing: number;
   readonly origin: Position;
+  /** Whether some of its rows and columns are all but cut through. It then has no charges; see `fullStart`. */
+  readonly isThin?: boolean;
 }
 
 /**
@@ -137,11 +140,18 @@ function blockOf(layers: readonly Tensor[]): Site[] {
 /** A checkerboard of two blocks. Its tensors are numbered in reading order, through both blocks of the first row. */
 const BLOCKS: Cell = blockCheckerboard(SIDE);
 
+/** As a boundary is between planes that hardly touch. */
+const isNearlyProduct = (boundary: Weighted): boolean =>
+  spectraOf(boundary).some(([first, second = 0]) => second < PLANE.thinBelow * first);
+
 /** The same network with one layer only, in which each site has become a block of 4×4 (Lukin and Sotnikov). */
 export function singleLayerPlane(sandwich: Sandwich): Plane {
-  const blocks = [0, 1].map((index) => blockOf(layersOf(sandwich, index)));
+  const isThin = [sandwich.below, sandwich.above].some(isNearlyProduct);
+  const blocks = [0, 1].map((index) =>
+    blockOf(layersOf(sandwich, index).map((layer) => (isThin ? withoutCharges(layer) : layer))),
+  );
   const sites = rectangle(2 * SIDE, SIDE).map(
     ([x, y]) => blocks[Math.floor(x / SIDE)][SIDE * y + (x % SIDE)],
   );
-  return { network: networkOfSites(BLOCKS, sites), spacing: SIDE, origin: [1, 1] };
+  return { network: networkOfSites(BLOCKS, sites), spacing: SIDE, origin: [1, 1], isThin };
 }

@@ -22,6 +22,8 @@ export const PLANE = {
   tolerance: 1e-5,
   /** A start knows nothing of which bonds are kets and which bras, and takes so many rows of the lattice to be forgotten. A small χ does for that. */
   warmUp: { rows: 8, chi: 12 },
+  /** A single layer grows too slowly from that start if a bond of a boundary has no second weight above this share of its first. Equal couplings give 0.009. */
+  thinBelow: 0.003,
   /** States near the cut of a single layer take turns for ever. So it ends once so many rows of the lattice have brought no gain, and reports its residual. */
   patience: 6,
 } as const;

@@ -84,9 +84,11 @@ describe("the contractions", () => {
   it("give planes that do not touch the energy of the square lattice", async () => {
     const { state } = await optimize("heisenberg", { D: 2, chi: 16 });
     const model = loadModel("heisenberg-cubic", { Jperp: 0 });
-    const { energy, axisEnergies } = measure(state, { model, contraction: "boundary", chi: 8 });
-    expect(energy).toBeCloseTo(HEISENBERG_D2, 3);
-    expect(axisEnergies?.[2]).toBeCloseTo(0, 12);
+    for (const contraction of ["boundary", "single-layer"] as const) {
+      const { energy, axisEnergies } = measure(state, { model, contraction, chi: 16 });
+      expect(energy).toBeCloseTo(HEISENBERG_D2, 4);
+      expect(axisEnergies?.[2]).toBeCloseTo(0, 12);
+    }
   });
 });
 

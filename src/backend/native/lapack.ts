@@ -23,6 +23,7 @@ interface SharedLibrary {
 const THREAD_VARIABLES = [
   "OPENBLAS_NUM_THREADS",
   "MKL_NUM_THREADS",
+  "BLIS_NUM_THREADS",
   "OMP_NUM_THREADS",
   "VECLIB_MAXIMUM_THREADS",
 ];
@@ -34,7 +35,6 @@ const SETTINGS = {
   MKL_Set_Num_Threads: 1,
   openblas_set_num_threads: 1,
   scipy_openblas_set_num_threads: 1,
-  flexiblas_set_num_threads: 1,
   // An OpenBLAS that is built on OpenMP asks that for the number before each call.
   omp_set_num_threads: 1,
 };
@@ -57,7 +57,10 @@ function loadSingleThreaded(path: string): SharedLibrary {
   for (const name of THREAD_VARIABLES) process.env[name] = "1";
   try {
     const library = koffi.load(path);
-    for (const [name, value] of Object.entries(SETTINGS)) tryFunction(library, name, ["int"])?.(value);
+    // FlexiBLAS has loaded its back end under those variables. Some of its versions answer each of the settings with a line on standard output.
+    const isFlexiblas = tryFunction(library, "flexiblas_set_num_threads", ["int"]) !== undefined;
+    for (const [name, value] of isFlexiblas ? [] : Object.entries(SETTINGS))
+      tryFunction(library, name, ["int"])?.(value);
     return library;
   } finally {
     THREAD_VARIABLES.forEach((name, i) => {

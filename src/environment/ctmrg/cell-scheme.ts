@@ -6,10 +6,11 @@ import { inequivalentSiteAt, type NetworkName } from "../../geometry/cell.ts";
 import type { Network } from "../../state/network.ts";
 import { boundaryVector, isComplexSite } from "../../state/site.ts";
 import { toComplex } from "../../tensor/elementwise.ts";
-import { haveSameStates, UNIT_LEG } from "../../tensor/leg.ts";
+import { haveSameStates, type Leg, plainLeg, UNIT_LEG } from "../../tensor/leg.ts";
 import { tensorsOf } from "../../tensor/network.ts";
 import { Random } from "../../tensor/random.ts";
-import { identity, type Tensor } from "../../tensor/tensor.ts";
+import { identity, identityOn, type Tensor } from "../../tensor/tensor.ts";
+import type { Convergence } from "../environment.ts";
 import { inParts, memoryOfSteps, type Scheme, type SchemeName } from "../scheme.ts";
 import { closedByCorners } from "../strip.ts";
 import { type CellIteration, cellIteration, judgedStep, localChange } from "./cell-convergence.ts";
@@ -32,6 +33,30 @@ function coldStart(network: CtmNetwork, boundary: CornersAndEdges, chi: number):
     ),
     gauges: boundary.edges.map(() => identity(1)),
   };
+}
+
+/** Its entries are positive on average, so that it overlaps with a positive fixed point. */
+const LOWEST_RANDOM_ENTRY = -0.5;
+
+/**
+ * A random environment of a square network without charges, which has χ states already. A cut can have no more states than lead on from its two
+ * corners. So where whole rows and columns have bonds of one state, or nearly so, an environment that starts at χ=1 never grows.
+ */
+export function fullStart(network: Network, chi: number): Pick<Convergence, "scheme" | "warmStart"> {
+  const own = ctmNetworkOf(network, SQUARE_GEOMETRY);
+  const leg = plainLeg(chi);
+  const random = Random.seeded(1);
+  const noise = (...legs: Leg[]): Tensor =>
+    random.tensorOn(legs, network.views.flat().some(isComplexSite), LOWEST_RANDOM_ENTRY);
+  const warmStart = packCtm({
+    corners: own.sites.map(() => noise(leg, leg)),
+    edges: own.sites.map(({ legs }) => noise(leg, legs[0], leg)),
+    subspaces: own.sites.map((_, cut) =>
+      orthonormalSubspace(noise(leg, SQUARE_GEOMETRY.columns(own, cut).bond, UNIT_LEG), leg, chi),
+    ),
+    gauges: own.sites.map(() => identityOn(leg)),
+  });
+  return { scheme: "CTMRG", warmStart };
 }
 
 export const ctmNetworkOf = ({ cell, views }: Network, geometry: CtmGeometry): CtmNetwork => ({
