@@ -8,9 +8,12 @@ const args = process.argv.slice(2);
 const hasJob = ["optimize", "evolve", "resume", "run", "spectrum", "project", "sweep-worker"].includes(
   args[0],
 );
-const thread = hasJob
-  ? new Worker(join(__dirname, "job-thread.js"), { env: SHARE_ENV, execArgv: [] })
-  : undefined;
+// MPI may crash if it starts while another thread loads a library.
+const isRank = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK"].some((name) => process.env[name]);
+const thread =
+  hasJob && !isRank
+    ? new Worker(join(__dirname, "job-thread.js"), { env: SHARE_ENV, execArgv: [] })
+    : undefined;
 
 // Node answers SIGUSR1 by opening a debugger's port. A listener that comes and goes leaves it an ordinary signal.
 process.on("SIGUSR1", () => {}).removeAllListeners("SIGUSR1");

@@ -1,25 +1,26 @@
 /**
  * Amplitudes on a torus of any size, by the higher-order tensor renormalisation group along one direction (Lin, He, Guo and Lu, "A
- * hybrid method integrating Green's function Monte Carlo and projected entangled pair states"). Rows merge in pairs, and an isometry U
- * cuts each doubled bond back to χ:
+ * hybrid method integrating Green's function Monte Carlo and projected entangled pair states"). Rows merge in pairs, and projectors
+ * cut each doubled bond back to χ:
  *
  *             │ u
  *        ┌─ upper ─┐
- *   l ─ U†    │ m   U ─ r
+ *   l ─ P̃     │ m   P ─ r
  *        └─ lower ─┘
  *             │ d
  *
- * The last two rows close the torus without a cut, and leave a ring of matrices. Each U depends on the configuration, but only
+ * The last two rows close the torus without a cut, and leave a ring of matrices. The projectors depend on the configuration, but only
  * nearby. So the same blocks come again and again, and are remembered.
  */
 
+import { concatenate } from "../autodiff/operations.ts";
 import { lasting } from "../backend/allocate.ts";
 import { modulo } from "../geometry/cell.ts";
 import { untapedContract } from "../tensor/contract.ts";
 import { untapedConj, untapedScale } from "../tensor/elementwise.ts";
-import { untapedEigh } from "../tensor/factorize.ts";
+import { positivePower, untapedSvd } from "../tensor/factorize.ts";
 import { untapedReshape, untapedSlice } from "../tensor/rearrange.ts";
-import { identity, type Tensor } from "../tensor/tensor.ts";
+import { identity, Tensor } from "../tensor/tensor.ts";
 import { transient } from "../tensor/transient.ts";
 import { length } from "../tensor/vector.ts";
 import {
@@ -46,14 +47,51 @@ interface Block {
   readonly name: number;
 }
 
-/** A row of blocks [u, l, d, r]. A change of one site changes its own column, and `reach` more to the right. */
+/** A row of blocks [u, l, d, r]. A change of one site changes its own column, and `reach` more on each side. */
 interface Row {
   readonly blocks: readonly Block[];
   readonly reach: number;
 }
 
-const stacked = (upper: Block, lower: Block): Tensor =>
+type Pair = readonly [upper: Block, lower: Block];
+
+const stacked = ([upper, lower]: Pair): Tensor =>
   untapedContract("u l m r, m L d R -> u (l L) d (r R)", upper.tensor, lower.tensor);
+
+const sliceOf = (table: Tensor, index: number): Tensor =>
+  untapedReshape(untapedSlice(table, 0, index, index + 1), table.shape.slice(1));
+
+/** Smaller singular values, relative to the first, are rounding. They come from Gram matrices, and so have only half the digits. */
+const CUTOFF = 1e-7;
+
+/**
+ * With the roots X and Y of the two pairs' Gram matrices on their bond, X·Y ≈ U·s·V†, and P = Y·V/√s and P̃ = U†·X/√s. The paper takes
+ * one isometry from one side, which leaves several times the error (Iino, Morita and Kawashima, "Boundary tensor renormalization group").
+ */
+function projectorsBetween(left: Pair, right: Pair, chi: number): Tensor {
+  const [a, b] = [stacked(left), stacked(right)];
+  const x = positivePower(untapedContract("u l d i, u l d j -> i j", untapedConj(a), a), 0.5, CUTOFF ** 2);
+  const y = positivePower(untapedContract("u i d r, u j d r -> i j", b, untapedConj(b)), 0.5, CUTOFF ** 2);
+  const { u, values, vh } = untapedSvd(untapedContract("i k, k j -> i j", x, y));
+  const count = Math.min(chi, values.size);
+  const inverseRoots = new Tensor(
+    [count],
+    values.data.slice(0, count).map((value) => (value > CUTOFF * values.data[0] ? value ** -0.5 : 0)),
+  );
+  const p = untapedContract(
+    "k j, n j, n -> k n",
+    y,
+    untapedConj(untapedSlice(vh, 0, 0, count)),
+    inverseRoots,
+  );
+  const pTilde = untapedContract(
+    "i k, i n, n -> k n",
+    x,
+    untapedConj(untapedSlice(u, 1, 0, count)),
+    inverseRoots,
+  );
+  return untapedReshape(concatenate([p, pTilde], 0), [2, ...p.shape]);
+}
 
 export class RowMerger {
   /** The ring runs along the longer side, so that fewer rows merge. */
@@ -73,11 +111,16 @@ export class RowMerger {
     this.isTransposed = height > width;
     this.columns = Math.max(width, height);
     this.rows = Math.min(width, height);
-    this.leaves = sites.map((site) => {
+    const leavesOf = (site: Tensor): Block[] => {
       const turned = this.isTransposed ? untapedContract("s u l d r -> s l u r d", site) : site;
-      return Array.from({ length: site.shape[0] }, (_, s) =>
-        this.blockOf(() => untapedReshape(untapedSlice(turned, 0, s, s + 1), turned.shape.slice(1)), 0),
-      );
+      return Array.from({ length: site.shape[0] }, (_, s) => this.blockOf(() => sliceOf(turned, s), 0));
+    };
+    // Copies of one tensor share their blocks.
+    const known = new Map<string, Block[]>();
+    this.leaves = sites.map((site) => {
+      const key = `${site.shape} ${site.data}`;
+      if (!known.has(key)) known.set(key, leavesOf(site));
+      return known.get(key) as Block[];
     });
   }
 
@@ -96,50 +139,38 @@ export class RowMerger {
     return this.memo.get(key) ?? this.memo.set(key, make());
   }
 
-  /** The leading singular vectors of the pair's right bond. */
-  private isometry(upper: Block, lower: Block): Block {
-    return this.remembered(`U ${upper.name} ${lower.name}`, () =>
-      this.blockOf(() => {
-        const size = upper.tensor.shape[3] * lower.tensor.shape[3];
-        if (size <= this.network.chi) return identity(size);
-        const [a, b] = [upper.tensor, lower.tensor];
-        const gram = untapedContract(
-          "u l M R, M k d S, u l m r, m k d s -> (R S) (r s)",
-          untapedConj(a),
-          untapedConj(b),
-          a,
-          b,
-        );
-        return untapedSlice(untapedEigh(gram).vectors, 1, 0, this.network.chi);
-      }, 0),
+  /** For the doubled bond between two pairs: P and P̃ as one tensor [which, bond, new bond]. */
+  private projectors(left: Pair, right: Pair): Block {
+    return this.remembered(`P ${left[0].name} ${left[1].name} ${right[0].name} ${right[1].name}`, () =>
+      this.blockOf(() => projectorsBetween(left, right, this.network.chi), 0),
     );
   }
 
   private merged(upper: Row, lower: Row): Row {
-    const pairs = upper.blocks.map((block, x) => [block, lower.blocks[x]] as const);
+    const pairs = upper.blocks.map((block, x): Pair => [block, lower.blocks[x]]);
     const reach = Math.max(upper.reach, lower.reach);
+    const logScaleOf = (...blocks: Block[]): number =>
+      blocks.reduce((sum, { logScale }) => sum + logScale, 0);
     if (pairs.every(([a, b]) => a.tensor.shape[3] * b.tensor.shape[3] <= this.network.chi)) {
-      const blocks = pairs.map(([a, b]) =>
-        this.remembered(`${a.name} ${b.name}`, () =>
-          this.blockOf(() => stacked(a, b), a.logScale + b.logScale),
+      const blocks = pairs.map((pair) =>
+        this.remembered(`${pair[0].name} ${pair[1].name}`, () =>
+          this.blockOf(() => stacked(pair), logScaleOf(...pair)),
         ),
       );
       return { blocks, reach };
     }
-    const isometries = pairs.map(([a, b]) => this.isometry(a, b));
-    const blocks = pairs.map(([a, b], x) => {
-      const [left, right] = [isometries.at(x - 1) as Block, isometries[x]];
+    const cuts = pairs.map((pair, x) => this.projectors(pair, pairs[(x + 1) % pairs.length]));
+    const blocks = pairs.map((pair, x) => {
+      const [left, right] = [cuts.at(x - 1) as Block, cuts[x]];
+      const truncated = (): Tensor =>
+        untapedContract(
+          "k l, u k d j, j r -> u l d r",
+          sliceOf(left.tensor, 1),
+          stacked(pair),
+          sliceOf(right.tensor, 0),
+        );
       return this.remembered(`${left.name} ${right.name}`, () =>
-        this.blockOf(
-          () =>
-            untapedContract(
-              "k l, u k d j, j r -> u l d r",
-              untapedConj(left.tensor),
-              stacked(a, b),
-              right.tensor,
-            ),
-          a.logScale + b.logScale + left.logScale + right.logScale,
-        ),
+        this.blockOf(truncated, logScaleOf(...pair, left, right)),
       );
     });
     return { blocks, reach: reach + 1 };
@@ -170,12 +201,12 @@ interface Arc {
   readonly count: number;
 }
 
-/** The shortest that holds all these columns, and `reach` more after each. */
+/** The shortest that holds all these columns, and `reach` more at each end. */
 function arcOver(columns: readonly number[], reach: number, size: number): Arc {
   return columns
     .map((first) => ({
-      first,
-      count: Math.min(size, 1 + reach + Math.max(...columns.map((x) => modulo(x - first, size)))),
+      first: modulo(first - reach, size),
+      count: Math.min(size, 1 + 2 * reach + Math.max(...columns.map((x) => modulo(x - first, size)))),
     }))
     .reduce((best, arc) => (arc.count < best.count ? arc : best));
 }
