@@ -8,7 +8,7 @@ const args = process.argv.slice(2);
 const hasJob = ["optimize", "evolve", "resume", "run", "spectrum", "project", "sweep-worker"].includes(
   args[0],
 );
-// MPI may crash if it starts while another thread loads a library.
+// Most ranks of MPI run no job, and MPI should start before any thread.
 const isRank = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK"].some((name) => process.env[name]);
 const thread =
   hasJob && !isRank

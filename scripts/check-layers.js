@@ -22,6 +22,7 @@ const LAYERS = [
   "evolve",
   "cubic",
   "corners",
+  "plaquette",
   "sample",
   "exact",
   "io",

@@ -54,6 +54,7 @@ import * as extrapolateModule from "./commands/extrapolate.ts";
 import * as gradcheckModule from "./commands/gradcheck.ts";
 import * as measureModule from "./commands/measure.ts";
 import * as optimizeModule from "./commands/optimize.ts";
+import * as overlapModule from "./commands/overlap.ts";
 import * as projectModule from "./commands/project.ts";
 import * as quenchModule from "./commands/quench.ts";
 import * as resumeModule from "./commands/resume.ts";
@@ -86,6 +87,7 @@ export type { ExtrapolateOptions, ExtrapolationResult } from "./commands/extrapo
 export type { GradcheckOptions, GradcheckResult } from "./commands/gradcheck.ts";
 export type { Measurement, MeasureOptions } from "./commands/measure.ts";
 export type { OptimizeOptions, SearchResult } from "./commands/optimize.ts";
+export type { OverlapOptions, OverlapResult } from "./commands/overlap.ts";
 export type { ProjectOptions, ProjectResult } from "./commands/project.ts";
 export type { QuenchOptions, QuenchResult } from "./commands/quench.ts";
 export type { ResumeOptions } from "./commands/resume.ts";
@@ -136,6 +138,10 @@ export const spectrum = checkedAsync(spectrumModule.spectrum, {
 export const project = checkedAsync(projectModule.project, {
   state: SOURCE,
   options: options({ ...HOOKS, ...OTHER_MODEL }),
+});
+export const overlap = checked(overlapModule.overlap, {
+  states: listOf("a list of states or paths", SOURCE),
+  options: options(),
 });
 export const withMpi = checkedAsync(mpi.withMpi, { action: FUNCTION });
 export const extrapolate = checked(extrapolateModule.extrapolate, {

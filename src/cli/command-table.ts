@@ -1,6 +1,7 @@
 /** The commands. Their flags and the Python client's functions are made from this list. */
 import * as z from "zod";
 import * as schemas from "../commands/options.ts";
+import { overlapOptions } from "../commands/overlap.ts";
 import { reportOptions } from "../report/options.ts";
 import { collectOptions, invocationOptions, sweepFlags } from "../sweep/options.ts";
 import { classicalCommand } from "./classical-command.ts";
@@ -8,6 +9,7 @@ import { cornersCommand } from "./corners-command.ts";
 import { quenchCommand, quenchFlags, thermalCommand, thermalFlags } from "./curve-command.ts";
 import { exactCommand, exactFlags } from "./exact-command.ts";
 import { infoCommand, modelsCommand } from "./info-commands.ts";
+import { overlapCommand } from "./overlap-command.ts";
 import { projectCommand, projectFlags } from "./project-command.ts";
 import { reportCommand } from "./report-command.ts";
 import { evolveCommand, optimizeCommand, resumeCommand, runCommand } from "./search-commands.ts";
@@ -133,6 +135,12 @@ export const COMMANDS: readonly CommandDeclaration[] = [
     schema: projectFlags,
     action: projectCommand,
     subject: "state",
+  },
+  {
+    usage: "overlap <states...>",
+    description: "overlaps and Rényi entropies of finite states, and their least entangled superpositions",
+    schema: overlapOptions.extend(schemas.tableOptions.shape),
+    action: overlapCommand,
   },
   {
     usage: "extrapolate <states...>",

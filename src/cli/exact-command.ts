@@ -17,7 +17,7 @@ const latticeRows = (result: ExactResult | ExactCurve): LabelledValue[] => [
   ["model", title(result.model, result)],
   [
     "lattice",
-    `${result.size} ${result.periodic ? "torus" : "open"}, ${result.siteCount} sites, ${result.stateCount} states`,
+    `${result.size} ${result.periodic ? "torus" : result.cylinder ? "cylinder" : "open"}, ${result.siteCount} sites, ${result.stateCount} states`,
   ],
 ];
 

@@ -9,6 +9,7 @@ import { builtInModels, loadModel } from "../io/model-file.ts";
 import { loadState } from "../io/state-file.ts";
 import { placeOf, placeText } from "../jobs/curve/points.ts";
 import { type StoredCurve, storedCurve } from "../jobs/curve/stored.ts";
+import { storedProjection } from "../jobs/projection/stored.ts";
 import { storedRun } from "../jobs/stored-run.ts";
 import { defaultCell } from "../model/hamiltonian.ts";
 import { usesSpiral } from "../model/spiral.ts";
@@ -19,6 +20,7 @@ import { formatShape, type Shape } from "../tensor/tensor.ts";
 import { type Flags, readFlags } from "./flags.ts";
 import { spiralText } from "./order-text.ts";
 import { energyText, formatDuration, type LabelledValue, print, table, title } from "./output.ts";
+import { projectionFacts } from "./project-command.ts";
 import { bondRows } from "./symmetry-text.ts";
 
 export function modelsCommand(flags: Flags): number {
@@ -82,6 +84,7 @@ function fileInfo(path: string, flags: Flags): [object, LabelledValue[]] {
     storedRun(state),
   );
   const curve = at(path, () => storedCurve(state));
+  const projection = at(path, () => storedProjection(state));
   const last = records?.at(-1);
   const facts = {
     format,
@@ -97,6 +100,7 @@ function fileInfo(path: string, flags: Flags): [object, LabelledValue[]] {
     options,
     lastIteration: last,
     ...(curve && { ...curve.summary, job: curve.job, reached: curve.reached }),
+    ...projection?.summary,
     ...result,
     ...energy,
     // The tensors in the file decide, and not the result of the run that they came from.
@@ -117,7 +121,8 @@ function fileInfo(path: string, flags: Flags): [object, LabelledValue[]] {
       ...bondRows({ ...facts, cell }),
       ["spiral", model?.spiral && usesSpiral(model, parseCell(cell)) ? spiralText(model.spiral) : undefined],
       ...(curve ? curveRows(curve) : []),
-      ["energy per site", energy && energyText(energy)],
+      ["energy per site", energy && energyText({ ...energy, cell })],
+      ...(projection ? projectionFacts(projection.summary) : []),
       [
         "last iteration",
         last &&

@@ -2,6 +2,7 @@
 
 import type { Extrapolation } from "../analysis/extrapolate.ts";
 import type { Measurement } from "../commands/measure.ts";
+import { isContractedExactly, parseCell } from "../geometry/cell.ts";
 import { siteLabels } from "../geometry/lattice.ts";
 import type { TableRow } from "../io/table.ts";
 import type { ScanPoint } from "../jobs/measurement/measure.ts";
@@ -12,6 +13,7 @@ import { orderRows } from "./order-text.ts";
 import {
   clusterEnergyText,
   columns,
+  EXACTLY,
   fixed,
   type LabelledValue,
   samplingRows,
@@ -89,13 +91,14 @@ export function measurementText(result: Measurement, more: readonly LabelledValu
       "energy per site",
       result.clusters
         ? clusterEnergyText(result.energy, result.energyError)
-        : `${withStandardError(result.energy.toFixed(10), result.energyError)}  (at χ=${result.chi})`,
+        : `${withStandardError(result.energy.toFixed(10), result.energyError)}  (${isContractedExactly(parseCell(result.cell)) ? EXACTLY : `at χ=${result.chi}`})`,
     ],
     ...more,
     ...cubicRows(result),
     ...samplingRows(result.sampling),
     ["without the μ term", result.energyWithoutMu?.toFixed(10)],
-    ["variance per site", result.variance?.toExponential(5)],
+    ["variance per site", withStandardError(result.variance?.toExponential(5), result.varianceError)],
+    ["Rényi entropy S₂", withStandardError(result.renyi2?.toFixed(8), result.renyi2Error || undefined)],
     ["magnetization", withStandardError(result.magnetization?.toFixed(6), result.magnetizationError)],
     ...orderRows(result),
     ["density", result.density?.toFixed(6)],
@@ -187,6 +190,7 @@ function scanRows({
       {
         energy: point.energyError,
         energyWithoutMu: point.energyError,
+        variance: point.varianceError,
         magnetization: point.magnetizationError,
         density: point.densityError,
         doubleOccupancy: point.doubleOccupancyError,
@@ -237,6 +241,7 @@ export function measurementRows(result: Measurement): TableRow[] {
       symmetryEnergyChange: topology?.energyChange,
     }),
     ...modular,
+    ...namedRows({ renyi2: result.renyi2 }, {}, { renyi2: result.renyi2Error }),
     ...entanglementRows(result.entanglement),
     ...extrapolationRows(result.extrapolations),
   ].map(inMeasurementColumns);

@@ -2,7 +2,7 @@
 
 import type { EvolveResult } from "../commands/evolve.ts";
 import type { SearchResult } from "../commands/optimize.ts";
-import { CUBIC, parseCell } from "../geometry/cell.ts";
+import { CUBIC, isContractedExactly, parseCell } from "../geometry/cell.ts";
 import { isComplexState } from "../state/peps.ts";
 import { programName, shellWord, tell } from "./output.ts";
 import { type Asked, conservingSteps, newRun, releasingSteps, type Step } from "./symmetry-steps.ts";
@@ -47,6 +47,8 @@ function afterSearching(result: EvolveResult, path: string, asked?: Asked): Step
   const { checkChi, D, sampling } = result;
   const file = shellWord(path);
   const goOn = toGoOn(result, file);
+  if (isContractedExactly(parseCell(result.cell)))
+    return [goOn ?? ["measure more", `measure ${file} --distance 2`]];
   if (goOn)
     return [goOn, ...(asked && !isInHurry(result) ? symmetrySteps("optimize", result, path, asked) : [])];
   if (sampling?.acceptance)
@@ -80,7 +82,9 @@ function afterEvolving(result: EvolveResult, path: string, asked?: Asked): Step[
   return [
     ...(goOn ? [goOn] : []),
     ...(goOn && result.energyStatus === "unknown" ? [] : [search]),
-    ...(asked && !isInHurry(result) ? symmetrySteps("evolve", result, path, asked) : []),
+    ...(asked && !isInHurry(result) && !parseCell(result.cell).isCylinder
+      ? symmetrySteps("evolve", result, path, asked)
+      : []),
   ];
 }
 

@@ -1,6 +1,6 @@
 /** Results go to standard output, and everything else to standard error. */
 
-import { parseCell, periodOf } from "../geometry/cell.ts";
+import { isContractedExactly, isPlaquetteCell, parseCell } from "../geometry/cell.ts";
 import type { Sampling } from "../jobs/sampling/estimate.ts";
 import type { EnergySummary } from "../jobs/summary.ts";
 import { conservedText } from "../report/bond-sectors.ts";
@@ -84,6 +84,8 @@ export const clusterEnergyText = (energy: number, error = Number.NaN): string =>
     ? `${energy.toFixed(10)}  (of a cluster, so no bound)`
     : `${energy.toFixed(10)} ± ${small(error)}  (of a cluster, so no bound; ± is the change from a smaller one)`;
 
+export const EXACTLY = "contracted exactly";
+
 /** The energy of a run, with how far it can be trusted. */
 export function energyText({
   energy,
@@ -91,10 +93,15 @@ export function energyText({
   energyError,
   checkChi,
   sampling,
-}: Pick<EnergySummary, "energy" | "energyStatus" | "energyError" | "checkChi" | "sampling">): string {
+  cell,
+}: Pick<
+  EnergySummary,
+  "energy" | "energyStatus" | "energyError" | "checkChi" | "sampling" | "cell"
+>): string {
   if (energyStatus === "unknown") return "not known yet";
   if (energyStatus === "unconfirmed") return `${energy.toFixed(10)}  (unconfirmed)`;
   if (Number.isNaN(checkChi)) return clusterEnergyText(energy, energyError);
+  if (isContractedExactly(parseCell(cell))) return `${energy.toFixed(10)}  (${EXACTLY})`;
   const source = sampling ? "sampling" : "contraction";
   return `${energy.toFixed(10)} ± ${small(energyError)}  (confirmed at χ=${checkChi}; ± is the error of the ${source}, not of D)`;
 }
@@ -112,8 +119,12 @@ interface Subject {
   readonly conserved?: readonly string[];
 }
 
-const latticeName = (cell: string): string =>
-  parseCell(cell).isOpen ? `open ${periodOf(parseCell(cell)).join("x")} lattice` : `cell ${cell}`;
+export function latticeName(cell: string): string {
+  const { isOpen, isCylinder } = parseCell(cell);
+  const [, size] = cell.split("-");
+  if (isPlaquetteCell(cell)) return `plaquette ansatz on the ${size} torus`;
+  return isCylinder ? `${size} cylinder` : isOpen ? `open ${size} lattice` : `cell ${cell}`;
+}
 
 export function title(model: string, { parameters = {}, cell, D, periodic, conserved }: Subject): string {
   const values = Object.entries(parameters).map(([name, value]) => `${name}=${value}`);

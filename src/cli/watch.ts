@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { isatty } from "node:tty";
 import { backendInfo } from "../backend/backend.ts";
 import type { EvolveResult } from "../commands/evolve.ts";
+import { isContractedExactly, parseCell } from "../geometry/cell.ts";
 import { isTaken } from "../io/lock.ts";
 import { formatBytes } from "../memory.ts";
 import type { Model } from "../model/model.ts";
@@ -124,13 +125,15 @@ interface Named {
   readonly chi?: number;
   readonly cell?: string;
   readonly size?: string;
+  readonly ansatz?: string;
+  readonly cylinder?: boolean;
   readonly seed?: number;
 }
 
 /** A name in checkpoints/ that describes the run, and that no other run has. */
 export function freshName(
   { name, parameters }: Model,
-  { D, chi, size, cell = size, seed = 1 }: Named,
+  { D, chi, size, ansatz, cylinder, cell = size, seed = 1 }: Named,
 ): string {
   const values = Object.entries(parameters).map(([key, value]) => `${key}=${value}`);
   // File systems limit a name's bytes, not its letters. It is the model's part that is cut, to keep D and the seed.
@@ -141,6 +144,7 @@ export function freshName(
       .replace(/\ufffd$/, "");
   const stem = [
     cut([name, ...values].join("_"), 100),
+    ansatz === "plaquette" ? ansatz : cylinder && "cylinder",
     cell?.slice(0, 40),
     D && `D${D}`,
     chi && `chi${chi}`,
@@ -161,7 +165,7 @@ export const resultRows = (result: EvolveResult & { readonly gradientNorm?: numb
   ["without the μ term", result.energyWithoutMu?.toFixed(10)],
   [
     "working energy",
-    result.energyStatus === "unknown" || result.axisEnergies
+    result.energyStatus === "unknown" || result.axisEnergies || isContractedExactly(parseCell(result.cell))
       ? undefined
       : `${result.workingEnergy.toFixed(10)}  (at χ=${result.chi})`,
   ],

@@ -140,7 +140,7 @@ export function cubicMeasurementSettings(
   if (second)
     throw new InputError("the cubic lattice takes one --chi, and compares it with a smaller one by itself");
   const D = bondDimension(state);
-  const contraction = chooseCubicContraction(model, D, { ...options, chi }, "single-layer");
+  const contraction = chooseCubicContraction(model, D, { ...options, chi }, "full");
   requireRoomOnCubic(
     model,
     { D, complex: isComplexState(state), conserve: state.charges?.conserved },

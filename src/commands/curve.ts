@@ -1,10 +1,11 @@
 /** What `thermal` and `quench` share: the choices that their options leave open, and the call of the driver. */
 
 import type * as z from "zod";
-import { usualContraction } from "../environment/contract-network.ts";
+import { requireSupport } from "../environment/capabilities.ts";
+import { schemeFor, usualContraction } from "../environment/contract-network.ts";
 import { advised, InputError } from "../errors.ts";
 import { cellForGates } from "../evolve/growing/second-order.ts";
-import { parseCell, squareName } from "../geometry/cell.ts";
+import { isContractedExactly, parseCell, squareName } from "../geometry/cell.ts";
 import type { Curve, CurveMethod, CurveSettings } from "../jobs/curve/curve.ts";
 import { type CurveRow, curveFootprint, curveJob } from "../jobs/curve/job.ts";
 import { firstChiOf, observablesOf } from "../jobs/curve/observe.ts";
@@ -38,6 +39,7 @@ export const usualD = (model: Model): number => (holdsElectrons(model) ? CURVE.D
 export function cellOfCurve(model: Model, options: LatticeOptions, own = "1x1"): string {
   requirePlanar(model);
   const asked = parseCell(squareName(askedCell(options) ?? own));
+  if (isContractedExactly(asked)) requireSupport([schemeFor(asked).name], ["a path in time or temperature"]);
   // This refuses a model that needs a finite lattice.
   if (model.hamiltonian.aperiodic) termsOn(model, asked);
   return cellForGates(withoutSpiral(model), asked).name;

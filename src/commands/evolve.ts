@@ -1,6 +1,8 @@
 /** The `evolve` command: it turns options into an evolution in imaginary time, and hands that to the driver. */
 
 import type * as z from "zod";
+import { requireSupport } from "../environment/capabilities.ts";
+import { schemeFor } from "../environment/contract-network.ts";
 import { InputError } from "../errors.ts";
 import { parseCell } from "../geometry/cell.ts";
 import { checkChiFor, usualChi } from "../jobs/chi.ts";
@@ -41,6 +43,7 @@ function plannedEvolution(named: Model, all: z.output<typeof evolveOptions>): Ev
   const { out: _out, force: _force, timeLimit: _limit, backend: _backend, threads: _threads, ...ofRun } = all;
   const {
     size,
+    cylinder,
     mapped: _mapped,
     lattice: _lattice,
     mirror,
@@ -54,7 +57,8 @@ function plannedEvolution(named: Model, all: z.output<typeof evolveOptions>): Ev
   if (options.cluster !== undefined && update !== "cluster")
     throw new InputError("--cluster goes with --update cluster");
   // The updates know only the square network.
-  const ansatz = chooseAnsatz(named, { ...options, size, mirror, mapped: true });
+  const ansatz = chooseAnsatz(named, { ...options, size, cylinder, mirror, mapped: true });
+  requireSupport([schemeFor(parseCell(ansatz.cell), ansatz.contraction).name], [`--update ${update}`]);
   const model = inFrameOfRun(named, ansatz);
   const { given: _state, ...choices } = ansatz;
   const settings = {

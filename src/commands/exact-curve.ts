@@ -14,7 +14,7 @@ import { type Probes, probesOn } from "../exact/probes.ts";
 import { requireRoom } from "../exact/spectrum.ts";
 import { stateVector } from "../exact/state-vector.ts";
 import { type ExactThermalPoint, exactThermal } from "../exact/thermal.ts";
-import { openCell } from "../geometry/cell.ts";
+import { type Cell, cylinderCell, openCell, parseCell } from "../geometry/cell.ts";
 import { movedTo } from "../io/state-file.ts";
 import { modelAt, modelsOver, rampedAt } from "../jobs/curve/ramp.ts";
 import { type Cluster, siteCount, stateCount } from "../model/cluster.ts";
@@ -38,7 +38,7 @@ export type ExactThermalOptions = Omit<Given, "time" | "product" | "init" | "ram
   Required<Pick<Given, "beta">>;
 export type ExactQuenchOptions = Omit<Given, "beta" | "samples" | "seed"> & Required<Pick<Given, "time">>;
 
-type Lattice = "model" | "parameters" | "size" | "periodic" | "siteCount" | "stateCount";
+type Lattice = "model" | "parameters" | "size" | "periodic" | "cylinder" | "siteCount" | "stateCount";
 
 export interface ExactCurve<Point = ExactThermalPoint | ExactQuenchPoint>
   extends Pick<ExactResult, Lattice | "seconds" | "warnings"> {
@@ -82,6 +82,8 @@ function startOf({ model, cell }: Cluster, { init, product, size }: Options): Te
       throw new InputError(
         `it must be a state of the finite lattice ${size}, but its cell is ${source.cell}`,
       );
+    if (parseCell(source.cell).isCylinder)
+      throw new InputError("a state of a cylinder cannot be the start; give --product");
     const state = fittedTo(model, movedTo(source, undefined, model));
     return stateVector({ ...state, sites: state.sites.map(withoutCharges) });
   });
@@ -112,7 +114,7 @@ export function exactCurve(modelOrName: Model | string, given: Given): ExactCurv
   applyMachine(options);
   const model = asModel(modelOrName);
   requirePlanar(model);
-  const cluster: Cluster = { model, cell: openCell(size), periodic };
+  const cluster: Cluster = { model, cell: cellToSolve(options), periodic };
   requireRoom(cluster, !beta);
   const probes = probesOn(cluster, options.operator);
   const places = (beta ?? time).toSorted((a, b) => a - b);
@@ -127,6 +129,7 @@ export function exactCurve(modelOrName: Model | string, given: Given): ExactCurv
     parameters: model.parameters,
     size,
     periodic,
+    ...(options.cylinder && { cylinder: true }),
     siteCount: siteCount(cluster),
     stateCount: stateCount(cluster),
     axis: beta ? "beta" : "time",
@@ -134,4 +137,17 @@ export function exactCurve(modelOrName: Model | string, given: Given): ExactCurv
     seconds: (performance.now() - began) / 1000,
     warnings,
   };
+}
+
+export function cellToSolve({
+  size,
+  periodic,
+  cylinder,
+}: {
+  size: string;
+  periodic: boolean;
+  cylinder?: boolean;
+}): Cell {
+  if (periodic && cylinder) throw new InputError("give --periodic for a torus or --cylinder, not both");
+  return cylinder ? cylinderCell(size) : openCell(size);
 }

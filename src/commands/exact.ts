@@ -8,7 +8,6 @@ import type { ExactQuenchPoint } from "../exact/dynamics.ts";
 import { requestedOn } from "../exact/probes.ts";
 import { lowestLevels } from "../exact/spectrum.ts";
 import type { ExactThermalPoint } from "../exact/thermal.ts";
-import { openCell } from "../geometry/cell.ts";
 import type { OperatorMean } from "../measure/local.ts";
 import { complexMean, type Mean } from "../measure/physical-state.ts";
 import { type Cluster, siteCount, stateCount } from "../model/cluster.ts";
@@ -23,6 +22,7 @@ import { transient } from "../tensor/transient.ts";
 import { validate } from "../validate.ts";
 import {
   asksForCurve,
+  cellToSolve,
   type ExactCurve,
   type ExactQuenchOptions,
   type ExactThermalOptions,
@@ -38,6 +38,7 @@ export interface ExactResult {
   readonly parameters: Readonly<Record<string, number>>;
   readonly size: string;
   readonly periodic: boolean;
+  readonly cylinder?: boolean;
   readonly siteCount: number;
   /** The dimension of the Hilbert space. */
   readonly stateCount: number;
@@ -82,7 +83,7 @@ function exactLevels(modelOrName: Model | string, given: ExactOptions): ExactRes
   const model = asModel(modelOrName);
   requirePlanar(model);
   const { size, periodic } = options;
-  const cluster: Cluster = { model, cell: openCell(size), periodic };
+  const cluster: Cluster = { model, cell: cellToSolve(options), periodic };
   const requested = requestedOn(cluster, options.operator);
 
   const pastGround = options.levels > 1 || requested.length > 0;
@@ -116,6 +117,7 @@ function exactLevels(modelOrName: Model | string, given: ExactOptions): ExactRes
     parameters: model.parameters,
     size,
     periodic,
+    ...(options.cylinder && { cylinder: true }),
     siteCount: siteCount(cluster),
     stateCount: stateCount(cluster),
     energy: levels[0] / siteCount(cluster),

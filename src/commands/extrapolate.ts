@@ -7,7 +7,7 @@ import {
   type Measured,
 } from "../analysis/extrapolate.ts";
 import { at, InputError } from "../errors.ts";
-import { parseCell, periodOf } from "../geometry/cell.ts";
+import { NO_PEPS, parseCell, periodOf } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
 import { NO_BOUND } from "../jobs/cubic/measure.ts";
 import { isCubic } from "../model/cubic.ts";
@@ -64,10 +64,12 @@ const physicsOf = ({ definition: { lattice, site, cutoff, operators, parameters,
   JSON.stringify([lattice, site, cutoff, operators, parameters, term]);
 
 /** The cells of an infinite lattice all approach one limit, but each finite lattice has its own. */
-const latticeOf = ({ cell }: StateFile): string =>
-  parseCell(cell).isOpen
-    ? `the finite lattice ${periodOf(parseCell(cell)).join("x")}`
-    : "the infinite lattice";
+function latticeOf({ cell }: StateFile): string {
+  const { isOpen, isCylinder, network } = parseCell(cell);
+  if (network === "plaquette") throw new InputError(NO_PEPS);
+  const size = periodOf(parseCell(cell)).join("x");
+  return isCylinder ? `the cylinder ${size}` : isOpen ? `the finite lattice ${size}` : "the infinite lattice";
+}
 
 /** Measures each state, and extrapolates energy and magnetisation across them. */
 export function extrapolate(
@@ -100,7 +102,6 @@ export function extrapolate(
   const { isOpen } = parseCell(cell);
   if (options.contraction && !isCubic(model))
     throw new InputError("--contraction is for states of the cubic lattice");
-  if (isOpen && options.variance) throw new InputError("--variance needs the infinite lattice");
   // The scan serves the correlation length, which a finite lattice does not have.
   const shares = isOpen ? [1] : [0.5, 0.75, 1];
 

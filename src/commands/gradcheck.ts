@@ -1,5 +1,6 @@
 import type * as z from "zod";
 import { checkGradient, type GradientCheck } from "../autodiff/check.ts";
+import { add, normalize, scale } from "../autodiff/operations.ts";
 import { environmentOf } from "../environment/contract-network.ts";
 import { during } from "../interruption.ts";
 import { usualChi } from "../jobs/chi.ts";
@@ -9,12 +10,14 @@ import { storedRun } from "../jobs/stored-run.ts";
 import { NOISE } from "../jobs/tuning.ts";
 import { energy } from "../measure/energy.ts";
 import type { Model } from "../model/model.ts";
-import { type Peps, withSites } from "../state/peps.ts";
+import { energyOf, energyProducts } from "../plaquette/state.ts";
+import { bondDimension, isComplexState, type Peps, withSites } from "../state/peps.ts";
 import { normalizedState, withNoise } from "../state/start.ts";
 import { Random } from "../tensor/random.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { validate } from "../validate.ts";
 import { gradcheckOptions } from "./options.ts";
+import { asksForPlaquettes, firstPlaquetteState } from "./plaquette.ts";
 import { type Ansatz, applyMachine, asModel, chooseAnsatz, enlarged, inFrameOfRun } from "./setup.ts";
 
 export type GradcheckOptions = z.input<typeof gradcheckOptions>;
@@ -47,16 +50,38 @@ function chiFor({ D, given }: Ansatz): number {
   return Math.max(usualChi(D), Math.min(ofRun, 2 * usualChi(D)));
 }
 
-/** Compares the tape's gradient of a model's energy with finite differences. */
-export function gradcheck(modelOrName: Model | string, given: GradcheckOptions = {}): GradcheckResult {
-  const began = performance.now();
-  const options = validate(gradcheckOptions, given);
-  applyMachine(options);
-  const named = asModel(modelOrName);
+/** A state, and how to check the gradient of the energy there or nearby. */
+interface Subject {
+  readonly model: Model;
+  readonly state: Peps;
+  readonly chi: number;
+  functionalNear(point: Peps): (tensors: readonly Tensor[]) => Tensor;
+  /** The state with a little noise. */
+  beside(): Peps;
+}
+
+type Options = z.output<typeof gradcheckOptions>;
+
+function plaquetteSubject(model: Model, options: Options): Subject {
+  const random = Random.seeded(options.seed);
+  const { state } = firstPlaquetteState(model, options, random);
+  const products = energyProducts(model, state.cell);
+  const noisy = (own: Tensor): Tensor =>
+    add(own, scale(normalize(random.tensor(own.shape, own.isComplex)), NOISE.weak));
+  return {
+    model,
+    state,
+    chi: bondDimension(state) ** 2,
+    functionalNear: () => (tensors) => energyOf(tensors, products),
+    beside: () => withSites(state, state.sites.map(noisy)),
+  };
+}
+
+function pepsSubject(named: Model, options: Options): Subject {
   const ansatz = chooseAnsatz(named, options);
   const model = inFrameOfRun(named, ansatz);
-  const { cell, contraction, D, complex } = ansatz;
-  const { chi = chiFor(ansatz), tolerance, seed, directions, solverSteps } = options;
+  const { contraction, complex } = ansatz;
+  const { chi = chiFor(ansatz), seed, solverSteps } = options;
   requireRoom(model, { ...ansatz, chi }, true);
   const init = options.init === "simple-update" ? options.init : "random";
   const state = normalizedState(
@@ -70,27 +95,44 @@ export function gradcheck(modelOrName: Model | string, given: GradcheckOptions =
   );
 
   const effort = { ...EXACT, chi, solverSteps, maxSteps: options.environmentSteps };
+  return {
+    model,
+    state,
+    chi,
+    functionalNear(point) {
+      const start = environmentOf(contraction, point, effort);
+      return (sites) =>
+        energy(model, environmentOf(contraction, withSites(point, sites), { ...effort, start }));
+    },
+    beside: () => withNoise(state, NOISE.weak, complex, Random.seeded(seed)),
+  };
+}
+
+/** Compares the tape's gradient of a model's energy with finite differences. */
+export function gradcheck(modelOrName: Model | string, given: GradcheckOptions = {}): GradcheckResult {
+  const began = performance.now();
+  const options = validate(gradcheckOptions, given);
+  applyMachine(options);
+  const { tolerance, seed, directions } = options;
+  const subjectOf = asksForPlaquettes(options) ? plaquetteSubject : pepsSubject;
+  const { model, state, chi, functionalNear, beside } = subjectOf(asModel(modelOrName), options);
   const checkAt = (point: Peps): GradientCheck => {
-    const start = environmentOf(contraction, point, effort);
-    const functional = (sites: readonly Tensor[]): Tensor =>
-      energy(model, environmentOf(contraction, withSites(point, sites), { ...effort, start }));
+    const functional = functionalNear(point);
     return during("comparing with finite differences", () =>
       checkGradient(functional, point.sites, { directions, seed }),
     );
   };
   const own = checkAt(state);
   const isSwamped = own.relativeError > tolerance && own.gradientNorm < LEVEL * model.scale;
-  const { value: _value, ...check } = isSwamped
-    ? checkAt(withNoise(state, NOISE.weak, complex, Random.seeded(seed)))
-    : own;
+  const { value: _value, ...check } = isSwamped ? checkAt(beside()) : own;
   const passed = check.relativeError <= tolerance;
   const seconds = (performance.now() - began) / 1000;
   return {
     model: model.name,
-    cell,
-    D,
+    cell: state.cell,
+    D: bondDimension(state),
     chi,
-    complex,
+    complex: isComplexState(state),
     energy: own.value,
     ...check,
     tolerance,

@@ -1,6 +1,7 @@
 /** The `measure` command: it finds the state, its model and its lattice, and checks the options against them. */
 import type * as z from "zod";
 import { advising, at, InputError } from "../errors.ts";
+import { isPlaquetteCell } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
 import { movedTo, underModel } from "../io/state-file.ts";
 import { stateOfPoint } from "../jobs/curve/codec.ts";
@@ -25,6 +26,7 @@ import { validate } from "../validate.ts";
 import { cubicMeasurementSettings, onCubicLattice, refuseCubicOptions } from "./cubic.ts";
 import { afterMirror, mirroredIfAsked } from "./mirror.ts";
 import { measureOptions } from "./options.ts";
+import { plaquetteMeasurementSettings } from "./plaquette.ts";
 import { sampledMeasurementSettings, torusCell } from "./sampled-measure.ts";
 import {
   applyMachine,
@@ -33,6 +35,7 @@ import {
   contractionFor,
   type LatticeOptions,
   loadFor,
+  requireParticlesFit,
   requireSampled,
 } from "./setup.ts";
 import { type SymmetryOptions, withAskedCharges } from "./symmetry.ts";
@@ -83,6 +86,7 @@ function settingsFor(
 ): MeasurementSettings {
   const { model, cell } = state;
   const contraction = contractionFor(cell, options);
+  requireParticlesFit(model, cell, contraction);
   requireMeasurable(model, { cell, contraction }, options);
   const chis = (options.chi ?? [measuringChi(state)]).toSorted((a, b) => a - b);
   const measured = asMeasured(state, options);
@@ -109,6 +113,12 @@ function taskFor(source: StateFile | string, { model: chosen, ...given }: Measur
   );
   if (isCubic(state.model))
     return { model: state.model, state, settings: { cubic: cubicMeasurementSettings(state, options) } };
+  if (isPlaquetteCell(state.cell))
+    return {
+      model: state.model,
+      state,
+      settings: { plaquette: plaquetteMeasurementSettings(state, options) },
+    };
   refuseCubicOptions(options);
   const sample = options.sample ?? Boolean(sampledWith(state));
   requireSampled({ ...options, sample });

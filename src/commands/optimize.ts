@@ -9,6 +9,7 @@ import { GROUND_STATE, newSearch } from "../jobs/ground-state/job.ts";
 import { gainsByLeavingC3v } from "../jobs/ground-state/leave-c3v.ts";
 import { defaultStarts, mostStarts } from "../jobs/ground-state/short-starts.ts";
 import { SETTLING } from "../jobs/ground-state/tuning.ts";
+import { PLAQUETTE_SEARCH } from "../jobs/plaquette/job.ts";
 import type { IterationRow } from "../jobs/records.ts";
 import { sampledWith } from "../jobs/sampling/estimate.ts";
 import { SAMPLED_SEARCH } from "../jobs/sampling/job.ts";
@@ -24,6 +25,7 @@ import { hasOdd } from "../tensor/parity.ts";
 import { validate } from "../validate.ts";
 import { splitHooks } from "./hooks.ts";
 import { searchOptions } from "./options.ts";
+import { asksForPlaquettes, newPlaquetteSearch } from "./plaquette.ts";
 import { sampledSettings } from "./sampled-settings.ts";
 import { plannedScouting, withFreeSpiral } from "./scouting-plan.ts";
 import {
@@ -75,6 +77,9 @@ export function planSearch(modelOrName: Model | string, given: z.input<typeof se
     threads,
     lattice,
     size,
+    cylinder,
+    ansatz: _ansatz,
+    periodic: _periodic,
     mapped,
     mirror,
     optimizeSpiral,
@@ -86,6 +91,7 @@ export function planSearch(modelOrName: Model | string, given: z.input<typeof se
   const ansatz = chooseAnsatz(named, {
     ...options,
     size,
+    cylinder,
     mapped,
     mirror,
     optimizeSpiral,
@@ -161,6 +167,21 @@ async function runSearch(
 ): Promise<SearchResult> {
   const began = clock();
   const { hooks, options } = splitHooks<IterationRow, OptimizeOptions>(given);
+  const all = validate(searchOptions, options);
+  if (asksForPlaquettes(all)) {
+    const { out, force, timeLimit, maxIterations, saveEvery } = all;
+    applyMachine(all);
+    const search = newPlaquetteSearch(onLattice(asModel(modelOrName), all.lattice), all);
+    return runJob(PLAQUETTE_SEARCH, search, {
+      ...hooks,
+      began,
+      out,
+      mayReplace: force,
+      timeLimit,
+      maxIterations,
+      saveEvery,
+    });
+  }
   const { problem, ansatz, invocation: planned } = planSearch(modelOrName, options);
   const invocation = { ...planned, ...hooks, began };
   return problem.settings.sample

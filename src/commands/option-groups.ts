@@ -113,6 +113,18 @@ export const state = {
     .describe("seed of the random numbers"),
 };
 
+export const cylinder = z
+  .boolean()
+  .optional()
+  .describe("with --size WxH: join the left and right edges, to a cylinder of circumference W");
+
+export const otherAnsatz = {
+  ansatz: choice("ansatz", ["peps", "plaquette"])
+    .optional()
+    .describe("peps (default), or plaquette: a renormalised state on a torus, which is contracted exactly"),
+  periodic: z.boolean().optional().describe("with --ansatz plaquette: --size is that of a torus, as in 8x8"),
+};
+
 /** The options that `evolve` and `measure` have for the cubic lattice. */
 export const onCubic = {
   contraction: choice("contraction", [...CONTRACTIONS, "cluster", "single-layer"])

@@ -10,11 +10,13 @@ import { choice, readBy } from "../validate.ts";
 import { numberList } from "./number-list.ts";
 import {
   count,
+  cylinder,
   effort,
   limitsAndSaving,
   machine,
   mirror,
   onCubic,
+  otherAnsatz,
   otherLattice,
   sampling,
   standardError,
@@ -26,6 +28,8 @@ import {
 export const searchOptions = z.strictObject({
   lattice: otherLattice,
   ...state,
+  cylinder,
+  ...otherAnsatz,
   mirror,
   ...steering,
   optimizeSpiral: z.boolean().optional().describe("optimise the wave vector of a spiral too, on one tensor"),
@@ -96,6 +100,7 @@ export const evolveOptions = z.strictObject({
     .describe("settled when the state changes more slowly (default: 1e-5, but 1e-4 where gates are fitted)"),
   lattice: otherLattice,
   ...state,
+  cylinder,
   ...onCubic,
   mirror,
   ...steering,
@@ -111,6 +116,8 @@ export const evolveOptions = z.strictObject({
 
 export const gradcheckOptions = z.strictObject({
   ...state,
+  cylinder,
+  ...otherAnsatz,
   mirror,
   chi: count
     .optional()
@@ -153,7 +160,9 @@ export const observableOptions = z.strictObject({
     .string()
     .regex(/^[xy]=\d{1,4}$/, "must name a column or a row, as in x=0 or y=1")
     .optional()
-    .describe("cut that cylinder after this column or row of tensors, as in y=1 (default: x=0)"),
+    .describe(
+      "cut that cylinder after this column or row of tensors, as in y=1 (default: x=0); on a finite lattice, give the Rényi entropy across that cut",
+    ),
   cylinderMethod: z
     .enum(CYLINDER_METHODS)
     .optional()
@@ -216,7 +225,7 @@ export const extrapolateOptions = z.strictObject({
   variance: z.boolean().default(false).describe("extrapolate in the energy variance too"),
   ...onCubic,
   contraction: onCubic.contraction.describe(
-    "on the cubic lattice: single-layer (default), boundary, or cluster, which gives no limits",
+    "on the cubic lattice: boundary (default up to D=3), single-layer (from D=4), or cluster, which gives no limits",
   ),
   conserve: state.conserve,
   mirror,
@@ -299,6 +308,7 @@ export const exactOptions = z.strictObject({
     "the lattice's width and height in primitive cells, as in 4x4",
   ),
   periodic: z.boolean().default(false).describe("join opposite edges into a torus"),
+  cylinder,
   levels: z
     .int()
     .min(1)

@@ -14,6 +14,7 @@ import { CURVE_METHODS } from "../jobs/curve/methods.ts";
 import { withNewEvolutionSettings } from "../jobs/evolution/evolution.ts";
 import { IMAGINARY_TIME, type TrotterRow } from "../jobs/evolution/job.ts";
 import { GROUND_STATE, withNewSettings } from "../jobs/ground-state/job.ts";
+import { PLAQUETTE_SEARCH } from "../jobs/plaquette/job.ts";
 import { type BlockRow, GREEN_FUNCTION } from "../jobs/projection/job.ts";
 import { SAMPLED_SEARCH } from "../jobs/sampling/job.ts";
 import { withNewSampling } from "../jobs/sampling/walk.ts";
@@ -94,6 +95,15 @@ const RESUMERS: Readonly<Record<string, (resumption: Resumption) => Promise<RunR
     const fixed = changes.samples !== undefined && { mostSamples: undefined };
     const search = withNewSampling(before, { ...before.problem.settings, ...changes, ...fixed });
     return runSampledSearch(search, invocationFor(search.problem.settings));
+  },
+
+  [PLAQUETTE_SEARCH.name]({ decode, changes, invocationFor }) {
+    const stray = (["chi", "samples"] as const).find((key) => key in changes);
+    if (stray) throw new InputError(`${flagOf(stray)} is not available with the plaquette ansatz`);
+    const { environmentSteps: _steps, solverSteps: _solverSteps, ...limits } = changes;
+    const before = decode(PLAQUETTE_SEARCH.codec);
+    const settings = { ...before.settings, ...limits };
+    return runJob(PLAQUETTE_SEARCH, { ...before, settings }, invocationFor(settings));
   },
 
   [IMAGINARY_TIME.name]({ decode, changes, invocationFor }) {

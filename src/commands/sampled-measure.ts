@@ -41,6 +41,8 @@ export function sampledMeasurementSettings(
   contractionFor(cluster.cell.name, options);
   requireMeasurable(model, { cell: cluster.cell.name, contraction: "boundary" }, options);
   requireSupport([grading && "fermions"], [periodic && "--periodic"]);
+  if (options.cut)
+    throw new InputError("--cut does not go with --sample, which projects the state onto a sector");
   const usual = earlier?.chi ?? singleLayerChi(model, bondDimension(state));
   const [chi = periodic ? usual : checkChiFor(usual), ...more] = options.chi ?? [];
   if (more.length > 0) throw new InputError("--sample takes one --chi");

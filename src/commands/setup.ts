@@ -4,7 +4,14 @@ import { type BackendOptions, useBackendForCall } from "../backend/backend.ts";
 import { requireSupport } from "../environment/capabilities.ts";
 import { type Contraction, schemeFor, usualContraction } from "../environment/contract-network.ts";
 import { at, InputError } from "../errors.ts";
-import { openCell, parseCell, squareName, triangularName } from "../geometry/cell.ts";
+import {
+  cylinderCell,
+  openCell,
+  parseCell,
+  plaquetteCell,
+  squareName,
+  triangularName,
+} from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
 import { loadModel } from "../io/model-file.ts";
 import { loadState, movedTo, underModel } from "../io/state-file.ts";
@@ -63,16 +70,22 @@ export function applyMachine({ backend, threads }: BackendOptions): void {
 export interface LatticeOptions {
   readonly cell?: string;
   readonly size?: string;
+  /** A number is the option of `measure`, which leaves the state on its lattice. */
+  readonly cylinder?: boolean | number;
+  readonly ansatz?: string;
   readonly contraction?: Contraction | "cluster" | "single-layer";
   readonly mapped?: boolean;
 }
 
 /** A finite lattice is a cell of its own. */
-export function askedCell({ cell: word, size }: LatticeOptions): string | undefined {
+export function askedCell({ cell: word, size, cylinder, ansatz }: LatticeOptions): string | undefined {
   const cell = word === AUTO ? undefined : word;
   if (cell && size)
     throw new InputError("--cell is for the infinite lattice; with --size, each site has its own tensor");
-  return size ? openCell(size).name : cell;
+  if (cylinder === true && !size)
+    throw new InputError("--cylinder needs --size, whose width is its circumference");
+  if (!size) return cell;
+  return (ansatz === "plaquette" ? plaquetteCell : cylinder === true ? cylinderCell : openCell)(size).name;
 }
 
 /** The cell for a state that has one already. It stays on its network, unless the options need the square one. */
@@ -110,6 +123,17 @@ export function contractionFor(cell: string, { contraction }: LatticeOptions): C
   return chosen;
 }
 
+export const requireParticlesFit = (
+  model: Model,
+  cell: string,
+  contraction: Contraction,
+  conserve?: Conserved,
+): void =>
+  requireSupport(
+    [schemeFor(parseCell(cell), contraction).name],
+    [hasOdd(model.parities) && "a model of fermions", conserve && "--conserve"],
+  );
+
 interface StateOptions extends LatticeOptions, SymmetryOptions {
   readonly init: string | Peps;
   readonly mirror?: boolean;
@@ -137,6 +161,7 @@ export function chooseAnsatz(model: Model, options: StateOptions): Ansatz {
   const read = readAnsatz(model, options);
   const { given, cell } = read;
   const conserve = given ? given.charges?.conserved : asked;
+  requireParticlesFit(model, cell, read.contraction, conserve);
   requireSymmetric(inFrameOfRun(model, { ...read, conserve }), cell, conserve, options, given);
   const isExact = conservesParticles(conserve);
   const ansatz = {

@@ -17,6 +17,10 @@ export type Feature =
   | "--pin"
   | "--init simple-update"
   | "--starts"
+  | "--conserve"
+  | `--update ${string}`
+  | "a model of fermions"
+  | "a path in time or temperature"
   | "a classical network";
 
 /** What may stand in the way of a feature: the scheme, the particles, or the method. */
@@ -29,6 +33,7 @@ const ON_SQUARE_NETWORK = "needs the square network; add --mapped, which squares
 const WITH_FOUR_BONDS = "needs tensors with four bonds; add --mapped";
 const NOT_BY_BOUNDARY = "needs ctmrg; boundaryMps takes a state's tensors";
 const NOT_FOR_FERMIONS = "is not available for fermions";
+const NOT_ON_CYLINDER = "is not available on a cylinder";
 const NOT_ON_C3V = "starts from the simple update, which the cell c3v lacks; add --mapped";
 
 /** For each circumstance, the features that it lacks, each with the rest of the sentence that refuses it. */
@@ -63,9 +68,21 @@ const LACKS: Readonly<Record<Circumstance, Readonly<Partial<Record<Feature, stri
   "finite boundary MPS": {
     "--contraction ctmrg":
       "is for the infinite lattice; a finite one takes boundary (in the library, boundaryMps)",
-    "--variance": ON_INFINITE_LATTICE,
     "--topology": ON_INFINITE_LATTICE,
     "--cylinder": ON_INFINITE_LATTICE,
+    "a classical network": NOT_BY_BOUNDARY,
+  },
+  "exact rings": {
+    "--contraction ctmrg": "is for the infinite lattice; a cylinder takes boundary",
+    "--topology": ON_INFINITE_LATTICE,
+    "--cylinder": "cuts an infinite state; a finite cylinder takes --cut alone",
+    "--sample": NOT_ON_CYLINDER,
+    "--conserve": NOT_ON_CYLINDER,
+    "--update full": NOT_ON_CYLINDER,
+    "--update fidelity": NOT_ON_CYLINDER,
+    "--update neighbourhood": NOT_ON_CYLINDER,
+    "a model of fermions": NOT_ON_CYLINDER,
+    "a path in time or temperature": NOT_ON_CYLINDER,
     "a classical network": NOT_BY_BOUNDARY,
   },
   // Only the cluster update uses it, and asks nothing of it.

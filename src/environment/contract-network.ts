@@ -2,7 +2,7 @@
 
 import { withoutTape } from "../autodiff/tape.ts";
 import { InputError } from "../errors.ts";
-import { type Cell, parseCell } from "../geometry/cell.ts";
+import { type Cell, NO_PEPS, parseCell } from "../geometry/cell.ts";
 import { iterate } from "../linalg/iterate.ts";
 import { ONLY_IN_PLANE } from "../model/cubic.ts";
 import { projected } from "../state/charges.ts";
@@ -14,6 +14,7 @@ import { requireSupport } from "./capabilities.ts";
 import { SQUARE_CTMRG, TRIANGULAR_CTMRG } from "./ctmrg/cell-scheme.ts";
 import { gainsBySwap, isSwapped, swapped, unswapped } from "./ctmrg/swapped.ts";
 import { HONEYCOMB_CTMRG, SYMMETRIC_CTMRG } from "./ctmrg/symmetric-scheme.ts";
+import { EXACT_RINGS } from "./cylinder/scheme.ts";
 import {
   ALTERNATING,
   type Convergence,
@@ -34,7 +35,7 @@ export type Contraction = (typeof CONTRACTIONS)[number];
 /** The schemes behind each word. A cell gets the first that takes it. */
 const SCHEMES: Readonly<Record<Contraction, readonly Scheme[]>> = {
   ctmrg: [SYMMETRIC_CTMRG, HONEYCOMB_CTMRG, SQUARE_CTMRG, TRIANGULAR_CTMRG],
-  boundary: [FINITE_BOUNDARY, VUMPS],
+  boundary: [FINITE_BOUNDARY, EXACT_RINGS, VUMPS],
 };
 
 /** What a cell is contracted by unless the user says otherwise. */
@@ -43,6 +44,7 @@ export const usualContraction = ({ isOpen }: Cell): Contraction => (isOpen ? "bo
 /** The scheme that contracts a cell in the way asked for. */
 export function schemeFor(cell: Cell, contraction: Contraction = usualContraction(cell)): Scheme {
   if (cell.network === "cubic") throw new InputError(ONLY_IN_PLANE);
+  if (cell.network === "plaquette") throw new InputError(NO_PEPS);
   const takingCell = (family: Contraction): Scheme | undefined =>
     SCHEMES[family].find((scheme) => scheme.takes(cell));
   const scheme = takingCell(contraction);

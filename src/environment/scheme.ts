@@ -13,6 +13,7 @@ export type SchemeName =
   | "triangular CTMRG"
   | "VUMPS"
   | "finite boundary MPS"
+  | "exact rings"
   | "belief propagation";
 
 /** When an environment is good enough, and how long to try. */

@@ -98,6 +98,12 @@ function chainOf(
   });
 }
 
+/** Any term as a chain, along one of its shortest paths. */
+export function asChain(term: PatchTerm, states: Parities): Pick<Gate, "path" | "chain"> {
+  const [path] = pathsOf(term);
+  return { path, chain: chainOf(term, path, states, () => gradedLeg(states)) };
+}
+
 /** exp(−tau·h) on two sites of spins or bosons, as a chain. */
 export function bondGate(h: Tensor, tau: number, physical: Leg): Tensor[] {
   const sites = rectangle(2, 1);

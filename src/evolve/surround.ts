@@ -55,12 +55,13 @@ const beliefEnvironment = (state: Peps, warmStart?: readonly Tensor[]): Environm
 
 /**
  * Sites within `reach` of a gate count in full, and the others only through a weight on each bond. On the infinite
- * lattice that is a rectangle (Wang and Verstraete, "Cluster update for tensor network states"), on a finite one whole rows.
+ * lattice and on a cylinder that is a rectangle (Wang and Verstraete, "Cluster update for tensor network states"), on an open one whole rows.
  */
 export const cluster =
   (reach: number, chi: number): Surround =>
   (state, warmStart) => {
-    if (parseCell(state.cell).isOpen) {
+    const { isOpen, isCylinder } = parseCell(state.cell);
+    if (isOpen && !isCylinder) {
       const rows = contractNetwork(FINITE_BOUNDARY, networkOf(state), { chi, depth: reach });
       return { environmentAround: () => rows };
     }

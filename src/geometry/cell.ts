@@ -13,6 +13,8 @@ export interface Cell {
   readonly isC4v: boolean;
   /** A finite lattice with open edges: the cell stands alone, and its outer bonds have dimension 1. */
   readonly isOpen: boolean;
+  /** A finite lattice that is open only at the top and the bottom. Its left and right edges are joined. */
+  readonly isCylinder: boolean;
   /** The tensors' names. */
   readonly labels: readonly string[];
   readonly tensors: Tiling;
@@ -25,16 +27,19 @@ export interface Cell {
   readonly origins: readonly Position[];
 }
 
-export type NetworkName = "square" | "triangular" | "honeycomb" | "cubic";
+export type NetworkName = "square" | "triangular" | "honeycomb" | "cubic" | "plaquette";
+
+const SQUARE_STEPS: readonly Position[] = [
+  [0, -1],
+  [-1, 0],
+  [0, 1],
+  [1, 0],
+];
 
 /** To the neighbour on each bond of a tensor. On the triangular network they run clockwise; the honeycomb has one tensor in all. */
 export const BOND_STEPS: Readonly<Record<NetworkName, readonly Position[]>> = {
-  square: [
-    [0, -1],
-    [-1, 0],
-    [0, 1],
-    [1, 0],
-  ],
+  square: SQUARE_STEPS,
+  plaquette: SQUARE_STEPS,
   triangular: [
     [1, 0],
     [1, 1],
@@ -99,7 +104,11 @@ export function translationsOf(cell: Cell): Position[] {
 }
 
 /** Whether the lattice has a site there. */
-export const holds = ({ isOpen, tensors }: Cell, [x, y]: Position): boolean =>
+export const holds = (cell: Cell, [x, y]: Position): boolean =>
+  liesWithin(cell, [cell.isCylinder ? 0 : x, y]);
+
+/** The same, without going round a cylinder, so that no site is met twice. */
+export const liesWithin = ({ isOpen, tensors }: Cell, [x, y]: Position): boolean =>
   !isOpen || tensors[y]?.[x] !== undefined;
 
 /** The first position from which the lattice looks the same. */
@@ -129,12 +138,21 @@ function checkArea(width: number, height: number, isOpen = false): void {
     throw new InputError(`a ${kind} of ${width}x${height} has more sites than the limit of ${limit}`);
 }
 
+const FINITE = /^(open|cylinder)-/;
+
+/** With fewer tensors around it, two would share two bonds. */
+const LEAST_CIRCUMFERENCE = 3;
+
 function labelledRows(name: string): string[][] {
-  const size = /^(?:open-)?([1-9]\d*)x([1-9]\d*)$/.exec(name);
+  const size = /^(?:open-|cylinder-)?([1-9]\d*)x([1-9]\d*)$/.exec(name);
   if (size) {
     const width = Number(size[1]);
     const height = Number(size[2]);
-    checkArea(width, height, name.startsWith("open-"));
+    checkArea(width, height, FINITE.test(name));
+    if (name.startsWith("cylinder-") && width < LEAST_CIRCUMFERENCE)
+      throw new InputError(
+        `a cylinder needs a circumference of at least ${LEAST_CIRCUMFERENCE}, not ${width}`,
+      );
     return Array.from({ length: height }, (_, y) =>
       Array.from({ length: width }, (_, x) => tensorLabel(y * width + x)),
     );
@@ -156,9 +174,27 @@ function networkOfName(name: string): NetworkName {
   return name === "c3v" ? "honeycomb" : name.startsWith(TRIANGULAR) ? "triangular" : "square";
 }
 
+export const isPlaquetteCell = (name: string): boolean => name.startsWith("plaquette-");
+
+/** Beyond this side, a torus is as good as infinite. */
+const MAX_PLAQUETTE_SIDE = 1024;
+
+/** The plaquette ansatz has one tensor T on every site, and a tensor S for each halving of its torus but the last. */
+function buildPlaquetteCell(name: string): Cell {
+  const side = Number(/^plaquette-(\d+)x\1$/.exec(name)?.[1]);
+  const levels = Math.log2(side);
+  if (!Number.isInteger(levels) || side < 4 || side > MAX_PLAQUETTE_SIDE)
+    throw new InputError(
+      `the plaquette ansatz needs a torus of 4x4, 8x8 or another power of two up to ${MAX_PLAQUETTE_SIDE}`,
+    );
+  const labels = Array.from({ length: levels }, (_, level) => (level === 0 ? "T" : `S${level}`));
+  return { ...cellOfRows(name, "plaquette", [["T"]]), labels };
+}
+
 function build(name: string): Cell {
+  if (isPlaquetteCell(name)) return buildPlaquetteCell(name);
   const network = networkOfName(name);
-  if (network === "triangular" && /c[34]v|open/.test(name))
+  if (network === "triangular" && /c[34]v|open|cylinder/.test(name))
     throw new InputError(`the cell ${squareName(name)} does not exist on the triangular network`);
   return cellOfRows(name, network, labelledRows(squareName(name)));
 }
@@ -196,7 +232,8 @@ function cellOfRows(name: string, network: NetworkName, rows: readonly (readonly
     name,
     network,
     isC4v: name === "c4v",
-    isOpen: name.startsWith("open-"),
+    isOpen: FINITE.test(name),
+    isCylinder: name.startsWith("cylinder-"),
     labels,
     tensors,
     inequivalentSites,
@@ -206,7 +243,7 @@ function cellOfRows(name: string, network: NetworkName, rows: readonly (readonly
 
 const cells = new Map<string, Cell>();
 
-/** Reads `c4v`, `checkerboard`, `WxH`, rows such as `ABC/BCA/CAB`, `open-WxH`, `c3v`, or a tiling after `triangular-`. */
+/** Reads `c4v`, `checkerboard`, `WxH`, rows such as `ABC/BCA/CAB`, `open-WxH`, `cylinder-WxH`, `plaquette-LxL`, `c3v`, or a tiling after `triangular-`. */
 export function parseCell(text: string): Cell {
   const name = text
     .trim()
@@ -218,11 +255,23 @@ export function parseCell(text: string): Cell {
 }
 
 /** The cell of a finite lattice, from its size WxH. */
-export function openCell(size: string): Cell {
+function finiteCell(kind: "open" | "cylinder" | "plaquette", size: string): Cell {
   if (!/^\s*[1-9]\d*\s*[x×X*]\s*[1-9]\d*\s*$/.test(size))
     throw new InputError(`${quote(size)} must be a width and a height, as in 4x4`);
-  return parseCell(`open-${size.replace(/\s/g, "")}`);
+  return parseCell(`${kind}-${size.replace(/\s/g, "")}`);
 }
+
+export const openCell = (size: string): Cell => finiteCell("open", size);
+export const cylinderCell = (size: string): Cell => finiteCell("cylinder", size);
+export const plaquetteCell = (size: string): Cell => finiteCell("plaquette", size);
+
+/** Whether its states are contracted without any truncation, so that no χ matters. */
+export const isContractedExactly = ({ isCylinder, network }: Cell): boolean =>
+  isCylinder || network === "plaquette";
+
+/** What most commands say to a state of the plaquette ansatz. */
+export const NO_PEPS =
+  "a state of the plaquette ansatz is no PEPS; it serves `measure`, `report`, `resume` and `optimize --ansatz plaquette`";
 
 const greatestDivisor = (a: number, b: number): number => (b === 0 ? a : greatestDivisor(b, a % b));
 

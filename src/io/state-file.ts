@@ -2,7 +2,7 @@
 import { extname } from "node:path";
 
 import { at, InputError, unknownName } from "../errors.ts";
-import { CUBIC, parseCell, squareName, triangularName } from "../geometry/cell.ts";
+import { CUBIC, isPlaquetteCell, parseCell, squareName, triangularName } from "../geometry/cell.ts";
 import { inFoundFrame } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { cellOfSpiral, haveSameSpiral } from "../model/spiral.ts";
@@ -85,6 +85,8 @@ export function underModel(given: StateFile, named: Model): StateFile & { readon
   const state = inBasisOf(named, given);
   const { model: own } = state;
   const model = inFoundFrame(named, own, checkBonds(state)) ?? named;
+  if (own && isPlaquetteCell(state.cell) && !haveSameSpiral(own, model))
+    throw new InputError(`the state is held in the frame of its model's spiral, which ${model.name} lacks`);
   if (!own || checkBonds(state).labels.length > 1 || haveSameSpiral(own, model))
     return { ...withWarnings({ ...state, model }), model };
   const cell = cellOfSpiral(own);
@@ -153,6 +155,8 @@ function encodeState(path: string, state: StateFile): Contents {
     extension === ".arrow" ? state : released(state);
   if (extension !== ".arrow" && cell === CUBIC)
     throw new InputError("only an .arrow file holds a state of the cubic lattice");
+  if (extension !== ".arrow" && isPlaquetteCell(cell))
+    throw new InputError("only an .arrow file holds a state of the plaquette ansatz");
   if ([".json", ".npz"].includes(extension) && parseCell(cell).network !== "square")
     throw new InputError(
       `a ${extension} file holds tensors with four bonds; add --mapped, or write an .arrow file`,

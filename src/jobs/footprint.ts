@@ -69,6 +69,20 @@ const operatorPatches = (
     BONDS,
   );
 
+/** A boundary state on its way through a ring has two more bonds. Each term keeps its two halves, with their physical legs open. */
+function numbersInRings(model: Model, cell: Cell, D: number, withGradient: boolean): number {
+  const [around] = periodOf(cell);
+  const halves = energyPatches(model, cell).map(
+    ({ sites }) => model.dimension ** (2 * Math.max(2, Math.ceil(sites.length / 2))),
+  );
+  const kept = halves.reduce((sum, half) => sum + 2 * half, 0);
+  return (
+    (withGradient ? 2 : 1) *
+    D ** (2 * around) *
+    (kept + MEMORY.growingHalves * Math.max(1, ...halves) * D ** 4)
+  );
+}
+
 /** The numbers held at once, where a slab is a corner grown by one site. */
 function numbers(model: Model, size: Size, withGradient: boolean): number {
   const { cell: name, D, contraction } = size;
@@ -78,6 +92,7 @@ function numbers(model: Model, size: Size, withGradient: boolean): number {
     Math.min(asked, mostStates(cell, D)),
   );
   const d = model.dimension;
+  if (cell.isCylinder) return numbersInRings(model, cell, D, withGradient);
   const {
     slabs: all,
     frugalSlabs,
@@ -142,6 +157,12 @@ export function requireRoom(
 ): void {
   const bytes = footprint(model, size, withGradient);
   if (bytes <= availableMemory()) return;
+  if (parseCell(size.cell).isCylinder)
+    requireMemory(
+      bytes,
+      `the exact contraction of this cylinder at D=${size.D}`,
+      "lower -D, or its circumference",
+    );
   const symmetry = advice ? undefined : symmetryAdvice(model, size);
   const less = symmetry ? footprint(model, { ...size, ...symmetry }, withGradient) : bytes;
   const alternative =
@@ -155,6 +176,9 @@ export function requireRoom(
 
 /** Two terms of the Hamiltonian meet in a rectangle as large as either, which is contracted whole. */
 export function varianceFootprint(model: Model, { cell, D, chi, complex }: Size): number {
+  // A finite lattice is only contracted again, with a few bonds grown by up to d².
+  if (parseCell(cell).isOpen)
+    return footprint(model, { cell, D, chi, complex }, false) * model.dimension ** 2;
   const extents = termsOn(model, parseCell(cell)).map(({ sites }) => extentOf(sites));
   const longest = Math.max(1, ...extents.flat());
   const channels = MEMORY.channelEnds * D ** (2 * longest);

@@ -8,6 +8,7 @@ import { CURVE_METHODS } from "./curve/methods.ts";
 import { IMAGINARY_TIME } from "./evolution/job.ts";
 import { GROUND_STATE } from "./ground-state/job.ts";
 import { MEASUREMENT } from "./measurement/job.ts";
+import { PLAQUETTE_SEARCH } from "./plaquette/job.ts";
 import { GREEN_FUNCTION } from "./projection/job.ts";
 import { SAMPLED_SEARCH } from "./sampling/job.ts";
 import { EXCITATIONS } from "./spectrum/job.ts";
@@ -21,5 +22,6 @@ export const serve = (port: MessagePort): void =>
     MEASUREMENT,
     EXCITATIONS,
     GREEN_FUNCTION,
+    PLAQUETTE_SEARCH,
     ...CURVE_METHODS.map(curveJob),
   ]);

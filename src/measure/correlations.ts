@@ -1,7 +1,7 @@
 /** Two-point correlators, and their Fourier transform. */
 import { contract } from "../autodiff/contract.ts";
 import { norm, onLegs, subtract } from "../autodiff/operations.ts";
-import { holds, periodOf, rectangle } from "../geometry/cell.ts";
+import { liesWithin, periodOf, rectangle } from "../geometry/cell.ts";
 import {
   type Coordinates,
   displacement,
@@ -74,7 +74,7 @@ export function correlations(
     const directions = lattice.dimensions === 1 ? DIRECTIONS.slice(0, 1) : DIRECTIONS;
     return directions.flatMap(([direction, [dx, dy]]) =>
       Array.from({ length: reach }, (_, i): LatticeSite => [x + (i + 1) * dx, y + (i + 1) * dy, b])
-        .filter((to) => holds(physical.cell, [to[0], to[1]]))
+        .filter((to) => liesWithin(physical.cell, [to[0], to[1]]))
         .map((to) => {
           const density = physical.pair([x, y], [to[0] - x, to[1] - y]);
           return {
@@ -177,7 +177,7 @@ function betweenTensors(
     .filter(([x, y]) => (x > 0 || y > 0) && Math.hypot(x, y) <= range + 1);
   return physical.origins.flatMap(([x, y]) =>
     offsets
-      .filter((offset) => holds(physical.cell, plus([x, y], offset)))
+      .filter((offset) => liesWithin(physical.cell, plus([x, y], offset)))
       .flatMap((offset) => {
         const whole = physical.pair([x, y], offset);
         const density = isConnected ? connectedPart(whole, dimension) : whole;

@@ -61,7 +61,7 @@ function totalOnFiniteLattice(environment: NetworkEnvironment, terms: readonly P
 /** `energy` without its checks. */
 export function energyIn(model: Model, environment: NetworkEnvironment): Tensor {
   const terms = energyTerms(model, environment.cell);
-  return environment.cell.isOpen
+  return environment.cell.isOpen && !environment.cell.isCylinder
     ? totalOnFiniteLattice(environment, terms)
     : total(densities(environment), terms);
 }

@@ -11,7 +11,7 @@ import type { Term } from "../model/term.ts";
 import { realIfPossible } from "../model/values.ts";
 import { largestEntry } from "../tensor/entries.ts";
 import { scalar, type Tensor } from "../tensor/tensor.ts";
-import { densities } from "./density-matrix.ts";
+import { type DensityOf, densities } from "./density-matrix.ts";
 import { total } from "./energy.ts";
 import { OpenPairs } from "./open-pairs.ts";
 import { Pairs } from "./pairs.ts";
@@ -47,11 +47,13 @@ export function complexMean(operator: Tensor, mean: (hermitian: Tensor) => numbe
   return largestEntry(skew) > 1e-13 ? { value, imag: mean(realIfPossible(skew)) } : { value };
 }
 
-export function physicalStateOf(
+/** `densityOf` and `pairs` are in the tensors' frame. Without `pairs`, any two sites are measured as all others are. */
+export function physicalStateFrom(
   model: Model,
-  environment: NetworkEnvironment & { readonly chi: number },
+  cell: Cell,
+  densityOf: DensityOf,
+  pairs: Pick<Pairs, "density"> = { density: (first, offset) => densityOf([first, plus(first, offset)]) },
 ): PhysicalState {
-  const { cell } = environment;
   const turns = usesSpiral(model, cell);
   const periods = [
     periodOf(cell),
@@ -59,14 +61,7 @@ export function physicalStateOf(
     (turns && periodOfSpiral(model)) || periodOf(cell),
   ];
   // Terms are measured on the same patches as the energy, so that they add up to it.
-  const densityOf = densities(environment);
   const extents = usualExtents(termsOn(model, cell), cell);
-  const pairs =
-    cell.network === "triangular"
-      ? { density: (first: Position, offset: Position) => densityOf([first, plus(first, offset)]) }
-      : cell.isOpen
-        ? new OpenPairs(environment)
-        : new Pairs(environment);
   const physical = (sites: readonly Position[], density: Tensor): Tensor =>
     turns ? matmul(frameOf(model, sites), density, adjoint(frameOf(model, sites))) : density;
   return {
@@ -81,4 +76,14 @@ export function physicalStateOf(
     single: (origin) => physical([origin], densityOf([origin])),
     pair: (origin, offset) => physical([origin, plus(origin, offset)], pairs.density(origin, offset)),
   };
+}
+
+export function physicalStateOf(
+  model: Model,
+  environment: NetworkEnvironment & { readonly chi: number },
+): PhysicalState {
+  const { cell } = environment;
+  const hasStrips = cell.network !== "triangular" && !cell.isCylinder;
+  const pairs = !hasStrips ? undefined : cell.isOpen ? new OpenPairs(environment) : new Pairs(environment);
+  return physicalStateFrom(model, cell, densities(environment), pairs);
 }

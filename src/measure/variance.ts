@@ -36,7 +36,7 @@ import { densities } from "./density-matrix.ts";
 import { inverseCorner } from "./pairs.ts";
 
 /** A term as a sum of products. */
-function productsOf({ sites: [site, ...rest], operator }: Term, d: number): Product[] {
+export function productsOf({ sites: [site, ...rest], operator }: Term, d: number): Product[] {
   if (rest.length === 0) return [[{ site, operator }]];
   const first = plainLeg(d);
   const others = fuse(...rest.map(() => first));

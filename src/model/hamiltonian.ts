@@ -5,6 +5,7 @@ import {
   type Cell,
   CUBIC,
   commonPeriod,
+  NO_PEPS,
   parseCell,
   periodOf,
   rectangle,
@@ -152,9 +153,20 @@ function termsWithin(model: Model, cell: Cell): Term[] {
   );
 }
 
+/** Terms that do not repeat at all, such as those of a trap, may stand on any cylinder. */
+function requireWholeTurn({ name, lattice, hamiltonian: { period, aperiodic } }: Model, cell: Cell): void {
+  const [whole] = aperiodic ? tilePeriod(lattice) : period;
+  if (periodOf(cell)[0] % whole !== 0)
+    throw new InputError(
+      `${name} repeats every ${whole} columns, so a cylinder's circumference must be a multiple of that`,
+    );
+}
+
 function findTerms(model: Model, cell: Cell): readonly Term[] {
   requirePlanar(model);
   if (cell.network === "cubic") throw new InputError(`${model.name} is no model of the cubic lattice`);
+  if (cell.network === "plaquette") throw new InputError(NO_PEPS);
+  if (cell.isCylinder) requireWholeTurn(model, cell);
   if (cell.isOpen) return termsWithin(model, cell);
   const { aperiodic } = model.hamiltonian;
   if (aperiodic)

@@ -271,7 +271,13 @@ export function placed(definition: TermDefinition, setting: Setting): Placed {
       const reach = copies.flatMap(({ sites }) => tensorsHolding(sites));
       const extent = extentOf(reach);
       const first = minus([1, 1], plus(cornerOf(reach), extent));
-      const origins = rectangle(...plus(periodOf(cell), extent)).map((origin) => plus(origin, first));
+      const [across, down] = periodOf(cell);
+      if (cell.isCylinder && copies.some(({ sites }) => extentOf(tensorsHolding(sites))[0] > across))
+        throw new InputError(`it reaches round the whole cylinder, whose circumference is ${across}`);
+      // Round a cylinder, each column is an origin once.
+      const origins = cell.isCylinder
+        ? rectangle(across, down + extent[1]).map((origin) => plus(origin, [0, first[1]]))
+        : rectangle(...plus([across, down], extent)).map((origin) => plus(origin, first));
       return collected(origins, ({ sites, holdsAt, at: termAt }, origin, shift) => {
         const present = [...sites.keys()].filter((i) => holds(cell, plus([sites[i][0], sites[i][1]], shift)));
         const isWhole = present.length === sites.length;

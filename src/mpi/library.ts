@@ -117,7 +117,14 @@ function foldersBesideLauncher(): string[] {
     : [];
 }
 
+/**
+ * To cache registered memory, these libraries rewrite the system's allocator as they load. Node's own threads are running by then, and
+ * one start in thirty crashed. The messages here are too small to gain from that cache.
+ */
+const WITHOUT_MEMORY_HOOKS = { UCX_MEM_EVENTS: "no", OMPI_MCA_memory: "^patcher" };
+
 export function findLibrary({ family }: Launch): MpiLibrary {
+  for (const [name, value] of Object.entries(WITHOUT_MEMORY_HOOKS)) process.env[name] ??= value;
   const chosen = process.env.TAPEPS_MPI;
   const names = family ? FILES[family] : Object.values(FILES).flat();
   const beside = foldersBesideLauncher().flatMap((folder) => names.map((name) => join(folder, name)));

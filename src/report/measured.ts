@@ -51,7 +51,7 @@ export function samplingFacts({ sampling, energy, energyError, periodic, ...mean
 
 /** The terms, the pairing amplitudes and the operators, with `named` for the sites of each. */
 export function meansTables(
-  { terms, pairing = [], operators = [] }: Measurement,
+  { terms, pairing = [], operators = [] }: Pick<Measurement, "terms" | "pairing" | "operators">,
   model: Model,
   named: (sites: readonly LatticeSite[]) => string,
 ): Table[] {
@@ -105,7 +105,11 @@ const momentumRow =
   });
 
 /** For each operator, S(q) comes at the `chosen` momenta first, and then on the grid. */
-export function correlationSection(observed: Measurement, { lattice }: Model, chosen: number): Section {
+export function correlationSection(
+  observed: Pick<Measurement, "correlators" | "structureFactor" | "orderParameters">,
+  { lattice }: Model,
+  chosen: number,
+): Section {
   const byOperator = groupsOf(observed.structureFactor ?? [], ({ operator }) => operator);
   return {
     heading: "Correlations",

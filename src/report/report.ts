@@ -15,6 +15,7 @@ import { onFile, writeAtomically } from "../io/files.ts";
 import { lockFile } from "../io/lock.ts";
 import { loadState } from "../io/state-file.ts";
 import { storedCurve } from "../jobs/curve/stored.ts";
+import { storedProjection } from "../jobs/projection/stored.ts";
 import type { Model } from "../model/model.ts";
 import { readSweep } from "../sweep/results.ts";
 import { flagOf, validate } from "../validate.ts";
@@ -23,6 +24,7 @@ import { curveSweepPage } from "./curve-sweep-page.ts";
 import { toHtml } from "./html.ts";
 import { reportOptions } from "./options.ts";
 import type { Page } from "./page.ts";
+import { projectionPage } from "./projection-page.ts";
 import { runPage } from "./run-page.ts";
 import { spectrumPage } from "./spectrum-page.ts";
 import { statesPage } from "./states-page.ts";
@@ -55,8 +57,8 @@ function requireOnly(known: readonly string[], options: Measuring, subject: stri
 }
 
 /** A file that cannot be read is left to the other pages, which know what else it might need. */
-function curveIn(source: Source): NamedCurve | undefined {
-  if (typeof source !== "string") return storedCurve(source);
+function storedIn<T>(source: Source, read: (file: StateFile) => T | undefined): T | undefined {
+  if (typeof source !== "string") return read(source);
   let file: StateFile;
   try {
     file = loadState(source);
@@ -64,8 +66,12 @@ function curveIn(source: Source): NamedCurve | undefined {
     if (error instanceof InputError) return undefined;
     throw error;
   }
-  const curve = at(source, () => storedCurve(file));
-  return curve && { ...curve, file: basename(source) };
+  return at(source, () => read(file));
+}
+
+function curveIn(source: Source): NamedCurve | undefined {
+  const curve = storedIn(source, storedCurve);
+  return curve && typeof source === "string" ? { ...curve, file: basename(source) } : curve;
 }
 
 function pageOf(
@@ -101,6 +107,11 @@ function pageOf(
   if (run) {
     requireOnly(Object.keys(machineOptions.shape), options, "a spectrum, which measures nothing anew");
     return spectrumPage(gathered(run, sharesFolder(first)), first);
+  }
+  const projection = storedIn(first, storedProjection);
+  if (projection) {
+    requireOnly(Object.keys(machineOptions.shape), options, "a projection, which measures nothing anew");
+    return projectionPage(projection, typeof first === "string" ? first : undefined);
   }
   return runPage(first, options.model ? asModel(options.model) : undefined, settings, options);
 }

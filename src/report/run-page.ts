@@ -72,6 +72,7 @@ function statePage(
       D: observed.D,
       conserved: conservedText(observed.conserved),
       ...valuesRow(observed),
+      "Rényi entropy S₂": decimals(observed.renyi2, 8),
       ...orderFacts(observed),
       ...samplingFacts(observed),
       ...(isCubic(model) && cubicFacts(observed)),
@@ -116,7 +117,9 @@ function measuredInPlane(
   const cell = parseCell(cellFor(state.cell, options) ?? state.cell);
   const obstacle =
     qPoints > 0 &&
-    obstacleTo("--structure-factor", [schemeFor(cell, contractionFor(cell.name, options)).name]);
+    (cell.network === "plaquette"
+      ? "is not available with the plaquette ansatz"
+      : obstacleTo("--structure-factor", [schemeFor(cell, contractionFor(cell.name, options)).name]));
   const observed = measure(state, {
     ...options,
     correlator: [...new Set(correlator)],

@@ -1,5 +1,5 @@
 /** Numbers and names as a report shows them. */
-import { CUBIC, parseCell, periodOf } from "../geometry/cell.ts";
+import { CUBIC, isPlaquetteCell, parseCell, periodOf } from "../geometry/cell.ts";
 import { type LatticeSite, siteLabels } from "../geometry/lattice.ts";
 
 type Maybe = number | null | undefined;
@@ -36,8 +36,12 @@ export const siteNames = (sites: readonly LatticeSite[], basisCount: number): st
 
 export const cellFact = (cell?: string): Record<string, string | undefined> => {
   if (cell === CUBIC) return { lattice: "cubic" };
+  if (cell && isPlaquetteCell(cell))
+    return { lattice: `${cell.split("-")[1].replace("x", "×")}, a torus`, ansatz: "plaquette" };
   return cell && parseCell(cell).isOpen
-    ? { lattice: `${periodOf(parseCell(cell)).join("×")}, open` }
+    ? {
+        lattice: `${periodOf(parseCell(cell)).join("×")}, ${parseCell(cell).isCylinder ? "a cylinder" : "open"}`,
+      }
     : { cell };
 };
 

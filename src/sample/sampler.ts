@@ -2,6 +2,7 @@
 import { NumericalError } from "../errors.ts";
 import { periodOf, tensorAt } from "../geometry/cell.ts";
 import type { Position } from "../geometry/position.ts";
+import { jackknifeError } from "../linalg/jackknife.ts";
 import { type Cluster, hamiltonianOn, siteCount } from "../model/cluster.ts";
 import { actingOn, gathered, sorted, type Term } from "../model/term.ts";
 import type { Grading } from "../state/grading.ts";
@@ -170,6 +171,26 @@ export class Sampler {
         configurations: all.slice(i * size, (i + 1) * size),
       })),
     );
+  }
+
+  /** (⟨H²⟩ − ⟨H⟩²) per lattice site, which is that of the local energy. Each lane, over all batches, is one bin. */
+  variance({ tallies }: Samples): { variance: number; varianceError: number } {
+    const without = (left?: number): number => {
+      const sumOf = (term: (real: number, imag: number) => number): number =>
+        tallies.reduce(
+          (sum, { weights, energies: { real, imag } }) =>
+            weights.reduce(
+              (own, weight, k) => (k % LANES === left ? own : own + weight * term(real[k], imag[k])),
+              sum,
+            ),
+          0,
+        );
+      const weight = sumOf(() => 1);
+      const mean = sumOf((real) => real) / weight;
+      return sumOf((real, imag) => (real - mean) ** 2 + imag ** 2) / weight / siteCount(this.cluster);
+    };
+    const replicas = Array.from({ length: LANES }, (_, lane) => without(lane));
+    return { variance: without(), varianceError: tallies[0].moves ? jackknifeError(replicas) : 0 };
   }
 
   /** For samples of equal weight. Each chain is one bin, and independent of the others however long its memory. */

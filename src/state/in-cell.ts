@@ -17,6 +17,7 @@ import {
   commonPeriod,
   holds,
   isStaggered,
+  NO_PEPS,
   parseCell,
   periodOf,
   positionsOf,
@@ -92,6 +93,13 @@ function tensorsInCell(given: Peps, name: string, model?: Model): Peps {
     ),
   };
   const kind = { cell: to.name, grading, purified: given.purified };
+  const [around] = periodOf(to);
+  const closes = (position: Position): boolean =>
+    areAlike(siteAt(position), siteAt(plus(position, [around, 0])));
+  if (to.isCylinder && !positionsOf(to).every(closes))
+    throw new InputError(
+      `a state on the cell ${from.name} does not repeat round a cylinder of circumference ${around}`,
+    );
   if (to.isOpen) return withSites(kind, from.isOpen ? state.sites : cutOut(to, siteAt, grading));
   const sites: Tensor[] = [];
   // One more row and column show whether the spiral repeats with the cell.
@@ -116,6 +124,12 @@ function tensorsInCell(given: Peps, name: string, model?: Model): Peps {
 export function inCell(given: Peps, name: string, model?: Model): Peps {
   const { charges } = given;
   const [from, to] = [given.cell, name].map(parseCell);
+  if (from.network === "plaquette" || to.network === "plaquette") {
+    if (from === to) return withSites(given, given.sites);
+    throw new InputError(
+      from.network === "plaquette" ? NO_PEPS : "the plaquette ansatz is asked for by --ansatz plaquette",
+    );
+  }
   if (from.network === "cubic" || to.network === "cubic") {
     if (from === to) return withSites(given, given.sites);
     throw new InputError("a state of the cubic lattice has the cell cubic, and no other state has");

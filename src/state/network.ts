@@ -34,6 +34,7 @@ const FIRST_BONDS: Readonly<Record<NetworkName, readonly number[]>> = {
   triangular: [0, 1, 2, 3, 4, 5],
   honeycomb: [0, 0, 0],
   cubic: [0],
+  plaquette: [0],
 };
 
 /** A site of the square network, as seen with side `top` on top. */

@@ -17,7 +17,7 @@ import type { Charges } from "./charges.ts";
 import { type Grading, gradedBy } from "./grading.ts";
 
 export interface Peps {
-  /** `c4v`, `checkerboard`, `WxH`, rows such as `ABC/BCA/CAB`, `open-WxH` for a finite lattice, `c3v`, or `triangular-` and a tiling. */
+  /** `c4v`, `checkerboard`, `WxH`, rows such as `ABC/BCA/CAB`, `open-WxH` or `cylinder-WxH` for a finite lattice, `c3v`, or `triangular-` and a tiling. The plaquette ansatz has `plaquette-LxL`. */
   readonly cell: string;
   /** Tensors [physical, up, left, down, right], or with the bonds of another network, in the order in which they first appear in the cell. */
   readonly sites: readonly Tensor[];
@@ -122,6 +122,18 @@ export function fittedTo<State extends Peps>(model: Model, state: State): State 
 
 const COUNTS: Record<number, string> = { 3: "three", 4: "four", 6: "six" };
 
+/** The plaquette ansatz has one dimension on all its bonds. */
+function checkedPlaquettes(cell: Cell, sites: readonly Tensor[]): Cell {
+  const [d, D] = sites[0].shape;
+  const wrong = sites.findIndex(
+    ({ shape }, level) => `${shape}` !== `${level === 0 ? [d, D, D, D, D] : [D, D, D]}`,
+  );
+  if (wrong < 0) return cell;
+  throw new InputError(
+    `tensor ${cell.labels[wrong]} has the shape ${formatShape(sites[wrong].shape)}; T needs four equal bonds after its physical leg, and each S three such bonds`,
+  );
+}
+
 /** Throws unless the tensors fill the cell, and neighbours agree on their bonds. */
 export function checkBonds(state: Peps): Cell {
   if (!isState(state))
@@ -131,6 +143,7 @@ export function checkBonds(state: Peps): Cell {
   if (sites.length !== cell.labels.length) {
     throw new InputError(`the cell ${cell.name} takes ${cell.labels.length} tensors, not ${sites.length}`);
   }
+  if (cell.network === "plaquette") return checkedPlaquettes(cell, sites);
   const steps = BOND_STEPS[cell.network];
   const count = steps.length;
   sites.forEach(({ shape }, i) => {

@@ -1,6 +1,7 @@
 /** Checks all that can be checked about a point without calculating. */
 
 import { observableOptions } from "../commands/options.ts";
+import { asksForPlaquettes, newPlaquetteSearch, plaquetteFootprint } from "../commands/plaquette.ts";
 import { sampledSettings } from "../commands/sampled-settings.ts";
 import { plannedScouting } from "../commands/scouting-plan.ts";
 import { askedCell, chooseAnsatz, inFrameOfRun, requireSampled } from "../commands/setup.ts";
@@ -20,6 +21,7 @@ import { observer } from "../jobs/measurement/observables.ts";
 import { possibleChoices } from "../jobs/scouting/scouting.ts";
 import { defaultCell } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
+import { UNIFORM } from "../plaquette/state.ts";
 import { validate } from "../validate.ts";
 import { checkCurve, planOf } from "./curve.ts";
 import { checkEvolution, planEvolution } from "./evolution.ts";
@@ -50,6 +52,12 @@ function checkSearch(
   const { chi, operator, variance } = options;
   requireSampled(options);
   const init = start ?? options.init;
+  if (asksForPlaquettes(options)) {
+    const { state } = newPlaquetteSearch(named, { ...options, D, init, seed: 1 });
+    observer(named, UNIFORM, validate(observableOptions, { operator }));
+    if (variance) throw new InputError("--variance is not available with the plaquette ansatz");
+    return plaquetteFootprint(named, state);
+  }
   const ansatz = chooseAnsatz(named, {
     ...options,
     D,

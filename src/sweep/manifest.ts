@@ -6,7 +6,7 @@ import * as z from "zod";
 import { NAMED_STARTS } from "../commands/option-groups.ts";
 import { askedCell } from "../commands/setup.ts";
 import { at, InputError } from "../errors.ts";
-import { parseCell } from "../geometry/cell.ts";
+import { isPlaquetteCell, parseCell } from "../geometry/cell.ts";
 import { readBytes, writeAtomically } from "../io/files.ts";
 import { decodeText, parseJson } from "../io/text.ts";
 import { modelDefinition } from "../model/definition.ts";
@@ -140,7 +140,7 @@ export function finiteCell(manifest: Manifest): string | undefined {
   const cell =
     askedCell(options) ??
     (!command && !hasStartFile(manifest) ? (askedCell({ cell: model.cell }) ?? model.usualCell) : undefined);
-  return cell && parseCell(cell).isOpen ? cell : undefined;
+  return cell && (parseCell(cell).isOpen || isPlaquetteCell(cell)) ? cell : undefined;
 }
 
 /** Leaves room for the endings within a file system's 255 bytes. */

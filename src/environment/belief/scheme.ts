@@ -52,7 +52,7 @@ export const messageAt = ({ edges }: Surroundings, bond: number): Tensor =>
 
 const beliefScheme: Scheme<{ readonly network: Network; readonly messages: Messages }> = {
   name: "belief propagation",
-  takes: ({ network, isOpen }) => network === "square" && !isOpen,
+  takes: ({ network, isOpen, isCylinder }) => network === "square" && (!isOpen || isCylinder),
 
   start: (network, _goal, warmStart) => ({
     network,

@@ -92,6 +92,9 @@ export function contractWith(leg: string): Algebra["contract"] {
 
 const ON_TAPE: Algebra = { one: ONE, contract: contractWith(""), cap: ketBraCap, rescaled: normalize, span };
 
+/** For a boundary whose size matters. One row stays in range without rescaling. */
+export const KEEPING_NORM: Algebra = { ...ON_TAPE, rescaled: (t) => t };
+
 const RIGHTWARDS = "* a l i, * a u b, * u l d r -> * i d b r";
 const LEFTWARDS = "* a l i, * b u a, * u r d l -> * i d b r";
 

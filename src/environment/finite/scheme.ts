@@ -83,7 +83,7 @@ function finiteEnvironment(
 /** There is no fixed point to find: the tape differentiates the whole contraction, which `environment` makes. */
 export const FINITE_BOUNDARY: Scheme = {
   name: "finite boundary MPS",
-  takes: ({ isOpen }) => isOpen,
+  takes: ({ isOpen, isCylinder }) => isOpen && !isCylinder,
   start: () => undefined,
   step: (state) => ({ state, residual: 0, isConverged: true }),
   pack: (_state, { chi }) => ({ chi, truncationError: 0, warmStart: [] }),

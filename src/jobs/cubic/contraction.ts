@@ -41,15 +41,16 @@ export interface CubicContractionOptions {
   readonly environmentSteps: number;
 }
 
-/** An option that only one contraction takes chooses it. */
+/** An option that only a cluster takes, or only a full contraction, chooses that. */
 export function chooseCubicContraction(
   { dimension }: Model,
   D: number,
   { contraction: asked, clusterSize, boundaryDimension, chi, environmentSteps }: CubicContractionOptions,
-  usual: (typeof CUBIC_CONTRACTIONS)[number],
+  usual: "cluster" | "full",
 ): CubicContraction {
   const ofFull = (boundaryDimension && "--boundary-dimension") || (chi && "--chi");
-  const contraction = asked ?? (clusterSize ? "cluster" : ofFull ? "single-layer" : usual);
+  const faster = D < CUBIC_SIZES.singleLayerFromD ? "boundary" : "single-layer";
+  const contraction = asked ?? (clusterSize || (usual === "cluster" && !ofFull) ? "cluster" : faster);
   if (contraction === "cluster") {
     if (ofFull) throw new InputError(`${ofFull} goes with --contraction boundary or single-layer`);
     const hasRoom = clusterEntries("2x2x2", D, dimension) <= CUBIC_SIZES.clusterEntries;

@@ -8,6 +8,8 @@ export const CUBIC_SIZES = {
    * that cut, and the energy rests on a plateau. So the smaller χ of the error must lie beyond that too.
    */
   chi: { boundary: { least: 16, perD: 6 }, "single-layer": { least: 32, perD: 28 } },
+  /** Below this D, the fused layers are the faster, and their environment settles more surely. */
+  singleLayerFromD: 4,
   /** The errors come from contractions with these shares of the two. */
   smaller: { boundary: 0.75, chi: 2 / 3 },
   /** The default cluster is the cube while its largest tensor has no more entries than this. */

@@ -5,14 +5,12 @@
 
 import * as z from "zod";
 import { schemeFor } from "../../environment/contract-network.ts";
-import { InputError } from "../../errors.ts";
 import { parseCell } from "../../geometry/cell.ts";
 import type { Archive } from "../../io/archive.ts";
 import {
   listInRows,
   type MoreToStore,
   numberedRows,
-  rowNamed,
   runInArchive,
   stateArchive,
   storedNumber,
@@ -22,12 +20,13 @@ import { momentsIn } from "../../measure/moments.ts";
 import { type Codec, STOP_REASONS } from "../../run/job.ts";
 import type { Peps } from "../../state/peps.ts";
 import { Random } from "../../tensor/random.ts";
-import { flatten, type Vector } from "../../tensor/vector.ts";
+import { flatten } from "../../tensor/vector.ts";
 import { validate } from "../../validate.ts";
 import { storedTrials } from "../filling.ts";
 import { storedHistory } from "../records.ts";
 import { storedScouting } from "../scouting/scout.ts";
 import { type SearchSettings, storedSearchSettings } from "../settings.ts";
+import { historyIn, historyRows, vectorIn } from "../stored-descent.ts";
 import { storedMoments } from "../stored-moments.ts";
 import type { Confirmed } from "./guard.ts";
 import type { StatePoint } from "./objective.ts";
@@ -123,14 +122,7 @@ function encodeProgress(progress: Progress): MoreToStore {
   const tensors = new Map([
     ...numberedRows("environment/", warmStart),
     ["optimizer/gradient", vectorRow(point.gradient)],
-    ...numberedRows(
-      "optimizer/move/",
-      history.map(({ move }) => vectorRow(move)),
-    ),
-    ...numberedRows(
-      "optimizer/change/",
-      history.map(({ change }) => vectorRow(change)),
-    ),
+    ...historyRows(history),
   ]);
   const states = { "current/": point.state, "best/": best?.state, "champion/": bestOfEarlierStarts?.state };
   return { states, tensors, metadata: { search, records, random } };
@@ -145,11 +137,6 @@ function decodeProgress(
   const { records, random } = validate(storedHistory, archive.metadata);
   const state = stateAt("current/");
   const position = flatten(state.sites);
-  const vectorAt = (name: string): Vector => {
-    const vector = rowNamed(archive, name).realParts();
-    if (vector.length === position.length) return vector;
-    throw new InputError(`${name} has ${vector.length} entries, but the state has ${position.length}`);
-  };
   const scheme = schemeFor(parseCell(settings.cell), settings.contraction).name;
   const point: StatePoint = {
     state,
@@ -157,13 +144,10 @@ function decodeProgress(
     chi: search.point.chi,
     value: search.point.value,
     tolerance: search.point.tolerance,
-    gradient: vectorAt("optimizer/gradient"),
+    gradient: vectorIn(archive, "optimizer/gradient", position.length),
     environment: { ...search.environment, scheme, warmStart: listInRows("environment/", archive) },
   };
-  const history = listInRows("optimizer/move/", archive).map((_, i) => ({
-    move: vectorAt(`optimizer/move/${i}`),
-    change: vectorAt(`optimizer/change/${i}`),
-  }));
+  const history = historyIn(archive, position.length);
   // Format 1 has dense environments for fermions, and narrow inner bonds on the triangular network. Those are contracted anew.
   const hasChanged = state.grading !== undefined || parseCell(state.cell).network === "triangular";
   const isOutdated = hasChanged && point.environment.warmStart.length > 0 && archive.metadata.format === 1;

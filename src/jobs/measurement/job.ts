@@ -6,7 +6,9 @@ import type { Stopped } from "../../run/driver.ts";
 import type { Job } from "../../run/job.ts";
 import type { Peps } from "../../state/peps.ts";
 import { type CubicMeasurementSettings, measureCubic } from "../cubic/measure.ts";
+import { measurePlaquette } from "../plaquette/measure.ts";
 import { type MeasurementSettings, measureState, type StateMeasurement } from "./measure.ts";
+import type { ObservableSettings } from "./observables.ts";
 import { measureBySampling, type SampledMeasurementSettings } from "./sampled.ts";
 
 export interface MeasurementTask {
@@ -15,12 +17,14 @@ export interface MeasurementTask {
   readonly settings:
     | { readonly contracted: MeasurementSettings }
     | { readonly cubic: CubicMeasurementSettings }
+    | { readonly plaquette: ObservableSettings }
     | { readonly sampled: SampledMeasurementSettings };
   readonly measurement?: StateMeasurement;
 }
 
 export function takeMeasurement({ model, state, settings }: MeasurementTask): StateMeasurement {
   if ("cubic" in settings) return measureCubic(model, state, settings.cubic);
+  if ("plaquette" in settings) return measurePlaquette(model, state, settings.plaquette);
   if ("sampled" in settings) return measureBySampling(model, state, settings.sampled);
   return measureState(model, state, settings.contracted);
 }

@@ -30,6 +30,8 @@ import type { Sampling } from "../sampling/estimate.ts";
 import { faultWarnings, type OnCubicLattice, subjectOf } from "../summary.ts";
 import { planCylinder, requireCylinderNamed } from "./cylinder.ts";
 import { type Entanglement, measureEntanglement } from "./entanglement.ts";
+import { measureRenyi, planCut } from "./finite-cut.ts";
+import { finiteVariance } from "./finite-variance.ts";
 import { type ObservableSettings, type Observables, observer } from "./observables.ts";
 import { findTopology, type Topology } from "./topology.ts";
 import { MEASURING } from "./tuning.ts";
@@ -41,6 +43,8 @@ export interface ScanPoint extends Moments, Partial<Spectra> {
   readonly energy: number;
   readonly energyWithoutMu?: number;
   readonly variance?: number;
+  /** Its standard error, where it is sampled. */
+  readonly varianceError?: number;
   /** The largest corner value left out, relative to the first. Sampling has none. */
   readonly truncationError?: number;
 }
@@ -60,6 +64,9 @@ export interface StateMeasurement extends ScanPoint, Observables, Symmetry, OnCu
   readonly topology?: Topology | null;
   /** Across a cut around a cylinder. */
   readonly entanglement?: Entanglement;
+  /** Across a cut through a finite lattice: the second Rényi entropy, and how far it moves at a lower χ. */
+  readonly renyi2?: number;
+  readonly renyi2Error?: number;
   /** With several χ: the values at each, and their limits. */
   readonly scan?: readonly ScanPoint[];
   readonly extrapolations?: readonly Extrapolation[];
@@ -94,7 +101,7 @@ export const requireMeasurable = (
   { cell, contraction }: { readonly cell: string; readonly contraction: Contraction },
   settings: Partial<ObservableSettings>,
 ): void => {
-  requireCylinderNamed(settings);
+  requireCylinderNamed({ ...settings, ...(parseCell(cell).isOpen && { cut: undefined }) });
   requireSupport(
     [hasOdd(model.parities) && "fermions", schemeFor(parseCell(cell), contraction).name],
     featuresOf(settings),
@@ -147,6 +154,8 @@ function measureInGauge(
   // The honeycomb's corners reach no further than one bond, so all that is longer is measured on the square network.
   const wide = state.frame ? inCell(state, "1x1") : state;
   const cylinder = planCylinder(model, wide, settings, chis[chis.length - 1]);
+  const finiteCut =
+    settings.cut && parseCell(state.cell).isOpen && planCut(state, settings.cut, chis[chis.length - 1]);
   let environment!: Environment;
   let faults: string[] = [];
   const inaccuracies: string[] = [];
@@ -164,7 +173,11 @@ function measureInGauge(
       ...observed,
       ...withoutMu(model, observed),
       ...(settings.variance && {
-        variance: during("measuring the variance", () => energyVariance(model, environment)),
+        variance: during("measuring the variance", () =>
+          environment.cell.isOpen
+            ? finiteVariance(model, state, environment, chi)
+            : energyVariance(model, environment),
+        ),
       }),
       truncationError: own.truncationError,
       ...(!environment.cell.isOpen &&
@@ -180,6 +193,7 @@ function measureInGauge(
     during("measuring the entanglement", () =>
       measureEntanglement(wide, cylinder, { environment, maxSteps, transferSpectrum: last.transferSpectrum }),
     );
+  const { warnings: ofRenyi = [], ...renyi } = finiteCut ? measureRenyi(state, finiteCut, last.chi) : {};
   return {
     ...subjectOf({ model, settings: { cell: state.cell, D: bondDimension(given) } }),
     ...symmetryOf(given),
@@ -188,6 +202,7 @@ function measureInGauge(
     ...(settings.topology && {
       topology: during("looking for topological order", () => findTopology(model, wide, last.chi, maxSteps)),
     }),
+    ...renyi,
     ...(cut && { entanglement: cut.entanglement }),
     ...(scan.length > 1 && { scan, extrapolations: inChi(scan.map((point) => ({ ...point, D }))) }),
     warnings: [
@@ -198,6 +213,7 @@ function measureInGauge(
       ...varianceWarnings(model, last),
       ...warnings,
       ...(cut?.warnings ?? []),
+      ...ofRenyi,
     ],
   };
 }

@@ -30,7 +30,7 @@ export function measureBySampling(
   const { mixing, ...found } = freshEstimate(
     new Sampler(cluster, settings, state.grading),
     state,
-    { chi, samples, chains, random: Random.seeded(seed) },
+    { chi, samples, chains, random: Random.seeded(seed), withVariance: settings.variance },
     (view) => ({ ...momentsOf(view), ...observeMore(view) }),
   );
   return {

@@ -8,6 +8,16 @@ export const MEASURING = {
   notableCorrelation: 1e-6,
   /** A variance below this is negative by more than rounding. */
   negativeVariance: -1e-8,
+  /** On a finite lattice, the variance weights the state with 1 ± a term of this norm. A smaller one would magnify the truncation. */
+  weightOfTerm: 0.5,
+} as const;
+
+/** Overlaps and Rényi entropies on a finite lattice. */
+export const OVERLAP = {
+  /** The purities of n states take n⁴ contractions. */
+  mostStates: 6,
+  /** A larger change at a lower χ deserves a warning. */
+  notableError: 1e-3,
 } as const;
 
 /** The search for Z2 topological order. */

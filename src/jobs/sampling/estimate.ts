@@ -133,13 +133,14 @@ interface Effort {
   readonly samples: SampleCount;
   readonly chains: number;
   readonly random: Random;
+  readonly withVariance?: boolean;
 }
 
 /** From chains of its own: the energy, and whatever `observe` gives, with a standard error beside each mean. */
 export function freshEstimate<Observed extends object>(
   sampler: Sampler,
   state: Peps,
-  { chi, samples, chains, random }: Effort,
+  { chi, samples, chains, random, withVariance }: Effort,
   observe: (physical: PhysicalState) => Observed,
 ): Observed & Pick<Estimate, "energy" | "energyError"> & { sampling: Sampling; mixing: string[] } {
   const { patches, observed } = sampledObservables(sampler, observe);
@@ -150,6 +151,7 @@ export function freshEstimate<Observed extends object>(
   return {
     energy,
     energyError,
+    ...(withVariance && sampler.variance(drawn)),
     ...observed(binnedByLane(drawn, patches, sampler.cluster.model.dimension)),
     sampling: { ...sampler.totals, ...rest },
     mixing: [

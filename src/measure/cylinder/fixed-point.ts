@@ -1,11 +1,12 @@
 /** The exact boundary states of a narrow cylinder: the leading eigenvectors of its transfer matrix. */
 import { contract } from "../../autodiff/contract.ts";
 import { conj, onLegs, slice } from "../../autodiff/operations.ts";
+import { asMatrix, bondsInto, type Ring, throughRing } from "../../environment/cylinder/ring.ts";
 import { inequivalentSiteAt } from "../../geometry/cell.ts";
 import { dominantVector, leadingEigenvalues } from "../../linalg/arnoldi.ts";
 import type { Network } from "../../state/network.ts";
-import { ketBraCap, type Site } from "../../state/site.ts";
-import { fuse, type Leg, partsOf, plainLeg, UNIT_LEG } from "../../tensor/leg.ts";
+import { ketBraCap } from "../../state/site.ts";
+import { fuse, type Leg, plainLeg, UNIT_LEG } from "../../tensor/leg.ts";
 import type { Tensor } from "../../tensor/tensor.ts";
 import { transient } from "../../tensor/transient.ts";
 import { type Halves, siteBeside } from "../cut.ts";
@@ -18,58 +19,8 @@ const ROUGH_TOLERANCE = 1e-3;
 /** For the memory: the solvers hold about 32 vectors with their images, and copies of both that wait to be collected. */
 export const KRYLOV_VECTORS = 200;
 
-/** The sites of one turn around the cylinder. */
-type Ring = readonly Site[];
-
-/** The outer half grows downwards, through a site [up, left, down, right], and the inner half upwards. */
+/** The outer half grows downwards, and the inner half upwards. */
 type Half = keyof Halves<unknown>;
-
-const bondsInto = (ring: Ring, half: Half): Leg[] => ring.map(({ bonds }) => bonds[half === "outer" ? 0 : 2]);
-
-/** One leg for all that `whole` holds besides `part`. */
-const without = (whole: Leg, part: Leg): Leg => plainLeg(whole.dimension / part.dimension);
-
-/**
- * Takes boundary states [n, bonds] through a ring, one site at a time. Each site takes the first bond off the list, and
- * puts its own at the end. The leg t stays open until the last site closes the ring.
- *
- *        n ─ σ ═══ R
- *          ╱ │ ╲
- *         t  l  i
- *            │  │
- *            └ site ─ r
- *               │
- *               o
- */
-function throughRing(states: Tensor, ring: Ring, half: Half): Tensor {
-  const incoming = bondsInto(ring, half);
-  const siteLegs = (left: string, right: string): string =>
-    half === "outer" ? `i ${left} o ${right}` : `o ${left} i ${right}`;
-  return ring.reduce((sofar, site, x) => {
-    const rest = without(sofar.legs[sofar.legs.length - 1], incoming[x]);
-    const split = onLegs(sofar, [...sofar.legs.slice(0, -1), incoming[x], rest]);
-    const diagram =
-      x === 0
-        ? `n i R, ${siteLegs("t", "r")} -> n t r (R o)`
-        : x < ring.length - 1
-          ? `n t l i R, ${siteLegs("l", "r")} -> n t r (R o)`
-          : `n t l i R, ${siteLegs("l", "t")} -> n (R o)`;
-    return contract(diagram, split, site.closed());
-  }, states);
-}
-
-/** From the order k0 K0 k1 K1 … to the matrix [kets, bras]. */
-function asMatrix(vector: Tensor, bonds: readonly Leg[]): Tensor {
-  const sorted = bonds.reduce(
-    (sofar, bond) => {
-      const [kets, bras, rest] = sofar.legs;
-      const split = onLegs(sofar, [kets, bras, ...partsOf(bond, 2), without(rest, bond)]);
-      return contract("a A k K R -> (a k) (A K) R", split);
-    },
-    onLegs(vector, [UNIT_LEG, UNIT_LEG, vector.legs[1]]),
-  );
-  return onLegs(sorted, sorted.legs.slice(0, 2));
-}
 
 interface TransferMatrix {
   readonly bonds: readonly Leg[];
@@ -80,14 +31,15 @@ interface TransferMatrix {
 function transferMatrix({ cell, views }: Network, cylinder: Cylinder, half: Half): TransferMatrix {
   const rings = Array.from({ length: cylinder.rings }, (_, i): Ring => {
     const y = half === "outer" ? i - cylinder.rings : cylinder.rings - 1 - i;
-    return cylinder.bonds.map(
-      (_, x) => views[inequivalentSiteAt(cell, siteBeside(cylinder, x, y))][cylinder.top],
+    return cylinder.bonds.map((_, x) =>
+      views[inequivalentSiteAt(cell, siteBeside(cylinder, x, y))][cylinder.top].closed(),
     );
   });
+  const direction = half === "outer" ? "downwards" : "upwards";
   const period = (state: Tensor): Tensor =>
-    rings.reduce((sofar, ring) => throughRing(sofar, ring, half), state);
+    rings.reduce((sofar, ring) => throughRing(sofar, ring, direction), state);
   return {
-    bonds: bondsInto(rings[0], half),
+    bonds: bondsInto(rings[0], direction),
     apply: (states) => transient(() => onLegs(period(states), states.legs)),
   };
 }
