@@ -121,7 +121,7 @@ function onOneLattice(
     warnings: [
       ...(independent < n
         ? [
-            `Only ${independent} of the ${n} states of ${cell} are independent. If it has more ground states, add runs with other seeds.`,
+            `Only ${independent} of the ${n} states of ${cell} are independent. To find other ground states, start with \`evolve --init random\` and several seeds, since random starts of \`optimize\` have positive entries.`,
           ]
         : []),
       ...(error !== undefined && !(error <= OVERLAP.notableError)

@@ -16,7 +16,7 @@ export interface Iteration<State> {
   /** `count` is the number of this step, from 1. */
   step(state: State, count: number): Stepped<State>;
   readonly maxSteps: number;
-  /** It gives up once a residual above `residual` has not fallen for so many `steps`. */
+  /** It gives up once the residual has stayed above `residual`, and made no new low, for so many `steps`. */
   readonly hopeless?: { readonly residual: number; readonly steps: number };
 }
 
@@ -46,6 +46,7 @@ const NOTABLE_FALL = 0.9;
 export function iterate<State>({ name, start, step, maxSteps, hopeless }: Iteration<State>): Iterated<State> {
   let last: Stepped<State> = { state: start, residual: Number.POSITIVE_INFINITY, isConverged: false };
   let steps = 0;
+  let stepsAbove = 0;
   const trend = new Trend();
   const describe = (): string =>
     `${name}, step ${steps}${Number.isFinite(last.residual) ? `, residual ${last.residual.toExponential(1)}` : ""}`;
@@ -53,7 +54,9 @@ export function iterate<State>({ name, start, step, maxSteps, hopeless }: Iterat
     while (!last.isConverged && steps < maxSteps) {
       last = step(last.state, ++steps);
       trend.note(last.residual);
-      if (hopeless && trend.stagnantSteps >= hopeless.steps && trend.lowest > hopeless.residual) break;
+      // A warm start can begin with a small residual, and only then lose its way.
+      stepsAbove = hopeless && last.residual <= hopeless.residual ? 0 : stepsAbove + 1;
+      if (hopeless && Math.min(trend.stagnantSteps, stepsAbove) >= hopeless.steps) break;
     }
     return {
       ...last,

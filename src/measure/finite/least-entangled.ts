@@ -9,6 +9,7 @@ import {
   hermitianPart,
   inner,
   log,
+  multiply,
   norm,
   normalize,
   real,
@@ -20,7 +21,7 @@ import { minimize } from "../../optimize/minimize.ts";
 import type { Peps } from "../../state/peps.ts";
 import { untapedEigh } from "../../tensor/factorize.ts";
 import { Random } from "../../tensor/random.ts";
-import { type Tensor, tensor } from "../../tensor/tensor.ts";
+import { scalar, type Tensor, tensor } from "../../tensor/tensor.ts";
 import { type Cut, gramsOf, overlapOf, purityOf, type Scaled } from "./gram.ts";
 
 const SEARCH = {
@@ -78,6 +79,14 @@ export interface Superposition {
 export const renyi2For = ({ purities }: Superposable, c: Tensor): Tensor =>
   scale(log(real(contract("i j k l, i, j, k, l ->", purities, c, conj(c), c, conj(c)))), -1);
 
+/** The phase of a state is free, so its largest coefficient is made positive. */
+function withPlainPhase(c: Tensor): Tensor {
+  const [reals, imags] = [c.realParts(), c.imagParts()];
+  const moduli = Array.from(reals, (own, i) => Math.hypot(own, imags[i]));
+  const largest = moduli.indexOf(Math.max(...moduli));
+  return multiply(c, normalize(scalar(reals[largest], -imags[largest])));
+}
+
 /** The local minima, from the lowest up, and the number of independent states. */
 export function leastEntangled(states: Superposable): { minima: Superposition[]; independent: number } {
   const { values, vectors } = untapedEigh(states.overlaps);
@@ -100,6 +109,6 @@ export function leastEntangled(states: Superposable): { minima: Superposition[];
   const minima = ends
     .filter(({ point }, i) => !ends.slice(0, i).some((lower) => isSame(lower.point, point)))
     .slice(0, independent)
-    .map(({ point, value }) => ({ renyi2: value, coefficients: coefficientsOf(point) }));
+    .map(({ point, value }) => ({ renyi2: value, coefficients: withPlainPhase(coefficientsOf(point)) }));
   return { minima, independent };
 }
