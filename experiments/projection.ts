@@ -1,4 +1,4 @@
-/** Green's function Monte Carlo against exact values, with the defaults and on one core. The groups `open` and `frustrated` take half an hour each. */
+/** Green's function Monte Carlo against exact values, with the defaults. On two cores, each group but `small` takes up to half an hour. */
 import { stateToMeasure } from "../src/commands/measure.ts";
 import { loadModel, type ProjectResult } from "../src/index.ts";
 import { fixedNodeEnergies } from "../test/support/torus.ts";
@@ -9,8 +9,8 @@ import { scratchFile, tapeps } from "./support/tapeps.ts";
 const EXACT = { torus: -0.7017802, squaredMoment: 0.276527 / 3, open: -0.6190371 };
 const HEISENBERG_D2 = "checkpoints/heisenberg-D2.arrow";
 
-function projected(guide: string, flags: string): ProjectResult {
-  const words = [guide, ...flags.split(" "), "--out", scratchFile("projected.arrow"), "--threads", 1];
+function projected(guide: string, flags = ""): ProjectResult {
+  const words = [guide, ...flags.split(" ").filter(Boolean), "--out", scratchFile("projected.arrow")];
   const { result, seconds, mebibytes } = tapeps<ProjectResult>("project", ...words);
   const { energy, energyError, guideEnergy, guideEnergyError, populationCorrection, iterations, warnings } =
     result;
@@ -57,7 +57,7 @@ function coverage(): void {
 }
 
 function open(): void {
-  const { energy, energyError, seconds } = projected(HEISENBERG_D2, "--size 8x8");
+  const { energy, energyError, seconds } = projected(run("optimize heisenberg --size 8x8").checkpoint);
   near(energy, EXACT.open, 3 * energyError);
   between(energyError, 0, 1e-4);
   between(seconds, 0, 1800);

@@ -23,6 +23,9 @@ def optimize(
     conserve: str | None = None,
     bond_charges: str | None = None,
     seed: int | None = None,
+    cylinder: bool = False,
+    ansatz: str | None = None,
+    periodic: bool = False,
     mirror: bool = False,
     density: float | None = None,
     pin: str | None = None,
@@ -65,6 +68,9 @@ def optimize(
     conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
     bond_charges: with --conserve, the charges of the bond states, as in 0,1,0,-1 (default: chosen)
     seed: seed of the random numbers (default: 1)
+    cylinder: with --size WxH: join the left and right edges, to a cylinder of circumference W
+    ansatz: peps (default), or plaquette: a renormalised state on a torus, which is contracted exactly
+    periodic: with --ansatz plaquette: --size is that of a torus, as in 8x8
     mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
     density: particles per site: exact with --conserve n, and else by tuning the chemical potential
     pin: a field in x and y that acts only while the start is evolved, as in "0.2 * (-1)^(x+y) * Sz"
@@ -106,6 +112,9 @@ def optimize(
         "--conserve": conserve,
         "--bond-charges": bond_charges,
         "--seed": seed,
+        "--cylinder": cylinder,
+        "--ansatz": ansatz,
+        "--periodic": periodic,
         "--mirror": mirror,
         "--density": density,
         "--pin": pin,
@@ -156,6 +165,7 @@ def evolve(
     conserve: str | None = None,
     bond_charges: str | None = None,
     seed: int | None = None,
+    cylinder: bool = False,
     cluster_size: str | None = None,
     boundary_dimension: int | None = None,
     mirror: bool = False,
@@ -192,6 +202,7 @@ def evolve(
     conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
     bond_charges: with --conserve, the charges of the bond states, as in 0,1,0,-1 (default: chosen)
     seed: seed of the random numbers (default: 1)
+    cylinder: with --size WxH: join the left and right edges, to a cylinder of circumference W
     cluster_size: on the cubic lattice: 1x1x2, 2x2x2 (default) or 3x3x4
     boundary_dimension: on the cubic lattice: the bond dimension of the boundary iPEPS (default: 2D)
     mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
@@ -227,6 +238,7 @@ def evolve(
         "--conserve": conserve,
         "--bond-charges": bond_charges,
         "--seed": seed,
+        "--cylinder": cylinder,
         "--cluster-size": cluster_size,
         "--boundary-dimension": boundary_dimension,
         "--mirror": mirror,
@@ -444,6 +456,9 @@ def gradcheck(
     conserve: str | None = None,
     bond_charges: str | None = None,
     seed: int | None = None,
+    cylinder: bool = False,
+    ansatz: str | None = None,
+    periodic: bool = False,
     mirror: bool = False,
     chi: int | None = None,
     directions: int | None = None,
@@ -468,6 +483,9 @@ def gradcheck(
     conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
     bond_charges: with --conserve, the charges of the bond states, as in 0,1,0,-1 (default: chosen)
     seed: seed of the random numbers (default: 1)
+    cylinder: with --size WxH: join the left and right edges, to a cylinder of circumference W
+    ansatz: peps (default), or plaquette: a renormalised state on a torus, which is contracted exactly
+    periodic: with --ansatz plaquette: --size is that of a torus, as in 8x8
     mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
     chi: environment dimension (default: 2D², at least 16; more for a run in --init that has had more)
     directions: how many random directions to try (default: 4)
@@ -491,6 +509,9 @@ def gradcheck(
         "--conserve": conserve,
         "--bond-charges": bond_charges,
         "--seed": seed,
+        "--cylinder": cylinder,
+        "--ansatz": ansatz,
+        "--periodic": periodic,
         "--mirror": mirror,
         "--chi": chi,
         "--directions": directions,
@@ -509,6 +530,7 @@ def exact(
     parameters: Parameters | None = None,
     size: str,
     periodic: bool = False,
+    cylinder: bool = False,
     levels: int | None = None,
     operator: str | Iterable[str] | None = None,
     backend: str | None = None,
@@ -529,6 +551,7 @@ def exact(
     parameters: the model's, by name
     size: the lattice's width and height in primitive cells, as in 4x4
     periodic: join opposite edges into a torus
+    cylinder: with --size WxH: join the left and right edges, to a cylinder of circumference W
     levels: how many of the lowest levels to find at least; 1 skips the gap (default: 2)
     operator: an expression to measure, as in "Sz", or "Sz[0]*Sz[1] @ 0,0 2,1"; repeatable
     backend: native, portable or tensorflow
@@ -548,6 +571,7 @@ def exact(
         "--parameter": parameters,
         "--size": size,
         "--periodic": periodic,
+        "--cylinder": cylinder,
         "--levels": levels,
         "--operator": operator,
         "--backend": backend,
@@ -632,6 +656,9 @@ def sweep(
     parity: str | None = None,
     conserve: str | None = None,
     bond_charges: str | None = None,
+    cylinder: bool = False,
+    ansatz: str | None = None,
+    periodic: bool = False,
     density: float | None = None,
     pin: str | None = None,
     optimize_spiral: bool = False,
@@ -697,6 +724,9 @@ def sweep(
     parity: for fermions: even, odd, or digits for the tensors in turn (default: those of the best product state)
     conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
     bond_charges: with --conserve, the charges of the bond states, as in 0,1,0,-1 (default: chosen)
+    cylinder: with --size WxH: join the left and right edges, to a cylinder of circumference W
+    ansatz: peps (default), or plaquette: a renormalised state on a torus, which is contracted exactly
+    periodic: with --ansatz plaquette: --size is that of a torus, as in 8x8
     density: particles per site: exact with --conserve n, and else by tuning the chemical potential
     pin: a field in x and y that acts only while the start is evolved, as in "0.2 * (-1)^(x+y) * Sz"; thermal: one that stays
     optimize_spiral: optimise the wave vector of a spiral too, on one tensor
@@ -761,6 +791,9 @@ def sweep(
         "--parity": parity,
         "--conserve": conserve,
         "--bond-charges": bond_charges,
+        "--cylinder": cylinder,
+        "--ansatz": ansatz,
+        "--periodic": periodic,
         "--density": density,
         "--pin": pin,
         "--optimize-spiral": optimize_spiral,
@@ -881,6 +914,7 @@ def resume(
     *,
     chi: int | None = None,
     samples: int | str | None = None,
+    error: float | None = None,
     beta: float | Iterable[float] | str | None = None,
     time: float | Iterable[float] | str | None = None,
     max_iterations: int | None = None,
@@ -899,6 +933,7 @@ def resume(
 
     chi: largest working environment dimension (default: chosen and raised as needed)
     samples: samples per estimate, or all for an exact sum (default: a growing number from 1024 per iteration, 4096 to measure)
+    error: the standard error per site at which a projection ends (default: 1e-4 of the model's scale; for a bound, 5% of its gain)
     beta: further inverse temperatures for a thermal run
     time: further times for a quench
     max_iterations: stop after this many iterations, counted across resumes
@@ -916,6 +951,7 @@ def resume(
     options: dict[str, object] = {
         "--chi": chi,
         "--samples": samples,
+        "--error": error,
         "--beta": beta,
         "--time": time,
         "--max-iterations": max_iterations,
@@ -986,7 +1022,7 @@ def measure(
     variance: give the energy variance per site
     topology: look for Z2 topological order: entropy and modular matrices
     cylinder: give the entanglement across a cut around a cylinder of this circumference
-    cut: cut that cylinder after this column or row of tensors, as in y=1 (default: x=0)
+    cut: cut that cylinder after this column or row of tensors, as in y=1 (default: x=0); on a finite lattice, give the Rényi entropy across that cut
     cylinder_method: its exact transfer matrix, or a ring of CTMRG edges (default: exact if it is narrow)
     at: the β or time of a thermal run or quench (default: its last)
     cell: auto, c4v, c3v, 1x1, checkerboard, WxH or rows as in AB/BA (default: a file's own, else auto)
@@ -1146,6 +1182,121 @@ def spectrum(
     return call("spectrum", state, options, progress)
 
 
+def project(
+    state: Source,
+    *,
+    model: File | None = None,
+    parameters: Parameters | None = None,
+    size: str | None = None,
+    periodic: bool = False,
+    mirror: bool = False,
+    chi: int | None = None,
+    walkers: int | None = None,
+    error: float | None = None,
+    relaxation: float | None = None,
+    particles: int | None = None,
+    sz: float | None = None,
+    seed: int | None = None,
+    operator: str | Iterable[str] | None = None,
+    correlator: str | Iterable[str] | None = None,
+    distance: int | None = None,
+    momentum: str | Iterable[float] | Iterable[str | Iterable[float]] | None = None,
+    max_iterations: int | None = None,
+    time_limit: float | str | None = None,
+    save_every: float | str | None = None,
+    out: File | None = None,
+    force: bool = False,
+    backend: str | None = None,
+    threads: int | None = None,
+    progress: Progress = show,
+) -> Result:
+    """Go below a state's energy by Green's function Monte Carlo, with it as the guide.
+
+    model: in place of the checkpoint's
+    parameters: the model's, by name
+    size: the lattice for an infinite guide, as in 6x6: cut out of it, or with --periodic tiled
+    periodic: join opposite edges into a torus
+    mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
+    chi: the dimension of the amplitudes' contraction (default: 2D, at least 4; on a torus 9)
+    walkers: walkers, in whole batches of 32; a thread takes a batch at a time (default: 4 for each tensor, at least 128)
+    error: the standard error per site at which a projection ends (default: 1e-4 of the model's scale; for a bound, 5% of its gain)
+    relaxation: the imaginary time of a block, which must outlast the slowest mode (default: by the lattice's size)
+    particles: the sampled number of particles (default: half filling, or one a site)
+    sz: the sampled total Sz (default: the least)
+    seed: seed of the random numbers (default: 1)
+    operator: a diagonal expression to measure by forward walking, as in "Sz[0]*Sz[1]"; repeatable
+    correlator: a diagonal expression in two sites, for --distance and --momentum (default: Sz·Sz, or n·n); repeatable
+    distance: give correlators up to this many steps (default with --correlator: 10)
+    momentum: give S(q) and M² at a wave vector such as "pi,pi"; repeatable
+    max_iterations: stop after this many blocks, counted across resumes
+    time_limit: stop in time to save, as in 90m
+    save_every: time between checkpoints (default: 30s)
+    out: the checkpoint file; or a .json or .csv file for the result
+    force: replace another run's file
+    backend: native, portable or tensorflow
+    threads: threads of the native kernel (default: the cores, up to 8)
+    progress: gets each line of progress, unless it is None
+    """
+    options: dict[str, object] = {
+        "--model": model,
+        "--parameter": parameters,
+        "--size": size,
+        "--periodic": periodic,
+        "--mirror": mirror,
+        "--chi": chi,
+        "--walkers": walkers,
+        "--error": error,
+        "--relaxation": relaxation,
+        "--particles": particles,
+        "--sz": sz,
+        "--seed": seed,
+        "--operator": operator,
+        "--correlator": correlator,
+        "--distance": distance,
+        "--momentum": momentum,
+        "--max-iterations": max_iterations,
+        "--time-limit": time_limit,
+        "--save-every": save_every,
+        "--out": out,
+        "--force": force,
+        "--backend": backend,
+        "--threads": threads,
+    }
+    return call("project", state, options, progress)
+
+
+def overlap(
+    states: Iterable[Source],
+    *,
+    cut: str | None = None,
+    chi: int | None = None,
+    backend: str | None = None,
+    threads: int | None = None,
+    out: File | None = None,
+    force: bool = False,
+    progress: Progress = show,
+) -> Result:
+    """Overlaps and Rényi entropies of finite states, and their least entangled superpositions.
+
+    cut: cut after this column or row of tensors, as in y=3 (default: through the middle)
+    chi: the boundaries' dimension on an open lattice (default: 2D², at least 16)
+    backend: native, portable or tensorflow
+    threads: threads of the native kernel (default: the cores, up to 8)
+    out: also write the result to a .json, .csv or .arrow file
+    force: replace an existing file
+    progress: gets each line of progress, unless it is None
+    """
+    options: dict[str, object] = {
+        "--cut": cut,
+        "--chi": chi,
+        "--backend": backend,
+        "--threads": threads,
+        "--out": out,
+        "--force": force,
+    }
+    return call("overlap", states, options, progress)
+
+
 def extrapolate(
     states: Iterable[Source],
     *,
@@ -1171,7 +1322,7 @@ def extrapolate(
     parameters: the model's, by name
     chi: environment dimensions for every state (default: three up to its checkChi)
     variance: extrapolate in the energy variance too
-    contraction: on the cubic lattice: single-layer (default), boundary, or cluster, which gives no limits
+    contraction: on the cubic lattice: boundary (default up to D=3), single-layer (from D=4), or cluster, which gives no limits
     cluster_size: on the cubic lattice: 1x1x2, 2x2x2 (default) or 3x3x4
     boundary_dimension: on the cubic lattice: the bond dimension of the boundary iPEPS (default: 2D)
     conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
@@ -1299,7 +1450,7 @@ def report(
     variance: give the energy variance per site
     topology: look for Z2 topological order: entropy and modular matrices
     cylinder: give the entanglement across a cut around a cylinder of this circumference
-    cut: cut that cylinder after this column or row of tensors, as in y=1 (default: x=0)
+    cut: cut that cylinder after this column or row of tensors, as in y=1 (default: x=0); on a finite lattice, give the Rényi entropy across that cut
     cylinder_method: its exact transfer matrix, or a ring of CTMRG edges (default: exact if it is narrow)
     at: the β or time of a thermal run or quench (default: its last)
     cell: auto, c4v, c3v, 1x1, checkerboard, WxH or rows as in AB/BA (default: a file's own, else auto)

@@ -52,6 +52,18 @@ function correlatorsFor(
   return { correlator: [`${name}[0]*${name}[1]`], distance: distance ?? 0 };
 }
 
+/** A guide that was found by sampling at a raised χ may need that χ. */
+function usualChi(guide: StateFile, model: Model, periodic: boolean): number {
+  const D = bondDimension(guide);
+  const { open, torus } = PROJECTION.leastChi;
+  const own = sampledWith(guide)?.chi ?? 0;
+  return singleLayerChi(
+    model,
+    D,
+    Math.max(periodic ? torus : open, own > singleLayerChi(model, D) ? own : 0),
+  );
+}
+
 function newProjection(
   source: StateFile | string,
   chosen: Model | string | undefined,
@@ -80,12 +92,11 @@ function newProjection(
   requirePure(given, "project");
   requireSupport([given.grading && "fermions"], [periodic && "--periodic"]);
   const cluster = clusterToSample(model, given.cell, periodic);
-  const usualChi = sampledWith(given)?.chi ?? singleLayerChi(model, bondDimension(given));
   const { walkers, relaxation } = PROJECTION;
   const wanted = options.walkers ?? Math.max(walkers.least, walkers.perTensor * given.sites.length);
   const settings: ProjectionSettings = {
     periodic,
-    chi: options.chi ?? (periodic ? Math.max(usualChi, PROJECTION.leastChiOnTorus) : usualChi),
+    chi: options.chi ?? usualChi(given, model, periodic),
     walkers: WALKERS_PER_BATCH * Math.ceil(wanted / WALKERS_PER_BATCH),
     relaxation:
       options.relaxation ?? Math.max(relaxation.least, relaxation.perSite * siteCount(cluster)) / model.scale,

@@ -228,9 +228,9 @@ export const MEMORY = {
   tapedSlabs: 5,
   normMatrices: 3,
   /** Measured, for a term on a patch of three or four rows. */
-  growingHalves: 8,
-  /** The matrices of the terms count for large sites. The model, its checks and the density matrices hold about this many. */
-  termCopies: 24,
+  growingHalves: 6,
+  /** The matrices of the terms count for large sites. Measured, with the model, its checks, the density matrices and their garbage. */
+  termCopies: 64,
   /** A linear solve seldom holds more vectors than the usual ones, and needs a few beside its basis. */
   krylovVectors: { usual: 40, besideBasis: 4 },
   /** Charges leave one in so many entries of a large tensor, or fewer. */

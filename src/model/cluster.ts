@@ -47,7 +47,7 @@ export function hamiltonianOn(cluster: Cluster): Term[] {
   const { model, cell, periodic } = cluster;
   if (!periodic)
     return termsOn(model, cell).map((term) => ({
-      ...term,
+      ...(cell.isCylinder ? wrapped(term, cell) : term),
       operator: scale(term.operator, siteCount(cluster)),
     }));
   const { period, aperiodic, dependsOnPosition } = model.hamiltonian;

@@ -5,7 +5,7 @@ import { type Algebra, contractWith } from "../environment/finite/absorb-row.ts"
 import { ketBraCap } from "../state/site.ts";
 import { fuse, plainLeg } from "../tensor/leg.ts";
 import { Tensor } from "../tensor/tensor.ts";
-import { accumulateAt, dotAt } from "../tensor/vector.ts";
+import { accumulateAt, copyAt, dotAt } from "../tensor/vector.ts";
 
 /** The chains of one batch. */
 export const LANES = 16;
@@ -17,8 +17,7 @@ export function picked({ shape, data, isComplex, size }: Tensor, picks: ArrayLik
   const result = allocate(parts * LANES * length);
   for (let part = 0; part < parts; part++) {
     for (let lane = 0; lane < LANES; lane++) {
-      const start = part * size + picks[lane] * length;
-      result.set(data.subarray(start, start + length), (part * LANES + lane) * length);
+      copyAt(result, (part * LANES + lane) * length, data, part * size + picks[lane] * length, length);
     }
   }
   return new Tensor(shape.with(0, LANES), result, isComplex);

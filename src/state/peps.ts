@@ -3,7 +3,7 @@
 import { pad } from "../autodiff/operations.ts";
 import type { Charge } from "../backend/sectors.ts";
 import { InputError } from "../errors.ts";
-import { BOND_STEPS, type Cell, CUBIC, holds, parseCell, tensorAt } from "../geometry/cell.ts";
+import { BOND_STEPS, type Cell, CUBIC, holds, NO_PEPS, parseCell, tensorAt } from "../geometry/cell.ts";
 import { plus } from "../geometry/position.ts";
 import { type C3vFrame, c3vFrame } from "../model/c3v.ts";
 import { type Conserved, physicalCharges } from "../model/conservation.ts";
@@ -58,7 +58,9 @@ export const withSites = (
 export const physicalSize = ({ sites: [{ shape }], purified }: Peps): number =>
   purified ? Math.sqrt(shape[0]) : shape[0];
 
-export function requirePure({ purified }: Peps, subject: string): void {
+/** Neither a thermal state nor the plaquette ansatz is a plain PEPS, though their tensors are held like one's. */
+export function requirePure({ cell, purified }: Peps, subject: string): void {
+  if (parseCell(cell).network === "plaquette") throw new InputError(NO_PEPS);
   if (purified) throw new InputError(`${subject} needs a pure state, and this is a thermal one`);
 }
 

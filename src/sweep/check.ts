@@ -50,7 +50,6 @@ function checkSearch(
   { start, runsHere }: Circumstances,
 ): number {
   const { chi, operator, variance } = options;
-  requireSampled(options);
   const init = start ?? options.init;
   if (asksForPlaquettes(options)) {
     const { state } = newPlaquetteSearch(named, { ...options, D, init, seed: 1 });
@@ -58,6 +57,7 @@ function checkSearch(
     if (variance) throw new InputError("--variance is not available with the plaquette ansatz");
     return plaquetteFootprint(named, state);
   }
+  requireSampled(options);
   const ansatz = chooseAnsatz(named, {
     ...options,
     D,

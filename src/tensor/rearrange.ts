@@ -17,6 +17,7 @@ import {
   tensorOn,
   zeros,
 } from "./tensor.ts";
+import { copyAt } from "./vector.ts";
 
 export const untapedReshape = (t: Tensor, shape: Shape): Tensor =>
   new Tensor(checkShape(shape), dense(t).storage, t.isComplex);
@@ -84,9 +85,6 @@ function checkRange(shape: Shape, axis: number, start: number, end: number): voi
   );
 }
 
-/** A shorter run of entries is copied faster one by one. */
-const LONG_RUN = 48;
-
 /** Copies `count` layers along `axis` between two tensors that agree on the other axes. */
 function copyLayers(
   from: Tensor,
@@ -102,10 +100,8 @@ function copyLayers(
   const run = count * layer;
   const source = from.data;
   const target = to.data;
-  for (let i = fromStart * layer, j = toStart * layer; i < source.length; i += fromStride, j += toStride) {
-    if (run > LONG_RUN) target.set(source.subarray(i, i + run), j);
-    else for (let k = 0; k < run; k++) target[j + k] = source[i + k];
-  }
+  for (let i = fromStart * layer, j = toStart * layer; i < source.length; i += fromStride, j += toStride)
+    copyAt(target, j, source, i, run);
 }
 
 /** The entries from `start` up to, but not including, `end` along one axis. */

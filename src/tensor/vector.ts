@@ -48,6 +48,15 @@ export function unflatten(vector: Vector, like: readonly Tensor[]): Tensor[] {
   });
 }
 
+/** A shorter run of entries is copied faster one by one. */
+const LONG_RUN = 48;
+
+/** Copies `count` entries of x from `j` on to the target from `i` on. */
+export function copyAt(target: Vector, i: number, x: Vector, j: number, count: number): void {
+  if (count > LONG_RUN) target.set(x.subarray(j, j + count), i);
+  else for (let k = 0; k < count; k++) target[i + k] = x[j + k];
+}
+
 /** The inner product of `count` entries of x from `i` on, and of y from `j` on. */
 export function dotAt(x: Vector, i: number, y: Vector, j: number, count: number): number {
   // Independent sums let the processor overlap the additions.

@@ -116,7 +116,7 @@ function move<Cut extends Projectors>(
 }
 
 export const TRIANGULAR_GEOMETRY: CtmGeometry = {
-  memory: { slabs: 90, widening: 4 },
+  memory: { slabs: 130, widening: 4 },
   move,
   boundaryTensors({ cell }, boundaries) {
     const corners = boundaries.map((boundary) => regroup("m -> () m ()", boundary));

@@ -3,8 +3,11 @@
 export const PROJECTION = {
   /** The weights spread with the lattice, and the population must grow to keep them together. */
   walkers: { least: 128, perTensor: 4 },
-  /** Up to D=3, a torus then keeps each pair of rows whole. */
-  leastChiOnTorus: 9,
+  /**
+   * On an open lattice, a hop and its reverse see the same boundaries, so truncation biases the energy only in the second order.
+   * Up to D=3, a torus keeps each pair of rows whole.
+   */
+  leastChi: { open: 4, torus: 9 },
   /** The guide's own energy takes this many sweeps of each walker. */
   sweepsOfGuide: 32,
   /** The default time of one block. The slowest modes of an ordered state are its tower of states, whose gap falls as one over the sites. */

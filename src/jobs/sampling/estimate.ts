@@ -48,8 +48,8 @@ export function clusterToSample(model: Model, name: string, periodic = false): C
 export const samplesPerIteration = (tensors: number): number =>
   SAMPLING.samplesPerIteration * Math.ceil(tensors / SAMPLING.tensorsPerBatch);
 
-export const singleLayerChi = ({ parities }: Model, D: number): number =>
-  Math.max(SAMPLING.chi.least, (hasOdd(parities) ? SAMPLING.chi.perDForFermions : SAMPLING.chi.perD) * D);
+export const singleLayerChi = ({ parities }: Model, D: number, least: number = SAMPLING.chi.least): number =>
+  Math.max(least, (hasOdd(parities) ? SAMPLING.chi.perDForFermions : SAMPLING.chi.perD) * D);
 
 /** The options of the sampled search that found a state. Only in their sector does it have its energy. */
 export const sampledWith = (state?: StateFile): SamplingSettings | undefined =>

@@ -1,0 +1,136 @@
+/** Green's function Monte Carlo against exact diagonalisation. */
+import { readFileSync } from "node:fs";
+import { expect, it } from "vitest";
+import { stateToMeasure } from "../../src/commands/measure.ts";
+import {
+  evolve,
+  exact,
+  loadModel,
+  measure,
+  type ProjectResult,
+  project,
+  report,
+  resume,
+  tensor,
+} from "../../src/index.ts";
+import { buildModel } from "../../src/model/model.ts";
+import { packagePath } from "../../src/package.ts";
+import { randomState } from "../../src/state/start.ts";
+import { Random } from "../../src/tensor/random.ts";
+import { json, refusal, tapeps } from "../support/command.ts";
+import { scratchPath } from "../support/scratch.ts";
+import { fixedNodeEnergies } from "../support/torus.ts";
+
+const GUIDE = packagePath("checkpoints/heisenberg-D2.arrow");
+const ROUGH = { error: 1e-3, walkers: 64 };
+
+function expectWithinErrors({ energy, energyError, warnings }: ProjectResult, truth: number): void {
+  expect(Math.abs(energy - truth)).toBeLessThan(4 * energyError);
+  expect(warnings).toEqual([]);
+}
+
+it("finds the ground state's energy and its diagonal correlators, far from the guide's", async () => {
+  const [size, operator] = ["4x3", ["Sz[0]*Sz[1] @ 0,0 3,2"]];
+  const found = await project(GUIDE, { ...ROUGH, size, operator, error: 3e-4 });
+  const truth = exact("heisenberg", { size, operator });
+  expectWithinErrors(found, truth.energy);
+  expect(found).toMatchObject({ signProblem: false, isExact: true, stopReason: "converged" });
+  const guide = measure(GUIDE, { size, sample: true, samples: "all", operator });
+  expect(Math.abs(found.guideEnergy - guide.energy)).toBeLessThan(4 * found.guideEnergyError);
+  const [{ value, valueError = 0 }] = found.operators ?? [];
+  const [ofGround, ofGuide] = [truth, guide].map(({ operators }) => Number(operators?.[0].value));
+  expect(Math.abs(value - ofGround)).toBeLessThan(4 * valueError);
+  // A mixed estimate would lie half way.
+  expect(Math.abs(ofGuide - ofGround) / 2).toBeGreaterThan(6 * valueError);
+});
+
+it("finds the lowest level of the fixed-node Hamiltonian, and calls it a bound", async () => {
+  const model = loadModel("j1-j2", { J2: 0.5 });
+  const found = await project(GUIDE, { ...ROUGH, model, size: "4x4", periodic: true });
+  const { lowest, guide } = fixedNodeEnergies(stateToMeasure(GUIDE, model, { cell: "4x4" }).sites, 4, 0.5);
+  expectWithinErrors(found, lowest);
+  expect(lowest).toBeLessThan(guide - 8 * found.energyError);
+  expect(found).toMatchObject({ signProblem: true, isExact: false });
+});
+
+it("ignores a guide's signs and phases where the true ones are known", async () => {
+  const term = [
+    { on: "nn", operator: "-Z[0]*Z[1]" },
+    { on: "site", operator: "2*Y" },
+  ];
+  const model = buildModel("field", { lattice: "square", site: "spin-1/2", term });
+  const guide = randomState("open-3x2", 2, 2, true, Random.seeded(1), -0.2);
+  expectWithinErrors(await project(guide, { model, error: 5e-3 }), exact(model, { size: "3x2" }).energy);
+});
+
+it("corrects the bias of a small population", async () => {
+  const product = { cell: "1x1", sites: [tensor([2, 1, 1, 1, 1], [1, 1])] };
+  const model = loadModel("transverse-ising", { h: 2 });
+  const found = await project(product, { model, size: "3x2", walkers: 32, error: 2e-3 });
+  expect(Math.abs(found.energy - exact(model, { size: "3x2" }).energy)).toBeLessThan(4 * found.energyError);
+  expect(found.populationCorrection).toBeLessThan(-4 * found.energyError);
+});
+
+it("bounds the energy of fermions from above, below their guide's", async () => {
+  const { state } = await evolve("t-v", { size: "3x2", tau: 0.1 });
+  const { energy, energyError, guideEnergy, signProblem } = await project(state, ROUGH);
+  expect(signProblem).toBe(true);
+  expect(energy).toBeLessThan(guideEnergy - 4 * energyError);
+  expect(energy).toBeGreaterThan(exact("t-v", { size: "3x2" }).energy - 4 * energyError);
+});
+
+it("says that a guide with nodes gives only a bound", async () => {
+  const model = loadModel("bose-hubbard", { t: 0.1 });
+  const mott = {
+    cell: "1x1",
+    sites: [
+      tensor(
+        [model.dimension, 1, 1, 1, 1],
+        Array.from({ length: model.dimension }, (_, n) => Number(n === 1)),
+      ),
+    ],
+  };
+  const { isExact, signProblem, warnings } = await project(mott, { ...ROUGH, model, size: "2x1" });
+  expect({ isExact, signProblem }).toEqual({ isExact: false, signProblem: false });
+  expect(`${warnings}`).toMatch(/guide vanishes/);
+});
+
+it("resumes bit for bit on another number of threads, goes on to a smaller error, and reports", async () => {
+  const options = { size: "4x2", periodic: true, walkers: 64, error: 1, distance: 2, momentum: ["pi,pi"] };
+  const whole = await project(GUIDE, { ...options, threads: 2 });
+  const out = scratchPath("run.arrow");
+  const early = await project(GUIDE, { ...options, threads: 1, maxIterations: 5, out });
+  expect(early.energy).toBeNaN();
+  const resumed = await resume<"project">(out, { maxIterations: 1000 });
+  expect({ ...resumed, seconds: 0, checkpoint: null }).toEqual({ ...whole, seconds: 0 });
+
+  const finer = await json(["resume", out, "--error", `${whole.energyError / 2}`]);
+  expect(finer.energyError).toBeLessThanOrEqual(whole.energyError / 2);
+  expect((await tapeps(["info", out])).stdout).toMatch(/4x2[\s\S]*no sign problem/);
+  const page = scratchPath("page.html");
+  await report(out, { out: page });
+  expect(readFileSync(page, "utf8")).toMatch(
+    /no sign problem[\s\S]*imaginary time[\s\S]*Squared order parameters/,
+  );
+});
+
+it("carries on a run of format 2", async () => {
+  const found = await resume<"project">(packagePath("test/fixtures/format-2/projection.arrow"), {
+    out: scratchPath("onward.arrow"),
+    maxIterations: 1000,
+  });
+  expectWithinErrors(found, exact("heisenberg", { size: "2x2" }).energy);
+});
+
+it.each([
+  ["", /give --size/],
+  ["--periodic", /--size/],
+  ["--size 3x3 --periodic", /spiral repeats/],
+  ["--size 2x2 --operator Sx", /only what is diagonal/],
+  ["--size 2x2 --correlator dot(S[0],S[1])", /only what is diagonal/],
+  ["--size 2x2 --sz 0.5", /no configuration/],
+  ["--size 2x2 --error 0", /--error/],
+])("refuses project %s", async (flags, message) => {
+  const words = ["project", GUIDE, "--out", scratchPath("run.arrow"), ...flags.split(" ").filter(Boolean)];
+  expect(await refusal(words)).toMatch(message);
+});
