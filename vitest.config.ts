@@ -17,6 +17,7 @@ export default defineConfig(({ mode }) => ({
     unstubEnvs: true,
     // One file on each core, with one thread, since kernels that share cores wait for each other.
     maxWorkers: Math.min(availableParallelism(), 8),
-    env: { TAPEPS_THREADS: "1" },
+    // Only `npm run test:tensorflow` names a build of TensorFlow. A user's own is left alone.
+    env: { TAPEPS_THREADS: "1", TAPEPS_TENSORFLOW: process.env.TAPEPS_TENSORFLOW ?? ".tensorflow-none" },
   },
 }));

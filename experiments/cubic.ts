@@ -1,4 +1,4 @@
-/** The cubic lattice against Monte Carlo and mean field, on one core. The groups `limit` and `layers` take an hour or more. */
+/** The cubic lattice against Monte Carlo and mean field, on one core. The groups `limit` and `layers` take a quarter of an hour each. */
 import type { ExtrapolationResult, Measurement } from "../src/index.ts";
 import { between, check, type Found, near, run, runGroups } from "./support/claims.ts";
 import { tapeps } from "./support/tapeps.ts";

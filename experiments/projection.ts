@@ -57,10 +57,12 @@ function coverage(): void {
 }
 
 function open(): void {
-  const { energy, energyError, seconds } = projected(run("optimize heisenberg --size 8x8").checkpoint);
+  const { energy, energyError } = projected(
+    run("optimize heisenberg --size 8x8").checkpoint,
+    "--time-limit 30min",
+  );
   near(energy, EXACT.open, 3 * energyError);
   between(energyError, 0, 1e-4);
-  between(seconds, 0, 1800);
 }
 
 function frustrated(): void {

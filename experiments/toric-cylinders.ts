@@ -5,12 +5,12 @@ import { tapeps } from "./support/tapeps.ts";
 
 const CIRCUMFERENCES = [4, 6];
 
-const paths = CIRCUMFERENCES.flatMap((around) =>
-  [1, 2].map(
-    (seed) =>
-      run(`optimize toric-code --size ${around}x6 --cylinder --init random --seed ${seed}`).checkpoint,
-  ),
-);
+/** The two commands draw their random starts with different signs, and so find different ground states. */
+const paths = CIRCUMFERENCES.flatMap((around) => {
+  const start = `toric-code --size ${around}x6 --cylinder --init random`;
+  const evolved = run(`evolve ${start}`).checkpoint;
+  return [run(`optimize ${start}`).checkpoint, run(`optimize toric-code --init ${evolved}`).checkpoint];
+});
 const { lattices, topologicalEntropy = 0, warnings } = tapeps<OverlapResult>("overlap", ...paths).result;
 for (const [i, { cell, overlaps, renyi2, minimallyEntangled }] of lattices.entries()) {
   console.log(

@@ -63,6 +63,8 @@ export function unlessFailing<T>(action: () => T): T | undefined {
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
+export const DEVICE_FULL = "the device ran out of memory";
+
 /** Whether the system refused memory, or a thread, which needs some. */
 export const isOutOfMemory = (error: unknown): boolean =>
   /allocation failed|failed to allocate|out of memory|Resource temporarily unavailable/i.test(
@@ -73,14 +75,17 @@ export const isOutOfMemory = (error: unknown): boolean =>
   );
 
 /** The same error, but in plain words if it is a lack of memory. `consolation` says what is safe. */
-export const explained = (error: unknown, consolation = ""): unknown =>
-  isOutOfMemory(error) && !(error instanceof NumericalError)
-    ? new Failure(`the memory ran out${consolation}`, [
-        { option: "chi", advice: "lower --chi" },
-        { option: "D", advice: "lower -D" },
-        { advice: "allow the process more memory" },
-      ])
-    : error;
+export function explained(error: unknown, consolation = ""): unknown {
+  if (!isOutOfMemory(error) || error instanceof NumericalError) return error;
+  const isOfDevice = messageOf(error).startsWith(DEVICE_FULL);
+  return new Failure(`${isOfDevice ? DEVICE_FULL : "the memory ran out"}${consolation}`, [
+    { option: "chi", advice: "lower --chi" },
+    { option: "D", advice: "lower -D" },
+    isOfDevice
+      ? { option: "backend", advice: "go on with --backend native" }
+      : { advice: "allow the process more memory" },
+  ]);
+}
 
 /** An error on its way to another thread, which would lose its class. */
 export interface SentError {

@@ -103,6 +103,12 @@ it("runs the commands that sample", () => {
   );
 });
 
+it("runs the commands for projection, plaquettes and cylinders", () => {
+  expect(outputOf(blocks("docs/projection.md", "sh")[0])).toMatch(/-0\.70[\s\S]*no sign problem[\s\S]*M²/);
+  expect(outputOf(blocks("docs/plaquette.md", "sh")[0])).toMatch(/-3\.19757[\s\S]*passed/);
+  expect(outputOf(blocks("docs/finite.md", "sh")[1])).toMatch(/cylinder[\s\S]*0\.693/);
+});
+
 it("runs the search example", () => {
   const [found, measured] = numbersFrom(searchExample);
   expect(found).toBeLessThan(-0.75);
@@ -174,6 +180,7 @@ it("documents every export and every option", () => {
         "quenches",
         "excitations",
         "corners",
+        "projection",
       ]
         .map((page) => read(`docs/${page}.md`))
         .join(),

@@ -5,6 +5,7 @@ import { cpus } from "node:os";
 import { Argument, Command } from "commander";
 import { backendInfo } from "../../src/index.ts";
 import { benchBlocks } from "./blocks.ts";
+import { benchGpu } from "./gpu.ts";
 import { benchGuard } from "./guard.ts";
 import { benchKernel } from "./kernel.ts";
 import { benchNeighbourhood } from "./neighbourhood.ts";
@@ -27,16 +28,18 @@ const PARTS = [
   "swap",
   "sampler",
   "neighbourhood",
+  "gpu",
 ];
 
 const command = new Command("npm run bench --")
-  .addArgument(new Argument("[parts...]", "what to measure (default: all)").choices(PARTS))
+  .addArgument(new Argument("[parts...]", "what to measure (default: all but gpu)").choices(PARTS))
   .option("--qrctm <folder>", "a clone of qiyang-ustc/QRCTM, to time beside tapeps")
   .option("--peps-torch <folder>", "a clone of jurajHasik/peps-torch; both need torch, scipy and opt_einsum")
   .option("--yastn <folder>", "a clone of yastn/yastn, which needs scipy and tqdm")
   .option("--release <folder>", "an earlier version of tapeps, built in that folder")
   .option("--seeds <n>", "seeds for tapeps", Number, 10)
   .option("--peer-seeds <n>", "seeds with which each peer and the release should reach a target", Number, 3)
+  .option("--device <n>", "for gpu: the number of the GPU, or cpu")
   .option("--traces <file>", "save energy against time as JSON, for plot.py")
   .parse();
 const options = command.opts<{
@@ -47,6 +50,7 @@ const options = command.opts<{
   seeds: number;
   peerSeeds: number;
   traces?: string;
+  device?: string;
 }>();
 const wants = (part: string): boolean => command.args.length === 0 || command.args.includes(part);
 
@@ -64,6 +68,8 @@ for (const workload of WORKLOADS.filter(({ name }) => wants(name))) {
   });
 }
 if (options.traces) writeFileSync(options.traces, JSON.stringify(contests));
+if (command.args.includes("gpu"))
+  benchGpu(threads, options.device === "cpu" ? "cpu" : Number(options.device ?? 0));
 if (wants("guard")) benchGuard();
 if (wants("scaling")) await benchScaling(threads);
 if (wants("blocks")) benchBlocks(threads);

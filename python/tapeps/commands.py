@@ -51,6 +51,7 @@ def optimize(
     solver_steps: int | None = None,
     backend: str | None = None,
     threads: int | None = None,
+    device: int | str | None = None,
     progress: Progress = show,
 ) -> Result:
     """Search for the ground state of a built-in model or a model file.
@@ -96,6 +97,7 @@ def optimize(
     solver_steps: most GMRES steps per gradient (default: 1000)
     backend: native, portable or tensorflow
     threads: threads of the native kernel (default: the cores, up to 8)
+    device: for tensorflow: the number of a GPU, or cpu (default: 0)
     progress: gets each line of progress, unless it is None
     """
     options: dict[str, object] = {
@@ -140,6 +142,7 @@ def optimize(
         "--solver-steps": solver_steps,
         "--backend": backend,
         "--threads": threads,
+        "--device": device,
     }
     return call("optimize", model, options, progress)
 
@@ -180,6 +183,7 @@ def evolve(
     environment_steps: int | None = None,
     backend: str | None = None,
     threads: int | None = None,
+    device: int | str | None = None,
     progress: Progress = show,
 ) -> Result:
     """Evolve a state in imaginary time.
@@ -217,6 +221,7 @@ def evolve(
     environment_steps: most steps per environment (default: 5000)
     backend: native, portable or tensorflow
     threads: threads of the native kernel (default: the cores, up to 8)
+    device: for tensorflow: the number of a GPU, or cpu (default: 0)
     progress: gets each line of progress, unless it is None
     """
     options: dict[str, object] = {
@@ -253,6 +258,7 @@ def evolve(
         "--environment-steps": environment_steps,
         "--backend": backend,
         "--threads": threads,
+        "--device": device,
     }
     return call("evolve", model, options, progress)
 
@@ -287,6 +293,7 @@ def thermal(
     environment_steps: int | None = None,
     backend: str | None = None,
     threads: int | None = None,
+    device: int | str | None = None,
     progress: Progress = show,
 ) -> Result:
     """Thermal states: energy, entropy, specific heat and susceptibility over β.
@@ -318,6 +325,7 @@ def thermal(
     environment_steps: most steps per environment (default: 5000)
     backend: native, portable or tensorflow
     threads: threads of the native kernel (default: the cores, up to 8)
+    device: for tensorflow: the number of a GPU, or cpu (default: 0)
     progress: gets each line of progress, unless it is None
     """
     options: dict[str, object] = {
@@ -348,6 +356,7 @@ def thermal(
         "--environment-steps": environment_steps,
         "--backend": backend,
         "--threads": threads,
+        "--device": device,
     }
     return call("thermal", model, options, progress)
 
@@ -380,6 +389,7 @@ def quench(
     environment_steps: int | None = None,
     backend: str | None = None,
     threads: int | None = None,
+    device: int | str | None = None,
     progress: Progress = show,
 ) -> Result:
     """Evolve a state in real time.
@@ -409,6 +419,7 @@ def quench(
     environment_steps: most steps per environment (default: 5000)
     backend: native, portable or tensorflow
     threads: threads of the native kernel (default: the cores, up to 8)
+    device: for tensorflow: the number of a GPU, or cpu (default: 0)
     progress: gets each line of progress, unless it is None
     """
     options: dict[str, object] = {
@@ -437,6 +448,7 @@ def quench(
         "--environment-steps": environment_steps,
         "--backend": backend,
         "--threads": threads,
+        "--device": device,
     }
     return call("quench", model, options, progress)
 
@@ -467,6 +479,7 @@ def gradcheck(
     solver_steps: int | None = None,
     backend: str | None = None,
     threads: int | None = None,
+    device: int | str | None = None,
     progress: Progress = show,
 ) -> Result:
     """Compare the tape's gradient with finite differences.
@@ -494,6 +507,7 @@ def gradcheck(
     solver_steps: most GMRES steps per gradient (default: 1000)
     backend: native, portable or tensorflow
     threads: threads of the native kernel (default: the cores, up to 8)
+    device: for tensorflow: the number of a GPU, or cpu (default: 0)
     progress: gets each line of progress, unless it is None
     """
     options: dict[str, object] = {
@@ -520,6 +534,7 @@ def gradcheck(
         "--solver-steps": solver_steps,
         "--backend": backend,
         "--threads": threads,
+        "--device": device,
     }
     return call("gradcheck", model, options, progress)
 
@@ -535,6 +550,7 @@ def exact(
     operator: str | Iterable[str] | None = None,
     backend: str | None = None,
     threads: int | None = None,
+    device: int | str | None = None,
     beta: float | Iterable[float] | str | None = None,
     samples: int | str | None = None,
     seed: int | None = None,
@@ -556,6 +572,7 @@ def exact(
     operator: an expression to measure, as in "Sz", or "Sz[0]*Sz[1] @ 0,0 2,1"; repeatable
     backend: native, portable or tensorflow
     threads: threads of the native kernel (default: the cores, up to 8)
+    device: for tensorflow: the number of a GPU, or cpu (default: 0)
     beta: inverse temperatures, as in 0.5,1 or 0.1:2:0.1
     samples: with --beta: the number of random vectors, or all to diagonalise in full (default: by the size)
     seed: seed of the random numbers (default: 1)
@@ -576,6 +593,7 @@ def exact(
         "--operator": operator,
         "--backend": backend,
         "--threads": threads,
+        "--device": device,
         "--beta": beta,
         "--samples": samples,
         "--seed": seed,
@@ -602,6 +620,7 @@ def corners(
     environment_steps: int | None = None,
     backend: str | None = None,
     threads: int | None = None,
+    device: int | str | None = None,
     out: File | None = None,
     force: bool = False,
     progress: Progress = show,
@@ -618,6 +637,7 @@ def corners(
     environment_steps: most time steps (default: 20000)
     backend: native, portable or tensorflow
     threads: threads of the native kernel (default: the cores, up to 8)
+    device: for tensorflow: the number of a GPU, or cpu (default: 0)
     out: also write the result to a .json, .csv or .arrow file
     force: replace an existing file
     progress: gets each line of progress, unless it is None
@@ -633,6 +653,7 @@ def corners(
         "--environment-steps": environment_steps,
         "--backend": backend,
         "--threads": threads,
+        "--device": device,
         "--out": out,
         "--force": force,
     }
@@ -685,6 +706,7 @@ def sweep(
     save_every: float | str | None = None,
     backend: str | None = None,
     threads: int | None = None,
+    device: int | str | None = None,
     executor: str | None = None,
     jobs: int | None = None,
     memory: str | None = None,
@@ -753,6 +775,7 @@ def sweep(
     save_every: time between checkpoints (default: 30s)
     backend: native, portable or tensorflow
     threads: threads per task; under Slurm, its CPUs (default there: 1)
+    device: for tensorflow: the number of a GPU, or cpu (default: 0)
     executor: local or slurm (default: local)
     jobs: tasks that run at once (default: 1; under Slurm, any number)
     memory: Slurm: memory per task, as in 16G (default: the estimate for the largest χ)
@@ -820,6 +843,7 @@ def sweep(
         "--save-every": save_every,
         "--backend": backend,
         "--threads": threads,
+        "--device": device,
         "--executor": executor,
         "--jobs": jobs,
         "--memory": memory,
@@ -874,6 +898,7 @@ def classical(
     environment_steps: int | None = None,
     backend: str | None = None,
     threads: int | None = None,
+    device: int | str | None = None,
     out: File | None = None,
     force: bool = False,
     progress: Progress = show,
@@ -889,6 +914,7 @@ def classical(
     environment_steps: most steps per environment (default: 20000)
     backend: native, portable or tensorflow
     threads: threads of the native kernel (default: the cores, up to 8)
+    device: for tensorflow: the number of a GPU, or cpu (default: 0)
     out: also write the result to a .json, .csv or .arrow file
     force: replace an existing file
     progress: gets each line of progress, unless it is None
@@ -903,6 +929,7 @@ def classical(
         "--environment-steps": environment_steps,
         "--backend": backend,
         "--threads": threads,
+        "--device": device,
         "--out": out,
         "--force": force,
     }
@@ -927,6 +954,7 @@ def resume(
     solver_steps: int | None = None,
     backend: str | None = None,
     threads: int | None = None,
+    device: int | str | None = None,
     progress: Progress = show,
 ) -> Result:
     """Carry a run on.
@@ -946,6 +974,7 @@ def resume(
     solver_steps: most GMRES steps per gradient
     backend: native, portable or tensorflow
     threads: threads of the native kernel (default: the cores, up to 8)
+    device: for tensorflow: the number of a GPU, or cpu (default: 0)
     progress: gets each line of progress, unless it is None
     """
     options: dict[str, object] = {
@@ -964,6 +993,7 @@ def resume(
         "--solver-steps": solver_steps,
         "--backend": backend,
         "--threads": threads,
+        "--device": device,
     }
     return call("resume", checkpoint, options, progress)
 
@@ -1004,6 +1034,7 @@ def measure(
     environment_steps: int | None = None,
     backend: str | None = None,
     threads: int | None = None,
+    device: int | str | None = None,
     out: File | None = None,
     force: bool = False,
     progress: Progress = show,
@@ -1043,6 +1074,7 @@ def measure(
     environment_steps: most steps per environment (default: 5000)
     backend: native, portable or tensorflow
     threads: threads of the native kernel (default: the cores, up to 8)
+    device: for tensorflow: the number of a GPU, or cpu (default: 0)
     out: also write the result to a .json, .csv or .arrow file
     force: replace an existing file
     progress: gets each line of progress, unless it is None
@@ -1081,6 +1113,7 @@ def measure(
         "--environment-steps": environment_steps,
         "--backend": backend,
         "--threads": threads,
+        "--device": device,
         "--out": out,
         "--force": force,
     }
@@ -1111,6 +1144,7 @@ def spectrum(
     solver_steps: int | None = None,
     backend: str | None = None,
     threads: int | None = None,
+    device: int | str | None = None,
     executor: str | None = None,
     jobs: int | None = None,
     memory: str | None = None,
@@ -1142,6 +1176,7 @@ def spectrum(
     solver_steps: most GMRES steps per vector (default: 1000)
     backend: native, portable or tensorflow
     threads: threads per task; under Slurm, its CPUs (default there: 1)
+    device: for tensorflow: the number of a GPU, or cpu (default: 0)
     executor: local or slurm (default: local)
     jobs: tasks that run at once (default: 1; under Slurm, any number)
     memory: Slurm: memory per task, as in 16G (default: the estimate for the largest χ)
@@ -1172,6 +1207,7 @@ def spectrum(
         "--solver-steps": solver_steps,
         "--backend": backend,
         "--threads": threads,
+        "--device": device,
         "--executor": executor,
         "--jobs": jobs,
         "--memory": memory,
@@ -1208,6 +1244,7 @@ def project(
     force: bool = False,
     backend: str | None = None,
     threads: int | None = None,
+    device: int | str | None = None,
     progress: Progress = show,
 ) -> Result:
     """Go below a state's energy by Green's function Monte Carlo, with it as the guide.
@@ -1235,6 +1272,7 @@ def project(
     force: replace another run's file
     backend: native, portable or tensorflow
     threads: threads of the native kernel (default: the cores, up to 8)
+    device: for tensorflow: the number of a GPU, or cpu (default: 0)
     progress: gets each line of progress, unless it is None
     """
     options: dict[str, object] = {
@@ -1261,6 +1299,7 @@ def project(
         "--force": force,
         "--backend": backend,
         "--threads": threads,
+        "--device": device,
     }
     return call("project", state, options, progress)
 
@@ -1272,6 +1311,7 @@ def overlap(
     chi: int | None = None,
     backend: str | None = None,
     threads: int | None = None,
+    device: int | str | None = None,
     out: File | None = None,
     force: bool = False,
     progress: Progress = show,
@@ -1282,6 +1322,7 @@ def overlap(
     chi: the boundaries' dimension on an open lattice (default: 2D², at least 16)
     backend: native, portable or tensorflow
     threads: threads of the native kernel (default: the cores, up to 8)
+    device: for tensorflow: the number of a GPU, or cpu (default: 0)
     out: also write the result to a .json, .csv or .arrow file
     force: replace an existing file
     progress: gets each line of progress, unless it is None
@@ -1291,6 +1332,7 @@ def overlap(
         "--chi": chi,
         "--backend": backend,
         "--threads": threads,
+        "--device": device,
         "--out": out,
         "--force": force,
     }
@@ -1312,6 +1354,7 @@ def extrapolate(
     environment_steps: int | None = None,
     backend: str | None = None,
     threads: int | None = None,
+    device: int | str | None = None,
     out: File | None = None,
     force: bool = False,
     progress: Progress = show,
@@ -1330,6 +1373,7 @@ def extrapolate(
     environment_steps: most steps per environment (default: 5000)
     backend: native, portable or tensorflow
     threads: threads of the native kernel (default: the cores, up to 8)
+    device: for tensorflow: the number of a GPU, or cpu (default: 0)
     out: also write the result to a .json, .csv or .arrow file
     force: replace an existing file
     progress: gets each line of progress, unless it is None
@@ -1347,6 +1391,7 @@ def extrapolate(
         "--environment-steps": environment_steps,
         "--backend": backend,
         "--threads": threads,
+        "--device": device,
         "--out": out,
         "--force": force,
     }
@@ -1366,6 +1411,7 @@ def export(
     force: bool = False,
     backend: str | None = None,
     threads: int | None = None,
+    device: int | str | None = None,
     progress: Progress = show,
 ) -> Result:
     """Write a state in another format.
@@ -1380,6 +1426,7 @@ def export(
     force: replace an existing file
     backend: native, portable or tensorflow
     threads: threads of the native kernel (default: the cores, up to 8)
+    device: for tensorflow: the number of a GPU, or cpu (default: 0)
     progress: gets each line of progress, unless it is None
     """
     options: dict[str, object] = {
@@ -1393,6 +1440,7 @@ def export(
         "--force": force,
         "--backend": backend,
         "--threads": threads,
+        "--device": device,
     }
     return call("export", state, options, progress)
 
@@ -1433,6 +1481,7 @@ def report(
     environment_steps: int | None = None,
     backend: str | None = None,
     threads: int | None = None,
+    device: int | str | None = None,
     progress: Progress = show,
 ) -> Result:
     """Plot a run, a spectrum, several states or a sweep on one HTML page.
@@ -1470,6 +1519,7 @@ def report(
     environment_steps: most steps per environment (default: 5000)
     backend: native, portable or tensorflow
     threads: threads of the native kernel (default: the cores, up to 8)
+    device: for tensorflow: the number of a GPU, or cpu (default: 0)
     progress: gets each line of progress, unless it is None
     """
     options: dict[str, object] = {
@@ -1506,6 +1556,7 @@ def report(
         "--environment-steps": environment_steps,
         "--backend": backend,
         "--threads": threads,
+        "--device": device,
     }
     return call("report", sources, options, progress)
 
@@ -1518,6 +1569,7 @@ def run(
     force: bool = False,
     backend: str | None = None,
     threads: int | None = None,
+    device: int | str | None = None,
     time_limit: float | str | None = None,
     progress: Progress = show,
 ) -> Result:
@@ -1528,6 +1580,7 @@ def run(
     force: replace another run's file
     backend: native, portable or tensorflow
     threads: threads of the native kernel (default: the cores, up to 8)
+    device: for tensorflow: the number of a GPU, or cpu (default: 0)
     time_limit: stop all stages together in time to save, as in 90m
     progress: gets each line of progress, unless it is None
     """
@@ -1537,6 +1590,7 @@ def run(
         "--force": force,
         "--backend": backend,
         "--threads": threads,
+        "--device": device,
         "--time-limit": time_limit,
     }
     return call("run", experiment, options, progress)
@@ -1559,6 +1613,7 @@ def info(
     *,
     backend: str | None = None,
     threads: int | None = None,
+    device: int | str | None = None,
     cell: str | None = None,
     mirror: bool = False,
     progress: Progress = show,
@@ -1567,6 +1622,7 @@ def info(
 
     backend: native, portable or tensorflow
     threads: threads of the native kernel (default: the cores, up to 8)
+    device: for tensorflow: the number of a GPU, or cpu (default: 0)
     cell: auto, c4v, c3v, 1x1, checkerboard, WxH or rows as in AB/BA (default: a file's own, else auto)
     mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
     progress: gets each line of progress, unless it is None
@@ -1574,6 +1630,7 @@ def info(
     options: dict[str, object] = {
         "--backend": backend,
         "--threads": threads,
+        "--device": device,
         "--cell": cell,
         "--mirror": mirror,
     }

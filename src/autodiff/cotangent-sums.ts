@@ -37,8 +37,7 @@ interface Sum {
 
 function totalOf(sum: Sum): Tensor {
   for (const term of sum.rest.splice(0)) {
-    if (sum.isOwn) addInPlace(sum.total, term);
-    else sum.total = addScaled(sum.total, 1, term);
+    sum.total = sum.isOwn ? addInPlace(sum.total, term) : addScaled(sum.total, 1, term);
     sum.isOwn = true;
   }
   return sum.total;

@@ -1,8 +1,10 @@
 import { concurrently } from "../backend/background.ts";
+import type { Storage } from "../backend/device.ts";
 import { Failure, InputError } from "../errors.ts";
 import { gmres } from "../linalg/gmres.ts";
 import { areCompatible, formatShape, type Tensor } from "../tensor/tensor.ts";
-import { dot, flatten, length, minusTensors, unflatten, type Vector } from "../tensor/vector.ts";
+import { stayingOnDevice } from "../tensor/transient.ts";
+import { dot, flattenWhereTheyAre, length, minusTensors, unflatten } from "../tensor/vector.ts";
 import {
   detach,
   evaluateSealed,
@@ -40,7 +42,7 @@ const ROUGHLY_SOLVED = 1e-3;
  * A value that is stationary in the solution, as ln Z is, has a cotangent of mere rounding, which need not be solvable to any
  * relative tolerance. What is left of it then lies below the last digit of a value of order 1.
  */
-const leavesOnlyRounding = (residual: number, cotangent: Vector, solution: Vector): boolean =>
+const leavesOnlyRounding = (residual: number, cotangent: Storage, solution: Storage): boolean =>
   residual <= ROUGHLY_SOLVED && residual * length(cotangent) * length(solution) <= Number.EPSILON;
 
 /**
@@ -62,15 +64,15 @@ export function fixedPoint(
   // No reverse sweep will come here, so a tracked tensor that the map captures would be lost in silence.
   if (isRecording() && !parameters.some(isTracked)) evaluateSealed(step, point);
   const linearizeStep = underThisTape(() => linearize(step, point));
-  return record(parameters, solution.map(detach), (cotangents, wanted) => {
+  const solved: Pullback = (cotangents, wanted) => {
     const linear = concurrently(linearizeStep);
     const pullback: Pullback = (...given) => concurrently(() => linear.pullback(...given));
     const ofSolution = solution.map(() => true);
-    const apply = (y: Vector): Vector =>
+    const apply = (y: Storage): Storage =>
       minusTensors(y, pullback(unflatten(y, solution), ofSolution), solution);
-    const given = flatten(orZeros(cotangents, solution));
+    const given = flattenWhereTheyAre(orZeros(cotangents, solution), linear.outputs);
     const solve = gmres(apply, given, { tolerance, maxSteps });
-    if (!solve.converged && !leavesOnlyRounding(solve.residual, given, flatten(solution))) {
+    if (!solve.converged && !leavesOnlyRounding(solve.residual, given, flattenWhereTheyAre(solution))) {
       throw new Failure(
         `the linear solve for the gradient did not converge: its residual is ${solve.residual.toExponential(1)} after ${solve.steps} steps, and ${tolerance.toExponential(1)} is needed`,
         [
@@ -82,9 +84,12 @@ export function fixedPoint(
         ],
       );
     }
-    onCorrection?.(dot(solve.solution, minusTensors(flatten(linear.outputs), solution, solution)));
+    onCorrection?.(
+      dot(solve.solution, minusTensors(flattenWhereTheyAre(linear.outputs), solution, solution)),
+    );
     return pullback(unflatten(solve.solution, solution), [...solution.map(() => false), ...wanted]).slice(
       count,
     );
-  });
+  };
+  return record(parameters, solution.map(detach), (...given) => stayingOnDevice(() => solved(...given)));
 }

@@ -1,6 +1,7 @@
 /** A new Float64Array costs microseconds, and a large one is cleared first; that is as much as most contractions. */
 import { availableMemory } from "../memory.ts";
 import { awaitAllCalls } from "./background.ts";
+import type { DeviceArray, Storage } from "./device.ts";
 import { requireHeadroom } from "./headroom.ts";
 import { borrow, giveBack } from "./large-arrays.ts";
 
@@ -38,6 +39,8 @@ interface Scratch {
   used: number;
   /** The large arrays of the present call, if that is roomy. */
   borrowed?: ArrayBufferLike[];
+  /** What the present call has made on a device. */
+  readonly onDevice: DeviceArray[];
   /** For the calls nested in this one. */
   inner?: Scratch;
 }
@@ -76,7 +79,11 @@ function allocatingFrom<T>(area: Scratch | undefined, action: () => T): T {
  */
 export function inScratch<T, Kept = T>(action: () => T, keep: (result: T) => Kept, isRoomy = false): Kept {
   const outer = innermost;
-  const area = (outer ? outer.inner : outermost) ?? { memory: uncleared(SCRATCH_BYTES.least), used: 0 };
+  const area = (outer ? outer.inner : outermost) ?? {
+    memory: uncleared(SCRATCH_BYTES.least),
+    used: 0,
+    onDevice: [],
+  };
   if (outer) outer.inner = area;
   else outermost = area;
   area.used = 0;
@@ -86,6 +93,7 @@ export function inScratch<T, Kept = T>(action: () => T, keep: (result: T) => Kep
     return keep(allocatingFrom(area, action));
   } finally {
     innermost = outer;
+    while (area.onDevice.length > 0) area.onDevice.pop()?.free();
     awaitAllCalls();
     if (poisons) poison(area);
     if (area.borrowed) giveBack(area.borrowed.splice(0));
@@ -94,6 +102,25 @@ export function inScratch<T, Kept = T>(action: () => T, keep: (result: T) => Kep
 
 /** For what goes into a cache: it must outlive any scratch memory that happens to be in use. */
 export const lasting = <T>(action: () => T): T => allocatingFrom(undefined, action);
+
+export const isInScope = (): boolean => scratch !== undefined;
+
+/** Has the present scope free the array when it ends. */
+export const freeWithScope = (array: DeviceArray): void => void scratch?.onDevice.push(array);
+
+/** For a long loop within one scope. The function returned frees what has since been made on a device, except what is still `held`. */
+export function deviceSweeper(): (held: () => ReadonlySet<Storage>) => void {
+  const arrays = scratch?.onDevice ?? [];
+  const earlier = arrays.length;
+  return (held) => {
+    if (arrays.length === earlier) return;
+    const kept = held();
+    for (const array of arrays.splice(earlier)) {
+      if (kept.has(array)) arrays.push(array);
+      else array.free();
+    }
+  };
+}
 
 /** What has been cut from smaller memory stays valid, and keeps that memory alive. */
 function hasRoom(area: Scratch, bytes: number): boolean {

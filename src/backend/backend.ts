@@ -1,5 +1,6 @@
 import { InputError, quote, unknownName } from "../errors.ts";
 import { availableCores } from "../limits.ts";
+import type { Device } from "./device.ts";
 import type { Factorizer } from "./matrix.ts";
 import { findLapack } from "./native/find-lapack.ts";
 import { kernelRemedy, loadKernel } from "./native/load-kernel.ts";
@@ -8,7 +9,9 @@ import type { Contractor } from "./plan.ts";
 import { portableContractor } from "./portable/contract.ts";
 import { portableFactorizer } from "./portable/factorize.ts";
 import { loadTensorFlow } from "./tensorflow/binding.ts";
-import { tensorFlowContractor } from "./tensorflow/tensorflow.ts";
+import { TensorFlowDevice } from "./tensorflow/device.ts";
+import type { DeviceChoice } from "./tensorflow/gpu.ts";
+import { BLOCKS_ON_HOST, gpuWarnings } from "./tensorflow/warnings.ts";
 import { throughDense } from "./through-dense.ts";
 
 export const BACKENDS = ["native", "portable", "tensorflow"] as const;
@@ -20,6 +23,8 @@ export interface BackendOptions {
   /** By default the native kernel if it can be had, and the portable code if not. */
   readonly backend?: (typeof BACKENDS)[number];
   readonly threads?: number;
+  /** For the tensorflow back end: the number of a GPU, from 0, or "cpu". */
+  readonly device?: DeviceChoice;
 }
 
 export interface BackendInfo {
@@ -33,16 +38,20 @@ export interface BackendInfo {
   readonly threads: number;
   /** What to install for full speed; empty when nothing is missing. */
   readonly hints: readonly string[];
+  /** Only from `useBackend`, and only if TensorFlow has no GPU: why not. */
+  readonly warnings?: readonly string[];
 }
 
 /** What contracts, and what there is to say about it. */
 interface Engine {
+  /** It works on the host. Beside a device, it gets only the block-sparse plans. */
   readonly contractor: Contractor;
+  readonly device?: Device;
+  readonly warnings?: () => readonly string[];
   readonly info: Omit<BackendInfo, "lapack">;
 }
 
-interface Backend {
-  readonly contractor: Contractor;
+interface Backend extends Omit<Engine, "info"> {
   readonly factorizer: Factorizer;
   readonly info: BackendInfo;
 }
@@ -60,20 +69,35 @@ function defaultThreads(): number {
   return Number(text);
 }
 
-function engineFor({ backend, threads = defaultThreads() }: BackendOptions): Engine {
+/** Whether a block-sparse plan has run beside the device. */
+let hasMetBlocks = false;
+
+function tensorFlowEngine(threads: number, device?: DeviceChoice): Engine {
+  const tensorFlow = loadTensorFlow(threads, device);
+  const { binding, threads: started } = tensorFlow;
+  const { contractor } = engineFor({ threads });
+  return {
+    contractor(plan, inputs) {
+      hasMetBlocks = true;
+      return contractor(plan, inputs);
+    },
+    device: new TensorFlowDevice(binding),
+    warnings: () => [...gpuWarnings(tensorFlow), ...(hasMetBlocks ? [BLOCKS_ON_HOST] : [])],
+    info: { ...PORTABLE.info, backend: "tensorflow", gpu: binding.isUsingGpuDevice(), threads: started },
+  };
+}
+
+function engineFor({ backend, threads = defaultThreads(), device }: BackendOptions): Engine {
   if (backend !== undefined && !BACKENDS.includes(backend)) throw unknownName("back end", backend, BACKENDS);
   if (!Number.isInteger(threads) || threads < 1 || threads > MAX_THREADS) {
     throw new InputError(`threads must be a whole number from 1 to ${MAX_THREADS}, not ${threads}`);
   }
+  if (device !== undefined && backend !== "tensorflow")
+    throw new InputError("--device goes with --backend tensorflow");
+  if (device !== undefined && device !== "cpu" && !(Number.isInteger(device) && device >= 0))
+    throw new InputError(`the device must be the number of a GPU or "cpu", not ${device}`);
   if (backend === "portable") return PORTABLE;
-
-  if (backend === "tensorflow") {
-    const { binding, threads: started } = loadTensorFlow(threads);
-    return {
-      contractor: throughDense(tensorFlowContractor(binding)),
-      info: { ...PORTABLE.info, backend, gpu: binding.isUsingGpuDevice(), threads: started },
-    };
-  }
+  if (backend === "tensorflow") return tensorFlowEngine(threads, device);
 
   const kernel = loadKernel();
   if (typeof kernel === "string") {
@@ -100,9 +124,10 @@ const NO_LAPACK =
 
 /** LAPACK is loaded when it is first needed. That takes a good part of a small run, and a thread that only plans never needs it. */
 function create(options: BackendOptions): Backend {
-  const { contractor, info } = engineFor(options);
-  let rest: Omit<Backend, "contractor"> | undefined;
-  const withLapack = (): Omit<Backend, "contractor"> => {
+  const { info, ...engine } = engineFor(options);
+  hasMetBlocks = false;
+  let rest: Pick<Backend, "factorizer" | "info"> | undefined;
+  const withLapack = (): Pick<Backend, "factorizer" | "info"> => {
     const isWanted = options.backend !== "portable";
     const lapack = isWanted ? findLapack() : undefined;
     const { backend, instructions, ...more } = info;
@@ -113,7 +138,7 @@ function create(options: BackendOptions): Backend {
     };
   };
   return {
-    contractor,
+    ...engine,
     get factorizer() {
       rest ??= withLapack();
       return rest.factorizer;
@@ -142,9 +167,10 @@ export const backendInUse = (): BackendOptions => inUse;
 export function useBackendForCall({
   backend = chosen.backend,
   threads = chosen.threads,
+  device = backend === chosen.backend ? chosen.device : undefined,
 }: BackendOptions): void {
-  current = create({ backend, threads });
-  inUse = { backend, threads };
+  current = create({ backend, threads, device });
+  inUse = { backend, threads, device };
 }
 
 /** Chooses the back end for all that follows. */
@@ -152,9 +178,20 @@ export function useBackend(options: BackendOptions = {}): BackendInfo {
   const backend = create(options);
   const { info } = backend;
   current = backend;
-  chosen = { backend: options.backend, threads: options.threads };
+  chosen = { backend: options.backend, threads: options.threads, device: options.device };
   inUse = chosen;
-  return info;
+  const warnings = backendWarnings();
+  return warnings.length > 0 ? { ...info, warnings } : info;
 }
 
 export const backendInfo = (): BackendInfo => activeBackend().info;
+
+/** Where the back end does less than the user may expect. */
+export const backendWarnings = (): readonly string[] => current?.warnings?.() ?? [];
+
+/** A job's own thread has a back end of its own, and tells the driver's of its block-sparse plans. */
+export const metBlocks = (): boolean => hasMetBlocks;
+
+export function noteBlocks(): void {
+  hasMetBlocks = true;
+}

@@ -112,7 +112,7 @@ function logDisplay(): Display {
       if (isOfSearch(report) && report.scouts) say(table(scoutRows(report.scouts)));
       if (!isSkipped) say(lineOf(report));
     },
-    busy: (report) => say(activityLine(report)),
+    busy: (report) => tell(activityLine(report)),
     clear() {},
   };
 }

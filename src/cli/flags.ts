@@ -11,6 +11,7 @@ export type Flags = Readonly<Record<string, unknown>>;
 /** The type that a field asks for when it is given text. */
 function typeOf(field: z.ZodType): string {
   const issue = field.safeParse("1").error?.issues[0];
+  if (issue?.code === "invalid_union" && field.safeParse(1).success) return "number";
   return issue?.code === "invalid_type" ? issue.expected : "string";
 }
 
@@ -22,6 +23,7 @@ const PLACEHOLDERS: Record<string, string> = {
   chi: "n",
   D: "n",
   seed: "n",
+  device: "n",
   samples: "n",
   operator: "expression",
   correlator: "expression",

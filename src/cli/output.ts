@@ -1,5 +1,6 @@
 /** Results go to standard output, and everything else to standard error. */
 
+import { backendWarnings } from "../backend/backend.ts";
 import { isContractedExactly, isPlaquetteCell, parseCell } from "../geometry/cell.ts";
 import type { Sampling } from "../jobs/sampling/estimate.ts";
 import type { EnergySummary } from "../jobs/summary.ts";
@@ -44,10 +45,22 @@ export function fixed(value: number | null | undefined, digits = 8): string | un
   return text?.replace(/^(?!-)/, " ");
 }
 
-export function print(flags: Flags, result: object, text: string): void {
-  const { warnings = [] } = result as { warnings?: readonly string[] };
+/** A long run tells these at its start, and need not repeat them at its end. */
+const toldEarly = new Set<string>();
+
+export function tellBackendWarnings(): void {
+  for (const warning of backendWarnings()) {
+    if (!toldEarly.has(warning)) tell(`Warning: ${warning}`);
+    toldEarly.add(warning);
+  }
+}
+
+export function print(flags: Flags, given: object, text: string): void {
+  const { warnings: own = [] } = given as { warnings?: readonly string[] };
+  const warnings = [...own, ...backendWarnings().filter((warning) => !own.includes(warning))];
+  const result = warnings.length > own.length ? { ...given, warnings } : given;
   process.stdout.write(`${flags.json ? JSON.stringify(result) : printable(text)}\n`);
-  for (const warning of warnings) tell(`Warning: ${warning}`);
+  for (const warning of warnings) if (!toldEarly.has(warning)) tell(`Warning: ${warning}`);
 }
 
 export const small = (value: number): string => value.toExponential(1);

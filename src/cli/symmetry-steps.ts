@@ -107,7 +107,12 @@ export function savingNote(model: Model, options: OptimizeOptions): string | und
   // A given state has its symmetry or not, and sampling takes none.
   const { conserve, sample, init = "auto" } = options;
   if (conserve || sample || typeof init !== "string" || !NAMED_STARTS.includes(init)) return undefined;
-  const { problem } = planSearch(model, { ...options, backend: undefined, threads: undefined });
+  const { problem } = planSearch(model, {
+    ...options,
+    backend: undefined,
+    threads: undefined,
+    device: undefined,
+  });
   const advice = symmetryAdvice(problem.model, problem.settings);
   return advice && `With ${advice.flags} it would need less, and run faster.`;
 }

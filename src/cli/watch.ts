@@ -3,7 +3,7 @@
 import { closeSync } from "node:fs";
 import { join } from "node:path";
 import { isatty } from "node:tty";
-import { backendInfo } from "../backend/backend.ts";
+import { backendInfo, backendWarnings } from "../backend/backend.ts";
 import type { EvolveResult } from "../commands/evolve.ts";
 import { isContractedExactly, parseCell } from "../geometry/cell.ts";
 import { isTaken } from "../io/lock.ts";
@@ -22,6 +22,7 @@ import {
   samplingRows,
   small,
   tell,
+  tellBackendWarnings,
   title,
   withStandardError,
 } from "./output.ts";
@@ -39,6 +40,8 @@ export function tellHints(display?: Display): void {
     display?.clear();
     tell(`Note: ${hint}`);
   }
+  if (backendWarnings().length > 0) display?.clear();
+  tellBackendWarnings();
 }
 
 /** A launcher such as npm passes on a signal that arrives directly too. A repeat within this many seconds is that echo. */

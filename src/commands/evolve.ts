@@ -40,7 +40,15 @@ export function requireRoomToEvolve({ model, settings }: Problem<EvolutionSettin
 }
 
 function plannedEvolution(named: Model, all: z.output<typeof evolveOptions>): Evolution {
-  const { out: _out, force: _force, timeLimit: _limit, backend: _backend, threads: _threads, ...ofRun } = all;
+  const {
+    out: _out,
+    force: _force,
+    timeLimit: _limit,
+    backend: _backend,
+    threads: _threads,
+    device: _device,
+    ...ofRun
+  } = all;
   const {
     size,
     cylinder,

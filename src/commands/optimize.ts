@@ -75,6 +75,7 @@ export function planSearch(modelOrName: Model | string, given: z.input<typeof se
     timeLimit,
     backend,
     threads,
+    device,
     lattice,
     size,
     cylinder,
@@ -85,7 +86,7 @@ export function planSearch(modelOrName: Model | string, given: z.input<typeof se
     optimizeSpiral,
     ...options
   } = validate(searchOptions, given);
-  applyMachine({ backend, threads });
+  applyMachine({ backend, threads, device });
   const named = onLattice(asModel(modelOrName), lattice);
   requireSampled({ conserve: options.conserve, sample: options.sample });
   const ansatz = chooseAnsatz(named, {

@@ -46,6 +46,10 @@ export const machine = {
     .max(MAX_THREADS)
     .optional()
     .describe("threads of the native kernel (default: the cores, up to 8)"),
+  device: z
+    .union([z.int().min(0), z.literal("cpu")], "must be the number of a GPU, from 0, or cpu")
+    .optional()
+    .describe("for tensorflow: the number of a GPU, or cpu (default: 0)"),
 };
 
 export const effort = {

@@ -251,7 +251,7 @@ export const exportOptions = z.strictObject({
 });
 
 export const runOptions = searchOptions
-  .pick({ seed: true, out: true, force: true, backend: true, threads: true })
+  .pick({ seed: true, out: true, force: true, backend: true, threads: true, device: true })
   .extend({
     timeLimit: limitsAndSaving.timeLimit.describe("stop all stages together in time to save, as in 90m"),
   });

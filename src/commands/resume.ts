@@ -215,12 +215,13 @@ export async function resumeAnyJob(
     timeLimit,
     backend,
     threads,
+    device,
     beta,
     time,
     error,
     ...options
   } = validate(resumeOptions, rest);
-  applyMachine({ backend, threads });
+  applyMachine({ backend, threads, device });
   const onLocked = watchForChange(path);
   const file = loadState(path);
   const { archive } = file;

@@ -63,8 +63,8 @@ export const asModel = (model: Model | string): Model =>
   typeof model === "string" ? loadModel(model) : model;
 
 /** Without either option, the back end in use stays. */
-export function applyMachine({ backend, threads }: BackendOptions): void {
-  if (backend || threads) useBackendForCall({ backend, threads });
+export function applyMachine({ backend, threads, device }: BackendOptions): void {
+  if (backend || threads || device !== undefined) useBackendForCall({ backend, threads, device });
 }
 
 export interface LatticeOptions {

@@ -9,7 +9,7 @@ import { projected } from "../state/charges.ts";
 import { isClassical, type Network, networkOf } from "../state/network.ts";
 import { checkBonds, type Peps } from "../state/peps.ts";
 import { Tensor } from "../tensor/tensor.ts";
-import { transient } from "../tensor/transient.ts";
+import { droppingEarlier, transient } from "../tensor/transient.ts";
 import { requireSupport } from "./capabilities.ts";
 import { SQUARE_CTMRG, TRIANGULAR_CTMRG } from "./ctmrg/cell-scheme.ts";
 import { gainsBySwap, isSwapped, swapped, unswapped } from "./ctmrg/swapped.ts";
@@ -100,7 +100,7 @@ function converge<State>(scheme: Scheme<State>, network: Network, options: Contr
   const { state, steps, residual, isConverged, isFalling } = iterate({
     name: `${scheme.name} at χ=${goal.chi}`,
     start: scheme.start(network, goal, isWarm ? options.start?.warmStart : undefined),
-    step: (before, count) => scheme.step(before, goal, count),
+    step: droppingEarlier((before: State, count: number) => scheme.step(before, goal, count)),
     maxSteps: goal.maxSteps,
     hopeless: {
       residual: options.hopelessResidual ?? ALTERNATING,

@@ -1,6 +1,7 @@
-import { copyOf, inScratch } from "../backend/allocate.ts";
+import { inScratch } from "../backend/allocate.ts";
+import { discard, type Storage } from "../backend/device.ts";
 import { during } from "../interruption.ts";
-import { accumulate, dot, length, plusScaled, times, type Vector } from "../tensor/vector.ts";
+import { accumulate, copied, dot, length, plusScaled, times, zerosBeside } from "../tensor/vector.ts";
 
 export interface GmresOptions {
   /** The residual to reach, relative to the right-hand side. */
@@ -11,7 +12,7 @@ export interface GmresOptions {
   readonly restart?: number;
 }
 
-export interface GmresResult {
+export interface GmresResult<Vector> {
   readonly solution: Vector;
   /** Relative to the right-hand side. */
   readonly residual: number;
@@ -19,7 +20,8 @@ export interface GmresResult {
   readonly converged: boolean;
 }
 
-type Operator = (x: Vector) => Vector;
+/** All vectors are where the right-hand side is: on the host, or on a device. */
+type Operator<Vector> = (x: Vector) => Vector;
 
 /** A longer basis converges sooner. It holds up to `most` vectors, but beyond the `least` only as many as fit in so many `numbers`. */
 const BASIS = { least: 16, most: 80, numbers: 1.5 * 2 ** 27 };
@@ -37,8 +39,8 @@ const ROUNDING_FLOOR = 1e-5;
  * One Arnoldi cycle. Givens rotations keep its least-squares problem triangular. `left` is the residual
  * by their recurrence, and `rounding` is about how far that can be from the true one.
  */
-function cycle(
-  apply: Operator,
+function cycle<Vector extends Storage>(
+  apply: Operator<Vector>,
   start: Vector,
   goal: number,
   maxSteps: number,
@@ -49,7 +51,7 @@ function cycle(
   const rotations: [number, number][] = [];
   let gain = 0;
   for (let j = 0; j < maxSteps && Math.abs(rhs[j]) > goal; j++) {
-    const next = inScratch(() => apply(basis[j]), copyOf, true);
+    const next = inScratch(() => apply(basis[j]), copied<Vector>, true);
     const column = basis.map((vector) => {
       const overlap = dot(vector, next);
       accumulate(next, -overlap, vector);
@@ -72,9 +74,10 @@ function cycle(
     columns.push(column.with(j, pivot));
     rhs.splice(j, 1, cos * rhs[j], -sin * rhs[j]);
     basis.push(times(1 / height, next));
+    discard(next);
   }
   const steps = columns.length;
-  const correction = new Float64Array(start.length);
+  const correction = zerosBeside(start);
   let rounding = 0;
   for (let j = steps - 1; j >= 0; j--) {
     const weight = rhs[j] / columns[j][j];
@@ -82,13 +85,18 @@ function cycle(
     accumulate(correction, weight, basis[j]);
     rounding += Number.EPSILON * gain * Math.abs(weight);
   }
+  basis.forEach(discard);
   return { correction, left: Math.abs(rhs[steps]), rounding, steps };
 }
 
 /** Solves apply(x) = b by restarted GMRES. The operator need only be linear over the reals, and must keep nothing that it computes. */
-export function gmres(apply: Operator, b: Vector, options: GmresOptions): GmresResult {
+export function gmres<Vector extends Storage>(
+  apply: Operator<Vector>,
+  b: Vector,
+  options: GmresOptions,
+): GmresResult<Vector> {
   let products = 0;
-  const counted: Operator = (x) => {
+  const counted: Operator<Vector> = (x) => {
     products++;
     return apply(x);
   };
@@ -98,14 +106,14 @@ export function gmres(apply: Operator, b: Vector, options: GmresOptions): GmresR
   );
 }
 
-function restarted(
-  apply: Operator,
+function restarted<Vector extends Storage>(
+  apply: Operator<Vector>,
   b: Vector,
   { tolerance, maxSteps, restart = basisSize(b.length) }: GmresOptions,
-): GmresResult {
+): GmresResult<Vector> {
   const norm = length(b);
-  const solution = new Float64Array(b.length);
-  const remainder = (): Vector => plusScaled(b, -1, apply(solution));
+  const solution = zerosBeside(b);
+  const remainder = (): Vector => inScratch(() => plusScaled(b, -1, apply(solution)), copied<Vector>, true);
   let left = norm;
   let rounding = 0;
   let steps = 0;
@@ -115,6 +123,7 @@ function restarted(
     const start = steps === 0 ? b : remainder();
     const result = cycle(apply, start, tolerance * norm, Math.min(restart, maxSteps - steps));
     accumulate(solution, 1, result.correction);
+    discard(result.correction);
     rounding += result.rounding;
     // On a singular system the recurrence falls to zero while the solution blows up, so it is checked.
     left = rounding > Math.max(tolerance, HARMLESS_ROUNDING) * norm ? length(remainder()) : result.left;

@@ -1,5 +1,6 @@
 /** The one loop of every long run. It owns the clock, the signal, the lock, the saves and the reports. */
 
+import { backendWarnings, noteBlocks } from "../backend/backend.ts";
 import { explained } from "../errors.ts";
 import type { Archive } from "../io/archive.ts";
 import { type StateFile, stateInArchive } from "../io/checkpoint.ts";
@@ -173,6 +174,7 @@ class Run<State, Row, Summary extends Stopped> {
     const reply = await answer;
     if (this.fault) throw this.fault.error;
     this.status = reply.status;
+    if (reply.hasMetBlocks) noteBlocks();
     return reply;
   }
 
@@ -245,7 +247,7 @@ class Run<State, Row, Summary extends Stopped> {
     const failure = this.writer?.failure;
     return {
       ...summary,
-      warnings: failure ? [...summary.warnings, failure] : summary.warnings,
+      warnings: [...summary.warnings, ...backendWarnings(), ...(failure ? [failure] : [])],
       state,
       seconds: this.seconds,
       checkpoint: failure ? null : (this.writer?.path ?? null),

@@ -1,6 +1,7 @@
 /** Holds a job's state, and does the driver's bidding on it. It may live in the driver's thread, or in one of its own. */
 
 import { setImmediate } from "node:timers/promises";
+import { metBlocks } from "../backend/backend.ts";
 import { currentActivity, Interruption, watchedBy } from "../interruption.ts";
 import type { Archive } from "../io/archive.ts";
 import { stateArchive } from "../io/checkpoint.ts";
@@ -19,6 +20,7 @@ export interface RunnerReply {
   /** The checkpoint, after a snapshot. After the finish, it has the result too. */
   readonly archive?: Archive;
   readonly wasInterrupted?: boolean;
+  readonly hasMetBlocks?: boolean;
 }
 
 /** Called again and again during a request. Returns whether to interrupt it. */
@@ -51,7 +53,7 @@ export class Runner {
 
   answer(request: RunnerRequest, watch: ShouldInterrupt): RunnerReply {
     const reply = this.carryOut(request, watch);
-    return { ...reply, status: this.job.status(this.state) };
+    return { ...reply, status: this.job.status(this.state), hasMetBlocks: metBlocks() };
   }
 
   private carryOut(request: RunnerRequest, watch: ShouldInterrupt): Omit<RunnerReply, "status"> {

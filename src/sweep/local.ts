@@ -95,7 +95,7 @@ type LaneOptions = InvocationOptions &
   Pick<TaskInvocation, "folder" | "deadline"> & { readonly jobs?: number };
 
 export async function runInLanes(
-  { folder, deadline, saveEvery, backend, threads, jobs = 1 }: LaneOptions,
+  { folder, deadline, saveEvery, backend, threads, device, jobs = 1 }: LaneOptions,
   attendant: Attendant,
   work: LocalWork,
 ): Promise<void> {
@@ -108,6 +108,7 @@ export async function runInLanes(
     ...attendant.hooks,
     saveEvery,
     backend,
+    device,
     threads: threads ?? threadsPerLane,
     folder,
     deadline,

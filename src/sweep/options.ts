@@ -19,6 +19,7 @@ export const invocationOptions = searchOptions.pick({
   saveEvery: true,
   backend: true,
   threads: true,
+  device: true,
 });
 
 /** The sweep itself gives these to each run. */
@@ -30,6 +31,7 @@ const OF_EACH_RUN = {
   saveEvery: true,
   backend: true,
   threads: true,
+  device: true,
 } as const;
 
 const ofGroundStates = {

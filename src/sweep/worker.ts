@@ -22,12 +22,19 @@ type Message =
 
 export const commandPath = (): string => packagePath("bin/tapeps.js");
 
-export function invocationFlags({ timeLimit, saveEvery, backend, threads }: InvocationOptions): string[] {
+export function invocationFlags({
+  timeLimit,
+  saveEvery,
+  backend,
+  threads,
+  device,
+}: InvocationOptions): string[] {
   const flags = {
     "time-limit": timeLimit?.toFixed(3),
     "save-every": saveEvery?.toFixed(3),
     backend,
     threads,
+    device,
   };
   return Object.entries(flags).flatMap(([name, value]) => (value === undefined ? [] : `--${name}=${value}`));
 }

@@ -1,3 +1,4 @@
+import type { Storage } from "../backend/device.ts";
 import { dimensionsOf, fuse, haveSameStates, type Leg } from "./leg.ts";
 import { type Lowered, lower } from "./lower.ts";
 import { lowerBlocks } from "./lower-blocks.ts";
@@ -84,7 +85,7 @@ export function bundle(notation: string, ...tensors: Tensor[]): Bundle {
   return { notation, tensors, legs: node.result.legs, shape: node.result.shape };
 }
 
-export const planInputs = ({ constants }: PlannedContraction, tensors: readonly Tensor[]): Float64Array[] => [
+export const planInputs = ({ constants }: PlannedContraction, tensors: readonly Tensor[]): Storage[] => [
   ...tensors.map(({ storage }) => storage),
   ...constants,
 ];

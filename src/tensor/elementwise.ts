@@ -1,4 +1,5 @@
-import { allocate, copyOf, inScratch, LARGE_LENGTH } from "../backend/allocate.ts";
+import { allocate, inScratch, LARGE_LENGTH } from "../backend/allocate.ts";
+import type { Device, Storage } from "../backend/device.ts";
 import { InputError } from "../errors.ts";
 import { dualsOf } from "./leg.ts";
 import {
@@ -11,13 +12,16 @@ import {
   Tensor,
   zerosLike,
 } from "./tensor.ts";
-import { accumulate, dot, plusScaled, times } from "./vector.ts";
+import { accumulate, copied, dot, joined, partOf, plusScaled, times, zerosBeside } from "./vector.ts";
 
 const realView = (t: Tensor): Float64Array => t.data.subarray(0, t.storedCount);
 /** Empty for a real tensor. */
 const imagView = (t: Tensor): Float64Array => t.data.subarray(t.storedCount);
 
-const storedImag = (t: Tensor): Float64Array => (t.isComplex ? imagView(t) : new Float64Array(t.storedCount));
+/** These two stay on the device. */
+const storedReal = (t: Tensor): Storage => (t.isComplex ? partOf(t.entries, 0, t.storedCount) : t.entries);
+const storedImag = (t: Tensor): Storage =>
+  t.isComplex ? partOf(t.entries, t.storedCount, 2 * t.storedCount) : zerosBeside(t.storage);
 
 function requireSameShape(action: string, a: Tensor, b: Tensor): void {
   if (areCompatible(a, b)) return;
@@ -28,43 +32,43 @@ function requireSameShape(action: string, a: Tensor, b: Tensor): void {
   );
 }
 
-export const untapedReal = (t: Tensor): Tensor => t.withData(t.storage.subarray(0, t.storedCount), false);
+export const untapedReal = (t: Tensor): Tensor =>
+  t.withData(t.isComplex ? partOf(t.storage, 0, t.storedCount) : t.storage, false);
 
 export const untapedImag = (t: Tensor): Tensor => t.withData(storedImag(t), false);
 
-function fromParts(like: Tensor, real: Float64Array, imag: Float64Array): Tensor {
-  const data = allocate(2 * like.storedCount);
-  data.set(real);
-  data.set(imag, like.storedCount);
-  return like.withData(data, true);
-}
+const fromParts = (like: Tensor, real: Storage, imag: Storage): Tensor =>
+  like.withData(joined([real, imag]), true);
 
-export const toComplex = (t: Tensor): Tensor => (t.isComplex ? t : fromParts(t, t.data, storedImag(t)));
+export const toComplex = (t: Tensor): Tensor => (t.isComplex ? t : fromParts(t, t.entries, storedImag(t)));
 
 /** It also reverses the charges, as a bra's are opposite to its ket's. */
 export function untapedConj(t: Tensor): Tensor {
-  const conjugate = t.isComplex ? fromParts(t, realView(t), times(-1, imagView(t))) : t;
+  const conjugate = t.isComplex ? fromParts(t, storedReal(t), times(-1, storedImag(t))) : t;
   return t.isBlockSparse ? new Tensor(t.shape, conjugate.storage, t.isComplex, dualsOf(t.legs)) : conjugate;
 }
 
-export const untapedScale = (t: Tensor, factor: number): Tensor => t.withData(times(factor, t.data));
+export const untapedScale = (t: Tensor, factor: number): Tensor => t.withData(times(factor, t.entries));
 
 /** a + factor · b */
 export function addScaled(a: Tensor, factor: number, b: Tensor): Tensor {
   requireSameShape("add", a, b);
-  if (a.isComplex === b.isComplex) return a.withData(plusScaled(a.data, factor, b.data));
+  if (a.isComplex === b.isComplex) return a.withData(plusScaled(a.entries, factor, b.entries));
+  if (a.device ?? b.device) return addScaled(toComplex(a), factor, toComplex(b));
   const sum = zerosLike(a, true);
   sum.data.set(a.data);
   accumulate(sum.data, factor, b.data);
   return sum;
 }
 
-/** Overwrites `sum`, so nobody else may hold it. Both must have the same legs and the same kind of numbers. */
-export function addInPlace(sum: Tensor, term: Tensor): void {
-  accumulate(sum.data, 1, term.data);
+/** The sum, for which it may overwrite `sum`, so nobody else may hold that. Both must have the same legs and the same kind of numbers. */
+export function addInPlace(sum: Tensor, term: Tensor): Tensor {
+  if (term.device && !sum.device) return addScaled(sum, 1, term);
+  accumulate(sum.entries, 1, term.entries);
+  return sum;
 }
 
-export const untapedCopy = (t: Tensor): Tensor => t.withData(copyOf(t.data));
+export const untapedCopy = (t: Tensor): Tensor => t.withData(copied(t.entries));
 
 /** Whether its entries are worth memory of their own, which can be given back early. */
 export const isLarge = (t: Tensor): boolean => t.storage.length >= LARGE_LENGTH;
@@ -75,11 +79,30 @@ function addProduct(target: Float64Array, sign: number, x: Float64Array, y: Floa
   else for (let i = 0; i < Math.min(x.length, y.length); i++) target[i] += sign * x[i] * y[i];
 }
 
+/** (re + i·im) · t, for a tensor on a device. */
+function timesOnDevice(t: Tensor, [re, im]: Complex): Tensor {
+  const turned = fromParts(t, times(-im, storedImag(t)), times(im, storedReal(t)));
+  return addScaled(turned, re, t);
+}
+
+function productOnDevice(device: Device, a: Tensor, b: Tensor): Tensor {
+  if (!a.isComplex && !b.isComplex) return a.withData(device.multiply(a.entries, b.entries));
+  const [x, y] = [a, b].map((t) => ({ real: storedReal(t), imag: storedImag(t) }));
+  return fromParts(
+    a,
+    plusScaled(device.multiply(x.real, y.real), -1, device.multiply(x.imag, y.imag)),
+    plusScaled(device.multiply(x.real, y.imag), 1, device.multiply(x.imag, y.real)),
+  );
+}
+
 /** The product entry by entry. Either factor may be a scalar, of shape []. */
 export function untapedMultiply(a: Tensor, b: Tensor): Tensor {
   if (a.shape.length === 0 && b.shape.length > 0) return untapedMultiply(b, a);
   if (b.shape.length > 0) requireSameShape("multiply", a, b);
   if (b.storedCount === 1 && !b.isComplex) return untapedScale(a, b.data[0]);
+  if (b.storedCount === 1 && a.device) return timesOnDevice(a, [b.data[0], b.data[1]]);
+  const device = b.shape.length > 0 && (a.device ?? b.device);
+  if (device) return productOnDevice(device, a, b);
   const product = zerosLike(a, a.isComplex || b.isComplex);
   addProduct(realView(product), 1, realView(a), realView(b));
   if (product.isComplex) {
@@ -93,10 +116,13 @@ export function untapedMultiply(a: Tensor, b: Tensor): Tensor {
 /** Σ conj(a)·b */
 export function untapedInner(a: Tensor, b: Tensor): Tensor {
   requireSameShape("take the inner product of", a, b);
-  if (!a.isComplex && !b.isComplex) return scalar(dot(a.data, b.data));
+  if (!a.isComplex && !b.isComplex) return scalar(dot(a.entries, b.entries));
   const x = toComplex(a);
   const y = toComplex(b);
-  return scalar(dot(x.data, y.data), dot(realView(x), imagView(y)) - dot(imagView(x), realView(y)));
+  return scalar(
+    dot(x.entries, y.entries),
+    dot(storedReal(x), storedImag(y)) - dot(storedImag(x), storedReal(y)),
+  );
 }
 
 /** A function of one number. For a complex argument it returns [real, imaginary]. */
@@ -152,6 +178,10 @@ export const timesComplex = (t: Tensor, [re, im]: Complex): Tensor =>
 export function combined(a: Tensor, alpha: Complex, b: Tensor, beta: Complex, mayOverwrite = false): Tensor {
   requireSameShape("add", a, b);
   const isComplex = a.isComplex || b.isComplex || alpha[1] !== 0 || beta[1] !== 0;
+  if (a.device ?? b.device) {
+    const [first, second] = [alpha, beta].map(([re, im]) => scalar(re, im === 0 ? undefined : im));
+    return addScaled(untapedMultiply(a, first), 1, untapedMultiply(b, second));
+  }
   const x = (isComplex ? toComplex(a) : a).data;
   const y = (isComplex ? toComplex(b) : b).data;
   const sum = mayOverwrite ? x : allocate(x.length);

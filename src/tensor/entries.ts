@@ -3,7 +3,7 @@ import { dense, type Tensor } from "./tensor.ts";
 import { length } from "./vector.ts";
 
 /** The Frobenius norm. */
-export const normOf = (t: Tensor): number => length(t.data);
+export const normOf = (t: Tensor): number => length(t.entries);
 
 /** The largest magnitude among the real and imaginary parts. */
 export const largestEntry = (t: Tensor): number =>

@@ -4,18 +4,22 @@
  */
 import { allocate } from "../backend/allocate.ts";
 import { activeBackend } from "../backend/backend.ts";
+import type { Device } from "../backend/device.ts";
 import type { Matrix } from "../backend/matrix.ts";
 import { InputError, NumericalError } from "../errors.ts";
 import { pulse } from "../interruption.ts";
 import { blockwise, factorizeBlocks } from "./blocks.ts";
 import { untapedContract } from "./contract.ts";
 import { addScaled, untapedConj, untapedScale } from "./elementwise.ts";
+import { diagonalEntries, normOf } from "./entries.ts";
 import { sourcesIn } from "./gather.ts";
 import { gramPolar, gramQr } from "./gram.ts";
 import { haveSameStates, type Leg, legOfSectors, plainLeg } from "./leg.ts";
 import { untapedOnLegs } from "./rearrange.ts";
-import { formatShape, identity, isFiniteTensor, Tensor, tensor } from "./tensor.ts";
+import { formatShape, identity, isFiniteTensor, Tensor, tensor, tensorOn } from "./tensor.ts";
 import { length, times } from "./vector.ts";
+
+const isOfUsualSize = (norm: number): boolean => norm >= 1e-30 && norm <= 1e30;
 
 /** Also brings a very large or small matrix near to norm 1: `unit` is the factor taken out. */
 function toMatrix(name: string, t: Tensor): { matrix: Matrix; unit: number } {
@@ -24,7 +28,7 @@ function toMatrix(name: string, t: Tensor): { matrix: Matrix; unit: number } {
   if (!isFiniteTensor(t)) throw new NumericalError(`${name} met a matrix with NaN or infinite entries`);
   pulse();
   const norm = length(t.data);
-  const unit = norm > 1e30 || (norm < 1e-30 && norm > 1e-300) ? norm : 1;
+  const unit = isOfUsualSize(norm) || norm <= 1e-300 ? 1 : norm;
   const data = unit === 1 ? t.data : times(1 / unit, t.data);
   return { matrix: { rows: t.shape[0], columns: t.shape[1], data, isComplex: t.isComplex }, unit };
 }
@@ -35,6 +39,20 @@ const leftFactor = ({ legs }: Tensor, { rows, columns, data, isComplex }: Matrix
 
 const rightFactor = ({ legs }: Tensor, { rows, columns, data, isComplex }: Matrix): Tensor =>
   new Tensor([rows, columns], data, isComplex, [plainLeg(rows), legs[1]]);
+
+/** Only the small factor R comes back, for the signs of its diagonal. */
+function qrOnDevice(device: Device, a: Tensor): { q: Tensor; r: Tensor } {
+  const [rows, columns] = a.shape;
+  const inner = plainLeg(columns);
+  const factors = device.qr(a.storage, rows, columns, a.isComplex);
+  const q = tensorOn([a.legs[0], inner], factors.q, a.isComplex);
+  const r = tensorOn([inner, a.legs[1]], factors.r, a.isComplex);
+  const signs = tensor(
+    [columns],
+    diagonalEntries(r).map((entry) => (entry < 0 ? -1 : 1)),
+  );
+  return { q: untapedContract("n k, k -> n k", q, signs), r: untapedContract("k, k j -> k j", signs, r) };
+}
 
 /** A = Q·R, where the diagonal of R is not negative, which makes the factors unique at full rank. */
 export function untapedQr(a: Tensor): { q: Tensor; r: Tensor } {
@@ -47,6 +65,8 @@ export function untapedQr(a: Tensor): { q: Tensor; r: Tensor } {
   }
   const quick = a.shape.length === 2 && gramQr(a);
   if (quick) return { q: quick.q, r: untapedOnLegs(quick.r, [quick.q.legs[1], a.legs[1]]) };
+  if (a.device && a.shape.length === 2 && a.shape[0] > a.shape[1] && isOfUsualSize(normOf(a)))
+    return qrOnDevice(a.device, a);
   const { matrix, unit } = toMatrix("qr", a);
   const { q, r } = activeBackend().factorizer.qr(matrix);
   const signs = Float64Array.from({ length: r.rows }, (_, i) => (r.data[i * r.columns + i] < 0 ? -1 : 1));

@@ -1,6 +1,8 @@
 /** Operations that move entries without changing them. */
 import { allocate, allocateZeros } from "../backend/allocate.ts";
+import { type AlongAxis, deviceOfAny, type Storage } from "../backend/device.ts";
 import { InputError } from "../errors.ts";
+import { toComplex } from "./elementwise.ts";
 import { gathered, joinedAlong, sourcesIn } from "./gather.ts";
 import { chargedLeg, fuse, hasCharges, type Leg, partsOf, plainLeg } from "./leg.ts";
 import { axesIn } from "./network.ts";
@@ -64,13 +66,7 @@ export function regroupedLegs(notation: string, legs: readonly Leg[]): Leg[] {
 }
 
 /** A tensor like `t`, with another dimension along one axis. */
-const resized = (
-  t: Tensor,
-  axis: number,
-  dimension: number,
-  data: Float64Array,
-  isComplex: boolean,
-): Tensor =>
+const resized = (t: Tensor, axis: number, dimension: number, data: Storage, isComplex: boolean): Tensor =>
   new Tensor(t.shape.with(axis, dimension), data, isComplex, t.legs.with(axis, plainLeg(dimension)));
 
 function checkAxis(shape: Shape, axis: number): void {
@@ -84,6 +80,13 @@ function checkRange(shape: Shape, axis: number, start: number, end: number): voi
     `the range ${start} to ${end} does not lie along axis ${axis} of the shape ${formatShape(shape)}`,
   );
 }
+
+/** The imaginary parts count as further entries before the axis. */
+const along = ({ shape, isComplex }: Tensor, axis: number): AlongAxis => [
+  sizeOf(shape.slice(0, axis)) * (isComplex ? 2 : 1),
+  shape[axis],
+  sizeOf(shape.slice(axis + 1)),
+];
 
 /** Copies `count` layers along `axis` between two tensors that agree on the other axes. */
 function copyLayers(
@@ -110,6 +113,8 @@ export function untapedSlice(t: Tensor, axis: number, start: number, end: number
   if (end - start === t.shape[axis]) return t;
   if (t.isBlockSparse)
     return gathered(t, axis, chargedLeg(t.legs[axis].charges.subarray(start, end)), (i) => start + i);
+  if (t.device)
+    return resized(t, axis, end - start, t.device.slice(t.storage, along(t, axis), start, end), t.isComplex);
 
   const layer = t.data.length / t.shape[axis];
   if (axis === 0 && !t.isComplex)
@@ -123,8 +128,18 @@ export function untapedSlice(t: Tensor, axis: number, start: number, end: number
 export function untapedPad(t: Tensor, axis: number, extent: number, start = 0): Tensor {
   checkAxis(t.shape, axis);
   if (t.isBlockSparse) throw new Error("new states need charges; resize by a leg");
-  const result = resized(t, axis, extent, zeros(t.shape.with(axis, extent), t.isComplex).data, t.isComplex);
-  checkRange(result.shape, axis, start, start + t.shape[axis]);
+  const shape = checkShape(t.shape.with(axis, extent));
+  const end = start + t.shape[axis];
+  checkRange(shape, axis, start, end);
+  if (t.device)
+    return resized(
+      t,
+      axis,
+      extent,
+      t.device.pad(t.storage, along(t, axis), start, extent - end),
+      t.isComplex,
+    );
+  const result = resized(t, axis, extent, zeros(shape, t.isComplex).data, t.isComplex);
   copyLayers(t, 0, result, start, axis, t.shape[axis]);
   return result;
 }
@@ -135,6 +150,18 @@ export function untapedConcatenate(parts: readonly Tensor[], axis: number): Tens
   const extent = parts.reduce((sum, { shape }) => sum + shape[axis], 0);
   const isComplex = parts.some((part) => part.isComplex);
   if (parts.some((part) => part.isBlockSparse)) return joinedAlong(parts, axis, isComplex);
+  if (parts.some(({ shape }) => !sameShape(shape.with(axis, extent), parts[0].shape.with(axis, extent)))) {
+    throw new InputError(
+      `cannot join the shapes ${parts.map(({ shape }) => formatShape(shape)).join(" and ")} along axis ${axis}`,
+    );
+  }
+  const device = deviceOfAny(parts.map(({ storage }) => storage));
+  if (device) {
+    const alike = isComplex ? parts.map(toComplex) : parts;
+    const [rows] = along(alike[0], axis);
+    const entries = alike.map((part) => part.entries);
+    return resized(parts[0], axis, extent, device.concatenate(entries, rows), isComplex);
+  }
 
   // The parts fill every entry, unless a real one leaves its imaginary parts open.
   const length = sizeOf(parts[0].shape.with(axis, extent)) * (isComplex ? 2 : 1);
@@ -147,11 +174,6 @@ export function untapedConcatenate(parts: readonly Tensor[], axis: number): Tens
   );
   let start = 0;
   for (const part of parts) {
-    if (!sameShape(part.shape.with(axis, extent), result.shape)) {
-      throw new InputError(
-        `cannot join the shapes ${parts.map(({ shape }) => formatShape(shape)).join(" and ")} along axis ${axis}`,
-      );
-    }
     copyLayers(part, 0, result, start, axis, part.shape[axis]);
     start += part.shape[axis];
   }

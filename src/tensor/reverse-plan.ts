@@ -1,8 +1,9 @@
 /** The derivative of a contraction. That of a plan is another plan: its steps in reverse. */
+import type { Storage } from "../backend/device.ts";
 import { arraySize, type Plan, perPlan, type Step } from "../backend/plan.ts";
 import { planContraction, planInputs } from "./contract.ts";
 import { type Operand, tensorsOf } from "./network.ts";
-import { runPlan } from "./run-plan.ts";
+import { runPlan, whereItRuns } from "./run-plan.ts";
 import { Tensor } from "./tensor.ts";
 
 /** Storing an intermediate with more entries than this takes about as long as absorbing a site tensor into it. */
@@ -99,7 +100,7 @@ export function contractReversibly(
   const tensors = tensorsOf(operands);
   const contraction = planContraction(notation, operands);
   const forward = recordingPlan(contraction.plan, tracked);
-  const inputs = planInputs(contraction, tensors);
+  const inputs = whereItRuns(forward, planInputs(contraction, tensors));
   const outputs = runPlan(forward, inputs);
   const known = [...forward.inputs, ...forward.outputs];
   const values = [...inputs, ...outputs];
@@ -109,7 +110,7 @@ export function contractReversibly(
       const backward = reversePlan(contraction.plan, wanted);
       const saved = backward.inputs.slice(1).map((array) => values[known.indexOf(array)]);
       const pulled = runPlan(backward, [cotangent.storage, ...saved]);
-      return tensors.map((t, i) => (wanted[i] ? t.withData(pulled.shift() as Float64Array) : undefined));
+      return tensors.map((t, i) => (wanted[i] ? t.withData(pulled.shift() as Storage) : undefined));
     },
   };
 }

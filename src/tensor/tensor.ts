@@ -1,5 +1,6 @@
 import { allocate, allocateZeros } from "../backend/allocate.ts";
 import { awaitCallsOn, queueMark } from "../backend/background.ts";
+import { type Device, deviceOf, onHost, type Storage } from "../backend/device.ts";
 import { densePositions, storedCount } from "../backend/sectors.ts";
 import { InputError } from "../errors.ts";
 import { dimensionsOf, fuse, hasCharges, haveSameEntries, type Leg, plainLeg } from "./leg.ts";
@@ -32,8 +33,8 @@ export class Tensor {
    */
   constructor(
     readonly shape: Shape,
-    /** @internal The memory of its entries, which the kernel may still be writing. To read them, use `data`. */
-    readonly storage: Float64Array,
+    /** @internal The memory of its entries, which the kernel may still be writing. To read them, use `data` or `entries`. */
+    readonly storage: Storage,
     readonly isComplex: boolean = false,
     legs?: readonly Leg[],
   ) {
@@ -44,13 +45,24 @@ export class Tensor {
     }
   }
 
-  /** @internal Its entries, once no contraction in the background has to do with them. */
+  /** @internal Its entries on the host, once no contraction in the background has to do with them. */
   get data(): Float64Array {
+    const data = onHost(this.storage);
     if (this.#awaited !== queueMark()) {
-      awaitCallsOn(this.storage);
+      awaitCallsOn(data);
       this.#awaited = queueMark();
     }
-    return this.storage;
+    return data;
+  }
+
+  /** @internal The device that holds it, if any. */
+  get device(): Device | undefined {
+    return deviceOf(this.storage);
+  }
+
+  /** @internal As `data`, but they stay on their device. */
+  get entries(): Storage {
+    return this.device ? this.storage : this.data;
   }
 
   /** @internal One for each axis. */
@@ -60,7 +72,7 @@ export class Tensor {
   }
 
   /** @internal Other entries on the same legs. */
-  withData(data: Float64Array, isComplex: boolean = this.isComplex): Tensor {
+  withData(data: Storage, isComplex: boolean = this.isComplex): Tensor {
     return new Tensor(this.shape, data, isComplex, this.#legs);
   }
 
@@ -119,7 +131,7 @@ export function allowedPart(whole: Tensor, legs: readonly Leg[]): Tensor {
   return tensorOn(legs, data, whole.isComplex);
 }
 
-export const tensorOn = (legs: readonly Leg[], data: Float64Array, isComplex = false): Tensor =>
+export const tensorOn = (legs: readonly Leg[], data: Storage, isComplex = false): Tensor =>
   new Tensor(dimensionsOf(legs), data, isComplex, legs);
 
 /** How many entries a tensor on these legs stores. */

@@ -1,50 +1,75 @@
 /**
  * Lists of tensors as real vectors, for the solvers that know nothing of shapes. The loops take four entries at a time,
- * which makes them a third faster, since V8 does not do that itself.
+ * which makes them a third faster, since V8 does not do that itself. A function that takes `Storage` works on the device if an
+ * operand is there, and otherwise gives a `Vector` on the host.
  */
-import { allocate } from "../backend/allocate.ts";
+import { allocate, copyOf } from "../backend/allocate.ts";
+import { type DeviceArray, deviceOf, deviceOfAny, onHost, type Storage } from "../backend/device.ts";
 import type { Tensor } from "./tensor.ts";
 
 export type Vector = Float64Array;
 
-export function flatten(tensors: readonly Tensor[]): Vector {
-  const vector = allocate(tensors.reduce((sum, { data }) => sum + data.length, 0));
+export const flatten = (tensors: readonly Tensor[]): Vector =>
+  joined(tensors.map(({ data }) => data)) as Vector;
+
+/** The same, but on the device if any of the tensors is there, or any of those that they will be used `beside`. */
+export function flattenWhereTheyAre(tensors: readonly Tensor[], beside: readonly Tensor[] = []): Storage {
+  const vector = joined(tensors.map(({ entries }) => entries));
+  return deviceOfAny(beside.map(({ storage }) => storage))?.resident(vector) ?? vector;
+}
+
+export function joined(parts: readonly Storage[]): Storage {
+  const device = deviceOfAny(parts);
+  if (device) return device.concatenate(parts, 1);
+  const vector = allocate(parts.reduce((sum, { length }) => sum + length, 0));
   let offset = 0;
-  for (const { data } of tensors) {
-    vector.set(data, offset);
-    offset += data.length;
+  for (const part of parts) {
+    vector.set(onHost(part), offset);
+    offset += part.length;
   }
   return vector;
 }
 
+/** On the host it shares the memory of x. */
+export const partOf = <V extends Storage>(x: V, start: number, end: number): V =>
+  (deviceOf(x)?.slice(x, [1, x.length, 1], start, end) ?? onHost(x).subarray(start, end)) as V;
+
+export const copied = <V extends Storage>(x: V): V => (deviceOf(x)?.copy(x) ?? copyOf(onHost(x))) as V;
+
+/** So many zeros, where `beside` is. */
+export const zerosBeside = <V extends Storage>(beside: V, count: number = beside.length): V =>
+  (deviceOf(beside)?.zeros(count) ?? new Float64Array(count)) as V;
+
 /** The vector less those tensors, in one pass. A missing tensor counts as zero, and has the size of that in `like`. */
-export function minusTensors(
-  vector: Vector,
+export function minusTensors<V extends Storage>(
+  given: V,
   tensors: readonly (Tensor | undefined)[],
   like: readonly Tensor[],
-): Vector {
+): V {
+  const device = deviceOf(given);
+  if (device) {
+    const parts = like.map(({ storage }, n) => tensors[n]?.entries ?? device.zeros(storage.length));
+    return device.plusScaled(given, -1, device.concatenate(parts, 1)) as V;
+  }
+  const vector = onHost(given);
   const result = allocate(vector.length);
   let start = 0;
-  for (const [
-    n,
-    {
-      data: { length: count },
-    },
-  ] of like.entries()) {
+  for (const [n, { storage }] of like.entries()) {
+    const count = storage.length;
     const entries = tensors[n]?.data;
     if (entries) for (let i = 0; i < count; i++) result[start + i] = vector[start + i] - entries[i];
     else result.set(vector.subarray(start, start + count), start);
     start += count;
   }
-  return result;
+  return result as V;
 }
 
 /** Tensors shaped as those in `like`, which share the vector's memory. */
-export function unflatten(vector: Vector, like: readonly Tensor[]): Tensor[] {
+export function unflatten(vector: Storage, like: readonly Tensor[]): Tensor[] {
   let end = 0;
   return like.map((t) => {
-    end += t.data.length;
-    return t.withData(vector.subarray(end - t.data.length, end));
+    end += t.storage.length;
+    return t.withData(partOf(vector, end - t.storage.length, end));
   });
 }
 
@@ -75,12 +100,14 @@ export function dotAt(x: Vector, i: number, y: Vector, j: number, count: number)
   return a + b + c + d;
 }
 
-export const dot = (x: Vector, y: Vector): number => dotAt(x, 0, y, 0, x.length);
+export const dot = (x: Storage, y: Storage): number =>
+  (deviceOf(x) ?? deviceOf(y))?.dot(x, y) ?? dotAt(onHost(x), 0, onHost(y), 0, x.length);
 
 /** The Euclidean length, also where the squares would overflow or underflow. */
-export function length(x: Vector): number {
-  const plain = Math.sqrt(dot(x, x));
+export function length(given: Storage): number {
+  const plain = Math.sqrt(dot(given, given));
   if (plain > 1e-140 && plain < 1e140) return plain;
+  const x = onHost(copied(given));
   const largest = x.reduce((max, value) => Math.max(max, Math.abs(value)), 0);
   if (largest === 0 || !Number.isFinite(largest)) return largest;
   const reduced = x.map((value) => value / largest);
@@ -107,13 +134,20 @@ export function accumulateAt(
 }
 
 /** target += factor · x, in place. */
-export function accumulate(target: Vector, factor: number, x: Vector): Vector {
-  accumulateAt(target, 0, factor, x, 0, x.length);
+export function accumulate<V extends Storage>(target: V, factor: number, x: Storage): V {
+  const device = deviceOf(target);
+  if (device) device.accumulate(target as DeviceArray, factor, x);
+  else accumulateAt(onHost(target), 0, factor, onHost(x), 0, x.length);
   return target;
 }
 
 /** x + factor · y */
-export function plusScaled(x: Vector, factor: number, y: Vector): Vector {
+export function plusScaled<V extends Storage>(x: V, factor: number, y: V): V {
+  const device = deviceOf(x) ?? deviceOf(y);
+  return (device ? device.plusScaled(x, factor, y) : plusScaledOnHost(onHost(x), factor, onHost(y))) as V;
+}
+
+function plusScaledOnHost(x: Vector, factor: number, y: Vector): Vector {
   const result = allocate(x.length);
   const count = x.length;
   let i = 0;
@@ -127,7 +161,10 @@ export function plusScaled(x: Vector, factor: number, y: Vector): Vector {
   return result;
 }
 
-export function times(factor: number, x: Vector): Vector {
+export const times = <V extends Storage>(factor: number, x: V): V =>
+  (deviceOf(x)?.times(factor, x) ?? timesOnHost(factor, onHost(x))) as V;
+
+function timesOnHost(factor: number, x: Vector): Vector {
   const result = allocate(x.length);
   const count = x.length;
   let i = 0;

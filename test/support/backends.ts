@@ -22,7 +22,8 @@ export function useNative(instructions: string, threads: number): void {
 
 const portable: BackendChoice = { name: "portable", use: () => void useBackend({ backend: "portable" }) };
 
-export const useTensorFlow = (): void => void useBackend({ backend: "tensorflow", threads: 2 });
+export const useTensorFlow = (): void =>
+  void useBackend({ backend: "tensorflow", threads: 1, device: "cpu" });
 
 export const CONTRACTORS: readonly BackendChoice[] = [
   portable,

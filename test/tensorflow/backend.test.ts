@@ -4,12 +4,14 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { beforeAll, beforeEach, describe, expect, it } from "vitest";
-import { activeBackend, backendInfo, useBackend } from "../../src/backend/backend.ts";
+import { backendInfo, useBackend } from "../../src/backend/backend.ts";
+import { onHost } from "../../src/backend/device.ts";
 import { arraySize, type LegNumbers, type Plan } from "../../src/backend/plan.ts";
 import { portableContractor } from "../../src/backend/portable/contract.ts";
-import { type Binding, isTensorFlowInstalled, loadTensorFlow } from "../../src/backend/tensorflow/binding.ts";
+import { isTensorFlowInstalled, loadTensorFlow } from "../../src/backend/tensorflow/binding.ts";
+import { TensorFlowDevice } from "../../src/backend/tensorflow/device.ts";
+import { onlyVisible, reasonsIn, whyNoGpu } from "../../src/backend/tensorflow/gpu.ts";
 import { einsumProgram } from "../../src/backend/tensorflow/program.ts";
-import { tensorFlowContractor } from "../../src/backend/tensorflow/tensorflow.ts";
 import {
   ctmrg,
   energy,
@@ -23,6 +25,7 @@ import {
 import { packagePath } from "../../src/package.ts";
 import { randomState } from "../../src/state/start.ts";
 import { Random } from "../../src/tensor/random.ts";
+import { runPlan } from "../../src/tensor/run-plan.ts";
 import { INSTRUCTION_SETS, useTensorFlow } from "../support/backends.ts";
 import { refusal } from "../support/command.ts";
 import { expectClose } from "../support/compare.ts";
@@ -59,8 +62,8 @@ const inputsFor = (plan: Plan): Float64Array[] =>
 
 function expectAsPortable(plan: Plan): void {
   const inputs = inputsFor(plan);
-  const [actual, expected] = [activeBackend().contractor, portableContractor].map((run) =>
-    run(plan, inputs).map((data) => tensor([data.length], data)),
+  const [actual, expected] = [runPlan, portableContractor].map((run) =>
+    run(plan, inputs).map((data) => tensor([data.length], onHost(data))),
   );
   for (const [i, output] of expected.entries())
     expectClose(actual[i], output, 1e-12, 1 + norm(output).item());
@@ -83,12 +86,37 @@ it("gives tensorflow merged legs, and none of extent 1", () => {
   ]);
 });
 
+it("shows tensorflow one of the GPUs that the job may use", async () => {
+  expect([onlyVisible(1, undefined), onlyVisible(1, "4, 6"), onlyVisible("cpu", "4")]).toEqual([
+    "1",
+    "6",
+    "-1",
+  ]);
+  expect(() => onlyVisible(2, "4,6")).toThrow(/no --device 2: CUDA_VISIBLE_DEVICES is "4,6"/);
+  expect(await refusal("info --device 0")).toMatch(/--device goes with --backend tensorflow/);
+  expect(await refusal("info --backend tensorflow --device first")).toMatch(/number of a GPU/);
+});
+
+it("finds tensorflow's reason in its log", () => {
+  const log = [
+    "2024-01-01 10:00:00.1: W tensorflow/stream_executor/platform/default/dso_loader.cc:64] Could not load dynamic library 'libcudart.so.11.0'",
+    "2024-01-01 10:00:00.2: I tensorflow/core/platform/cpu_feature_guard.cc:193] This TensorFlow binary is optimized to use AVX2",
+    "E0000 00:00:1.5 7 cuda_platform.cc:52] failed call to cuInit: UNKNOWN ERROR (303)",
+  ].join("\n");
+  const reasons = [
+    "Could not load dynamic library 'libcudart.so.11.0'",
+    "failed call to cuInit: UNKNOWN ERROR (303)",
+  ];
+  expect(reasonsIn(log)).toEqual(reasons);
+  const entry = scratchPath("logging.cjs");
+  writeFileSync(entry, `exports.backend = () => console.error(${JSON.stringify(log)})`);
+  expect(whyNoGpu(entry, 0)).toBe(`It says: ${reasons.join(". ")}.`);
+});
+
 describe.skipIf(isTensorFlowInstalled())("without the tensorflow package", () => {
   it("says how to install it, and keeps the current back end", async () => {
     const before = useBackend({ backend: "portable" });
-    expect(await refusal("info --backend tensorflow")).toMatch(
-      /is not installed.*npm install .*@tensorflow\/tfjs-node-gpu/,
-    );
+    expect(await refusal("info --backend tensorflow")).toMatch(/is not installed.*npm run build:tensorflow/);
     expect(backendInfo()).toBe(before);
   });
 
@@ -99,7 +127,7 @@ describe.skipIf(isTensorFlowInstalled())("without the tensorflow package", () =>
     writeFileSync(join(folder, "index.js"), 'throw new Error("no binding\\nmore")');
     const { status, stdout, stderr } = command("info", { NODE_PATH: modules });
     expect({ status, stdout }).toEqual({ status: 2, stdout: "" });
-    expect(stderr).toMatch(/^tapeps: .*does not load \(no binding\).*npm rebuild.*\n$/);
+    expect(stderr).toMatch(/^tapeps: .*does not load \(no binding\).*npm run build:tensorflow.*\n$/);
   });
 });
 
@@ -125,20 +153,12 @@ describe.runIf(isTensorFlowInstalled())("the tensorflow back end", () => {
     ["a broadcast", oneStep(twos, even, [], many)],
   ])("runs %s of rank 14", (_, plan) => expectAsPortable(plan));
 
-  it("downloads only outputs, and frees tensors as it goes, even after a failure", () => {
-    const { binding } = loadTensorFlow(2);
+  it("downloads only outputs, and frees its tensors even after a failure", () => {
+    const { binding } = loadTensorFlow(1);
     const before = binding.getNumOfTensors();
-    let [peak, downloads] = [0, 0];
-    const watched: Binding = Object.create(binding, {
-      tensorDataSync: {
-        value: (id: number) => {
-          [peak, downloads] = [Math.max(peak, binding.getNumOfTensors() - before), downloads + 1];
-          return binding.tensorDataSync(id);
-        },
-      },
-    });
+    const device = new TensorFlowDevice(binding);
     const plan = chain(
-      [2, 3, 4],
+      [20, 30, 40],
       [
         [0, 1],
         [1, 2],
@@ -148,11 +168,10 @@ describe.runIf(isTensorFlowInstalled())("the tensorflow back end", () => {
         [0, 2],
       ],
     );
-    const run = tensorFlowContractor(watched);
-    run(plan, inputsFor(plan));
-    // Two outputs, each as doubles and as bits.
-    expect({ peak, downloads }).toEqual({ peak: 4, downloads: 2 });
-    expect(() => run(plan, [new Float64Array(6), new Float64Array(5)])).toThrow(/reshape/i);
+    device.contract(plan, inputsFor(plan));
+    // Beside the two inputs and the two outputs, only a few shapes cross.
+    expect(device.traffic.bytes - 8 * (600 + 1200 + 800 + 800)).toBeLessThan(200);
+    expect(() => device.contract(plan, [new Float64Array(600), new Float64Array(5)])).toThrow(/reshape/i);
     expect(binding.getNumOfTensors()).toBe(before);
   });
 
@@ -169,7 +188,7 @@ describe.runIf(isTensorFlowInstalled())("the tensorflow back end", () => {
         : someState(cell, 2, isComplex);
     const model = loadModel("heisenberg");
     const [native, actual] = (["native", "tensorflow"] as const).map((backend) => {
-      useBackend({ backend, threads: 2 });
+      useBackend({ backend, threads: 1 });
       return valueAndGradient(
         (list) => energy(model, ctmrg({ cell, sites: list }, { chi: 12, tolerance: 1e-12 })),
         sites,
@@ -186,8 +205,22 @@ describe.runIf(isTensorFlowInstalled())("the tensorflow back end", () => {
   });
 
   it("keeps standard output for results, however much TensorFlow logs", () => {
-    const { stdout } = command("info --threads 1 --json", { TF_CPP_MIN_LOG_LEVEL: "0" });
-    expect(JSON.parse(stdout)).toMatchObject({ backend: "tensorflow", gpu: backendInfo().gpu, threads: 1 });
-    expect(command("info").stdout).toMatch(/back end +tensorflow\nGPU +(in use|none)/);
+    const { stdout } = command("info --threads 1 --device cpu --json", { TF_CPP_MIN_LOG_LEVEL: "0" });
+    const info = JSON.parse(stdout);
+    expect(info).toMatchObject({ backend: "tensorflow", gpu: false, threads: 1 });
+    expect(info.warnings).toBeUndefined();
+  });
+
+  it("warns once that there is no GPU, and that blocks go to the native kernel", () => {
+    const line = `optimize heisenberg -D 3 --conserve sz --starts 1 --max-iterations 1 --out ${scratchPath("a.arrow")} --json`;
+    const { stdout, stderr } = command(line, { CUDA_VISIBLE_DEVICES: "-1" });
+    for (const warning of [/finds no usable GPU/g, /contracted by the native kernel/g]) {
+      expect(stderr.match(warning)).toHaveLength(1);
+      expect(JSON.parse(stdout).warnings.join()).toMatch(warning);
+    }
+  });
+
+  it("cannot change its device", () => {
+    expect(() => useBackend({ backend: "tensorflow", device: 1 })).toThrow(/needs another process/);
   });
 });
