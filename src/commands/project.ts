@@ -7,11 +7,15 @@ import { parseCell } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
 import { MEASURING } from "../jobs/measurement/tuning.ts";
 import { type BlockRow, GREEN_FUNCTION } from "../jobs/projection/job.ts";
-import { type Projection, type ProjectionSettings, projectionOf } from "../jobs/projection/projection.ts";
+import {
+  type Projection,
+  type ProjectionSettings,
+  projectionOf,
+  usualRelaxation,
+} from "../jobs/projection/projection.ts";
 import type { ProjectionSummary } from "../jobs/projection/summary.ts";
 import { PROJECTION } from "../jobs/projection/tuning.ts";
 import { clusterToSample, sampledWith, singleLayerChi, totalsFor } from "../jobs/sampling/estimate.ts";
-import { siteCount } from "../model/cluster.ts";
 import { isCubic } from "../model/cubic.ts";
 import type { Model } from "../model/model.ts";
 import { unusedParameterWarnings } from "../model/parameter-use.ts";
@@ -92,14 +96,13 @@ function newProjection(
   requirePure(given, "project");
   requireSupport([given.grading && "fermions"], [periodic && "--periodic"]);
   const cluster = clusterToSample(model, given.cell, periodic);
-  const { walkers, relaxation } = PROJECTION;
+  const { walkers } = PROJECTION;
   const wanted = options.walkers ?? Math.max(walkers.least, walkers.perTensor * given.sites.length);
   const settings: ProjectionSettings = {
     periodic,
     chi: options.chi ?? usualChi(given, model, periodic),
     walkers: WALKERS_PER_BATCH * Math.ceil(wanted / WALKERS_PER_BATCH),
-    relaxation:
-      options.relaxation ?? Math.max(relaxation.least, relaxation.perSite * siteCount(cluster)) / model.scale,
+    relaxation: options.relaxation ?? usualRelaxation(cluster),
     error,
     ...totalsFor(cluster, options, given),
     seed,

@@ -9,20 +9,25 @@
 
 import type { AmplitudeNetwork } from "./amplitudes.ts";
 import { LANES } from "./batch.ts";
+import { flipped, symmetrised } from "./flip.ts";
 import { Memo } from "./memo.ts";
-import { follow, jointStates, type Rule } from "./rules.ts";
+import { follow, jointStates, modulusOf, type Rule } from "./rules.ts";
 import { amplitudesOn } from "./task.ts";
 
 export interface Guidance {
   readonly network: AmplitudeNetwork;
   readonly rules: readonly Rule[];
   readonly hasSignProblem: boolean;
+  /** Whether the guide is joined by its flipped image; see `flip.ts`. */
+  readonly isSymmetrised: boolean;
 }
 
 /** The physical state of each site. */
 export type Configuration = Uint16Array;
 
 export interface Hops {
+  /** |W|, which only a symmetrised guide needs. */
+  readonly modulus: number;
   readonly localEnergy: number;
   /** For each hop: its rule, the joint state that it gives that rule's patch, and the sum of the rates up to its own. */
   readonly rules: number[];
@@ -33,8 +38,30 @@ export interface Hops {
   readonly barred: number;
 }
 
-/** No run is long enough to take a hop whose ratio of amplitudes lies below this. */
-const BARRED_RATIO = 1e-6;
+/** An element of the Hamiltonian, with the guide's ratio of amplitudes, and the most that it can add to the diagonal. All are moduli. */
+interface Offer {
+  readonly element: number;
+  readonly ratio: number;
+  readonly cost: number;
+}
+
+/** Walkers take a hop too seldom for their weights to make up for it, if the guide has less than this share of the true ratio. */
+const BARRED_SHARE = 0.02;
+
+/**
+ * Without a sign problem, the ground state has W(x′)/W(x) ≥ |⟨x|H|x′⟩| / (⟨x′|H|x′⟩ − E). With the local energy for E, that
+ * denominator is at most the cost of the hop plus the sum of all rates.
+ */
+const isBarred = ({ element, ratio, cost }: Offer, summedRate: number): boolean =>
+  ratio * (cost + summedRate) <= BARRED_SHARE * element;
+
+/** For each rule, by how much a change of its sites can raise the diagonal. */
+function costsOf({ network, rules }: Guidance): number[] {
+  const ofSites = network.sites.map(() => 0);
+  for (const { patch, diagonal } of rules)
+    for (const site of patch) ofSites[site] += Math.max(...diagonal) - Math.min(...diagonal);
+  return rules.map(({ patch }) => patch.reduce((sum, site) => sum + ofSites[site], 0));
+}
 
 /** It holds all configurations of sixteen spins. On a large lattice it serves walkers that turn back, or have just been copied. */
 const MEMO_BYTES = 2 ** 26;
@@ -47,10 +74,12 @@ export class HopTable {
   private readonly memo = new Memo<string, Hops>(MEMO_BYTES, bytesOf);
   private readonly amplitudesOf: ReturnType<typeof amplitudesOn>;
   private readonly patches: Rule["patch"][];
+  private readonly costs: number[];
 
   constructor(private readonly guidance: Guidance) {
     this.amplitudesOf = amplitudesOn(guidance.network);
     this.patches = guidance.rules.map(({ patch }) => patch);
+    this.costs = costsOf(guidance);
   }
 
   known(configuration: Configuration): Hops | undefined {
@@ -59,18 +88,29 @@ export class HopTable {
 
   /** Finds the hops of as many of these as one batch holds, from the first on. */
   learn(configurations: readonly Configuration[]): void {
+    const { network, rules, isSymmetrised } = this.guidance;
     const batch = [...new Map(configurations.map((own) => [keyOf(own), own]))].slice(0, LANES);
-    const { network, rules, hasSignProblem } = this.guidance;
+    const given = batch.map(([, own]) => own);
+    const found = this.hopsFrom(given);
     const dimension = network.sites[0].shape[0];
-    const amplitudes = this.amplitudesOf(batch.map(([, own]) => own));
-    const found = batch.map(() => ({
+    const images = isSymmetrised && this.hopsFrom(given.map((own) => flipped(own, dimension)));
+    for (const [lane, [key]] of batch.entries())
+      this.memo.set(key, images ? symmetrised(found[lane], images[lane], rules) : found[lane]);
+  }
+
+  private hopsFrom(batch: readonly Configuration[]): Hops[] {
+    const { network, rules, hasSignProblem, isSymmetrised } = this.guidance;
+    const dimension = network.sites[0].shape[0];
+    const amplitudes = this.amplitudesOf(batch);
+    const moduli = isSymmetrised ? amplitudes.moduli() : undefined;
+    const found = batch.map((_, lane) => ({
+      modulus: moduli?.[lane] ?? Number.NaN,
       localEnergy: 0,
       rules: [] as number[],
       targets: [] as number[],
       summedRates: [] as number[],
-      elements: 0,
-      barred: 0,
     }));
+    const offered = batch.map((): Offer[] => []);
     amplitudes.tour(this.patches, (index, probe) => {
       const { patch, diagonal, branches } = rules[index];
       const from = jointStates(amplitudes.states, patch, dimension);
@@ -80,14 +120,21 @@ export class HopTable {
         const own = found[lane];
         const z = hasSignProblem ? real : -Math.hypot(real, imag);
         own.localEnergy += z;
-        own.elements++;
-        if (ratio < BARRED_RATIO) own.barred++;
+        offered[lane].push({
+          ratio,
+          element: modulusOf(rules[index], from[lane], to),
+          cost: this.costs[index],
+        });
         if (!(z < 0)) return;
         own.rules.push(index);
         own.targets.push(to);
         own.summedRates.push((own.summedRates.at(-1) ?? 0) - z);
       });
     });
-    for (const [lane, [key]] of batch.entries()) this.memo.set(key, found[lane]);
+    return found.map((own, lane) => ({
+      ...own,
+      elements: offered[lane].length,
+      barred: offered[lane].filter((offer) => isBarred(offer, own.summedRates.at(-1) ?? 0)).length,
+    }));
   }
 }

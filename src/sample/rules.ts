@@ -19,6 +19,12 @@ export interface Rule {
   readonly branches: readonly Branch[];
 }
 
+/** Of an element off the diagonal. */
+export function modulusOf({ branches }: Rule, from: number, to: number): number {
+  const branch = branches.find((own) => own.to[from] === to);
+  return branch ? Math.hypot(branch.real[from], branch.imag[from]) : 0;
+}
+
 /** The joint state of a patch in each lane, with the first site slowest. */
 export function jointStates(states: States, patch: SiteList, dimension: number): Int32Array {
   const joint = new Int32Array(LANES);

@@ -95,6 +95,29 @@ it("says that a guide with nodes gives only a bound", async () => {
   expect(`${warnings}`).toMatch(/guide vanishes/);
 });
 
+it("says so of a guide that only nearly vanishes, and of blocks that are too short", async () => {
+  const model = loadModel("transverse-ising", { h: 2 });
+  const polarised = { cell: "1x1", sites: [tensor([2, 1, 1, 1, 1], [1, 1e-4])] };
+  const { isExact, warnings } = await project(polarised, { model, size: "3x2", error: 1 });
+  expect(isExact).toBe(false);
+  expect(`${warnings}`).toMatch(/guide vanishes, or nearly so/);
+  const hasty = await project(GUIDE, { size: "3x2", relaxation: 0.01, error: 1 });
+  expect(`${hasty.warnings}`).toMatch(/Blocks are far shorter/);
+});
+
+it.each([
+  ["transverse-ising", { h: 1.5 }, [1, 0.25]],
+  ["transverse-ising", { h: 2 }, [0.3, 1]],
+])("lets the walkers of an ordered guide tunnel to the opposite order: %s %j", async (name, values, spin) => {
+  const model = loadModel(name, values);
+  const ordered = { cell: "1x1", sites: [tensor([2, 1, 1, 1, 1], spin)] };
+  const found = await project(ordered, { model, size: "3x2", error: 1e-3 });
+  const { energy, gap } = exact(model, { size: "3x2" });
+  expectWithinErrors(found, energy);
+  // Without tunnelling, the energy would lie half way to the next level.
+  expect(Number(gap) / 2 / 6).toBeGreaterThan(8 * found.energyError);
+});
+
 it("resumes bit for bit on another number of threads, goes on to a smaller error, and reports", async () => {
   const options = { size: "4x2", periodic: true, walkers: 64, error: 1, distance: 2, momentum: ["pi,pi"] };
   const whole = await project(GUIDE, { ...options, threads: 2 });

@@ -81,7 +81,7 @@ export function nextGeneration(run: RunningProjection): Population {
   const { guide, forward, population: before } = run;
   const time = generationTime(run);
   const random = Random.restore(before.random);
-  const moved = propagatedAll(planFor(run, guide.isTurned, time), before.walkers, random);
+  const moved = propagatedAll(planFor(run, guide, time), before.walkers, random);
   const { logMean, weights } = normalised(moved.logWeights);
   const logGrowth = logMean + time * before.reference;
 

@@ -4,6 +4,7 @@ import { randomUUID } from "node:crypto";
 import * as z from "zod";
 import { periodOf } from "../../geometry/cell.ts";
 import { storedNumber } from "../../io/checkpoint.ts";
+import { type Cluster, siteCount } from "../../model/cluster.ts";
 import type { Model } from "../../model/model.ts";
 import type { Configuration } from "../../sample/hops.ts";
 import { Sampler } from "../../sample/sampler.ts";
@@ -11,6 +12,7 @@ import { hasSignProblem } from "../../sample/sign-problem.ts";
 import type { Peps } from "../../state/peps.ts";
 import { clusterToSample } from "../sampling/estimate.ts";
 import { type ForwardWalking, forwardWalking } from "./forward.ts";
+import { PROJECTION } from "./tuning.ts";
 
 const count = z.int().min(1);
 const texts = z.array(z.string()).readonly();
@@ -42,6 +44,8 @@ export const storedGuide = z.strictObject({
   energyError: z.number(),
   /** Whether the walkers follow the guide with its order turned onto the x axis. */
   isTurned: z.boolean(),
+  /** Whether its flipped image joins it; see `sample/flip.ts`. */
+  isSymmetrised: z.boolean().default(false),
   /** The reconfigurations of one block. */
   generationsPerBlock: count,
 });
@@ -129,6 +133,11 @@ export function projectionOf(saved: Saved): Projection {
     name: randomUUID(),
   };
 }
+
+/** The imaginary time in which the slowest mode of an ordered state dies down. */
+export const usualRelaxation = (cluster: Cluster): number =>
+  Math.max(PROJECTION.relaxation.least, PROJECTION.relaxation.perSite * siteCount(cluster)) /
+  cluster.model.scale;
 
 /** The imaginary time between two reconfigurations. */
 export const generationTime = ({ settings, guide }: RunningProjection): number =>

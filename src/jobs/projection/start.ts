@@ -1,15 +1,19 @@
 /** The first step of a projection: it samples the guide, which gives the guide's energy and the first walkers. */
 
 import { during } from "../../interruption.ts";
+import { LANES } from "../../sample/batch.ts";
+import { flipped, isFlipSymmetric } from "../../sample/flip.ts";
 import type { Configuration } from "../../sample/hops.ts";
 import type { Estimate } from "../../sample/sampler.ts";
 import { idleRankWarnings, propagated } from "../../sample/spread.ts";
+import { amplitudesOn } from "../../sample/task.ts";
 import { type Propagated, type PropagationPlan, WALKERS_PER_BATCH } from "../../sample/walkers.ts";
 import type { Peps } from "../../state/peps.ts";
 import { Random } from "../../tensor/random.ts";
 import { checkChiFor } from "../chi.ts";
 import { turnedOntoX } from "../sampling/start.ts";
-import type { Projection, RunningProjection } from "./projection.ts";
+import { SAMPLING } from "../sampling/tuning.ts";
+import type { Guide, Projection, RunningProjection } from "./projection.ts";
 import { PROJECTION, PROJECTION_DOUBTS } from "./tuning.ts";
 
 const guideOf = ({ model, state }: Projection, isTurned: boolean): Peps =>
@@ -17,13 +21,13 @@ const guideOf = ({ model, state }: Projection, isTurned: boolean): Peps =>
 
 export function planFor(
   run: Projection,
-  isTurned: boolean,
+  { isTurned, isSymmetrised }: Pick<Guide, "isTurned" | "isSymmetrised">,
   time: number,
   chi = run.settings.chi,
 ): PropagationPlan {
   const { sampler, hasSignProblem, name } = run;
   const network = sampler.networkOf(guideOf(run, isTurned), { chi, mergesRows: true });
-  return { network, rules: sampler.rules, hasSignProblem, name: `${name} ${chi}`, time };
+  return { network, rules: sampler.rules, hasSignProblem, isSymmetrised, name: `${name} ${chi}`, time };
 }
 
 /** All walkers after the plan's time. */
@@ -70,6 +74,27 @@ function sampled(run: Projection, isTurned: boolean, random: Random): Sampled {
 const rootMeanSquare = (values: readonly number[]): number =>
   Math.sqrt(values.reduce((sum, value) => sum + value ** 2, 0) / values.length);
 
+/** Whether the guide is far smaller on the flipped walkers than on its own, though the Hamiltonian makes no difference. */
+function breaksTheFlip(run: Projection, isTurned: boolean, walkers: readonly Configuration[]): boolean {
+  const { model, sampler } = run;
+  if (!isFlipSymmetric(sampler.rules)) return false;
+  const amplitudesOf = amplitudesOn(planFor(run, { isTurned, isSymmetrised: false }, 0).network);
+  const some = walkers.slice(0, LANES);
+  const [own, images] = [some, some.map((walker) => flipped(walker, model.dimension))].map((batch) =>
+    amplitudesOf(batch).moduli(),
+  );
+  // Where the image vanishes, it lies in another sector, and would add nothing.
+  const logRatios = some.map((_, i) => Math.log(own[i] / images[i])).filter(Number.isFinite);
+  return rootMeanSquare(logRatios) > PROJECTION.brokenFlip;
+}
+
+function guideWarnings({ acceptance, energyError }: Estimate): string[] {
+  if (acceptance === null || acceptance >= SAMPLING.rareMoves || energyError < SAMPLING.exactError) return [];
+  return [
+    `Only ${(100 * acceptance).toFixed(2)}% of the moves in the guide are accepted, so its own energy may be off by more than its error.`,
+  ];
+}
+
 export function started(run: Projection): RunningProjection {
   const { model, state, settings, sampler } = run;
   const random = Random.seeded(settings.seed);
@@ -78,9 +103,10 @@ export function started(run: Projection): RunningProjection {
   const mayTurn = !run.hasSignProblem && sampler.totals.sz === 0 && turnedOntoX(model, state) !== state;
   const turned = mayTurn && during("sampling the turned guide", () => sampled(run, true, random));
   const { isTurned, walkers } = turned && turned.energy < given.energy + given.energyError ? turned : given;
+  const isSymmetrised = !run.hasSignProblem && breaksTheFlip(run, isTurned, walkers);
 
   const localEnergiesAt = (chi: number): readonly number[] =>
-    propagatedAll(planFor(run, isTurned, 0, chi), walkers, random).localEnergies;
+    propagatedAll(planFor(run, { isTurned, isSymmetrised }, 0, chi), walkers, random).localEnergies;
   // On a torus, a truncated amplitude is merely that of another guide. Strips of an open lattice must agree with each other.
   const checked = settings.periodic ? undefined : localEnergiesAt(checkChiFor(settings.chi));
   const energies = localEnergiesAt(settings.chi);
@@ -101,12 +127,14 @@ export function started(run: Projection): RunningProjection {
             `The local energies change by ${change.toExponential(1)} from χ=${settings.chi} to χ=${checkChiFor(settings.chi)}, which may bias the result. Raise --chi.`,
           ]
         : []),
+      ...guideWarnings(given),
       ...idleRankWarnings(settings.walkers, WALKERS_PER_BATCH, "--walkers"),
     ],
     guide: {
       energy: given.energy,
       energyError: given.energyError,
       isTurned,
+      isSymmetrised,
       generationsPerBlock: snapshotsPerBlock * Math.max(1, perSnapshot),
     },
     population: {

@@ -7,7 +7,7 @@ import { sectorWarnings } from "../sampling/estimate.ts";
 import { subjectOf } from "../summary.ts";
 import { binnedEnergy, NO_ENERGY } from "./bins.ts";
 import type { DiagonalObservables } from "./forward.ts";
-import { isRunning, type Projection, type RunningProjection } from "./projection.ts";
+import { isRunning, type Projection, type RunningProjection, usualRelaxation } from "./projection.ts";
 import { PROJECTION, PROJECTION_DOUBTS } from "./tuning.ts";
 
 /** Energies are per lattice site, and their errors are standard errors. A number that is not known yet is NaN, which JSON writes as null. */
@@ -37,8 +37,9 @@ export interface ProjectionSummary extends DiagonalObservables, Totals {
 }
 
 /** What the energy is, in words. */
-export function meaningText({ signProblem, isExact }: ProjectionSummary): string {
-  if (isExact) return "exact within its error, since the model has no sign problem";
+export function meaningText({ signProblem, isExact, warnings }: ProjectionSummary): string {
+  const reservation = warnings.length > 0 ? ", but see the warnings" : "";
+  if (isExact) return `exact within its error, since the model has no sign problem${reservation}`;
   return signProblem
     ? "an upper bound by fixed nodes, since the model has a sign problem"
     : "an upper bound, since the guide has nodes, though the model has no sign problem";
@@ -69,10 +70,15 @@ function energyWarnings(run: Projection): string[] {
   const [early, late] = [bins.slice(0, count >> 1), bins.slice(count >> 1)].map((half) =>
     binnedEnergy(run, half),
   );
+  const usual = usualRelaxation(run.sampler.cluster);
   const doubts: [boolean, string][] = [
     [
       count < PROJECTION.bins.least,
       `The error rests on only ${count} bins, and may be too small. Resume the run.`,
+    ],
+    [
+      run.settings.relaxation < PROJECTION_DOUBTS.shareOfRelaxation * usual,
+      `Blocks are far shorter than the ${usual.toPrecision(2)} that such a lattice usually needs, so the energy may be too high, and its error too small. Raise --relaxation.`,
     ],
     [
       differ(early.energy, late.energy, Math.hypot(early.energyError, late.energyError)),
@@ -84,7 +90,7 @@ function energyWarnings(run: Projection): string[] {
     ],
     [
       !run.hasSignProblem && isBarred(run),
-      "The guide vanishes on configurations that the Hamiltonian leads to, so the walkers cannot reach all, and the energy is only a bound. Take a guide of a larger D, or one without --conserve.",
+      "The guide vanishes, or nearly so, on configurations that the Hamiltonian leads to. So the walkers miss them, and the energy is only a bound. Take a guide of a larger D, or one without --conserve.",
     ],
   ];
   return doubts.flatMap(([holds, warning]) => (holds ? warning : []));

@@ -10,6 +10,8 @@ export const PROJECTION = {
   leastChi: { open: 4, torus: 9 },
   /** The guide's own energy takes this many sweeps of each walker. */
   sweepsOfGuide: 32,
+  /** From this logarithm of the ratio of the two amplitudes on, the flipped guide is worth the double time that it takes. */
+  brokenFlip: 1,
   /** The default time of one block. The slowest modes of an ordered state are its tower of states, whose gap falls as one over the sites. */
   relaxation: { least: 3, perSite: 0.11 },
   /** Between two reconfigurations, the logarithms of the weights drift apart by no more than about this. */
@@ -35,6 +37,8 @@ export const PROJECTION_DOUBTS = {
   barredShare: 1e-4,
   /** A larger χ changes the local energies by this share of their spread. The bias is of the second order in that. */
   shareOfSpread: 0.1,
+  /** A block lasts less than this share of the default time. */
+  shareOfRelaxation: 0.5,
   /** Differences below this are rounding. */
   rounding: 1e-10,
 } as const;
