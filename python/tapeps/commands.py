@@ -208,7 +208,7 @@ def evolve(
     seed: seed of the random numbers (default: 1)
     cylinder: with --size WxH: join the left and right edges, to a cylinder of circumference W
     cluster_size: on the cubic lattice: 1x1x2, 2x2x2 (default) or 3x3x4
-    boundary_dimension: on the cubic lattice: the bond dimension of the boundary iPEPS (default: 2D)
+    boundary_dimension: on the cubic lattice: the bond dimension of the boundary iPEPS (default: twice D)
     mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
     density: particles per site: exact with --conserve n, and else by tuning the chemical potential
     pin: a field in x and y that acts only while the start is evolved, as in "0.2 * (-1)^(x+y) * Sz"
@@ -792,7 +792,7 @@ def sweep(
     product: quench: start each site in the highest eigenstate of an expression, as in "X" or "(-1)^(x+y) * Sz"
     ramp: quench: a parameter as a formula in time, as in "h=3*(1-time)"; repeatable
     cluster_size: on the cubic lattice: 1x1x2, 2x2x2 (default) or 3x3x4
-    boundary_dimension: on the cubic lattice: the bond dimension of the boundary iPEPS (default: 2D)
+    boundary_dimension: on the cubic lattice: the bond dimension of the boundary iPEPS (default: twice D)
     tau: on the cubic lattice: the last time step, or all as in 0.1,0.01 (default: 0.01 over the size of the Hamiltonian)
     sweeps: on the cubic lattice: most sweeps with each time step (default: 2000)
     tolerance: on the cubic lattice: settled when the state changes more slowly (default: 1e-5)
@@ -1064,7 +1064,7 @@ def measure(
     mapped: use tensors with four bonds on a triangular, kagome or honeycomb lattice
     contraction: ctmrg or boundary (default: ctmrg, but boundary on a finite lattice); on the cubic lattice, cluster, boundary or single-layer
     cluster_size: on the cubic lattice: 1x1x2, 2x2x2 (default) or 3x3x4
-    boundary_dimension: on the cubic lattice: the bond dimension of the boundary iPEPS (default: 2D)
+    boundary_dimension: on the cubic lattice: the bond dimension of the boundary iPEPS (default: twice D)
     sample: on a finite lattice, use Monte Carlo at fixed Sz and particle number
     samples: samples per estimate, or all for an exact sum (default: a growing number from 1024 per iteration, 4096 to measure)
     chains: Markov chains, in whole sixteens; a thread takes 16 at a time (default: 64)
@@ -1254,7 +1254,7 @@ def project(
     size: the lattice for an infinite guide, as in 6x6: cut out of it, or with --periodic tiled
     periodic: join opposite edges into a torus
     mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
-    chi: the dimension of the amplitudes' contraction (default: 2D, at least 4; on a torus 9)
+    chi: the dimension of the amplitudes' contraction (default: twice D, at least 4; on a torus 9)
     walkers: walkers, in whole batches of 32; a thread takes a batch at a time (default: 4 for each tensor, at least 128)
     error: the standard error per site at which a projection ends (default: 1e-4 of the model's scale; for a bound, 5% of its gain)
     relaxation: the imaginary time of a block, which must outlast the slowest mode (default: by the lattice's size)
@@ -1367,7 +1367,7 @@ def extrapolate(
     variance: extrapolate in the energy variance too
     contraction: on the cubic lattice: boundary (default up to D=3), single-layer (from D=4), or cluster, which gives no limits
     cluster_size: on the cubic lattice: 1x1x2, 2x2x2 (default) or 3x3x4
-    boundary_dimension: on the cubic lattice: the bond dimension of the boundary iPEPS (default: 2D)
+    boundary_dimension: on the cubic lattice: the bond dimension of the boundary iPEPS (default: twice D)
     conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
     mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
     environment_steps: most steps per environment (default: 5000)
@@ -1509,7 +1509,7 @@ def report(
     mapped: use tensors with four bonds on a triangular, kagome or honeycomb lattice
     contraction: ctmrg or boundary (default: ctmrg, but boundary on a finite lattice); on the cubic lattice, cluster, boundary or single-layer
     cluster_size: on the cubic lattice: 1x1x2, 2x2x2 (default) or 3x3x4
-    boundary_dimension: on the cubic lattice: the bond dimension of the boundary iPEPS (default: 2D)
+    boundary_dimension: on the cubic lattice: the bond dimension of the boundary iPEPS (default: twice D)
     sample: on a finite lattice, use Monte Carlo at fixed Sz and particle number
     samples: samples per estimate, or all for an exact sum (default: a growing number from 1024 per iteration, 4096 to measure)
     chains: Markov chains, in whole sixteens; a thread takes 16 at a time (default: 64)

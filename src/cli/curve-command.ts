@@ -11,17 +11,7 @@ import type { CurveSummary } from "../jobs/curve/summary.ts";
 import type { Model } from "../model/model.ts";
 import type { RunResult } from "../run/driver.ts";
 import { type Flags, readFlags, readParameters } from "./flags.ts";
-import {
-  columns,
-  fileWord,
-  fixed,
-  formatDuration,
-  programName,
-  small,
-  table,
-  tell,
-  title,
-} from "./output.ts";
+import { adviceLine, columns, fileWord, fixed, formatDuration, small, table, tell, title } from "./output.ts";
 import { checkpointIn, resumeWords, runOutput } from "./run-output.ts";
 import { bondRows } from "./symmetry-text.ts";
 import type { TableOutput } from "./tables.ts";
@@ -92,18 +82,17 @@ function curveText(result: CurveResult): string {
 function nextSteps({ checkpoint, stopReason, iterations, axis }: CurveResult, output: TableOutput): string[] {
   if (!checkpoint) return [];
   const file = fileWord(checkpoint);
-  const step = (purpose: string, command: string): string => `To ${purpose}: ${programName()} ${command}`;
   if (stopReason === "max-iterations")
     return [
-      step(
+      adviceLine(
         "carry on",
         `${resumeWords(checkpoint, output)} --max-iterations ${Math.max(2 * iterations, 100)}`,
       ),
     ];
-  if (stopReason !== "converged") return [step("carry on", resumeWords(checkpoint, output))];
+  if (stopReason !== "converged") return [adviceLine("carry on", resumeWords(checkpoint, output))];
   return [
-    step("plot it", `report ${file} --out ${axis === "beta" ? "thermal" : "quench"}.html`),
-    step("measure more in the last state", `measure ${file}`),
+    adviceLine("plot it", `report ${file} --out ${axis === "beta" ? "thermal" : "quench"}.html`),
+    adviceLine("measure more in the last state", `measure ${file}`),
   ];
 }
 

@@ -4,7 +4,7 @@ import type { EvolveResult } from "../commands/evolve.ts";
 import type { SearchResult } from "../commands/optimize.ts";
 import { CUBIC, isContractedExactly, parseCell } from "../geometry/cell.ts";
 import { isComplexState } from "../state/peps.ts";
-import { programName, shellWord, tell } from "./output.ts";
+import { adviceLine, shellWord, tell } from "./output.ts";
 import { type Asked, conservingSteps, newRun, releasingSteps, type Step } from "./symmetry-steps.ts";
 
 /** For a run that has not come to its own end, or not to a good one. */
@@ -94,5 +94,5 @@ export function tellNextStep(result: SearchResult | EvolveResult, asked?: Asked)
   // A name that begins with a dash would be read as an option.
   const path = result.checkpoint.replace(/^-/, "./-");
   const steps = ("gradientNorm" in result ? afterSearching : afterEvolving)(result, path, asked);
-  tell(`\n${steps.map(([purpose, command]) => `To ${purpose}: ${programName()} ${command}`).join("\n")}`);
+  tell(`\n${steps.map(([purpose, command]) => adviceLine(purpose, command)).join("\n")}`);
 }

@@ -1,6 +1,6 @@
 /** Results go to standard output, and everything else to standard error. */
 
-import { backendWarnings } from "../backend/backend.ts";
+import { backendInUse, backendWarnings } from "../backend/backend.ts";
 import { isContractedExactly, isPlaquetteCell, parseCell } from "../geometry/cell.ts";
 import type { Sampling } from "../jobs/sampling/estimate.ts";
 import type { EnergySummary } from "../jobs/summary.ts";
@@ -55,12 +55,25 @@ export function tellBackendWarnings(): void {
   }
 }
 
+/** A piece of advice. A checkpoint does not hold its back end, so the command names one that the user has chosen. */
+export function adviceLine(purpose: string, command: string): string {
+  const { backend, device } = backendInUse();
+  const flags =
+    backend === "tensorflow"
+      ? ` --backend ${backend}${device === undefined ? "" : ` --device ${device}`}`
+      : "";
+  return `To ${purpose}: ${programName()} ${command}${flags}`;
+}
+
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
 export function print(flags: Flags, given: object, text: string): void {
   const { warnings: own = [] } = given as { warnings?: readonly string[] };
   const warnings = [...own, ...backendWarnings().filter((warning) => !own.includes(warning))];
   const result = warnings.length > own.length ? { ...given, warnings } : given;
   process.stdout.write(`${flags.json ? JSON.stringify(result) : printable(text)}\n`);
-  for (const warning of warnings) if (!toldEarly.has(warning)) tell(`Warning: ${warning}`);
+  tellBackendWarnings();
+  for (const warning of own) if (!toldEarly.has(warning)) tell(`Warning: ${warning}`);
 }
 
 export const small = (value: number): string => value.toExponential(1);

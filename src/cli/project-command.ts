@@ -12,9 +12,10 @@ import { bondDimension } from "../state/peps.ts";
 import { type Flags, readFlags } from "./flags.ts";
 import { inMeasurementColumns, meanRows, meanTables, type SiteNamer } from "./means-text.ts";
 import {
+  adviceLine,
+  counted,
   formatDuration,
   type LabelledValue,
-  programName,
   sectorText,
   small,
   table,
@@ -56,7 +57,7 @@ function projectionText(result: ProjectResult): string {
     ...projectionFacts(result),
     [
       "stopped",
-      `${stopReason}, after ${iterations} blocks, an imaginary time of ${imaginaryTime.toFixed(1)} and ${formatDuration(seconds)}`,
+      `${stopReason}, after ${counted(iterations, "block")}, an imaginary time of ${imaginaryTime.toFixed(1)} and ${formatDuration(seconds)}`,
     ],
     ["checkpoint", checkpoint],
   ]);
@@ -79,7 +80,7 @@ export function concludeProjection(result: ProjectResult, signalStatus: number, 
     () => projectionText(result),
   );
   if (result.checkpoint && result.stopReason !== "converged")
-    tell(`\nTo carry on: ${programName()} ${resumeWords(result.checkpoint, output)}`);
+    tell(`\n${adviceLine("carry on", resumeWords(result.checkpoint, output))}`);
   return statusOf(result, signalStatus);
 }
 

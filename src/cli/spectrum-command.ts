@@ -14,13 +14,13 @@ import { spectrum } from "../sweep/spectrum.ts";
 import { telling } from "./display.ts";
 import { type Flags, readFlags } from "./flags.ts";
 import {
+  adviceLine,
   columns,
   fileWord,
   formatDuration,
   type LabelledValue,
   modeEnergyText,
   modelWords,
-  programName,
   small,
   table,
   tell,
@@ -99,13 +99,12 @@ function nextSteps(
 ): string[] {
   if (!checkpoint) return [];
   const file = fileWord(checkpoint);
-  const step = (purpose: string, command: string): string => `To ${purpose}: ${programName()} ${command}`;
   if (stopReason === "queued")
     return [
-      step("gather the momenta when the tasks have ended", `collect ${file} --wait`),
-      ...(output.file ? [step("write the result after that", resumeWords(checkpoint, output))] : []),
+      adviceLine("gather the momenta when the tasks have ended", `collect ${file} --wait`),
+      ...(output.file ? [adviceLine("write the result after that", resumeWords(checkpoint, output))] : []),
     ];
-  if (stopReason !== "converged") return [step("carry on", resumeWords(checkpoint, output))];
+  if (stopReason !== "converged") return [adviceLine("carry on", resumeWords(checkpoint, output))];
   const { model } = state;
   // A checkpoint holds its model, but not the path of the model's file.
   const name = (): string => modelWord ?? (model && isBuiltIn(model) ? model.name : "YOUR-MODEL.toml");
@@ -113,8 +112,8 @@ function nextSteps(
     instability?.startFile &&
     `optimize ${modelWords(name(), model?.parameters ?? {})} --init ${fileWord(instability.startFile)}`;
   return [
-    step("plot it", `report ${file} --out spectrum.html`),
-    ...(search ? [step("search for that order", search)] : []),
+    adviceLine("plot it", `report ${file} --out spectrum.html`),
+    ...(search ? [adviceLine("search for that order", search)] : []),
   ];
 }
 

@@ -16,6 +16,7 @@ import { cubicRows } from "./cubic-text.ts";
 import { type Display, openDisplay } from "./display.ts";
 import { orderRows, scoutRows, spiralText } from "./order-text.ts";
 import {
+  counted,
   energyText,
   formatDuration,
   type LabelledValue,
@@ -107,6 +108,7 @@ export async function watch<Result>(
   };
   const onEstimate = (chi: number, bytes: number): void => {
     display.clear();
+    tellBackendWarnings();
     if (bytes <= NOTABLE_BYTES) return;
     const note = hasEstimated ? undefined : savingNote?.();
     hasEstimated = true;
@@ -183,7 +185,7 @@ export const resultRows = (result: EvolveResult & { readonly gradientNorm?: numb
   ["gradient norm", Number.isFinite(result.gradientNorm) ? small(result.gradientNorm as number) : undefined],
   [
     "stopped",
-    `${result.stopReason}, after ${result.iterations} iterations and ${formatDuration(result.seconds)}`,
+    `${result.stopReason}, after ${counted(result.iterations, "iteration")} and ${formatDuration(result.seconds)}`,
   ],
   ["checkpoint", result.checkpoint],
   ...scoutRows(result.scouts),

@@ -86,16 +86,17 @@ export function extrapolate(
       ? stateToMeasure(source, chosen, { mirror, conserve })
       : at(nameOf(i), () => stateToMeasure(source, chosen, { mirror, conserve })),
   );
+  const lattices = files.map((file, i) => at(nameOf(i), () => latticeOf(file)));
   const [{ model, cell }] = files;
   const stranger = files.findIndex((file) => physicsOf(file.model) !== physicsOf(model));
   if (stranger >= 0)
     throw new InputError(
       `${nameOf(stranger)} belongs to another model, or other parameters, than ${nameOf(0)}`,
     );
-  const elsewhere = files.findIndex((file) => latticeOf(file) !== latticeOf(files[0]));
+  const elsewhere = lattices.findIndex((lattice) => lattice !== lattices[0]);
   if (elsewhere >= 0)
     throw new InputError(
-      `${nameOf(elsewhere)} is a state of ${latticeOf(files[elsewhere])}, and ${nameOf(0)} of ${latticeOf(files[0])}`,
+      `${nameOf(elsewhere)} is a state of ${lattices[elsewhere]}, and ${nameOf(0)} of ${lattices[0]}`,
     );
   if (isCubic(model) && new Set(files.map(bondDimension)).size < files.length)
     throw new InputError("two of the states have the same D, and a fit through both would feign an accuracy");

@@ -2,7 +2,7 @@
 import type * as z from "zod";
 import { advising, at, InputError } from "../errors.ts";
 import { isPlaquetteCell } from "../geometry/cell.ts";
-import type { StateFile } from "../io/checkpoint.ts";
+import { jobOf, type StateFile } from "../io/checkpoint.ts";
 import { movedTo, underModel } from "../io/state-file.ts";
 import { stateOfPoint } from "../jobs/curve/codec.ts";
 import { requireRoom, requireRoomForVariance } from "../jobs/footprint.ts";
@@ -134,6 +134,11 @@ function taskFor(source: StateFile | string, { model: chosen, ...given }: Measur
 export const stateWarnings = (state: StateFile): string[] => [
   ...(state.warnings ?? []),
   ...placeholderWarnings(state),
+  ...(state.archive && jobOf(state.archive) === "projection"
+    ? [
+        "This is only the guide of a projection, and not the projected state, whose energy `tapeps info` gives.",
+      ]
+    : []),
 ];
 
 /** The energy and observables of a state, or of the one in a file, from fresh environments. */

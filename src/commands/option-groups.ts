@@ -141,7 +141,7 @@ export const onCubic = {
     .describe("on the cubic lattice: 1x1x2, 2x2x2 (default) or 3x3x4"),
   boundaryDimension: count
     .optional()
-    .describe("on the cubic lattice: the bond dimension of the boundary iPEPS (default: 2D)"),
+    .describe("on the cubic lattice: the bond dimension of the boundary iPEPS (default: twice D)"),
 };
 
 export const otherLattice = latticeName

@@ -13,7 +13,7 @@ export const projectOptions = z.strictObject({
   mirror,
   chi: count
     .optional()
-    .describe("the dimension of the amplitudes' contraction (default: 2D, at least 4; on a torus 9)"),
+    .describe("the dimension of the amplitudes' contraction (default: twice D, at least 4; on a torus 9)"),
   walkers: count
     .max(2 ** 20)
     .optional()

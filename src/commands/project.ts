@@ -3,7 +3,7 @@
 import type * as z from "zod";
 import { requireSupport } from "../environment/capabilities.ts";
 import { advised, InputError } from "../errors.ts";
-import { parseCell } from "../geometry/cell.ts";
+import { isPlaquetteCell, NO_PEPS, parseCell } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
 import { MEASURING } from "../jobs/measurement/tuning.ts";
 import { type BlockRow, GREEN_FUNCTION } from "../jobs/projection/job.ts";
@@ -16,6 +16,7 @@ import {
 import type { ProjectionSummary } from "../jobs/projection/summary.ts";
 import { PROJECTION } from "../jobs/projection/tuning.ts";
 import { clusterToSample, sampledWith, singleLayerChi, totalsFor } from "../jobs/sampling/estimate.ts";
+import { placeholderWarnings } from "../jobs/stored-run.ts";
 import { isCubic } from "../model/cubic.ts";
 import type { Model } from "../model/model.ts";
 import { unusedParameterWarnings } from "../model/parameter-use.ts";
@@ -28,7 +29,7 @@ import { bondDimension, requirePure } from "../state/peps.ts";
 import { released } from "../state/release.ts";
 import { validate } from "../validate.ts";
 import { splitHooks } from "./hooks.ts";
-import { stateToMeasure, stateWarnings } from "./measure.ts";
+import { stateToMeasure } from "./measure.ts";
 import { projectOptions } from "./project-options.ts";
 import { torusCell } from "./sampled-measure.ts";
 import { applyMachine } from "./setup.ts";
@@ -91,6 +92,8 @@ function newProjection(
   );
   const { model } = given;
   if (isCubic(model)) throw new InputError("project is not available on the cubic lattice");
+  if (isPlaquetteCell(given.cell)) throw new InputError(NO_PEPS);
+  if (parseCell(given.cell).isCylinder) throw new InputError("project is not available on a cylinder");
   if (!periodic && !parseCell(given.cell).isOpen)
     throw new InputError("this is a state of the infinite lattice; give --size, and --periodic for a torus");
   requirePure(given, "project");
@@ -112,7 +115,11 @@ function newProjection(
     maxIterations,
     saveEvery,
   };
-  const warnings = [...stateWarnings(given), ...unusedParameterWarnings(model.definition)];
+  const warnings = [
+    ...(given.warnings ?? []),
+    ...placeholderWarnings(given),
+    ...unusedParameterWarnings(model.definition),
+  ];
   return projectionOf({ model, state: wellConditioned(released(given)), settings, warnings });
 }
 

@@ -41,7 +41,9 @@ export type StoredRun = Omit<z.output<typeof description>, "evolution"> & {
 export function storedRun({ archive }: StateFile): StoredRun {
   const { evolution, ...run } = validate(description, archive?.metadata ?? {});
   const iterations = run.records?.length ?? evolution?.iterations ?? run.result?.iterations;
-  const energy = run.result && "checkChi" in run.result ? validate(storedEnergy, run.result) : undefined;
+  // A spectrum has only the first of these, and a projection only the second.
+  const isOfState = run.result && "checkChi" in run.result && "energyError" in run.result;
+  const energy = isOfState ? validate(storedEnergy, run.result) : undefined;
   return { ...run, iterations, energy };
 }
 

@@ -83,7 +83,9 @@ function tensorsInCell(given: Peps, name: string, model?: Model): Peps {
     return onLegs(matmul(frameAt(spiral, position), onLegs(own, [physical, fuse(...bonds)])), own.legs);
   };
   if (from.isOpen && to !== from)
-    throw new InputError(`a state of the finite lattice ${periodOf(from).join("x")} fits no other lattice`);
+    throw new InputError(
+      `a state of the ${from.isCylinder ? "cylinder" : "finite lattice"} ${periodOf(from).join("x")} fits no other lattice${from.isCylinder && !to.isCylinder ? ", and --size alone means an open one" : ""}`,
+    );
   const grading = state.grading && {
     ...state.grading,
     sites: positionsOf(to).reduce(

@@ -130,6 +130,7 @@ it("resumes bit for bit on another number of threads, goes on to a smaller error
   const finer = await json(["resume", out, "--error", `${whole.energyError / 2}`]);
   expect(finer.energyError).toBeLessThanOrEqual(whole.energyError / 2);
   expect((await tapeps(["info", out])).stdout).toMatch(/4x2[\s\S]*no sign problem/);
+  expect(`${measure(out, { chi: 8 }).warnings}`).toMatch(/only the guide of a projection/);
   const page = scratchPath("page.html");
   await report(out, { out: page });
   expect(readFileSync(page, "utf8")).toMatch(

@@ -135,7 +135,7 @@ it("shows a finite run's whole lattice, and no spectra", async () => {
   expect(valuesIn(figures["structure-factor-1"], "S(q)")[4]).toBeCloseTo(peak.value, 4);
   expect(html).toContain("<dt>lattice</dt><dd>3×2, open</dd>");
   expect(html).not.toMatch(/Contraction|correlation length/);
-  expect(await refusal("report run.arrow --variance --out a.html")).toContain("needs the infinite lattice");
+  expect(await htmlOf("run.arrow", { variance: true })).toMatch(/variance/i);
 });
 
 it("leaves out the run of an infinite state that is cut to a finite lattice", async () => {

@@ -80,7 +80,10 @@ it("sweeps a finite lattice, names it, and extrapolates on it alone", async () =
     cell: "open-3x2",
     extrapolations: extrapolations.slice(0, 2).map(({ value }) => ({ value: expect.closeTo(value, 10) })),
   });
-  expect(() => extrapolate([first, second], { variance: true })).toThrow("needs the infinite lattice");
+  const [rough, fine] = extrapolate([first, second], { variance: true }).states.map(({ variance }) =>
+    Number(variance),
+  );
+  expect(fine).toBeLessThan(rough);
   const { state } = await optimize(ising(2), SEARCH);
   expect(() => extrapolate([first, state])).toThrow(
     /of the infinite lattice, and .* of the finite lattice 3x2/,
@@ -92,7 +95,6 @@ it("sweeps a finite lattice, names it, and extrapolates on it alone", async () =
 
 it("sweeps by boundary MPS, and refuses a variance without corners before any work", async () => {
   const out = scratchPath("sweep");
-  expect(await refusal(tiny(out, "--size 2x2 --variance"))).toContain("needs the infinite lattice");
   expect(await refusal(tiny(out, "--contraction boundary --variance"))).toContain(
     "needs --contraction ctmrg",
   );

@@ -220,6 +220,18 @@ describe.runIf(isTensorFlowInstalled())("the tensorflow back end", () => {
     }
   });
 
+  it("keeps a dense cell on the device, and names the back end in its advice", () => {
+    const line = `optimize heisenberg -D 3 --cell 1x1 --chi 9 --starts 1 --max-iterations 1 --out ${scratchPath("a.arrow")}`;
+    const { stderr } = command(`${line} --device cpu`);
+    expect(stderr).not.toMatch(/native kernel/);
+    expect(stderr).toMatch(/To carry on: .* --backend tensorflow --device cpu/);
+  });
+
+  it("warns once in a command without a job, too", () => {
+    const { stderr } = command("exact heisenberg --size 2x2", { CUDA_VISIBLE_DEVICES: "-1" });
+    expect(stderr.match(/finds no usable GPU/g)).toHaveLength(1);
+  });
+
   it("cannot change its device", () => {
     expect(() => useBackend({ backend: "tensorflow", device: 1 })).toThrow(/needs another process/);
   });

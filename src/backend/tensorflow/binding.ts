@@ -52,9 +52,11 @@ export interface TensorFlow {
 
 const requireHere = createRequire(import.meta.url);
 
+const buildFolder = (): string => resolve(process.env.TAPEPS_TENSORFLOW || packagePath(".tensorflow"));
+
 /** The copy that `npm run build:tensorflow` has made, or else the one that npm has installed. */
 function packageEntry(): string | undefined {
-  const folder = resolve(process.env.TAPEPS_TENSORFLOW || packagePath(".tensorflow"));
+  const folder = buildFolder();
   // The stamp is written last, so a build that has failed does not count.
   const built = existsSync(join(folder, "stamp")) && join(folder, "node_modules", PACKAGE);
   try {
@@ -78,7 +80,8 @@ export function loadTensorFlow(threads: number, asked?: DeviceChoice): TensorFlo
   const refusal = (reason: string): InputError =>
     new InputError(`the tensorflow back end needs ${PACKAGE}, which ${reason}. ${BUILD}`);
   const entry = packageEntry();
-  if (!entry) throw refusal("is not installed");
+  if (!entry)
+    throw refusal(`is not installed in ${buildFolder()}; TAPEPS_TENSORFLOW may name another folder`);
   process.env.TF_NUM_INTRAOP_THREADS = String(threads);
   process.env.TF_CPP_MIN_LOG_LEVEL ??= "3";
   // oneDNN has no float64 products, and announces itself at every log level.

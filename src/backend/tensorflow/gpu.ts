@@ -58,5 +58,5 @@ export function whyNoGpu(entry: string, device: DeviceChoice): string {
   const reasons = reasonsIn(stderr ?? "");
   return reasons.length > 0
     ? `It says: ${reasons.map((reason) => reason.replace(/\.?$/, ".")).join(" ")}`
-    : "Its log does not mention one, as is so with a build for the CPU alone.";
+    : "Its log mentions none, so this looks like a build for the CPU alone.";
 }

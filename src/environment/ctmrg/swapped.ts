@@ -1,6 +1,7 @@
 /** CTMRG on the blocks that the swap of ket and bra leaves. Only the contraction sees them: what is measured gets dense tensors. */
 
 import { withoutCharges } from "../../autodiff/operations.ts";
+import { activeBackend } from "../../backend/backend.ts";
 import { inequivalentSiteAt, tensorAt } from "../../geometry/cell.ts";
 import { type Network, networkOfSites } from "../../state/network.ts";
 import { JoinedSite } from "../../state/site.ts";
@@ -16,7 +17,8 @@ import { closedByCorners } from "../strip.ts";
 const WORTHWHILE_D = { least: 3, most: 5 };
 
 export function gainsBySwap(scheme: SchemeName, network: Network): boolean {
-  if (scheme !== "CTMRG" || !hasSwapSymmetry(network)) return false;
+  // Blocks would leave a device for the host.
+  if (scheme !== "CTMRG" || activeBackend().device || !hasSwapSymmetry(network)) return false;
   const D = Math.max(...network.views.flatMap(([{ tensors }]) => tensors[0].shape.slice(1)));
   return WORTHWHILE_D.least <= D && D <= WORTHWHILE_D.most;
 }

@@ -36,7 +36,9 @@ export interface CylinderPlan extends Cylinder {
 
 export function requireCylinderNamed({ cylinder, cut, cylinderMethod }: CylinderSettings): void {
   if (cylinder === undefined && (cut || cylinderMethod))
-    throw new InputError(`${cut ? "--cut" : "--cylinder-method"} goes with --cylinder`);
+    throw new InputError(
+      cut ? "--cut goes with --cylinder, or with a finite lattice" : "--cylinder-method goes with --cylinder",
+    );
 }
 
 /** A boundary state on its way through a ring has ket and bra of each bond, and of two more around the ring. */

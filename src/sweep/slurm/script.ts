@@ -45,6 +45,9 @@ export function clustersOf({ sbatch = [] }: ExecutorOptions): string | undefined
   return argument?.split("=")[1] || process.env.SBATCH_CLUSTERS || process.env.SLURM_CLUSTERS || undefined;
 }
 
+export const lacksGpu = ({ backend, device, sbatch = [] }: ExecutorOptions): boolean =>
+  backend === "tensorflow" && device !== "cpu" && !sbatch.some((argument) => /gpu/i.test(argument));
+
 export function checkSlurmOptions({ sbatch = [] }: ExecutorOptions): void {
   for (const argument of sbatch) {
     const [, advice] = [...RESERVED].find(([name]) => spells(argument, name)) ?? [];

@@ -2,7 +2,7 @@
 import type { Attendant } from "../attendant.ts";
 import type { Task } from "../manifest.ts";
 import { largestArray, slurm } from "./client.ts";
-import { clustersOf, jobOptions, jobScript, type SlurmRequest } from "./script.ts";
+import { clustersOf, jobOptions, jobScript, lacksGpu, type SlurmRequest } from "./script.ts";
 import { recordSubmission } from "./submissions.ts";
 
 export const arraysOf = (tasks: readonly Task[], size: number): Task[][] =>
@@ -20,6 +20,10 @@ export async function submit(
   const clusters = clustersOf(request.options);
   const arrays = arraysOf(tasks, await largestArray(cutoff, clusters));
   if (arrays.length === 0 && !hooks.signal?.aborted) hooks.onNews?.("There is nothing to submit.");
+  if (arrays.length > 0 && lacksGpu(request.options))
+    hooks.onNews?.(
+      "The tasks ask Slurm for no GPU. If they need to, cancel them and add --sbatch=--gres=gpu:1.",
+    );
   for (const array of arrays) {
     // A signal may also have cut the checks short, and with them the estimate of the memory.
     if (hooks.signal?.aborted) return hooks.onNews?.("To submit the remaining tasks, run the sweep again.");
