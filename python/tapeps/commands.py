@@ -306,7 +306,7 @@ def thermal(
     samples: samples per step, or all for an exact sum
     chains: Markov chains, in whole sixteens; a thread takes 16 at a time (default: 64)
     seed: seed of the random numbers (default: 1)
-    D: bond dimension (default: 4; 16 for electrons)
+    D: bond dimension (default: 4, and more for some fermions)
     cell: checkerboard, WxH or rows as in AB/BA (default: the smallest that the gates need)
     size: a finite open lattice, as in 4x4, in place of the infinite one
     conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)
@@ -400,7 +400,7 @@ def quench(
     product: start each site in the highest eigenstate of an expression, as in "X" or "(-1)^(x+y) * Sz"
     ramp: a parameter as a formula in time, as in "h=3*(1-time)"; repeatable
     mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
-    D: bond dimension (default: 4; 16 for electrons)
+    D: bond dimension (default: 4, and more for some fermions)
     cell: checkerboard, WxH or rows as in AB/BA (default: the smallest that the gates need)
     size: a finite open lattice, as in 4x4, in place of the infinite one
     conserve: keep sz, n or n,sz in block-sparse tensors; none releases a state (default: as the state)

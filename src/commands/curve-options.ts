@@ -9,7 +9,7 @@ import { evolveOptions, observableOptions } from "./options.ts";
 const { targetEnergy: _targetEnergy, ...limits } = limitsAndSaving;
 
 const ofEveryCurve = {
-  D: count.optional().describe("bond dimension (default: 4; 16 for electrons)"),
+  D: count.optional().describe("bond dimension (default: 4, and more for some fermions)"),
   cell: state.cell.describe(
     "checkerboard, WxH or rows as in AB/BA (default: the smallest that the gates need)",
   ),
