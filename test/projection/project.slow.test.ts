@@ -30,8 +30,8 @@ function expectWithinErrors({ energy, energyError, warnings }: ProjectResult, tr
 }
 
 it("finds the ground state's energy and its diagonal correlators, far from the guide's", async () => {
-  const [size, operator] = ["4x3", ["Sz[0]*Sz[1] @ 0,0 3,2"]];
-  const found = await project(GUIDE, { ...ROUGH, size, operator, error: 3e-4 });
+  const [size, operator] = ["4x3", ["Sz[0]*Sz[1]"]];
+  const found = await project(GUIDE, { ...ROUGH, size, operator, error: 2e-4 });
   const truth = exact("heisenberg", { size, operator });
   expectWithinErrors(found, truth.energy);
   expect(found).toMatchObject({ signProblem: false, isExact: true, stopReason: "converged" });
@@ -66,7 +66,7 @@ it("ignores a guide's signs and phases where the true ones are known", async () 
 it("corrects the bias of a small population", async () => {
   const product = { cell: "1x1", sites: [tensor([2, 1, 1, 1, 1], [1, 1])] };
   const model = loadModel("transverse-ising", { h: 2 });
-  const found = await project(product, { model, size: "3x2", walkers: 32, error: 2e-3 });
+  const found = await project(product, { model, size: "3x2", walkers: 32, error: 1e-3 });
   expect(Math.abs(found.energy - exact(model, { size: "3x2" }).energy)).toBeLessThan(4 * found.energyError);
   expect(found.populationCorrection).toBeLessThan(-4 * found.energyError);
 });
