@@ -53,6 +53,18 @@ it("finds the lowest level of the fixed-node Hamiltonian, and calls it a bound",
   expect(found).toMatchObject({ signProblem: true, isExact: false });
 });
 
+it("samples the guide of a bound until its gain can be told", async () => {
+  const model = loadModel("j1-j2", { J2: 0.2 });
+  const options = { model, size: "3x2", walkers: 32 };
+  const [early, found] = [
+    await project(GUIDE, { ...options, maxIterations: 1 }),
+    await project(GUIDE, options),
+  ];
+  expect(found.guideEnergyError).toBeLessThan(0.75 * early.guideEnergyError);
+  const { energy } = measure(GUIDE, { model, size: "3x2", sample: true, samples: "all" });
+  expect(Math.abs(found.guideEnergy - energy)).toBeLessThan(4 * found.guideEnergyError);
+});
+
 it("ignores a guide's signs and phases where the true ones are known", async () => {
   const term = [
     { on: "nn", operator: "-Z[0]*Z[1]" },

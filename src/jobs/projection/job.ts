@@ -5,8 +5,14 @@ import type { Job } from "../../run/job.ts";
 import { PROJECTION_CODEC } from "./codec.ts";
 import { nextGeneration } from "./generation.ts";
 import { isRunning, type Projection } from "./projection.ts";
-import { started } from "./start.ts";
-import { hasReachedItsError, type ProjectionSummary, summaryOf, withObservables } from "./summary.ts";
+import { resampledGuide, started } from "./start.ts";
+import {
+  hasReachedItsError,
+  isGuideTooRough,
+  type ProjectionSummary,
+  summaryOf,
+  withObservables,
+} from "./summary.ts";
 
 /** Energies are per lattice site. `energy` and `energyError` are NaN during the warm-up and the first bins. */
 export interface BlockRow {
@@ -25,12 +31,13 @@ export const GREEN_FUNCTION: Job<Projection, BlockRow, ProjectionSummary> = {
   status: (run) => ({
     isPreparing: !isRunning(run),
     iterations: run.population?.blocks.length ?? 0,
-    ending: isRunning(run) && hasReachedItsError(run) ? "converged" : undefined,
+    ending: isRunning(run) && hasReachedItsError(run) && !isGuideTooRough(run) ? "converged" : undefined,
     isChecked: !run.forward,
   }),
 
   step(run) {
     if (!isRunning(run)) return { state: started(run) };
+    if (hasReachedItsError(run)) return { state: { ...run, guide: resampledGuide(run) } };
     const { generation, blocks } = run.population;
     const iteration = blocks.length + 1;
     const { generationsPerBlock } = run.guide;

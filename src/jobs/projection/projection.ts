@@ -42,6 +42,8 @@ export const storedGuide = z.strictObject({
   /** Per lattice site. */
   energy: z.number(),
   energyError: z.number(),
+  /** Those of each chain, on which the energy rests. */
+  sweeps: count.default(PROJECTION.sweepsOfGuide.first),
   /** Whether the walkers follow the guide with its order turned onto the x axis. */
   isTurned: z.boolean(),
   /** Whether its flipped image joins it; see `sample/flip.ts`. */

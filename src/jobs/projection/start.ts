@@ -1,4 +1,4 @@
-/** The first step of a projection: it samples the guide, which gives the guide's energy and the first walkers. */
+/** The sampling of the guide, which gives its energy and the first walkers. */
 
 import { during } from "../../interruption.ts";
 import { LANES } from "../../sample/batch.ts";
@@ -56,12 +56,17 @@ interface Sampled extends Estimate {
 }
 
 /** Each chain becomes a walker. */
-function sampled(run: Projection, isTurned: boolean, random: Random): Sampled {
+function sampled(
+  run: Projection,
+  isTurned: boolean,
+  random: Random,
+  sweeps: number = PROJECTION.sweepsOfGuide.first,
+): Sampled {
   const { sampler, settings } = run;
   const drawn = sampler.draw(guideOf(run, isTurned), {
     chi: settings.chi,
     mergesRows: true,
-    samples: PROJECTION.sweepsOfGuide * settings.walkers,
+    samples: sweeps * settings.walkers,
     chains: sampler.freshChains(settings.walkers, random),
     warmUp: sampler.burnIn,
   });
@@ -69,6 +74,19 @@ function sampled(run: Projection, isTurned: boolean, random: Random): Sampled {
     .flatMap(({ moves }) => moves?.configurations ?? [])
     .map((own) => Uint16Array.from(own));
   return { ...sampler.estimate(drawn), isTurned, walkers };
+}
+
+/** With twice the samples behind its energy. They have a generator of their own, so the walkers go on as they would without them. */
+export function resampledGuide(run: RunningProjection): Guide {
+  const { guide, settings } = run;
+  const random = Random.seeded(Random.seeded(settings.seed).below(2 ** 30) + guide.sweeps);
+  const more = during("sampling the guide further", () => sampled(run, false, random, guide.sweeps));
+  return {
+    ...guide,
+    energy: (guide.energy + more.energy) / 2,
+    energyError: Math.hypot(guide.energyError, more.energyError) / 2,
+    sweeps: 2 * guide.sweeps,
+  };
 }
 
 const rootMeanSquare = (values: readonly number[]): number =>
@@ -133,6 +151,7 @@ export function started(run: Projection): RunningProjection {
     guide: {
       energy: given.energy,
       energyError: given.energyError,
+      sweeps: PROJECTION.sweepsOfGuide.first,
       isTurned,
       isSymmetrised,
       generationsPerBlock: snapshotsPerBlock * Math.max(1, perSnapshot),

@@ -58,6 +58,14 @@ export function hasReachedItsError(run: RunningProjection): boolean {
   return energyError <= (settings.error ?? Math.max(PROJECTION.error.exact * model.scale, ofBound));
 }
 
+/** Whether the error of the guide's energy blurs what a bound has gained. */
+export function isGuideTooRough(run: RunningProjection): boolean {
+  const { guide } = run;
+  if (isExact(run) || guide.sweeps >= PROJECTION.sweepsOfGuide.most) return false;
+  const { energy, energyError } = binnedEnergy(run);
+  return guide.energyError > Math.max(energyError, PROJECTION.guideErrorPerGain * (guide.energy - energy));
+}
+
 const differ = (a: number, b: number, error: number): boolean =>
   Math.abs(a - b) >
   PROJECTION_DOUBTS.surprisingErrors * error + PROJECTION_DOUBTS.rounding * (1 + Math.abs(a));

@@ -8,8 +8,8 @@ export const PROJECTION = {
    * Up to D=3, a torus keeps each pair of rows whole.
    */
   leastChi: { open: 4, torus: 9 },
-  /** The guide's own energy takes this many sweeps of each walker. */
-  sweepsOfGuide: 32,
+  /** The guide's own energy takes so many sweeps of each walker. The most cost about half as much as the shortest projection. */
+  sweepsOfGuide: { first: 32, most: 256 },
   /** From this logarithm of the ratio of the two amplitudes on, the flipped guide is worth the double time that it takes. */
   brokenFlip: 1,
   /** The default time of one block. The slowest modes of an ordered state are its tower of states, whose gap falls as one over the sites. */
@@ -25,6 +25,8 @@ export const PROJECTION = {
   bins: { least: 20, toEstimate: 4 },
   /** The default error of an exact energy. A bound is off by its nodes anyway, so a share of what it has gained will do for it. */
   error: { exact: 1e-4, shareOfGain: 0.05 },
+  /** A bound is judged by what it gains, so the guide's energy should be known to this share of that. */
+  guideErrorPerGain: 0.1,
 } as const;
 
 /** When a result may be wrong. */
