@@ -7,6 +7,7 @@ import {
   exact,
   loadModel,
   measure,
+  optimize,
   type ProjectResult,
   project,
   report,
@@ -54,15 +55,13 @@ it("finds the lowest level of the fixed-node Hamiltonian, and calls it a bound",
 });
 
 it("samples the guide of a bound until its gain can be told", async () => {
-  const model = loadModel("j1-j2", { J2: 0.2 });
-  const options = { model, size: "3x2", walkers: 32 };
-  const [early, found] = [
-    await project(GUIDE, { ...options, maxIterations: 1 }),
-    await project(GUIDE, options),
-  ];
-  expect(found.guideEnergyError).toBeLessThan(0.75 * early.guideEnergyError);
-  const { energy } = measure(GUIDE, { model, size: "3x2", sample: true, samples: "all" });
-  expect(Math.abs(found.guideEnergy - energy)).toBeLessThan(4 * found.guideEnergyError);
+  const model = loadModel("j1-j2", { J2: 0.5 });
+  const { state } = await optimize(model, { size: "3x2", maxIterations: 10, starts: 1 });
+  const { energy, guideEnergy, guideEnergyError } = await project(state, { walkers: 32 });
+  // The first samples alone leave an error of a third of the gain.
+  expect(guideEnergyError).toBeLessThan((guideEnergy - energy) / 5);
+  const summed = measure(state, { sample: true, samples: "all" });
+  expect(Math.abs(guideEnergy - summed.energy)).toBeLessThan(4 * guideEnergyError);
 });
 
 it("ignores a guide's signs and phases where the true ones are known", async () => {
