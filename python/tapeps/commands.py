@@ -546,6 +546,7 @@ def exact(
     size: str,
     periodic: bool = False,
     cylinder: bool = False,
+    lattice: str | None = None,
     levels: int | None = None,
     operator: str | Iterable[str] | None = None,
     backend: str | None = None,
@@ -568,6 +569,7 @@ def exact(
     size: the lattice's width and height in primitive cells, as in 4x4
     periodic: join opposite edges into a torus
     cylinder: with --size WxH: join the left and right edges, to a cylinder of circumference W
+    lattice: put the model's terms on another lattice, such as chain
     levels: how many of the lowest levels to find at least; 1 skips the gap (default: 2)
     operator: an expression to measure, as in "Sz", or "Sz[0]*Sz[1] @ 0,0 2,1"; repeatable
     backend: native, portable or tensorflow
@@ -589,6 +591,7 @@ def exact(
         "--size": size,
         "--periodic": periodic,
         "--cylinder": cylinder,
+        "--lattice": lattice,
         "--levels": levels,
         "--operator": operator,
         "--backend": backend,
@@ -961,7 +964,7 @@ def resume(
 
     chi: largest working environment dimension (default: chosen and raised as needed)
     samples: samples per estimate, or all for an exact sum (default: a growing number from 1024 per iteration, 4096 to measure)
-    error: the standard error per site at which a projection ends (default: 1e-4 of the model's scale; for a bound, 5% of its gain)
+    error: the standard error per site at which a projection ends (default: 1e-4 of the model's scale; for a bound, 10% of its gain)
     beta: further inverse temperatures for a thermal run
     time: further times for a quench
     max_iterations: stop after this many iterations, counted across resumes
@@ -1256,7 +1259,7 @@ def project(
     mirror: reflect an imported state whose third bond runs along [1,-1], as on peps-torch's triangular lattice
     chi: the dimension of the amplitudes' contraction (default: twice D, at least 4; on a torus 9)
     walkers: walkers, in whole batches of 32; a thread takes a batch at a time (default: 4 for each tensor, at least 128)
-    error: the standard error per site at which a projection ends (default: 1e-4 of the model's scale; for a bound, 5% of its gain)
+    error: the standard error per site at which a projection ends (default: 1e-4 of the model's scale; for a bound, 10% of its gain)
     relaxation: the imaginary time of a block, which must outlast the slowest mode (default: by the lattice's size)
     particles: the sampled number of particles (default: half filling, or one a site)
     sz: the sampled total Sz (default: the least)

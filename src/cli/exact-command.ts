@@ -5,6 +5,7 @@ import { exactOptions, tableOptions } from "../commands/options.ts";
 import { siteLabels } from "../geometry/lattice.ts";
 import { loadModel } from "../io/model-file.ts";
 import { curveColumns } from "../jobs/curve/columns.ts";
+import { onLattice } from "../model/model.ts";
 import { pointsText } from "./curve-command.ts";
 import { type Flags, readFlags, readParameters } from "./flags.ts";
 import { columns, fixed, type LabelledValue, table, title } from "./output.ts";
@@ -57,7 +58,7 @@ function exactText(result: ExactResult, hasBasis: boolean): string {
 
 export function exactCommand(name: string, flags: Flags): number {
   const { out: _out, force: _force, csv: _csv, ...options } = readFlags(exactFlags, flags);
-  const model = loadModel(name, readParameters(flags));
+  const model = onLattice(loadModel(name, readParameters(flags)), options.lattice);
   if (asksForCurve(options))
     printTable(
       flags,

@@ -19,7 +19,7 @@ import { movedTo } from "../io/state-file.ts";
 import { modelAt, modelsOver, rampedAt } from "../jobs/curve/ramp.ts";
 import { type Cluster, siteCount, stateCount } from "../model/cluster.ts";
 import { requirePlanar } from "../model/cubic.ts";
-import type { Model } from "../model/model.ts";
+import { type Model, onLattice } from "../model/model.ts";
 import { unusedParameterWarnings } from "../model/parameter-use.ts";
 import { highestStates, onEverySite } from "../state/highest-product.ts";
 import { checkBonds, fittedTo, requirePure } from "../state/peps.ts";
@@ -112,7 +112,7 @@ export function exactCurve(modelOrName: Model | string, given: Given): ExactCurv
   const { size, periodic, beta, time = [], samples, seed } = options;
   if (samples === 1) throw new InputError("--samples: one random vector gives no error; take at least 2");
   applyMachine(options);
-  const model = asModel(modelOrName);
+  const model = onLattice(asModel(modelOrName), options.lattice);
   requirePlanar(model);
   const cluster: Cluster = { model, cell: cellToSolve(options), periodic };
   requireRoom(cluster, !beta);

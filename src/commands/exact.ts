@@ -12,7 +12,7 @@ import type { OperatorMean } from "../measure/local.ts";
 import { complexMean, type Mean } from "../measure/physical-state.ts";
 import { type Cluster, siteCount, stateCount } from "../model/cluster.ts";
 import { requirePlanar } from "../model/cubic.ts";
-import type { Model } from "../model/model.ts";
+import { type Model, onLattice } from "../model/model.ts";
 import { unusedParameterWarnings } from "../model/parameter-use.ts";
 import type { Term } from "../model/term.ts";
 import { addScaled } from "../tensor/elementwise.ts";
@@ -80,7 +80,7 @@ function exactLevels(modelOrName: Model | string, given: ExactOptions): ExactRes
   const began = performance.now();
   const options = validate(exactOptions, given ?? {});
   applyMachine(options);
-  const model = asModel(modelOrName);
+  const model = onLattice(asModel(modelOrName), options.lattice);
   requirePlanar(model);
   const { size, periodic } = options;
   const cluster: Cluster = { model, cell: cellToSolve(options), periodic };

@@ -211,7 +211,7 @@ export const standardError = z
   .positive()
   .optional()
   .describe(
-    "the standard error per site at which a projection ends (default: 1e-4 of the model's scale; for a bound, 5% of its gain)",
+    "the standard error per site at which a projection ends (default: 1e-4 of the model's scale; for a bound, 10% of its gain)",
   );
 
 /** Those that mean nothing without `sample`. */

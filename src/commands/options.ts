@@ -309,6 +309,7 @@ export const exactOptions = z.strictObject({
   ),
   periodic: z.boolean().default(false).describe("join opposite edges into a torus"),
   cylinder,
+  lattice: otherLattice.describe("put the model's terms on another lattice, such as chain"),
   levels: z
     .int()
     .min(1)

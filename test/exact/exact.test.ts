@@ -151,3 +151,13 @@ it.each([
 ])("refuses exact %s", async (line, message) => {
   expect(await refusal(`exact ${line}`)).toContain(message);
 });
+
+it("puts a model on the chain, whose ring has the energy of free fermions", () => {
+  const [h, sites] = [1.5, 8];
+  const modes = Array.from({ length: sites }, (_, n) =>
+    Math.sqrt(1 + h ** 2 - 2 * h * Math.cos((Math.PI * (2 * n + 1)) / sites)),
+  );
+  const options = { lattice: "chain", size: `${sites}x1`, periodic: true } as const;
+  const { energy } = exact(loadModel("transverse-ising", { h }), options);
+  expect(energy).toBeCloseTo(-modes.reduce((sum, mode) => sum + mode) / sites, 10);
+});

@@ -63,7 +63,7 @@ export function isGuideTooRough(run: RunningProjection): boolean {
   const { guide } = run;
   if (isExact(run) || guide.sweeps >= PROJECTION.sweepsOfGuide.most) return false;
   const { energy, energyError } = binnedEnergy(run);
-  return guide.energyError > Math.max(energyError, PROJECTION.guideErrorPerGain * (guide.energy - energy));
+  return guide.energyError > Math.max(energyError, PROJECTION.error.shareOfGain * (guide.energy - energy));
 }
 
 const differ = (a: number, b: number, error: number): boolean =>

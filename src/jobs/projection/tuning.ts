@@ -23,10 +23,8 @@ export const PROJECTION = {
   snapshotsPerBlock: 8,
   /** A run ends with no fewer than `least` bins, and whenever it has twice that, they merge in pairs. Fewer than `toEstimate` give no error. */
   bins: { least: 20, toEstimate: 4 },
-  /** The default error of an exact energy. A bound is off by its nodes anyway, so a share of what it has gained will do for it. */
-  error: { exact: 1e-4, shareOfGain: 0.05 },
-  /** A bound is judged by what it gains, so the guide's energy should be known to this share of that. */
-  guideErrorPerGain: 0.1,
+  /** The default error of an exact energy. A bound is off by its nodes anyway, so a share of what it has gained will do, for it and its guide. */
+  error: { exact: 1e-4, shareOfGain: 0.1 },
 } as const;
 
 /** When a result may be wrong. */
