@@ -1,9 +1,11 @@
 /** Time and memory of an energy and of a gradient on L×L lattices, on one core, each L in a process of its own. */
+
 import { execFileSync } from "node:child_process";
 import { boundaryMps, energy, loadModel, type Tensor, useBackend, valueAndGradient } from "../src/index.ts";
 import { noisyProductState } from "../src/state/start.ts";
 import { Random } from "../src/tensor/random.ts";
 import { transient } from "../src/tensor/transient.ts";
+import { peakBytes } from "./support/peak-bytes.cjs";
 
 function fastest(work: () => unknown): number {
   const times = [1, 2, 3].map(() => {
@@ -26,7 +28,7 @@ function report(L: number, D: number, chi: number): void {
   ];
   console.log(
     `L=${L}, D=${D}, χ=${chi}: energy ${value.toFixed(3)} s, gradient ${gradient.toFixed(3)} s,`,
-    `${((1000 * gradient) / L ** 2).toFixed(1)} ms per site, ${(process.resourceUsage().maxRSS / 1024).toFixed(0)} MiB`,
+    `${((1000 * gradient) / L ** 2).toFixed(1)} ms per site, ${(peakBytes() / 2 ** 20).toFixed(0)} MiB`,
   );
 }
 

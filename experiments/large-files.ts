@@ -3,6 +3,7 @@
  * refuse such sizes. It needs 6 GiB of temporary disk, 20 GiB of memory, and python3 with numpy, pyarrow and h5py.
  * The arguments, if any, name the cases to run. Each step is a process of its own, so that its peak memory shows.
  */
+
 import { execFileSync, spawnSync } from "node:child_process";
 import { closeSync, openSync, rmSync, statSync, truncateSync, writeSync } from "node:fs";
 import { fileURLToPath } from "node:url";
@@ -14,6 +15,7 @@ import { loadState, saveState } from "../src/io/state-file.ts";
 import { formatBytes } from "../src/memory.ts";
 import { type Tensor, zeros } from "../src/tensor/tensor.ts";
 import { check, runGroups } from "./support/claims.ts";
+import { peakBytes } from "./support/peak-bytes.cjs";
 import { scratchFile, tapeps } from "./support/tapeps.ts";
 
 const GIB_ENTRIES = 2 ** 27;
@@ -48,9 +50,7 @@ function timed<T>(verb: string, action: () => T): T {
   const began = performance.now();
   const result = action();
   const seconds = (performance.now() - began) / 1000;
-  console.log(
-    `  ${verb} in ${seconds.toFixed(1)} s, peak ${formatBytes(1024 * process.resourceUsage().maxRSS)}`,
-  );
+  console.log(`  ${verb} in ${seconds.toFixed(1)} s, peak ${formatBytes(peakBytes())}`);
   return result;
 }
 

@@ -1,4 +1,5 @@
 /** Prints the cost of one step, for blocks.ts. Arguments: D, χ, dense or blocks, and the threads. */
+
 import { contractNetwork } from "../../src/environment/contract-network.ts";
 import { SYMMETRIC_CTMRG } from "../../src/environment/ctmrg/symmetric-scheme.ts";
 import { loadModel, useBackend } from "../../src/index.ts";
@@ -6,6 +7,7 @@ import { noisySymmetricStart } from "../../src/jobs/symmetric-start.ts";
 import { networkOf } from "../../src/state/network.ts";
 import { released } from "../../src/state/release.ts";
 import { Random } from "../../src/tensor/random.ts";
+import { peakBytes } from "../support/peak-bytes.cjs";
 import type { StepCost } from "./blocks.ts";
 import { fastest } from "./timing.ts";
 
@@ -30,7 +32,7 @@ const start = SYMMETRIC_CTMRG.start(network, goal, warmStart);
 const seconds = fastest(() => SYMMETRIC_CTMRG.step(start, goal, 1));
 const cost: StepCost = {
   seconds,
-  mebibytes: (1024 * process.resourceUsage().maxRSS - before) / 2 ** 20,
+  mebibytes: (peakBytes() - before) / 2 ** 20,
   chi: used,
 };
 console.log(JSON.stringify(cost));

@@ -1,7 +1,9 @@
 /** One energy and gradient, in a process of its own so that its peak memory can be read. Arguments: D, χ, threads. */
+
 import { ctmrg, energy, loadModel, useBackend, valueAndGradient } from "../../src/index.ts";
 import { noisyProductState } from "../../src/state/start.ts";
 import { Random } from "../../src/tensor/random.ts";
+import { peakBytes } from "../support/peak-bytes.cjs";
 
 const [D, chi, threads] = process.argv.slice(2).map(Number);
 useBackend({ threads });
@@ -13,6 +15,6 @@ const steps = [1e-4, 1e-12].map((tolerance) => {
     count = environment.steps;
     return energy(loadModel("heisenberg"), environment);
   }, site);
-  return `${(process.resourceUsage().maxRSS / 1024).toFixed(0)} MiB with ${count} steps`;
+  return `${(peakBytes() / 2 ** 20).toFixed(0)} MiB with ${count} steps`;
 });
 console.log(steps.join(", then "));

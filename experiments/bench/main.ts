@@ -68,10 +68,11 @@ for (const workload of WORKLOADS.filter(({ name }) => wants(name))) {
   });
 }
 if (options.traces) writeFileSync(options.traces, JSON.stringify(contests));
+// This one watches the memory of this process, so it comes before all that would fill it.
+if (wants("scaling")) await benchScaling(threads);
 if (command.args.includes("gpu"))
   benchGpu(threads, options.device === "cpu" ? "cpu" : Number(options.device ?? 0));
 if (wants("guard")) benchGuard();
-if (wants("scaling")) await benchScaling(threads);
 if (wants("blocks")) benchBlocks(threads);
 if (wants("swap")) benchSwap(threads);
 if (wants("kernel")) benchKernel(threads);

@@ -1,4 +1,5 @@
 // Loaded into a process under test, whose peak memory it reports on descriptor 3. As an ES module, it would slow that process's start.
 const { writeSync } = require("node:fs");
+const { peakBytes } = require("./peak-bytes.cjs");
 
-process.on("exit", () => writeSync(3, String(1024 * process.resourceUsage().maxRSS)));
+process.on("exit", () => writeSync(3, String(peakBytes())));
