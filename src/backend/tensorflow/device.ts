@@ -38,7 +38,7 @@ class TensorFlowArray implements DeviceArray {
   toHost(): Float64Array {
     const { handle, tf } = this;
     if (handle) {
-      tf.session(() => {
+      tf.tidy(() => {
         this.entries = tf.download(handle);
         return [];
       });
@@ -65,7 +65,7 @@ export class TensorFlowDevice implements Device {
     return this.tf.traffic;
   }
 
-  /** Within a session. An array on the host is uploaded for that session alone. */
+  /** Within `tidy`. An array on the host is uploaded for that call alone. */
   private operand(x: Storage, shape?: readonly number[]): Handle {
     if (x instanceof TensorFlowArray && x.handle) return shape ? this.tf.reshaped(x.handle, shape) : x.handle;
     // The native kernel may still be writing a block-sparse tensor.
@@ -77,9 +77,9 @@ export class TensorFlowDevice implements Device {
     return this.operand(x, [x.length]);
   }
 
-  /** Runs a session, whose results must be new tensors, and hands those to the present scope. */
+  /** Runs `action`, whose results must be new tensors, and hands those to the present scope. */
   private results(action: () => readonly Handle[]): Storage[] {
-    const arrays = this.tf.session(action).map((handle) => new TensorFlowArray(handle, this, this.tf));
+    const arrays = this.tf.tidy(action).map((handle) => new TensorFlowArray(handle, this, this.tf));
     if (isInScope()) {
       for (const array of arrays) freeWithScope(array);
       return arrays;
@@ -146,7 +146,7 @@ export class TensorFlowDevice implements Device {
   }
 
   accumulate(target: DeviceArray, factor: number, x: Storage): void {
-    const [sum] = this.tf.session(() => [this.sum(target, factor, x)]);
+    const [sum] = this.tf.tidy(() => [this.sum(target, factor, x)]);
     target.free();
     (target as TensorFlowArray).handle = sum;
   }

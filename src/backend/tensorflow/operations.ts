@@ -20,13 +20,13 @@ const shapeOf = (input: unknown): number[] =>
 
 export class Operations {
   readonly traffic: Traffic = { bytes: 0, operations: 0, seconds: 0 };
-  /** The tensors of the present `session`. */
+  /** The tensors of the present `tidy`. */
   private readonly live = new Set<number>();
 
   constructor(private readonly tf: Binding) {}
 
-  /** Runs `action`, and frees every tensor that it has made but does not return, also after a failure. Sessions do not nest. */
-  session<Kept extends readonly Handle[]>(action: () => Kept): Kept {
+  /** Runs `action`, and frees every tensor that it has made but does not return, also after a failure. Calls do not nest. */
+  tidy<Kept extends readonly Handle[]>(action: () => Kept): Kept {
     try {
       const kept = action();
       for (const { id } of kept) this.live.delete(id);
@@ -41,7 +41,7 @@ export class Operations {
     this.waitingFor(() => this.tf.deleteTensor(id));
   }
 
-  /** Frees a tensor that the session has made, before it ends. */
+  /** Frees a tensor that the present `tidy` has made, before that ends. */
   release(handle: Handle): void {
     if (this.live.has(handle.id)) this.free(handle);
   }
