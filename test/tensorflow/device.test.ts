@@ -7,7 +7,6 @@ import type { Device } from "../../src/backend/device.ts";
 import { isTensorFlowInstalled, loadTensorFlow } from "../../src/backend/tensorflow/binding.ts";
 import { explained } from "../../src/errors.ts";
 import * as tapeps from "../../src/index.ts";
-import { watchedBy } from "../../src/interruption.ts";
 import { packagePath } from "../../src/package.ts";
 import { combined } from "../../src/tensor/elementwise.ts";
 import type { Tensor } from "../../src/tensor/tensor.ts";
@@ -27,9 +26,14 @@ const onDevice = (t: Tensor): Tensor => t.withData(device().resident(t.storage))
 /** The most tensors that are alive at any contraction of `action`. */
 function peakOf(action: () => unknown): number {
   let peak = 0;
-  watchedBy(() => {
+  const own = device();
+  const run = own.contract.bind(own);
+  const spy = vi.spyOn(own, "contract").mockImplementation((plan, inputs) => {
     peak = Math.max(peak, liveTensors());
-  }, action);
+    return run(plan, inputs);
+  });
+  action();
+  spy.mockRestore();
   return peak;
 }
 
