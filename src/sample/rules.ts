@@ -19,7 +19,7 @@ export interface Rule {
   readonly branches: readonly Branch[];
 }
 
-/** Of an element off the diagonal. */
+/** |⟨from|H|to⟩|, for two different joint states of the patch. */
 export function modulusOf({ branches }: Rule, from: number, to: number): number {
   const branch = branches.find((own) => own.to[from] === to);
   return branch ? Math.hypot(branch.real[from], branch.imag[from]) : 0;

@@ -17,7 +17,7 @@ import { closedByCorners } from "../strip.ts";
 const WORTHWHILE_D = { least: 3, most: 5 };
 
 export function gainsBySwap(scheme: SchemeName, network: Network): boolean {
-  // Blocks would leave a device for the host.
+  // Only the host contracts blocks, so the swap would take the work off a GPU.
   if (scheme !== "CTMRG" || activeBackend().device || !hasSwapSymmetry(network)) return false;
   const D = Math.max(...network.views.flatMap(([{ tensors }]) => tensors[0].shape.slice(1)));
   return WORTHWHILE_D.least <= D && D <= WORTHWHILE_D.most;

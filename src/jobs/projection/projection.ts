@@ -42,7 +42,7 @@ export const storedGuide = z.strictObject({
   /** Per lattice site. */
   energy: z.number(),
   energyError: z.number(),
-  /** Those of each chain, on which the energy rests. */
+  /** How many sweeps of each chain have gone into that energy. */
   sweeps: count.default(PROJECTION.sweepsOfGuide.first),
   /** Whether the walkers follow the guide with its order turned onto the x axis. */
   isTurned: z.boolean(),

@@ -11,8 +11,8 @@ import { type Propagated, type PropagationPlan, WALKERS_PER_BATCH } from "../../
 import type { Peps } from "../../state/peps.ts";
 import { Random } from "../../tensor/random.ts";
 import { checkChiFor } from "../chi.ts";
+import { rareMovesText } from "../sampling/estimate.ts";
 import { turnedOntoX } from "../sampling/start.ts";
-import { SAMPLING } from "../sampling/tuning.ts";
 import type { Guide, Projection, RunningProjection } from "./projection.ts";
 import { PROJECTION, PROJECTION_DOUBTS } from "./tuning.ts";
 
@@ -76,7 +76,7 @@ function sampled(
   return { ...sampler.estimate(drawn), isTurned, walkers };
 }
 
-/** With twice the samples behind its energy. They have a generator of their own, so the walkers go on as they would without them. */
+/** Doubles the samples of the guide's energy. The new ones have a generator of their own, so the walkers go on as they would without them. */
 export function resampledGuide(run: RunningProjection): Guide {
   const { guide, settings } = run;
   const random = Random.seeded(Random.seeded(settings.seed).below(2 ** 30) + guide.sweeps);
@@ -106,11 +106,11 @@ function breaksTheFlip(run: Projection, isTurned: boolean, walkers: readonly Con
   return rootMeanSquare(logRatios) > PROJECTION.brokenFlip;
 }
 
-function guideWarnings({ acceptance, energyError }: Estimate): string[] {
-  if (acceptance === null || acceptance >= SAMPLING.rareMoves || energyError < SAMPLING.exactError) return [];
-  return [
-    `Only ${(100 * acceptance).toFixed(2)}% of the moves in the guide are accepted, so its own energy may be off by more than its error.`,
-  ];
+function guideWarnings(estimate: Estimate): string[] {
+  const rare = rareMovesText(estimate);
+  return rare
+    ? [`${rare} in the guide are accepted, so its own energy may be off by more than its error.`]
+    : [];
 }
 
 export function started(run: Projection): RunningProjection {

@@ -8,9 +8,9 @@ export const PROJECTION = {
    * Up to D=3, a torus keeps each pair of rows whole.
    */
   leastChi: { open: 4, torus: 9 },
-  /** The guide's own energy takes so many sweeps of each walker. The most cost about half as much as the shortest projection. */
+  /** The guide's own energy takes so many sweeps of each walker. At the limit, that takes about half as long as the shortest projection. */
   sweepsOfGuide: { first: 32, most: 256 },
-  /** From this logarithm of the ratio of the two amplitudes on, the flipped guide is worth the double time that it takes. */
+  /** Adding the flipped guide doubles the time, so it is done only where ln|W(x)/W(Px)| is typically above this. */
   brokenFlip: 1,
   /** The default time of one block. The slowest modes of an ordered state are its tower of states, whose gap falls as one over the sites. */
   relaxation: { least: 3, perSite: 0.11 },

@@ -88,16 +88,21 @@ export function totalsFor(
   return { particles: totalOf("particles"), sz: totalOf("sz") };
 }
 
-export function mixingWarnings(
-  { acceptance, autocorrelation, samples, energyError }: Estimate,
-  chains: number,
-): string[] {
+/** The share of moves that are accepted, in words, if it is too small for the chains to settle. */
+export const rareMovesText = ({ acceptance, energyError }: Estimate): string | undefined =>
+  acceptance !== null && acceptance < SAMPLING.rareMoves && !(energyError < SAMPLING.exactError)
+    ? `Only ${(100 * acceptance).toFixed(2)}% of the moves`
+    : undefined;
+
+export function mixingWarnings(estimate: Estimate, chains: number): string[] {
+  const { acceptance, autocorrelation, samples, energyError } = estimate;
+  const rare = rareMovesText(estimate);
   if (acceptance === null || autocorrelation === null || energyError < SAMPLING.exactError) return [];
   const sweeps = samples / chains;
   return [
-    ...(acceptance < SAMPLING.rareMoves
+    ...(rare
       ? [
-          `Only ${(100 * acceptance).toFixed(2)}% of the moves are accepted, so the chains may not have settled, and then neither the energy nor its error holds.`,
+          `${rare} are accepted, so the chains may not have settled, and then neither the energy nor its error holds.`,
         ]
       : []),
     ...(sweeps < SAMPLING.fewAutocorrelationTimes * autocorrelation
