@@ -21,6 +21,7 @@ import {
   type LabelledValue,
   modeEnergyText,
   modelWords,
+  programName,
   small,
   table,
   tell,
@@ -101,7 +102,8 @@ function nextSteps(
   const file = fileWord(checkpoint);
   if (stopReason === "queued")
     return [
-      adviceLine("gather the momenta when the tasks have ended", `collect ${file} --wait`),
+      // This calculates nothing, so it takes no back end.
+      `To gather the momenta when the tasks have ended: ${programName()} collect ${file} --wait`,
       ...(output.file ? [adviceLine("write the result after that", resumeWords(checkpoint, output))] : []),
     ];
   if (stopReason !== "converged") return [adviceLine("carry on", resumeWords(checkpoint, output))];
