@@ -1,12 +1,13 @@
 /** gradcheck, measure, extrapolate and export. */
 
+import { cellFor, type LatticeOptions, loadFor } from "../commands/cell-choice.ts";
 import { onCubicLattice } from "../commands/cubic.ts";
 import { type ExtrapolationResult, extrapolate } from "../commands/extrapolate.ts";
 import { gradcheck } from "../commands/gradcheck.ts";
+import { applyMachine } from "../commands/machine.ts";
 import { type Measurement, measure, stateWarnings } from "../commands/measure.ts";
 import { afterMirror, mirroredIfAsked } from "../commands/mirror.ts";
 import { exportOptions, extrapolateOptions, gradcheckOptions, measureOptions } from "../commands/options.ts";
-import { applyMachine, cellFor, type LatticeOptions, loadFor } from "../commands/setup.ts";
 import { type SymmetryOptions, withAskedCharges } from "../commands/symmetry.ts";
 import { at, InputError } from "../errors.ts";
 import { CUBIC, parseCell } from "../geometry/cell.ts";

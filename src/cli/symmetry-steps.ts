@@ -1,10 +1,10 @@
 /** The next steps that take up a symmetry, or let go of one. Each is checked as its command would check it. */
 
+import { chooseAnsatz } from "../commands/ansatz.ts";
 import type { EvolveResult } from "../commands/evolve.ts";
 import { type OptimizeOptions, planSearch } from "../commands/optimize.ts";
 import { NAMED_STARTS } from "../commands/option-groups.ts";
 import { evolveOptions } from "../commands/options.ts";
-import { chooseAnsatz } from "../commands/setup.ts";
 import { InputError } from "../errors.ts";
 import { parseCell, periodOf } from "../geometry/cell.ts";
 import { conservedBy, LEAST_D_TO_CONSERVE, nearestFilling, symmetryAdvice } from "../jobs/symmetry-advice.ts";

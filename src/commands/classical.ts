@@ -23,8 +23,8 @@ import { type Conditions, ISING, potts } from "../state/classical.ts";
 import { layoutOf, TWO_SITE_HONEYCOMB } from "../state/classical-layout.ts";
 import { scalar, type Tensor } from "../tensor/tensor.ts";
 import { validate } from "../validate.ts";
+import { applyMachine } from "./machine.ts";
 import { classicalOptions } from "./options.ts";
-import { applyMachine } from "./setup.ts";
 
 export type ClassicalOptions = z.input<typeof classicalOptions>;
 

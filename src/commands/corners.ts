@@ -2,14 +2,15 @@
 import type * as z from "zod";
 import { type Frame, frameOf, isChain } from "../corners/bonds.ts";
 import { advising, at, InputError } from "../errors.ts";
+import { asModel } from "../io/model-file.ts";
 import { type CornerMeasurement, type CornerSettings, measureByCorners } from "../jobs/corners/measure.ts";
 import { CORNERS } from "../jobs/corners/tuning.ts";
 import { requireMemory } from "../memory.ts";
 import { type Model, onLattice, withoutSpiral } from "../model/model.ts";
 import { clock } from "../run/timing.ts";
 import { validate } from "../validate.ts";
+import { applyMachine } from "./machine.ts";
 import { cornersOptions } from "./options.ts";
-import { applyMachine, asModel } from "./setup.ts";
 
 export type CornersOptions = z.input<typeof cornersOptions>;
 

@@ -22,8 +22,8 @@ import { termsOn } from "../model/hamiltonian.ts";
 import { type Model, withoutSpiral } from "../model/model.ts";
 import { holdsElectrons } from "../model/site-space.ts";
 import { type Invocation, type RunHooks, type RunResult, runJob } from "../run/driver.ts";
+import { askedCell, type LatticeOptions } from "./cell-choice.ts";
 import type { quenchOptions, thermalOptions } from "./curve-options.ts";
-import { askedCell, type LatticeOptions } from "./setup.ts";
 
 type Options = z.output<typeof thermalOptions> | z.output<typeof quenchOptions>;
 

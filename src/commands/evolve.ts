@@ -5,6 +5,7 @@ import { requireSupport } from "../environment/capabilities.ts";
 import { schemeFor } from "../environment/contract-network.ts";
 import { InputError } from "../errors.ts";
 import { parseCell } from "../geometry/cell.ts";
+import { asModel } from "../io/model-file.ts";
 import { checkChiFor, usualChi } from "../jobs/chi.ts";
 import { requireRoomOnCubic } from "../jobs/cubic/contraction.ts";
 import { CUBIC_EVOLUTION } from "../jobs/cubic/evolution.ts";
@@ -18,12 +19,13 @@ import { type Model, onLattice } from "../model/model.ts";
 import { type RunHooks, runJob } from "../run/driver.ts";
 import { clock } from "../run/timing.ts";
 import { validate } from "../validate.ts";
+import { chooseAnsatz, enlarged, inFrameOfRun, withGivenMu } from "./ansatz.ts";
 import { plannedCubicEvolution, refuseCubicOptions } from "./cubic.ts";
 import { splitHooks } from "./hooks.ts";
+import { applyMachine } from "./machine.ts";
 import type { SearchResult } from "./optimize.ts";
 import { evolveOptions } from "./options.ts";
 import { plannedScouting } from "./scouting-plan.ts";
-import { applyMachine, asModel, chooseAnsatz, enlarged, inFrameOfRun, withGivenMu } from "./setup.ts";
 
 export interface TrotterReport extends TrotterRow {
   readonly seconds: number;

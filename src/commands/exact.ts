@@ -8,6 +8,7 @@ import type { ExactQuenchPoint } from "../exact/dynamics.ts";
 import { requestedOn } from "../exact/probes.ts";
 import { lowestLevels } from "../exact/spectrum.ts";
 import type { ExactThermalPoint } from "../exact/thermal.ts";
+import { asModel } from "../io/model-file.ts";
 import type { OperatorMean } from "../measure/local.ts";
 import { complexMean, type Mean } from "../measure/physical-state.ts";
 import { type Cluster, siteCount, stateCount } from "../model/cluster.ts";
@@ -28,8 +29,8 @@ import {
   type ExactThermalOptions,
   exactCurve,
 } from "./exact-curve.ts";
+import { applyMachine } from "./machine.ts";
 import { exactOptions } from "./options.ts";
-import { applyMachine, asModel } from "./setup.ts";
 
 export type ExactOptions = z.input<typeof exactOptions>;
 

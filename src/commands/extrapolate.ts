@@ -14,9 +14,9 @@ import { isCubic } from "../model/cubic.ts";
 import type { Model } from "../model/model.ts";
 import { bondDimension } from "../state/peps.ts";
 import { validate } from "../validate.ts";
+import { applyMachine } from "./machine.ts";
 import { type Measurement, measure, measuringChi, stateToMeasure } from "./measure.ts";
 import { extrapolateOptions } from "./options.ts";
-import { applyMachine } from "./setup.ts";
 
 export type ExtrapolateOptions = z.input<typeof extrapolateOptions> & {
   /** By default the checkpoints' own. */

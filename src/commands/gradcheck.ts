@@ -3,6 +3,7 @@ import { checkGradient, type GradientCheck } from "../autodiff/check.ts";
 import { add, normalize, scale } from "../autodiff/operations.ts";
 import { environmentOf } from "../environment/contract-network.ts";
 import { during } from "../interruption.ts";
+import { asModel } from "../io/model-file.ts";
 import { usualChi } from "../jobs/chi.ts";
 import { requireRoom } from "../jobs/footprint.ts";
 import { freshState } from "../jobs/starts.ts";
@@ -16,9 +17,10 @@ import { normalizedState, withNoise } from "../state/start.ts";
 import { Random } from "../tensor/random.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { validate } from "../validate.ts";
+import { type Ansatz, chooseAnsatz, enlarged, inFrameOfRun } from "./ansatz.ts";
+import { applyMachine } from "./machine.ts";
 import { gradcheckOptions } from "./options.ts";
 import { asksForPlaquettes, firstPlaquetteState } from "./plaquette.ts";
-import { type Ansatz, applyMachine, asModel, chooseAnsatz, enlarged, inFrameOfRun } from "./setup.ts";
 
 export type GradcheckOptions = z.input<typeof gradcheckOptions>;
 

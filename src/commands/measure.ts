@@ -3,6 +3,7 @@ import type * as z from "zod";
 import { advising, at, InputError } from "../errors.ts";
 import { isPlaquetteCell } from "../geometry/cell.ts";
 import { jobOf, type StateFile } from "../io/checkpoint.ts";
+import { asModel } from "../io/model-file.ts";
 import { movedTo, underModel } from "../io/state-file.ts";
 import { stateOfPoint } from "../jobs/curve/codec.ts";
 import { requireRoom, requireRoomForVariance } from "../jobs/footprint.ts";
@@ -23,21 +24,14 @@ import { clock } from "../run/timing.ts";
 import { bondDimension, checkBonds, fittedTo, isComplexState, requirePure } from "../state/peps.ts";
 import { released } from "../state/release.ts";
 import { validate } from "../validate.ts";
+import { cellFor, contractionFor, type LatticeOptions, loadFor, requireParticlesFit } from "./cell-choice.ts";
 import { cubicMeasurementSettings, onCubicLattice, refuseCubicOptions } from "./cubic.ts";
+import { applyMachine } from "./machine.ts";
 import { afterMirror, mirroredIfAsked } from "./mirror.ts";
 import { measureOptions } from "./options.ts";
 import { plaquetteMeasurementSettings } from "./plaquette.ts";
 import { sampledMeasurementSettings, torusCell } from "./sampled-measure.ts";
-import {
-  applyMachine,
-  asModel,
-  cellFor,
-  contractionFor,
-  type LatticeOptions,
-  loadFor,
-  requireParticlesFit,
-  requireSampled,
-} from "./setup.ts";
+import { requireSampled } from "./sampled-settings.ts";
 import { type SymmetryOptions, withAskedCharges } from "./symmetry.ts";
 
 export type MeasureOptions = z.input<typeof measureOptions> & {

@@ -3,6 +3,7 @@
 import type * as z from "zod";
 import { requireSupport } from "../environment/capabilities.ts";
 import type { StateFile } from "../io/checkpoint.ts";
+import { asModel } from "../io/model-file.ts";
 import { firstChi } from "../jobs/chi.ts";
 import { requireRoom } from "../jobs/footprint.ts";
 import { GROUND_STATE, newSearch } from "../jobs/ground-state/job.ts";
@@ -23,21 +24,13 @@ import { clock } from "../run/timing.ts";
 import { bondDimension } from "../state/peps.ts";
 import { hasOdd } from "../tensor/parity.ts";
 import { validate } from "../validate.ts";
+import { type Ansatz, chooseAnsatz, enlarged, inFrameOfRun, withGivenMu } from "./ansatz.ts";
 import { splitHooks } from "./hooks.ts";
+import { applyMachine } from "./machine.ts";
 import { searchOptions } from "./options.ts";
 import { asksForPlaquettes, newPlaquetteSearch } from "./plaquette.ts";
-import { sampledSettings } from "./sampled-settings.ts";
+import { requireSampled, sampledSettings } from "./sampled-settings.ts";
 import { plannedScouting, withFreeSpiral } from "./scouting-plan.ts";
-import {
-  type Ansatz,
-  applyMachine,
-  asModel,
-  chooseAnsatz,
-  enlarged,
-  inFrameOfRun,
-  requireSampled,
-  withGivenMu,
-} from "./setup.ts";
 
 export interface SearchHooks extends RunHooks<IterationRow> {}
 

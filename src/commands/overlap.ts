@@ -20,10 +20,10 @@ import { released } from "../state/release.ts";
 import { largestEntry } from "../tensor/entries.ts";
 import { type Tensor, tensor } from "../tensor/tensor.ts";
 import { validate } from "../validate.ts";
+import { applyMachine } from "./machine.ts";
 import { stateWarnings } from "./measure.ts";
 import { count, machine } from "./option-groups.ts";
 import { observableOptions } from "./options.ts";
-import { applyMachine } from "./setup.ts";
 
 export const overlapOptions = z.strictObject({
   cut: observableOptions.shape.cut.describe(

@@ -29,10 +29,10 @@ import { bondDimension, requirePure } from "../state/peps.ts";
 import { released } from "../state/release.ts";
 import { validate } from "../validate.ts";
 import { splitHooks } from "./hooks.ts";
+import { applyMachine } from "./machine.ts";
 import { stateToMeasure } from "./measure.ts";
 import { projectOptions } from "./project-options.ts";
 import { torusCell } from "./sampled-measure.ts";
-import { applyMachine } from "./setup.ts";
 
 export type ProjectOptions = z.input<typeof projectOptions> &
   RunHooks<BlockRow> & {

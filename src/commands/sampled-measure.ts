@@ -17,8 +17,8 @@ import {
 import { SAMPLING } from "../jobs/sampling/tuning.ts";
 import type { Model } from "../model/model.ts";
 import { bondDimension } from "../state/peps.ts";
+import { contractionFor } from "./cell-choice.ts";
 import type { measureOptions } from "./options.ts";
-import { contractionFor } from "./setup.ts";
 
 type Options = z.output<typeof measureOptions>;
 

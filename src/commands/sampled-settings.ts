@@ -2,6 +2,7 @@
 
 import type * as z from "zod";
 import { requireSupport } from "../environment/capabilities.ts";
+import { InputError } from "../errors.ts";
 import { movedTo } from "../io/state-file.ts";
 import {
   chainCount,
@@ -19,8 +20,29 @@ import { SAMPLED_METHODS, type SampledMethodName } from "../sample/steps.ts";
 import type { Charges } from "../state/charges.ts";
 import { chooseGrading } from "../state/parities.ts";
 import type { Peps } from "../state/peps.ts";
+import type { Ansatz } from "./ansatz.ts";
+import { loadFor } from "./cell-choice.ts";
+import { SAMPLING_KEYS } from "./option-groups.ts";
 import type { searchOptions } from "./options.ts";
-import { type Ansatz, loadFor } from "./setup.ts";
+
+type Asked = { readonly conserve?: string; readonly sample?: boolean; readonly optimizer?: string } & Partial<
+  Record<(typeof SAMPLING_KEYS)[number], unknown>
+>;
+
+/** Refuses options of sampling without --sample, and those that do not go with it. */
+export function requireSampled(options: Asked): void {
+  const { sample, optimizer } = options;
+  const stray = !sample && SAMPLING_KEYS.find((key) => options[key] !== undefined);
+  if (sample && options.conserve && options.conserve !== "none")
+    throw new InputError(
+      "--conserve does not go with --sample, which fixes Sz and the particles by itself; a symmetric state from --init can be its start",
+    );
+  if (stray) throw new InputError(`--${stray} goes with --sample`);
+  if (optimizer && Object.hasOwn(SAMPLED_METHODS, optimizer) !== Boolean(sample))
+    throw new InputError(
+      sample ? "--sample needs --optimizer sr or sign" : `--optimizer ${optimizer} goes with --sample`,
+    );
+}
 
 /** The ansatz holds the start without its charges, but they still say in which sector it lies. */
 function chargesOfStart(model: Model, cell: string, init: string | Peps): Charges | undefined {

@@ -10,7 +10,8 @@ import { isSymmetryAxis, namedCell } from "../model/hamiltonian.ts";
 import { type Model, withFoundSpiral, withoutSpiral } from "../model/model.ts";
 import { unusedParameterWarnings } from "../model/parameter-use.ts";
 import { axisName, NO_SPIRAL } from "../model/spiral.ts";
-import { type Ansatz, askedCell, type LatticeOptions } from "./setup.ts";
+import type { Ansatz } from "./ansatz.ts";
+import { askedCell, type LatticeOptions } from "./cell-choice.ts";
 
 interface Asked extends LatticeOptions {
   readonly density?: number;

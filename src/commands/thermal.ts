@@ -3,6 +3,7 @@
 import type * as z from "zod";
 import { at, InputError, quote } from "../errors.ts";
 import { trajectoryFrom } from "../evolve/growing/step.ts";
+import { asModel } from "../io/model-file.ts";
 import { type CurveRow, newCurve } from "../jobs/curve/job.ts";
 import type { ThermalPoint } from "../jobs/curve/points.ts";
 import { RENORMALIZATION, renormalizationFrom, usualRenormalizedD } from "../jobs/curve/renormalization.ts";
@@ -19,8 +20,8 @@ import { validate } from "../validate.ts";
 import { type CurvePlan, cellOfCurve, curveSettings, invocationOf, runCurve, usualD } from "./curve.ts";
 import { thermalOptions } from "./curve-options.ts";
 import { splitHooks } from "./hooks.ts";
+import { applyMachine } from "./machine.ts";
 import { allConservedOn, planSampledThermal } from "./sampled-thermal.ts";
-import { applyMachine, asModel } from "./setup.ts";
 import { askedToConserve, requireSymmetric } from "./symmetry.ts";
 
 export type ThermalOptions = z.input<typeof thermalOptions> & RunHooks<CurveRow>;

@@ -41,3 +41,7 @@ export function loadModel(nameOrPath: string, parameters: Readonly<Record<string
     return model;
   });
 }
+
+/** Commands take a model, or its name or path. */
+export const asModel = (model: Model | string): Model =>
+  typeof model === "string" ? loadModel(model) : model;

@@ -1,8 +1,8 @@
 /** The report of one state, and of the run that found it. */
 
 import { basename } from "node:path";
+import { cellFor, contractionFor, loadFor } from "../commands/cell-choice.ts";
 import { type Measurement, measure, stateToMeasure } from "../commands/measure.ts";
-import { cellFor, contractionFor, loadFor } from "../commands/setup.ts";
 import { obstacleTo } from "../environment/capabilities.ts";
 import { schemeFor } from "../environment/contract-network.ts";
 import { InputError } from "../errors.ts";

@@ -2,7 +2,7 @@
 import { Random } from "../tensor/random.ts";
 import type { AmplitudeNetwork, Amplitudes, Probe, SiteList, States } from "./amplitudes.ts";
 import { LANES, quotient, type Values } from "./batch.ts";
-import { MergedRowAmplitudes, RowMerger } from "./hotrg.ts";
+import { RowMerger } from "./hotrg.ts";
 import { Metropolis } from "./metropolis.ts";
 import { OpenAmplitudes } from "./open.ts";
 import { type Packing, packed } from "./packing.ts";
@@ -10,6 +10,7 @@ import { allChanges, type Branch, follow, jointStates, type Rule } from "./rules
 import type { Sector } from "./sector.ts";
 import { Slices } from "./slices.ts";
 import { TorusAmplitudes } from "./torus.ts";
+import { MergedRowAmplitudes } from "./torus-ring.ts";
 
 /** What to measure on each sample. */
 export interface SamplingPlan {

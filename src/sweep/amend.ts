@@ -1,5 +1,5 @@
 /** Adds a request to the sweep that a folder already holds, unless their results would not belong together. */
-import { askedCell } from "../commands/setup.ts";
+import { askedCell } from "../commands/cell-choice.ts";
 import { InputError } from "../errors.ts";
 import { numbersAmong } from "../model/parameters.ts";
 import { flagOf } from "../validate.ts";

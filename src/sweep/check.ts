@@ -1,10 +1,11 @@
 /** Checks all that can be checked about a point without calculating. */
 
+import { chooseAnsatz, inFrameOfRun } from "../commands/ansatz.ts";
+import { askedCell } from "../commands/cell-choice.ts";
 import { observableOptions } from "../commands/options.ts";
 import { asksForPlaquettes, newPlaquetteSearch, plaquetteFootprint } from "../commands/plaquette.ts";
-import { sampledSettings } from "../commands/sampled-settings.ts";
+import { requireSampled, sampledSettings } from "../commands/sampled-settings.ts";
 import { plannedScouting } from "../commands/scouting-plan.ts";
-import { askedCell, chooseAnsatz, inFrameOfRun, requireSampled } from "../commands/setup.ts";
 import { InputError } from "../errors.ts";
 import { parseCell } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";

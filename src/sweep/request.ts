@@ -3,9 +3,9 @@
 import { createHash } from "node:crypto";
 import { resolve } from "node:path";
 import * as z from "zod";
+import { askedCell } from "../commands/cell-choice.ts";
 import { usualD } from "../commands/curve.ts";
 import { NAMED_STARTS } from "../commands/option-groups.ts";
-import { askedCell } from "../commands/setup.ts";
 import { InputError, unknownName } from "../errors.ts";
 import { parseCell } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";

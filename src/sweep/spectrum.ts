@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import type * as z from "zod";
 import { splitHooks } from "../commands/hooks.ts";
-import { applyMachine } from "../commands/setup.ts";
+import { applyMachine } from "../commands/machine.ts";
 import {
   newSpectrumRun,
   requireRoomForSpectrum,

@@ -1,9 +1,10 @@
 /** Searches, evolutions, thermal runs or quenches over a grid of parameters, bond dimensions and seeds, kept in one folder. */
 import { resolve } from "node:path";
 import type * as z from "zod";
-import { applyMachine, asModel } from "../commands/setup.ts";
+import { applyMachine } from "../commands/machine.ts";
 import { InputError } from "../errors.ts";
 import { isHeld, lockFile } from "../io/lock.ts";
+import { asModel } from "../io/model-file.ts";
 import type { CurveRow } from "../jobs/curve/job.ts";
 import type { TrotterRow } from "../jobs/evolution/job.ts";
 import type { ProgressReport } from "../jobs/records.ts";

@@ -1,7 +1,7 @@
 /** Runs a task in a process of its own, which can crash or be killed without taking this one along. */
 import { type ChildProcess, fork } from "node:child_process";
 import { once } from "node:events";
-import { applyMachine } from "../commands/setup.ts";
+import { applyMachine } from "../commands/machine.ts";
 import { packagePath } from "../package.ts";
 import type { ActivityReport } from "../run/progress.ts";
 import { exitStatusFor, STOP_SIGNALS } from "../run/signals.ts";

@@ -1,7 +1,7 @@
 /** Block-sparse files of peps-torch, for states whose energies are known exactly. */
 import { describe, expect, it } from "vitest";
+import { chooseAnsatz } from "../../src/commands/ansatz.ts";
 import { measure, stateToMeasure } from "../../src/commands/measure.ts";
-import { chooseAnsatz } from "../../src/commands/setup.ts";
 import { loadModel } from "../../src/io/model-file.ts";
 import { loadState } from "../../src/io/state-file.ts";
 import { buildModel } from "../../src/model/model.ts";

@@ -1,41 +1,21 @@
-/** Turns a user's options into the choices that they leave open. */
+/** The ansatz of a run: its bond dimension, numbers, charges and start, from a user's options and state. */
 
-import { type BackendOptions, useBackendForCall } from "../backend/backend.ts";
 import { requireSupport } from "../environment/capabilities.ts";
-import { type Contraction, schemeFor, usualContraction } from "../environment/contract-network.ts";
+import { type Contraction, schemeFor } from "../environment/contract-network.ts";
 import { at, InputError } from "../errors.ts";
-import {
-  cylinderCell,
-  openCell,
-  parseCell,
-  plaquetteCell,
-  squareName,
-  triangularName,
-} from "../geometry/cell.ts";
+import { parseCell } from "../geometry/cell.ts";
 import type { StateFile } from "../io/checkpoint.ts";
-import { loadModel } from "../io/model-file.ts";
-import { loadState, movedTo, underModel } from "../io/state-file.ts";
+import { movedTo, underModel } from "../io/state-file.ts";
 import { requireTunable } from "../jobs/filling.ts";
-import { forcedMoment } from "../jobs/net-moment.ts";
 import { placeholderWarnings } from "../jobs/stored-run.ts";
-import { holdsDensity } from "../jobs/symmetry-advice.ts";
 import { withRealAxes } from "../mean-field/spirals.ts";
 import { c3vFrame } from "../model/c3v.ts";
 import { chemicalPotentialOf, withChemicalPotential } from "../model/chemical.ts";
 import { type Conserved, conservesParticles, requireConserved } from "../model/conservation.ts";
 import { requirePlanar } from "../model/cubic.ts";
-import { AUTO } from "../model/definition.ts";
-import {
-  defaultCell,
-  fitsCell,
-  hasComplexTerms,
-  inFoundFrame,
-  namedCell,
-  smallestFit,
-} from "../model/hamiltonian.ts";
+import { hasComplexTerms, inFoundFrame } from "../model/hamiltonian.ts";
 import type { Model } from "../model/model.ts";
 import { pinningField } from "../model/pinning.ts";
-import { SAMPLED_METHODS } from "../sample/steps.ts";
 import { wellConditioned } from "../state/gauge.ts";
 import { readBondCharges } from "../state/named-charges.ts";
 import { chooseGrading } from "../state/parities.ts";
@@ -48,91 +28,18 @@ import {
   padded,
   requirePure,
 } from "../state/peps.ts";
-import { hasOdd } from "../tensor/parity.ts";
-import { afterMirror, mirroredIfAsked, refuseMirror } from "./mirror.ts";
-import { NAMED_STARTS, SAMPLING_KEYS } from "./option-groups.ts";
 import {
-  askedToConserve,
-  cellConserving,
-  requireSymmetric,
-  type SymmetryOptions,
-  toSearchFrom,
-} from "./symmetry.ts";
-
-export const asModel = (model: Model | string): Model =>
-  typeof model === "string" ? loadModel(model) : model;
-
-/** Without either option, the back end in use stays. */
-export function applyMachine({ backend, threads, device }: BackendOptions): void {
-  if (backend || threads || device !== undefined) useBackendForCall({ backend, threads, device });
-}
-
-export interface LatticeOptions {
-  readonly cell?: string;
-  readonly size?: string;
-  /** A number is the option of `measure`, which leaves the state on its lattice. */
-  readonly cylinder?: boolean | number;
-  readonly ansatz?: string;
-  readonly contraction?: Contraction | "cluster" | "single-layer";
-  readonly mapped?: boolean;
-}
-
-/** A finite lattice is a cell of its own. */
-export function askedCell({ cell: word, size, cylinder, ansatz }: LatticeOptions): string | undefined {
-  const cell = word === AUTO ? undefined : word;
-  if (cell && size)
-    throw new InputError("--cell is for the infinite lattice; with --size, each site has its own tensor");
-  if (cylinder === true && !size)
-    throw new InputError("--cylinder needs --size, whose width is its circumference");
-  if (!size) return cell;
-  return (ansatz === "plaquette" ? plaquetteCell : cylinder === true ? cylinderCell : openCell)(size).name;
-}
-
-/** The cell for a state that has one already. It stays on its network, unless the options need the square one. */
-export function cellFor(own: string, options: LatticeOptions): string | undefined {
-  const asked = askedCell(options);
-  if (options.mapped || options.size || options.contraction === "boundary") return squareName(asked ?? own);
-  return asked && parseCell(own).network === "triangular" ? triangularName(asked) : asked;
-}
-
-/** The cell for a search, which prefers the lattice's own network. */
-function searchCell(
-  model: Model,
-  own: string,
-  options: LatticeOptions & { readonly optimizer?: string },
-): string {
-  const needsSquare = options.mapped || options.contraction === "boundary" || options.optimizer === "sweep";
-  const name = askedCell(options) ?? own;
-  if (needsSquare) return squareName(name);
-  const { isOpen, isC4v, network } = parseCell(name);
-  const isTriangular =
-    model.lattice.native === "triangular" &&
-    !hasOdd(model.parities) &&
-    !isOpen &&
-    !isC4v &&
-    network === "square";
-  return isTriangular ? triangularName(name) : name;
-}
-
-export function contractionFor(cell: string, { contraction }: LatticeOptions): Contraction {
-  if (contraction === "cluster" || contraction === "single-layer")
-    throw new InputError(`--contraction ${contraction} is for the cubic lattice`);
-  const chosen = contraction ?? usualContraction(parseCell(cell));
-  // This refuses a contraction that the cell cannot take.
-  schemeFor(parseCell(cell), chosen);
-  return chosen;
-}
-
-export const requireParticlesFit = (
-  model: Model,
-  cell: string,
-  contraction: Contraction,
-  conserve?: Conserved,
-): void =>
-  requireSupport(
-    [schemeFor(parseCell(cell), contraction).name],
-    [hasOdd(model.parities) && "a model of fermions", conserve && "--conserve"],
-  );
+  askedCell,
+  contractionFor,
+  type LatticeOptions,
+  loadFor,
+  requireParticlesFit,
+  searchCell,
+  usualCellFor,
+} from "./cell-choice.ts";
+import { afterMirror, mirroredIfAsked, refuseMirror } from "./mirror.ts";
+import { NAMED_STARTS } from "./option-groups.ts";
+import { askedToConserve, requireSymmetric, type SymmetryOptions, toSearchFrom } from "./symmetry.ts";
 
 interface StateOptions extends LatticeOptions, SymmetryOptions {
   readonly init: string | Peps;
@@ -184,28 +91,6 @@ export function chooseAnsatz(model: Model, options: StateOptions): Ansatz {
     );
   if (!given) chooseGrading(model, cell, options);
   return ansatz;
-}
-
-/** On the cell of its file. The cell that is asked for only settles an ambiguous tiling. */
-export const loadFor = (path: string, model: Model | undefined, options: LatticeOptions): StateFile =>
-  loadState(path, { model, hint: askedCell(options) });
-
-function usualCellFor(
-  model: Model,
-  { cell, optimizeSpiral, conserve, density }: Omit<StateOptions, "init" | "complex">,
-): string {
-  if (optimizeSpiral) return "1x1";
-  if (conserve && conserve !== "none") {
-    const smallest = cellConserving(model, usualCellFor(model, { cell }), conserve);
-    const isExact =
-      density !== undefined &&
-      conservesParticles(conserve) &&
-      holdsDensity(model, parseCell(smallest), density);
-    return (isExact && forcedMoment(model, smallest, density)?.larger) || smallest;
-  }
-  // The cell of the model file is then only the first that the scouts try.
-  const named = cell === AUTO && namedCell(model);
-  return named && !fitsCell(model, parseCell(named)) ? smallestFit(model) : defaultCell(model);
 }
 
 function readAnsatz(model: Model, { init, D, complex, ...lattice }: StateOptions): Ansatz {
@@ -270,24 +155,6 @@ export function enlarged({ D, complex, given }: Ansatz): Peps | undefined {
 export function withGivenMu(model: Model, { given, density }: Ansatz): Model {
   const mu = density !== undefined && given?.model?.name === model.name && chemicalPotentialOf(given.model);
   return mu ? withChemicalPotential(model, mu.value) : model;
-}
-
-type Asked = { readonly conserve?: string; readonly sample?: boolean; readonly optimizer?: string } & Partial<
-  Record<(typeof SAMPLING_KEYS)[number], unknown>
->;
-
-export function requireSampled(options: Asked): void {
-  const { sample, optimizer } = options;
-  const stray = !sample && SAMPLING_KEYS.find((key) => options[key] !== undefined);
-  if (sample && options.conserve && options.conserve !== "none")
-    throw new InputError(
-      "--conserve does not go with --sample, which fixes Sz and the particles by itself; a symmetric state from --init can be its start",
-    );
-  if (stray) throw new InputError(`--${stray} goes with --sample`);
-  if (optimizer && Object.hasOwn(SAMPLED_METHODS, optimizer) !== Boolean(sample))
-    throw new InputError(
-      sample ? "--sample needs --optimizer sr or sign" : `--optimizer ${optimizer} goes with --sample`,
-    );
 }
 
 /** The model in the frame of the run: the one that was found for the user's state, or else one that lets it use its cell. */
