@@ -55,17 +55,19 @@ export function tellBackendWarnings(): void {
   }
 }
 
-/** A piece of advice. A checkpoint does not hold its back end, so the command names one that the user has chosen. */
+/** A piece of advice, for a command that calculates nothing. */
+export const plainAdviceLine = (purpose: string, command: string): string =>
+  `To ${purpose}: ${programName()} ${command}`;
+
+/** The same for one that does. A checkpoint does not hold its back end, so the command names one that the user has chosen. */
 export function adviceLine(purpose: string, command: string): string {
   const { backend, device } = backendInUse();
   const flags =
     backend === "tensorflow"
       ? ` --backend ${backend}${device === undefined ? "" : ` --device ${device}`}`
       : "";
-  return `To ${purpose}: ${programName()} ${command}${flags}`;
+  return plainAdviceLine(purpose, command + flags);
 }
-
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 export function print(flags: Flags, given: object, text: string): void {
   const { warnings: own = [] } = given as { warnings?: readonly string[] };
@@ -183,7 +185,7 @@ export const modelWords = (name: string, parameters: Record<string, number>, lat
     .join(" ");
 
 /** How the user can call this program again. */
-export function programName(): string {
+function programName(): string {
   const { npm_lifecycle_event: script, npm_package_name: name } = process.env;
   return script === "npx" || (script === "start" && name === "tapeps") ? "npx tapeps" : "tapeps";
 }

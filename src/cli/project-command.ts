@@ -4,6 +4,7 @@ import { afterMirror } from "../commands/mirror.ts";
 import { tableOptions } from "../commands/options.ts";
 import { type ProjectResult, project } from "../commands/project.ts";
 import { projectOptions } from "../commands/project-options.ts";
+import { counted } from "../counted.ts";
 import { InputError } from "../errors.ts";
 import { siteLabels } from "../geometry/lattice.ts";
 import type { TableRow } from "../io/table.ts";
@@ -13,7 +14,6 @@ import { type Flags, readFlags } from "./flags.ts";
 import { inMeasurementColumns, meanRows, meanTables, type SiteNamer } from "./means-text.ts";
 import {
   adviceLine,
-  counted,
   formatDuration,
   type LabelledValue,
   sectorText,

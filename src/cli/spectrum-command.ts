@@ -21,7 +21,7 @@ import {
   type LabelledValue,
   modeEnergyText,
   modelWords,
-  programName,
+  plainAdviceLine,
   small,
   table,
   tell,
@@ -102,8 +102,7 @@ function nextSteps(
   const file = fileWord(checkpoint);
   if (stopReason === "queued")
     return [
-      // This calculates nothing, so it takes no back end.
-      `To gather the momenta when the tasks have ended: ${programName()} collect ${file} --wait`,
+      plainAdviceLine("gather the momenta when the tasks have ended", `collect ${file} --wait`),
       ...(output.file ? [adviceLine("write the result after that", resumeWords(checkpoint, output))] : []),
     ];
   if (stopReason !== "converged") return [adviceLine("carry on", resumeWords(checkpoint, output))];

@@ -14,7 +14,7 @@ import { work } from "../sweep/worker.ts";
 import { validate } from "../validate.ts";
 import { type Display, telling } from "./display.ts";
 import { type Flags, readAssignments, readFlags } from "./flags.ts";
-import { print, programName, shellWord, tell } from "./output.ts";
+import { plainAdviceLine, print, shellWord, tell } from "./output.ts";
 import { concludeSpectrum } from "./spectrum-command.ts";
 import { pointLine, sweepText } from "./sweep-text.ts";
 import { tableOutput } from "./tables.ts";
@@ -65,7 +65,7 @@ export async function sweepCommand(model: string, flags: Flags): Promise<number>
     const isQueued = options.executor === "slurm" && (signalStatus > 0 || !options.wait);
     tell(
       isQueued
-        ? `\nTo get the table when the tasks have ended: ${programName()} collect ${folder} --wait`
+        ? `\n${plainAdviceLine("get the table when the tasks have ended", `collect ${folder} --wait`)}`
         : "\nTo carry on, run the sweep again.",
     );
   }

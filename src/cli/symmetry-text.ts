@@ -1,5 +1,6 @@
 /** The charges of a state's bonds, for the terminal. */
 
+import { counted } from "../counted.ts";
 import { type BondKind, bondKinds, chargeForm } from "../report/bond-sectors.ts";
 import type { Symmetry } from "../state/named-charges.ts";
 import type { LabelledValue } from "./output.ts";
@@ -23,6 +24,6 @@ export function bondRows(subject: Symmetry & { readonly cell: string }): Labelle
     (kind) => `${kind.sectors.padEnd(width)}  on ${kinds.length === 1 ? "every bond" : whereText(kind)}`,
   );
   const others = kinds.slice(SHOWN_KINDS).flatMap(({ bonds }) => bonds).length;
-  if (others > 0) lines.push(`others on ${others} more bond${others > 1 ? "s" : ""}; --json lists them all`);
+  if (others > 0) lines.push(`others on ${counted(others, "more bond")}; --json lists them all`);
   return lines.map((line, i) => [i === 0 ? `bond charges, ${chargeForm(subject)}` : "", line]);
 }

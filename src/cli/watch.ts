@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { isatty } from "node:tty";
 import { backendInfo, backendWarnings } from "../backend/backend.ts";
 import type { EvolveResult } from "../commands/evolve.ts";
+import { counted } from "../counted.ts";
 import { isContractedExactly, parseCell } from "../geometry/cell.ts";
 import { isTaken } from "../io/lock.ts";
 import { formatBytes } from "../memory.ts";
@@ -16,7 +17,6 @@ import { cubicRows } from "./cubic-text.ts";
 import { type Display, openDisplay } from "./display.ts";
 import { orderRows, scoutRows, spiralText } from "./order-text.ts";
 import {
-  counted,
   energyText,
   formatDuration,
   type LabelledValue,

@@ -124,10 +124,15 @@ function taskFor(source: StateFile | string, { model: chosen, ...given }: Measur
   return { model: state.model, state: sample ? released(state) : state, settings };
 }
 
-/** What there is to say about a state before anything is calculated. */
-export const stateWarnings = (state: StateFile): string[] => [
+/** What there is to say about the tensors of a file, whatever they are used for. */
+export const tensorWarnings = (state: StateFile): string[] => [
   ...(state.warnings ?? []),
   ...placeholderWarnings(state),
+];
+
+/** The same for a command that takes them as the state of their run, which the guide of a projection is not. */
+export const stateWarnings = (state: StateFile): string[] => [
+  ...tensorWarnings(state),
   ...(state.archive && jobOf(state.archive) === "projection"
     ? [
         "This is only the guide of a projection, and not the projected state, whose energy `tapeps info` gives.",

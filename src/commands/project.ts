@@ -16,7 +16,6 @@ import {
 import type { ProjectionSummary } from "../jobs/projection/summary.ts";
 import { PROJECTION } from "../jobs/projection/tuning.ts";
 import { clusterToSample, sampledWith, singleLayerChi, totalsFor } from "../jobs/sampling/estimate.ts";
-import { placeholderWarnings } from "../jobs/stored-run.ts";
 import { isCubic } from "../model/cubic.ts";
 import type { Model } from "../model/model.ts";
 import { unusedParameterWarnings } from "../model/parameter-use.ts";
@@ -30,7 +29,7 @@ import { released } from "../state/release.ts";
 import { validate } from "../validate.ts";
 import { splitHooks } from "./hooks.ts";
 import { applyMachine } from "./machine.ts";
-import { stateToMeasure } from "./measure.ts";
+import { stateToMeasure, tensorWarnings } from "./measure.ts";
 import { projectOptions } from "./project-options.ts";
 import { torusCell } from "./sampled-measure.ts";
 
@@ -115,11 +114,7 @@ function newProjection(
     maxIterations,
     saveEvery,
   };
-  const warnings = [
-    ...(given.warnings ?? []),
-    ...placeholderWarnings(given),
-    ...unusedParameterWarnings(model.definition),
-  ];
+  const warnings = [...tensorWarnings(given), ...unusedParameterWarnings(model.definition)];
   return projectionOf({ model, state: wellConditioned(released(given)), settings, warnings });
 }
 

@@ -1,5 +1,7 @@
 /** Evaluates an expression to a number, or to an operator on a few sites. */
+
 import { lasting } from "../backend/allocate.ts";
+import { counted } from "../counted.ts";
 import { InputError, quote, unknownName } from "../errors.ts";
 import { modulo } from "../geometry/cell.ts";
 import type { Coordinates, LatticeSite } from "../geometry/lattice.ts";
@@ -311,8 +313,7 @@ export class Formula {
     if (!f && this.parameters.has(name))
       throw new InputError(`${name} is no function; for a product, write ${name}*(…)`);
     if (!f) throw unknownName("function", name, [...FUNCTIONS.keys(), ...DISTRIBUTIONS.keys(), "cycle"]);
-    if (given.length !== f.length)
-      throw new InputError(`${name} takes ${f.length} argument${f.length > 1 ? "s" : ""}`);
+    if (given.length !== f.length) throw new InputError(`${name} takes ${counted(f.length, "argument")}`);
     return f(...given.map((argument) => this.walk(argument)));
   }
 }

@@ -1,5 +1,7 @@
 /** The site spaces of a model file: built-in ones or the user's own, with the operators that the file adds. */
+
 import { add, matmul, multiply, subtract } from "../autodiff/operations.ts";
+import { counted } from "../counted.ts";
 import { at, InputError, quote } from "../errors.ts";
 import { type Lattice, primitiveSites } from "../geometry/lattice.ts";
 import { diagonalEntries, normOf } from "../tensor/entries.ts";
@@ -125,7 +127,7 @@ function kindsOf(site: unknown, lattice: Lattice): { kinds: unknown[]; onTensor:
   const listed: unknown[] = Array.isArray(site) ? site : Array(count).fill(site);
   if (listed.length !== count)
     throw new InputError(
-      `it lists ${listed.length} spaces, but the lattice has ${count} basis site${count > 1 ? "s" : ""}`,
+      `it lists ${listed.length} spaces, but the lattice has ${counted(count, "basis site")}`,
     );
   const keys = listed.map((entry) => JSON.stringify(entry));
   const distinct = [...new Set(keys)];

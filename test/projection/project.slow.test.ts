@@ -1,7 +1,9 @@
 /** Green's function Monte Carlo against exact diagonalisation. */
+
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { stateToMeasure } from "../../src/commands/measure.ts";
+import { NO_PEPS } from "../../src/geometry/cell.ts";
 import {
   evolve,
   exact,
@@ -116,6 +118,13 @@ it("says so of a guide that only nearly vanishes, and of blocks that are too sho
   expect(`${hasty.warnings}`).toMatch(/Blocks are far shorter/);
 });
 
+it("doubts the energy of a guide whose chains hardly move", async () => {
+  const model = loadModel("transverse-ising", { h: 2 });
+  const polarised = { cell: "1x1", sites: [tensor([2, 1, 1, 1, 1], [1, 0.03])] };
+  const { warnings } = await project(polarised, { model, size: "3x2", error: 1 });
+  expect(`${warnings}`).toMatch(/Only 0\.\d+% of the moves in the guide are accepted/);
+});
+
 it.each([
   ["transverse-ising", { h: 1.5 }, [1, 0.25]],
   ["transverse-ising", { h: 2 }, [0.3, 1]],
@@ -155,6 +164,14 @@ it("carries on a run of format 2", async () => {
     maxIterations: 1000,
   });
   expectWithinErrors(found, exact("heisenberg", { size: "2x2" }).energy);
+});
+
+it.each([
+  [{ size: "3x2", cylinder: true }, /not available on a cylinder/],
+  [{ size: "4x4", ansatz: "plaquette", periodic: true }, NO_PEPS],
+] as const)("refuses a guide that was found with %j", async (lattice, message) => {
+  const { state } = await optimize("heisenberg", { ...lattice, maxIterations: 1, starts: 1 });
+  await expect(project(state)).rejects.toThrow(message);
 });
 
 it.each([

@@ -1,6 +1,7 @@
 import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
 import { evolve, loadState, measure, optimize, report, saveState, tensor } from "../../src/index.ts";
+import { scientific } from "../../src/report/wording.ts";
 import { json, refusal } from "../support/command.ts";
 import { inScratchFolders, write } from "../support/files.ts";
 import { figuresIn, heisenberg, htmlOf, tooltipsIn, valuesIn } from "./pages.ts";
@@ -135,7 +136,9 @@ it("shows a finite run's whole lattice, and no spectra", async () => {
   expect(valuesIn(figures["structure-factor-1"], "S(q)")[4]).toBeCloseTo(peak.value, 4);
   expect(html).toContain("<dt>lattice</dt><dd>3×2, open</dd>");
   expect(html).not.toMatch(/Contraction|correlation length/);
-  expect(await htmlOf("run.arrow", { variance: true })).toMatch(/variance/i);
+  const { variance } = measure("run.arrow", { variance: true });
+  expect(variance).toBeGreaterThan(0);
+  expect(await htmlOf("run.arrow", { variance: true })).toContain(scientific(variance, 4));
 });
 
 it("leaves out the run of an infinite state that is cut to a finite lattice", async () => {

@@ -40,6 +40,18 @@ it("splits the tasks by the cluster's MaxArraySize, which a dry run does not ask
   expect(calls()).toBe(before);
 });
 
+it.each([
+  ["--backend tensorflow", true],
+  ["--backend tensorflow --sbatch=--gres=gpu:1", false],
+  ["--backend tensorflow --device cpu", false],
+  ["--backend native", false],
+])("says whether tasks with %s lack a GPU", async (flags, isLacking) => {
+  onlyCommands({ sbatch: "echo 7", squeue: "", scontrol: "" });
+  const { stderr } = await tapeps(tiny(scratchPath("sweep"), `--executor slurm ${flags}`));
+  expect(stderr).toContain("Submitted 1 task");
+  expect(stderr.includes("ask Slurm for no GPU")).toBe(isLacking);
+});
+
 it("passes on sbatch's complaint, and submits nothing while the queue cannot be seen", async () => {
   const line = tiny(scratchPath("sweep"), "--executor slurm");
   const failing = (message: string): string => `[ "$1" = --version ] || { echo "${message}" >&2; exit 1; }`;

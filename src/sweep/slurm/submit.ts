@@ -1,4 +1,5 @@
 /** Hands tasks to Slurm, in as many job arrays as its limit calls for. */
+import { counted } from "../../counted.ts";
 import type { Attendant } from "../attendant.ts";
 import type { Task } from "../manifest.ts";
 import { largestArray, slurm } from "./client.ts";
@@ -33,7 +34,6 @@ export async function submit(
     // Variables such as SBATCH_TIMELIMIT override the script's own lines, but not the arguments.
     const args = ["--parsable", `--job-name=${name}`, ...jobOptions(request, array, bytes)];
     const answer = await slurm("sbatch", args, { input, cutoff });
-    const count = array.length === 1 ? "1 task" : `${array.length} tasks`;
-    hooks.onNews?.(`Submitted ${count} as job ${answer?.trim().split(";")[0]}.`);
+    hooks.onNews?.(`Submitted ${counted(array.length, "task")} as job ${answer?.trim().split(";")[0]}.`);
   }
 }
