@@ -6,6 +6,7 @@ import { NotConverged } from "../../src/environment/environment.ts";
 import { loadState } from "../../src/io/state-file.ts";
 import { advance } from "../../src/jobs/ground-state/advance.ts";
 import { begin } from "../../src/jobs/ground-state/begin.ts";
+import { check } from "../../src/jobs/ground-state/checks.ts";
 import {
   better,
   type Confirmed,
@@ -27,11 +28,14 @@ import { energyOf } from "../support/states.ts";
 const cycling = vi.hoisted(() => new Set<number>());
 /** Whether only those fail that start from nothing. */
 const failing = vi.hoisted(() => ({ onlyFresh: false }));
+/** Whether each of the next environments fails, whatever its χ; and how long each of those was to be waited for. */
+const next = vi.hoisted(() => ({ fails: [] as boolean[], hopelessSteps: [] as (number | undefined)[] }));
 
 vi.mock("../../src/environment/contract-network.ts", async (original) => {
   const real = await original<typeof lattice>();
   const environmentOf: typeof real.environmentOf = (contraction, state, options) => {
-    if (cycling.has(options.chi) && !(failing.onlyFresh && options.start))
+    if (next.fails.length > 0) next.hopelessSteps.push(options.hopelessSteps);
+    if (next.fails.shift() || (cycling.has(options.chi) && !(failing.onlyFresh && options.start)))
       throw new NotConverged(options.chi, 5000, 1e-3, 1e-9);
     return real.environmentOf(contraction, state, options);
   };
@@ -41,6 +45,25 @@ vi.mock("../../src/environment/contract-network.ts", async (original) => {
 afterEach(() => {
   cycling.clear();
   failing.onlyFresh = false;
+  Object.assign(next, { fails: [], hopelessSteps: [] });
+});
+
+describe("trial steps whose environments fail", () => {
+  const { hopelessSteps } = DESCENT.beforeLargerChi;
+
+  it.each([
+    ["move the search to a larger χ that is to follow", 24, [true, true], 24, hopelessSteps],
+    ["are only shortened if there is one of them", 24, [true], 16, hopelessSteps],
+    ["get more patience at the last χ", 16, [true, true], 16, undefined],
+  ])("%s", (_, largest, fails, chi, waited) => {
+    const { problem } = planSearch("heisenberg", { D: 2, chi: largest, starts: 1 });
+    const begun = { ...advance(problem, begin(problem)), start: null };
+    const checked = check(problem, begun, false).next;
+    next.fails = [...fails];
+    const after = advance(problem, checked);
+    expect([after.descent.point.chi, after.end]).toEqual([chi, undefined]);
+    expect(next.hopelessSteps).toEqual(fails.map(() => waited));
+  });
 });
 
 describe("the last, precise check of a search", () => {

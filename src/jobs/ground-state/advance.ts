@@ -24,6 +24,10 @@ import { DESCENT, SETTLING } from "./tuning.ts";
 const isLastStage = (problem: Problem, progress: Progress): boolean =>
   progress.start === null && !nextChi(problem, progress);
 
+/** Whether the checks so far call for a larger χ after this one. */
+const isBeforeLargerChi = (problem: Problem, progress: Progress): boolean =>
+  progress.start === null && progress.best !== undefined && nextChi(problem, progress) !== undefined;
+
 /** The error of the best energy so far, in units of the model's scale. */
 const errorSoFar = ({ model }: Problem, { best }: Progress): number =>
   best ? errorOf(best) / model.scale : 0;
@@ -89,10 +93,12 @@ function moveDownhill(problem: Problem, progress: Progress): { next: Progress; e
   if (gradientNorm <= problem.settings.gradientTolerance)
     return { next: progress, ending: { reason: "converged" } };
 
+  const isImpatient = isBeforeLargerChi(problem, progress);
   const effort = {
     gradientNorm: leastGradient(problem, progress),
     patience: patience(progress),
     mayStopEarly: mayStopEarly(problem, progress, point),
+    ...(isImpatient && DESCENT.beforeLargerChi),
   };
   const landscape = { ...landscapeAt(problem, point, effort), jump: passableJump(problem, progress) };
   const { optimizer } = problem.settings;
@@ -109,10 +115,13 @@ function moveDownhill(problem: Problem, progress: Progress): { next: Progress; e
       warning: `No step lowers the energy, though the gradient's norm is ${gradientNorm.toExponential(1)}: ${cause}.`,
     };
   };
+  // As a truncation, this raises χ whatever the next check finds. A stall might end the search here.
+  const outgrown: Ending | undefined =
+    isImpatient && landscape.trials.areGivenUp ? { ...stalled(), reason: "truncation" } : undefined;
   if (!descent)
     return {
       next: progress,
-      ending: gradientNorm < DESCENT.flatGradient ? { reason: "converged" } : stalled(),
+      ending: outgrown ?? (gradientNorm < DESCENT.flatGradient ? { reason: "converged" } : stalled()),
     };
   const { state: _state, isCritical: _isCritical, ...measured } = candidateAt(problem, descent.point);
   const record = {
@@ -123,6 +132,7 @@ function moveDownhill(problem: Problem, progress: Progress): { next: Progress; e
     environmentSteps: descent.point.environment.steps,
   };
   const next = { ...progress, descent, records: [...progress.records, record] };
+  if (outgrown) return { next, ending: outgrown };
   if (hasMetKink(problem, next)) return { next, ending: stalled() };
   return { next, ending: hasSettled(problem, next) ? { reason: "converged" } : undefined };
 }

@@ -40,6 +40,8 @@ interface Effort {
   readonly gradientNorm: number;
   readonly warm?: Convergence;
   readonly patience?: number;
+  /** Its environment is given up once it has tumbled for so many steps. */
+  readonly hopelessSteps?: number;
   /** Whether its environment may stop far short of the tolerance, since the correction makes up for that. */
   readonly mayStopEarly?: boolean;
   /** Whether an environment will do in which only local values have settled, for a state that must not be given up. */
@@ -71,6 +73,7 @@ function evaluate({ model, settings }: Problem, rough: Peps, effort: Effort): St
       if (isCorrected(settings)) correction += more;
     },
     maxSteps: Math.min(patience, settings.environmentSteps),
+    hopelessSteps: effort.hopelessSteps,
     acceptableLocalChange: mayBeLocal ? ACCEPTABLE_LOCAL_CHANGE : undefined,
     solverTolerance: forGradient(ACCURACY.solver, gradientNorm),
     solverSteps: Math.min(patience, settings.solverSteps),
@@ -128,14 +131,20 @@ export const precisePointAt = (problem: Problem, state: Peps, chi: number): Stat
   evaluate(problem, state, { chi, gradientNorm: ACCURACY.gradientOfGivenState });
 
 export interface EnergyLandscape extends Landscape<StatePoint> {
-  readonly trials: { count: number; failure?: NumericalError };
+  /** `areGivenUp` is set once so many have failed that no more are made. */
+  readonly trials: { count: number; failure?: NumericalError; areGivenUp?: boolean };
 }
 
 /** How hard a line search works on each of its trials. */
-export type TrialEffort = Required<Pick<Effort, "gradientNorm" | "patience" | "mayStopEarly">>;
+export type TrialEffort = Required<Pick<Effort, "gradientNorm" | "patience" | "mayStopEarly">> &
+  Pick<Effort, "hopelessSteps"> & { readonly maxFailures?: number };
 
 /** The landscape as a line search from a point sees it. */
-export function landscapeAt(problem: Problem, from: StatePoint, trialEffort: TrialEffort): EnergyLandscape {
+export function landscapeAt(
+  problem: Problem,
+  from: StatePoint,
+  { maxFailures = DESCENT.maxFailures, ...trialEffort }: TrialEffort,
+): EnergyLandscape {
   const gradientNorm = length(from.gradient);
   const trials: EnergyLandscape["trials"] = { count: 0 };
   let failures = 0;
@@ -148,7 +157,7 @@ export function landscapeAt(problem: Problem, from: StatePoint, trialEffort: Tri
   return {
     trials,
     evaluate(position) {
-      if (failures >= DESCENT.maxFailures) return undefined;
+      if (trials.areGivenUp) return undefined;
       trials.count++;
       try {
         const point = evaluate(
@@ -165,6 +174,7 @@ export function landscapeAt(problem: Problem, from: StatePoint, trialEffort: Tri
         if (!(error instanceof NumericalError)) throw error;
         trials.failure = error;
         failures++;
+        trials.areGivenUp = failures >= maxFailures;
         return undefined;
       }
     },

@@ -68,6 +68,11 @@ export const DESCENT = {
   maxMove: 0.5,
   /** Where so many environments fail in one line search, shorter steps fare no better. */
   maxFailures: 3,
+  /**
+   * A descent can run up against states whose environments tumble at its χ. Where a larger χ is to follow anyway, waiting for them is
+   * wasted. So a trial is given up after `hopelessSteps` of tumbling, and the χ once `maxFailures` trials of a line search have failed.
+   */
+  beforeLargerChi: { hopelessSteps: 40, maxFailures: 2 },
   /** A trial whose gradient is this many times the present one, and above this, has an unstable environment. */
   wildGradient: 1e4,
   /** With a gradient below this, a line search that fails has met rounding, not an obstacle. */
