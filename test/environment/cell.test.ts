@@ -1,6 +1,5 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { restoreEnvironment } from "../../src/environment/contract-network.ts";
 import {
   add,
   conj,
@@ -282,26 +281,6 @@ it.each([0.3, 0.5])("gives Onsager's solution at β=%d on a checkerboard with a 
     onsager(beta).magnetization,
     7,
   );
-});
-
-it.each([false, true])("differentiates further steps where the bases drift (complex: %s)", (isComplex) => {
-  const { cell, sites } = someState("checkerboard", 2, isComplex);
-  const model = loadModel("heisenberg");
-  const [implicit, unrolled] = [false, true].map((drifts) =>
-    valueAndGradient(
-      (list) =>
-        energy(
-          model,
-          restoreEnvironment(
-            "ctmrg",
-            { cell, sites: list },
-            { ...ctmrg({ cell, sites }, { chi: 4 }), drifts },
-          ),
-        ),
-      sites,
-    ),
-  );
-  for (const i of [0, 1]) expectClose(unrolled.gradient[i], implicit.gradient[i], 1e-7);
 });
 
 describe("the toric code, whose spectra are flat", () => {

@@ -16,7 +16,7 @@ import { closedByCorners } from "../strip.ts";
 import { type CellIteration, cellIteration, judgedStep, localChange } from "./cell-convergence.ts";
 import { implicitCtm } from "./cell-implicit.ts";
 import { type CtmState, chiOf, packCtm, unpackCtm } from "./cell-step.ts";
-import { unrolledCtm } from "./cell-unrolled.ts";
+import { driftingCtm, localCtm } from "./cell-unrolled.ts";
 import type { CornersAndEdges, CtmGeometry, CtmNetwork } from "./geometry.ts";
 import { SQUARE_GEOMETRY } from "./square-move.ts";
 import { orthonormalSubspace } from "./subspace.ts";
@@ -104,12 +104,14 @@ function cellScheme(
       return { chi: chiOf(network, tensors), truncationError, drifts, warmStart };
     },
 
-    environment(network, { warmStart, drifts, isLocal }, { solver }) {
+    environment(network, { warmStart, drifts, isLocal }, settings) {
       const { cell, views } = network;
       const own = ctmNetworkOf(network, geometry);
       const state = unpackCtm(own, warmStart);
-      const onTape = (): CornersAndEdges =>
-        drifts || isLocal ? unrolledCtm(own, state, solver, isLocal) : implicitCtm(own, state, solver);
+      const onTape = (): CornersAndEdges => {
+        if (isLocal) return localCtm(own, state);
+        return drifts ? driftingCtm(own, state, settings) : implicitCtm(own, state, settings.solver);
+      };
       const tensors = tensorsOf(own.sites).some(isTracked) ? onTape() : state;
       const corners = inParts(views.length, tensors.corners);
       const edges = inParts(views.length, tensors.edges);

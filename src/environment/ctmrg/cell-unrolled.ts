@@ -7,13 +7,14 @@ import { recompute } from "../../autodiff/custom.ts";
 import { add, normalize, scale } from "../../autodiff/operations.ts";
 import { withoutTape } from "../../autodiff/tape.ts";
 import { Failure } from "../../errors.ts";
-import { iterate } from "../../linalg/iterate.ts";
+import { type Iterated, iterate } from "../../linalg/iterate.ts";
 import { rebuiltFrom, tensorsOf } from "../../tensor/network.ts";
 import { Random } from "../../tensor/random.ts";
 import type { Tensor } from "../../tensor/tensor.ts";
 import { REMEDIES } from "../environment.ts";
-import type { ContractionSettings } from "../scheme.ts";
-import { cellIteration, judgedStep } from "./cell-convergence.ts";
+import type { ContractionSettings, Goal } from "../scheme.ts";
+import { type CellIteration, cellIteration, judgedStep } from "./cell-convergence.ts";
+import { implicitCtm } from "./cell-implicit.ts";
 import { type CtmState, chiOf, ctmrgStep, keepingSizesOf, packCtm, unpackCtm } from "./cell-step.ts";
 import type { CornersAndEdges, CtmNetwork } from "./geometry.ts";
 
@@ -25,38 +26,54 @@ const FINEST_TOLERANCE = 1e-12;
 /** A nearly critical environment never forgets. Its gradient is that of the tensors up to this many sites away. */
 const LOCAL_STEPS = 16;
 
-function stepsToForget(
-  network: CtmNetwork,
-  state: CtmState,
-  chi: number,
-  { tolerance, maxSteps }: ContractionSettings["solver"],
-): number {
-  const random = Random.seeded(1);
-  const disturbed = (edge: Tensor): Tensor =>
-    add(edge, scale(normalize(random.tensorOn(edge.legs)), DISTURBANCE));
-  const goal = { chi, tolerance: Math.max(DISTURBANCE * tolerance, FINEST_TOLERANCE), maxSteps };
-  const { steps, residual, isConverged } = withoutTape(() =>
+/** Lets an environment go on until it stands still, if only in what can be measured. */
+function relaxed(start: CellIteration, goal: Goal): Iterated<CellIteration> {
+  const end = withoutTape(() =>
     iterate({
       name: "disturbed environment",
-      start: cellIteration(network, { ...state, edges: state.edges.map(disturbed) }, chi),
+      start,
       step: (iteration) => judgedStep(iteration, goal),
-      maxSteps,
+      maxSteps: goal.maxSteps,
     }),
   );
-  if (isConverged) return steps;
+  if (end.isConverged) return end;
   const { solverSteps, cell, complex } = REMEDIES;
   throw new Failure(
-    `the gradient did not converge: a disturbed environment still has the residual ${residual.toExponential(1)} after ${maxSteps} steps`,
-    residual > DISTURBANCE ? [cell, complex, solverSteps] : [solverSteps],
+    `the gradient did not converge: a disturbed environment still has the residual ${end.residual.toExponential(1)} after ${goal.maxSteps} steps`,
+    end.residual > DISTURBANCE ? [cell, complex, solverSteps] : [solverSteps],
   );
 }
 
-export function unrolledCtm(
+/**
+ * Counts the steps that an environment needs to forget a disturbance. Faint states that mix slowly only look like a drift, and come
+ * to rest meanwhile. Then there is a fixed point after all, whose equation is far cheaper to solve than those steps are to unroll.
+ */
+export function driftingCtm(
   network: CtmNetwork,
   state: CtmState,
-  options: ContractionSettings["solver"],
-  isLocal = false,
+  settings: ContractionSettings,
 ): CornersAndEdges {
+  const { solver } = settings;
+  const chi = chiOf(network, state);
+  const random = Random.seeded(1);
+  const disturbed = (edge: Tensor): Tensor =>
+    add(edge, scale(normalize(random.tensorOn(edge.legs)), DISTURBANCE));
+  const forgotten = Math.max(DISTURBANCE * solver.tolerance, FINEST_TOLERANCE);
+  let iteration = cellIteration(network, { ...state, edges: state.edges.map(disturbed) }, chi);
+  let steps = 0;
+  for (const tolerance of settings.tolerance > forgotten ? [settings.tolerance, forgotten] : [forgotten]) {
+    const end = relaxed(iteration, { chi, tolerance, maxSteps: solver.maxSteps });
+    if (!end.state.drifts) return implicitCtm(network, end.state.tensors, solver);
+    iteration = end.state;
+    steps += end.steps;
+  }
+  return unrolledCtm(network, state, steps);
+}
+
+export const localCtm = (network: CtmNetwork, state: CtmState): CornersAndEdges =>
+  unrolledCtm(network, state, LOCAL_STEPS);
+
+function unrolledCtm(network: CtmNetwork, state: CtmState, steps: number): CornersAndEdges {
   const chi = chiOf(network, state);
   const layers = tensorsOf(network.sites);
   const onward = (inputs: readonly Tensor[]): Tensor[] => {
@@ -66,7 +83,6 @@ export function unrolledCtm(
     );
   };
   let tensors: readonly Tensor[] = packCtm(state);
-  const steps = isLocal ? LOCAL_STEPS : stepsToForget(network, state, chi, options);
   for (let left = steps; left > 0; left--) tensors = recompute(onward, [...layers, ...tensors]);
   return unpackCtm(network, tensors);
 }

@@ -1,0 +1,55 @@
+/** The gradient of an environment that has not come to rest entry by entry, against that of its fixed point. */
+import { afterEach, describe, expect, it, vi } from "vitest";
+import { environmentAt } from "../../src/environment/contract-network.ts";
+import type * as convergence from "../../src/environment/ctmrg/cell-convergence.ts";
+import { SQUARE_CTMRG } from "../../src/environment/ctmrg/cell-scheme.ts";
+import type { Convergence } from "../../src/environment/environment.ts";
+import { ctmrg, energy, loadModel, type Tensor, valueAndGradient } from "../../src/index.ts";
+import { networkOf } from "../../src/state/network.ts";
+import { expectClose } from "../support/compare.ts";
+import { someState } from "../support/states.ts";
+
+/** Whether every step reports a drift. The states that truly drift are chaotic, so rounding decides whether they do. */
+const bases = vi.hoisted(() => ({ keepTurning: false }));
+
+vi.mock("../../src/environment/ctmrg/cell-convergence.ts", async (original) => {
+  const real = await original<typeof convergence>();
+  const judgedStep: typeof real.judgedStep = (iteration, goal) => {
+    const stepped = real.judgedStep(iteration, goal);
+    return bases.keepTurning ? { ...stepped, state: { ...stepped.state, drifts: true } } : stepped;
+  };
+  return { ...real, judgedStep };
+});
+
+afterEach(() => {
+  bases.keepTurning = false;
+});
+
+describe.each([false, true])("complex: %s", (isComplex) => {
+  const state = someState("checkerboard", 2, isComplex);
+  const model = loadModel("heisenberg");
+
+  /** Only the equation of a fixed point gives a correction, which tells the two methods apart. */
+  function gradientWith(marks: Partial<Convergence>): { gradient: readonly Tensor[]; isUnrolled: boolean } {
+    const marked = { ...ctmrg(state, { chi: 4 }), drifts: false, ...marks };
+    const onCorrection = vi.fn();
+    const { gradient } = valueAndGradient(
+      (sites) =>
+        energy(model, environmentAt(SQUARE_CTMRG, networkOf({ ...state, sites }), marked, { onCorrection })),
+      state.sites,
+    );
+    return { gradient, isUnrolled: onCorrection.mock.calls.length === 0 };
+  }
+
+  it.each([
+    ["unrolls further steps where the bases keep turning", { drifts: true }, true, true],
+    ["finds the fixed point of one that only seemed to drift", { drifts: true }, false, false],
+    ["unrolls a few steps where only local values have settled", { isLocal: true }, false, true],
+  ])("%s", (_, marks, keepTurning, isUnrolled) => {
+    const atRest = gradientWith({});
+    bases.keepTurning = keepTurning;
+    const found = gradientWith(marks);
+    expect(found.isUnrolled).toBe(isUnrolled);
+    for (const i of [0, 1]) expectClose(found.gradient[i], atRest.gradient[i], 1e-7);
+  });
+});
