@@ -1,19 +1,21 @@
 /** Green's function Monte Carlo against exact diagonalisation. */
 
 import { readFileSync } from "node:fs";
-import { expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import { stateToMeasure } from "../../src/commands/measure.ts";
 import { NO_PEPS } from "../../src/geometry/cell.ts";
 import {
   evolve,
   exact,
   loadModel,
+  type Model,
   measure,
   optimize,
   type ProjectResult,
   project,
   report,
   resume,
+  type Tensor,
   tensor,
 } from "../../src/index.ts";
 import { buildModel } from "../../src/model/model.ts";
@@ -136,6 +138,51 @@ it.each([
   expectWithinErrors(found, energy);
   // Without tunnelling, the energy would lie half way to the next level.
   expect(Number(gap) / 2 / 6).toBeGreaterThan(8 * found.energyError);
+});
+
+describe("a guide that breaks a symmetry other than the flip", () => {
+  const site = (...entries: number[]): Tensor => tensor([entries.length, 1, 1, 1, 1], entries);
+  const clock = (field: number): Model =>
+    buildModel("clock", {
+      lattice: "square",
+      site: 3,
+      operators: {
+        L: [
+          [0, 1, 0],
+          [0, 0, 1],
+          [1, 0, 0],
+        ],
+        Z: [
+          [1, 0, 0],
+          [0, "exp(2*pi*i/3)", 0],
+          [0, 0, "exp(-2*pi*i/3)"],
+        ],
+      },
+      term: [
+        { on: "nn", operator: "-Z[0]*hc(Z[1]) - hc(Z[0])*Z[1]" },
+        { on: "site", operator: `-2*(L + hc(L)) - ${field}*(Z + hc(Z))` },
+      ],
+    });
+  const aligned = { cell: "1x1", sites: [site(1, 0.2, 0.2)] };
+  const staggered = { cell: "checkerboard", sites: [site(1, 0.25), site(0.25, 1)] };
+
+  it.each([
+    ["is named for a clock", aligned, clock(0), "3x2", /the rotation of each site's states/],
+    ["is none where a field picks one state", aligned, clock(0.1), "3x2", /^$/],
+    ["is none if it is disordered", { cell: "1x1", sites: [site(1, 1, 1)] }, clock(0), "3x2", /^$/],
+    ["is named for a density wave", staggered, loadModel("rydberg"), "2x2", /the mirror from left to right/],
+    [
+      "is named for a wave that only one mirror moves",
+      staggered,
+      loadModel("rydberg"),
+      "3x2",
+      /from top to bottom/,
+    ],
+    ["is none where the lattice's edges pick one wave", staggered, loadModel("rydberg"), "3x3", /^$/],
+  ])("%s", async (_, guide, model, size, expected) => {
+    const { warnings } = await project(guide, { model, size, maxIterations: 1 });
+    expect(warnings.filter((warning) => warning.includes("breaks a symmetry")).join()).toMatch(expected);
+  });
 });
 
 it("resumes bit for bit on another number of threads, goes on to a smaller error, and reports", async () => {

@@ -1,18 +1,16 @@
 /** The sampling of the guide, which gives its energy and the first walkers. */
 
 import { during } from "../../interruption.ts";
-import { LANES } from "../../sample/batch.ts";
-import { flipped, isFlipSymmetric } from "../../sample/flip.ts";
-import type { Configuration } from "../../sample/hops.ts";
+import type { Configuration, Guidance } from "../../sample/hops.ts";
 import type { Estimate } from "../../sample/sampler.ts";
 import { idleRankWarnings, propagated } from "../../sample/spread.ts";
-import { amplitudesOn } from "../../sample/task.ts";
 import { type Propagated, type PropagationPlan, WALKERS_PER_BATCH } from "../../sample/walkers.ts";
 import type { Peps } from "../../state/peps.ts";
 import { Random } from "../../tensor/random.ts";
 import { checkChiFor } from "../chi.ts";
 import { rareMovesText } from "../sampling/estimate.ts";
 import { turnedOntoX } from "../sampling/start.ts";
+import { breaksTheFlip, brokenSymmetryWarnings, rootMeanSquare } from "./broken-symmetry.ts";
 import type { Guide, Projection, RunningProjection } from "./projection.ts";
 import { PROJECTION, PROJECTION_DOUBTS } from "./tuning.ts";
 
@@ -89,23 +87,6 @@ export function resampledGuide(run: RunningProjection): Guide {
   };
 }
 
-const rootMeanSquare = (values: readonly number[]): number =>
-  Math.sqrt(values.reduce((sum, value) => sum + value ** 2, 0) / values.length);
-
-/** Whether the guide is far smaller on the flipped walkers than on its own, though the Hamiltonian makes no difference. */
-function breaksTheFlip(run: Projection, isTurned: boolean, walkers: readonly Configuration[]): boolean {
-  const { model, sampler } = run;
-  if (!isFlipSymmetric(sampler.rules)) return false;
-  const amplitudesOf = amplitudesOn(planFor(run, { isTurned, isSymmetrised: false }, 0).network);
-  const some = walkers.slice(0, LANES);
-  const [own, images] = [some, some.map((walker) => flipped(walker, model.dimension))].map((batch) =>
-    amplitudesOf(batch).moduli(),
-  );
-  // Where the image vanishes, it lies in another sector, and would add nothing.
-  const logRatios = some.map((_, i) => Math.log(own[i] / images[i])).filter(Number.isFinite);
-  return rootMeanSquare(logRatios) > PROJECTION.brokenFlip;
-}
-
 function guideWarnings(estimate: Estimate): string[] {
   const rare = rareMovesText(estimate);
   return rare
@@ -121,7 +102,8 @@ export function started(run: Projection): RunningProjection {
   const mayTurn = !run.hasSignProblem && sampler.totals.sz === 0 && turnedOntoX(model, state) !== state;
   const turned = mayTurn && during("sampling the turned guide", () => sampled(run, true, random));
   const { isTurned, walkers } = turned && turned.energy < given.energy + given.energyError ? turned : given;
-  const isSymmetrised = !run.hasSignProblem && breaksTheFlip(run, isTurned, walkers);
+  const guidance = (isSymmetrised: boolean): Guidance => planFor(run, { isTurned, isSymmetrised }, 0);
+  const isSymmetrised = !run.hasSignProblem && breaksTheFlip(guidance(false), model.dimension, walkers);
 
   const localEnergiesAt = (chi: number): readonly number[] =>
     propagatedAll(planFor(run, { isTurned, isSymmetrised }, 0, chi), walkers, random).localEnergies;
@@ -146,6 +128,9 @@ export function started(run: Projection): RunningProjection {
           ]
         : []),
       ...guideWarnings(given),
+      ...(run.hasSignProblem
+        ? []
+        : brokenSymmetryWarnings(guidance(isSymmetrised), model.dimension, walkers)),
       ...idleRankWarnings(settings.walkers, WALKERS_PER_BATCH, "--walkers"),
     ],
     guide: {

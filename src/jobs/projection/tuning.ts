@@ -35,6 +35,8 @@ export const PROJECTION_DOUBTS = {
   effectiveShare: 0.3,
   /** The guide bars this share of the Hamiltonian's elements. */
   barredShare: 1e-4,
+  /** ln|W(x)/W(x′)| is typically above this, where x′ is the image of x under a symmetry. Less is the unevenness of any guide. */
+  brokenSymmetry: 2,
   /** A larger χ changes the local energies by this share of their spread. The bias is of the second order in that. */
   shareOfSpread: 0.1,
   /** A block lasts less than this share of the default time. */
