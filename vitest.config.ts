@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
-/** Whole searches and the manual's examples. `npm run test:slow` runs these, and `npm test` all others. */
+/** Whole runs, costly checks and the manual's examples. `npm run test:slow` runs these, and `npm test` all others. */
 const SLOW = "test/**/*.slow.test.ts";
 
 export default defineConfig(({ mode }) => ({
