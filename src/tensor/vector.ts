@@ -177,3 +177,6 @@ function timesOnHost(factor: number, x: Vector): Vector {
   for (; i < count; i++) result[i] = factor * x[i];
   return result;
 }
+
+export const rootMeanSquare = (values: readonly number[]): number =>
+  Math.sqrt(values.reduce((sum, value) => sum + value ** 2, 0) / values.length);

@@ -45,7 +45,7 @@ function relaxed(start: CellIteration, goal: Goal): Iterated<CellIteration> {
 }
 
 /**
- * Counts the steps that an environment needs to forget a disturbance. Faint states that mix slowly only look like a drift, and come
+ * Unrolls as many steps as the environment needs to forget a disturbance. Faint states that mix slowly only look like a drift, and come
  * to rest meanwhile. Then there is a fixed point after all, whose equation is far cheaper to solve than those steps are to unroll.
  */
 export function driftingCtm(

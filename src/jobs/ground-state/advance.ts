@@ -116,12 +116,12 @@ function moveDownhill(problem: Problem, progress: Progress): { next: Progress; e
     };
   };
   // As a truncation, this raises χ whatever the next check finds. A stall might end the search here.
-  const outgrown: Ending | undefined =
+  const tumbled: Ending | undefined =
     isImpatient && landscape.trials.areGivenUp ? { ...stalled(), reason: "truncation" } : undefined;
   if (!descent)
     return {
       next: progress,
-      ending: outgrown ?? (gradientNorm < DESCENT.flatGradient ? { reason: "converged" } : stalled()),
+      ending: tumbled ?? (gradientNorm < DESCENT.flatGradient ? { reason: "converged" } : stalled()),
     };
   const { state: _state, isCritical: _isCritical, ...measured } = candidateAt(problem, descent.point);
   const record = {
@@ -132,7 +132,7 @@ function moveDownhill(problem: Problem, progress: Progress): { next: Progress; e
     environmentSteps: descent.point.environment.steps,
   };
   const next = { ...progress, descent, records: [...progress.records, record] };
-  if (outgrown) return { next, ending: outgrown };
+  if (tumbled) return { next, ending: tumbled };
   if (hasMetKink(problem, next)) return { next, ending: stalled() };
   return { next, ending: hasSettled(problem, next) ? { reason: "converged" } : undefined };
 }

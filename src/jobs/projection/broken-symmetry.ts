@@ -9,12 +9,10 @@ import { flipped, isFlipSymmetric } from "../../sample/flip.ts";
 import type { Configuration, Guidance } from "../../sample/hops.ts";
 import type { Rule } from "../../sample/rules.ts";
 import { amplitudesOn } from "../../sample/task.ts";
+import { rootMeanSquare } from "../../tensor/vector.ts";
 import { PROJECTION, PROJECTION_DOUBTS } from "./tuning.ts";
 
 type Image = (configuration: Configuration) => Configuration;
-
-export const rootMeanSquare = (values: readonly number[]): number =>
-  Math.sqrt(values.reduce((sum, value) => sum + value ** 2, 0) / values.length);
 
 /** The typical size of ln|W(x)/W(image of x)| over the walkers x. */
 function asymmetry(

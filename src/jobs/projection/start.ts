@@ -7,10 +7,11 @@ import { idleRankWarnings, propagated } from "../../sample/spread.ts";
 import { type Propagated, type PropagationPlan, WALKERS_PER_BATCH } from "../../sample/walkers.ts";
 import type { Peps } from "../../state/peps.ts";
 import { Random } from "../../tensor/random.ts";
+import { rootMeanSquare } from "../../tensor/vector.ts";
 import { checkChiFor } from "../chi.ts";
 import { rareMovesText } from "../sampling/estimate.ts";
 import { turnedOntoX } from "../sampling/start.ts";
-import { breaksTheFlip, brokenSymmetryWarnings, rootMeanSquare } from "./broken-symmetry.ts";
+import { breaksTheFlip, brokenSymmetryWarnings } from "./broken-symmetry.ts";
 import type { Guide, Projection, RunningProjection } from "./projection.ts";
 import { PROJECTION, PROJECTION_DOUBTS } from "./tuning.ts";
 
