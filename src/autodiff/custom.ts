@@ -36,3 +36,29 @@ export function recomputeInPassing(f: TensorMap, inputs: readonly Tensor[]): rea
     transient(() => linearize(f, inputs).pullback(cotangents, wanted)),
   );
 }
+
+/** The tape holds the results of so many repeated steps. More are split into stretches. */
+const MOST_STEPS_HELD = 16;
+
+/**
+ * Applies x ← step(x, parameters) `count` times, and recomputes each step on the way back. Of a long run the tape holds only every
+ * √count-th x, and the reverse sweep goes through one stretch at a time. So memory grows as √count, for one more forward pass.
+ */
+export function repeated(
+  step: (x: readonly Tensor[], parameters: readonly Tensor[]) => readonly Tensor[],
+  start: readonly Tensor[],
+  parameters: readonly Tensor[],
+  count: number,
+): readonly Tensor[] {
+  const stride = count <= MOST_STEPS_HELD ? 1 : Math.ceil(Math.sqrt(count));
+  let x = start;
+  for (let left = count; left > 0; left -= stride) {
+    const steps = Math.min(stride, left);
+    const stretch: TensorMap = (all) => {
+      const [from, own] = [all.slice(0, start.length), all.slice(start.length)];
+      return steps === 1 ? step(from, own) : repeated(step, from, own, steps);
+    };
+    x = recomputeInPassing(stretch, [...x, ...parameters]);
+  }
+  return x;
+}

@@ -77,7 +77,7 @@ export interface Scheme<State = unknown> {
   pack(state: State, goal: Goal): PackedEnvironment;
   /**
    * Unpacks that. On a tape, its tensors depend on the network's. A scheme that does all its work
-   * here reports its χ and its truncation error too.
+   * here, or moves on to another fixed point, reports what has changed.
    */
   environment(
     network: Network,

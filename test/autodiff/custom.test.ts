@@ -1,6 +1,6 @@
 import { expect, it, vi } from "vitest";
-import { recompute, withRule } from "../../src/autodiff/custom.ts";
-import { add, exp, matmul, multiply, scale } from "../../src/autodiff/operations.ts";
+import { recompute, repeated, withRule } from "../../src/autodiff/custom.ts";
+import { add, exp, matmul, multiply, normalize, scale } from "../../src/autodiff/operations.ts";
 import { forgetting, type TensorMap, valueAndGradient } from "../../src/autodiff/tape.ts";
 import { Random, randomTensor } from "../../src/tensor/random.ts";
 import { identity, scalar, type Tensor, zeros } from "../../src/tensor/tensor.ts";
@@ -20,6 +20,21 @@ it("recompute runs its function once in each direction", () => {
   const spy = vi.fn(block);
   valueAndGradient((inputs) => probe(recompute(spy, inputs)), point);
   expect(spy).toHaveBeenCalledTimes(2);
+});
+
+it.each([0, 1, 16, 17, 300])("repeated gives the derivative of a plain loop of %i steps", (count) => {
+  // A slow step, so that the first ones still count at the end.
+  const step = ([x]: readonly Tensor[], [a]: readonly Tensor[]): Tensor[] => [
+    normalize(add(x, scale(matmul(a, x), 0.01))),
+  ];
+  const plain = valueAndGradient(([start, a]) => {
+    let x = [start];
+    for (let i = 0; i < count; i++) x = step(x, [a]);
+    return probe(x);
+  }, point);
+  const found = valueAndGradient(([start, a]) => probe(repeated(step, [start], [a], count)), point);
+  expect(found.value).toBeCloseTo(plain.value, 13);
+  for (const i of [0, 1]) expectClose(found.gradient[i], plain.gradient[i], 1e-12);
 });
 
 it("withRule uses the rule, with zeros for an unused output", () => {

@@ -3,9 +3,11 @@ import { afterEach, describe, expect, it, vi } from "vitest";
 import { environmentAt } from "../../src/environment/contract-network.ts";
 import type * as convergence from "../../src/environment/ctmrg/cell-convergence.ts";
 import { SQUARE_CTMRG } from "../../src/environment/ctmrg/cell-scheme.ts";
-import type { Convergence } from "../../src/environment/environment.ts";
+import { type Convergence, convergenceOf } from "../../src/environment/environment.ts";
 import { ctmrg, energy, loadModel, type Tensor, valueAndGradient } from "../../src/index.ts";
 import { networkOf } from "../../src/state/network.ts";
+import { noisyProductState } from "../../src/state/start.ts";
+import { Random } from "../../src/tensor/random.ts";
 import { expectClose } from "../support/compare.ts";
 import { someState } from "../support/states.ts";
 
@@ -52,4 +54,25 @@ describe.each([false, true])("complex: %s", (isComplex) => {
     expect(found.isUnrolled).toBe(isUnrolled);
     for (const i of [0, 1]) expectClose(found.gradient[i], atRest.gradient[i], 1e-7);
   });
+});
+
+it.each([false, true])("hands on the fixed point that a disturbance has led to; swap: %s", (maySwap) => {
+  const state = noisyProductState("checkerboard", 2, 3, false, Random.seeded(2), 0.4);
+  const options = { chi: 6, maySwap };
+  const rough = ctmrg(state, { ...options, tolerance: 1e-3 });
+  let found!: Convergence;
+  valueAndGradient((sites) => {
+    const environment = environmentAt(SQUARE_CTMRG, networkOf({ ...state, sites }), {
+      ...rough,
+      drifts: true,
+    });
+    found = convergenceOf(environment);
+    return energy(loadModel("heisenberg"), environment);
+  }, state.sites);
+  const stepsFrom = (start: Convergence): number =>
+    ctmrg(state, { ...options, start, tolerance: 1e-9 }).steps;
+  expect(found.warmStart.some((t) => t.isBlockSparse)).toBe(maySwap);
+  expect(found.drifts).toBe(false);
+  expect(stepsFrom(found)).toBeLessThanOrEqual(2);
+  expect(stepsFrom(rough)).toBeGreaterThan(2);
 });

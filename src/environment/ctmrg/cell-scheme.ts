@@ -11,12 +11,19 @@ import { tensorsOf } from "../../tensor/network.ts";
 import { Random } from "../../tensor/random.ts";
 import { identity, identityOn, type Tensor } from "../../tensor/tensor.ts";
 import type { Convergence } from "../environment.ts";
-import { inParts, memoryOfSteps, type Scheme, type SchemeName } from "../scheme.ts";
+import {
+  type ContractionSettings,
+  inParts,
+  memoryOfSteps,
+  type PackedEnvironment,
+  type Scheme,
+  type SchemeName,
+} from "../scheme.ts";
 import { closedByCorners } from "../strip.ts";
 import { type CellIteration, cellIteration, judgedStep, localChange } from "./cell-convergence.ts";
 import { implicitCtm } from "./cell-implicit.ts";
 import { type CtmState, chiOf, packCtm, unpackCtm } from "./cell-step.ts";
-import { driftingCtm, localCtm } from "./cell-unrolled.ts";
+import { afterDisturbance, LOCAL_STEPS, unrolledCtm } from "./cell-unrolled.ts";
 import type { CornersAndEdges, CtmGeometry, CtmNetwork } from "./geometry.ts";
 import { SQUARE_GEOMETRY } from "./square-move.ts";
 import { orthonormalSubspace } from "./subspace.ts";
@@ -65,6 +72,32 @@ export const ctmNetworkOf = ({ cell, views }: Network, geometry: CtmGeometry): C
   geometry,
 });
 
+function pack({ network, tensors, truncationError, drifts }: CellIteration): PackedEnvironment {
+  const isComplex = tensorsOf(network.sites).some((t) => t.isComplex);
+  const [corners, edges] = [tensors.corners, tensors.edges].map((list) =>
+    isComplex ? list.map(toComplex) : list,
+  );
+  const warmStart = packCtm({ ...tensors, corners, edges });
+  return { chi: chiOf(network, tensors), truncationError, drifts, warmStart };
+}
+
+/**
+ * The corners and edges as functions of the sites. Solving a fixed point's equation is far cheaper than unrolling steps, so a drifting
+ * environment is first given the chance to find one. That is then `settled`, and the next contraction starts from there.
+ */
+function onTape(
+  network: CtmNetwork,
+  { warmStart, drifts, isLocal }: PackedEnvironment,
+  settings: ContractionSettings,
+): { tensors: CornersAndEdges; settled?: PackedEnvironment } {
+  const state = unpackCtm(network, warmStart);
+  if (isLocal) return { tensors: unrolledCtm(network, state, LOCAL_STEPS) };
+  if (!drifts) return { tensors: implicitCtm(network, state, settings.solver) };
+  const { end, steps } = afterDisturbance(network, state, settings);
+  if (end.drifts) return { tensors: unrolledCtm(network, state, steps) };
+  return { tensors: implicitCtm(network, end.tensors, settings.solver), settled: pack(end) };
+}
+
 /** The scheme of a network that has described itself. */
 function cellScheme(
   name: SchemeName,
@@ -94,31 +127,21 @@ function cellScheme(
 
     step: judgedStep,
     localChange,
+    pack,
 
-    pack({ network, tensors, truncationError, drifts }) {
-      const isComplex = tensorsOf(network.sites).some((t) => t.isComplex);
-      const [corners, edges] = [tensors.corners, tensors.edges].map((list) =>
-        isComplex ? list.map(toComplex) : list,
-      );
-      const warmStart = packCtm({ ...tensors, corners, edges });
-      return { chi: chiOf(network, tensors), truncationError, drifts, warmStart };
-    },
-
-    environment(network, { warmStart, drifts, isLocal }, settings) {
+    environment(network, packed, settings) {
       const { cell, views } = network;
       const own = ctmNetworkOf(network, geometry);
-      const state = unpackCtm(own, warmStart);
-      const onTape = (): CornersAndEdges => {
-        if (isLocal) return localCtm(own, state);
-        return drifts ? driftingCtm(own, state, settings) : implicitCtm(own, state, settings.solver);
-      };
-      const tensors = tensorsOf(own.sites).some(isTracked) ? onTape() : state;
+      const { tensors, settled } = tensorsOf(own.sites).some(isTracked)
+        ? onTape(own, packed, settings)
+        : { tensors: unpackCtm(own, packed.warmStart) };
       const corners = inParts(views.length, tensors.corners);
       const edges = inParts(views.length, tensors.edges);
-      return closedByCorners(cell, (position) => {
+      const environment = closedByCorners(cell, (position) => {
         const i = inequivalentSiteAt(cell, position);
         return { corners: corners[i], edges: edges[i], views: views[i] };
       });
+      return { ...environment, ...settled };
     },
 
     memory({ origins }, withGradient) {

@@ -3,7 +3,7 @@
  * It takes further steps on the tape, as many as it needs to forget where they began.
  */
 
-import { recompute } from "../../autodiff/custom.ts";
+import { repeated } from "../../autodiff/custom.ts";
 import { add, normalize, scale } from "../../autodiff/operations.ts";
 import { withoutTape } from "../../autodiff/tape.ts";
 import { Failure } from "../../errors.ts";
@@ -14,7 +14,6 @@ import type { Tensor } from "../../tensor/tensor.ts";
 import { REMEDIES } from "../environment.ts";
 import type { ContractionSettings, Goal } from "../scheme.ts";
 import { type CellIteration, cellIteration, judgedStep } from "./cell-convergence.ts";
-import { implicitCtm } from "./cell-implicit.ts";
 import { type CtmState, chiOf, ctmrgStep, keepingSizesOf, packCtm, unpackCtm } from "./cell-step.ts";
 import type { CornersAndEdges, CtmNetwork } from "./geometry.ts";
 
@@ -24,7 +23,7 @@ const DISTURBANCE = 1e-3;
 const FINEST_TOLERANCE = 1e-12;
 
 /** A nearly critical environment never forgets. Its gradient is that of the tensors up to this many sites away. */
-const LOCAL_STEPS = 16;
+export const LOCAL_STEPS = 16;
 
 /** Lets an environment go on until it stands still, if only in what can be measured. */
 function relaxed(start: CellIteration, goal: Goal): Iterated<CellIteration> {
@@ -45,44 +44,37 @@ function relaxed(start: CellIteration, goal: Goal): Iterated<CellIteration> {
 }
 
 /**
- * Unrolls as many steps as the environment needs to forget a disturbance. Faint states that mix slowly only look like a drift, and come
- * to rest meanwhile. Then there is a fixed point after all, whose equation is far cheaper to solve than those steps are to unroll.
+ * Disturbs an environment, and counts the `steps` in which it forgets that. Faint states that mix slowly only look like a drift, and
+ * a cycle may pass close by a fixed point. Such an environment comes to rest meanwhile, and then `end` no longer drifts.
  */
-export function driftingCtm(
+export function afterDisturbance(
   network: CtmNetwork,
   state: CtmState,
   settings: ContractionSettings,
-): CornersAndEdges {
+): { end: CellIteration; steps: number } {
   const { solver } = settings;
   const chi = chiOf(network, state);
   const random = Random.seeded(1);
   const disturbed = (edge: Tensor): Tensor =>
     add(edge, scale(normalize(random.tensorOn(edge.legs)), DISTURBANCE));
   const forgotten = Math.max(DISTURBANCE * solver.tolerance, FINEST_TOLERANCE);
-  let iteration = cellIteration(network, { ...state, edges: state.edges.map(disturbed) }, chi);
+  let end = cellIteration(network, { ...state, edges: state.edges.map(disturbed) }, chi);
   let steps = 0;
   for (const tolerance of settings.tolerance > forgotten ? [settings.tolerance, forgotten] : [forgotten]) {
-    const end = relaxed(iteration, { chi, tolerance, maxSteps: solver.maxSteps });
-    if (!end.state.drifts) return implicitCtm(network, end.state.tensors, solver);
-    iteration = end.state;
-    steps += end.steps;
+    const stage = relaxed(end, { chi, tolerance, maxSteps: solver.maxSteps });
+    end = stage.state;
+    steps += stage.steps;
+    if (!end.drifts) break;
   }
-  return unrolledCtm(network, state, steps);
+  return { end, steps };
 }
 
-export const localCtm = (network: CtmNetwork, state: CtmState): CornersAndEdges =>
-  unrolledCtm(network, state, LOCAL_STEPS);
-
-function unrolledCtm(network: CtmNetwork, state: CtmState, steps: number): CornersAndEdges {
+/** The corners and edges after so many further steps on the tape. */
+export function unrolledCtm(network: CtmNetwork, state: CtmState, steps: number): CornersAndEdges {
   const chi = chiOf(network, state);
-  const layers = tensorsOf(network.sites);
-  const onward = (inputs: readonly Tensor[]): Tensor[] => {
-    const now = { ...network, sites: rebuiltFrom(network.sites, inputs) };
-    return packCtm(
-      ctmrgStep(now, unpackCtm(network, inputs.slice(layers.length)), chi, keepingSizesOf(state)),
-    );
+  const step = (tensors: readonly Tensor[], layers: readonly Tensor[]): Tensor[] => {
+    const now = { ...network, sites: rebuiltFrom(network.sites, layers) };
+    return packCtm(ctmrgStep(now, unpackCtm(network, tensors), chi, keepingSizesOf(state)));
   };
-  let tensors: readonly Tensor[] = packCtm(state);
-  for (let left = steps; left > 0; left--) tensors = recompute(onward, [...layers, ...tensors]);
-  return unpackCtm(network, tensors);
+  return unpackCtm(network, repeated(step, packCtm(state), tensorsOf(network.sites), steps));
 }

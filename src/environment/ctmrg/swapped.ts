@@ -36,14 +36,17 @@ export function swapped({ cell, views }: Network): Network {
 }
 
 /** The environment of the swapped form, as one of the network itself. */
-export function unswapped({ around }: NetworkEnvironment, { cell, views }: Network): NetworkEnvironment {
+export function unswapped<Own extends NetworkEnvironment>(environment: Own, { cell, views }: Network): Own {
   const surroundings = cell.origins.map((origin, i) => {
-    const { corners, edges } = around(origin);
+    const { corners, edges } = environment.around(origin);
     return {
       corners: corners.map(withoutCharges),
       edges: edges.map((edge, side) => unswappedEdge(edge, views[i][side].bonds[0])),
       views: views[i],
     };
   });
-  return closedByCorners(cell, (position) => surroundings[inequivalentSiteAt(cell, position)]);
+  return {
+    ...environment,
+    ...closedByCorners(cell, (position) => surroundings[inequivalentSiteAt(cell, position)]),
+  };
 }
