@@ -106,6 +106,8 @@ function converge<State>(scheme: Scheme<State>, network: Network, options: Contr
       residual: options.hopelessResidual ?? ALTERNATING,
       steps: options.hopelessSteps ?? HOPELESS_STEPS,
     },
+    // A critical environment can be so slow that it looks like a cycle. So only a caller with little patience looks for one.
+    cycleSpan: options.hopelessSteps && Math.ceil(options.hopelessSteps / 2),
   });
   const isAcceptable = options.acceptsUnconverged || residual <= (options.acceptableResidual ?? 0);
   if (isConverged || isAcceptable)

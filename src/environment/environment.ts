@@ -96,7 +96,7 @@ export interface EnvironmentOptions {
   readonly acceptableResidual?: number;
   /** @internal So will this change of the local values in a step, where the rest has not settled. */
   readonly acceptableLocalChange?: number;
-  /** @internal It gives up once it has been alternating between different states for so many steps. */
+  /** @internal It gives up once it has been alternating between different states for so many steps, or a little later in a fainter cycle. */
   readonly hopelessSteps?: number;
   /** @internal Whether to use the swap of ket and bra where that is faster. The environment's states then come sector by sector. */
   readonly maySwap?: boolean;

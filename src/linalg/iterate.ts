@@ -18,6 +18,8 @@ export interface Iteration<State> {
   readonly maxSteps: number;
   /** It gives up once the residual has stayed above `residual`, and made no new low, for so many `steps`. */
   readonly hopeless?: { readonly residual: number; readonly steps: number };
+  /** It also gives up in a cycle, however small the residual. That shows over spans of so many steps. */
+  readonly cycleSpan?: number;
 }
 
 export interface Iterated<State> extends Stepped<State> {
@@ -42,12 +44,39 @@ export class Trend {
 /** A cycle may creep a little lower with each round, so a new low must be below this share of the last. */
 const NOTABLE_FALL = 0.9;
 
+/** Two spans can look alike on the two sides of a hump. Three cannot. */
+const ALIKE_SPANS = 3;
+
+/** Whether the latest spans of residuals have all had the same lowest and the same highest. */
+function isCycling(residuals: readonly number[], span: number): boolean {
+  if (residuals.length < ALIKE_SPANS * span) return false;
+  const spans = Array.from({ length: ALIKE_SPANS }, (_, i) =>
+    residuals
+      .slice(-(i + 1) * span)
+      .slice(0, span)
+      .filter(Number.isFinite),
+  );
+  if (spans.some((own) => own.length === 0)) return false;
+  return [Math.min, Math.max].every((extreme) => {
+    const extremes = spans.map((own) => extreme(...own));
+    return Math.min(...extremes) >= NOTABLE_FALL * Math.max(...extremes);
+  });
+}
+
 /** Steps until the iteration has converged, or `maxSteps` times. The caller decides whether the latter is a failure. */
-export function iterate<State>({ name, start, step, maxSteps, hopeless }: Iteration<State>): Iterated<State> {
+export function iterate<State>({
+  name,
+  start,
+  step,
+  maxSteps,
+  hopeless,
+  cycleSpan,
+}: Iteration<State>): Iterated<State> {
   let last: Stepped<State> = { state: start, residual: Number.POSITIVE_INFINITY, isConverged: false };
   let steps = 0;
   let stepsAbove = 0;
   const trend = new Trend();
+  const residuals: number[] = [];
   const describe = (): string =>
     `${name}, step ${steps}${Number.isFinite(last.residual) ? `, residual ${last.residual.toExponential(1)}` : ""}`;
   return during(describe, () => {
@@ -57,6 +86,9 @@ export function iterate<State>({ name, start, step, maxSteps, hopeless }: Iterat
       // A warm start can begin with a small residual, and only then lose its way.
       stepsAbove = hopeless && last.residual <= hopeless.residual ? 0 : stepsAbove + 1;
       if (hopeless && Math.min(trend.stagnantSteps, stepsAbove) >= hopeless.steps) break;
+      if (!cycleSpan) continue;
+      residuals.push(last.residual);
+      if (isCycling(residuals, cycleSpan)) break;
     }
     return {
       ...last,
