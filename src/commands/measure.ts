@@ -94,7 +94,9 @@ function settingsFor(
   };
   requireRoom(model, size, false, "lower --chi");
   if (options.variance) requireRoomForVariance(model, size);
-  return { ...options, contraction, chis };
+  const workingChi = storedRun(state).energy?.chi;
+  const mayFallBack = !options.chi && workingChi && workingChi < chis[0];
+  return { ...options, contraction, chis, ...(mayFallBack && { fallbackChi: workingChi }) };
 }
 
 function taskFor(source: StateFile | string, { model: chosen, ...given }: MeasureOptions): MeasurementTask {

@@ -18,6 +18,7 @@ import { GROUND_STATE, newSearch } from "../../src/jobs/ground-state/job.ts";
 import { summarise } from "../../src/jobs/ground-state/result.ts";
 import { DESCENT } from "../../src/jobs/ground-state/tuning.ts";
 import type { ProgressReport } from "../../src/jobs/records.ts";
+import { storedRun } from "../../src/jobs/stored-run.ts";
 import type { SearchSummary } from "../../src/jobs/summary.ts";
 import { GUARD } from "../../src/jobs/tuning.ts";
 import { packagePath } from "../../src/package.ts";
@@ -63,6 +64,27 @@ describe("trial steps whose environments fail", () => {
     const after = advance(problem, checked);
     expect([after.descent.point.chi, after.end]).toEqual([chi, undefined]);
     expect(next.hopelessSteps).toEqual(fails.map(() => waited));
+  });
+});
+
+describe("a measurement whose environment fails at the χ of the last check", () => {
+  const file = packagePath("checkpoints/heisenberg-D2.arrow");
+  const { chi = 0, checkChi = 0 } = storedRun(loadState(file)).energy ?? {};
+
+  it("falls back on the working χ, and says so", () => {
+    cycling.add(checkChi);
+    const found = measure(file);
+    expect([found.chi, found.energy]).toEqual([chi, measure(file, { chi }).energy]);
+    expect(found.warnings[0]).toMatch(
+      `those at χ=${chi}, where the state was found, since the environment at χ=${checkChi} did not`,
+    );
+  });
+
+  it("fails if the user has asked for that χ, or if the working one fails too", () => {
+    cycling.add(checkChi);
+    expect(() => measure(file, { chi: checkChi })).toThrow(`at χ=${checkChi} did not converge`);
+    cycling.add(chi);
+    expect(() => measure(file)).toThrow(`at χ=${checkChi} did not converge`);
   });
 });
 

@@ -8,8 +8,9 @@ import {
   ENVIRONMENT_DEFAULTS,
   type Environment,
   LENIENT,
+  NotConverged,
 } from "../../environment/environment.ts";
-import { unlessFailing } from "../../errors.ts";
+import { causeIn, unlessFailing } from "../../errors.ts";
 import { parseCell } from "../../geometry/cell.ts";
 import { during } from "../../interruption.ts";
 import type { Moments } from "../../measure/moments.ts";
@@ -78,6 +79,8 @@ export interface MeasurementSettings extends ObservableSettings {
   /** Rising. */
   readonly chis: readonly number[];
   readonly environmentSteps: number;
+  /** Where the user has left χ open: the smaller one at which the state was found. */
+  readonly fallbackChi?: number;
 }
 
 /** The features of a measurement that not every contraction has. */
@@ -128,7 +131,21 @@ export const asMeasured = <State extends Peps>(
   { variance, topology }: Pick<ObservableSettings, "variance" | "topology">,
 ): State => (variance || topology || parseCell(state.cell).isOpen ? released(state) : state);
 
+/** An ill-conditioned state may have a fixed point at its own χ, and at a larger one only a passing rest that its last check has met. */
 export function measureState(model: Model, given: Peps, settings: MeasurementSettings): StateMeasurement {
+  const { fallbackChi, ...plain } = settings;
+  try {
+    return measureInBestGauge(model, given, settings);
+  } catch (error) {
+    if (!(error instanceof NotConverged) || !fallbackChi) throw error;
+    const found = unlessFailing(() => measureInBestGauge(model, given, { ...plain, chis: [fallbackChi] }));
+    if (!found) throw error;
+    const warning = `The values are those at χ=${fallbackChi}, where the state was found, since ${causeIn(error)}. They may owe something to that truncation, so compare a few values of --chi.`;
+    return { ...found, warnings: [warning, ...found.warnings] };
+  }
+}
+
+function measureInBestGauge(model: Model, given: Peps, settings: MeasurementSettings): StateMeasurement {
   const state = asMeasured(given, settings);
   const measured = (own: Peps, leniency?: typeof LENIENT): StateMeasurement =>
     measureInGauge(model, given, own, settings, leniency);
@@ -149,6 +166,8 @@ function measureInGauge(
   leniency?: typeof LENIENT,
 ): StateMeasurement {
   const { contraction, chis, environmentSteps: maxSteps } = settings;
+  const { least, shareOfSteps } = MEASURING.hopelessSteps;
+  const hopelessSteps = settings.fallbackChi && Math.max(least, Math.ceil(shareOfSteps * maxSteps));
   const D = bondDimension(state);
   const observeMore = observer(model, parseCell(state.cell), settings);
   // The honeycomb's corners reach no further than one bond, so all that is longer is measured on the square network.
@@ -160,7 +179,7 @@ function measureInGauge(
   let faults: string[] = [];
   const inaccuracies: string[] = [];
   const scan = chis.map((chi): ScanPoint => {
-    const options = { chi, maxSteps, ...leniency };
+    const options = { chi, maxSteps, hopelessSteps, ...leniency };
     const own = environmentOf(contraction, state, options);
     environment = state.frame ? environmentOf(contraction, wide, options) : own;
     inaccuracies.push(

@@ -10,6 +10,11 @@ export const MEASURING = {
   negativeVariance: -1e-8,
   /** On a finite lattice, the variance weights the state with 1 ± a term of this norm. A smaller one would magnify the truncation. */
   weightOfTerm: 0.5,
+  /**
+   * With a χ to fall back on, an environment is given up once it has got nowhere for this share of the steps that it may take.
+   * At such a pace, all the others would gain about one digit.
+   */
+  hopelessSteps: { shareOfSteps: 0.04, least: 100 },
 } as const;
 
 /** Overlaps and Rényi entropies on a finite lattice. */
