@@ -55,6 +55,10 @@ export function chargesOf(model: Model): Record<keyof Totals, number[] | undefin
   return { particles: valuesOf("n", 1), sz: valuesOf("Sz", 2) };
 }
 
+/** Whether all particles are fermions. With bosons among them, their number says nothing of the parity. */
+export const countsFermions = (model: Model): boolean =>
+  chargesOf(model).particles?.every((count, state) => Math.abs(count % 2) === model.parities[state]) ?? false;
+
 /** All that the terms conserve. Without a wish: one particle a site, but half that if spinless, and the least Sz. */
 export function totalsOf(cluster: Cluster, terms: readonly Term[], asked: Totals, grading?: Grading): Totals {
   const { model } = cluster;
@@ -71,7 +75,8 @@ export function totalsOf(cluster: Cluster, terms: readonly Term[], asked: Totals
     .reduce((sum, { parities, operators }) => sum + (hasOdd(parities) && !operators.has("Sz") ? 0.5 : 1), 0);
   const particles = asked.particles ?? Math.floor(tensors * perTensor);
   // Twice the total Sz is odd for an odd number of electrons and of half-integer spins.
-  const electrons = hasNumber ? particles : (grading?.sites.filter(Boolean).length ?? 0);
+  const electrons =
+    hasNumber && countsFermions(model) ? particles : (grading?.sites.filter(Boolean).length ?? 0);
   const halfSpins = model.spaces.filter(
     (space) => Math.round(2 * diagonalTotals({ spaces: [space] }, "Sz")[0]) % 2 !== 0,
   );
@@ -85,7 +90,7 @@ export function totalsOf(cluster: Cluster, terms: readonly Term[], asked: Totals
 export function sectorOf({ model, cell }: Cluster, { particles, sz }: Totals, grading?: Grading): Sector {
   const values = chargesOf(model);
   const parity = grading && grading.sites.filter(Boolean).length % 2;
-  if (parity !== undefined && particles !== undefined && particles % 2 !== parity)
+  if (parity !== undefined && particles !== undefined && countsFermions(model) && particles % 2 !== parity)
     throw new InputError(
       `the state holds an ${parity ? "odd" : "even"} number of fermions, not ${particles}; see --particles and --parity`,
     );

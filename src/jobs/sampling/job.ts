@@ -3,16 +3,21 @@
 import { during } from "../../interruption.ts";
 import { withoutMu } from "../../model/chemical.ts";
 import { siteCount } from "../../model/cluster.ts";
+import type { Model } from "../../model/model.ts";
+import { unusedParameterWarnings } from "../../model/parameter-use.ts";
+import { hasOperator } from "../../model/site-space.ts";
 import type { Job, JobResult } from "../../run/job.ts";
 import { Derivatives } from "../../sample/derivatives.ts";
+import { countsFermions } from "../../sample/sector.ts";
 import { SAMPLED_METHODS } from "../../sample/steps.ts";
 import { withSites } from "../../state/peps.ts";
 import { normalizedState } from "../../state/start.ts";
+import { hasOdd } from "../../tensor/parity.ts";
 import { Random } from "../../tensor/random.ts";
 import { flatten, length, plusScaled, times, unflatten } from "../../tensor/vector.ts";
 import { checkChiFor } from "../chi.ts";
 import type { IterationRecord, IterationRow } from "../records.ts";
-import type { Problem } from "../settings.ts";
+import type { Problem, SamplingSettings } from "../settings.ts";
 import { type Energies, type SearchSummary, subjectOf, uncheckedEnergies } from "../summary.ts";
 import { RESERVE } from "../tuning.ts";
 import { SAMPLING_CODEC } from "./codec.ts";
@@ -101,6 +106,16 @@ function sampledIteration(search: SampledSearch, walk: Walk): { state: SampledSe
   return { state: { ...search, state: normalizedState(moved), walk: next }, row: { ...record, starts: 1 } };
 }
 
+/** A sector seems to be fixed by its number of particles. With bosons among those, the start has chosen the rest. */
+function parityWarnings(model: Model, { parity }: SamplingSettings): string[] {
+  const isMixed = hasOdd(model.parities) && hasOperator(model, "n") && !countsFermions(model);
+  return isMixed && parity === undefined
+    ? [
+        "The start has fixed whether the number of fermions is even or odd, and the other choice may lie lower. Compare new starts with --parity 0 and --parity 10.",
+      ]
+    : [];
+}
+
 /** From fresh chains, with more samples and a larger χ. */
 function finalEnergies(
   { problem: { model, settings }, sampler, state }: SampledSearch,
@@ -134,6 +149,8 @@ function finalEnergies(
       ...(isSurprising ? [advice] : []),
       ...mixing,
       ...sectorWarnings(model, state.cell, sampler.totals),
+      ...parityWarnings(model, settings),
+      ...unusedParameterWarnings(model.definition),
     ],
   };
 }
