@@ -28,6 +28,7 @@ const WIDER_TYPES: Record<string, string> = {
   folder: "Source",
   states: "Iterable[Source]",
   sources: "Source | Iterable[Source]",
+  size: "str | Iterable[int]",
   momentum: "str | Iterable[float] | Iterable[str | Iterable[float]]",
 };
 

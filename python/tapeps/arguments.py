@@ -38,6 +38,10 @@ def words_of(value: object, scratch: Path) -> list[str]:
         return places[:1]
     if isinstance(value, os.PathLike):
         return [os.fspath(value)]
+    if isinstance(value, np.ndarray) and value.ndim > 2:
+        raise InputError('an array alone is no state; write tapeps.State({"A": array})')
+    if isinstance(value, Mapping):
+        raise InputError("a dictionary is no model or state; give a model's name or file, or a tapeps.State")
     if isinstance(value, str) or not isinstance(value, Iterable):
         return [str(value)]
     entries = list(value)
@@ -54,5 +58,7 @@ def option_words(flag: str, value: object, scratch: Path) -> list[str]:
         return [flag]
     if flag == "--parameter" and isinstance(value, Mapping):
         return [f"{flag}={name}={','.join(words_of(own, scratch))}" for name, own in value.items()]
+    if flag == "--size" and isinstance(value, Iterable) and not isinstance(value, str):
+        return [f"{flag}={'x'.join(map(str, value))}"]
     # With the equals sign, a value may begin with a minus.
     return [f"{flag}={word}" for word in words_of(value, scratch)]

@@ -27,7 +27,10 @@ class Result(dict[str, Any]):
         """One of its lists, such as `points`, `sites` or `correlators`, with a row for each entry."""
         import pandas
 
-        return pandas.json_normalize(getattr(self, key))
+        entries = getattr(self, key)
+        if all(isinstance(entry, dict) for entry in entries):
+            return pandas.json_normalize(entries)
+        return pandas.DataFrame({key: entries})
 
 
 class Report(Result):

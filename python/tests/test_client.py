@@ -39,6 +39,16 @@ def test_states_go_both_ways() -> None:
     assert tapeps.measure(state, chi=found.check_chi).energy == pytest.approx(found.energy, abs=1e-7)
 
 
+def test_sizes_as_pairs_and_tables_of_plain_numbers() -> None:
+    found = tapeps.exact("heisenberg", size=(2, 1), levels=2)
+    assert list(found.table("levels")["levels"]) == pytest.approx([-0.75, 0.25])
+
+
+def test_a_bare_array_is_refused_with_its_spelling() -> None:
+    with pytest.raises(tapeps.InputError, match="write tapeps.State"):
+        tapeps.measure(np.ones((2, 1, 1, 1, 1)), model="heisenberg")  # type: ignore[arg-type]
+
+
 def test_errors_are_exceptions(monkeypatch: pytest.MonkeyPatch) -> None:
     with pytest.raises(tapeps.InputError, match='the nearest is "heisenberg"'):
         tapeps.exact("heisenburg", size="2x2")
