@@ -57,7 +57,8 @@ export function readFlags<Schema extends z.ZodObject>(schema: Schema, flags: Fla
     // Commander takes whatever follows as the value, so `--out --json` would write a file of that name.
     if (typeof given === "string" && /^--[a-z]/.test(given))
       throw new InputError(`${flagOf(key)}: its value is missing before ${quote(given)}`);
-    const number = typeof given === "string" && typeOf(field) !== "string" ? readNumber(given) : Number.NaN;
+    const read = typeOf(field) === "number" ? readFormula : readNumber;
+    const number = typeof given === "string" && typeOf(field) !== "string" ? read(given) : Number.NaN;
     return [[key, Number.isNaN(number) ? given : number]];
   });
   const options = Object.fromEntries(entries);
@@ -83,14 +84,16 @@ export function readAssignments<Value>(
   return Object.fromEntries(parameters);
 }
 
+function adviceOn(value: string): string {
+  if (/^\s*\[/.test(value)) return "; only the model file can set a table";
+  return value.includes(",") ? "; write decimals with a point, and give each parameter its own -p" : "";
+}
+
 export const readParameters = (flags: Flags): Record<string, number> =>
   readAssignments(flags, (name, digits) => {
     const value = readFormula(digits);
     if (!Number.isFinite(value)) {
-      const advice = digits.includes(",")
-        ? "; write decimals with a point, and give each parameter its own -p"
-        : "";
-      throw new InputError(`-p ${name}: ${quote(digits)} is not a finite number${advice}`);
+      throw new InputError(`-p ${name}: ${quote(digits)} is not a finite number${adviceOn(digits)}`);
     }
     return value;
   });

@@ -15,6 +15,7 @@ import { type Cluster, siteCount, stateCount } from "../model/cluster.ts";
 import { requirePlanar } from "../model/cubic.ts";
 import { type Model, onLattice } from "../model/model.ts";
 import { unusedParameterWarnings } from "../model/parameter-use.ts";
+import { seamWarnings } from "../model/seam.ts";
 import type { Term } from "../model/term.ts";
 import { addScaled } from "../tensor/elementwise.ts";
 import { normOf } from "../tensor/entries.ts";
@@ -97,7 +98,7 @@ function exactLevels(modelOrName: Model | string, given: ExactOptions): ExactRes
     ...meanIn(ground, cluster, term),
   }));
 
-  const warnings = unusedParameterWarnings(model.definition);
+  const warnings = [...unusedParameterWarnings(model.definition), ...seamWarnings(cluster)];
   if (pastGround && !isComplete) {
     const effect = means.length > 0 ? ", and the means are those of an arbitrary part of them" : "";
     warnings.push(

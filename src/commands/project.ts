@@ -19,6 +19,7 @@ import { clusterToSample, sampledWith, singleLayerChi, totalsFor } from "../jobs
 import { isCubic } from "../model/cubic.ts";
 import type { Model } from "../model/model.ts";
 import { unusedParameterWarnings } from "../model/parameter-use.ts";
+import { seamWarnings } from "../model/seam.ts";
 import { hasOperator } from "../model/site-space.ts";
 import { type RunHooks, type RunResult, runJob } from "../run/driver.ts";
 import { clock } from "../run/timing.ts";
@@ -114,7 +115,11 @@ function newProjection(
     maxIterations,
     saveEvery,
   };
-  const warnings = [...tensorWarnings(given), ...unusedParameterWarnings(model.definition)];
+  const warnings = [
+    ...tensorWarnings(given),
+    ...unusedParameterWarnings(model.definition),
+    ...seamWarnings(cluster),
+  ];
   return projectionOf({ model, state: wellConditioned(released(given)), settings, warnings });
 }
 

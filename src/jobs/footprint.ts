@@ -223,7 +223,7 @@ export function requireRoomForFit(model: Model, { cell, D, complex }: Size): voi
   const metricSide = (D * Math.min(model.dimension, D * D)) ** 2 * D ** (2 * (longest - 2));
   requireMemory(
     MEMORY.overhead + bytesPerNumber(complex) * MEMORY.metricCopies * metricSide ** 2,
-    `fitting gates on ${longest} sites at D=${D}`,
+    `fitting gates on ${longest} sites at D=${D}, counting the sites that join a term's own,`,
     "lower -D, or use optimize",
   );
 }

@@ -1,8 +1,10 @@
 /** Means on a few sites: moments, the Hamiltonian's terms, and users' operators. */
+import { commonPeriod, rectangle } from "../geometry/cell.ts";
 import { type Coordinates, type LatticeSite, pointOf } from "../geometry/lattice.ts";
+import { extentOf } from "../geometry/position.ts";
 import { settingOf } from "../model/model.ts";
 import { onTensors } from "../model/on-tensors.ts";
-import { type Placed, placed } from "../model/placement.ts";
+import { type Placed, type PlacedTerm, placed } from "../model/placement.ts";
 import { doubleOccupation } from "../model/site-space.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { complexMean, type Mean, type PhysicalState } from "./physical-state.ts";
@@ -62,11 +64,15 @@ export function siteMoments(physical: PhysicalState): SiteMoments[] {
   });
 }
 
+/** On the infinite lattice, these cover a period of the operator too, so that their mean is that of the lattice. */
+function placesOf({ cell, periodic, origins }: PhysicalState, operator: Placed): PlacedTerm[] {
+  if (cell.isOpen) return periodic ? operator.onTorus(cell) : operator.within(cell);
+  const own = operator.period();
+  return operator.at(own ? rectangle(...commonPeriod(extentOf(origins), own)) : origins);
+}
+
 const meansOf = (physical: PhysicalState, operator: Placed): (Mean & { sites: readonly LatticeSite[] })[] =>
-  (physical.cell.isOpen && !physical.periodic
-    ? operator.within(physical.cell)
-    : operator.at(physical.origins)
-  ).map((term) => ({
+  placesOf(physical, operator).map((term) => ({
     sites: term.latticeSites,
     ...complexMean(term.operator, (hermitian) => physical.mean({ sites: term.sites, operator: hermitian })),
   }));

@@ -3,13 +3,13 @@
 import { scale } from "../autodiff/operations.ts";
 import { InputError } from "../errors.ts";
 import { type Cell, modulo, periodOf } from "../geometry/cell.ts";
-import { type LatticeSite, tilePeriod } from "../geometry/lattice.ts";
+import { tilePeriod } from "../geometry/lattice.ts";
 import { extentOf, formatSites, type Position } from "../geometry/position.ts";
 import { normOf } from "../tensor/entries.ts";
 import { termsOn } from "./hamiltonian.ts";
 import { type Model, settingOf } from "./model.ts";
 import { placedGroups } from "./periodic-terms.ts";
-import type { Placed, PlacedTerm } from "./placement.ts";
+import { aroundTorus, type Placed, type PlacedTerm } from "./placement.ts";
 import { adjointTerm, changeUnder } from "./symmetry.ts";
 import { moved, type Term } from "./term.ts";
 
@@ -25,7 +25,7 @@ export const siteCount = ({ model, cell }: Cluster): number =>
 
 export const stateCount = ({ model, cell }: Cluster): number => model.dimension ** cell.labels.length;
 
-function onTorus(cell: Cell, [x, y]: Position | LatticeSite): Position {
+function onTorus(cell: Cell, [x, y]: Position): Position {
   const [width, height] = periodOf(cell);
   return [modulo(x, width), modulo(y, height)];
 }
@@ -62,7 +62,7 @@ export function hamiltonianOn(cluster: Cluster): Term[] {
       `${model.name}: its ${aperiodic ? "primitive cells" : "terms"} repeat every ${whole.join("x")}, so a torus must be a multiple of that, not ${size.join("x")}`,
     );
   const terms = placedGroups(model.definition.term, settingOf(model))
-    .flatMap((group) => group.at(cell.origins))
+    .flatMap((group) => group.onTorus(cell))
     .filter((term) => liesOn(cell, term) && normOf(term.operator) > 0)
     .map((term) => wrapped(term, cell));
   const change = dependsOnPosition && changeUnder({ terms, period: size }, model.parities, adjointTerm);
@@ -75,12 +75,12 @@ export function hamiltonianOn(cluster: Cluster): Term[] {
 export function placesOn({ cell, periodic }: Cluster, operator: Placed): PlacedTerm[] {
   const terms = periodic
     ? operator
-        .at(cell.origins)
+        .onTorus(cell)
         .filter((term) => liesOn(cell, term))
         .map((term) => ({
           ...term,
           ...wrapped(term, cell),
-          latticeSites: term.latticeSites.map((site): LatticeSite => [...onTorus(cell, site), site[2]]),
+          latticeSites: term.latticeSites.map(aroundTorus(cell)),
         }))
     : operator.within(cell);
   if (terms.length === 0) throw new InputError(`it fits nowhere on the lattice ${periodOf(cell).join("x")}`);

@@ -1,5 +1,6 @@
 /** Random couplings. Each is a hash of its seeds and its sites, so it depends on neither the lattice's size nor the order of the terms. */
 import { createHash } from "node:crypto";
+import { InputError } from "../errors.ts";
 import type { LatticeSite } from "../geometry/lattice.ts";
 
 /** As many bytes as a number holds exactly. */
@@ -24,3 +25,9 @@ export const DISTRIBUTIONS = new Map<string, (...key: Parameters<typeof drawn>) 
     },
   ],
 ]);
+
+/** NumPy's functions of these names take two bounds, or a mean and a width. Read as seeds, those would quietly give other couplings. */
+export const notSeeds = (name: string): InputError =>
+  new InputError(
+    `${name} takes seeds, and no bounds or width. Scale it, as in W*${name}(1); it ${name === "uniform" ? "lies between −1 and 1" : "has the variance 1"}. For a second seed, make the first a parameter, as in ${name}(seed, 2)`,
+  );

@@ -7,9 +7,9 @@ import { modulo } from "../geometry/cell.ts";
 import type { Coordinates, LatticeSite } from "../geometry/lattice.ts";
 import type { Position } from "../geometry/position.ts";
 import { isFiniteTensor, scalar, type Tensor } from "../tensor/tensor.ts";
-import { DISTRIBUTIONS } from "./disorder.ts";
+import { DISTRIBUTIONS, notSeeds } from "./disorder.ts";
 import { operatorNames, type SiteSpace } from "./site-space.ts";
-import { plainName } from "./spelling.ts";
+import { foreignSpelling, plainName } from "./spelling.ts";
 import { parseExpression, type Syntax, signOutsidePower, unchained } from "./syntax.ts";
 import {
   cycle,
@@ -43,6 +43,7 @@ export type Parameters = ReadonlyMap<string, number | string | Table>;
 export interface Place {
   /** Its primitive cell, which formulas know as x and y. */
   readonly origin: Position;
+  /** As random numbers know them: round a torus or a cylinder, each has one name. */
   readonly sites: readonly LatticeSite[];
   /** In the coordinates of the lattice vectors. */
   readonly points: readonly Coordinates[];
@@ -98,6 +99,8 @@ function entryOf(name: string, table: Table, indices: readonly number[]): number
 export class Formula {
   /** Whether it has turned out to depend on x, and on y. No part is ever skipped, so one evaluation tells. */
   readonly varies = [false, false];
+  /** Whether it has drawn a random number. */
+  isRandom = false;
   private readonly tree: Syntax;
   private readonly constants = new Map<Syntax, Value>();
   private readonly treesOfParameters = new Map<string, Syntax>();
@@ -200,7 +203,8 @@ export class Formula {
       }
       case "BinaryExpression": {
         const operation = BINARY.get(node.operator);
-        if (!operation) throw unknownName("sign", node.operator, [...BINARY.keys()]);
+        if (!operation)
+          throw foreignSpelling(node.operator) ?? unknownName("sign", node.operator, [...BINARY.keys()]);
         if (node.operator === "+" || node.operator === "-")
           return operation(...this.summands(node.left, node.right));
         return operation(this.walk(node.left), this.walk(node.right));
@@ -211,7 +215,9 @@ export class Formula {
         // Papers use square brackets as they use round ones.
         if (node.type === "ArrayExpression" && node.elements.length === 1 && node.elements[0])
           return this.walk(node.elements[0]);
-        throw new InputError("expected one formula, with * between its factors");
+        throw new InputError(
+          `cannot read ${quote(this.text)} as one formula; put * between its factors, and commas only between a function's arguments`,
+        );
     }
   }
 
@@ -256,7 +262,10 @@ export class Formula {
     }
     if (name === "r") return this.distance();
     const known = new Set([...this.parameters.keys(), ...operators, ...CONSTANTS.keys()]);
-    throw new MissingOperator(name, unknownName("name", name, [...known]).message);
+    const slip = FUNCTIONS.has(name)
+      ? new InputError(`${name} needs brackets, as in ${name}(…)`)
+      : (foreignSpelling(name) ?? unknownName("name", name, [...known]));
+    throw new MissingOperator(name, slip.message);
   }
 
   private distance(): number {
@@ -304,15 +313,21 @@ export class Formula {
     if (name === "cycle") return cycle(this.numbers(given), this.sites ?? { spaces: [] });
     const draw = DISTRIBUTIONS.get(name);
     if (draw) {
+      if (given.length === 2 && !/seed/i.test(rootName(given[0]))) throw notSeeds(name);
       const seeds = this.numbers(given);
       if (seeds.length === 0 || !seeds.every(Number.isSafeInteger))
-        throw new InputError(`${name} takes whole numbers as its seed, as in ${name}(1)`);
+        throw new InputError(`${name} takes whole numbers as its seed, as in W*${name}(1)`);
+      this.isRandom = true;
       return draw(seeds, this.placeFor(name, [0, 1]).sites);
     }
     const f = FUNCTIONS.get(name);
     if (!f && this.parameters.has(name))
       throw new InputError(`${name} is no function; for a product, write ${name}*(…)`);
-    if (!f) throw unknownName("function", name, [...FUNCTIONS.keys(), ...DISTRIBUTIONS.keys(), "cycle"]);
+    if (!f)
+      throw (
+        foreignSpelling(name) ??
+        unknownName("function", name, [...FUNCTIONS.keys(), ...DISTRIBUTIONS.keys(), "cycle"])
+      );
     if (given.length !== f.length) throw new InputError(`${name} takes ${counted(f.length, "argument")}`);
     return f(...given.map((argument) => this.walk(argument)));
   }

@@ -1,7 +1,7 @@
 /** Puts a model file's terms on the lattice: as operators on whole tensors, at the origins that `where` picks. */
 import { subtract } from "../autodiff/operations.ts";
 import { at, InputError } from "../errors.ts";
-import { type Cell, holds, leastCommonPeriod, periodOf, rectangle } from "../geometry/cell.ts";
+import { type Cell, holds, leastCommonPeriod, modulo, periodOf, rectangle } from "../geometry/cell.ts";
 import { ONLY_BONDS, projectedSites } from "../geometry/cubic.ts";
 import {
   type Lattice,
@@ -105,14 +105,29 @@ export interface PlacedTerm extends Term {
   readonly onLatticeSites: Tensor;
 }
 
+/** Gives a site beyond a joined edge the name that it has on the lattice. */
+type Wrap = (site: LatticeSite) => LatticeSite;
+
+const UNWRAPPED: Wrap = (site) => site;
+
+export function aroundTorus(cell: Cell): Wrap {
+  const [width, height] = periodOf(cell);
+  return ([x, y, b]) => [modulo(x, width), modulo(y, height), b];
+}
+
+const aroundCylinder =
+  (cell: Cell): Wrap =>
+  ([x, y, b]) => [modulo(x, periodOf(cell)[0]), y, b];
+
 /** One list of sites that an entry of a model file puts its operator on, at any origin. Origins count primitive cells. */
 interface Copy {
   readonly sites: readonly LatticeSite[];
   /** Whether it changes along x, and along y. */
   readonly varies: readonly boolean[];
-  holdsAt(origin: Position): boolean;
+  readonly isRandom: boolean;
+  holdsAt(origin: Position, wrap?: Wrap): boolean;
   /** With `present`, it is clipped to the sites of those numbers. */
-  at(origin: Position, present?: readonly number[]): PlacedTerm;
+  at(origin: Position, wrap?: Wrap, present?: readonly number[]): PlacedTerm;
 }
 
 /** Origins at which to try a formula. It may have a pole at one of them. */
@@ -142,19 +157,20 @@ function copyOn(
   const [width, height] = tilePeriod(lattice);
   const spaces = spacesOf(setting, sites);
   const elsewhere = setting.spaces.flatMap(operatorNames);
-  const placeAt = (origin: Position): Place => {
-    const moved = sites.map(([x, y, b]): LatticeSite => [x + width * origin[0], y + height * origin[1], b]);
-    return { origin, sites: moved, points: moved.map((site) => pointOf(lattice, site)) };
+  const sitesAt = (origin: Position): LatticeSite[] =>
+    sites.map(([x, y, b]) => [x + width * origin[0], y + height * origin[1], b]);
+  const placeAt = (origin: Position, wrap = UNWRAPPED): Place => {
+    const moved = sitesAt(origin);
+    return { origin, sites: moved.map(wrap), points: moved.map((site) => pointOf(lattice, site)) };
   };
   const formula = new Formula(text, parameters, { spaces, elsewhere });
   const condition = where === undefined ? undefined : at("where", () => new Formula(where, parameters));
-  const holdsAt = (origin: Position): boolean =>
-    !condition || isTrue(at("where", () => condition.number(placeAt(origin))));
-  const evaluated = (origin: Position, present?: readonly number[]): PlacedTerm => {
-    const place = placeAt(origin);
+  const holdsAt: Copy["holdsAt"] = (origin, wrap) =>
+    !condition || isTrue(at("where", () => condition.number(placeAt(origin, wrap))));
+  const evaluated: Copy["at"] = (origin, wrap, present) => {
     const own = present ? new Formula(text, parameters, { spaces, elsewhere, present }) : formula;
-    const latticeSites = present?.map((i) => place.sites[i]) ?? place.sites;
-    const onLatticeSites = own.evenMatrix(place);
+    const latticeSites = sitesAt(origin).filter((_, i) => !present || present.includes(i));
+    const onLatticeSites = own.evenMatrix(placeAt(origin, wrap));
     return { ...onTensors(latticeSites, onLatticeSites, setting), latticeSites, onLatticeSites };
   };
   tryOut(formula, evaluated);
@@ -165,15 +181,16 @@ function copyOn(
   return {
     sites,
     varies: formula.varies.map((doesVary, axis) => doesVary || (condition?.varies[axis] ?? false)),
+    isRandom: formula.isRandom,
     holdsAt,
-    at: (origin, present) =>
+    at: (origin, wrap, present) =>
       uniform && !present
         ? {
             ...uniform,
             ...shifted(uniform, [width * origin[0], height * origin[1]]),
-            latticeSites: placeAt(origin).sites,
+            latticeSites: sitesAt(origin),
           }
-        : evaluated(origin, present),
+        : evaluated(origin, wrap, present),
   };
 }
 
@@ -195,7 +212,7 @@ function listsOf(
 }
 
 /** Couplings that differ by less than this share of their size are equal. */
-const SAME_COUPLING = 1e-9;
+export const SAME_COUPLING = 1e-9;
 
 /** After how many primitive cells a copy repeats, if it does. */
 function periodOfCopy({ varies, holdsAt, at: termAt }: Copy, longest: number): Position | undefined {
@@ -224,11 +241,14 @@ function periodOfCopy({ varies, holdsAt, at: termAt }: Copy, longest: number): P
 /** One entry of a model file: its operator, and where on the lattice it stands. Here origins count tensors. */
 export interface Placed {
   readonly dependsOnPosition: boolean;
+  readonly isRandom: boolean;
   /** The rectangle of tensors that it repeats, if there is one. */
   period(): Position | undefined;
   /** Each time that it stands at one of these origins. */
   at(origins: readonly Position[]): PlacedTerm[];
-  /** Each time that it stands on a finite lattice. */
+  /** Each time that it stands on a finite lattice whose opposite edges are joined. Its sites may lie beyond those. */
+  onTorus(cell: Cell): PlacedTerm[];
+  /** Each time that it stands on an open lattice or a cylinder. */
   within(cell: Cell): PlacedTerm[];
 }
 
@@ -250,11 +270,12 @@ export function placed(definition: TermDefinition, setting: Setting): Placed {
     origins
       .filter(([x, y]) => x % width === 0 && y % height === 0)
       .flatMap((shift) => copies.flatMap((copy) => find(copy, [shift[0] / width, shift[1] / height], shift)));
-  const atOrigins: Placed["at"] = (origins) =>
-    collected(origins, (copy, origin) => (copy.holdsAt(origin) ? copy.at(origin) : []));
+  const atOrigins = (origins: readonly Position[], wrap?: Wrap): PlacedTerm[] =>
+    collected(origins, (copy, origin) => (copy.holdsAt(origin, wrap) ? copy.at(origin, wrap) : []));
   const longest = Math.min(Math.max(MAX_PERIOD, longestTable(setting.parameters)), MAX_TABLE_PERIOD);
   return {
     dependsOnPosition,
+    isRandom: copies.some(({ isRandom }) => isRandom),
     period() {
       let period: Position = [1, 1];
       for (const copy of copies) {
@@ -266,7 +287,8 @@ export function placed(definition: TermDefinition, setting: Setting): Placed {
       // What stands nowhere near the origin, such as an impurity far from it, does not repeat.
       return !dependsOnPosition || atOrigins(rectangle(...ofTensors)).length > 0 ? ofTensors : undefined;
     },
-    at: atOrigins,
+    at: (origins) => atOrigins(origins),
+    onTorus: (cell) => atOrigins(cell.origins, aroundTorus(cell)),
     within(cell) {
       const reach = copies.flatMap(({ sites }) => tensorsHolding(sites));
       const extent = extentOf(reach);
@@ -278,11 +300,12 @@ export function placed(definition: TermDefinition, setting: Setting): Placed {
       const origins = cell.isCylinder
         ? rectangle(across, down + extent[1]).map((origin) => plus(origin, [0, first[1]]))
         : rectangle(...plus([across, down], extent)).map((origin) => plus(origin, first));
+      const wrap = cell.isCylinder ? aroundCylinder(cell) : UNWRAPPED;
       return collected(origins, ({ sites, holdsAt, at: termAt }, origin, shift) => {
         const present = [...sites.keys()].filter((i) => holds(cell, plus([sites[i][0], sites[i][1]], shift)));
         const isWhole = present.length === sites.length;
         const isKept = isWhole || (definition.edge === "clip" && present.length > 0);
-        return isKept && holdsAt(origin) ? termAt(origin, isWhole ? undefined : present) : [];
+        return isKept && holdsAt(origin, wrap) ? termAt(origin, wrap, isWhole ? undefined : present) : [];
       });
     },
   };

@@ -40,15 +40,68 @@ const pattern = (source: string): RegExp => new RegExp(source, "gu");
 /** S^z, S_z, S^{z} and σ_z; S+ and S⁻ before a site's number. */
 const COMPONENT = pattern(String.raw`${NOT_IN_NAME}([Sσ])[\^_]?(?:\{([xyz])\}|([xyz])(?![\p{L}\d_]))`);
 const LADDER = pattern(String.raw`${NOT_IN_NAME}([Sσ])(?:[\^_]\{[-+−]\}|[\^_][-+−]|[-+−](?=\[\d)|[⁺⁻])`);
-/** An operator on a site with another right after it, unless a / or ^ before it makes that ambiguous. */
+/** The gap between two factors that stand side by side. A name before a bracket is a function, or a table. */
 const SIDE_BY_SIDE = pattern(
-  String.raw`(?<![/^]\s*|\*\*\s*)${NOT_IN_NAME}(${NAME.source}\[\d+\])\s*(?=${NAME.source}\[)`,
+  String.raw`(?<=[\])])\s*(?=[\p{L}(])|(?<=${NOT_IN_NAME}${NAME.source})\s+(?=\p{L})`,
 );
 const ROOT = pattern(String.raw`√\s*(${NUMBER}|${NAME.source})?`);
 /** A number before a name or a bracket, with any sign before it that makes the product ambiguous. */
 const COEFFICIENT = pattern(
   String.raw`([/^]\s*-?\s*|\*\*\s*-?\s*)?${NOT_IN_NAME}(${NUMBER})(?![\d.]|[eE][-+]?\d)\s*(${NAME.source}|(?=\())`,
 );
+
+/** Where the factor begins that ends the text: a name or a bracket, with the brackets that follow it. */
+function startOfLastFactor(text: string): number {
+  let start = text.length;
+  for (let depth = 0; start > 0; start--) {
+    const character = text[start - 1];
+    if (")]".includes(character)) depth++;
+    else if (depth === 0 && !/[\p{L}\d_]/u.test(character)) break;
+    else if ("([".includes(character)) depth--;
+  }
+  return start;
+}
+
+/** Puts * between factors that stand side by side. After a / or a ^, papers differ on what that means. */
+const withProductSigns = (text: string): string =>
+  text.replace(SIDE_BY_SIDE, (_, gap: number) => {
+    const start = startOfLastFactor(text.slice(0, gap));
+    const [, sign] = /([/^%]|\*\*)\s*-?\s*$/.exec(text.slice(0, start)) ?? [];
+    if (!sign) return "*";
+    const factor = text.slice(start, gap);
+    throw new InputError(
+      `${sign}${factor} before a factor is ambiguous; write ${sign}(${factor}*…) or ${sign}${factor}*…`,
+    );
+  });
+
+/** Words and signs that mean the same as those of the keyboard. */
+const SYNONYMS = new Map(
+  Object.entries({
+    and: "&&",
+    or: "||",
+    mod: "%",
+    "≥": ">=",
+    "≤": "<=",
+    "≠": "!=",
+    arcsin: "asin",
+    arccos: "acos",
+    arctan: "atan",
+    ln: "log",
+  }),
+);
+const SYNONYM = pattern(
+  String.raw`(?<=[\s)])(?:and|or|mod)(?=[\s(])|[≥≤≠]|${NOT_IN_NAME}(?:arc(?:sin|cos|tan)|ln)(?=\s*\()`,
+);
+
+/** Those of papers and of other languages that are written otherwise here. The nearest known name would mislead. */
+const FOREIGN = new Map(
+  Object.entries({ e: "exp(…)", dag: "hc(…)", not: "!(…)", "&": "&&", "|": "||", "===": "==" }),
+);
+
+export const foreignSpelling = (typed: string): InputError | undefined =>
+  FOREIGN.has(typed)
+    ? new InputError(`write ${FOREIGN.get(typed)} in place of ${typed === "dag" ? "†" : typed}`)
+    : undefined;
 
 /** `isOwn` tells the names that the user has declared, which keep their meaning. */
 export function plainFormula(text: string, isOwn: (name: string) => boolean): string {
@@ -67,12 +120,12 @@ export function plainFormula(text: string, isOwn: (name: string) => boolean): st
         `${typed} is ambiguous; write ${name} for (σx ${sign} iσy)/2, or 2*${name} for σx ${sign} iσy`,
       );
     })
+    .replace(/(?<=[↑↓†])(?=\p{L})(?!up|dn)/gu, " ")
     .replace(/_?↑/g, "up")
     .replace(/_?↓/g, "dn")
     .replace(/\^?†(up|dn)?/g, "$1dag")
-    .replace(/(?<=[\s)])(and|or)(?=[\s(])/g, (word) => (isOwn(word) ? word : word === "and" ? "&&" : "||"))
-    .replace(SIDE_BY_SIDE, "$1*");
-  return plainSignsButProducts(operators)
+    .replace(SYNONYM, (word) => (isOwn(word) ? word : (SYNONYMS.get(word) ?? word)));
+  const withCoefficients = plainSignsButProducts(operators)
     .replace(/(?<=[\])])\s*\.\s*(?=[\p{L}(])/gu, "·")
     .replace(/(?<=\d)[¼-¾⅐-⅞]/g, (fraction) => {
       throw new InputError(`a number stands before ${fraction}; put + or * between them`);
@@ -92,4 +145,5 @@ export function plainFormula(text: string, isOwn: (name: string) => boolean): st
       // Python writes the imaginary unit as 1j.
       return `${number}*${name === "j" && !isOwn(name) ? "i" : name}`;
     });
+  return withProductSigns(withCoefficients);
 }

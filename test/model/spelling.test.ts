@@ -1,4 +1,5 @@
 import { writeFileSync } from "node:fs";
+import fc from "fast-check";
 import { expect, it } from "vitest";
 import { searchOptions } from "../../src/commands/options.ts";
 import { exact, loadModel } from "../../src/index.ts";
@@ -27,6 +28,11 @@ it.each([
   ["S+[0]*S-[1] + S^+[1]*S⁻[2] + S^{-}[0]", "Sp[0]*Sm[1] + Sp[1]*Sm[2] + Sm[0]"],
   ["S^z[0]*S_x[1] + S^{y}[2] + σ^z[0]*σx[1]", "Sz[0]*Sx[1] + Sy[2] + Z[0]*X[1]"],
   ["J*[Sz[0] + Sx[1]] - [-J]^2", "J*(Sz[0] + Sx[1]) - J^2"],
+  ["J Sz[0] Sz[1] - μ J2 Sx[0]Sx[1]", "J*Sz[0]*Sz[1] - μ*J2*Sx[0]*Sx[1]"],
+  ["J S[0]·S[1] + (S[0]·S[1])(S[1]·S[2])", "J*dot(S[0], S[1]) + dot(S[0], S[1])*dot(S[1], S[2])"],
+  ["(J/2) Sz[0] + √3 Sx[1] + cos(J) J/2", "0.5*J*Sz[0] + sqrt(3)*Sx[1] + cos(J)*J*0.5"],
+  ["(J ≥ 0.7) + 2*(J ≤ 0) + 4*(J ≠ 1) + 8*(7 mod 4)", "29"],
+  ["arctan(1) + arcsin(1) + arccos(0) + ln(J)", "1.25*pi + log(J)"],
 ])("reads %s", (typed, clean) => expectClose(matrixOf(typed), matrixOf(clean)));
 
 it("reads daggers and arrows", () =>
@@ -36,6 +42,37 @@ it("reads daggers and arrows", () =>
   ));
 
 it.each([
+  ["b†b + J b† b† b b", "n + J*n*(n - 1)", "boson"],
+  ["J n↑n↓ + c†↑c↓", "J*nup*ndn + Sp", "electron"],
+])("reads %s on one site", (typed, clean, site) => {
+  const [found, wanted] = [typed, clean].map((text) => evaluateOperator(text, PARAMETERS, [siteSpace(site)]));
+  expectClose(found, wanted);
+});
+
+it("reads a product the same with signs and with spaces", () => {
+  const factor = fc.constantFrom("J", "μ", "Sx[0]", "Sy[0]", "Sz[1]", "(J + Sx[2])", "cos(J/2)");
+  fc.assert(
+    fc.property(fc.array(factor, { minLength: 2, maxLength: 5 }), (factors) => {
+      // A name before a bracket would be a function.
+      fc.pre(!/[Jμ] \(/.test(factors.join(" ")));
+      expectClose(matrixOf(factors.join(" ")), matrixOf(factors.join("*")));
+    }),
+    { seed: 1 },
+  );
+});
+
+it.each([
+  ["1/J Sz[0]", "write /(J*…) or /J*…"],
+  ["1/(J + cos(1)) Sz[0]", "write /((J + cos(1))*…) or"],
+  ["Sz[0]^J2 Sz[1]", "is ambiguous"],
+  ["e^(i*J)", "write exp(…) in place of e"],
+  ["(S+[0]S-[1])†", "write hc(…) in place of †"],
+  ["J == 0 & J2 == 0", "write && in place of &"],
+  ["not J == 1", "write !(…) in place of not"],
+  ["cos J", "cos needs brackets"],
+  ["0,5*J", 'cannot read "0,5*J" as one formula'],
+  ["uniform(-1, 1)", "takes seeds, and no bounds"],
+  ["normal(0, e1)", "as in W*normal(1)"],
   ["1/2J", "write /(2*J) or /2*J"],
   ["J^2J", "is ambiguous"],
   ["σ+[0]", "write Sp for (σx + iσy)/2, or 2*Sp for σx + iσy"],
@@ -105,5 +142,10 @@ it("reads options as they are typed", async () => {
     `evolve J1-J2 -D=3 -p J2=sqrt(3)/2 --size 2x2 --max-iterations 1 --out ${scratchPath("a.arrow")}`,
   );
   expect(result).toMatchObject({ model: "j1-j2", D: 3, parameters: { J2: Math.sqrt(3) / 2 } });
+  expect(await refusal("optimize heisenberg -D 5/2")).toContain("whole number");
+  expect(await json("exact heisenberg --size 2x2 --levels 6/2")).toMatchObject({ levels: { length: 3 } });
+  expect(await refusal("exact heisenberg --size 2x2 -p J=[3,4]")).toContain(
+    "only the model file can set a table",
+  );
   expect(await refusal("optimize heisenberg --time-limit 10:00")).toContain("must be a time");
 });

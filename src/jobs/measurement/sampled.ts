@@ -2,6 +2,8 @@
 
 import { withoutMu } from "../../model/chemical.ts";
 import type { Model } from "../../model/model.ts";
+import { unusedParameterWarnings } from "../../model/parameter-use.ts";
+import { seamWarnings } from "../../model/seam.ts";
 import { type SampleCount, Sampler } from "../../sample/sampler.ts";
 import type { Totals } from "../../sample/sector.ts";
 import { bondDimension, type Peps } from "../../state/peps.ts";
@@ -39,6 +41,11 @@ export function measureBySampling(
     chi,
     ...found,
     ...withoutMu(model, found),
-    warnings: [...mixing, ...found.warnings],
+    warnings: [
+      ...unusedParameterWarnings(model.definition),
+      ...seamWarnings(cluster),
+      ...mixing,
+      ...found.warnings,
+    ],
   };
 }
