@@ -59,8 +59,6 @@ export interface ContractionOptions
     Pick<ContractionSettings, "axis" | "depth" | "cutoff"> {
   /** Whether an environment that is still changing after `maxSteps` will do. */
   readonly acceptsUnconverged?: boolean;
-  /** A residual that stands still above this for `hopelessSteps` ends the iteration. */
-  readonly hopelessResidual?: number;
 }
 
 function settingsOf(options: ContractionOptions): ContractionSettings {

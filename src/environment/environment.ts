@@ -98,6 +98,8 @@ export interface EnvironmentOptions {
   readonly acceptableLocalChange?: number;
   /** @internal It gives up once it has been alternating between different states for so many steps, or a little later in a fainter cycle. */
   readonly hopelessSteps?: number;
+  /** @internal A residual that stands still above this counts as alternating. */
+  readonly hopelessResidual?: number;
   /** @internal Whether to use the swap of ket and bra where that is faster. The environment's states then come sector by sector. */
   readonly maySwap?: boolean;
   /** @internal Whether only means will be taken, and no gradient. It then need only settle in what a bond sees. */

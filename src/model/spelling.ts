@@ -42,7 +42,7 @@ const COMPONENT = pattern(String.raw`${NOT_IN_NAME}([Sσ])[\^_]?(?:\{([xyz])\}|(
 const LADDER = pattern(String.raw`${NOT_IN_NAME}([Sσ])(?:[\^_]\{[-+−]\}|[\^_][-+−]|[-+−](?=\[\d)|[⁺⁻])`);
 /** The gap between two factors that stand side by side. A name before a bracket is a function, or a table. */
 const SIDE_BY_SIDE = pattern(
-  String.raw`(?<=[\])])\s*(?=[\p{L}(])|(?<=${NOT_IN_NAME}${NAME.source})\s+(?=\p{L})`,
+  String.raw`(?<=[\])])\s*(?=\p{L}|\((?!\)))|(?<=${NOT_IN_NAME}${NAME.source})\s+(?=\p{L})`,
 );
 const ROOT = pattern(String.raw`√\s*(${NUMBER}|${NAME.source})?`);
 /** A number before a name or a bracket, with any sign before it that makes the product ambiguous. */

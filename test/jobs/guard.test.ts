@@ -16,6 +16,7 @@ import {
 } from "../../src/jobs/ground-state/guard.ts";
 import { GROUND_STATE, newSearch } from "../../src/jobs/ground-state/job.ts";
 import { summarise } from "../../src/jobs/ground-state/result.ts";
+import { atChi } from "../../src/jobs/ground-state/stages.ts";
 import { DESCENT } from "../../src/jobs/ground-state/tuning.ts";
 import type { ProgressReport } from "../../src/jobs/records.ts";
 import { storedRun } from "../../src/jobs/stored-run.ts";
@@ -64,6 +65,17 @@ describe("trial steps whose environments fail", () => {
     const after = advance(problem, checked);
     expect([after.descent.point.chi, after.end]).toEqual([chi, undefined]);
     expect(next.hopelessSteps).toEqual(fails.map(() => waited));
+  });
+
+  it("are given up in haste at the last of several χ, but only the first few, which do not count", () => {
+    const { problem } = planSearch("heisenberg", { D: 2, chi: 24, starts: 1 });
+    const begun = { ...advance(problem, begin(problem)), start: null };
+    const raised = atChi(problem, check(problem, begun, false).next, 24);
+    next.fails = [true, true, true, true];
+    const after = advance(problem, raised);
+    const hasty = DESCENT.atRaisedChi.hopelessSteps;
+    expect(next.hopelessSteps).toEqual([hasty, hasty, undefined, undefined]);
+    expect(after.descent.point.value).toBeLessThan(raised.descent.point.value);
   });
 });
 

@@ -54,6 +54,10 @@ const hasRaisedChi = ({ records, descent }: Progress): boolean =>
 const mayStopEarly = ({ settings }: Problem, progress: Progress, { environment }: StatePoint): boolean =>
   isCorrected(settings) && !environment.drifts && !environment.isLocal && !hasRaisedChi(progress);
 
+/** The residual of an environment that drifts, or that is critical, stands still even when all is well. */
+const mayBeHasty = (progress: Progress, { environment }: StatePoint): boolean =>
+  progress.start === null && hasRaisedChi(progress) && !environment.drifts && !environment.isLocal;
+
 function hasSettled(problem: Problem, progress: Progress): boolean {
   if (length(progress.descent.point.gradient) <= problem.settings.gradientTolerance) return true;
   if (progress.start !== null && stageRecords(progress).length >= STARTS.maxIterations) return true;
@@ -98,7 +102,7 @@ function moveDownhill(problem: Problem, progress: Progress): { next: Progress; e
     gradientNorm: leastGradient(problem, progress),
     patience: patience(progress),
     mayStopEarly: mayStopEarly(problem, progress, point),
-    ...(isImpatient && DESCENT.beforeLargerChi),
+    ...(isImpatient ? DESCENT.beforeLargerChi : { isHasty: mayBeHasty(progress, point) }),
   };
   const landscape = { ...landscapeAt(problem, point, effort), jump: passableJump(problem, progress) };
   const { optimizer } = problem.settings;

@@ -42,6 +42,7 @@ interface Effort {
   readonly patience?: number;
   /** Its environment is given up once it has tumbled for so many steps. */
   readonly hopelessSteps?: number;
+  readonly hopelessResidual?: number;
   /** Whether its environment may stop far short of the tolerance, since the correction makes up for that. */
   readonly mayStopEarly?: boolean;
   /** Whether an environment will do in which only local values have settled, for a state that must not be given up. */
@@ -74,6 +75,7 @@ function evaluate({ model, settings }: Problem, rough: Peps, effort: Effort): St
     },
     maxSteps: Math.min(patience, settings.environmentSteps),
     hopelessSteps: effort.hopelessSteps,
+    hopelessResidual: effort.hopelessResidual,
     acceptableLocalChange: mayBeLocal ? ACCEPTABLE_LOCAL_CHANGE : undefined,
     solverTolerance: forGradient(ACCURACY.solver, gradientNorm),
     solverSteps: Math.min(patience, settings.solverSteps),
@@ -137,16 +139,19 @@ export interface EnergyLandscape extends Landscape<StatePoint> {
 
 /** How hard a line search works on each of its trials. */
 export type TrialEffort = Required<Pick<Effort, "gradientNorm" | "patience" | "mayStopEarly">> &
-  Pick<Effort, "hopelessSteps"> & { readonly maxFailures?: number };
+  Pick<Effort, "hopelessSteps"> & { readonly maxFailures?: number; readonly isHasty?: boolean };
 
 /** The landscape as a line search from a point sees it. */
 export function landscapeAt(
   problem: Problem,
   from: StatePoint,
-  { maxFailures = DESCENT.maxFailures, ...trialEffort }: TrialEffort,
+  { maxFailures = DESCENT.maxFailures, isHasty, ...trialEffort }: TrialEffort,
 ): EnergyLandscape {
   const gradientNorm = length(from.gradient);
   const trials: EnergyLandscape["trials"] = { count: 0 };
+  const { hopelessSteps } = DESCENT.atRaisedChi;
+  // These come on top of `maxFailures`, so haste alone never ends a search.
+  const hastyFailures = isHasty ? DESCENT.atRaisedChi.hastyFailures : 0;
   let failures = 0;
   const effort = {
     ...trialEffort,
@@ -163,7 +168,7 @@ export function landscapeAt(
         const point = evaluate(
           problem,
           { ...from.state, sites: unflatten(position, from.state.sites) },
-          effort,
+          failures < hastyFailures ? { ...effort, hopelessSteps, hopelessResidual: 0 } : effort,
         );
         if (length(point.gradient) > DESCENT.wildGradient * Math.max(1, gradientNorm))
           throw new NumericalError(
@@ -174,7 +179,7 @@ export function landscapeAt(
         if (!(error instanceof NumericalError)) throw error;
         trials.failure = error;
         failures++;
-        trials.areGivenUp = failures >= maxFailures;
+        trials.areGivenUp = failures >= hastyFailures + maxFailures;
         return undefined;
       }
     },
