@@ -145,10 +145,16 @@ export class Formula {
     return operator;
   }
 
+  private namesOperator(name: string): boolean {
+    return this.sites?.spaces.some(({ operators }) => operators.has(name)) ?? false;
+  }
+
+  private isOwn(name: string): boolean {
+    return this.parameters.has(name) || this.namesOperator(name);
+  }
+
   private parsed(text: string): Syntax {
-    const namesOperator = (name: string): boolean =>
-      this.sites?.spaces.some(({ operators }) => operators.has(name)) ?? false;
-    return parseExpression(text, (name) => this.parameters.has(name) || namesOperator(name));
+    return parseExpression(text, (name) => this.isOwn(name));
   }
 
   private valueAt(place?: Place): Value {
@@ -300,7 +306,7 @@ export class Formula {
     if (indices.length > 1) throw new InputError(`${name} is no table, so it takes one index`);
     const [index = 0] = indices;
     const axis = COORDINATES.indexOf(name);
-    if (axis >= 0 && !this.sites?.spaces.some(({ operators }) => operators.has(name))) {
+    if (axis >= 0 && !this.namesOperator(name)) {
       const point = this.placeFor(name, [0, 1]).points[index];
       if (!point) throw new InputError(`${name}[${index}] is not on this term`);
       return point[axis];
@@ -321,8 +327,10 @@ export class Formula {
       return draw(seeds, this.placeFor(name, [0, 1]).sites);
     }
     const f = FUNCTIONS.get(name);
-    if (!f && this.parameters.has(name))
-      throw new InputError(`${name} is no function; for a product, write ${name}*(…)`);
+    if (!f && this.isOwn(name))
+      throw new InputError(
+        `${name} is no function; for a product, write ${name}*(…)${this.namesOperator(name) ? `, and for a site, ${name}[0]` : ""}`,
+      );
     if (!f)
       throw (
         foreignSpelling(name) ??

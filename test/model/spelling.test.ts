@@ -80,6 +80,7 @@ it.each([
   ["1½", "put + or * between them"],
   ["S[0]*S[1]", "write dot(S[0], S[1])"],
   ["J(Sz[0] + 1)", "write J*(…)"],
+  ["Sz(0)", "write Sz*(…), and for a site, Sz[0]"],
   ["J[1]", "write J*(…)"],
 ])("shows the spelling for %s", (typed, advice) => expect(() => matrixOf(typed)).toThrow(advice));
 
