@@ -61,6 +61,9 @@ export interface ContractionOptions
   readonly acceptsUnconverged?: boolean;
 }
 
+/** Even a critical environment makes some progress in so many steps, unless it alternates between different states. */
+const HOPELESS_STEPS = 500;
+
 function settingsOf(options: ContractionOptions): ContractionSettings {
   const {
     chi,
@@ -73,6 +76,8 @@ function settingsOf(options: ContractionOptions): ContractionSettings {
     depth,
     cutoff,
     isForMeans,
+    hopelessSteps = HOPELESS_STEPS,
+    hopelessResidual = ALTERNATING,
   } = { ...options };
   if (!Number.isInteger(chi) || chi < 1)
     throw new InputError(`chi must be a positive whole number, not ${chi}`);
@@ -85,11 +90,9 @@ function settingsOf(options: ContractionOptions): ContractionSettings {
     depth,
     cutoff,
     isForMeans,
+    hopeless: { residual: hopelessResidual, steps: hopelessSteps },
   };
 }
-
-/** Even a critical environment makes some progress in so many steps, unless it alternates between different states. */
-const HOPELESS_STEPS = 500;
 
 function converge<State>(scheme: Scheme<State>, network: Network, options: ContractionOptions): Convergence {
   const goal = settingsOf(options);
@@ -100,10 +103,7 @@ function converge<State>(scheme: Scheme<State>, network: Network, options: Contr
     start: scheme.start(network, goal, isWarm ? options.start?.warmStart : undefined),
     step: droppingEarlier((before: State, count: number) => scheme.step(before, goal, count)),
     maxSteps: goal.maxSteps,
-    hopeless: {
-      residual: options.hopelessResidual ?? ALTERNATING,
-      steps: options.hopelessSteps ?? HOPELESS_STEPS,
-    },
+    hopeless: goal.hopeless,
     // A critical environment can be so slow that it looks like a cycle. So only a caller with little patience looks for one.
     cycleSpan: options.hopelessSteps && Math.ceil(options.hopelessSteps / 2),
   });

@@ -1,7 +1,7 @@
 /** What every way to contract the lattice must offer. `contractNetwork` is the one caller. */
 import type { FixedPointOptions } from "../autodiff/fixed-point.ts";
 import type { Cell } from "../geometry/cell.ts";
-import type { Stepped } from "../linalg/iterate.ts";
+import type { Iteration, Stepped } from "../linalg/iterate.ts";
 import type { Network } from "../state/network.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import type { Convergence, NetworkEnvironment } from "./environment.ts";
@@ -33,6 +33,8 @@ export interface ContractionSettings extends Goal {
   readonly solver: FixedPointOptions & Required<Pick<FixedPointOptions, "tolerance" | "maxSteps">>;
   /** On a finite lattice: strips will run along this lattice vector only, which saves half the work. */
   readonly axis?: number;
+  /** When an iteration is given up before its last step. */
+  readonly hopeless?: Iteration<unknown>["hopeless"];
   /** On a finite lattice: rows further away than this are contracted at χ=1. */
   readonly depth?: number;
 }

@@ -1,6 +1,6 @@
 /** The gradient of an environment that has not come to rest entry by entry, against that of its fixed point. */
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { environmentAt } from "../../src/environment/contract-network.ts";
+import { type ContractionOptions, environmentAt } from "../../src/environment/contract-network.ts";
 import type * as convergence from "../../src/environment/ctmrg/cell-convergence.ts";
 import { SQUARE_CTMRG } from "../../src/environment/ctmrg/cell-scheme.ts";
 import { type Convergence, convergenceOf } from "../../src/environment/environment.ts";
@@ -12,12 +12,13 @@ import { expectClose } from "../support/compare.ts";
 import { someState } from "../support/states.ts";
 
 /** Whether every step reports a drift. The states that truly drift are chaotic, so rounding decides whether they do. */
-const bases = vi.hoisted(() => ({ keepTurning: false }));
+const bases = vi.hoisted(() => ({ keepTurning: false, wobble: false }));
 
 vi.mock("../../src/environment/ctmrg/cell-convergence.ts", async (original) => {
   const real = await original<typeof convergence>();
   const judgedStep: typeof real.judgedStep = (iteration, goal) => {
     const stepped = real.judgedStep(iteration, goal);
+    if (bases.wobble) return { ...stepped, residual: 1e-3, isConverged: false };
     return bases.keepTurning ? { ...stepped, state: { ...stepped.state, drifts: true } } : stepped;
   };
   return { ...real, judgedStep };
@@ -25,6 +26,7 @@ vi.mock("../../src/environment/ctmrg/cell-convergence.ts", async (original) => {
 
 afterEach(() => {
   bases.keepTurning = false;
+  bases.wobble = false;
 });
 
 describe.each([false, true])("complex: %s", (isComplex) => {
@@ -75,4 +77,21 @@ it.each([false, true])("hands on the fixed point that a disturbance has led to; 
   expect(found.drifts).toBe(false);
   expect(stepsFrom(found)).toBeLessThanOrEqual(2);
   expect(stepsFrom(rough)).toBeGreaterThan(2);
+});
+
+it("waits no longer for a disturbed environment than its caller would for any other", () => {
+  const state = someState("checkerboard", 2);
+  const marked = { ...ctmrg(state, { chi: 4 }), drifts: true };
+  const gradientWith = (options: Partial<ContractionOptions>) => (): unknown =>
+    valueAndGradient(
+      (sites) =>
+        energy(
+          loadModel("heisenberg"),
+          environmentAt(SQUARE_CTMRG, networkOf({ ...state, sites }), marked, options),
+        ),
+      state.sites,
+    );
+  bases.wobble = true;
+  expect(gradientWith({ solverSteps: 30 })).toThrow("after 30 steps");
+  expect(gradientWith({ solverSteps: 30, hopelessSteps: 5, hopelessResidual: 0 })).toThrow("after 6 steps");
 });

@@ -67,14 +67,14 @@ describe("trial steps whose environments fail", () => {
     expect(next.hopelessSteps).toEqual(fails.map(() => waited));
   });
 
-  it("are given up in haste at the last of several χ, but only the first few, which do not count", () => {
+  it("are given up in haste at the last of several χ, except for the one that would end the search", () => {
     const { problem } = planSearch("heisenberg", { D: 2, chi: 24, starts: 1 });
     const begun = { ...advance(problem, begin(problem)), start: null };
     const raised = atChi(problem, check(problem, begun, false).next, 24);
-    next.fails = [true, true, true, true];
+    next.fails = [true, true, false];
     const after = advance(problem, raised);
     const hasty = DESCENT.atRaisedChi.hopelessSteps;
-    expect(next.hopelessSteps).toEqual([hasty, hasty, undefined, undefined]);
+    expect(next.hopelessSteps).toEqual([hasty, hasty, undefined]);
     expect(after.descent.point.value).toBeLessThan(raised.descent.point.value);
   });
 });

@@ -26,19 +26,24 @@ const FINEST_TOLERANCE = 1e-12;
 export const LOCAL_STEPS = 16;
 
 /** Lets an environment go on until it stands still, if only in what can be measured. */
-function relaxed(start: CellIteration, goal: Goal): Iterated<CellIteration> {
+function relaxed(
+  start: CellIteration,
+  goal: Goal,
+  hopeless: ContractionSettings["hopeless"],
+): Iterated<CellIteration> {
   const end = withoutTape(() =>
     iterate({
       name: "disturbed environment",
       start,
       step: (iteration) => judgedStep(iteration, goal),
       maxSteps: goal.maxSteps,
+      hopeless,
     }),
   );
   if (end.isConverged) return end;
   const { solverSteps, cell, complex } = REMEDIES;
   throw new Failure(
-    `the gradient did not converge: a disturbed environment still has the residual ${end.residual.toExponential(1)} after ${goal.maxSteps} steps`,
+    `the gradient did not converge: a disturbed environment still has the residual ${end.residual.toExponential(1)} after ${end.steps} steps`,
     end.residual > DISTURBANCE ? [cell, complex, solverSteps] : [solverSteps],
   );
 }
@@ -61,7 +66,7 @@ export function afterDisturbance(
   let end = cellIteration(network, { ...state, edges: state.edges.map(disturbed) }, chi);
   let steps = 0;
   for (const tolerance of settings.tolerance > forgotten ? [settings.tolerance, forgotten] : [forgotten]) {
-    const stage = relaxed(end, { chi, tolerance, maxSteps: solver.maxSteps });
+    const stage = relaxed(end, { chi, tolerance, maxSteps: solver.maxSteps }, settings.hopeless);
     end = stage.state;
     steps += stage.steps;
     if (!end.drifts) break;

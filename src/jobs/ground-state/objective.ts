@@ -149,9 +149,6 @@ export function landscapeAt(
 ): EnergyLandscape {
   const gradientNorm = length(from.gradient);
   const trials: EnergyLandscape["trials"] = { count: 0 };
-  const { hopelessSteps } = DESCENT.atRaisedChi;
-  // These come on top of `maxFailures`, so haste alone never ends a search.
-  const hastyFailures = isHasty ? DESCENT.atRaisedChi.hastyFailures : 0;
   let failures = 0;
   const effort = {
     ...trialEffort,
@@ -159,6 +156,7 @@ export function landscapeAt(
     warm: from.environment,
     mayBeLocal: from.environment.isLocal,
   };
+  const hasty = { ...effort, ...DESCENT.atRaisedChi };
   return {
     trials,
     evaluate(position) {
@@ -168,7 +166,7 @@ export function landscapeAt(
         const point = evaluate(
           problem,
           { ...from.state, sites: unflatten(position, from.state.sites) },
-          failures < hastyFailures ? { ...effort, hopelessSteps, hopelessResidual: 0 } : effort,
+          isHasty && failures + 1 < maxFailures ? hasty : effort,
         );
         if (length(point.gradient) > DESCENT.wildGradient * Math.max(1, gradientNorm))
           throw new NumericalError(
@@ -179,7 +177,7 @@ export function landscapeAt(
         if (!(error instanceof NumericalError)) throw error;
         trials.failure = error;
         failures++;
-        trials.areGivenUp = failures >= hastyFailures + maxFailures;
+        trials.areGivenUp = failures >= maxFailures;
         return undefined;
       }
     },

@@ -74,10 +74,10 @@ export const DESCENT = {
    */
   beforeLargerChi: { hopelessSteps: 40, maxFailures: 2 },
   /**
-   * At the last of several χ, a step is dear, and a failed trial takes hundreds. A shorter move is cheaper than the wait. So the
-   * first `hastyFailures` trials of a line search are given up once their residual, however small, has not fallen for `hopelessSteps`.
+   * At the last of several χ, a step is dear, and a failed trial takes hundreds. A shorter move is cheaper than the wait. So a trial
+   * is given up once its residual, however small, has not fallen for `hopelessSteps`. Only one whose failure would end the search is waited for.
    */
-  atRaisedChi: { hastyFailures: 2, hopelessSteps: 40 },
+  atRaisedChi: { hopelessSteps: 40, hopelessResidual: 0 },
   /** A trial whose gradient is this many times the present one, and above this, has an unstable environment. */
   wildGradient: 1e4,
   /** With a gradient below this, a line search that fails has met rounding, not an obstacle. */
