@@ -57,8 +57,9 @@ export function readFlags<Schema extends z.ZodObject>(schema: Schema, flags: Fla
     // Commander takes whatever follows as the value, so `--out --json` would write a file of that name.
     if (typeof given === "string" && /^--[a-z]/.test(given))
       throw new InputError(`${flagOf(key)}: its value is missing before ${quote(given)}`);
-    const read = typeOf(field) === "number" ? readFormula : readNumber;
-    const number = typeof given === "string" && typeOf(field) !== "string" ? read(given) : Number.NaN;
+    const type = typeOf(field);
+    const read = type === "number" ? readFormula : readNumber;
+    const number = typeof given === "string" && type !== "string" ? read(given) : Number.NaN;
     return [[key, Number.isNaN(number) ? given : number]];
   });
   const options = Object.fromEntries(entries);

@@ -21,8 +21,7 @@ import { modelAt, modelsOver, rampedAt } from "../jobs/curve/ramp.ts";
 import { type Cluster, siteCount, stateCount } from "../model/cluster.ts";
 import { requirePlanar } from "../model/cubic.ts";
 import { type Model, onLattice } from "../model/model.ts";
-import { unusedParameterWarnings } from "../model/parameter-use.ts";
-import { seamWarnings } from "../model/seam.ts";
+import { modelWarningsOn } from "../model/model-warnings.ts";
 import { highestStates, onEverySite } from "../state/highest-product.ts";
 import { checkBonds, fittedTo, requirePure } from "../state/peps.ts";
 import { hasOdd } from "../tensor/parity.ts";
@@ -124,7 +123,7 @@ export function exactCurve(modelOrName: Model | string, given: Given): ExactCurv
   const found = beta
     ? exactThermal(cluster, probes, { betas: places, samples, seed })
     : { points: inTime(cluster, probes, options, places) };
-  const warnings = [...unusedParameterWarnings(model.definition), ...seamWarnings(cluster)];
+  const warnings = modelWarningsOn(cluster);
   if (typeof samples === "number" && samples < FEW_VECTORS)
     warnings.push(`With only ${samples} random vectors, the errors are rough. Raise --samples.`);
   return {

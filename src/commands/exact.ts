@@ -14,8 +14,7 @@ import { complexMean, type Mean } from "../measure/physical-state.ts";
 import { type Cluster, siteCount, stateCount } from "../model/cluster.ts";
 import { requirePlanar } from "../model/cubic.ts";
 import { type Model, onLattice } from "../model/model.ts";
-import { unusedParameterWarnings } from "../model/parameter-use.ts";
-import { seamWarnings } from "../model/seam.ts";
+import { modelWarningsOn } from "../model/model-warnings.ts";
 import type { Term } from "../model/term.ts";
 import { addScaled } from "../tensor/elementwise.ts";
 import { normOf } from "../tensor/entries.ts";
@@ -98,7 +97,7 @@ function exactLevels(modelOrName: Model | string, given: ExactOptions): ExactRes
     ...meanIn(ground, cluster, term),
   }));
 
-  const warnings = [...unusedParameterWarnings(model.definition), ...seamWarnings(cluster)];
+  const warnings = modelWarningsOn(cluster);
   if (pastGround && !isComplete) {
     const effect = means.length > 0 ? ", and the means are those of an arbitrary part of them" : "";
     warnings.push(

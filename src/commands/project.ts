@@ -18,8 +18,7 @@ import { PROJECTION } from "../jobs/projection/tuning.ts";
 import { clusterToSample, sampledWith, singleLayerChi, totalsFor } from "../jobs/sampling/estimate.ts";
 import { isCubic } from "../model/cubic.ts";
 import type { Model } from "../model/model.ts";
-import { unusedParameterWarnings } from "../model/parameter-use.ts";
-import { seamWarnings } from "../model/seam.ts";
+import { modelWarningsOn } from "../model/model-warnings.ts";
 import { hasOperator } from "../model/site-space.ts";
 import { type RunHooks, type RunResult, runJob } from "../run/driver.ts";
 import { clock } from "../run/timing.ts";
@@ -115,11 +114,7 @@ function newProjection(
     maxIterations,
     saveEvery,
   };
-  const warnings = [
-    ...tensorWarnings(given),
-    ...unusedParameterWarnings(model.definition),
-    ...seamWarnings(cluster),
-  ];
+  const warnings = [...tensorWarnings(given), ...modelWarningsOn(cluster)];
   return projectionOf({ model, state: wellConditioned(released(given)), settings, warnings });
 }
 

@@ -8,8 +8,7 @@ import { classicalSpiral, symmetryAxisOf } from "../mean-field/spirals.ts";
 import { AUTO } from "../model/definition.ts";
 import { isSymmetryAxis, namedCell } from "../model/hamiltonian.ts";
 import { type Model, withFoundSpiral, withoutSpiral } from "../model/model.ts";
-import { unusedParameterWarnings } from "../model/parameter-use.ts";
-import { seamWarnings } from "../model/seam.ts";
+import { modelWarningsOn } from "../model/model-warnings.ts";
 import { axisName, NO_SPIRAL } from "../model/spiral.ts";
 import type { Ansatz } from "./ansatz.ts";
 import { askedCell, type LatticeOptions } from "./cell-choice.ts";
@@ -44,8 +43,7 @@ export function plannedScouting(model: Model, ansatz: Ansatz, options: Asked): S
     scouts: [],
     isDone: freedom === "none",
     warnings: [
-      ...unusedParameterWarnings(model.definition),
-      ...seamWarnings({ model, cell: parseCell(ansatz.cell), periodic: false }),
+      ...modelWarningsOn({ model, cell: parseCell(ansatz.cell), periodic: false }),
       ...(ansatz.given?.warnings ?? []),
       // Where the scouts go out, they look into this on the cell that they choose.
       ...(freedom === "none" && ansatz.conserve === "n,sz" && !ansatz.given

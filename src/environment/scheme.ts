@@ -31,10 +31,10 @@ export interface Goal {
 export interface ContractionSettings extends Goal {
   /** For the linear solve of the gradient. */
   readonly solver: FixedPointOptions & Required<Pick<FixedPointOptions, "tolerance" | "maxSteps">>;
-  /** On a finite lattice: strips will run along this lattice vector only, which saves half the work. */
-  readonly axis?: number;
   /** When an iteration is given up before its last step. */
   readonly hopeless?: Iteration<unknown>["hopeless"];
+  /** On a finite lattice: strips will run along this lattice vector only, which saves half the work. */
+  readonly axis?: number;
   /** On a finite lattice: rows further away than this are contracted at χ=1. */
   readonly depth?: number;
 }

@@ -296,3 +296,9 @@ export const isStaggered = ({ isC4v, network }: Cell): boolean => isC4v || netwo
 
 /** Whether the tensor at a position of the square network has its charges reversed for that reason. */
 export const isReversedAt = (cell: Cell, [x, y]: Position): boolean => cell.isC4v && modulo(x + y, 2) === 1;
+
+/** The place of a position on a finite lattice whose opposite edges are joined. */
+export function wrappedOnTorus(cell: Cell, [x, y]: Position): Position {
+  const [width, height] = periodOf(cell);
+  return [modulo(x, width), modulo(y, height)];
+}

@@ -2,9 +2,9 @@
 
 import { scale } from "../autodiff/operations.ts";
 import { InputError } from "../errors.ts";
-import { type Cell, modulo, periodOf } from "../geometry/cell.ts";
+import { type Cell, periodOf, wrappedOnTorus } from "../geometry/cell.ts";
 import { tilePeriod } from "../geometry/lattice.ts";
-import { extentOf, formatSites, type Position } from "../geometry/position.ts";
+import { extentOf, formatSites } from "../geometry/position.ts";
 import { normOf } from "../tensor/entries.ts";
 import { termsOn } from "./hamiltonian.ts";
 import { type Model, settingOf } from "./model.ts";
@@ -25,17 +25,12 @@ export const siteCount = ({ model, cell }: Cluster): number =>
 
 export const stateCount = ({ model, cell }: Cluster): number => model.dimension ** cell.labels.length;
 
-function onTorus(cell: Cell, [x, y]: Position): Position {
-  const [width, height] = periodOf(cell);
-  return [modulo(x, width), modulo(y, height)];
-}
-
 /** A torus that is one site wide is a ring, which has no bonds across. */
 const liesOn = (cell: Cell, { sites }: Term): boolean =>
   periodOf(cell).every((length, axis) => length > 1 || extentOf(sites)[axis] === 1);
 
 function wrapped(term: Term, cell: Cell): Term {
-  const result = moved(term, (site) => onTorus(cell, site));
+  const result = moved(term, (site) => wrappedOnTorus(cell, site));
   if (new Set(result.sites.map(String)).size === term.sites.length) return result;
   throw new InputError(
     `the torus ${periodOf(cell).join("x")} is too small: the sites ${formatSites(term.sites)} of one term would fall on each other`,

@@ -43,7 +43,7 @@ export type Parameters = ReadonlyMap<string, number | string | Table>;
 export interface Place {
   /** Its primitive cell, which formulas know as x and y. */
   readonly origin: Position;
-  /** As random numbers know them: round a torus or a cylinder, each has one name. */
+  /** Random numbers are drawn from these. On a torus or a cylinder they are wrapped, so a bond gets one number from either end. */
   readonly sites: readonly LatticeSite[];
   /** In the coordinates of the lattice vectors. */
   readonly points: readonly Coordinates[];

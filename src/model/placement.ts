@@ -1,26 +1,25 @@
 /** Puts a model file's terms on the lattice: as operators on whole tensors, at the origins that `where` picks. */
 import { subtract } from "../autodiff/operations.ts";
 import { at, InputError } from "../errors.ts";
-import { type Cell, holds, leastCommonPeriod, modulo, periodOf, rectangle } from "../geometry/cell.ts";
-import { ONLY_BONDS, projectedSites } from "../geometry/cubic.ts";
 import {
-  type Lattice,
-  type LatticeSite,
-  pairsWithin,
-  placements,
-  pointOf,
-  primitiveSites,
-  siteOf,
-  tilePeriod,
-} from "../geometry/lattice.ts";
-import { cornerOf, extentOf, formatSites, minus, type Position, plus } from "../geometry/position.ts";
+  type Cell,
+  holds,
+  leastCommonPeriod,
+  modulo,
+  periodOf,
+  rectangle,
+  wrappedOnTorus,
+} from "../geometry/cell.ts";
+import { type Lattice, type LatticeSite, pointOf, tilePeriod } from "../geometry/lattice.ts";
+import { cornerOf, extentOf, minus, type Position, plus } from "../geometry/position.ts";
 import { normOf } from "../tensor/entries.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import type { TermDefinition } from "./definition.ts";
-import { evaluateNumber, Formula, NotFinite, type Parameters, type Place } from "./expression.ts";
+import { Formula, NotFinite, type Parameters, type Place } from "./expression.ts";
 import { onTensors, tensorsHolding } from "./on-tensors.ts";
 import { longestTable } from "./parameters.ts";
 import { MAX_PERIOD, MAX_TABLE_PERIOD, type Pattern, periodOfPattern } from "./period.ts";
+import { checkReach, siteListsOf } from "./site-lists.ts";
 import { namesOfSites, operatorNames, type SiteSpace } from "./site-space.ts";
 import { shifted, type Term } from "./term.ts";
 import { MissingOperator } from "./term-sites.ts";
@@ -31,42 +30,6 @@ export interface Setting {
   /** Of the sites of one tensor. */
   readonly spaces: readonly SiteSpace[];
   readonly parameters: Parameters;
-}
-
-/** The cost of a term grows exponentially with the shorter side of the rectangle around it. */
-const MAX_EXTENT = { shorter: 4, longer: 16 };
-/** More than two sites lie on a line, or in a block of this side, which holds a site with its four neighbours. */
-const MAX_BLOCK = 3;
-
-function checkedSites(offsets: readonly (readonly number[])[], lattice: Lattice): LatticeSite[] {
-  if (lattice.dimensions === 3) return projectedSites(offsets);
-  const basis = primitiveSites(lattice);
-  const sites = offsets.map(([x, y = lattice.dimensions === 1 ? 0 : undefined, b]): LatticeSite => {
-    if (y === undefined) throw new InputError(`the site [${x}] needs a second entry, its y`);
-    if (lattice.dimensions === 1 && y !== 0) throw new InputError(`a chain has no site [${x}, ${y}]`);
-    if (b === undefined && basis.length > 1)
-      throw new InputError(`the site [${x}, ${y}] needs a third entry, the number of its basis site`);
-    if (b !== undefined && !basis[b])
-      throw new InputError(`there is no basis site ${b}; they are numbered 0 to ${basis.length - 1}`);
-    return siteOf(lattice, x, y, b ?? 0);
-  });
-  if (new Set(sites.map(String)).size < sites.length) throw new InputError("it lists a site twice");
-  return sites;
-}
-
-function checkReach(sites: readonly LatticeSite[]): void {
-  const positions = tensorsHolding(sites);
-  const [shorter, longer] = extentOf(positions).toSorted((a, b) => a - b);
-  if (shorter > MAX_EXTENT.shorter || longer > MAX_EXTENT.longer) {
-    throw new InputError(
-      `${formatSites(positions)} reaches too far: a term must fit in ${MAX_EXTENT.longer}x${MAX_EXTENT.shorter} sites`,
-    );
-  }
-  if (positions.length > 2 && shorter > 1 && longer > MAX_BLOCK) {
-    throw new InputError(
-      `${formatSites(positions)}: more than two sites must lie in a ${MAX_BLOCK}x${MAX_BLOCK} block, or on a line`,
-    );
-  }
 }
 
 const spacesOf = ({ spaces }: Pick<Setting, "spaces">, sites: readonly LatticeSite[]): SiteSpace[] =>
@@ -110,10 +73,9 @@ type Wrap = (site: LatticeSite) => LatticeSite;
 
 const UNWRAPPED: Wrap = (site) => site;
 
-export function aroundTorus(cell: Cell): Wrap {
-  const [width, height] = periodOf(cell);
-  return ([x, y, b]) => [modulo(x, width), modulo(y, height), b];
-}
+export const aroundTorus =
+  (cell: Cell): Wrap =>
+  ([x, y, b]) => [...wrappedOnTorus(cell, [x, y]), b];
 
 const aroundCylinder =
   (cell: Cell): Wrap =>
@@ -194,23 +156,6 @@ function copyOn(
   };
 }
 
-function listsOf(
-  { on, sites = [], within }: TermDefinition,
-  { lattice, parameters }: Setting,
-): LatticeSite[][] {
-  if (lattice.dimensions === 3 && (within !== undefined || (on && on !== "site" && on !== "nn")))
-    throw new InputError(ONLY_BONDS);
-  if (lattice.dimensions === 1 && on === "plaquette") throw new InputError("a chain has no plaquettes");
-  if (on) return placements(lattice, on);
-  if (within === undefined) return [checkedSites(sites, lattice)];
-  return at("within", () => {
-    const most = evaluateNumber(within, parameters);
-    const pairs = pairsWithin(lattice, most);
-    if (pairs.length === 0) throw new InputError(`no two sites are as near as ${most}`);
-    return pairs;
-  });
-}
-
 /** Couplings that differ by less than this share of their size are equal. */
 export const SAME_COUPLING = 1e-9;
 
@@ -253,8 +198,10 @@ export interface Placed {
 }
 
 export function placed(definition: TermDefinition, setting: Setting): Placed {
-  const copies = whereDefined(setting, listsOf(definition, setting), (sites) =>
-    copyOn(sites, definition, setting),
+  const copies = whereDefined(
+    setting,
+    siteListsOf(definition, setting.lattice, setting.parameters),
+    (sites) => copyOn(sites, definition, setting),
   );
   const dependsOnPosition = copies.some(({ varies }) => varies.includes(true));
   if (dependsOnPosition && setting.lattice.dimensions === 3)

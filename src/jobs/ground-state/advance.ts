@@ -54,7 +54,7 @@ const hasRaisedChi = ({ records, descent }: Progress): boolean =>
 const mayStopEarly = ({ settings }: Problem, progress: Progress, { environment }: StatePoint): boolean =>
   isCorrected(settings) && !environment.drifts && !environment.isLocal && !hasRaisedChi(progress);
 
-/** The residual of an environment that drifts, or that is critical, stands still even when all is well. */
+/** Whether trials may be given up early, as `DESCENT.atRaisedChi` says. The residual of an environment that drifts, or that is critical, stands still even when all is well. */
 const mayBeHasty = (progress: Progress, { environment }: StatePoint): boolean =>
   progress.start === null && hasRaisedChi(progress) && !environment.drifts && !environment.isLocal;
 

@@ -42,6 +42,7 @@ interface Effort {
   readonly patience?: number;
   /** Its environment is given up once it has tumbled for so many steps. */
   readonly hopelessSteps?: number;
+  /** A residual that stands still above this counts as tumbling. */
   readonly hopelessResidual?: number;
   /** Whether its environment may stop far short of the tolerance, since the correction makes up for that. */
   readonly mayStopEarly?: boolean;

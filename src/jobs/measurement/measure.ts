@@ -131,7 +131,7 @@ export const asMeasured = <State extends Peps>(
   { variance, topology }: Pick<ObservableSettings, "variance" | "topology">,
 ): State => (variance || topology || parseCell(state.cell).isOpen ? released(state) : state);
 
-/** An ill-conditioned state may have a fixed point at its own χ, and at a larger one only a passing rest that its last check has met. */
+/** The environment of an ill-conditioned state may converge only at the χ of its search. Values from there are better than none. */
 export function measureState(model: Model, given: Peps, settings: MeasurementSettings): StateMeasurement {
   const { fallbackChi, ...plain } = settings;
   try {

@@ -2,8 +2,7 @@
 
 import { withoutMu } from "../../model/chemical.ts";
 import type { Model } from "../../model/model.ts";
-import { unusedParameterWarnings } from "../../model/parameter-use.ts";
-import { seamWarnings } from "../../model/seam.ts";
+import { modelWarningsOn } from "../../model/model-warnings.ts";
 import { type SampleCount, Sampler } from "../../sample/sampler.ts";
 import type { Totals } from "../../sample/sector.ts";
 import { bondDimension, type Peps } from "../../state/peps.ts";
@@ -41,11 +40,6 @@ export function measureBySampling(
     chi,
     ...found,
     ...withoutMu(model, found),
-    warnings: [
-      ...unusedParameterWarnings(model.definition),
-      ...seamWarnings(cluster),
-      ...mixing,
-      ...found.warnings,
-    ],
+    warnings: [...modelWarningsOn(cluster), ...mixing, ...found.warnings],
   };
 }

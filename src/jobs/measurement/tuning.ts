@@ -12,7 +12,7 @@ export const MEASURING = {
   weightOfTerm: 0.5,
   /**
    * With a χ to fall back on, an environment is given up once it has got nowhere for this share of the steps that it may take.
-   * At such a pace, all the others would gain about one digit.
+   * At such a pace, the remaining steps would gain only about one digit.
    */
   hopelessSteps: { shareOfSteps: 0.04, least: 100 },
 } as const;
